@@ -1,0 +1,1 @@
+"""The bundled grammars and head rules: data only."""

@@ -1,0 +1,1 @@
+"""Treebanks: reading them, estimating grammars from them, and scoring parses against them."""
