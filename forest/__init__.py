@@ -1,0 +1,1 @@
+"""Trees, the packed forest, and the passes that answer questions about it."""

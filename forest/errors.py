@@ -1,0 +1,54 @@
+"""What Chartwood raises and warns of. It lives in the lowest layer because every layer uses it."""
+
+import warnings
+from collections.abc import Collection, Iterable
+
+
+class ChartwoodError(Exception):
+    """The base of every error that Chartwood raises on purpose."""
+
+
+class InputError(ChartwoodError, ValueError):
+    """A file, grammar, tree or argument cannot be used. The message gives the place and the cause."""
+
+
+class LimitError(ChartwoodError):
+    """The job passes a limit. The message names the limit and the option that raises it."""
+
+
+class CycleError(ChartwoodError):
+    """A cycle on a complete parse has no best weight, or no finite sum."""
+
+
+class ChartwoodWarning(UserWarning):
+    """Something was read or done in a way that the user should know of."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, ChartwoodWarning, stacklevel=3)
+
+
+def listed(items: Iterable[str], most: int = 8) -> str:
+    """Join names for a message, cutting a long list short."""
+    names = list(items)
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def check_choice(what: str, value: object, choices: Collection[str]) -> None:
+    if value not in choices:
+        raise InputError(f"unknown {what} {value!r}: choose from {', '.join(choices)}")
+
+
+def no_maximum(categories: Iterable[str]) -> CycleError:
+    return CycleError(
+        f"the cycle through {listed(categories)} multiplies to more than 1, so no tree is the best: "
+        "lower its weights or use --normalize"
+    )
+
+
+def no_finite_sum(categories: Iterable[str]) -> CycleError:
+    return CycleError(
+        f"the cycle through {listed(categories)} gives infinitely many trees whose weights have no "
+        "finite sum: give it weights below 1 or use --normalize"
+    )

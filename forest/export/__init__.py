@@ -1,0 +1,1 @@
+"""Trees and forests in other notations, and as pictures."""

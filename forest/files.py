@@ -1,0 +1,178 @@
+"""The one place where bytes become text, and where files are written."""
+
+import codecs
+import io
+import os
+import re
+import stat
+import sys
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext
+from itertools import chain
+from pathlib import Path
+from typing import BinaryIO, TextIO, cast
+
+from chartwood.forest.errors import InputError, warn
+from chartwood.forest.limits import MIB, over_limit
+
+PathLike = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1f\ud800-\udfff]")
+# Windows-1252 is Latin-1 but for 0x80-0x9F; its five gaps keep their Latin-1 meaning.
+_WINDOWS = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
+_ASCII_FIELD = re.compile(r"[^ \t\n\r\f\v]+")
+
+
+def name_of(path: PathLike) -> str:
+    return "<stdin>" if path == "-" else os.fspath(path)
+
+
+def fields(line: str) -> list[str]:
+    """Split at ASCII white space only: a treebank's words may hold thin or no-break spaces."""
+    return _ASCII_FIELD.findall(line)
+
+
+def read_lines(path: PathLike, encoding: str | None = None, max_size: float | None = None) -> Iterator[str]:
+    """Stream the lines of a file ("-" is standard input), decoded, composed and without line ends."""
+    name = name_of(path)
+    try:
+        with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as stream:
+            yield from _split(_decode(_chunks(stream, name, max_size), name, encoding), name)
+    except OSError as error:
+        raise InputError(f"{name}: cannot read it: {_reason(error)}") from None
+
+
+def lines_of(text: str, name: str) -> Iterator[str]:
+    """The lines of a string, cleaned as those of a file are."""
+    return _split([text], name)
+
+
+def _reason(error: OSError) -> str:
+    return "it is a folder" if isinstance(error, IsADirectoryError) else str(error.strerror or error).lower()
+
+
+def _chunks(stream: BinaryIO, name: str, max_size: float | None) -> Iterator[bytes]:
+    size = 0
+    known = os.path.getsize(name) if os.path.isfile(name) else 0
+    # read1 returns what has come so far, so that typed sentences are answered one by one.
+    while chunk := cast(io.BufferedReader, stream).read1(1 << 16):
+        size += len(chunk)
+        if max_size is not None and max(size, known) > max_size * MIB:
+            raise over_limit(f"{name}: the file is too large", f"{max_size:,} MiB", "max_grammar_size")
+        yield chunk
+
+
+def _marked_encoding(head: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    # UTF-16 without a mark: spaces and line ends put a zero in every second byte, and only there.
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) // 10 and min(even, odd) <= max(even, odd) // 8:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _decode(chunks: Iterator[bytes], name: str, encoding: str | None) -> Iterator[str]:
+    head = next(chunks, b"")
+    while 0 < len(head) < 4 and b"\n" not in head and (more := next(chunks, b"")):
+        head += more
+    declared = encoding or _marked_encoding(head)
+    try:
+        b"\0\0\0\0".decode(declared or "utf-8", "ignore")  # refuses codecs that do not give text
+        decoder = codecs.getincrementaldecoder(declared or "utf-8")()
+    except (LookupError, ValueError):
+        raise InputError(f"unknown encoding {encoding!r}: try utf-8, cp1250, koi8-r or gbk") from None
+    line, only_ascii = 1, True
+    for chunk in chain([head], chunks, [b""]):
+        try:
+            text = decoder.decode(chunk, final=not chunk)
+        except UnicodeDecodeError as error:
+            before = error.object[: error.start]
+            line += before.count(b"\n")
+            if declared or not (only_ascii and before.isascii()):
+                raise InputError(
+                    f"{name}:{line}: this is not valid {declared or 'UTF-8'} text: "
+                    "save the file as UTF-8, or name its encoding with --encoding"
+                ) from None
+            yield from _decode_western(error.object, chunks, f"{name}:{line}")
+            return
+        except UnicodeError as error:
+            raise InputError(f"{name}:{line}: this is not valid {declared} text: {error}") from None
+        line += text.count("\n")
+        only_ascii = only_ascii and text.isascii()
+        yield text
+
+
+def _decode_western(first: bytes, rest: Iterator[bytes], place: str) -> Iterator[str]:
+    if not _CONTROL.search(first.decode("latin-1")):  # a binary file gets its error and no note
+        warn(f"{place}: not UTF-8, so read as Windows-1252 (Latin-1); --encoding names another")
+    for chunk in chain([first], rest):
+        yield chunk.decode("latin-1").translate(_WINDOWS)
+
+
+def _split(texts: Iterable[str], name: str) -> Iterator[str]:
+    newlines = io.IncrementalNewlineDecoder(None, translate=True)
+    pending: list[str] = []
+    number = 1
+    for text in texts:
+        # A byte-order mark also turns up in the middle of joined files; DOS ends files with Ctrl-Z.
+        text = newlines.decode(text.replace("\ufeff", "").removesuffix("\x1a"))
+        if control := _CONTROL.search(text):
+            number += text.count("\n", 0, control.start())
+            raise InputError(f"{name}:{number}: this is not text (it holds U+{ord(control[0]):04X})")
+        *ended, rest = text.split("\n")
+        for line in ended:
+            yield unicodedata.normalize("NFC", "".join(pending) + line)
+            pending.clear()
+        number += len(ended)
+        pending.append(rest)
+    if last := "".join(pending):
+        yield unicodedata.normalize("NFC", last)
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[BinaryIO]:
+    """Open a file that takes the place of `path` only if the block ends well."""
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe; a folder fails here
+            with open(path, "wb") as stream:
+                yield stream
+            return
+        target = Path(os.path.realpath(path))
+        draft = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
+        try:
+            with open(draft, "xb") as stream:
+                yield stream
+            if target.exists():
+                draft.chmod(stat.S_IMODE(target.stat().st_mode))
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"{os.fspath(path)}: cannot write it: {_reason(error)}") from None
+
+
+@contextmanager
+def replacing_text(path: PathLike) -> Iterator[TextIO]:
+    with replacing(path) as stream:
+        text = io.TextIOWrapper(stream, encoding="utf-8", newline="\n", write_through=True)
+        try:
+            yield text
+        finally:
+            text.detach()
+
+
+def write_file(path: PathLike, content: str | bytes) -> None:
+    with replacing(path) as stream:
+        stream.write(content.encode() if isinstance(content, str) else content)

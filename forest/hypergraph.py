@@ -1,0 +1,124 @@
+"""All that lies below some roots, in the bottom-up order that the passes share."""
+
+import math
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Generic, TypeVar
+
+from chartwood.forest.limits import BYTES_PER_ALTERNATIVE, check_memory
+from chartwood.forest.nodes import Alternative, N
+
+T = TypeVar("T")
+
+
+class Hypergraph(Generic[N]):
+    """`alternatives` holds every node reached, daughters before mothers except on a cycle."""
+
+    def __init__(
+        self,
+        roots: Iterable[N],
+        expand: Callable[[N], Sequence[Alternative[N]]],
+        max_memory: float = math.inf,
+    ) -> None:
+        self.alternatives: dict[N, Sequence[Alternative[N]]] = {}
+        self.cyclic = False
+        self.size = 0
+        on_path: dict[N, Sequence[Alternative[N]]] = {}
+        stack = [(root, False) for root in roots]
+        while stack:
+            node, leaving = stack.pop()
+            if leaving:
+                self.alternatives[node] = on_path.pop(node)
+            elif node in on_path:
+                self.cyclic = True
+            elif node not in self.alternatives:
+                found = on_path[node] = expand(node)
+                self.size += len(found)
+                check_forest_size(self.size, max_memory)
+                stack.append((node, True))
+                stack += [(d, False) for _, below in found for d in below if d not in self.alternatives]
+
+    @cached_property
+    def components(self) -> list[list[N]]:
+        """The strongly connected components, bottom-up."""
+        if not self.cyclic:
+            return [[node] for node in self.alternatives]
+        arcs = ((d, node) for node, found in self.alternatives.items() for _, below in found for d in below)
+        return ordered_components(list(self.alternatives), arcs)
+
+    @cached_property
+    def cycles(self) -> dict[N, list[N]]:
+        """The component of each node that lies on a cycle."""
+        if not self.cyclic:
+            return {}
+        return {
+            node: component
+            for component in self.components
+            for node in component
+            if len(component) > 1 or any(node in daughters for _, daughters in self.alternatives[node])
+        }
+
+    def culprit(self, value: Callable[[N], float]) -> list[N]:
+        """The lowest cycle whose value is infinite: the others only inherit it."""
+        return next(cycle for cycle in self.cycles.values() if any(value(n) == math.inf for n in cycle))
+
+
+def check_forest_size(alternatives: float, max_memory: float) -> None:
+    check_memory(alternatives * BYTES_PER_ALTERNATIVE, max_memory, "the whole forest", "prune it first, or ")
+
+
+def ordered_components(nodes: Sequence[N], arcs: Iterable[tuple[N, N]]) -> list[list[N]]:
+    """Strongly connected components such that arcs lead forwards; the same on every hash seed."""
+    import networkx as nx
+
+    number = {node: index for index, node in enumerate(nodes)}
+    graph: nx.DiGraph[int] = nx.DiGraph()
+    graph.add_nodes_from(range(len(nodes)))
+    graph.add_edges_from((number[tail], number[head]) for tail, head in arcs)
+    dag = nx.condensation(graph)
+    return [[nodes[i] for i in sorted(dag.nodes[part]["members"])] for part in nx.topological_sort(dag)]
+
+
+def cached_recursion(function: Callable[[N], Generator[N, T, T]]) -> Callable[[N], T]:
+    """Run a recursive function on an explicit stack, with a cache. `yield x` is its call on x."""
+    cache: dict[N, T] = {}
+
+    def call(argument: N) -> T:
+        stack = [] if argument in cache else [(argument, function(argument))]
+        result: T = None  # type: ignore[assignment]  # a new generator must be sent None
+        while stack:
+            current, frame = stack[-1]
+            try:
+                wanted = frame.send(result)
+                while wanted in cache:
+                    wanted = frame.send(cache[wanted])
+                stack.append((wanted, function(wanted)))
+                result = None  # type: ignore[assignment]
+            except StopIteration as done:
+                result = cache[current] = done.value
+                stack.pop()
+        return cache[argument]
+
+    return call
+
+
+def productive(alternatives: Mapping[N, Sequence[Alternative[N]]]) -> set[N]:
+    """The nodes that have at least one finite tree, in linear time."""
+    waiting: dict[N, list[tuple[N, set[N]]]] = {}
+    ready = []
+    for node, found in alternatives.items():
+        for _, daughters in found:
+            missing = set(daughters)
+            for daughter in missing:
+                waiting.setdefault(daughter, []).append((node, missing))
+            if not missing:
+                ready.append(node)
+    alive = set(ready)
+    while ready:
+        daughter = ready.pop()
+        for node, missing in waiting.pop(daughter, ()):
+            missing.remove(daughter)
+            if not missing and node not in alive:
+                alive.add(node)
+                ready.append(node)
+    return alive

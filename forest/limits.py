@@ -1,0 +1,27 @@
+"""The default limits, and the refusals that name them. docs/limits.md explains each."""
+
+from chartwood.forest.errors import LimitError
+
+MIB = 1 << 20
+
+MAX_TOKENS = 10_000
+MAX_GRAMMAR_SIZE = 256  # MiB
+MAX_MEMORY = 3072  # MiB; the interpreter and the grammar fit in what is left of 4 GiB
+MAX_WORK = 10_000  # millions of combinations in the compiled engine
+MAX_TREES = 1_000_000
+
+# Measured costs in bytes, rounded up, of what Python objects hold.
+BYTES_PER_STEP = 400  # a derivation in the agenda engine's chart
+BYTES_PER_ALTERNATIVE = 600  # an alternative in the passes
+BYTES_PER_GRAPH_ALTERNATIVE = 2000  # an alternative in a networkx graph
+
+
+def over_limit(what: str, limit: str, name: str, advice: str = "") -> LimitError:
+    """`name` is the Python argument; the command's option is spelt like it."""
+    option = "--" + name.replace("_", "-")
+    return LimitError(f"{what}, over the limit of {limit}: {advice}raise {option} ({name}= in Python)")
+
+
+def check_memory(needed: float, max_memory: float, what: str, advice: str = "") -> None:
+    if needed > max_memory * MIB:
+        raise over_limit(f"{what} needs too much memory", f"{max_memory:,} MiB", "max_memory", advice)

@@ -1,0 +1,85 @@
+"""Smaller forests: the likely part, and the cycle-free part."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+from chartwood.forest.kbest import without_loops
+from chartwood.forest.nodes import PARTIAL, Alternative, Node
+from chartwood.forest.source import Source, Stored, trimmed
+
+# Posteriors carry rounding, and a node of posterior 1 must pass a threshold of 1.
+_SLACK = 1 - 1e-9
+
+
+def best_derivation(source: Source) -> dict[Node, tuple[Node, ...]]:
+    """The nodes of the best tree, each with its daughters there."""
+    ranked = without_loops(source.ranked)
+    chosen: dict[Node, tuple[Node, ...]] = {}
+    todo = [source.root]
+    while todo:
+        node = todo.pop()
+        if node not in chosen:
+            chosen[node] = next(ranked(node))[1]
+            todo += chosen[node]
+    return chosen
+
+
+def single_tree(source: Source, chosen: Mapping[Node, tuple[Node, ...]]) -> Source:
+    """The forest of one derivation."""
+    single = {
+        node: [found for found in source.alternatives(node) if found[1] == chosen[node]] for node in chosen
+    }
+    return Stored(source.root, single, source.max_memory)
+
+
+def best_only(source: Source) -> Source:
+    return single_tree(source, best_derivation(source))
+
+
+def restrict(source: Source, nodes: Collection[Node]) -> Source:
+    """The trees that consist of `nodes` and those of the best tree."""
+    kept = source.alternatives_among(dict.fromkeys([*nodes, *best_derivation(source)]))
+    result = trimmed(source.root, kept.__getitem__, source.max_memory)
+    assert result is not None
+    return result
+
+
+def prune(source: Source, threshold: float) -> Source:
+    return restrict(source, source.likely(threshold * _SLACK))
+
+
+def cycle_free(source: Source) -> Source:
+    """The trees in which no constituent contains itself.
+
+    A node on a cycle gets a copy for each set of that cycle's nodes that can stand above it.
+    """
+    whole = source.whole
+    if not whole.cyclic:
+        return source
+    place = {node: cycle.index(node) for node, cycle in whole.cycles.items()}
+    copies: dict[Node, tuple[Node, int]] = {}
+
+    def copy(node: Node, above: int) -> Node:
+        twin = node._replace(variant=f"{node.variant} below {above:x}")
+        copies[twin] = node, above
+        return twin
+
+    def expand(twin: Node) -> Sequence[Alternative[Node]]:
+        node, above = copies.get(twin, (twin, 0))
+        cycle = whole.cycles.get(node)
+        if cycle is None:
+            return whole.alternatives[node]
+        if node.kind != PARTIAL:
+            if above >> place[node] & 1:
+                return ()
+            above |= 1 << place[node]
+        return [
+            (
+                weight,
+                tuple(copy(d, above) if above and whole.cycles.get(d) is cycle else d for d in daughters),
+            )
+            for weight, daughters in whole.alternatives[node]
+        ]
+
+    result = trimmed(source.root, expand, source.max_memory)
+    assert result is not None
+    return result
