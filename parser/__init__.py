@@ -1,0 +1,1 @@
+"""From a grammar and a sentence to a packed forest: the agenda engine and the compiled engine."""

@@ -1,0 +1,1 @@
+"""Grammars: the model, file formats, checks and transforms."""

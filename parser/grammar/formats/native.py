@@ -1,0 +1,140 @@
+"""Chartwood's own grammar file, which holds any grammar, a trained one included."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from chartwood.forest.errors import InputError
+from chartwood.forest.hypergraph import Hypergraph
+from chartwood.forest.nodes import Alternative
+from chartwood.parser.grammar.draft import Draft, Entry, read_weight
+from chartwood.parser.grammar.formats.lines import Line, title_note
+from chartwood.parser.grammar.model import Grammar
+from chartwood.parser.grammar.rules import Symbol, Word
+
+HEADER = "%chartwood-grammar"
+VERSION = 1
+
+
+def write_native(grammar: Grammar) -> str:
+    lines = [f"{HEADER} {VERSION}", "%start " + " ".join(map(_spell, grammar.start))]
+    if grammar._signatures:
+        lines.append("%unknown signatures")
+    lines.append('# The rules: weight, category, ->, then categories and "words".')
+    for rule in grammar.rules:
+        weight = "-" if rule.weight is None else repr(rule.weight)
+        lines.append(" ".join([weight, _spell(rule.lhs), "->", *map(_spell, rule.rhs)]))
+    if grammar._labels:
+        lines.append("# How trees show a category: by another label, or not at all.")
+    for category, label in grammar._labels.items():
+        lines.append(
+            f"%hide {_spell(category)}" if label is None else f"%label {_spell(category)} {_spell(label)}"
+        )
+    return "\n".join([*lines, _footer(len(grammar.rules), len(grammar._labels))]) + "\n"
+
+
+def _footer(rules: int, labels: int) -> str:
+    return f"%end {rules} rules {labels} labels"
+
+
+def _spell(symbol: Symbol) -> str:
+    """A word is a JSON string. So is a category that could be misread, behind a backslash."""
+    text = symbol if isinstance(symbol, str) else symbol.text
+    safe = text.isprintable() and unicodedata.is_normalized("NFC", text)
+    if isinstance(symbol, str) and safe and re.fullmatch(r'[^"\\ ][^ ]*', text):
+        return text
+    return ("\\" if isinstance(symbol, str) else "") + json.dumps(text, ensure_ascii=not safe).replace(
+        " ", "\\u0020"
+    )
+
+
+class _Symbols(dict[str, Symbol]):
+    """Reads each spelling once, so that all rules share one object for it."""
+
+    def __missing__(self, field: str) -> Symbol:
+        symbol: Symbol = field
+        if field[0] in '"\\':
+            text = json.loads(field.removeprefix("\\"))
+            if not isinstance(text, str):
+                raise ValueError(field)
+            text.encode()  # JSON can spell half a character
+            symbol = Word(text) if field[0] == '"' else text
+        self[field] = symbol
+        return symbol
+
+    def category(self, field: str) -> str:
+        symbol = self[field]
+        if not isinstance(symbol, str):
+            raise ValueError(field)
+        return symbol
+
+
+def read_native(lines: Sequence[Line]) -> Draft:
+    draft = Draft([], final=True)
+    lines = [line for line in lines if line.text[0] != "#"] or lines
+    if len(lines) > 1 and lines[1].text.startswith(HEADER):
+        draft.notes.append(title_note(lines[0]))
+        lines = lines[1:]
+    _check_header(lines[0])
+    last = lines[-1]
+    if last.text.split()[0] != "%end":
+        raise InputError(f"{last.place}: the file is cut short: its closing %end line is missing")
+    symbols = _Symbols()
+    for line in lines[1:-1]:
+        try:
+            _read_line(line, draft, symbols)
+        except InputError:
+            raise
+        except (ValueError, RecursionError):
+            raise InputError(f"{line.place}: the file is damaged: cannot read {line.text[:60]!r}") from None
+    footer = _footer(len(draft.entries), len(draft.labels))
+    if last.text.split() != footer.split():
+        raise InputError(f"{last.place}: the file is damaged, or was edited: what it holds is {footer!r}")
+    if not draft.start:
+        raise InputError(f"{lines[0].place}: the file is damaged: it has no %start line")
+    _check_hidden(draft)
+    return draft
+
+
+def _check_header(line: Line) -> None:
+    match = re.fullmatch(rf"{HEADER}\s+([1-9][0-9]{{0,8}})", line.text)
+    if not match:
+        raise InputError(f"{line.place}: the file is damaged: it should begin with '{HEADER} {VERSION}'")
+    if int(match[1]) > VERSION:
+        raise InputError(
+            f"{line.place}: this is a grammar file of version {match[1]}, and this Chartwood reads "
+            f"up to version {VERSION}: upgrade Chartwood"
+        )
+
+
+def _read_line(line: Line, draft: Draft, symbols: _Symbols) -> None:
+    match line.text.split():
+        case ["%start", *categories]:
+            draft.start += map(symbols.category, categories)
+            draft.start_place = line.place
+        case ["%unknown", "signatures"]:
+            draft.signatures = True
+        case ["%hide", category]:
+            draft.labels[symbols.category(category)] = None
+        case ["%label", category, label]:
+            draft.labels[symbols.category(category)] = symbols.category(label)
+        case [number, lhs, "->", *rhs]:
+            weight = None if number == "-" else read_weight(number, line.place)
+            draft.entries.append(
+                Entry(symbols.category(lhs), tuple([symbols[s] for s in rhs]), weight, line.place)
+            )
+        case _:
+            raise ValueError(line.text)
+
+
+def _check_hidden(draft: Draft) -> None:
+    """A cycle that no tree shows would give the same tree over and over."""
+    hidden = {category for category, label in draft.labels.items() if label is None}
+    below: dict[Symbol, list[Alternative[Symbol]]] = {}
+    for entry in draft.entries:
+        if entry.lhs in hidden and hidden.issuperset(entry.rhs):
+            below.setdefault(entry.lhs, []).append((0.0, entry.rhs))
+    for category in Hypergraph(below, lambda symbol: below.get(symbol, ())).cycles:
+        place = next(entry.place for entry in draft.entries if entry.lhs == category)
+        raise InputError(f"{place}: the file is damaged: the hidden category {category} is built of itself")

@@ -1,0 +1,125 @@
+"""What the engines look up in a grammar. Each table is built when first used."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
+
+from chartwood.forest.hypergraph import productive
+from chartwood.forest.nodes import CONSTITUENT, HELPER, PARTIAL, Alternative
+from chartwood.parser.grammar.rules import Rule, Symbol, Word, is_lexical, written
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+K = TypeVar("K")
+
+# A node's kind, label and variant.
+Naming = tuple[str, str, str]
+
+
+def grouped(rules: Iterable[Rule], key: Callable[[Rule], K]) -> dict[K, list[Rule]]:
+    groups: dict[K, list[Rule]] = {}
+    for rule in rules:
+        groups.setdefault(key(rule), []).append(rule)
+    return groups
+
+
+def deriving(rules: Iterable[Rule], words: bool) -> set[Symbol]:
+    """The symbols that derive some string of words or, with `words` false, the empty string."""
+    graph: dict[Symbol, list[Alternative[Symbol]]] = {}
+    for rule in rules:
+        categories = tuple(symbol for symbol in rule.rhs if isinstance(symbol, str))
+        if words or len(categories) == len(rule.rhs):
+            graph.setdefault(rule.lhs, []).append((0.0, categories))
+    return productive(graph)
+
+
+def partial_naming(prefix: Iterable[Symbol]) -> Naming:
+    return PARTIAL, " ".join([*map(written, prefix), "•"]), ""
+
+
+class GrammarIndex:
+    def __init__(self, rules: Iterable[Rule], start: Sequence[str], labels: Mapping[str, str | None]) -> None:
+        self.rules = [rule for rule in rules if rule.weight != 0]  # a rule of weight 0 builds nothing
+        self.start = start
+        self.labels = labels
+        self.phrasal = [rule for rule in self.rules if not is_lexical(rule)]
+        self.lexicon = grouped(filter(is_lexical, self.rules), lambda rule: rule.rhs[0])
+        self.inner_words = {s for rule in self.phrasal for s in rule.rhs if isinstance(s, Word)}
+        self._left_corners: dict[Symbol, frozenset[Symbol]] = {}
+        self._begun: dict[Symbol, frozenset[Symbol]] = {}
+
+    def knows(self, text: str) -> bool:
+        word = Word(text)
+        return word in self.lexicon or word in self.inner_words
+
+    @cached_property
+    def vocabulary(self) -> list[str]:
+        return sorted({word.text for word in [*self.lexicon, *self.inner_words] if isinstance(word, Word)})
+
+    @cached_property
+    def categories(self) -> list[str]:
+        named = (s for rule in self.rules for s in (rule.lhs, *rule.rhs) if isinstance(s, str))
+        return list(dict.fromkeys([*self.start, *named]))
+
+    @cached_property
+    def by_lhs(self) -> dict[str, list[Rule]]:
+        """The rules of each category, without the lexical ones."""
+        return grouped(self.phrasal, lambda rule: rule.lhs)
+
+    @cached_property
+    def by_first(self) -> dict[Symbol | None, list[Rule]]:
+        """The rules that begin with each symbol, without the lexical ones. None has the empty rules."""
+        return grouped(self.phrasal, lambda rule: rule.rhs[0] if rule.rhs else None)
+
+    @cached_property
+    def nullable(self) -> frozenset[Symbol]:
+        return frozenset(deriving(self.phrasal, words=False) if None in self.by_first else ())
+
+    def naming(self, category: str) -> Naming:
+        label = self.labels.get(category, category)
+        if label is None:
+            return HELPER, category, ""
+        return CONSTITUENT, label, "" if label == category else category
+
+    def left_corners(self, symbol: Symbol) -> frozenset[Symbol]:
+        """The left-corner table: `symbol`, the first symbols of its rules, theirs, and so on."""
+        if symbol not in self._left_corners:
+            self._left_corners[symbol] = _reached(self._corner_graph, symbol)
+        return self._left_corners[symbol]
+
+    def begun_by(self, symbol: Symbol) -> frozenset[Symbol]:
+        """The symbols whose first word can be `symbol`'s first word."""
+        if symbol not in self._begun:
+            self._begun[symbol] = _reached(self._beginning_graph, symbol)
+        return self._begun[symbol]
+
+    @cached_property
+    def _corner_graph(self) -> nx.DiGraph[Symbol]:
+        return _graph((rule.lhs, rule.rhs[0]) for rule in self.phrasal if rule.rhs)
+
+    @cached_property
+    def _beginning_graph(self) -> nx.DiGraph[Symbol]:
+        arcs = []
+        for rule in self.phrasal:
+            for symbol in rule.rhs:
+                arcs.append((symbol, rule.lhs))
+                if symbol not in self.nullable:
+                    break
+        return _graph(arcs)
+
+
+def _graph(arcs: Iterable[tuple[Symbol, Symbol]]) -> nx.DiGraph[Symbol]:
+    import networkx as nx
+
+    graph: nx.DiGraph[Symbol] = nx.DiGraph()
+    graph.add_edges_from(dict.fromkeys(arcs).keys())
+    return graph
+
+
+def _reached(graph: nx.DiGraph[Symbol], symbol: Symbol) -> frozenset[Symbol]:
+    import networkx as nx
+
+    return frozenset(nx.single_source_shortest_path_length(graph, symbol) if symbol in graph else [symbol])

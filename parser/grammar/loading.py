@@ -1,0 +1,130 @@
+"""From a path, a bundled name or a string to a grammar."""
+
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from chartwood import grammars
+from chartwood.forest.errors import InputError, check_choice, listed, warn
+from chartwood.forest.files import PathLike, lines_of, name_of, read_lines
+from chartwood.forest.memory import collection_paused
+from chartwood.parser.grammar.draft import Draft, finish
+from chartwood.parser.grammar.formats import FORMATS
+from chartwood.parser.grammar.formats.arrows import head_of, read_arrows
+from chartwood.parser.grammar.formats.detection import detect, detect_lexicon
+from chartwood.parser.grammar.formats.lines import Line, numbered, read_each
+from chartwood.parser.grammar.formats.native import read_native
+from chartwood.parser.grammar.formats.tables import LEXICONS, READERS
+from chartwood.parser.grammar.model import Grammar
+from chartwood.parser.grammar.rules import Finding
+
+Start = str | Sequence[str] | None
+
+
+def bundled() -> dict[str, Path]:
+    return {path.name: path for path in sorted(Path(grammars.__file__).parent.glob("*.*cfg"))}
+
+
+def load(
+    source: PathLike,
+    lexicon: PathLike | None,
+    format: str | None,
+    start: Start,
+    normalize: bool,
+    encoding: str | None,
+    max_size: float,
+) -> Grammar:
+    name = name_of(source)
+    if source != "-" and not os.path.isfile(source) and not os.path.dirname(name):
+        found = [path for known, path in bundled().items() if name in (known, path.stem)]
+        if found:
+            source, name, encoding = found[0], found[0].name, None
+        elif not os.path.exists(source):
+            raise InputError(f"{name}: no such file, nor a bundled grammar ({', '.join(bundled())})")
+    with collection_paused():
+        lines = numbered(read_lines(source, encoding, max_size), name)
+        words = (
+            None if lexicon is None else numbered(read_lines(lexicon, encoding, max_size), name_of(lexicon))
+        )
+        if words == []:
+            raise InputError(f"{lexicon}: the lexicon is empty")
+        return _grammar(lines, words or [], name, format, start, normalize)
+
+
+def from_string(text: str, lexicon: str | None, format: str | None, start: Start, normalize: bool) -> Grammar:
+    with collection_paused():
+        lines = numbered(lines_of(text, "<grammar>"), "<grammar>")
+        words = numbered(lines_of(lexicon or "", "<lexicon>"), "<lexicon>")
+        return _grammar(lines, words, "<grammar>", format, start, normalize)
+
+
+def _grammar(
+    lines: list[Line], lexicon: list[Line], name: str, format: str | None, start: Start, normalize: bool
+) -> Grammar:
+    if not lines:
+        raise InputError(f"{name}: the grammar is empty")
+    if format is not None:
+        check_choice("grammar format", format, FORMATS)
+    try:
+        draft = read(lines, lexicon, format)
+    except InputError:
+        _refuse_swapped(lines, lexicon, format, name)
+        raise
+    if draft.lexicon and not _connected(draft):
+        _refuse_swapped(lines, lexicon, format, name)
+        draft.notes.append(f"{lexicon[0].place}: no rule of {name} uses any tag of this lexicon")
+    grammar = finish(draft, name, [start] if isinstance(start, str) else start or [], normalize)
+    for note in draft.notes:
+        warn(note)
+    _report(grammar._findings)
+    return grammar
+
+
+def read(lines: Sequence[Line], lexicon: Sequence[Line], format: str | None) -> Draft:
+    notes: list[str] = []
+    guessed = format is None
+    if sum(head_of(line.text) is not None for line in lexicon[:100]) * 2 > len(lexicon[:100]):
+        if (format or detect(lines, [], [])) in ("nltk", "textbook") and detect(
+            lexicon, [], []
+        ) != "trailing":
+            lines, lexicon = [*lines, *lexicon], []  # the lexicon is more rules in the same notation
+    format = format or detect(lines, lexicon, notes)
+    words = []
+    if lexicon:
+        layout = format if format in LEXICONS and not guessed else detect_lexicon(lines, lexicon, [])
+        layout = "trailing" if format == "trailing" and layout == "bitpar" else layout
+        words = read_each(lexicon, LEXICONS[layout], notes)
+    if format == "chartwood":
+        draft = read_native(lines)
+    elif format in READERS:
+        draft = READERS[format](lines, words)
+    else:
+        draft = read_arrows(lines, format == "nltk", words, guessed)
+    draft.lexicon = words
+    draft.notes += notes
+    return draft
+
+
+def _connected(draft: Draft) -> bool:
+    tags = {entry.lhs for entry in draft.lexicon}
+    return any(symbol in tags for entry in draft.entries for symbol in entry.rhs)
+
+
+def _refuse_swapped(lines: list[Line], lexicon: list[Line], format: str | None, name: str) -> None:
+    swapped = False
+    with suppress(InputError):
+        swapped = bool(lexicon) and _connected(read(lexicon, lines, format))
+    if swapped:
+        other = lexicon[0].place.rpartition(":")[0]
+        raise InputError(
+            f"{name}: the grammar and the lexicon are swapped: give -g {other} -l {name}"
+        ) from None
+
+
+def _report(findings: Sequence[Finding]) -> None:
+    """One warning for each kind of finding."""
+    for kind in dict.fromkeys(finding.kind for finding in findings):
+        first, *others = (finding for finding in findings if finding.kind == kind)
+        more = f" (likewise at {listed((other.place for other in others), 2)})" if others else ""
+        warn(f"{first}{more}" + (": used as written; --normalize rescales" if kind == "sum" else ""))

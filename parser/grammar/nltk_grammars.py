@@ -1,0 +1,49 @@
+"""Grammars to and from NLTK's classes."""
+
+from typing import Any
+
+from chartwood.forest.errors import InputError
+from chartwood.forest.export.nltk_trees import import_nltk
+from chartwood.parser.grammar.draft import Draft, Entry, finish
+from chartwood.parser.grammar.model import Grammar
+from chartwood.parser.grammar.rules import Symbol, Word
+
+
+def from_nltk(grammar: Any) -> Grammar:
+    nltk = import_nltk()
+    if isinstance(grammar, nltk.grammar.FeatureGrammar):
+        raise InputError("features are not supported: spell the categories out, as NP_sg and NP_pl")
+    if not isinstance(grammar, nltk.CFG):
+        raise InputError(f"expected an nltk.CFG or nltk.PCFG, but got {type(grammar).__name__}")
+
+    def symbol(item: Any) -> Symbol:
+        return str(item.symbol()) if isinstance(item, nltk.Nonterminal) else Word(str(item))
+
+    entries = [
+        Entry(
+            str(production.lhs().symbol()),
+            tuple(map(symbol, production.rhs())),
+            production.prob() if hasattr(production, "prob") else None,
+            f"<nltk>:{number}",
+        )
+        for number, production in enumerate(grammar.productions(), 1)
+    ]
+    return finish(Draft(entries, final=True), "<nltk>", [str(grammar.start().symbol())], normalize=False)
+
+
+def to_nltk(grammar: Grammar) -> Any:
+    nltk = import_nltk()
+    if len(grammar.start) > 1:
+        raise InputError(f"NLTK takes one start symbol, but {grammar._name} has {len(grammar.start)}")
+    productions = []
+    for rule in grammar.rules:
+        lhs, *rhs = (nltk.Nonterminal(s) if isinstance(s, str) else s.text for s in (rule.lhs, *rule.rhs))
+        productions.append(
+            nltk.ProbabilisticProduction(lhs, rhs, prob=rule.weight)
+            if grammar.weighted
+            else nltk.Production(lhs, rhs)
+        )
+    try:
+        return (nltk.PCFG if grammar.weighted else nltk.CFG)(nltk.Nonterminal(grammar.start[0]), productions)
+    except ValueError as error:
+        raise InputError(f"NLTK refuses {grammar._name}: {error} Load it with normalize=True.") from None

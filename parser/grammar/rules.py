@@ -1,0 +1,61 @@
+"""Rules and their symbols."""
+
+import re
+from typing import NamedTuple
+
+
+class Word(NamedTuple):
+    """A terminal. Categories are plain strings, so the word N is never the category N."""
+
+    text: str
+
+
+Symbol = str | Word
+
+# What would end a bare category in NLTK's notation, or start something else.
+_SPECIAL = re.compile(r"""[|#\[\]\s→]|^['"‘’“”„%(]|^ε$|(?<=-)>|(?<=::)=|[?*+]$|\\(?=\W|$)""")
+
+
+def written(symbol: Symbol) -> str:
+    """A symbol in NLTK's notation. No two symbols are written alike."""
+    if isinstance(symbol, str):
+        return _SPECIAL.sub(r"\\\g<0>", symbol)
+    quote = '"' if "'" in symbol.text and '"' not in symbol.text else "'"
+    return quote + re.sub(rf"[\\\s{quote}]", r"\\\g<0>", symbol.text) + quote
+
+
+def plain(symbol: Symbol) -> str:
+    """A symbol as lectures write it, with no quotes."""
+    return symbol if isinstance(symbol, str) else symbol.text
+
+
+class Rule(NamedTuple):
+    """lhs -> rhs. `weight` is None in a grammar without weights; `place` is "file:line"."""
+
+    lhs: str
+    rhs: tuple[Symbol, ...]
+    weight: float | None = None
+    place: str = ""
+
+    def __str__(self) -> str:
+        return " ".join([self.lhs, "->", *(s if isinstance(s, str) else written(s) for s in self.rhs)])
+
+
+def is_lexical(rule: Rule) -> bool:
+    return len(rule.rhs) == 1 and isinstance(rule.rhs[0], Word)
+
+
+def weight_of(rule: Rule) -> float:
+    return 1.0 if rule.weight is None else rule.weight
+
+
+class Finding(NamedTuple):
+    """Something to tell a grammar's author. `level` is "error", "warning" or "note"."""
+
+    level: str
+    kind: str
+    place: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
