@@ -1,0 +1,29 @@
+"""Chartwood: an agenda-based chart parser with a packed forest.
+
+>>> import chartwood
+>>> grammar = chartwood.Grammar.load("english.pcfg")
+>>> chartwood.Parser(grammar).parse("the viking killed the pirate with a sword").count()
+2
+"""
+
+from chartwood.forest.errors import ChartwoodError, ChartwoodWarning, CycleError, InputError, LimitError
+from chartwood.forest.forest import Forest
+from chartwood.forest.tree import Tree
+from chartwood.parser.grammar.model import Grammar
+from chartwood.parser.parser import Parser
+from chartwood.parser.strategies import Strategy
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "ChartwoodError",
+    "ChartwoodWarning",
+    "CycleError",
+    "Forest",
+    "Grammar",
+    "InputError",
+    "LimitError",
+    "Parser",
+    "Strategy",
+    "Tree",
+]

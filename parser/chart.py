@@ -1,0 +1,16 @@
+"""The chart: every edge found so far, with all its derivations."""
+
+from collections import defaultdict
+
+from chartwood.parser.edges import Derivation, Edge
+from chartwood.parser.grammar.rules import Symbol
+
+
+class Chart:
+    """The two indexes meet: `active[j][B]` and `passive[j][B]` are the fundamental rule's partners."""
+
+    def __init__(self, length: int) -> None:
+        self.derivations: dict[Edge, list[Derivation]] = {}
+        # Active edges by where they end and what they need; passive ones by where they start and what they are.
+        self.active: list[dict[Symbol, list[Edge]]] = [defaultdict(list) for _ in range(length + 1)]
+        self.passive: list[dict[Symbol, list[Edge]]] = [defaultdict(list) for _ in range(length + 1)]

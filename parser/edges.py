@@ -1,0 +1,83 @@
+"""Edges: dotted rules over spans, and the fundamental rule that joins them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from chartwood.parser.grammar.rules import Rule, Symbol, Word, plain
+
+
+class Item:
+    """A dotted rule: a `category`, the symbol that it `needs` next, and the item `after` finding that.
+
+    An item that needs nothing is complete. All rules of a category end in the same complete item, so
+    edges that differ only in how they were built are equal, and pack.
+    """
+
+    __slots__ = ("after", "category", "dot", "needs", "rule")
+    after: Item
+
+    def __init__(self, category: Symbol, rule: Rule | None = None, dot: int = 0) -> None:
+        self.category = category
+        self.rule = rule
+        self.dot = dot
+        self.needs = rule.rhs[dot] if rule else None
+
+    def __str__(self) -> str:
+        return dotted(self.rule, self.dot) if self.rule else plain(self.category)
+
+
+def dotted(rule: Rule, dot: int) -> str:
+    symbols = [plain(symbol) for symbol in rule.rhs]
+    return " ".join([rule.lhs, "->", *symbols[:dot], "•", *symbols[dot:]])
+
+
+class Edge(NamedTuple):
+    """An item over the words from `start` to `end`: active if it `needs` a symbol, else passive."""
+
+    item: Item
+    start: int
+    end: int
+
+    @property
+    def category(self) -> Symbol:
+        return self.item.category
+
+    @property
+    def needs(self) -> Symbol | None:
+        return self.item.needs
+
+    def __str__(self) -> str:
+        return f"[{self.item}, {self.start}, {self.end}]"
+
+
+# One way to get an edge: (edge, its rule, the active edge it extends, the passive edge it takes in).
+# A plain tuple, as there are millions.
+Derivation = tuple[Edge, Rule | None, Edge | None, Edge | None]
+
+
+def fundamental_rule(active: Edge, passive: Edge) -> Derivation:
+    """[A -> α • B β, i, j] and [B, j, k] give [A -> α B • β, i, k]."""
+    item = active.item
+    return Edge(item.after, active.start, passive.end), item.rule, active, passive
+
+
+class Items:
+    """The items of a grammar. Each is made once, when first wanted, so identity is equality."""
+
+    def __init__(self) -> None:
+        self._complete: dict[Symbol, Item] = {}
+        self._first: dict[Rule, Item] = {}
+
+    def complete(self, symbol: str | Word) -> Item:
+        return self._complete.get(symbol) or self._complete.setdefault(symbol, Item(symbol))
+
+    def first(self, rule: Rule) -> Item:
+        """A -> • α"""
+        if rule not in self._first:
+            item = self.complete(rule.lhs)
+            for dot in reversed(range(len(rule.rhs))):
+                item, after = Item(rule.lhs, rule, dot), item
+                item.after = after
+            return self._first.setdefault(rule, item)
+        return self._first[rule]

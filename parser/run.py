@@ -1,0 +1,58 @@
+"""One run of the agenda engine over one sentence, within limits."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from chartwood.forest.limits import BYTES_PER_STEP, check_memory
+from chartwood.forest.memory import collection_paused
+from chartwood.parser.agenda import AGENDAS, Agenda, Staged
+from chartwood.parser.chart import Chart
+from chartwood.parser.edges import Edge
+from chartwood.parser.engine import run
+from chartwood.parser.sentence import Token
+from chartwood.parser.strategies import Prepared, Strategy
+
+_BATCH = 256  # steps between looks at the limits
+
+
+class Run:
+    def __init__(
+        self,
+        prepared: Prepared,
+        tokens: Sequence[Token],
+        strategy: type[Strategy],
+        order: str | None,
+        max_memory: float,
+        watch: Callable[[Agenda], Agenda] | None = None,
+    ) -> None:
+        self.prepared = prepared.binary if strategy._binarises else prepared
+        self.tokens = tokens
+        self.max_memory = max_memory
+        self.steps = 0
+        self.chart = Chart(len(tokens))
+        self.strategy = strategy(self.prepared, tokens, self.chart)
+        order = order or ("queue" if strategy._staged else "stack")
+        # Best-first orders the whole agenda, or it could not stop early.
+        staged = strategy._staged and order != "best-first"
+        agenda = Staged(self.strategy._stage, AGENDAS[order]) if staged else AGENDAS[order]()
+        self.agenda = watch(agenda) if watch else agenda
+        first = list(self.strategy.begin())
+        self.agenda.extend(reversed(first) if order == "stack" else first)  # the first word comes off first
+        complete = self.prepared.items.complete
+        self._goals = [Edge(complete(symbol), 0, len(tokens)) for symbol in prepared.index.start]
+
+    def goals(self) -> list[Edge]:
+        """The start symbols that span the sentence."""
+        return [goal for goal in self._goals if goal in self.chart.derivations]
+
+    def finish(self, budget: float = math.inf, stop_early: bool = False) -> bool:
+        """Run until the agenda is empty, and say whether that took no more than `budget` steps."""
+        with collection_paused():
+            while self.agenda and not (stop_early and self.goals()):
+                if self.steps >= budget:
+                    return False
+                batch = 1 if stop_early else int(min(_BATCH, budget - self.steps))
+                self.steps += run(self.chart, self.agenda, self.strategy, batch)
+                size = (self.steps + len(self.agenda)) * BYTES_PER_STEP
+                check_memory(size, self.max_memory, "the chart", "use --engine compiled, or ")
+        return True
