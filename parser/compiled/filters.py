@@ -1,0 +1,85 @@
+"""Look-ahead and left-corner filters for a whole sentence at once, on masks of positions.
+
+Bottom-up, a symbol can start where its first daughter can and end where its last can, provided that the
+two daughters can meet. Top-down, it is wanted only where a mother can use it. Nothing that takes part
+in a parse is ever ruled out.
+"""
+
+from chartwood.parser.compiled.jit import helper, kernel
+from chartwood.parser.compiled.layout import Indices, Masks, Network, Plan
+
+
+@helper
+def widen(masks: Masks, symbol: int, more: int) -> int:
+    """Add positions to a symbol's mask, and return the new ones."""
+    new: int = more & ~masks[symbol]
+    masks[symbol] |= more
+    return new
+
+
+@kernel
+def spread_up(network: Network, can_start: Masks, can_end: Masks) -> None:
+    changed = 1
+    while changed:
+        changed = 0
+        for step in range(len(network.target)):
+            target, source = network.target[step], network.source[step]
+            changed |= widen(can_start, target, can_start[source]) | widen(can_end, target, can_end[source])
+        for rule in range(len(network.mother)):
+            pair, mother = network.pair[rule], network.mother[rule]
+            left, right = network.left[pair], network.right[pair]
+            if can_end[left] & can_start[right]:
+                changed |= widen(can_start, mother, can_start[left]) | widen(can_end, mother, can_end[right])
+
+
+@kernel
+def spread_down(network: Network, can_start: Masks, can_end: Masks, plan: Plan, viable: Indices) -> None:
+    may_start, may_end = plan.may_start, plan.may_end
+    count = 0
+    for rule in range(len(network.mother) - 1, -1, -1):
+        pair = network.pair[rule]
+        viable[count] = rule
+        count += can_end[network.left[pair]] & can_start[network.right[pair]] != 0
+    changed = 1
+    while changed:
+        changed = 0
+        for step in range(len(network.target) - 1, -1, -1):
+            target, source = network.target[step], network.source[step]
+            changed |= widen(may_start, source, may_start[target] & can_start[source])
+            changed |= widen(may_end, source, may_end[target] & can_end[source])
+        for rule in viable[:count]:
+            pair, mother = network.pair[rule], network.mother[rule]
+            left, right = network.left[pair], network.right[pair]
+            starts, ends = may_start[mother] & can_start[left], may_end[mother] & can_end[right]
+            if starts and ends:
+                meet = can_end[left] & can_start[right]
+                changed |= widen(may_start, left, starts) | widen(may_end, left, meet)
+                changed |= widen(may_start, right, meet) | widen(may_end, right, ends)
+
+
+@kernel
+def select(network: Network, plan: Plan) -> tuple[int, int, int]:
+    """List the pairs, rules and steps that the masks leave, and return how many of each."""
+    may_start, may_end = plan.may_start, plan.may_end
+    pairs = rules = steps = 0
+    for pair in range(len(network.left)):
+        left, right = network.left[pair], network.right[pair]
+        if not may_end[left] & may_start[right]:
+            continue
+        plan.pairs[pairs, 4] = rules
+        any_start = any_end = 0
+        for rule in range(network.first_rule[pair], network.first_rule[pair + 1]):
+            mother = network.mother[rule]
+            starts, ends = may_start[mother] & may_start[left], may_end[mother] & may_end[right]
+            if starts and ends:
+                any_start, any_end = any_start | starts, any_end | ends
+                plan.rules[rules, 0], plan.rules[rules, 1] = mother, rule
+                rules += 1
+        plan.pairs[pairs, 0], plan.pairs[pairs, 1] = left, right
+        plan.pairs[pairs, 2], plan.pairs[pairs, 3] = any_start, any_end
+        pairs += any_start != 0
+    plan.pairs[pairs, 4] = rules
+    for step in range(len(network.target)):
+        plan.steps[steps] = step
+        steps += may_start[network.target[step]] & may_start[network.source[step]] != 0
+    return pairs, rules, steps

@@ -1,0 +1,73 @@
+"""The arrays of the compiled engine.
+
+Symbols are numbers: categories, the trie's states (prefixes of long rules: the active edges), and
+words inside rules. Every rule then has at most two daughters. A *pair* is a right side (left, right),
+computed once for all rules that share it. A *link* builds a symbol from one daughter over the same
+span: a unary rule, or a binary one whose other daughter is empty.
+
+The chart has one *row* for each (symbol, width) that occurs, with a score for each start position.
+So "left at width a, then right at width b" is one vector operation on two rows, for eight starts at once.
+
+Sets of positions and of widths are 64-bit masks, with position i at bit i mod 64. Past 64 words a mask
+can only claim too much, which costs time and nothing else.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Indices = NDArray[np.uint32]
+Masks = NDArray[np.int64]
+Integers = NDArray[np.int64]
+Scores = NDArray[np.float64]
+
+
+class Network(NamedTuple):
+    """The grammar, bottom-up. Binary rules are sorted by pair."""
+
+    left: Indices  # of each pair
+    right: Indices
+    first_rule: Indices  # pair p has the rules first_rule[p] to first_rule[p + 1]
+    mother: Indices  # of each binary rule
+    pair: Indices
+    target: Indices  # of each step that closes a cell under links; see semirings.eliminate
+    source: Indices
+    gaps: Integers  # (mother, sister, empty daughter, whether that is the right one, rule) for such links
+
+
+class Expansions(NamedTuple):
+    """The grammar, top-down, in its own order: symbol s has the rules first[s] to first[s + 1]."""
+
+    first: Indices
+    daughters: NDArray[np.int32]  # two for each rule; -1 for none
+    weight: Scores
+
+
+class Weights(NamedTuple):
+    """The grammar's numbers in one semiring."""
+
+    rule: Scores  # of each binary rule
+    step: Scores
+    empty: Scores  # of each symbol over no words
+
+
+class Plan(NamedTuple):
+    """The part of the network that one sentence can use, and where."""
+
+    may_start: Masks  # for each symbol
+    may_end: Masks
+    pairs: Masks  # (left, right, may start, may end, first of its rules), and a last row to end the rules
+    rules: Indices  # (mother, binary rule)
+    steps: Indices
+
+
+class Rows(NamedTuple):
+    """Which rows exist. All semirings share this, each with its own array of scores."""
+
+    offset: Indices  # [symbol, width]: where the row begins among the scores; 0 if there is none
+    starts: Masks  # [symbol, width]: where it has a score
+    widths: Masks  # [symbol]: the widths above 0 that have rows
+    mirrored: Masks  # [symbol]: the same, with width w at bit -w
+    used: Integers  # one number: the scores taken so far
+    splits: Integers  # scratch: where the two daughters' rows begin, for each split of one pair
