@@ -12,6 +12,7 @@ from chartwood.forest.errors import InputError, check_choice, warn
 from chartwood.forest.files import PathLike, write_file
 from chartwood.forest.kbest import KBest, without_loops
 from chartwood.forest.limits import MAX_MEMORY, MAX_TREES, over_limit
+from chartwood.forest.memory import collection_paused
 from chartwood.forest.narrowing import Constraint, read_span
 from chartwood.forest.numbers import count_text
 from chartwood.forest.pruning import cycle_free, prune
@@ -71,13 +72,14 @@ class Forest:
             from chartwood.forest.mbr import mbr_tree
 
             return mbr_tree(self._weighable, self._weighted)
-        return next(iter(self), None)
+        return next(iter(self.k_best(1)), None)
 
     def k_best(self, k: int) -> list[Tree]:
         """The `k` most probable trees, best first."""
         if k < 0:
             raise InputError(f"k must not be negative, but is {k}")
-        return list(islice(self, min(k, 1 << 62)))
+        with collection_paused():
+            return list(islice(self, min(k, 1 << 62)))
 
     def all(self, *, max_trees: int = MAX_TREES) -> Iterator[Tree]:
         """Every tree, best first; if there are infinitely many, the cycle-free ones."""

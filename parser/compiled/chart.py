@@ -9,7 +9,7 @@ from chartwood.forest.limits import MIB, check_memory, over_limit
 from chartwood.forest.nodes import log_weight
 from chartwood.parser.compiled import filters, kernels
 from chartwood.parser.compiled.lanes import LANES, Ring
-from chartwood.parser.compiled.layout import Plan, Rows, Scores, Weights
+from chartwood.parser.compiled.layout import Plan, Rows, Scores, Weights, Work
 from chartwood.parser.compiled.network import CompiledGrammar
 from chartwood.parser.grammar.rules import weight_of
 from chartwood.parser.sentence import Token
@@ -19,18 +19,24 @@ _ARRAYS = 4
 # Fresh memory costs a page fault for every 512 scores, so arrays go from sentence to sentence.
 _spare: list[Scores] = []
 _SPARE_BYTES = 64 * MIB
+_SMALLEST = 2 * MIB  # scores; NumPy asks for huge pages at this size, and untouched pages cost nothing
+
+
+def _aligned(size: int) -> Scores:
+    """Scores whose vectors lie in one cache line each."""
+    array = np.empty(size + LANES)
+    return array[-array.ctypes.data % 64 // 8 :]
 
 
 def _take(size: int) -> Scores:
-    """At least `size` scores, aligned for whole vectors."""
+    """Room for at least `size` scores."""
     try:
         array = _spare.pop()
         if len(array) >= size:
             return array
     except IndexError:
         pass
-    array = np.empty(size + size // 2 + LANES)
-    return array[-array.ctypes.data % 64 // 8 :]
+    return _aligned(max(size + size // 2, _SMALLEST))
 
 
 def _give_back(arrays: list[Scores]) -> None:
@@ -58,8 +64,8 @@ class Chart:
         self.words = np.array(list(self.lexical), np.int64).reshape(-1, 2)
         self.word_weights = np.array(list(self.lexical.values()), np.float64)
         self.plan = self._plan()
-        shape = len(grammar.symbols), self.length + 1
-        self._fixed = 12 * shape[0] * shape[1]
+        shape = len(self.plan.symbols) + 1, self.length + 1
+        self._fixed = 20 * shape[0] * shape[1]  # the two tables of rows, and the bench
         self._check_memory(0)
         self.rows = Rows(
             np.zeros(shape, np.uint32),
@@ -67,7 +73,6 @@ class Chart:
             np.zeros(shape[0], np.int64),
             np.zeros(shape[0], np.int64),
             np.array([LANES], np.int64),
-            np.empty((shape[1], 2), np.int64),
         )
         self._filled = False
         self._kept: list[Scores] = []
@@ -82,45 +87,73 @@ class Chart:
         filters.spread_up(network, can_start, can_end)
         may_start[self.grammar.start] = 1
         may_end[self.grammar.start] = np.int64(1) << self.length % 64
-        pairs = np.empty((len(network.left) + 1, 5), np.int64)
-        rules = np.empty((len(network.mother), 2), np.uint32)
-        plan = Plan(may_start, may_end, pairs, rules, np.empty(len(network.target), np.uint32))
-        filters.spread_down(network, can_start, can_end, plan, np.empty(len(network.mother), np.uint32))
-        pair_count, rule_count, step_count = filters.select(network, plan)
-        return Plan(may_start, may_end, pairs[: pair_count + 1], rules[:rule_count], plan.steps[:step_count])
+        filters.spread_down(network, can_start, can_end, may_start, may_end, np.empty_like(network.mother))
+        kept = (may_start != 0) & (may_end != 0)
+        kept[list(self.grammar.empties.alternatives)] = True  # the filters know nothing of width 0
+        slot = np.where(kept, np.cumsum(kept) - 1, np.count_nonzero(kept)).astype(np.uint32)
+        steps = np.flatnonzero(kept[network.target] & kept[network.source]).astype(np.uint32)
+        plan = Plan(
+            may_start,
+            may_end,
+            np.flatnonzero(kept).astype(np.uint32),
+            slot,
+            np.empty((len(network.left) + 1, 5), np.int64),
+            np.empty((len(network.mother), 2), np.uint32),
+            np.stack([slot[network.target[steps]], slot[network.source[steps]], steps], axis=1),
+        )
+        pairs, rules = filters.select(network, plan)
+        return plan._replace(pairs=plan.pairs[: pairs + 1], rules=plan.rules[:rules])
 
     def fill(self, ring: Ring, weights: Weights, word_weights: Scores) -> Scores:
-        """The inside pass. Python takes over between widths, so that Ctrl-C and the limits are heard."""
-        rows, first = self.rows, not self._filled
-        symbols = int(np.count_nonzero(self.plan.may_start))
-        seeded = len(self.grammar.empties.alternatives) + min(len(self.words), len(self.grammar.symbols))
-        scores = self._with_room(_take(0), seeded, 0) if first else self._blank(ring)
+        """The inside pass. Python takes over now and then, so that Ctrl-C and the limits are heard."""
+        plan, rows, first, work = self.plan, self.rows, not self._filled, self._work(ring)
+        scores = _take(self.size + self.length + 2 * LANES)
         scores[:LANES] = ring.zero
-        kernels.seed(ring, weights, rows, scores, self.words, word_weights)
-        for width in range(1, self.length + 1):
+        width = 0
+        while width <= self.length:
+            bench = self._bench(work, width)
+            if width == 0:
+                bench[:-1] = weights.empty[plan.symbols, None]
+            elif width == 1:
+                bench[plan.slot[self.words[:, 0]], self.words[:, 1]] = word_weights
+                bench[-1] = ring.zero
             if first:
-                scores = self._with_room(scores, symbols, width)
-            work = kernels.inside_width(ring, self.grammar.network, weights, self.plan, rows, scores, width)
+                scores = self._with_room(scores, bench.size)
+            stop = self.length + 1 if width else 1
+            width, done, last = kernels.inside_widths(
+                ring, weights, plan, rows, work, scores, width, stop, first
+            )
             if first:
-                self.work += work
+                self.work += done
+                self._check_memory(self.size)
                 # Refuse early what would pass the limit even if wider spans cost no more than these.
-                self.check_work(self.work + work * (self.length - width) // 2, "parsing the sentence")
+                self.check_work(self.work + last * (self.length - width) // 2, "parsing the sentence")
         self._filled = True
-        scores[rows.used[0] : rows.used[0] + LANES] = ring.zero  # the last row's vectors overhang
         return scores
 
     def outside(self, ring: Ring, weights: Weights, inside: Scores, one: float) -> Scores:
-        outside = self._blank(ring)
+        outside, work = _take(self.size + LANES), self._work(ring)
+        outside[: self.size + LANES] = ring.zero
         outside[[at for symbol in self.grammar.start if (at := self.place(symbol, 0, self.length))]] = one
+        gaps = self.grammar.network.gaps
         for width in range(self.length, -1, -1):
-            kernels.outside_width(
-                ring, self.grammar.network, weights, self.plan, self.rows, inside, outside, width
-            )
+            kernels.outside_width(ring, weights, self.plan, gaps, self.rows, work, inside, outside, width)
         return outside
+
+    def _work(self, ring: Ring) -> Work:
+        bench = _aligned((len(self.plan.symbols) + 1) * (self.length + LANES))
+        bench[:] = ring.zero
+        splits = np.empty(2 * (kernels.BATCH + self.length + 1), np.uint32)
+        return Work(bench, splits, np.empty((kernels.BATCH + 1, 3), np.int64))
+
+    def _bench(self, work: Work, width: int) -> Scores:
+        """The bench as a table of slots by start positions."""
+        slots, stride = len(self.plan.symbols) + 1, (self.length - width + LANES) // LANES * LANES
+        return work.bench[: slots * stride].reshape(slots, stride)
 
     def place(self, symbol: int, start: int, end: int) -> int:
         """Where a node's score is. Place 0 stands for all nodes without a row, and holds the ring's zero."""
-        offset: int = self.rows.offset.item(symbol, end - start)
+        offset: int = self.rows.offset.item(self.plan.slot.item(symbol), end - start)
         return offset and offset + start
 
     @property
@@ -142,18 +175,9 @@ class Chart:
         check_memory(self._fixed + _ARRAYS * 8 * scores, self.max_memory, "the chart")
         check_memory(8 * scores, 8 * 2**32 / MIB - 1024, "the chart")  # offsets have 32 bits
 
-    def _with_room(self, scores: Scores, new_rows: int, width: int) -> Scores:
-        self._check_memory(self.size)
-        needed = self.size + new_rows * (self.length - width + LANES) + LANES
-        if needed <= len(scores):
+    def _with_room(self, scores: Scores, more: int) -> Scores:
+        if self.size + more + LANES <= len(scores):
             return scores
-        self._check_memory((needed - self.size) // _ARRAYS)
-        larger = _take(needed)
-        used = min(self.size, len(scores))
-        larger[:used] = scores[:used]
+        larger = _take(self.size + more + LANES)
+        larger[: self.size + LANES] = scores[: self.size + LANES]
         return larger
-
-    def _blank(self, ring: Ring) -> Scores:
-        scores = _take(self.size + LANES)
-        scores[: self.size + LANES] = ring.zero
-        return scores

@@ -50,7 +50,9 @@ class TableSource(SentenceSource):
 
     def node(self, symbol: int, start: int, end: int) -> Node:
         kind, label, variant = self.grammar.namings[symbol]
-        return self.tokens[start].node(start) if kind == WORD else Node(kind, label, start, end, variant)
+        if kind == WORD:
+            return self.tokens[start].node(start)
+        return tuple.__new__(Node, (kind, label, start, end, variant))  # twice as fast as Node(...)
 
     def _symbol(self, node: Node) -> int | None:
         """None for the nodes that have no score of their own: words, and a root over several goals."""
@@ -65,7 +67,15 @@ class TableSource(SentenceSource):
     ) -> tuple[list[list[float]], int]:
         found = np.empty((most, 5))
         count = recover(
-            self.grammar.expansions, self.chart.rows, scores, symbol, node.start, node.end, ranked, found
+            self.grammar.expansions,
+            self.chart.plan,
+            self.chart.rows,
+            scores,
+            symbol,
+            node.start,
+            node.end,
+            ranked,
+            found,
         )
         return found[:count].tolist(), count
 
@@ -90,29 +100,32 @@ class TableSource(SentenceSource):
         return self._lexical(symbol, node) + phrasal
 
     def ranked(self, node: Node) -> Iterator[Ranked]:
-        symbol = None if self.is_tag(node) else self._symbol(node)
+        symbol = self.grammar.named.get((node.kind, node.label, node.variant)) if node.kind != WORD else None
         if self._has_maximum and symbol is not None:
-            if not (lexical := self._lexical(symbol, node)):
+            if node.end != node.start + 1:
                 return self._ranked_phrasal(symbol, node)
-            found = [*lexical, *self._ranked_phrasal(symbol, node)] if self.grammar.rules[symbol] else lexical
+            found = self._lexical(symbol, node)
+            if self.grammar.rules[symbol]:
+                found += self._ranked_phrasal(symbol, node)
         elif node.label:
             found = [*self.alternatives(node)]
         else:
             found = [(next(self.ranked(goal))[0], (goal,)) for goal in self.goals]
-        return iter(sorted(found, key=lambda alternative: -alternative[0]))
+        return iter(sorted(found, key=lambda alternative: -alternative[0]) if len(found) > 1 else found)
 
     def _ranked_phrasal(self, symbol: int, node: Node) -> Iterator[Ranked]:
-        """Few alternatives are ever wanted, so ask for a few, and then for more and more."""
-        given, count = 0, 1
-        while given < count:
-            found, count = self._recover(symbol, node, self._best, 4 + 8 * given, ranked=given < 200)
-            if given >= 200:  # sorting by insertion would be quadratic
-                found = sorted(
-                    self._recover(symbol, node, self._best, count, ranked=False)[0], key=lambda row: -row[0]
-                )
+        """Few alternatives are ever wanted, so ask for a few, then for more, and only then for all."""
+        given = 0
+        for most in (4, 64):
+            found, count = self._recover(symbol, node, self._best, most, ranked=True)
             for score, _, left, right, split in found[given:]:
                 yield score, self._daughters(node, left, right, split)
-            given = len(found)
+            if count <= most:
+                return
+            given = most
+        found, _ = self._recover(symbol, node, self._best, count, ranked=False)
+        for score, _, left, right, split in sorted(found, key=lambda row: -row[0])[given:]:
+            yield score, self._daughters(node, left, right, split)
 
     @cached_property
     def _has_maximum(self) -> bool:
@@ -173,7 +186,8 @@ class TableSource(SentenceSource):
         table = self.chart.rows.offset.ravel()
         cells = np.flatnonzero(table)
         cells = cells[np.argsort(table[cells])]
-        return table[cells].astype(np.int64), *np.divmod(cells, self.chart.length + 1)
+        slots, widths = np.divmod(cells, self.chart.length + 1)
+        return table[cells].astype(np.int64), self.chart.plan.symbols[slots].astype(np.int64), widths
 
     def _nodes_at(self, places: Integers) -> Iterator[Node]:
         offsets, symbols, widths = self._rows
@@ -214,8 +228,8 @@ class TableSource(SentenceSource):
 
     def constituents(self, start: int, end: int) -> list[Node]:
         offsets = self.chart.rows.offset[:, end - start].astype(np.int64)
-        symbols = np.flatnonzero(offsets)
-        symbols = symbols[self._useful[offsets[symbols] + start]]
+        slots = np.flatnonzero(offsets)
+        symbols = self.chart.plan.symbols[slots[self._useful[offsets[slots] + start]]]
         return [
             node for symbol in symbols.tolist() if (node := self.node(symbol, start, end)).kind == CONSTITUENT
         ]

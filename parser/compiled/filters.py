@@ -25,21 +25,22 @@ def spread_up(network: Network, can_start: Masks, can_end: Masks) -> None:
         for step in range(len(network.target)):
             target, source = network.target[step], network.source[step]
             changed |= widen(can_start, target, can_start[source]) | widen(can_end, target, can_end[source])
-        for rule in range(len(network.mother)):
-            pair, mother = network.pair[rule], network.mother[rule]
-            left, right = network.left[pair], network.right[pair]
-            if can_end[left] & can_start[right]:
-                changed |= widen(can_start, mother, can_start[left]) | widen(can_end, mother, can_end[right])
+        for rule in range(len(network.upwards)):
+            mother, left, right = network.upwards[rule, 0], network.upwards[rule, 1], network.upwards[rule, 2]
+            meet = -1 if can_end[left] & can_start[right] else 0
+            changed |= widen(can_start, mother, can_start[left] & meet) | widen(
+                can_end, mother, can_end[right] & meet
+            )
 
 
 @kernel
-def spread_down(network: Network, can_start: Masks, can_end: Masks, plan: Plan, viable: Indices) -> None:
-    may_start, may_end = plan.may_start, plan.may_end
+def spread_down(
+    network: Network, can_start: Masks, can_end: Masks, may_start: Masks, may_end: Masks, viable: Indices
+) -> None:
     count = 0
-    for rule in range(len(network.mother) - 1, -1, -1):
-        pair = network.pair[rule]
+    for rule in range(len(network.upwards) - 1, -1, -1):
         viable[count] = rule
-        count += can_end[network.left[pair]] & can_start[network.right[pair]] != 0
+        count += can_end[network.upwards[rule, 1]] & can_start[network.upwards[rule, 2]] != 0
     changed = 1
     while changed:
         changed = 0
@@ -48,8 +49,7 @@ def spread_down(network: Network, can_start: Masks, can_end: Masks, plan: Plan, 
             changed |= widen(may_start, source, may_start[target] & can_start[source])
             changed |= widen(may_end, source, may_end[target] & can_end[source])
         for rule in viable[:count]:
-            pair, mother = network.pair[rule], network.mother[rule]
-            left, right = network.left[pair], network.right[pair]
+            mother, left, right = network.upwards[rule, 0], network.upwards[rule, 1], network.upwards[rule, 2]
             starts, ends = may_start[mother] & can_start[left], may_end[mother] & can_end[right]
             if starts and ends:
                 meet = can_end[left] & can_start[right]
@@ -58,10 +58,10 @@ def spread_down(network: Network, can_start: Masks, can_end: Masks, plan: Plan, 
 
 
 @kernel
-def select(network: Network, plan: Plan) -> tuple[int, int, int]:
-    """List the pairs, rules and steps that the masks leave, and return how many of each."""
+def select(network: Network, plan: Plan) -> tuple[int, int]:
+    """List the pairs and rules that the masks leave, and return how many of each."""
     may_start, may_end = plan.may_start, plan.may_end
-    pairs = rules = steps = 0
+    pairs = rules = 0
     for pair in range(len(network.left)):
         left, right = network.left[pair], network.right[pair]
         if not may_end[left] & may_start[right]:
@@ -73,13 +73,10 @@ def select(network: Network, plan: Plan) -> tuple[int, int, int]:
             starts, ends = may_start[mother] & may_start[left], may_end[mother] & may_end[right]
             if starts and ends:
                 any_start, any_end = any_start | starts, any_end | ends
-                plan.rules[rules, 0], plan.rules[rules, 1] = mother, rule
+                plan.rules[rules, 0], plan.rules[rules, 1] = plan.slot[mother], rule
                 rules += 1
-        plan.pairs[pairs, 0], plan.pairs[pairs, 1] = left, right
+        plan.pairs[pairs, 0], plan.pairs[pairs, 1] = plan.slot[left], plan.slot[right]
         plan.pairs[pairs, 2], plan.pairs[pairs, 3] = any_start, any_end
         pairs += any_start != 0
     plan.pairs[pairs, 4] = rules
-    for step in range(len(network.target)):
-        plan.steps[steps] = step
-        steps += may_start[network.target[step]] & may_start[network.source[step]] != 0
-    return pairs, rules, steps
+    return pairs, rules

@@ -1,7 +1,9 @@
 """How kernels are compiled: once, into a cache where one can be written, with a note while it lasts."""
 
 import sys
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -11,10 +13,15 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they can do without reference counts (_nrt), which cost more than the loops.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+_SOURCES = zlib.crc32(
+    b"".join((Path(__file__).parent / name).read_bytes() for name in ("lanes.py", "layout.py"))
+)
 
 
 def kernel(function: F) -> F:
     """A function that Python calls."""
+    # Numba notices a change in the kernel's own file only; this name makes it notice all the others.
+    function.__qualname__ += f"_{_SOURCES:08x}"
     try:
         return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # neither the installation nor the user's cache folder can be written

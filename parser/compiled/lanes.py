@@ -56,9 +56,9 @@ _I32, _I64 = ir.IntType(32), ir.IntType(64)
 register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
 
 
-def _call(builder: Any, name: str, *arguments: Any) -> Any:
+def _call(builder: Any, name: str, *arguments: Any, **flags: Any) -> Any:
     kind = ir.FunctionType(arguments[0].type, [argument.type for argument in arguments])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments, **flags)
 
 
 def _spread(builder: Any, number: Any) -> Any:
@@ -73,7 +73,7 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 @intrinsic
 def load(typing: Any, values: Any, at: Any) -> Any:
-    """values[at : at + 8]"""
+    """values[at : at + LANES]"""
     return _vector(values, types.int64), lambda c, b, s, a: b.load(_address(c, b, s, a), align=8)
 
 
@@ -128,10 +128,10 @@ def plus(typing: Any, ring: Any, first: Any, second: Any) -> Any:
         _, a, b = arguments
         if ring.instance_class in (Real, Residue):
             return builder.fadd(a, b)
+        if ring.instance_class is MaxPlus:
+            return _call(builder, "llvm.maxnum.v8f64", a, b, fastmath=["nnan", "nsz"])
         greater = builder.fcmp_ordered(">", a, b)
         high, low = builder.select(greater, a, b), builder.select(greater, b, a)
-        if ring.instance_class is MaxPlus:
-            return high
         ratio = _call(builder, "llvm.exp.v8f64", builder.fsub(low, high))
         total = builder.fadd(
             high, _call(builder, "llvm.log.v8f64", builder.fadd(ratio, _VECTOR([1.0] * LANES)))
@@ -166,3 +166,16 @@ def rotate(typing: Any, bits: Any, by: Any) -> Any:
 @intrinsic
 def lowest_bit(typing: Any, bits: Any) -> Any:
     return types.int64(types.int64), lambda c, b, s, a: b.cttz(a[0], ir.IntType(1)(1))
+
+
+@intrinsic
+def index(typing: Any, number: Any) -> Any:
+    """The number as an unsigned one, which spares an array the test for indices from its end."""
+    return types.uint64(types.int64), lambda c, b, s, a: a[0]
+
+
+@intrinsic
+def opaque(typing: Any, number: Any) -> Any:
+    """The number, hidden from the optimiser. As a counter it keeps LLVM from unrolling a short loop."""
+    kind = ir.FunctionType(_I64, [_I64])
+    return types.int64(types.int64), lambda c, b, s, a: b.asm(kind, "", "=r,0", a, side_effect=False)

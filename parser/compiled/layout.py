@@ -7,6 +7,8 @@ span: a unary rule, or a binary one whose other daughter is empty.
 
 The chart has one *row* for each (symbol, width) that occurs, with a score for each start position.
 So "left at width a, then right at width b" is one vector operation on two rows, for eight starts at once.
+The rows of one width are built on a small *bench* that stays in the cache, and then filed in the order
+of their symbols, which is the order in which wider rows will read them.
 
 Sets of positions and of widths are 64-bit masks, with position i at bit i mod 64. Past 64 words a mask
 can only claim too much, which costs time and nothing else.
@@ -30,7 +32,7 @@ class Network(NamedTuple):
     right: Indices
     first_rule: Indices  # pair p has the rules first_rule[p] to first_rule[p + 1]
     mother: Indices  # of each binary rule
-    pair: Indices
+    upwards: Indices  # (mother, left, right) of the binary rules again, daughters before mothers
     target: Indices  # of each step that closes a cell under links; see semirings.eliminate
     source: Indices
     gaps: Integers  # (mother, sister, empty daughter, whether that is the right one, rule) for such links
@@ -57,17 +59,26 @@ class Plan(NamedTuple):
 
     may_start: Masks  # for each symbol
     may_end: Masks
-    pairs: Masks  # (left, right, may start, may end, first of its rules), and a last row to end the rules
-    rules: Indices  # (mother, binary rule)
-    steps: Indices
+    symbols: Indices  # those that are not ruled out; the chart has a slot for each
+    slot: Indices  # the reverse; symbols that are ruled out share a last, idle slot
+    pairs: Masks  # (left's slot, right's slot, may start, may end, first of its rules), and a last row to end the rules
+    rules: Indices  # (mother's slot, binary rule)
+    steps: Indices  # (target's slot, source's slot, step)
 
 
 class Rows(NamedTuple):
     """Which rows exist. All semirings share this, each with its own array of scores."""
 
-    offset: Indices  # [symbol, width]: where the row begins among the scores; 0 if there is none
-    starts: Masks  # [symbol, width]: where it has a score
-    widths: Masks  # [symbol]: the widths above 0 that have rows
-    mirrored: Masks  # [symbol]: the same, with width w at bit -w
+    offset: Indices  # [slot, width]: where the row begins among the scores; 0 if there is none
+    starts: Masks  # [slot, width]: where it has a score
+    widths: Masks  # [slot]: the widths that have rows
+    mirrored: Masks  # [slot]: the same, with width w at bit -w
     used: Integers  # one number: the scores taken so far
-    splits: Integers  # scratch: where the two daughters' rows begin, for each split of one pair
+
+
+class Work(NamedTuple):
+    """Room to work in."""
+
+    bench: Scores  # the rows of the current width, one for each slot
+    splits: Indices  # for a batch of pairs: where the two daughters' rows begin, at each split
+    batch: Masks  # (pair, end of its splits, live starts)

@@ -72,12 +72,7 @@ class CompiledGrammar:
             sorted(nullable), lambda s: [r for r in self.rules[s] if nullable.issuperset(r[1])]
         )
         self.expansions = self._expansions()
-        self._binary = sorted(
-            (daughters, mother, weight)
-            for mother, found in enumerate(self.rules)
-            for weight, daughters in found
-            if len(daughters) == 2
-        )
+        self._binary = self._binary_rules()
         self._gaps = [
             (mother, daughters[1 - side], daughters[side], side, number)
             for number, (daughters, mother, _) in enumerate(self._binary)
@@ -95,6 +90,32 @@ class CompiledGrammar:
         ]
         self.network = self._network()
 
+    def _binary_rules(self) -> list[tuple[tuple[int, ...], int, float]]:
+        """(daughters, mother, weight), in the order that the kernels run fastest in.
+
+        Pairs with a one-word daughter have one split: together, their branches are predictable. Then they go by
+        the side with more symbols, whose rows are thereby read from memory in sequence.
+        """
+        rules = [
+            (below, m, weight)
+            for m, found in enumerate(self.rules)
+            for weight, below in found
+            if len(below) == 2
+        ]
+        phrases = {
+            m
+            for m, found in enumerate(self.rules)
+            for _, below in found
+            if len(below) == 2 or (below and self.rules[below[0]])
+        }
+        lefts, rights = (len({pair[side] for pair, _, _ in rules}) for side in (0, 1))
+
+        def order(rule: tuple[tuple[int, ...], int, float]) -> tuple[object, ...]:
+            pair = rule[0]
+            return phrases.issuperset(pair), pair if lefts >= rights else pair[::-1]
+
+        return sorted(rules, key=order)
+
     def _expansions(self) -> Expansions:
         flat = [rule for found in self.rules for rule in found]
         return Expansions(
@@ -108,12 +129,16 @@ class CompiledGrammar:
         pair_of = _indices(pairs[rule[0]] for rule in self._binary)
         # Which steps there are depends on the links alone, not on their weights.
         steps = eliminate(((link.mother, link.daughter, 0.0) for link in self.links), VITERBI)
+        reached = Hypergraph(self.start, self.rules.__getitem__).alternatives
+        upwards = [
+            (mother, *below) for mother, found in reached.items() for _, below in found if len(below) == 2
+        ]
         return Network(
             _indices(pair[0] for pair in pairs),
             _indices(pair[1] for pair in pairs),
             np.searchsorted(pair_of, np.arange(len(pairs) + 1)).astype(np.uint32),
             _indices(rule[1] for rule in self._binary),
-            pair_of,
+            np.array(upwards, np.uint32).reshape(-1, 3),
             _indices(step[0] for step in steps),
             _indices(step[1] for step in steps),
             np.array(self._gaps, np.int64).reshape(-1, 5),

@@ -3,23 +3,23 @@
 import math
 
 from chartwood.parser.compiled.jit import helper, kernel
-from chartwood.parser.compiled.lanes import lowest_bit, rotate
-from chartwood.parser.compiled.layout import Expansions, Rows, Scores
+from chartwood.parser.compiled.lanes import index, lowest_bit, opaque, rotate
+from chartwood.parser.compiled.layout import Expansions, Plan, Rows, Scores
 
 # The columns of a recovered alternative.
 SCORE, WEIGHT, LEFT, RIGHT, SPLIT = range(5)
 
 
 @helper
-def score_at(rows: Rows, scores: Scores, symbol: int, start: int, end: int) -> float:
-    offset = rows.offset[symbol, end - start]
-    return scores[offset + start] if offset else -math.inf
+def score_at(rows: Rows, scores: Scores, slot: int, start: int, end: int) -> float:
+    offset = rows.offset[slot, index(end - start)]
+    return scores[index(offset + start if offset else 0)]
 
 
 @helper
 def keep(
     found: Scores, count: int, ranked: bool, alternative: tuple[float, float, float, float, float]
-) -> int:
+) -> None:
     """Append an alternative or, if `ranked`, sort it in among the best so far. Ties keep their order."""
     place = min(count, len(found))
     while ranked and place and found[place - 1, SCORE] < alternative[SCORE]:
@@ -28,12 +28,12 @@ def keep(
         place -= 1
     for column in range(5 if place < len(found) else 0):
         found[place, column] = alternative[column]
-    return count + 1
 
 
 @kernel
 def recover(
     grammar: Expansions,
+    plan: Plan,
     rows: Rows,
     scores: Scores,
     symbol: int,
@@ -47,23 +47,35 @@ def recover(
     for rule in range(grammar.first[symbol], grammar.first[symbol + 1]):
         left, right, weight = grammar.daughters[rule, 0], grammar.daughters[rule, 1], grammar.weight[rule]
         if right < 0:
-            below = score_at(rows, scores, left, start, end) if left >= 0 else -math.inf if width else 0.0
+            below = (
+                score_at(rows, scores, plan.slot[left], start, end)
+                if left >= 0
+                else -math.inf
+                if width
+                else 0.0
+            )
             if below > -math.inf:
-                count = keep(found, count, ranked, (weight + below, weight, float(left), -1.0, float(end)))
+                keep(found, count, ranked, (weight + below, weight, float(left), -1.0, float(end)))
+                count += 1
             continue
-        # Either daughter may be empty, which the masks of widths do not tell.
-        candidates = (rows.widths[left] | 1) & rotate(rows.mirrored[right] | 1, width)
-        for base in range(start, end + 1, 64):
-            bits = candidates
-            while bits and base + lowest_bit(bits) <= end:
+        first, second = plan.slot[index(left)], plan.slot[index(right)]
+        # The filters rule out most rules at a glance, but they know nothing of empty daughters.
+        fits = rotate(plan.may_start[index(left)], -start) & rotate(plan.may_end[index(right)], -end)
+        if not (fits | rows.widths[first] | rows.widths[second]) & 1:
+            continue
+        candidates, base = rows.widths[first] & rotate(rows.mirrored[second], width), start
+        while base <= end:
+            bits = candidates & ((2 << (end - base)) - 1 if end - base < 63 else -1)
+            while bits:
                 split = base + lowest_bit(bits)
-                below = score_at(rows, scores, left, start, split) + score_at(rows, scores, right, split, end)
-                if below > -math.inf:
-                    count = keep(
-                        found,
-                        count,
-                        ranked,
-                        (weight + below, weight, float(left), float(right), float(split)),
-                    )
+                score = (
+                    weight
+                    + score_at(rows, scores, first, start, split)
+                    + score_at(rows, scores, second, split, end)
+                )
+                if score > (found[-1, SCORE] if ranked and count >= len(found) else -math.inf):
+                    keep(found, count, ranked, (score, weight, float(left), float(right), float(split)))
+                count += score > -math.inf
                 bits &= bits - 1
+            base = opaque(base + 64)
     return count
