@@ -85,7 +85,7 @@ class Forest:
         """Every tree, best first; if there are infinitely many, the cycle-free ones."""
         forest, kind = self, "trees"
         if self._source is not None and self.count() == math.inf:
-            forest, kind = self._over(cycle_free(self._source)), "cycle-free trees"
+            forest, kind = self._over(cycle_free(self._source), "cycle-free"), "cycle-free trees"
         count = forest.count()
         if count > max_trees:
             what = f"the sentence has {count_text(count, exact=True)} {kind}"
@@ -138,7 +138,8 @@ class Forest:
         if self._source is None:
             return self
         kept = prune(self._weighable, threshold)
-        return self._over(GraphSource(to_graph(kept), kept.max_memory))
+        note = f"pruned to the best tree and nodes with a posterior of at least {threshold:g}"
+        return self._over(GraphSource(to_graph(kept), kept.max_memory), note)
 
     def narrowed(self, require: Iterable[Constraint] = (), forbid: Iterable[Constraint] = ()) -> Forest:
         """The trees with every required constituent and no forbidden one, such as "NP:3-8"."""
@@ -148,11 +149,9 @@ class Forest:
         )
         if self._source is None or not (required or forbidden):
             return self
-        terms = [f"has {span}" for span in required] + [f"lacks {span}" for span in forbidden]
-        why = f"no reading {' and '.join(terms)} (positions lie between words: the first word is 0-1)"
-        return Forest(
-            self._source.narrowed(required, forbidden), self.tokens, self._weighted, self.notes, why
-        )
+        terms = " and ".join([f"has {span}" for span in required] + [f"lacks {span}" for span in forbidden])
+        why = f"no reading {terms} (positions lie between words: the first word is 0-1)"
+        return self._over(self._source.narrowed(required, forbidden), f"narrowed: every reading {terms}", why)
 
     @cached_property
     def graph(self) -> nx.DiGraph[Any]:
@@ -193,8 +192,8 @@ class Forest:
         warn("a cycle gives infinitely many trees and there are no weights: using the cycle-free trees")
         return cycle_free(self._source)
 
-    def _over(self, source: Source) -> Forest:
-        return Forest(source, self.tokens, self._weighted, self.notes)
+    def _over(self, source: Source | None, note: str, why: str | None = None) -> Forest:
+        return Forest(source, self.tokens, self._weighted, [*self.notes, note], why)
 
     def _repr_svg_(self) -> str | None:
         return str(self.to_graphviz().pipe(format="svg", encoding="utf-8")) if self else None

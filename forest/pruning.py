@@ -1,6 +1,6 @@
 """Smaller forests: the likely part, and the cycle-free part."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 from chartwood.forest.kbest import without_loops
 from chartwood.forest.nodes import PARTIAL, Alternative, Node
@@ -45,6 +45,25 @@ def restrict(source: Source, nodes: Collection[Node]) -> Source:
 
 def prune(source: Source, threshold: float) -> Source:
     return restrict(source, source.likely(threshold * _SLACK))
+
+
+def largest_part(source: Source, size: Callable[[Source], int], most: int) -> tuple[Source, float]:
+    """Prune no more than it takes to bring `size` down to `most`, or to about that of the best tree.
+
+    Returns the part and its threshold: 0 if nothing had to go, and above 1 for the best tree alone.
+    """
+    part, threshold = best_only(source), 2.0
+    most = max(most, size(part) + most // 3)
+    trial = 0.5
+    while size(larger := prune(source, trial)) <= most:
+        # Nothing is missing if each node has as many alternatives as before.
+        if all(
+            len(source.alternatives(node)) == len(found) for node, found in larger.whole.alternatives.items()
+        ):
+            return larger, 0.0
+        part, threshold = larger, trial
+        trial = float(f"{trial * 0.7:.1g}") if trial > 1e-4 else trial**2
+    return part, threshold
 
 
 def cycle_free(source: Source) -> Source:

@@ -1,0 +1,141 @@
+"""What the pictures share: nodes at fixed places, and rendering without a system Graphviz.
+
+Chartwood places the nodes itself, each over the middle of its words, because dot would not keep both
+the words and every node's daughters in order. Graphviz routes the lines and draws.
+"""
+
+import html
+import os
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import graphviz
+from rich.cells import cell_len
+
+from chartwood.forest.errors import ChartwoodError
+from chartwood.forest.export.terminal import harmless
+from chartwood.forest.files import write_file
+
+IMAGE_FORMATS = ("dot", "svg", "png", "pdf")
+
+LEVEL = 46  # points from one row of nodes to the next
+# Told apart by lightness and line width too, so that they survive greyscale.
+INK, STRONG, STRONG_FILL, FAINT, MARK, MARK_FILL = (
+    "#1a1a1a",
+    "#12407a",
+    "#cfe0f5",
+    "#777777",
+    "#8a4200",
+    "#ffd08a",
+)
+
+_LARGEST_PNG = 8000  # pixels a side
+
+
+def text_width(text: str, size: float = 14) -> float:
+    """A generous guess, in points."""
+    return size * (0.56 * cell_len(text) + 0.16 * sum(c.isupper() or c in "mw%@&" for c in text))
+
+
+def markup(text: str) -> str:
+    """Users' text inside an HTML-like label, where Graphviz would also expand \\N."""
+    return html.escape(harmless(text).replace("\\", "\\\\")).replace("]", "&#93;") or " "
+
+
+class Picture(graphviz.Digraph):  # type: ignore[misc]
+    """A `graphviz.Digraph` that renders through pygraphviz, whose wheels carry Graphviz."""
+
+    def place(self, name: str, x: float, y: float, label: str, **attributes: str) -> None:
+        self.node(name, f"<{label}>", pos=f"{x:.1f},{y:.1f}!", id=name, **attributes)
+
+    def line_up(self, names: Sequence[str]) -> None:
+        """Say that the words stand on one line, for anyone who lays the file out anew with dot."""
+        with self.subgraph(graph_attr={"rank": "same"}) as row:
+            for name in names:
+                row.node(name)
+
+    def pipe(self, format: str | None = None, *_: Any, encoding: str | None = None, **__: Any) -> Any:
+        import pygraphviz
+
+        format = format or self.format
+        data = self.source.encode()
+        if format != "dot":
+            graph = pygraphviz.AGraph(string=self.source)
+            if format == "png":
+                graph.graph_attr.update(dpi=144, size=_LARGEST_PNG / 144)
+            with _quiet():
+                try:
+                    data = graph.draw(format=format, prog="neato")
+                except ValueError as error:
+                    raise ChartwoodError(f"Graphviz could not draw this as {format}: {error}") from None
+        return data.decode(encoding) if encoding else data
+
+    def render(
+        self,
+        filename: Any = None,
+        directory: Any = None,
+        *_: Any,
+        format: str | None = None,
+        outfile: Any = None,
+        view: bool = False,
+        **__: Any,
+    ) -> str:
+        format = format or (Path(outfile).suffix[1:] if outfile else self.format)
+        path = Path(directory or "", outfile or f"{filename or self.filename}.{format}")
+        write_file(path, self.pipe(format))
+        if view:
+            graphviz.view(path)
+        return str(path)
+
+
+def new_picture(caption: Sequence[str] = (), route: bool = False) -> Picture:
+    """With `route`, lines bend around the nodes in their way."""
+    lines = "<br/>".join(map(markup, ["", *caption]))
+    return Picture(
+        "chartwood",
+        graph_attr={
+            "layout": "neato",
+            "inputscale": "72",
+            "splines": "true" if route else "line",
+            "esep": "+3",
+            "outputorder": "edgesfirst",
+            "pad": "0.15",
+            "bgcolor": "white",
+            "fontname": "Helvetica",
+            "fontsize": "11",
+            "fontcolor": "#444444",
+            **({"label": f"<{lines}>"} if caption else {}),
+        },
+        node_attr={
+            "shape": "box",
+            "style": "rounded,filled",
+            "fillcolor": "white",
+            "color": "white",
+            "fontname": "Helvetica",
+            "fontsize": "14",
+            "fontcolor": INK,
+            "width": "0",
+            "height": "0",
+            "margin": "0.07,0.03",
+        },
+        edge_attr={"dir": "none", "color": INK},
+    )
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Graphviz and Fontconfig chatter straight to file descriptor 2."""
+    sys.stderr.flush()
+    saved = os.dup(2)
+    with tempfile.TemporaryFile() as sink:
+        os.dup2(sink.fileno(), 2)
+        try:
+            yield
+        finally:
+            sys.stderr.flush()
+            os.dup2(saved, 2)
+            os.close(saved)

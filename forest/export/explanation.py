@@ -1,0 +1,93 @@
+"""Choice points, written out for people."""
+
+from __future__ import annotations
+
+import html
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from rich.cells import cell_len
+
+from chartwood.forest.export.grids import Grid
+from chartwood.forest.glosses import excerpt
+from chartwood.forest.numbers import counted, percent
+
+if TYPE_CHECKING:
+    from chartwood.forest.ambiguities import Ambiguity
+
+
+def ruler(words: Sequence[str], width: int) -> str:
+    """The sentence over its positions, as --require counts them."""
+    rows = [["", ""]]
+    for position, word in enumerate([*words, ""]):
+        size = max(cell_len(word), len(str(position))) + 1
+        if word and len(rows[-1][1]) + size + 3 > width and rows[-1][1]:
+            rows.append(["", ""])
+        rows[-1][0] += word + " " * (size - cell_len(word))
+        rows[-1][1] += str(position).ljust(size)
+    return "\n".join(line.rstrip() for row in rows for line in row)
+
+
+def heading(ambiguity: Ambiguity) -> str:
+    place = f"{ambiguity.start}-{ambiguity.end}"
+    words = f'"{excerpt(ambiguity.words.split(" "), 9)}"'
+    what = (
+        f"the word {words} ({place})" if ambiguity.label is None else f"{words} ({ambiguity.label}:{place})"
+    )
+    return (
+        what
+        if ambiguity.probability > 1 - 1e-9
+        else f"{what}, where it occurs ({percent(ambiguity.probability)})"
+    )
+
+
+def _rows(ambiguity: Ambiguity) -> list[tuple[str, str, str]]:
+    def trees(count: float) -> str:
+        return "∞ trees" if count == math.inf else counted(count, "tree")
+
+    rows = [
+        (
+            percent(a.probability),
+            trees(a.count),
+            a.gloss if ambiguity.label is None else f"{a.gloss}\n{a.text}".strip(),
+        )
+        for a in ambiguity.analyses
+    ]
+    rest = ambiguity.probability - sum(analysis.probability for analysis in ambiguity.analyses)
+    left = 0 if ambiguity.count == math.inf else ambiguity.count - sum(a.count for a in ambiguity.analyses)
+    if left > 0 or rest > 1e-9:
+        rows.append((percent(max(rest, 1e-9)), trees(left) if left else "", "other analyses"))
+    return rows
+
+
+def ambiguity_text(ambiguity: Ambiguity, width: int = 80) -> str:
+    rows = _rows(ambiguity)
+    size = max(len(trees) for _, trees, _ in rows)
+    lines = textwrap.wrap(
+        heading(ambiguity), max(width - 4, 30), subsequent_indent="   ", break_on_hyphens=False
+    )
+    for share, trees, text in rows:
+        margin = f"  {share:>6}  {trees:>{size}}  "
+        for part in text.split("\n"):
+            room = max(width - len(margin), 30)
+            for line in textwrap.wrap(
+                part, room, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False
+            ):
+                lines.append(margin + line)
+                margin = " " * len(margin)
+    return "\n".join(lines)
+
+
+def ambiguities_html(ambiguities: Sequence[Ambiguity]) -> str:
+    parts = (
+        f"<p><b>{html.escape(heading(each))}</b></p>\n"
+        + Grid(["probability", "trees", "analysis"], _rows(each), {0, 1}).html()
+        for each in ambiguities
+    )
+    return (
+        '<div class="tex2jax_ignore mathjax_ignore">'
+        + ("\n".join(parts) or "<p>No choice points.</p>")
+        + "</div>"
+    )

@@ -1,0 +1,160 @@
+"""The stored forest: networkx's node-link JSON, with a version. docs/formats.md describes it."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+import networkx as nx
+
+from chartwood.forest.errors import InputError
+from chartwood.forest.files import PathLike, name_of, read_lines
+from chartwood.forest.forest import Forest
+from chartwood.forest.graph import ALTERNATIVE, GraphSource, to_graph
+from chartwood.forest.hypergraph import Hypergraph, productive
+from chartwood.forest.limits import check_memory
+from chartwood.forest.nodes import CONSTITUENT, KINDS, LEAF, PARTIAL, WORD, Alternative, Node
+from chartwood.forest.source import Stored
+
+FORMAT = "chartwood-forest"
+VERSION = 1
+
+_BYTES_PER_CHARACTER = 20  # as parsed JSON, and then as a graph
+
+
+def numbered_graph(forest: Forest) -> nx.DiGraph[int]:
+    """The forest's graph with numbers for nodes, so that other programs can read it."""
+    number = {node: index for index, node in enumerate(forest.graph)}
+    graph: nx.DiGraph[Any] = nx.relabel_nodes(forest.graph, number)
+    for _, data in graph.nodes(data=True):
+        if data["kind"] == ALTERNATIVE:
+            data["daughters"] = [number[daughter] for daughter in data["daughters"]]
+    graph.graph.update(root=number.get(graph.graph["root"]), tokens=forest.tokens, weighted=forest._weighted)
+    return graph
+
+
+def write_forest(forest: Forest) -> str:
+    graph = numbered_graph(forest)
+    graph.graph.update(notes=forest.notes, error=forest.error)
+    return (
+        json.dumps({"format": FORMAT, "version": VERSION, **nx.node_link_data(graph, edges="edges")}) + "\n"
+    )
+
+
+def read_forest(path: PathLike, max_memory: float) -> Forest:
+    name = name_of(path)
+    lines, size = [], 0
+    for line in read_lines(path):
+        size += len(line)
+        check_memory(size * _BYTES_PER_CHARACTER, max_memory, f"{name}: the forest")
+        lines.append(line)
+    try:
+        data = json.loads("\n".join(lines))
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{name}:{error.lineno}: the forest file is damaged or cut short: {error.msg}"
+        ) from None
+    except (ValueError, RecursionError):
+        raise InputError(
+            f"{name}: the forest file is damaged: it is not the JSON that Chartwood writes"
+        ) from None
+    if not isinstance(data, dict) or data.get("format") != FORMAT:
+        raise InputError(f"{name}: this is not a forest file: chartwood forest --format json writes one")
+    version = data.get("version")
+    if type(version) is int and version > VERSION:
+        raise InputError(
+            f"{name}: this is a forest file of version {version}, and this Chartwood reads "
+            f"up to version {VERSION}: upgrade Chartwood"
+        )
+    try:
+        _require(version == VERSION, "it has no version")
+        return _forest(data, max_memory)
+    except _Damage as error:
+        raise InputError(f"{name}: the forest file is damaged: {error}") from None
+    except (KeyError, TypeError, AttributeError, ValueError) as error:
+        raise InputError(
+            f"{name}: the forest file is damaged: a field is missing or wrong ({error})"
+        ) from None
+
+
+class _Damage(Exception):
+    pass
+
+
+def _require(condition: object, otherwise: str) -> None:
+    if not condition:
+        raise _Damage(otherwise)
+
+
+def _are_strings(values: object) -> bool:
+    return isinstance(values, list) and all(isinstance(value, str) for value in values)
+
+
+def _forest(data: dict[str, Any], max_memory: float) -> Forest:
+    tokens, weighted, notes, error = (data["graph"][key] for key in ("tokens", "weighted", "notes", "error"))
+    _require(
+        _are_strings(tokens) and _are_strings(notes) and isinstance(weighted, bool), "its header is wrong"
+    )
+    if data["graph"]["root"] is None:
+        _require(isinstance(error, str) and not data["nodes"], "it has no root")
+        return Forest(None, tokens, weighted, notes, error)
+    records = {record["id"]: record for record in data["nodes"]}
+    nodes = {key: _node(record, tokens) for key, record in records.items() if record["kind"] != ALTERNATIVE}
+    _require(
+        len(records) == len(data["nodes"]) and len(set(nodes.values())) == len(nodes), "a node is there twice"
+    )
+    alternatives: dict[Node, list[Alternative[Node]]] = {
+        n: [*LEAF] * (n.kind == WORD) for n in nodes.values()
+    }
+    packed = sorted((edge["target"], edge["source"]) for edge in data["edges"] if edge["source"] in nodes)
+    _require(
+        [key for key, _ in packed] == sorted(records.keys() - nodes.keys()), "an alternative lacks its mother"
+    )
+    for key, mother in packed:
+        weight, daughters = records[key]["weight"], tuple(nodes[d] for d in records[key]["daughters"])
+        borders = [
+            nodes[mother].start,
+            *(at for d in daughters for at in (d.start, d.end)),
+            nodes[mother].end,
+        ]
+        _require(type(weight) in (int, float) and abs(weight) < 1e6, f"node {key} has no usable weight")
+        fits = borders[::2] == borders[1::2] and len(daughters) <= 2 and nodes[mother].kind != WORD
+        _require(fits, f"the daughters of node {key} do not make up its mother")
+        alternatives[nodes[mother]].append((float(weight), daughters))
+    root = nodes[data["graph"]["root"]]
+    _check_shape(root, alternatives, len(tokens))
+    source = GraphSource(to_graph(Stored(root, alternatives, max_memory)), max_memory)
+    return Forest(source, tokens, weighted, notes)
+
+
+def _node(record: dict[str, Any], tokens: list[str]) -> Node:
+    node = Node(*(record[field] for field in Node._fields))
+    typed = [type(field) for field in node] == [str, str, int, int, str]
+    _require(
+        typed and node.kind in KINDS and 0 <= node.start <= node.end <= len(tokens),
+        f"node {record['id']} is wrong",
+    )
+    _require(
+        node.kind != WORD or tokens[node.start : node.end] == [node.label],
+        f"node {record['id']} is not its token",
+    )
+    return node
+
+
+def _check_shape(root: Node, alternatives: dict[Node, list[Alternative[Node]]], length: int) -> None:
+    _require(
+        (root.start, root.end) == (0, length) and root.kind != WORD, "the root does not span the sentence"
+    )
+    _require(len(productive(alternatives)) == len(alternatives), "a node has no tree")
+
+    def hidden_below(node: Node) -> list[Alternative[Node]]:
+        return [] if node.visible else alternatives[node]
+
+    top = Hypergraph([root], hidden_below).alternatives.values()
+    single = all(len(below) == 1 and below[0].kind != WORD for found in top for _, below in found)
+    _require(root.kind == CONSTITUENT or single, "the root is no constituent")
+    partials = [node for node in alternatives if node.kind == PARTIAL]
+    _require(
+        not Hypergraph(partials, lambda n: alternatives[n] if n.kind == PARTIAL else []).cyclic,
+        "a partial node holds itself",
+    )
