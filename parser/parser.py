@@ -113,16 +113,16 @@ class Parser:
 
     def trace(self, sentence: Sentence, *, exact: bool = False, tagged: bool = False) -> Iterator[Step]:
         """The agenda engine's steps. The strategy is bottom-up unless the parser has another."""
-        from chartwood.parser.trace import record
+        from chartwood.parser.trace import Recording
 
-        return record(self, self._read(sentence, exact, tagged)[0]).steps()
+        return Recording(self, self._read(sentence, exact, tagged)[0]).steps()
 
     def chart(self, sentence: Sentence, *, exact: bool = False, tagged: bool = False) -> ChartTable:
         """The filled chart as a table. The strategy is bottom-up unless the parser has another."""
         from chartwood.parser.table import ChartTable
-        from chartwood.parser.trace import record
+        from chartwood.parser.trace import Recording
 
-        return ChartTable(record(self, self._read(sentence, exact, tagged)[0]))
+        return ChartTable(Recording(self, self._read(sentence, exact, tagged)[0]))
 
     def _read(self, sentence: Sentence, exact: bool, tagged: bool) -> tuple[list[Token], list[str]]:
         self._check_length(

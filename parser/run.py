@@ -24,11 +24,13 @@ class Run:
         order: str | None,
         max_memory: float,
         watch: Callable[[Agenda], Agenda] | None = None,
+        step_size: int = 1,
     ) -> None:
         self.prepared = prepared.binary if strategy._binarises else prepared
         self.tokens = tokens
         self.max_memory = max_memory
         self.steps = 0
+        self._bytes_per_step = step_size * BYTES_PER_STEP
         self.chart = Chart(len(tokens))
         self.strategy = strategy(self.prepared, tokens, self.chart)
         order = order or ("queue" if strategy._staged else "stack")
@@ -53,6 +55,6 @@ class Run:
                     return False
                 batch = 1 if stop_early else int(min(_BATCH, budget - self.steps))
                 self.steps += run(self.chart, self.agenda, self.strategy, batch)
-                size = (self.steps + len(self.agenda)) * BYTES_PER_STEP
-                check_memory(size, self.max_memory, "the chart", "use --engine compiled, or ")
+                size = (self.steps + len(self.agenda)) * self._bytes_per_step
+                check_memory(size, self.max_memory, "the agenda engine's chart")
         return True

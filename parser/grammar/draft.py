@@ -174,6 +174,8 @@ def _filled(family: Sequence[Entry], counts: bool) -> list[float]:
 
 def _starts(draft: Draft, given: Sequence[str], defined: Sequence[str], name: str) -> list[str]:
     chosen = list(dict.fromkeys(given or draft.start))
+    if not given and len(chosen) == 1 and _is_hidden_root(chosen[0], draft):
+        return chosen
     if not chosen:
         conventional = [s for s in CONVENTIONAL_STARTS if s in defined] if draft.conventional_start else []
         return [*conventional, *defined][:1]
@@ -189,6 +191,17 @@ def _starts(draft: Draft, given: Sequence[str], defined: Sequence[str], name: st
             raise InputError(f"{place}: the start symbol {symbol} has no rules: {advice}")
         starts += found
     return list(dict.fromkeys(starts))
+
+
+def _is_hidden_root(symbol: str, draft: Draft) -> bool:
+    """A grammar trained on trees without a common root has a hidden one, directly above theirs."""
+    if draft.labels.get(symbol, symbol) is not None:
+        return False
+    sides = [entry.rhs for entry in draft.entries if entry.lhs == symbol]
+    return bool(sides) and all(
+        len(rhs) == 1 and isinstance(rhs[0], str) and draft.labels.get(rhs[0], "") is not None
+        for rhs in sides
+    )
 
 
 def _named(symbol: str, defined: Sequence[str], labels: Mapping[str, str | None]) -> list[str]:

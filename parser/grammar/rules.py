@@ -21,7 +21,7 @@ def written(symbol: Symbol) -> str:
     if isinstance(symbol, str):
         return _SPECIAL.sub(r"\\\g<0>", symbol)
     quote = '"' if "'" in symbol.text and '"' not in symbol.text else "'"
-    return quote + re.sub(rf"[\\\s{quote}]", r"\\\g<0>", symbol.text) + quote
+    return quote + re.sub(rf"""[\s{quote}]|\\(?=[\\\s'"]|$)""", r"\\\g<0>", symbol.text) + quote
 
 
 def plain(symbol: Symbol) -> str:

@@ -1,0 +1,53 @@
+"""A file of sentences as a grammar's regression test."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from chartwood.forest.errors import InputError
+from chartwood.forest.files import PathLike, name_of, read_lines
+from chartwood.forest.numbers import count_text
+from chartwood.parser.grammar.rules import Finding
+from chartwood.parser.parser import Parser
+
+
+class Expectation(NamedTuple):
+    """`count` None means any number of trees but 0."""
+
+    place: str
+    sentence: str
+    count: float | None
+
+
+def read_expectations(path: PathLike, encoding: str | None) -> list[Expectation]:
+    """Lines are `sentence`, `* sentence` or `N : sentence`; # starts a comment line."""
+    expectations = []
+    for number, line in enumerate(read_lines(path, encoding), 1):
+        place, text = f"{name_of(path)}:{number}", line.strip()
+        if counted := re.fullmatch(r"([0-9]{1,4000}|infinite)\s*:(?:\s+(.*))?", text):
+            count = math.inf if counted[1] == "infinite" else int(counted[1])
+            expectations.append(Expectation(place, counted[2] or "", count))
+        elif text and text[0] != "#":
+            expectations.append(
+                Expectation(place, text.removeprefix("*").strip(), 0 if text[0] == "*" else None)
+            )
+    if not expectations:
+        raise InputError(f"{name_of(path)}: the file holds no sentences")
+    return expectations
+
+
+def failures(parser: Parser, expectations: list[Expectation], exact: bool, tagged: bool) -> Iterator[Finding]:
+    for place, sentence, count in expectations:
+        forest = parser.parse(sentence, exact=exact, tagged=tagged)
+        if not forest and count != 0:
+            problem = f"should parse, but does not: {forest.error}"
+        elif forest and count == 0:
+            problem = f"should not parse, but does: {forest.best()}"
+        elif count is not None and forest.count() != count:
+            problem = (
+                f"has {count_text(forest.count(), exact=True)} trees, not {count_text(count, exact=True)}"
+            )
+        else:
+            continue
+        yield Finding("error", "sentence", place, f'"{sentence}" {problem}')

@@ -1,0 +1,162 @@
+"""The agenda engine's steps. A wrapper around the agenda records them, so the engine knows nothing of it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from chartwood.forest.errors import InputError
+from chartwood.forest.hypergraph import Hypergraph
+from chartwood.forest.nodes import Alternative
+from chartwood.forest.viterbi import viterbi
+from chartwood.parser.agenda import AGENDAS, Agenda, own_weight
+from chartwood.parser.edges import Derivation, Edge, dotted
+from chartwood.parser.grammar.rules import written
+from chartwood.parser.run import Run
+from chartwood.parser.sentence import Token
+from chartwood.parser.strategies import STRATEGIES, Strategy
+
+if TYPE_CHECKING:
+    from chartwood.parser.parser import Parser
+
+_MEMORY_SHARE = 3  # a recorded and scored step is about three times the size of a plain one
+
+
+@dataclass(frozen=True)
+class Step:
+    """One edge coming off the agenda. Steps count from 1, and an edge goes by the step that added it.
+
+    `operation` is scan, predict, complete or pack; `packed_into` is the equal edge of a pack. `logprob`
+    is that of the best tree for this derivation. `queued` is the step that put it on the agenda, or 0.
+    """
+
+    number: int
+    operation: str
+    edge: str
+    start: int
+    end: int
+    logprob: float | None
+    sources: tuple[int, ...]
+    packed_into: int | None
+    queued: int
+
+
+class _Recorder:
+    def __init__(self, agenda: Agenda) -> None:
+        self.agenda = agenda
+        self.popped: list[Derivation] = []
+        self.queued: dict[int, tuple[int, Derivation]] = {}  # by id; the derivation keeps its id taken
+
+    def extend(self, derivations: Iterable[Derivation]) -> None:
+        derivations = list(derivations)
+        self.queued.update({id(derivation): (len(self.popped), derivation) for derivation in derivations})
+        self.agenda.extend(derivations)
+
+    def pop(self) -> Derivation:
+        self.popped.append(self.agenda.pop())
+        return self.popped[-1]
+
+    def __len__(self) -> int:
+        return len(self.agenda)
+
+
+def edge_text(derivation: Derivation) -> str:
+    edge, rule, _, _ = derivation
+    if rule is None:
+        return written(edge.category)
+    return str(edge.item) if edge.needs is not None else dotted(rule, len(rule.rhs))
+
+
+def _sources(derivation: Derivation) -> tuple[Edge, ...]:
+    return tuple(edge for edge in derivation[2:] if edge is not None)
+
+
+class Recording:
+    """A run with all its steps. It is `complete` unless it had more than `budget` of them."""
+
+    def __init__(self, parser: Parser, tokens: Sequence[Token], budget: float = math.inf) -> None:
+        if parser._engine == "compiled":
+            raise InputError("the compiled engine takes no steps that could be shown: use the agenda engine")
+        self.weighted = parser.grammar.weighted
+        strategy, memory = parser._strategy or Strategy, parser._max_memory
+        self.run = Run(parser._prepared, tokens, strategy, parser._agenda, memory, _Recorder, _MEMORY_SHARE)
+        self.complete = self.run.finish(budget, parser._can_stop)
+        assert isinstance(self.run.agenda, _Recorder)
+        self._recorder = self.run.agenda
+        self.derivations = self._recorder.popped
+
+    @cached_property
+    def numbers(self) -> dict[Edge, int]:
+        return {
+            derivation[0]: number for number, derivation in reversed(list(enumerate(self.derivations, 1)))
+        }
+
+    @cached_property
+    def scores(self) -> list[float]:
+        """The Viterbi score of each step's derivation, with the whole chart known."""
+        chart = self.run.chart.derivations
+
+        def alternatives(edge: Edge) -> list[Alternative[Edge]]:
+            return [(own_weight(derivation), _sources(derivation)) for derivation in chart[edge]]
+
+        best = viterbi(Hypergraph(chart, alternatives))
+        return [
+            sum(map(best, _sources(derivation)), own_weight(derivation)) for derivation in self.derivations
+        ]
+
+    def logprob(self, index: int) -> float | None:
+        return self.scores[index] if self.weighted and self.scores[index] < math.inf else None
+
+    def steps(self) -> Iterator[Step]:
+        for index, derivation in enumerate(self.derivations):
+            edge, _, active, passive = derivation
+            first = self.numbers[edge]
+            if first <= index:
+                operation = "pack"
+            else:
+                operation = (
+                    "complete" if active else "predict" if passive or edge.start == edge.end else "scan"
+                )
+            queued = self._recorder.queued[id(derivation)][0]
+            sources = [self.numbers[source] for source in _sources(derivation)]
+            if not sources and queued and edge.start == edge.end:  # predicted top-down, by that step's edge
+                sources = [queued]
+            packed = first if operation == "pack" else None
+            yield Step(
+                index + 1,
+                operation,
+                edge_text(derivation),
+                *edge[1:],
+                self.logprob(index),
+                tuple(sources),
+                packed,
+                queued,
+            )
+
+    def waiting(self) -> list[tuple[int, Derivation]]:
+        """What is still on the agenda, each with the step that queued it."""
+        popped = set(map(id, self.derivations))
+        return [entry for key, entry in self._recorder.queued.items() if key not in popped]
+
+
+class Effort(NamedTuple):
+    strategy: str
+    agenda: str
+    edges: int
+    packings: int
+    steps: int
+
+
+def compare(parser: Parser, tokens: Sequence[Token]) -> list[Effort]:
+    """What each strategy does in each agenda order."""
+    efforts = []
+    for name, strategy in STRATEGIES.items():
+        for order in AGENDAS:
+            run = Run(parser._prepared, tokens, strategy, order, parser._max_memory)
+            run.finish(stop_early=parser._can_stop and order == "best-first")
+            edges = len(run.chart.derivations)
+            efforts.append(Effort(name, order, edges, run.steps - edges, run.steps))
+    return efforts
