@@ -12,6 +12,10 @@ from chartwood.forest.tree import Tree
 from chartwood.parser.grammar.model import Grammar
 from chartwood.parser.parser import Parser
 from chartwood.parser.strategies import Strategy
+from chartwood.treebank.evaluation import evaluate
+from chartwood.treebank.parseval import score
+from chartwood.treebank.reader import read_trees
+from chartwood.treebank.training import train
 
 __version__ = "1.0.0"
 
@@ -26,4 +30,8 @@ __all__ = [
     "Parser",
     "Strategy",
     "Tree",
+    "evaluate",
+    "read_trees",
+    "score",
+    "train",
 ]

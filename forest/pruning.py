@@ -62,7 +62,7 @@ def largest_part(source: Source, size: Callable[[Source], int], most: int) -> tu
         ):
             return larger, 0.0
         part, threshold = larger, trial
-        trial = float(f"{trial * 0.7:.1g}") if trial > 1e-4 else trial**2
+        trial = float(f"{trial * (0.7 if trial > 1e-3 else 0.3):.1g}") if trial > 1e-12 else 0
     return part, threshold
 
 

@@ -19,6 +19,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from chartwood.forest.errors import ChartwoodError, InputError, check_choice
 from chartwood.forest.forest import DECODERS
+from chartwood.forest.limits import MAX_TREES, over_limit
 from chartwood.forest.tree import Tree
 from chartwood.parser.sentence import Sentence
 
@@ -31,7 +32,7 @@ _PARSERS_KEPT = 4
 
 
 class Question(NamedTuple):
-    """What to find out about each sentence. With `max_trees`, all trees and not the `k` best."""
+    """What to find out about each sentence. `extras` are the count and inside score, if they can be had."""
 
     k: int = 1
     count: bool = False
@@ -39,7 +40,11 @@ class Question(NamedTuple):
     decode: str = "viterbi"
     exact: bool = False
     tagged: bool = False
-    max_trees: int | None = None
+    all: bool = False
+    max_trees: int = MAX_TREES
+    extras: bool = False
+    require: tuple[str, ...] = ()
+    forbid: tuple[str, ...] = ()
 
 
 @dataclass
@@ -63,25 +68,34 @@ def answer(parser: Parser, sentence: Sentence, question: Question) -> Result:
     result = Result([token if isinstance(token, str) else str(token[0]) for token in typed])
 
     @contextmanager
-    def attempt() -> Iterator[None]:
+    def attempt(needed: bool = True) -> Iterator[None]:
         try:
             yield
         except ChartwoodError as error:
-            result.error, result.refused = result.error or str(error), True
+            if needed:
+                result.error, result.refused = result.error or str(error), True
+            elif not result.refused:
+                result.notes.append(str(error))
 
     with attempt():
         forest = parser.parse(sentence, exact=question.exact, tagged=question.tagged)
+        forest = forest.narrowed(question.require, question.forbid)
         result.tokens, result.notes, result.error = forest.tokens, forest.notes, forest.error
         with attempt():
-            if question.max_trees is not None:
+            if question.all:
                 result.trees = list(forest.all(max_trees=question.max_trees))
             elif question.decode == "mbr":
                 result.trees = list(filter(None, [forest.best("mbr")]))
+            elif question.k > question.max_trees and forest.count() > question.max_trees:
+                raise over_limit(
+                    f"{question.k:,} trees are asked for", f"{question.max_trees:,}", "max_trees"
+                )
             else:
                 result.trees = forest.k_best(question.k)
-        with attempt():
-            result.count = forest.count() if question.count else None
-        result.inside = forest.inside() if question.inside else None
+        with attempt(question.count):
+            result.count = forest.count() if question.count or question.extras else None
+        with attempt(question.inside):
+            result.inside = forest.inside() if question.inside or question.extras else None
     return result
 
 
@@ -93,7 +107,7 @@ def answer_all(
         raise InputError("parse_many takes many sentences, not one string: use parse, or split it into lines")
     if jobs < 1 or question.k < 0:
         raise InputError("jobs must be at least 1, and k must not be negative")
-    if question.decode == "mbr" and (question.k > 1 or question.max_trees is not None):
+    if question.decode == "mbr" and (question.k > 1 or question.all):
         raise InputError("mbr decoding gives one tree: leave out -k and --all")
     if executor is not None:
         return _distribute(parser, iter(sentences), question, executor, max(jobs, 4), uuid.uuid4().hex)

@@ -178,13 +178,25 @@ class Tokenizer:
         label = tag if tag in self._tags else escape_brackets(tag)
         if label not in self._tags:  # a grammar without a lexicon may have its tags as words
             return self._plain(text, label if self.index.knows(label) else None)._replace(tag=tag)
-        weights: dict[str, float] = {}
-        for rule in self.index.lexicon.get(Word(spelling or ""), ()):
-            weights[rule.lhs] = weight_of(rule)
-            if self.index.labels.get(rule.lhs, "") is None:  # words that a trained grammar's tags share
-                for above in self.index.by_first.get(rule.lhs, ()):
-                    if len(above.rhs) == 1:
-                        weights[above.lhs] = weight_of(above) * weight_of(rule)
         categories = self._tags[label]
-        found = {c: weights[c] for c in categories if c in weights} or dict.fromkeys(categories, 1.0)
-        return Token(text, [Rule(c, (Word(text),), weight) for c, weight in found.items()])
+        found: dict[str, float] = {}
+        for candidate in [
+            spelling or "",
+            *(signatures(text) if self.grammar._signatures else UNKNOWN_TOKENS),
+        ]:
+            weights = {} if found else self._weights(Word(candidate))
+            found = found or {category: weights[category] for category in categories if category in weights}
+        weighed = found or dict.fromkeys(categories, 1.0)
+        return Token(text, [Rule(category, (Word(text),), weight) for category, weight in weighed.items()])
+
+    def _weights(self, word: Word) -> dict[str, float]:
+        """The word's weight under each category, also by way of the pools that a trained grammar's tags share."""
+        weights = {}
+        for rule in self.index.lexicon.get(word, ()):
+            weights[rule.lhs] = weight_of(rule)
+            for above in (
+                self.index.by_first.get(rule.lhs, ()) if self.index.labels.get(rule.lhs, "") is None else ()
+            ):
+                if len(above.rhs) == 1:
+                    weights[above.lhs] = weight_of(above) * weight_of(rule)
+        return weights

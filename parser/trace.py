@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from chartwood.forest.errors import InputError
 from chartwood.forest.hypergraph import Hypergraph
 from chartwood.forest.nodes import Alternative
 from chartwood.forest.viterbi import viterbi
@@ -77,11 +76,15 @@ def _sources(derivation: Derivation) -> tuple[Edge, ...]:
 class Recording:
     """A run with all its steps. It is `complete` unless it had more than `budget` of them."""
 
-    def __init__(self, parser: Parser, tokens: Sequence[Token], budget: float = math.inf) -> None:
-        if parser._engine == "compiled":
-            raise InputError("the compiled engine takes no steps that could be shown: use the agenda engine")
+    def __init__(
+        self,
+        parser: Parser,
+        tokens: Sequence[Token],
+        budget: float = math.inf,
+        strategy: type[Strategy] | None = None,
+    ) -> None:
         self.weighted = parser.grammar.weighted
-        strategy, memory = parser._strategy or Strategy, parser._max_memory
+        strategy, memory = strategy or parser._strategy or Strategy, parser._max_memory
         self.run = Run(parser._prepared, tokens, strategy, parser._agenda, memory, _Recorder, _MEMORY_SHARE)
         self.complete = self.run.finish(budget, parser._can_stop)
         assert isinstance(self.run.agenda, _Recorder)
@@ -136,10 +139,10 @@ class Recording:
                 queued,
             )
 
-    def waiting(self) -> list[tuple[int, Derivation]]:
-        """What is still on the agenda, each with the step that queued it."""
+    def waiting(self) -> list[int]:
+        """For each edge that is still on the agenda, the step that queued it."""
         popped = set(map(id, self.derivations))
-        return [entry for key, entry in self._recorder.queued.items() if key not in popped]
+        return [step for key, (step, _) in self._recorder.queued.items() if key not in popped]
 
 
 class Effort(NamedTuple):

@@ -30,17 +30,17 @@ def ruler(words: Sequence[str], width: int) -> str:
     return "\n".join(line.rstrip() for row in rows for line in row)
 
 
-def heading(ambiguity: Ambiguity) -> str:
+def subject(ambiguity: Ambiguity) -> str:
     place = f"{ambiguity.start}-{ambiguity.end}"
     words = f'"{excerpt(ambiguity.words.split(" "), 9)}"'
-    what = (
+    return (
         f"the word {words} ({place})" if ambiguity.label is None else f"{words} ({ambiguity.label}:{place})"
     )
-    return (
-        what
-        if ambiguity.probability > 1 - 1e-9
-        else f"{what}, where it occurs ({percent(ambiguity.probability)})"
-    )
+
+
+def _heading(ambiguity: Ambiguity) -> str:
+    certain = ambiguity.probability > 1 - 1e-9
+    return subject(ambiguity) + ("" if certain else f", where it occurs ({percent(ambiguity.probability)})")
 
 
 def _rows(ambiguity: Ambiguity) -> list[tuple[str, str, str]]:
@@ -82,7 +82,7 @@ def ambiguity_text(ambiguity: Ambiguity, width: int = 80) -> str:
 
 def ambiguities_html(ambiguities: Sequence[Ambiguity]) -> str:
     parts = (
-        f"<p><b>{html.escape(heading(each))}</b></p>\n"
+        f"<p><b>{html.escape(_heading(each))}</b></p>\n"
         + Grid(["probability", "trees", "analysis"], _rows(each), {0, 1}).html()
         for each in ambiguities
     )

@@ -20,9 +20,9 @@ from chartwood.forest.export.canvas import (
     text_width,
 )
 from chartwood.forest.export.folding import folded
-from chartwood.forest.export.tree_picture import tree_picture
+from chartwood.forest.export.tree_picture import ranked_picture
 from chartwood.forest.nodes import WORD, Alternative, Node
-from chartwood.forest.numbers import counted, percent, probability_text
+from chartwood.forest.numbers import counted, percent
 from chartwood.forest.pruning import best_derivation, cycle_free, largest_part
 from chartwood.forest.source import Source
 
@@ -40,18 +40,11 @@ def picture(forest: Forest, max_nodes: int | None, k: int | None) -> Picture:
         return ForestDrawing(forest, max_nodes).picture
     if k < 1:
         raise InputError(f"k must be at least 1, but is {k}")
-    trees = forest.k_best(k)
     try:
         total = forest.inside()
     except CycleError:
         total = None
-    titles = [
-        f"{rank}."
-        + ("" if tree.logprob is None else f"  p = {probability_text(tree.logprob)}")
-        + ("" if tree.logprob is None or total is None else f"  ({percent(math.exp(tree.logprob - total))})")
-        for rank, tree in enumerate(trees, 1)
-    ]
-    return tree_picture(trees, titles)
+    return ranked_picture(forest.k_best(k), total)
 
 
 def _size(source: Source) -> int:

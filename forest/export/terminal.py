@@ -21,9 +21,9 @@ class _Block(NamedTuple):
     anchor: int
 
 
-def harmless(text: str) -> str:
+def harmless(text: str, keep: str = "") -> str:
     """Spell out control characters, which a terminal would obey."""
-    return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], text)
+    return _UNSAFE.sub(lambda match: match[0] if match[0] in keep else ascii(match[0])[1:-1], text)
 
 
 def draw(tree: Tree, width: int = 80) -> str:

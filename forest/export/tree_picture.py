@@ -1,10 +1,12 @@
 """Pictures of trees: one, or several side by side with their differences marked."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from chartwood.forest.export.canvas import LEVEL, MARK, MARK_FILL, Picture, markup, new_picture, text_width
+from chartwood.forest.numbers import percent, probability_text
 from chartwood.forest.tree import Span, Tree, fold
 
 _ROW_WIDTH = 1500  # points; further trees go on a new row
@@ -49,6 +51,18 @@ def _lay_out(tree: Tree) -> tuple[list[_Spot], float]:
 
     fold(tree, branch, leaf)
     return spots, max([width, *right.values()])
+
+
+def ranked_picture(trees: Sequence[Tree], inside: float | None) -> Picture:
+    """Each tree over its rank, its probability and, given the sentence's `inside` score, its share."""
+
+    def title(rank: int, logprob: float | None) -> str:
+        share = (
+            "" if logprob is None or inside is None else f"  ({percent(math.exp(logprob - inside) or 1e-9)})"
+        )
+        return f"{rank}." if logprob is None else f"{rank}.  p = {probability_text(logprob)}{share}"
+
+    return tree_picture(trees, [title(rank, tree.logprob) for rank, tree in enumerate(trees, 1)])
 
 
 def tree_picture(trees: Sequence[Tree], titles: Sequence[str] = ()) -> Picture:

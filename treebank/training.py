@@ -1,0 +1,168 @@
+"""From trees to a grammar."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeVar
+
+from chartwood.forest.errors import InputError
+from chartwood.forest.memory import collection_paused
+from chartwood.forest.tree import Tree
+from chartwood.parser.grammar.binarisation import fresh
+from chartwood.parser.grammar.model import Grammar
+from chartwood.parser.grammar.rules import Rule, Symbol, Word
+from chartwood.treebank.annotation import Annotator, Category, LocalTree
+from chartwood.treebank.cleaning import clean
+from chartwood.treebank.lexicon import lexical_rules
+from chartwood.treebank.markov import MarkovModel
+from chartwood.treebank.reader import as_trees
+
+# A rule whose symbols are still categories, states, pools and words.
+Estimate = tuple[Hashable, Sequence[Hashable], float]
+R = TypeVar("R", bound=tuple[Hashable, Sequence[Hashable]])
+
+
+class Settings(NamedTuple):
+    """`horizontal` None keeps each rule whole."""
+
+    clean: bool = True
+    horizontal: int | None = 2
+    vertical: int = 2
+    annotate_tags: bool = True
+    annotate_phrases: bool = True
+    smoothing: bool = True
+    unknown_words: bool = True
+
+
+PLAIN = Settings(False, None, 1, False, False, False, False)
+
+
+def train(
+    trees: Iterable[Tree],
+    *,
+    plain: bool = False,
+    clean: bool | None = None,
+    horizontal: int | str | None = None,
+    vertical: int | None = None,
+    annotate_tags: bool | None = None,
+    annotate_phrases: bool | None = None,
+    smoothing: bool | None = None,
+    unknown_words: bool | None = None,
+) -> Grammar:
+    """Estimate a grammar. Every refinement is on unless `plain`; one that is given overrides either way."""
+    chosen = settings(
+        plain, clean, horizontal, vertical, annotate_tags, annotate_phrases, smoothing, unknown_words
+    )
+    return estimate(prepared(as_trees(trees), chosen), chosen)
+
+
+def settings(plain: bool, *given: bool | int | str | None) -> Settings:
+    """`given` follows the fields of Settings; None takes the default."""
+    changes = {name: value for name, value in zip(Settings._fields, given, strict=True) if value is not None}
+    horizontal, vertical = changes.get("horizontal", 0), changes.get("vertical", 1)
+    if horizontal != "all" and not (isinstance(horizontal, int) and horizontal >= 0):
+        raise InputError(f"the horizontal order is a number from 0 up, or all, not {horizontal!r}")
+    if not (isinstance(vertical, int) and vertical >= 1):
+        raise InputError(f"the vertical order is a number from 1 up (1 marks no ancestor), not {vertical!r}")
+    values = (PLAIN if plain else Settings())._asdict() | changes
+    return Settings(**values | ({"horizontal": None} if horizontal == "all" else {}))
+
+
+def prepared(trees: Iterable[Tree], chosen: Settings) -> list[Tree]:
+    kept = []
+    with collection_paused():
+        for tree in trees:
+            if not isinstance(tree, Tree):
+                raise InputError(
+                    f"expected a chartwood.Tree, but got {type(tree).__name__}: see Tree.from_nltk"
+                )
+            if cleaned := clean(tree) if chosen.clean else tree:
+                kept.append(cleaned)
+    if not kept:
+        raise InputError("there is no tree with words to train on")
+    return kept
+
+
+def _annotated(
+    trees: Sequence[Tree], chosen: Settings
+) -> tuple[Annotator, Counter[LocalTree], Counter[Category]]:
+    """The annotator, and the counts of local trees and of roots."""
+    annotator = Annotator(trees, chosen.vertical, chosen.annotate_tags, chosen.annotate_phrases)
+    counts = Counter(local for tree in trees for local in annotator.local_trees(tree))
+    return annotator, counts, Counter(next(annotator.local_trees(tree))[0] for tree in trees)
+
+
+def rule_counts(trees: Sequence[Tree], chosen: Settings) -> dict[str, Counter[str]]:
+    """Each left side's rules as text, with their counts; the lexical ones last."""
+    families: dict[str, Counter[str]] = {}
+    for (lhs, rhs), count in sorted(_annotated(trees, chosen)[1].items(), key=lambda item: item[0][0].is_tag):
+        rule = Rule(str(lhs), tuple(symbol if isinstance(symbol, Word) else str(symbol) for symbol in rhs))
+        families.setdefault(rule.lhs, Counter())[str(rule)] += count
+    return families
+
+
+def estimate(trees: Sequence[Tree], chosen: Settings) -> Grammar:
+    with collection_paused():
+        annotator, counts, roots = _annotated(trees, chosen)
+        if chosen.horizontal is None and not (chosen.smoothing or chosen.unknown_words):
+            # Here a label may be both a tag and a phrase, as it is for anyone who counts rules by hand.
+            merged: Counter[tuple[Hashable, Sequence[Hashable]]] = Counter()
+            for (lhs, rhs), count in counts.items():
+                merged[_untagged(lhs), tuple(map(_untagged, rhs))] += count
+            return _grammar(
+                _frequencies(merged), list(dict.fromkeys(_untagged(r) for r, _ in roots.most_common())), False
+            )
+        phrases = {local: count for local, count in counts.items() if not local[0].is_tag}
+        words = {
+            (lhs, word.text): n
+            for (lhs, rhs), n in counts.items()
+            if lhs.is_tag
+            for word in rhs
+            if isinstance(word, Word)
+        }
+        estimates: list[Estimate] = [
+            ("@ROOT", (root,), n / len(trees)) for root, n in roots.items() if len(roots) > 1
+        ]
+        if chosen.horizontal is None:
+            estimates += _frequencies(phrases)
+        else:
+            estimates += MarkovModel(
+                phrases, chosen.horizontal, chosen.smoothing, chosen.annotate_phrases
+            ).rules()
+        estimates += lexical_rules(words, annotator.word_mark, chosen.smoothing, chosen.unknown_words)
+        rounded = ((lhs, rhs, float(f"{weight:.6g}")) for lhs, rhs, weight in estimates)
+        return _grammar(rounded, ["@ROOT"] if len(roots) > 1 else list(roots), chosen.unknown_words)
+
+
+def _untagged(symbol: Hashable) -> Hashable:
+    return symbol._replace(is_tag=False) if isinstance(symbol, Category) else symbol
+
+
+def _frequencies(counts: Mapping[R, int]) -> Iterator[Estimate]:
+    totals: Counter[Hashable] = Counter()
+    for (lhs, _), count in counts.items():
+        totals[lhs] += count
+    return ((lhs, rhs, count / totals[lhs]) for (lhs, rhs), count in counts.items())
+
+
+def _grammar(estimates: Iterable[Estimate], start: Sequence[Hashable], signatures: bool) -> Grammar:
+    """Give every symbol a name of its own, and put each category's rules together, likeliest first."""
+    names: dict[Hashable, str] = {}
+    used: set[str] = set()
+    labels: dict[str, str | None] = {}
+
+    def name(symbol: Hashable) -> str:
+        if symbol not in names:
+            text = names[symbol] = fresh(str(symbol), used)
+            if not isinstance(symbol, Category) or symbol.label != text:
+                labels[text] = symbol.label if isinstance(symbol, Category) else None
+        return names[symbol]
+
+    starts = [name(symbol) for symbol in start]
+    families: dict[str, list[Rule]] = {}
+    for lhs, rhs, weight in estimates:
+        symbols: list[Symbol] = [symbol if isinstance(symbol, Word) else name(symbol) for symbol in rhs]
+        families.setdefault(name(lhs), []).append(Rule(name(lhs), tuple(symbols), weight))
+    rules = [
+        rule for family in families.values() for rule in sorted(family, key=lambda rule: -(rule.weight or 0))
+    ]
+    return Grammar(rules, starts, name="<trained>", labels=labels, signatures=signatures)
