@@ -1,0 +1,6 @@
+"""python -m chartwood"""
+
+from chartwood.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,168 @@
+"""Where a command's words go: results to standard output or a file, all else to standard error."""
+
+import codecs
+import io
+import json
+import shutil
+import signal
+import sys
+import time
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+from chartwood.forest.errors import InputError, check_choice
+from chartwood.forest.export.terminal import harmless
+from chartwood.forest.files import replacing_text, write_file
+
+T = TypeVar("T")
+
+DONE, FAILED, REFUSED = 0, 1, 2  # the exit codes
+
+_EXTENSIONS = {
+    "txt": "text",
+    "jsonl": "json",
+    "mrg": "brackets",
+    "ptb": "brackets",
+    "trees": "brackets",
+    "tex": "latex",
+    "md": "markdown",
+    "htm": "html",
+    "gv": "dot",
+    "conll": "conllu",
+}
+# Formats that name their own encoding, or have only one.
+_ALWAYS_UTF8 = ("html", "svg", "graphml", "dot", "latex", "qtree")
+# One character for one, so that drawings keep their shape on a console that lacks these.
+_PLAIN = dict(zip("│─┌┐└┘├┤┬┴┼•→←…ε∞", "|-+++++++++*><~e8", strict=True)) | {
+    "∞": "inf",
+    "→": "->",
+    "…": "...",
+}
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(_PLAIN.get(c) or ascii(c)[1:-1] for c in error.object[error.start : error.end]), error.end
+
+
+def survive_any_encoding() -> None:
+    codecs.register_error("chartwood", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="chartwood")
+
+
+def tell(kind: str, message: object) -> None:
+    """One line on standard error."""
+    print(f"{kind}: {harmless(str(message))}".replace("\n", " "), file=sys.stderr, flush=True)
+
+
+def screen_width(output: str | None = None) -> int:
+    return 80 if output is not None else max(shutil.get_terminal_size().columns, 40)
+
+
+def pick_format(given: str | None, output: str | None, formats: Sequence[str]) -> str:
+    """The format that is named, else the one of the output's extension, else the first."""
+    if given is not None:
+        check_choice("format", given, formats)
+        return given
+    extension = Path(output or "").suffix.lower().removeprefix(".")
+    format = _EXTENSIONS.get(extension, extension)
+    if format not in formats and format in (
+        "svg",
+        "png",
+        "pdf",
+        "html",
+        "json",
+        "latex",
+        "jpg",
+        "jpeg",
+        "gif",
+    ):
+        raise InputError(
+            f"{output}: this command cannot write {format}: its formats are {', '.join(formats)}"
+        )
+    return format if format in formats else formats[0]
+
+
+def as_json(value: object) -> str:
+    """Readable where the console can show it, and still the same JSON where it cannot."""
+    return json.dumps(value, ensure_ascii=codecs.lookup(sys.stdout.encoding or "ascii").name != "utf-8")
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Ctrl-C waits until a record is out, so that no line is left half written."""
+    heard: list[int] = []
+    previous = signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    if heard:
+        raise KeyboardInterrupt
+
+
+@contextmanager
+def writer(output: str | None, format: str = "text") -> Iterator[Callable[[str], None]]:
+    """A function that writes whole lines. A file is replaced only if the block ends well."""
+    if output not in (None, "-"):
+        with replacing_text(str(output)) as file:
+            yield lambda text: print(text, file=file)
+        return
+
+    def write(text: str) -> None:
+        with _uninterrupted():
+            if format in _ALWAYS_UTF8 and hasattr(sys.stdout, "buffer"):
+                sys.stdout.buffer.write(text.encode(errors="replace") + b"\n")
+            else:
+                sys.stdout.write(
+                    (harmless(text, keep="\t") if format == "text" or sys.stdout.isatty() else text) + "\n"
+                )
+            sys.stdout.flush()
+
+    yield write
+
+
+def emit(content: str | bytes, output: str | None, format: str = "text") -> None:
+    """Write a command's one result."""
+    if isinstance(content, bytes) and format in ("png", "pdf"):
+        if output not in (None, "-"):
+            write_file(str(output), content)
+        elif sys.stdout.isatty():
+            raise InputError(f"{format} is no use on a terminal: name a file with -o")
+        else:
+            sys.stdout.buffer.write(content)
+        return
+    with writer(output, format) as write:
+        write((content.decode() if isinstance(content, bytes) else content).removesuffix("\n"))
+
+
+def with_progress(
+    items: Iterable[T], what: str, total: Callable[[], int | None], shown: bool = True
+) -> Iterator[T]:
+    """A progress bar, on a terminal only. It has no thread, so that workers can still be forked."""
+    if not (shown and sys.stderr.isatty()):
+        yield from items
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(
+        *columns, console=Console(stderr=True), auto_refresh=False, transient=True, redirect_stdout=False
+    ) as bar:
+        task, drawn = bar.add_task(what, total=total()), 0.0
+        for done, item in enumerate(items, 1):
+            if time.monotonic() > drawn + 0.1:
+                bar.update(task, completed=done, refresh=True)
+                drawn = time.monotonic()
+            yield item
+
+
+def refuse_overwriting(output: str | None, inputs: Collection[str | None]) -> None:
+    for name in inputs:
+        if output and name and Path(output).is_file() and Path(name).exists() and Path(output).samefile(name):
+            raise InputError(f"{output}: this is also an input file, and would be lost: name another with -o")

@@ -1,0 +1,177 @@
+"""chartwood trace and chart"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Annotated
+
+from chartwood.cli.console import (
+    DONE,
+    FAILED,
+    as_json,
+    emit,
+    pick_format,
+    refuse_overwriting,
+    screen_width,
+    tell,
+    writer,
+)
+from chartwood.cli.options import Output, ParserOptions, SentenceOptions, format_option, option
+from chartwood.forest.errors import InputError, LimitError
+from chartwood.forest.export import latex
+from chartwood.forest.export.grids import Grid
+from chartwood.parser import trace as tracing
+from chartwood.parser.backtracking import Move, backtrack
+from chartwood.parser.diagnosis import diagnose
+from chartwood.parser.parser import Parser
+from chartwood.parser.sentence import Token
+from chartwood.parser.table import TABLE_FORMATS, ChartTable
+
+StopEarly = Annotated[
+    bool,
+    option("--stop-early", help="With --agenda best-first: stop at the first, best parse.", panel="Engine"),
+]
+MaxSteps = Annotated[
+    int, option("--max-steps", metavar="N", help="Steps to show.", panel="Limits", min=1, show_default=True)
+]
+
+_MAX_STEPS = 100_000
+
+
+def _read(
+    text: SentenceOptions, setup: ParserOptions, stop_early: bool, output: str | None
+) -> tuple[Parser, list[Token]]:
+    refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon])
+    sentence = text.sentence(setup.encoding)
+    parser = setup.parser(stop_early=stop_early)
+    if setup.engine == "compiled":
+        raise InputError("the compiled engine takes no steps that could be shown: leave out --engine")
+    tokens, notes = parser._read(sentence, text.exact, text.tagged)
+    for note in notes:
+        tell("note", note)
+    return parser, tokens
+
+
+def _recording(parser: Parser, tokens: Sequence[Token], max_steps: int) -> tracing.Recording:
+    recording = tracing.Recording(parser, tokens, max_steps)
+    if not recording.complete:
+        raise LimitError(
+            f"the parse is over the limit of {max_steps:,} steps: raise --max-steps, or try --strategy left-corner"
+        )
+    return recording
+
+
+def _outcome(parser: Parser, tokens: Sequence[Token], parsed: object) -> int:
+    if parsed:
+        return DONE
+    tell("no parse", diagnose(parser._tokenizer, parser._prepared, tokens))
+    return FAILED
+
+
+def trace(
+    text: SentenceOptions,
+    setup: ParserOptions,
+    backtracking: Annotated[
+        bool, option("--backtracking", help="Follow the left-corner parser that has no chart.")
+    ] = False,
+    compare: Annotated[
+        bool, option("--compare", help="Count the work of each strategy and agenda order.")
+    ] = False,
+    format: Annotated[str | None, format_option("text", "json")] = None,
+    output: Output = None,
+    stop_early: StopEarly = False,
+    max_steps: MaxSteps = _MAX_STEPS,
+) -> int:
+    """Show each step of the parse. The strategy is bottom-up unless you name another.
+
+    Example: chartwood trace "the young girl slept" -g telescope.pcfg --strategy earley
+
+    Example: chartwood trace "show the book" -g show.cfg --backtracking
+    """
+    format, width = pick_format(format, output, ["text", "json"]), screen_width(output)
+    if (compare or backtracking) and (compare == backtracking or setup.strategy or setup.agenda):
+        raise InputError("--compare and --backtracking go neither together nor with --strategy or --agenda")
+    parser, tokens = _read(text, setup, stop_early, output)
+    if backtracking:
+        return _outcome(parser, tokens, _backtrack(parser, tokens, max_steps, format, output))
+    if compare:
+        efforts = tracing.compare(parser, tokens)
+        rows = [[*effort[:2], *(f"{number:,}" for number in effort[2:])] for effort in efforts]
+        table = Grid(tracing.Effort._fields, rows, {2, 3, 4}).text(width)
+        emit(
+            "\n".join(as_json(effort._asdict()) for effort in efforts) if format == "json" else table,
+            output,
+            format,
+        )
+        return _outcome(parser, tokens, parser._source(tokens))
+    recording = _recording(parser, tokens, max_steps)
+    if format == "json":
+        with writer(output, format) as write:
+            for step in recording.steps():
+                write(as_json(asdict(step)))
+    else:
+        emit(_step_table(recording).text(width), output)
+    return _outcome(parser, tokens, recording.run.goals())
+
+
+def _step_table(recording: tracing.Recording) -> Grid:
+    rows = [
+        [
+            str(step.number),
+            step.operation,
+            step.edge,
+            f"{step.start}-{step.end}",
+            *["" if step.logprob is None else f"{step.logprob:.4f}"] * recording.weighted,
+            ", ".join(map(str, step.sources))
+            + ("" if step.packed_into is None else f" into {step.packed_into}"),
+        ]
+        for step in recording.steps()
+    ]
+    header = ["#", "operation", "edge", "span", *["log p"] * recording.weighted, "from"]
+    return Grid(header, rows, {0, 3, 4} if recording.weighted else {0, 3})
+
+
+def _backtrack(
+    parser: Parser, tokens: Sequence[Token], max_steps: int, format: str, output: str | None
+) -> bool:
+    def line(move: Move) -> str:
+        rest = " ".join(token.text for token in tokens[move.position : move.position + 4])
+        rest = rest if len(rest) <= 18 and move.position + 4 >= len(tokens) else rest[:17].rstrip() + "…"
+        back = f"{'':>4}  back to step {move.after}\n" if move.after != move.number - 1 else ""
+        return f"{back}{move.number:>4}  {move.operation:<9}  {rest:<18}  {move.action}"
+
+    parsed = False
+    with writer(output, format) as write:
+        if format == "text":
+            write(f"{'#':>4}  {'operation':<9}  {'words left':<18}  action")
+        for move in backtrack(parser.grammar._index, tokens, max_steps):
+            parsed |= move.operation == "parse"
+            write(as_json(move._asdict()) if format == "json" else line(move))
+    return parsed
+
+
+def chart(
+    text: SentenceOptions,
+    setup: ParserOptions,
+    format: Annotated[str | None, format_option(*TABLE_FORMATS)] = None,
+    output: Output = None,
+    stop_early: StopEarly = False,
+    max_steps: MaxSteps = _MAX_STEPS,
+) -> int:
+    """Show the filled chart, with Viterbi log probabilities and back-pointers; for cky, the triangle.
+
+    Example: chartwood chart "the young girl slept" -g telescope.pcfg
+
+    Example: chartwood chart "the young girl slept" -g telescope.pcfg --strategy cky -o triangle.tex
+    """
+    format = pick_format(format, output, TABLE_FORMATS)
+    parser, tokens = _read(text, setup, stop_early, output)
+    recording = _recording(parser, tokens, max_steps)
+    table = ChartTable(recording).format(format, width=screen_width(output))
+    if format == "latex":
+        table = "\n".join([latex.begin_document(), table, latex.END_DOCUMENT])
+    elif format == "html":
+        table = f'<!DOCTYPE html>\n<meta charset="utf-8">\n<title>Chart</title>\n<body style="font-family:sans-serif">\n{table}'
+    emit(table, output, format)
+    return _outcome(parser, tokens, recording.run.goals())

@@ -1,0 +1,212 @@
+"""chartwood check, convert and generate"""
+
+import warnings
+from pathlib import Path
+from typing import Annotated
+
+from chartwood.cli.console import (
+    DONE,
+    FAILED,
+    as_json,
+    emit,
+    pick_format,
+    refuse_overwriting,
+    screen_width,
+    tell,
+    writer,
+)
+from chartwood.cli.options import (
+    Exact,
+    GrammarArgument,
+    GrammarOptions,
+    Output,
+    ParserOptions,
+    Tagged,
+    format_option,
+    option,
+)
+from chartwood.forest.errors import InputError
+from chartwood.forest.export.grids import Grid
+from chartwood.forest.numbers import counted
+from chartwood.parser.backtracking import left_corner_table
+from chartwood.parser.grammar.formats import FORMATS
+from chartwood.parser.grammar.model import Grammar
+from chartwood.parser.grammar.rules import written
+from chartwood.parser.regression import failures, read_expectations
+
+_EXTENSIONS = {".gr": "jhu", ".chartwood": "chartwood"}
+
+
+def check(
+    name: GrammarArgument = None,
+    *,
+    setup: ParserOptions,
+    sentences: Annotated[
+        str | None,
+        option(
+            "--sentences",
+            metavar="FILE",
+            help="Test the grammar on lines of 'sentence', '* sentence' or 'N : sentence'.",
+        ),
+    ] = None,
+    left_corners: Annotated[bool, option("--left-corners", help="Also print the left-corner table.")] = False,
+    exact: Exact = False,
+    tagged: Tagged = False,
+    format: Annotated[str | None, format_option("text", "json")] = None,
+    output: Output = None,
+) -> int:
+    """Look for mistakes in a grammar, and test it on sentences.
+
+    Example: chartwood check show.cfg --left-corners
+
+    Example: chartwood check my.cfg --sentences tests.txt
+    """
+    format = pick_format(format, output, ["text", "json"])
+    refuse_overwriting(output, [name, setup.grammar, setup.lexicon, sentences])
+    with warnings.catch_warnings(record=True) as heard:
+        grammar = setup.load(name)
+    for warning in heard:  # the findings among these are listed below
+        if not any(str(warning.message).startswith(str(finding)) for finding in grammar._findings):
+            tell("warning", warning.message)
+    findings = grammar.check()
+    expectations = [] if sentences is None else read_expectations(sentences, setup.encoding)
+    failed = list(failures(setup.parser(grammar), expectations, exact, tagged))
+    corners = {
+        category: [
+            " ".join(symbol if isinstance(symbol, str) else written(symbol) for symbol in part)
+            for part in parts
+        ]
+        for category, parts in (left_corner_table(grammar._index) if left_corners else {}).items()
+    }
+    findings += failed
+    if format == "json":
+        report: dict[str, object] = {"findings": [finding._asdict() for finding in findings]}
+        if left_corners:
+            report["left_corners"] = {
+                c: {"direct": near.split(), "transitive": far.split()} for c, (near, far) in corners.items()
+            }
+        emit(as_json(report), output, format)
+    else:
+        lines = [f"{finding.place}: {finding.level}: {finding.message}" for finding in findings]
+        levels = [
+            counted(sum(finding.level == level for finding in findings), level)
+            for level in ("error", "warning")
+        ]
+        lines.append(f"{grammar._name}: {counted(len(grammar.rules), 'rule')}, {', '.join(levels)}")
+        if expectations:
+            lines.append(
+                f"{sentences}: {len(expectations) - len(failed):,} of {counted(len(expectations), 'sentence')} as expected"
+            )
+        if left_corners:
+            table = Grid(
+                ["category", "direct left corners", "transitive left corners"],
+                [[c, *p] for c, p in corners.items()],
+            )
+            lines += ["", table.text(screen_width(output))]
+        emit("\n".join(lines), output)
+    return FAILED if any(finding.level == "error" for finding in findings) else DONE
+
+
+def convert(
+    name: GrammarArgument = None,
+    *,
+    setup: GrammarOptions,
+    to: Annotated[
+        str | None, option("--to", metavar="NAME", help=f"{', '.join(FORMATS)}. Default: nltk.")
+    ] = None,
+    cnf: Annotated[
+        bool, option("--cnf", help="Chomsky normal form; each sentence keeps its probability.")
+    ] = False,
+    steps: Annotated[
+        bool, option("--steps", help="With --cnf: show the earlier stages too, as comments.")
+    ] = False,
+    output: Output = None,
+    lexicon_output: Annotated[
+        str | None,
+        option(
+            "--lexicon-output",
+            metavar="FILE",
+            help="Where columns, bitpar or trailing put the words. Default: beside -o.",
+        ),
+    ] = None,
+) -> int:
+    """Write a grammar in another format, or in Chomsky normal form.
+
+    Example: chartwood convert viking.pcfg --to textbook
+
+    Example: chartwood convert telescope.pcfg --cnf --steps
+    """
+    from chartwood.parser.grammar.formats.writing import TWO_FILES, lexicon_beside, write
+
+    to = to or _EXTENSIONS.get(Path(output or "").suffix, "nltk")
+    output = None if output == "-" else output
+    if steps and not (cnf and to in ("nltk", "textbook")):
+        raise InputError("--steps goes with --cnf, in the nltk or textbook format")
+    if output is None and (to in TWO_FILES or lexicon_output):
+        raise InputError(f"the {to} format is two files: name the grammar's with -o")
+    if output is not None and to in TWO_FILES and lexicon_output is None:
+        lexicon_output = str(lexicon_beside(output))
+    for target in (output, lexicon_output):
+        refuse_overwriting(target, [name, setup.grammar, setup.lexicon])
+    grammar = setup.load(name)
+    stages = ""
+    if cnf:
+        grammar, stages = _normal_form(grammar, to if steps else None)
+    if output is not None and lexicon_output is not None:
+        grammar.save(output, to, lexicon_output)
+        tell("note", f"wrote the words to {lexicon_output}")
+    else:
+        emit(stages + write(grammar, to)[0], output, "grammar")
+    return DONE
+
+
+def _normal_form(grammar: Grammar, format: str | None) -> tuple[Grammar, str]:
+    """The result and, given a format, the stages before it as comments."""
+    from chartwood.parser.grammar.cnf import cnf_stages
+    from chartwood.parser.grammar.formats.arrows import write_nltk, write_textbook
+
+    stages = cnf_stages(grammar)
+    lines = []
+    for number, stage in enumerate(stages if format else [], 1):
+        same = {rule[:3] for rule in stage.grammar.rules} == {rule[:3] for rule in grammar.rules}
+        lines.append(f"# Step {number}. {stage.title}{': nothing to do.' if same else ':'}")
+        if not same:
+            text = (write_nltk if format == "nltk" else write_textbook)(stage.grammar)
+            lines += [f"#   {line}" for line in text.splitlines()]
+        grammar = stage.grammar
+    return stages[-1].grammar, "\n".join([*lines, "# The result:", ""]) if lines else ""
+
+
+def generate(
+    name: GrammarArgument = None,
+    *,
+    setup: GrammarOptions,
+    n: Annotated[int, option("-n", metavar="N", help="How many sentences.", min=0, show_default=True)] = 10,
+    sample: Annotated[
+        bool, option("--sample", help="Draw sentences by probability, not shortest first.")
+    ] = False,
+    seed: Annotated[
+        int | None, option("--seed", metavar="N", help="Draw by probability, the same on each run.")
+    ] = None,
+    max_length: Annotated[
+        int | None,
+        option("--max-length", metavar="N", help="Words in a sentence. Default: 50 when drawing.", min=0),
+    ] = None,
+    output: Output = None,
+) -> int:
+    """List a grammar's sentences, shortest first, or draw some by probability.
+
+    Example: chartwood generate viking.pcfg -n 5
+
+    Example: chartwood generate --seed 1
+    """
+    refuse_overwriting(output, [name, setup.grammar, setup.lexicon])
+    grammar = setup.load(name)
+    if sample or seed is not None:
+        sentences = grammar.sample(n, seed=seed, max_length=50 if max_length is None else max_length)
+    else:
+        sentences = grammar.sentences(n, max_length=max_length)
+    with writer(output) as write:
+        for words in sentences:
+            write(" ".join(words))
+    return DONE

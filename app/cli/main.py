@@ -1,0 +1,100 @@
+"""The chartwood command: its subcommands, and how errors end."""
+
+import os
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
+
+import typer
+
+import chartwood
+from chartwood.cli import course, grammars, parse, seeing, treebanks
+from chartwood.cli.console import REFUSED, survive_any_encoding, tell
+from chartwood.cli.options import option, with_groups
+from chartwood.forest.errors import ChartwoodError, ChartwoodWarning
+
+COMMANDS: dict[str, Sequence[Callable[..., int]]] = {
+    "Parse a sentence": [parse.parse, seeing.explain, seeing.forest, seeing.explore],
+    "Follow the algorithm": [course.trace, course.chart],
+    "Write a grammar": [grammars.check, grammars.convert, grammars.generate],
+    "Use a treebank": [treebanks.train, treebanks.evaluate, treebanks.score],
+}
+_INTERRUPTED, _PIPE_CLOSED = 130, 141  # as the shell reports these signals
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"chartwood {chartwood.__version__}")
+        raise typer.Exit
+
+
+def _overview(
+    version: Annotated[
+        bool, option("--version", help="Show the version.", callback=_version, is_eager=True)
+    ] = False,
+) -> None:
+    """A chart parser that shows every reading of a sentence, and where the readings differ.
+
+    Example: chartwood parse "the viking killed the pirate with a sword"
+    """
+
+
+def application(only: str | None = None) -> typer.Typer:
+    """Typer builds every command that it is given, so a run gives it just the one."""
+    app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+    app.callback()(_overview)
+    known = any(command.__name__ == only for commands in COMMANDS.values() for command in commands)
+    for panel, commands in COMMANDS.items():
+        for command in commands:
+            if command.__name__ == only or not known:
+                app.command(rich_help_panel=panel)(with_groups(command))
+    return app
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line, and return its exit code."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", ChartwoodWarning)
+            warnings.showwarning = _show_warning
+            command = typer.main.get_command(application(arguments[0] if arguments else None))
+            code = command.main(list(arguments) or ["--help"], "chartwood", standalone_mode=False)
+            sys.stdout.flush()
+            return int(code or 0)
+    except ChartwoodError as error:
+        tell("error", error)
+    except (KeyboardInterrupt, typer.Abort):
+        return _INTERRUPTED
+    except BrokenPipeError:
+        return _PIPE_CLOSED
+    except MemoryError:
+        tell("error", "this machine is out of memory: --max-memory sets a lower limit")
+    except OSError as error:
+        tell("error", f"cannot write the output: {error.strerror or error}")
+    except Exception as error:
+        # Typer keeps the class of its usage errors private in some versions.
+        if not hasattr(error, "format_message"):
+            raise
+        context = getattr(error, "ctx", None)
+        tell(
+            "error",
+            f"{error.format_message()} (see {context.command_path if context else 'chartwood'} --help)",
+        )
+    return REFUSED
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    tell("warning", message)
+
+
+def main() -> None:
+    survive_any_encoding()
+    sys.set_int_max_str_digits(0)  # counts can have more digits than Python prints by default
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's idle threads only slow the start
+    code = run(sys.argv[1:])
+    try:
+        sys.stdout.flush()
+    except OSError:  # or Python would complain again on its way out
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(code)

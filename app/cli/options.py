@@ -1,0 +1,237 @@
+"""The options that several commands share, so that they are spelt and explained alike everywhere."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from chartwood.forest.errors import InputError
+from chartwood.forest.files import read_lines
+from chartwood.forest.forest import Forest
+from chartwood.forest.limits import MAX_GRAMMAR_SIZE, MAX_MEMORY, MAX_TOKENS, MAX_WORK
+from chartwood.parser.grammar.formats import FORMATS
+from chartwood.parser.grammar.model import Grammar
+from chartwood.parser.parser import Parser
+
+DEFAULT_GRAMMAR = "english.pcfg"
+
+
+def option(*names: str, help: str, metavar: str | None = None, panel: str | None = None, **more: Any) -> Any:
+    return Option(
+        *names, help=help, metavar=metavar, rich_help_panel=panel, **{"show_default": False, **more}
+    )
+
+
+def format_option(*formats: str) -> Any:
+    return option(
+        "--format",
+        metavar="NAME",
+        help=f"{', '.join(formats)}. Default: by the extension of -o, else {formats[0]}.",
+    )
+
+
+def _limit(name: str, help: str) -> Any:
+    return option(name, metavar="N", help=help, panel="Limits", min=1, show_default=True)
+
+
+Words = Annotated[
+    list[str] | None, Argument(metavar="SENTENCE", help="The sentence, best in quotes.", show_default=False)
+]
+GrammarArgument = Annotated[
+    str | None,
+    Argument(metavar="GRAMMAR", help="A grammar file or bundled name; the same as -g.", show_default=False),
+]
+Treebanks = Annotated[
+    list[str],
+    Argument(metavar="TREEBANK...", help="Files or folders of bracketed trees.", show_default=False),
+]
+Output = Annotated[
+    str | None, option("-o", "--output", metavar="FILE", help="Write to a file, not to the screen.")
+]
+Encoding = Annotated[
+    str | None,
+    option("--encoding", metavar="NAME", help="The input files' encoding, if it is not recognised."),
+]
+Decode = Annotated[
+    str,
+    option(
+        "--decode",
+        metavar="NAME",
+        help="viterbi (the default), or mbr: the most expected correct constituents.",
+    ),
+]
+Jobs = Annotated[
+    int | None, option("--jobs", metavar="N", help="Parse on this many processes.", min=1, max=1024)
+]
+Tagged = Annotated[
+    bool, option("--tagged", help="Words come with their tags: oil/VB hinges/NN.", panel="Sentence")
+]
+Exact = Annotated[bool, option("--exact", help="Never split, recase or drop a token.", panel="Sentence")]
+
+
+@dataclass
+class GrammarOptions:
+    grammar: Annotated[
+        str | None,
+        option(
+            "-g",
+            "--grammar",
+            metavar="FILE",
+            help=f"A file or a bundled name. Default: {DEFAULT_GRAMMAR}.",
+            panel="Grammar",
+        ),
+    ] = None
+    lexicon: Annotated[
+        str | None,
+        option("-l", "--lexicon", metavar="FILE", help="The grammar's lexicon file.", panel="Grammar"),
+    ] = None
+    start: Annotated[
+        list[str] | None,
+        option("--start", metavar="CATEGORY", help="The start symbol; may be repeated.", panel="Grammar"),
+    ] = None
+    normalize: Annotated[
+        bool, option("--normalize", help="Rescale each category's weights to sum to 1.", panel="Grammar")
+    ] = False
+    grammar_format: Annotated[
+        str | None,
+        option(
+            "--grammar-format",
+            metavar="NAME",
+            help=f"{', '.join(FORMATS)}. Default: by content.",
+            panel="Grammar",
+        ),
+    ] = None
+    encoding: Encoding = None
+    max_grammar_size: Annotated[int, _limit("--max-grammar-size", "MiB in a grammar file.")] = (
+        MAX_GRAMMAR_SIZE
+    )
+
+    def load(self, argument: str | None = None) -> Grammar:
+        if argument is not None and self.grammar is not None:
+            raise InputError("name the grammar once: as the argument, or with -g")
+        return Grammar.load(
+            next(name for name in (argument, self.grammar, DEFAULT_GRAMMAR) if name is not None),
+            self.lexicon,
+            format=self.grammar_format,
+            start=self.start,
+            normalize=self.normalize,
+            encoding=self.encoding,
+            max_grammar_size=self.max_grammar_size,
+        )
+
+
+@dataclass
+class ParserOptions(GrammarOptions):
+    strategy: Annotated[
+        str | None,
+        option("--strategy", metavar="NAME", help="bottom-up, left-corner, earley or cky.", panel="Engine"),
+    ] = None
+    agenda: Annotated[
+        str | None, option("--agenda", metavar="NAME", help="stack, queue or best-first.", panel="Engine")
+    ] = None
+    engine: Annotated[
+        str,
+        option("--engine", metavar="NAME", help="auto (the default), agenda or compiled.", panel="Engine"),
+    ] = "auto"
+    max_tokens: Annotated[int, _limit("--max-tokens", "Tokens in a sentence.")] = MAX_TOKENS
+    max_memory: Annotated[int, _limit("--max-memory", "MiB for one parse.")] = MAX_MEMORY
+    max_work: Annotated[int, _limit("--max-work", "Millions of combinations for one parse.")] = MAX_WORK
+
+    def parser(self, grammar: Grammar | None = None, stop_early: bool = False) -> Parser:
+        return Parser(
+            grammar or self.load(),
+            self.strategy,
+            self.agenda,
+            self.engine,
+            stop_early=stop_early,
+            max_tokens=self.max_tokens,
+            max_memory=self.max_memory,
+            max_work=self.max_work,
+        )
+
+
+@dataclass
+class SentenceOptions:
+    words: Words = None
+    input: Annotated[
+        str | None,
+        option(
+            "-i",
+            "--input",
+            metavar="FILE",
+            help="Read from a file, a sentence a line; - is standard input.",
+            panel="Sentence",
+        ),
+    ] = None
+    exact: Exact = False
+    tagged: Tagged = False
+
+    def check(self) -> None:
+        if (self.input is None) == (not self.words):
+            raise InputError('give a sentence, as in "the dog sleeps", or a file with -i, but not both')
+
+    def sentence(self, encoding: str | None) -> str:
+        """The one sentence of a command that takes no more."""
+        self.check()
+        if self.input is None:
+            # Arguments that are not valid text reach Python as lone surrogates.
+            return " ".join(self.words or []).encode(errors="surrogateescape").decode(errors="replace")
+        lines = (line for line in read_lines(self.input, encoding) if line.strip())
+        sentence = next(lines, None)
+        if sentence is None or next(lines, None):
+            raise InputError(
+                f"{self.input}: this command takes exactly one sentence; chartwood parse takes many"
+            )
+        return sentence
+
+
+@dataclass
+class Narrowing:
+    require: Annotated[
+        list[str] | None,
+        option(
+            "--require",
+            metavar="NP:3-8",
+            help="Keep the trees with this constituent; may be repeated.",
+            panel="Narrowing",
+        ),
+    ] = None
+    forbid: Annotated[
+        list[str] | None,
+        option(
+            "--forbid",
+            metavar="NP:3-8",
+            help="Keep the trees without it; may be repeated.",
+            panel="Narrowing",
+        ),
+    ] = None
+
+    def apply(self, forest: Forest) -> Forest:
+        return forest.narrowed(self.require or (), self.forbid or ())
+
+
+def with_groups(command: Callable[..., int]) -> Callable[..., int]:
+    """Show Typer each field of a dataclass parameter as a parameter of its own."""
+    groups, parameters = {}, []
+    for parameter in inspect.signature(command).parameters.values():
+        if isinstance(parameter.annotation, type) and is_dataclass(parameter.annotation):
+            groups[parameter.name] = parameter.annotation
+            parameters += inspect.signature(parameter.annotation).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> int:
+        built = {
+            name: group(**{f.name: arguments.pop(f.name) for f in fields(group)})
+            for name, group in groups.items()
+        }
+        return command(**arguments, **built)
+
+    flat = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
+    run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return run

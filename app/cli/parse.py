@@ -1,0 +1,172 @@
+"""chartwood parse"""
+
+import os
+import sys
+import warnings
+from collections import deque
+from collections.abc import Iterator
+from typing import Annotated
+
+from chartwood.cli.console import (
+    DONE,
+    FAILED,
+    REFUSED,
+    emit,
+    pick_format,
+    refuse_overwriting,
+    screen_width,
+    tell,
+    with_progress,
+    writer,
+)
+from chartwood.cli.options import (
+    Decode,
+    Jobs,
+    Narrowing,
+    Output,
+    ParserOptions,
+    SentenceOptions,
+    format_option,
+    option,
+)
+from chartwood.cli.results import PICTURE_FORMATS, RESULT_FORMATS, Printer
+from chartwood.forest.errors import InputError
+from chartwood.forest.files import name_of, read_lines
+from chartwood.forest.limits import MAX_TREES
+from chartwood.parser.corpus import Question, Result, answer_all
+
+_FEW = 3  # trees that the text format draws unless told otherwise
+
+
+def parse(
+    text: SentenceOptions,
+    setup: ParserOptions,
+    narrowing: Narrowing,
+    k: Annotated[
+        int | None,
+        option("-k", metavar="N", help="Give the N best trees. Default: 3 as text, else 1.", min=0),
+    ] = None,
+    all: Annotated[bool, option("--all", help="Give every tree.")] = False,
+    count: Annotated[bool, option("--count", help="Give the number of trees.")] = False,
+    inside: Annotated[bool, option("--inside", help="Give the sentence's log probability.")] = False,
+    decode: Decode = "viterbi",
+    format: Annotated[str | None, format_option(*RESULT_FORMATS, *PICTURE_FORMATS)] = None,
+    output: Output = None,
+    heads: Annotated[
+        str | None, option("--heads", metavar="FILE", help="Head rules for conllu. Default: Penn's.")
+    ] = None,
+    jobs: Jobs = None,
+    stop_early: Annotated[
+        bool,
+        option(
+            "--stop-early", help="With --agenda best-first: stop at the first, best parse.", panel="Engine"
+        ),
+    ] = False,
+    max_trees: Annotated[
+        int,
+        option(
+            "--max-trees",
+            metavar="N",
+            help="Trees for --all or -k.",
+            panel="Limits",
+            min=1,
+            show_default=True,
+        ),
+    ] = MAX_TREES,
+) -> int:
+    """Show how many readings a sentence has, and the best of them.
+
+    Example: chartwood parse "the viking killed the pirate with a sword"
+
+    Example: chartwood parse -g my.cfg -i sentences.txt --count --format json
+    """
+    text.check()
+    format = pick_format(format, output, [*RESULT_FORMATS, *PICTURE_FORMATS])
+    refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon, heads])
+    if all and k is not None:
+        raise InputError("give -k or --all, not both")
+    if stop_early and (
+        all or count or inside or (k or 0) > 1 or decode != "viterbi" or narrowing != Narrowing()
+    ):
+        raise InputError(
+            "--stop-early finds only the best tree: leave it out to count, sum, narrow or list trees"
+        )
+    if format in PICTURE_FORMATS and (text.input is not None or all or k == 0 or (k or 0) > 100):
+        raise InputError("a picture holds 1 to 100 trees of one sentence: give the sentence and -k")
+    # People get the count and each tree's share unasked, where those can be had.
+    for_people = format in ("text", *PICTURE_FORMATS) and not stop_early
+    few = _FEW if format == "text" and decode == "viterbi" and not stop_early else 1
+    question = Question(
+        k=few if k is None else k,
+        count=count,
+        inside=inside,
+        decode=decode,
+        exact=text.exact,
+        tagged=text.tagged,
+        all=all,
+        max_trees=max_trees,
+        extras=for_people,
+        require=tuple(narrowing.require or ()),
+        forbid=tuple(narrowing.forbid or ()),
+    )
+    parser = setup.parser(stop_early=stop_early)
+    printer = Printer(format, question, text.input is not None, screen_width(output), heads, setup.encoding)
+    if format == "bllip" and not parser.grammar.weighted:
+        raise InputError(
+            "the bllip format needs probabilities: --normalize gives a category's rules equal ones"
+        )
+    if text.input is None:
+        (result,) = answer_all(parser, [text.sentence(setup.encoding)], question, 1, None)
+        code = _report(result, "", quiet=format == "text" and output is None)
+        if (
+            result.trees
+            or format == "json"
+            or (format == "text" and (output is None or code == DONE) and code != REFUSED)
+        ):
+            emit(printer.single(result), output, format)
+        return code
+
+    places: deque[str] = deque()
+    results = answer_all(parser, _sentences(text.input, setup.encoding, places), question, jobs or 1, None)
+    # A bar between results on the same screen would garble both.
+    shown = output is not None or not sys.stdout.isatty()
+    code = DONE
+    with writer(output, format) as write:
+        for number, result in enumerate(
+            with_progress(results, "parsing", lambda: _length(text, setup), shown), 1
+        ):
+            code = max(code, _report(result, places.popleft(), quiet=format == "text" and output is None))
+            write(printer.record(result, number))
+        if closing := printer.closing():
+            write(closing)
+    return code
+
+
+def _sentences(path: str, encoding: str | None, places: deque[str]) -> Iterator[str]:
+    """The lines that are not blank. Their places go into `places`, for the notes on their results."""
+    found = False
+    for number, line in enumerate(read_lines(path, encoding), 1):
+        if line.strip():
+            found = True
+            places.append(f"{name_of(path)}:{number}: ")
+            yield line
+    if not found:
+        raise InputError(f"{name_of(path)}: there are no sentences in it")
+
+
+def _length(text: SentenceOptions, setup: ParserOptions) -> int | None:
+    if text.input is None or text.input == "-" or not os.path.isfile(text.input):
+        return None
+    with warnings.catch_warnings(action="ignore"):  # they come when the file is read for parsing
+        return sum(bool(line.strip()) for line in read_lines(text.input, setup.encoding))
+
+
+def _report(result: Result, place: str, quiet: bool) -> int:
+    """Tell the notes and what went wrong, and return the exit code. `quiet`: no parse is on the screen already."""
+    for note in result.notes:
+        tell("note", place + note)
+    if result.refused:
+        tell("error", f"{place}{result.error}")
+    elif result.error and not quiet:
+        tell("no parse", place + result.error)
+    return REFUSED if result.refused else FAILED if result.error else DONE

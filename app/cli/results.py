@@ -1,0 +1,110 @@
+"""A sentence's result in each of the parse command's formats."""
+
+import math
+
+from chartwood.cli.console import as_json
+from chartwood.forest.export import latex
+from chartwood.forest.export.conllu import HeadRules, conllu
+from chartwood.forest.export.notations import format_tree
+from chartwood.forest.export.terminal import draw
+from chartwood.forest.numbers import count_text, percent, probability_text
+from chartwood.forest.tree import Tree
+from chartwood.parser.corpus import Question, Result
+
+RESULT_FORMATS = ("text", "brackets", "json", "indented", "bllip", "conllu", "latex", "qtree")
+PICTURE_FORMATS = ("dot", "svg", "png", "pdf")
+
+_NO_TREE = "(())"  # keeps a corpus's lines in step; EVALB skips it
+_PACKAGES = {"latex": "forest", "qtree": "qtree"}
+
+
+class Printer:
+    def __init__(
+        self, format: str, question: Question, many: bool, width: int, heads: str | None, encoding: str | None
+    ) -> None:
+        self._format, self._question, self._many, self._width = format, question, many, width
+        self._heads = HeadRules(heads, encoding) if heads is not None else None
+
+    def single(self, result: Result) -> str | bytes:
+        if self._format in PICTURE_FORMATS:
+            from chartwood.forest.export.tree_picture import ranked_picture
+
+            return bytes(ranked_picture(result.trees, result.inside).pipe(format=self._format))
+        return "\n".join([self.record(result, 1), *filter(None, [self.closing()])]) + "\n"
+
+    def record(self, result: Result, number: int) -> str:
+        """The lines for the `number`-th sentence."""
+        if self._format == "json":
+            return self._json(result)
+        if self._format == "text":
+            return "\n" * (number > 1) + self._text(result)
+        if self._format == "conllu":
+            return self._conllu(result, number)
+        if self._format == "bllip":
+            parses = (f"{(tree.logprob or 0) / math.log(2):.6f}\n{tree}" for tree in result.trees)
+            return "\n".join([f"{len(result.trees)}\t{number}", *parses, ""])
+        trees = [format_tree(tree, self._format) for tree in result.trees]
+        if self._format in _PACKAGES:
+            opening = [latex.begin_document(_PACKAGES[self._format])] * (number == 1)
+            return "\n".join([*opening, *(tree + "\n\\par\\bigskip" for tree in trees or ["(no parse)"])])
+        several = self._question.all or self._question.k > 1
+        return "\n".join(trees or [_NO_TREE]) + "\n" * (self._many and several)
+
+    def closing(self) -> str | None:
+        return latex.END_DOCUMENT if self._format in _PACKAGES else None
+
+    def _json(self, result: Result) -> str:
+        parses = [{"tree": str(tree), "logprob": tree.logprob} for tree in result.trees]
+        record: dict[str, object] = {"tokens": result.tokens, "parses": parses}
+        if self._question.count:
+            record["count"] = "infinite" if result.count == math.inf else result.count
+        if self._question.inside:
+            record["inside"] = result.inside
+        return as_json(record | {"error": result.error})
+
+    def _conllu(self, result: Result, number: int) -> str:
+        text = "# text = " + " ".join(result.tokens)
+        if not result.trees:  # the words stay, without heads
+            rows = ("\t".join([str(n), token, *"_" * 8]) for n, token in enumerate(result.tokens, 1))
+            return "\n".join([f"# sent_id = {number}", text, f"# error = {result.error}", *rows, ""])
+        heads = self._heads or HeadRules.default()
+        return "\n".join(
+            f"# sent_id = {number}{f'-{rank}' * (len(result.trees) > 1)}\n{text}\n{conllu(tree, heads)}\n"
+            for rank, tree in enumerate(result.trees, 1)
+        )
+
+    def _text(self, result: Result) -> str:
+        lines = [" ".join(result.tokens)] * self._many
+        if result.error and not result.trees:
+            return "\n".join(
+                [*lines, f"Refused: {result.error}" if result.refused else f"No parse: {result.error}"]
+            )
+        if result.count is not None:
+            summary = f"{count_text(result.count, self._question.count)} reading{'s' * (result.count != 1)}"
+            if result.trees and len(result.trees) < result.count and not self._question.all:
+                shown = "the best" if result.trees[0].logprob is not None else "the first"
+                shown += f" {len(result.trees)}" * (len(result.trees) > 1)
+                summary += "; by MBR" if self._question.decode == "mbr" else f"; {shown} (-k shows more)"
+            lines.append(summary[0].upper() + summary[1:] + ":" * bool(result.trees))
+        if self._question.inside:
+            total = result.inside
+            value = (
+                "none, as the grammar has no weights"
+                if total is None
+                else f"{probability_text(total)} (log {total:.6f})"
+            )
+            lines.insert(self._many, f"Sentence probability: {value}")
+        for rank, tree in enumerate(result.trees, 1):
+            lines += [""] * bool(lines) + [_caption(rank, tree, result), draw(tree, self._width)]
+        return "\n".join(lines)
+
+
+def _caption(rank: int, tree: Tree, result: Result) -> str:
+    if tree.logprob is None:
+        return f"{rank}."
+    share = (
+        ""
+        if result.inside is None
+        else f", {percent(math.exp(tree.logprob - result.inside) or 1e-9)} of the total"
+    )
+    return f"{rank}. p = {probability_text(tree.logprob)} (log {tree.logprob:.4f}){share}"

@@ -1,0 +1,221 @@
+"""chartwood explain, forest and explore"""
+
+import math
+import shlex
+import textwrap
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+from chartwood.cli.console import (
+    DONE,
+    FAILED,
+    as_json,
+    emit,
+    pick_format,
+    refuse_overwriting,
+    screen_width,
+    tell,
+)
+from chartwood.cli.options import Narrowing, Output, ParserOptions, SentenceOptions, format_option, option
+from chartwood.forest.errors import InputError
+from chartwood.forest.export.forest_formats import FOREST_FORMATS, export_forest
+from chartwood.forest.forest import Forest
+from chartwood.forest.numbers import counted
+from chartwood.parser.parser import Parser
+
+Saved = Annotated[
+    str | None,
+    option(
+        "--load", metavar="FILE", help="Use a forest saved as json, in place of a sentence.", panel="Sentence"
+    ),
+]
+Prune = Annotated[
+    float | None,
+    option(
+        "--prune",
+        metavar="P",
+        help="First keep only the best tree and nodes of posterior P or more.",
+        panel="Narrowing",
+    ),
+]
+
+
+def _forest(
+    text: SentenceOptions,
+    setup: ParserOptions,
+    narrowing: Narrowing,
+    saved: str | None,
+    prune: float | None,
+    parser: Parser | None = None,
+) -> Forest:
+    if saved is None:
+        sentence = text.sentence(setup.encoding)
+        result = (parser or setup.parser()).parse(sentence, exact=text.exact, tagged=text.tagged)
+    elif text.words or text.input:
+        raise InputError("give a sentence or --load, not both")
+    else:
+        result = Forest.load(saved, max_memory=setup.max_memory)
+    result = narrowing.apply(result if prune is None else result.pruned(prune))
+    for note in result.notes:
+        tell("note", note)
+    return result
+
+
+def explain(
+    text: SentenceOptions,
+    setup: ParserOptions,
+    narrowing: Narrowing,
+    k: Annotated[int, option("-k", metavar="N", help="Show N choice points.", min=1, show_default=True)] = 8,
+    analyses: Annotated[
+        int, option("--analyses", metavar="N", help="Show N analyses of each.", min=1, show_default=True)
+    ] = 4,
+    saved: Saved = None,
+    prune: Prune = None,
+    format: Annotated[str | None, format_option("text", "json")] = None,
+    output: Output = None,
+) -> int:
+    """Show where a sentence's readings differ, or why it has none.
+
+    Example: chartwood explain "the viking killed the pirate with a sword"
+
+    Example: chartwood explain "time flies like an arrow" --forbid PP:2-5
+    """
+    from chartwood.forest.export.explanation import ambiguity_text, ruler
+
+    format, width = pick_format(format, output, ["text", "json"]), screen_width(output)
+    refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon, saved])
+    result = _forest(text, setup, narrowing, saved, prune)
+    found, count = result.ambiguities(k + 1, analyses=analyses), result.count()
+    if format == "json":
+        records = [asdict(ambiguity) for ambiguity in found[:k]]
+        for record in [*records, *(analysis for each in records for analysis in each["analyses"])]:
+            record["count"] = _number(record["count"])
+        summary = {
+            "tokens": result.tokens,
+            "count": _number(count),
+            "ambiguities": records,
+            "error": result.error,
+        }
+        emit(as_json(summary), output, format)
+    elif not result:
+        emit(
+            "\n".join([ruler(result.tokens, width), "", "No parse:", *_bullets(str(result.error), width)]),
+            output,
+        )
+    else:
+        readings = counted(count, "reading").capitalize()
+        if not found:
+            parts = [f"{readings}: nothing to choose.", str(result.best())]
+        else:
+            points = (
+                f"the {k} most contested choice points (-k shows more)"
+                if len(found) > k
+                else counted(len(found), "choice point")
+            )
+            parts = [f"{readings}; {points}:"]
+            parts += [
+                f"{rank}. {ambiguity_text(ambiguity, width)}" for rank, ambiguity in enumerate(found[:k], 1)
+            ]
+            first, *others = found[0].analyses
+            rivals = {span for analysis in others for span in analysis.constituents}
+            telling = max(
+                (s for s in first.constituents if s not in rivals),
+                key=lambda s: s.end - s.start,
+                default=None,
+            )
+            if telling:
+                parts.append(
+                    f"To settle the first, add --require {shlex.quote(str(telling))} or --forbid it."
+                )
+        emit("\n\n".join([ruler(result.tokens, width), *parts]), output)
+    return DONE if result else FAILED
+
+
+def _number(count: float) -> float | str:
+    return "infinite" if count == math.inf else count
+
+
+def _bullets(error: str, width: int) -> list[str]:
+    return [
+        textwrap.fill(part, width, initial_indent="  - ", subsequent_indent="    ")
+        for part in error.split("; ")
+    ]
+
+
+def forest(
+    text: SentenceOptions,
+    setup: ParserOptions,
+    narrowing: Narrowing,
+    k: Annotated[
+        int | None, option("-k", metavar="N", help="Draw the N best trees side by side.", min=1, max=100)
+    ] = None,
+    max_nodes: Annotated[
+        int,
+        option(
+            "--max-nodes",
+            metavar="N",
+            help="Prune a picture to about N phrases and choices.",
+            min=1,
+            show_default=True,
+        ),
+    ] = 60,
+    saved: Saved = None,
+    prune: Prune = None,
+    format: Annotated[str | None, format_option(*FOREST_FORMATS)] = None,
+    output: Output = None,
+) -> int:
+    """Draw the packed forest, or export it.
+
+    Example: chartwood forest "the viking killed the pirate with a sword" -o viking.svg
+
+    Example: chartwood forest "I saw her duck" -k 2 -o duck.png
+    """
+    format = pick_format(format, output, FOREST_FORMATS)
+    refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon])
+    is_picture = format in FOREST_FORMATS[:4]
+    if k is not None and not is_picture:
+        raise InputError(f"-k draws trees, so it does not go with {format}: use chartwood parse -k")
+    result = _forest(text, setup, narrowing, saved, prune)
+    if not result:
+        tell("no parse", result.error)
+        return FAILED
+    emit(
+        result.to_graphviz(max_nodes=max_nodes, k=k).pipe(format=format)
+        if is_picture
+        else export_forest(result, format),
+        output,
+        format,
+    )
+    return DONE
+
+
+def explore(
+    text: SentenceOptions,
+    setup: ParserOptions,
+    narrowing: Narrowing,
+    prune: Prune = None,
+    output: Annotated[
+        str, option("-o", "--output", metavar="FILE", help="The page to write; - is standard output.")
+    ] = ...,  # type: ignore[assignment]
+) -> int:
+    """Write one self-contained web page for exploring a sentence's readings and its parse.
+
+    Example: chartwood explore "the viking killed the pirate with a sword" -o viking.html
+    """
+    from chartwood.explorer.page import page
+
+    pick_format(None, output, ["html"])
+    refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon])
+    sentence = text.sentence(setup.encoding)
+    parser = setup.parser()
+    result = _forest(
+        SentenceOptions([sentence], None, text.exact, text.tagged), setup, narrowing, None, prune, parser
+    )
+    if not result:
+        tell("no parse", result.error)
+        return FAILED
+    emit(page(result, parser, parser._read(sentence, text.exact, text.tagged)[0]), output, "html")
+    if output != "-":
+        tell("note", f"wrote {Path(output)}: open it in a browser")
+    return DONE
