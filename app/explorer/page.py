@@ -1,0 +1,154 @@
+"""One self-contained HTML page for a sentence."""
+
+import html
+import json
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import astuple
+from pathlib import Path
+from typing import Any
+
+from chartwood.forest.errors import CycleError, LimitError
+from chartwood.forest.export.explanation import subject
+from chartwood.forest.export.forest_picture import ForestDrawing
+from chartwood.forest.forest import Forest
+from chartwood.forest.nodes import CONSTITUENT
+from chartwood.forest.numbers import counted, percent
+from chartwood.forest.pruning import cycle_free, largest_part
+from chartwood.forest.source import Source
+from chartwood.parser.parser import Parser
+from chartwood.parser.sentence import Token
+from chartwood.parser.strategies import STRATEGIES, LeftCorner, Strategy
+from chartwood.parser.trace import Recording
+
+# These keep the page small, and a click quick.
+_ALTERNATIVES = 12_000
+_STEPS = 2_000
+_CHOICES, _ANALYSES = 30, 6
+_PICTURED_WORDS = 150
+_MAX_BYTES = 2_000_000
+
+
+def page(forest: Forest, parser: Parser, tokens: Sequence[Token]) -> str:
+    omitted: list[str] = []
+    part = Forest(_embedded(forest, omitted), forest.tokens, forest._weighted)
+    picture, pictured = _picture(part, omitted)
+    data = {
+        "tokens": forest.tokens,
+        "weighted": forest._weighted,
+        **_nodes(part),
+        "choices": _choices(part, omitted),
+        "pictured": pictured,
+        **_steps(parser, tokens, omitted),
+        "notes": [note[0].upper() + note[1:] + "." for note in forest.notes],
+        "omitted": omitted,
+    }
+    folder = Path(__file__).parent
+    parts = {
+        "title": html.escape(" ".join(forest.tokens)),
+        "style": (folder / "page.css").read_text("utf-8"),
+        "script": "\n".join(
+            (folder / f"{name}.js").read_text("utf-8") for name in ("forest", "views", "stepper", "page")
+        ),
+        # With no "<" in it, nothing in the data can end its script element.
+        "data": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+        "picture": picture,
+    }
+    text = re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], (folder / "page.html").read_text("utf-8"))
+    if len(text.encode()) > _MAX_BYTES:
+        raise LimitError(
+            "even the best tree alone takes the page over the limit of 2 MB: use chartwood explain"
+        )
+    return text
+
+
+def _embedded(forest: Forest, omitted: list[str]) -> Source:
+    """As much of the forest as fits, without cycles: the page's arithmetic is plain sums."""
+    assert forest._source is not None
+    try:
+        source = forest._weighable
+        total = source.inside(source.root)
+    except CycleError:
+        source = cycle_free(forest._source)
+        total = source.inside(source.root)
+    pruned, threshold = largest_part(source, lambda part: cycle_free(part).whole.size, _ALTERNATIVES)
+    kept = cycle_free(pruned)
+    if threshold or kept is not forest._source and forest.count() == math.inf:
+        reasons = [f"nodes less likely than {min(threshold, 1):g}"] * bool(threshold)
+        reasons += ["trees in which a constituent contains itself"] * (
+            kept is not pruned or source is not forest._source
+        )
+        share = percent(math.exp(kept.inside(kept.root) - total))
+        try:
+            readings = f"The sentence has {counted(forest.count(), 'reading')}. "
+        except LimitError:
+            readings = ""
+        omitted.append(
+            f"{readings}This page holds {counted(kept.count(), 'reading')}, with {share} of the probability, and "
+            f"all its figures are about those. It leaves out {' and '.join(reasons)}."
+        )
+    return kept
+
+
+def _nodes(forest: Forest) -> dict[str, Any]:
+    """Daughters before mothers, so the root is last. An alternative is its weight's number, then its daughters'."""
+    assert forest._source is not None
+    graph = forest._source.whole.alternatives
+    number = {node: index for index, node in enumerate(graph)}
+    weights: dict[float, int] = {}
+    nodes = [
+        [
+            node.kind if node.visible else "hidden",
+            node.label if node.visible else "",
+            node.start,
+            node.end,
+            [
+                [weights.setdefault(weight, len(weights)), *(number[d] for d in below)]
+                for weight, below in found
+            ],
+        ]
+        for node, found in graph.items()
+    ]
+    return {"nodes": nodes, "weights": list(weights)}
+
+
+def _choices(forest: Forest, omitted: list[str]) -> list[dict[str, Any]]:
+    found = forest.ambiguities(_CHOICES + 1, analyses=_ANALYSES)
+    if len(found) > _CHOICES:
+        omitted.append(f"Only the {_CHOICES} most contested choice points are listed.")
+    return [
+        {
+            "title": subject(choice),
+            "span": [choice.label, choice.start, choice.end],
+            "analyses": [{"gloss": a.gloss, "constituents": a.constituents} for a in choice.analyses],
+        }
+        for choice in found[:_CHOICES]
+    ]
+
+
+def _picture(forest: Forest, omitted: list[str]) -> tuple[str, dict[str, Any]]:
+    if len(forest.tokens) > _PICTURED_WORDS:
+        omitted.append(f"There is no forest picture for sentences of over {_PICTURED_WORDS} words.")
+        return "", {}
+    drawing = ForestDrawing(forest, 60)
+    svg = drawing.picture.pipe(format="svg", encoding="utf-8")
+    spans = {name: node.span for node, name in drawing.names.items() if node.kind == CONSTITUENT}
+    return re.sub(r"<!--.*?-->\n?", "", svg[svg.index("<svg") :], flags=re.DOTALL), spans
+
+
+def _steps(parser: Parser, tokens: Sequence[Token], omitted: list[str]) -> dict[str, Any]:
+    """Unfiltered bottom-up is the plainest to follow, unless it is too long."""
+    for strategy in [parser._strategy] if parser._strategy else [Strategy, LeftCorner]:
+        recording = Recording(parser, tokens, _STEPS, strategy)
+        if recording.complete:
+            break
+    else:
+        omitted.append(f"The stepper has only the first {_STEPS:,} steps of the parse.")
+    name = next((name for name, known in STRATEGIES.items() if known is strategy), strategy.__name__)
+    return {
+        "strategy": name,
+        "steps": [astuple(step)[1:] for step in recording.steps()],
+        "unreached": Counter(recording.waiting()),
+    }
