@@ -139,7 +139,7 @@ def _describe(
             Tree(choice.label, [d.label if d.kind == WORD else next(best.trees(d)) for d in daughters])
             for daughters in shown
         ]
-        notes = glosses(trees)
+        notes = glosses(trees, [any(counts[d][0] > 1 for d in daughters) for daughters in shown])
         counted = [COUNTING.times(*counts[mother]) for mother in options[0].mothers]
     analyses = tuple(
         Analysis(

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from chartwood.forest.errors import InputError, check_choice, warn
 from chartwood.forest.files import PathLike, write_file
 from chartwood.forest.kbest import KBest, without_loops
-from chartwood.forest.limits import MAX_MEMORY, MAX_TREES, over_limit
+from chartwood.forest.limits import MAX_LINES, MAX_MEMORY, MAX_TREES, over_limit
 from chartwood.forest.memory import collection_paused
 from chartwood.forest.narrowing import Constraint, read_span
 from chartwood.forest.numbers import count_text
@@ -164,11 +164,11 @@ class Forest:
             return nx.DiGraph(root=None)
         return self._source.graph if isinstance(self._source, GraphSource) else to_graph(self._source)
 
-    def to_graphviz(self, *, max_nodes: int | None = 60, k: int | None = None) -> graphviz.Digraph:
-        """A picture, pruned to about `max_nodes` phrases; with `k`, the k best trees side by side."""
+    def to_graphviz(self, *, max_lines: int | None = MAX_LINES, k: int | None = None) -> graphviz.Digraph:
+        """A picture, pruned to `max_lines` more than the best tree has; with `k`, the k best trees side by side."""
         from chartwood.forest.export.forest_picture import picture
 
-        return picture(self, max_nodes, k)
+        return picture(self, max_lines, k)
 
     def save(self, path: PathLike, format: str | None = None) -> None:
         """Write `json`, `graphml`, `egret`, `dot`, `svg`, `png` or `pdf`; the extension is the default."""

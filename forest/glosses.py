@@ -20,18 +20,28 @@ def bracket(node: Node, words: Sequence[str]) -> str:
     return f"[{node.label} {excerpt(words[node.start : node.end])}".rstrip() + "]"
 
 
-def glosses(trees: Sequence[Tree]) -> list[str]:
-    """What sets each tree apart from the first, and the first from the second; "" if nothing simple."""
+def glosses(trees: Sequence[Tree], typical: Sequence[bool]) -> list[str]:
+    """What sets each tree apart from the first, and the first from the second; "" if nothing simple.
+
+    A tree that is only `typical` of its analysis gets an "e.g." for what it says of deeper levels.
+    """
     rivals = [*trees[1:2], *[trees[0]] * (len(trees) - 1)] or trees
-    return [
-        _classes(tree, rival) or _attachment(tree, rival) for tree, rival in zip(trees, rivals, strict=True)
-    ]
+    notes = []
+    for tree, rival, one_of_many in zip(trees, rivals, typical, strict=True):
+        classes, attachment = _classes(tree, rival), _attachment(tree, rival)
+        text, deep = (
+            classes if classes[0] and not (classes[1] and one_of_many and attachment[0]) else attachment
+        )
+        notes.append("e.g. " * bool(text and deep and one_of_many) + text)
+    return notes
 
 
-def _classes(tree: Tree, rival: Tree) -> str:
+def _classes(tree: Tree, rival: Tree) -> tuple[str, bool]:
+    """The words whose classes differ, and whether any lies below the tree's own daughters."""
     ours, theirs = ({i: t for t, i, _ in positioned(each) if is_preterminal(t)} for each in (tree, rival))
-    differing = [tag for i, tag in ours.items() if i in theirs and theirs[i].label != tag.label]
-    return ", ".join(f'"{tag.children[0]}" is {tag.label}' for tag in differing[:3])
+    differing = [tag for i, tag in ours.items() if i in theirs and theirs[i].label != tag.label][:3]
+    deep = any(all(tag is not child for child in tree.children) for tag in differing)
+    return ", ".join(f'"{tag.children[0]}" is {tag.label}' for tag in differing), deep
 
 
 def _hosts(tree: Tree) -> dict[Stretch, tuple[Stretch, int]]:
@@ -48,19 +58,20 @@ def _hosts(tree: Tree) -> dict[Stretch, tuple[Stretch, int]]:
     return hosts
 
 
-def _attachment(tree: Tree, rival: Tree) -> str:
-    """Find a phrase that both trees have at the same edge of different hosts: it is what moves."""
-    ours, theirs = _hosts(tree), _hosts(rival)
+def _attachment(tree: Tree, rival: Tree) -> tuple[str, bool]:
+    """What moves is a daughter of one of the trees that the other has further down, at the same edge."""
+    words, ours, theirs = tree.leaves(), _hosts(tree), _hosts(rival)
+    whole = 0, len(words)
     movers = [
         (ours[phrase][1] + theirs[phrase][1], -edge, phrase[0] - phrase[1], phrase)
         for phrase in ours
-        if phrase in theirs and ours[phrase][0] != theirs[phrase][0]
+        if phrase in theirs and (ours[phrase][0] == whole) != (theirs[phrase][0] == whole)
         for edge in (0, 1)
-        if ours[phrase][0][edge] == theirs[phrase][0][edge] == phrase[edge]
+        if phrase[edge] == whole[edge]
     ]
     if not movers:
-        return ""
+        return "", False
     start, end = min(movers)[-1]
     (low, high), _ = ours[start, end]
-    words = tree.leaves()
-    return f'"{excerpt(words[start:end])}" goes with "{excerpt(words[low:start] + words[end:high])}"'
+    rest = excerpt(words[low:start] + words[end:high])
+    return f'"{excerpt(words[start:end])}" goes with "{rest}"', (low, high) != whole

@@ -42,7 +42,11 @@ class LocalTree:
 
     def nodes(self) -> list[Node]:
         """The nodes whose counts `count` needs."""
-        return [*self.mothers, *(node for node, low, _ in self._graph.alternatives if low < 0)]
+        return [
+            *self.mothers,
+            *self.daughters,
+            *(node for node, low, _ in self._graph.alternatives if low < 0),
+        ]
 
     def count(self, counts: Mapping[Node, tuple[float, float]]) -> float:
         leaves = {match: counts[match[0]][0] for match in self._graph.alternatives if match[1] < 0}

@@ -9,7 +9,7 @@ def count_text(count: float, exact: bool = False) -> str:
         return "infinitely many"
     # Decimal prints integers of any size; str() and float() refuse long ones.
     number = Decimal(count)
-    return f"{number:,}" if count < (10**60 if exact else 10**15) else f"about {number:.3e}"
+    return f"{number:,}" if count < (10**60 if exact else 10**15) else f"about {number:.2e}".replace("+", "")
 
 
 def counted(count: float, noun: str) -> str:

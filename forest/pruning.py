@@ -47,21 +47,23 @@ def prune(source: Source, threshold: float) -> Source:
     return restrict(source, source.likely(threshold * _SLACK))
 
 
-def largest_part(source: Source, size: Callable[[Source], int], most: int) -> tuple[Source, float]:
-    """Prune no more than it takes to bring `size` down to `most`, or to about that of the best tree.
+def largest_part(
+    source: Source, size: Callable[[Source], int], extra: int, floor: float = 0
+) -> tuple[Source, float]:
+    """The whole if its `size` exceeds the best tree's by at most `extra`, or else the largest such pruning.
 
-    Returns the part and its threshold: 0 if nothing had to go, and above 1 for the best tree alone.
+    Returns it with its threshold, which is not below `floor`: 0 for the whole, and 2 for the best tree alone.
     """
     part, threshold = best_only(source), 2.0
-    most = max(most, size(part) + most // 3)
-    trial = 0.5
+    most, trial = size(part) + extra, 0.5
     while size(larger := prune(source, trial)) <= most:
         # Nothing is missing if each node has as many alternatives as before.
         if all(
             len(source.alternatives(node)) == len(found) for node, found in larger.whole.alternatives.items()
         ):
             return larger, 0.0
-        part, threshold = larger, trial
+        if trial >= floor:
+            part, threshold = larger, trial
         trial = float(f"{trial * (0.7 if trial > 1e-3 else 0.3):.1g}") if trial > 1e-12 else 0
     return part, threshold
 

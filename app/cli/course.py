@@ -1,7 +1,5 @@
 """chartwood trace and chart"""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Annotated

@@ -19,7 +19,7 @@ from chartwood.parser.parser import Parser
 DEFAULT_GRAMMAR = "english.pcfg"
 
 
-def option(*names: str, help: str, metavar: str | None = None, panel: str | None = None, **more: Any) -> Any:
+def option(*names: str, help: str, metavar: str = " ", panel: str | None = None, **more: Any) -> Any:
     return Option(
         *names, help=help, metavar=metavar, rich_help_panel=panel, **{"show_default": False, **more}
     )

@@ -21,6 +21,7 @@ from chartwood.cli.options import Narrowing, Output, ParserOptions, SentenceOpti
 from chartwood.forest.errors import InputError
 from chartwood.forest.export.forest_formats import FOREST_FORMATS, export_forest
 from chartwood.forest.forest import Forest
+from chartwood.forest.limits import MAX_LINES
 from chartwood.forest.numbers import counted
 from chartwood.parser.parser import Parser
 
@@ -150,16 +151,16 @@ def forest(
     k: Annotated[
         int | None, option("-k", metavar="N", help="Draw the N best trees side by side.", min=1, max=100)
     ] = None,
-    max_nodes: Annotated[
+    max_lines: Annotated[
         int,
         option(
-            "--max-nodes",
+            "--max-lines",
             metavar="N",
-            help="Prune a picture to about N phrases and choices.",
+            help="Prune a picture to N lines more than the best tree has.",
             min=1,
             show_default=True,
         ),
-    ] = 60,
+    ] = MAX_LINES,
     saved: Saved = None,
     prune: Prune = None,
     format: Annotated[str | None, format_option(*FOREST_FORMATS)] = None,
@@ -181,7 +182,7 @@ def forest(
         tell("no parse", result.error)
         return FAILED
     emit(
-        result.to_graphviz(max_nodes=max_nodes, k=k).pipe(format=format)
+        result.to_graphviz(max_lines=max_lines, k=k).pipe(format=format)
         if is_picture
         else export_forest(result, format),
         output,

@@ -43,7 +43,9 @@ function showSummary() {
 
 function phraseView(span) {
   const view = make("span", { class: "phrase" }, make("span", {}, make("b", {}, span.label), ` ${wordsOf(span) || "(empty)"}`));
-  for (const [name, sign, kept] of span.start < span.end ? [["keep", "✓", true], ["reject", "✕", false]] : []) {
+  // A constituent of every reading is no choice.
+  const trees = (original.byKey.get(keyOf(span)) ?? []).reduce((sum, at) => sum + original.inside[at].count * original.outside[at].count, 0n);
+  for (const [name, sign, kept] of span.start < span.end && trees !== original.total.count ? [["keep", "✓", true], ["reject", "✕", false]] : []) {
     const label = `${name} ${span.label} ${wordsOf(span)}`;
     const toggle = button({ class: name, "data-span": keyOf(span), "aria-label": label, title: `${name} ${keyOf(span)}` }, () => constrain(span, kept), sign);
     updates.push(() => toggle.setAttribute("aria-pressed", constraints.get(keyOf(span))?.kept === kept));

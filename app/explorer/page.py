@@ -14,6 +14,7 @@ from chartwood.forest.errors import CycleError, LimitError
 from chartwood.forest.export.explanation import subject
 from chartwood.forest.export.forest_picture import ForestDrawing
 from chartwood.forest.forest import Forest
+from chartwood.forest.limits import MAX_LINES
 from chartwood.forest.nodes import CONSTITUENT
 from chartwood.forest.numbers import counted, percent
 from chartwood.forest.pruning import cycle_free, largest_part
@@ -24,7 +25,7 @@ from chartwood.parser.strategies import STRATEGIES, LeftCorner, Strategy
 from chartwood.parser.trace import Recording
 
 # These keep the page small, and a click quick.
-_ALTERNATIVES = 12_000
+_ALTERNATIVES = 8_000
 _STEPS = 2_000
 _CHOICES, _ANALYSES = 30, 6
 _PICTURED_WORDS = 150
@@ -75,7 +76,7 @@ def _embedded(forest: Forest, omitted: list[str]) -> Source:
         total = source.inside(source.root)
     pruned, threshold = largest_part(source, lambda part: cycle_free(part).whole.size, _ALTERNATIVES)
     kept = cycle_free(pruned)
-    if threshold or kept is not forest._source and forest.count() == math.inf:
+    if threshold or (kept is not forest._source and forest.count() == math.inf):
         reasons = [f"nodes less likely than {min(threshold, 1):g}"] * bool(threshold)
         reasons += ["trees in which a constituent contains itself"] * (
             kept is not pruned or source is not forest._source
@@ -132,7 +133,7 @@ def _picture(forest: Forest, omitted: list[str]) -> tuple[str, dict[str, Any]]:
     if len(forest.tokens) > _PICTURED_WORDS:
         omitted.append(f"There is no forest picture for sentences of over {_PICTURED_WORDS} words.")
         return "", {}
-    drawing = ForestDrawing(forest, 60)
+    drawing = ForestDrawing(forest, MAX_LINES)
     svg = drawing.picture.pipe(format="svg", encoding="utf-8")
     spans = {name: node.span for node, name in drawing.names.items() if node.kind == CONSTITUENT}
     return re.sub(r"<!--.*?-->\n?", "", svg[svg.index("<svg") :], flags=re.DOTALL), spans

@@ -64,13 +64,15 @@ function treeView(parts, usual) {
     }
     const spot = node ? { node, below: [] } : open.pop();
     if (spot.below.length) {
-      spot.x = (spot.below[0].x + spot.below.at(-1).x) / 2;
+      Object.assign(spot, { first: spot.below[0].first, last: spot.below.at(-1).last });
+      spot.x = (spot.first + spot.last) / 2;
       spot.level = 1 + Math.max(...spot.below.map((daughter) => daughter.level));
       while (taken[spot.level] > spot.x - size(spot.node) / 2) spot.level++;
       taken[spot.level] = spot.x + size(spot.node) / 2;
     } else {
       const column = Math.max(size(spot.node), node ? size(open.at(-1).node) : 0);
       Object.assign(spot, { x: width + column / 2, level: node ? 0 : 1 });
+      spot.first = spot.last = spot.x;
       width += column;
     }
     open.at(-1).below.push(spot);

@@ -45,7 +45,7 @@ def _heading(ambiguity: Ambiguity) -> str:
 
 def _rows(ambiguity: Ambiguity) -> list[tuple[str, str, str]]:
     def trees(count: float) -> str:
-        return "∞ trees" if count == math.inf else counted(count, "tree")
+        return "∞ trees" if count == math.inf else counted(count, "tree").removeprefix("about ")
 
     rows = [
         (
@@ -66,7 +66,7 @@ def ambiguity_text(ambiguity: Ambiguity, width: int = 80) -> str:
     rows = _rows(ambiguity)
     size = max(len(trees) for _, trees, _ in rows)
     lines = textwrap.wrap(
-        heading(ambiguity), max(width - 4, 30), subsequent_indent="   ", break_on_hyphens=False
+        _heading(ambiguity), max(width - 4, 30), subsequent_indent="   ", break_on_hyphens=False
     )
     for share, trees, text in rows:
         margin = f"  {share:>6}  {trees:>{size}}  "

@@ -30,14 +30,15 @@ if TYPE_CHECKING:
     from chartwood.forest.forest import Forest
 
 _FOLD = 4
+_FAINTEST = 0.01  # if anything has to go, all that is less likely than this goes
 _ROUTED = 250  # nodes; beyond this, bending lines around them takes too long
 
 
-def picture(forest: Forest, max_nodes: int | None, k: int | None) -> Picture:
+def picture(forest: Forest, max_lines: int | None, k: int | None) -> Picture:
     if forest._source is None:
         raise InputError(f"there is nothing to draw: {forest.error}")
     if k is None:
-        return ForestDrawing(forest, max_nodes).picture
+        return ForestDrawing(forest, max_lines).picture
     if k < 1:
         raise InputError(f"k must be at least 1, but is {k}")
     try:
@@ -47,19 +48,17 @@ def picture(forest: Forest, max_nodes: int | None, k: int | None) -> Picture:
     return ranked_picture(forest.k_best(k), total)
 
 
-def _size(source: Source) -> int:
-    """The phrases and choices that a picture would have, beyond a node for each word."""
+def _lines(source: Source) -> int:
+    """How many lines a picture would have."""
     return sum(
-        len(found) + (len(found) > 1)
-        for n, found in folded(source, _FOLD).items()
-        if n.end - n.start != 1 or len(found) > 1
+        len(below) + (len(found) > 1) for found in folded(source, _FOLD).values() for _, below in found
     )
 
 
 class ForestDrawing:
     """`names` tells which element of the picture shows each node."""
 
-    def __init__(self, forest: Forest, max_nodes: int | None) -> None:
+    def __init__(self, forest: Forest, max_lines: int | None) -> None:
         assert forest._source is not None
         try:
             source = forest._weighable
@@ -67,7 +66,9 @@ class ForestDrawing:
         except CycleError:
             source = cycle_free(forest._source)
         self._source = source
-        shown, threshold = (source, 0.0) if max_nodes is None else largest_part(source, _size, max_nodes)
+        shown, threshold = (
+            (source, 0.0) if max_lines is None else largest_part(source, _lines, max_lines, _FAINTEST)
+        )
         self._nodes = folded(shown, _FOLD)
         self._best = self._best_alternatives()
         self.names = {node: f"n{number}" for number, node in enumerate(self._nodes)}
@@ -125,7 +126,7 @@ class ForestDrawing:
             return f"<i>{markup(text)}</i>", text_width(text)
         if share == "100%":
             return markup(text), text_width(text) + 10
-        label = f'{markup(text)}<font point-size="10"> {markup(share)}</font>'
+        label = f'{markup(text)}<font point-size="10"> &#160;{markup(share)}</font>'
         return label, text_width(text) + text_width(share, 10) + 18
 
     def _columns(self, words: Sequence[str]) -> tuple[list[float], list[float]]:
@@ -208,7 +209,10 @@ class ForestDrawing:
         for place, (weight, daughters) in enumerate(sorted(alternatives, key=middle)):
             name, best = f"{self.names[node]}_{place}", self._best.get(node) == daughters
             share = percent(math.exp(around + weight + sum(map(source.inside, daughters))))
-            left, level = self._claim(x + (place - (len(alternatives) - 1) / 2) * 76, base, 64, 60)
+            share += " loop" * any(d not in self._spots for d in daughters)
+            left, level = self._claim(
+                x + (place - (len(alternatives) - 1) / 2) * 76, base, 20 + 9 * len(share), 60
+            )
             top = max(top, level)
             style = {"color": STRONG if best else MARK, "penwidth": "2.2" if best else "1", "fontsize": "11"}
             self.picture.place(
@@ -227,7 +231,10 @@ class ForestDrawing:
 
     def _join(self, name: str, daughters: Sequence[Node], best: bool) -> None:
         for daughter in daughters:
-            self.picture.edge(name, self.names[daughter], **self._line(best))
+            arrow = (
+                {} if daughter in self._spots else {"dir": "forward", "arrowsize": "0.7"}
+            )  # back up a cycle
+            self.picture.edge(name, self.names[daughter], **self._line(best), **arrow)
 
     @staticmethod
     def _line(best: bool) -> dict[str, str]:

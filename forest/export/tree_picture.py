@@ -18,9 +18,14 @@ class _Spot(NamedTuple):
 
     text: str
     span: Span | None
-    x: float
+    first: float  # the x of its first and its last word
+    last: float
     level: int
     daughters: list[int]
+
+    @property
+    def x(self) -> float:
+        return (self.first + self.last) / 2
 
 
 def _lay_out(tree: Tree) -> tuple[list[_Spot], float]:
@@ -34,19 +39,20 @@ def _lay_out(tree: Tree) -> tuple[list[_Spot], float]:
     def leaf(text: str, span: Span | None = None) -> int:
         nonlocal width
         size = max(text_width(text), min(column, 60)) + _GAP
-        spots.append(_Spot(text, span, width + size / 2, 0 if span is None else 1, []))
+        spots.append(_Spot(text, span, width + size / 2, width + size / 2, 0 if span is None else 1, []))
         width += size
         return len(spots) - 1
 
     def branch(subtree: Tree, daughters: list[int]) -> int:
         if not daughters:
             return leaf(subtree.label, next(spans))
-        x, half = (spots[daughters[0]].x + spots[daughters[-1]].x) / 2, text_width(subtree.label) / 2 + 6
+        first, last = spots[daughters[0]].first, spots[daughters[-1]].last
+        x, half = (first + last) / 2, text_width(subtree.label) / 2 + 6
         level = 1 + max(spots[daughter].level for daughter in daughters)
         while right.get(level, -1e9) > x - half:  # a long label steps over its neighbour
             level += 1
         right[level] = x + half
-        spots.append(_Spot(subtree.label, next(spans), x, level, daughters))
+        spots.append(_Spot(subtree.label, next(spans), first, last, level, daughters))
         return len(spots) - 1
 
     fold(tree, branch, leaf)

@@ -9,7 +9,7 @@ from chartwood.forest.limits import MIB, check_memory, over_limit
 from chartwood.forest.nodes import log_weight
 from chartwood.parser.compiled import filters, kernels
 from chartwood.parser.compiled.lanes import LANES, Ring
-from chartwood.parser.compiled.layout import Plan, Rows, Scores, Weights, Work
+from chartwood.parser.compiled.layout import Integers, Masks, Plan, Rows, Scores, Weights, Work
 from chartwood.parser.compiled.network import CompiledGrammar
 from chartwood.parser.grammar.rules import weight_of
 from chartwood.parser.sentence import Token
@@ -78,7 +78,8 @@ class Chart:
         self._kept: list[Scores] = []
         weakref.finalize(self, _give_back, self._kept)
 
-    def _plan(self) -> Plan:
+    def _masks(self) -> tuple[Masks, Masks]:
+        """Where each symbol may start, and where it may end."""
         network = self.grammar.network
         can_start, can_end, may_start, may_end = np.zeros((4, len(self.grammar.symbols)), np.int64)
         symbols, positions = self.words.T
@@ -88,6 +89,10 @@ class Chart:
         may_start[self.grammar.start] = 1
         may_end[self.grammar.start] = np.int64(1) << self.length % 64
         filters.spread_down(network, can_start, can_end, may_start, may_end, np.empty_like(network.mother))
+        return may_start, may_end
+
+    def _plan(self) -> Plan:
+        network, (may_start, may_end) = self.grammar.network, self._masks()
         kept = (may_start != 0) & (may_end != 0)
         kept[list(self.grammar.empties.alternatives)] = True  # the filters know nothing of width 0
         slot = np.where(kept, np.cumsum(kept) - 1, np.count_nonzero(kept)).astype(np.uint32)
@@ -106,7 +111,7 @@ class Chart:
 
     def fill(self, ring: Ring, weights: Weights, word_weights: Scores) -> Scores:
         """The inside pass. Python takes over now and then, so that Ctrl-C and the limits are heard."""
-        plan, rows, first, work = self.plan, self.rows, not self._filled, self._work(ring)
+        plan, first, work = self.plan, not self._filled, self._work(ring)
         scores = _take(self.size + self.length + 2 * LANES)
         scores[:LANES] = ring.zero
         width = 0
@@ -119,10 +124,7 @@ class Chart:
                 bench[-1] = ring.zero
             if first:
                 scores = self._with_room(scores, bench.size)
-            stop = self.length + 1 if width else 1
-            width, done, last = kernels.inside_widths(
-                ring, weights, plan, rows, work, scores, width, stop, first
-            )
+            width, done, last = self._inside_from(ring, weights, work, scores, width)
             if first:
                 self.work += done
                 self._check_memory(self.size)
@@ -135,10 +137,24 @@ class Chart:
         outside, work = _take(self.size + LANES), self._work(ring)
         outside[: self.size + LANES] = ring.zero
         outside[[at for symbol in self.grammar.start if (at := self.place(symbol, 0, self.length))]] = one
-        gaps = self.grammar.network.gaps
         for width in range(self.length, -1, -1):
-            kernels.outside_width(ring, weights, self.plan, gaps, self.rows, work, inside, outside, width)
+            self._outside_at(ring, weights, work, inside, outside, width)
         return outside
+
+    def _inside_from(
+        self, ring: Ring, weights: Weights, work: Work, scores: Scores, width: int
+    ) -> tuple[int, int, int]:
+        stop = self.length + 1 if width else 1  # the words have yet to be put on the bench
+        return kernels.inside_widths(
+            ring, weights, self.plan, self.rows, work, scores, width, stop, not self._filled
+        )
+
+    def _outside_at(
+        self, ring: Ring, weights: Weights, work: Work, inside: Scores, outside: Scores, width: int
+    ) -> None:
+        kernels.outside_width(
+            ring, weights, self.plan, self.grammar.network.gaps, self.rows, work, inside, outside, width
+        )
 
     def _work(self, ring: Ring) -> Work:
         bench = _aligned((len(self.plan.symbols) + 1) * (self.length + LANES))
@@ -155,6 +171,15 @@ class Chart:
         """Where a node's score is. Place 0 stands for all nodes without a row, and holds the ring's zero."""
         offset: int = self.rows.offset.item(self.plan.slot.item(symbol), end - start)
         return offset and offset + start
+
+    def locate(self, places: Integers) -> tuple[Integers, Integers, Integers]:
+        """The symbol, start and end at each place."""
+        by_width = self.rows.offset.T  # the order in which rows are filed
+        widths, slots = np.nonzero(by_width)
+        offsets = by_width[widths, slots].astype(np.int64)
+        row = np.searchsorted(offsets, places, side="right") - 1
+        starts = places - offsets[row]
+        return self.plan.symbols[slots[row]].astype(np.int64), starts, starts + widths[row]
 
     @property
     def size(self) -> int:
@@ -176,8 +201,8 @@ class Chart:
         check_memory(8 * scores, 8 * 2**32 / MIB - 1024, "the chart")  # offsets have 32 bits
 
     def _with_room(self, scores: Scores, more: int) -> Scores:
-        if self.size + more + LANES <= len(scores):
+        if self.size + 2 * more <= len(scores):
             return scores
-        larger = _take(self.size + more + LANES)
+        larger = _take(self.size + 2 * more)
         larger[: self.size + LANES] = scores[: self.size + LANES]
         return larger

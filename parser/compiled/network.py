@@ -54,11 +54,6 @@ class CompiledGrammar:
             *map(partial_naming, prefixes.values()),
             *((WORD, word.text, "") for word in sorted(index.inner_words)),
         ]
-        self.named = {naming: number for number, naming in enumerate(self.namings)}
-        self.labelled: dict[str, list[int]] = {}
-        for number, (kind, label, _) in enumerate(self.namings):
-            if kind == CONSTITUENT:
-                self.labelled.setdefault(label, []).append(number)
         self.start = [self.number[symbol] for symbol in index.start]
         self.rules: list[list[Alternative[int]]] = [[] for _ in self.symbols]
         for rule in rules:
@@ -71,7 +66,7 @@ class CompiledGrammar:
         self.empties = Hypergraph(
             sorted(nullable), lambda s: [r for r in self.rules[s] if nullable.issuperset(r[1])]
         )
-        self.expansions = self._expansions()
+        self.index_symbols()
         self._binary = self._binary_rules()
         self._gaps = [
             (mother, daughters[1 - side], daughters[side], side, number)
@@ -116,9 +111,15 @@ class CompiledGrammar:
 
         return sorted(rules, key=order)
 
-    def _expansions(self) -> Expansions:
+    def index_symbols(self) -> None:
+        """Make the tables that lead from a node's name to its symbol, and from there to its rules."""
+        self.named = {naming: number for number, naming in enumerate(self.namings)}
+        self.labelled: dict[str, list[int]] = {}
+        for number, (kind, label, _) in enumerate(self.namings):
+            if kind == CONSTITUENT:
+                self.labelled.setdefault(label, []).append(number)
         flat = [rule for found in self.rules for rule in found]
-        return Expansions(
+        self.expansions = Expansions(
             _indices(np.cumsum([0, *map(len, self.rules)])),
             np.array([(*daughters, -1, -1)[:2] for _, daughters in flat], np.int32).reshape(-1, 2),
             np.array([weight for weight, _ in flat], np.float64),

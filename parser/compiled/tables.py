@@ -1,0 +1,275 @@
+"""The forest that answers from the compiled engine's tables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from chartwood.forest.hypergraph import Hypergraph, check_forest_size
+from chartwood.forest.kbest import Ranked
+from chartwood.forest.memory import collection_paused
+from chartwood.forest.nodes import CONSTITUENT, WORD, Alternative, Node
+from chartwood.forest.semirings import COUNTING, log_sum
+from chartwood.forest.source import Source
+from chartwood.forest.tree import Span
+from chartwood.parser.compiled.chart import Chart
+from chartwood.parser.compiled.lanes import MaxPlus
+from chartwood.parser.compiled.layout import Scores
+from chartwood.parser.compiled.narrowing import NarrowedChart, NarrowedGrammar
+from chartwood.parser.compiled.posteriors import Posteriors
+from chartwood.parser.compiled.recovery import recover
+from chartwood.parser.compiled.sums import Sums, Weighings, check_cycles, exact_counts, goal_places
+from chartwood.parser.sentence import Token
+from chartwood.parser.sources import SentenceSource
+
+
+class TableSource(SentenceSource):
+    """Alternatives are recovered from the Viterbi scores on demand, and each sum is one more pass."""
+
+    def __init__(
+        self, chart: Chart, weighings: Weighings, best: Scores, goals: Sequence[int], tokens: Sequence[Token]
+    ) -> None:
+        self.chart, self.grammar, self.tokens = chart, chart.grammar, tokens
+        self._weighings, self._best = weighings, best
+        super().__init__([self.node(symbol, 0, len(tokens)) for symbol in goals], tokens, chart.max_memory)
+
+    @classmethod
+    def filled(cls, chart: Chart, weighings: Weighings, tokens: Sequence[Token]) -> Self | None:
+        """Run the Viterbi pass, and return the forest if there is a parse."""
+        grammar = chart.grammar
+        best = chart.keep(chart.fill(MaxPlus(), weighings.logs(grammar.viterbi), chart.word_weights))
+        goals = [s for s, at in zip(grammar.start, goal_places(chart), strict=True) if best[at] > -math.inf]
+        return cls(chart, weighings, best, goals, tokens) if goals else None
+
+    def node(self, symbol: int, start: int, end: int) -> Node:
+        kind, label, variant = self.grammar.namings[symbol]
+        if kind == WORD:
+            return self.tokens[start].node(start)
+        return tuple.__new__(Node, (kind, label, start, end, variant))  # twice as fast as Node(...)
+
+    def _symbol(self, node: Node) -> int | None:
+        """None for the nodes that have no score of their own: words, and a root over several goals."""
+        if node.kind == WORD or not node.label:
+            return None
+        if self.is_tag(node):
+            return self.grammar.number[self.tokens[node.start].word or ""]
+        return self.grammar.named[node.kind, node.label, node.variant]
+
+    def _recover(
+        self, symbol: int, node: Node, scores: Scores, most: int, ranked: bool
+    ) -> tuple[list[list[float]], int]:
+        found = np.empty((most, 5))
+        count = recover(
+            self.grammar.expansions,
+            self.chart.plan,
+            self.chart.rows,
+            scores,
+            symbol,
+            node.start,
+            node.end,
+            ranked,
+            found,
+        )
+        return found[:count].tolist(), count
+
+    def _daughters(self, node: Node, left: float, right: float, split: float) -> tuple[Node, ...]:
+        if right >= 0:
+            return self.node(int(left), node.start, int(split)), self.node(int(right), int(split), node.end)
+        return (self.node(int(left), node.start, node.end),) if left >= 0 else ()
+
+    def _lexical(self, symbol: int, node: Node) -> list[Alternative[Node]]:
+        weight = self.chart.lexical.get((symbol, node.start)) if node.end == node.start + 1 else None
+        return [] if weight is None else [(weight, (self.tokens[node.start].node(node.start),))]
+
+    def by_rules(self, node: Node, scores: Scores | None = None) -> Sequence[Alternative[Node]]:
+        symbol = self.grammar.named[node.kind, node.label, node.variant]
+        scores = self._best if scores is None else scores
+        found, count = self._recover(symbol, node, scores, 64, ranked=False)
+        if count > len(found):
+            found, _ = self._recover(symbol, node, scores, count, ranked=False)
+        phrasal = [
+            (weight, self._daughters(node, left, right, split)) for _, weight, left, right, split in found
+        ]
+        return self._lexical(symbol, node) + phrasal
+
+    def ranked(self, node: Node) -> Iterator[Ranked]:
+        symbol = self.grammar.named.get((node.kind, node.label, node.variant)) if node.kind != WORD else None
+        if self._has_maximum and symbol is not None:
+            if node.end != node.start + 1:
+                return self._ranked_phrasal(symbol, node)
+            found = self._lexical(symbol, node)
+            if self.grammar.rules[symbol]:
+                found += self._ranked_phrasal(symbol, node)
+        elif node.label:
+            found = [*self.alternatives(node)]
+        else:
+            found = [(next(self.ranked(goal))[0], (goal,)) for goal in self.goals]
+        return iter(sorted(found, key=lambda alternative: -alternative[0]) if len(found) > 1 else found)
+
+    def _ranked_phrasal(self, symbol: int, node: Node) -> Iterator[Ranked]:
+        """Few alternatives are ever wanted, so ask for a few, then for more, and only then for all."""
+        given = 0
+        for most in (4, 64):
+            found, count = self._recover(symbol, node, self._best, most, ranked=True)
+            for score, _, left, right, split in found[given:]:
+                yield score, self._daughters(node, left, right, split)
+            if count <= most:
+                return
+            given = most
+        found, _ = self._recover(symbol, node, self._best, count, ranked=False)
+        for score, _, left, right, split in sorted(found, key=lambda row: -row[0])[given:]:
+            yield score, self._daughters(node, left, right, split)
+
+    @cached_property
+    def _has_maximum(self) -> bool:
+        check_cycles(self.chart, self._weighings, self.grammar.viterbi)
+        return True
+
+    @cached_property
+    def whole(self) -> Hypergraph[Node]:
+        check_forest_size(self.chart.work // 32, self.max_memory)  # at once, if it is hopeless
+        with collection_paused():
+            return Hypergraph([self.root], self.alternatives, self.max_memory)
+
+    @cached_property
+    def _count(self) -> float:
+        counts = exact_counts(self.chart, self._weighings, goal_places(self.chart), outside=False)
+        return math.inf if math.inf in counts else sum(counts)
+
+    def count(self) -> float:
+        return self._count
+
+    def counts(self, nodes: Collection[Node]) -> dict[Node, tuple[float, float]]:
+        scored = [node for node in nodes if node.kind != WORD]
+        counts = exact_counts(
+            self.chart, self._weighings, [self._place(node) for node in scored], outside=True
+        )
+        found = dict(zip(scored, zip(counts, counts[len(scored) :], strict=False), strict=True))
+        return {node: found.get(node) or (COUNTING.one, self._count) for node in nodes}
+
+    def _place(self, node: Node) -> int:
+        symbol = self._symbol(node)
+        return 0 if symbol is None else self.chart.place(symbol, node.start, node.end)
+
+    @cached_property
+    def sums(self) -> Sums:
+        chart = self.chart
+        check_cycles(chart, self._weighings, self.grammar.inside)
+        # Scale each word by its best lexical weight, and spread the rest of the best tree's score evenly.
+        scale = np.full(chart.length, -math.inf)
+        np.maximum.at(scale, chart.words[:, 1], chart.word_weights)
+        scale += (self._best[goal_places(chart)].max() - scale.sum()) / max(chart.length, 1)
+        return Sums(chart, self._weighings, self.grammar.inside, chart.word_weights, scale)
+
+    def inside(self, node: Node) -> float:
+        if node.kind == WORD:
+            return 0.0
+        if not node.label:
+            return log_sum(map(self.inside, self.goals))
+        return self.sums.log_inside(self._place(node), node.start, node.end)
+
+    def outside(self, node: Node) -> float:
+        if node.kind == WORD or not node.label:
+            return self.inside(self.root) if node.label else 0.0
+        return self.sums.log_outside(self._place(node), node.start, node.end)
+
+    def likely(self, threshold: float) -> dict[Node, float]:
+        posteriors = self.sums.posteriors(slice(None))
+        # A posterior can round to 0, so with no threshold go by which nodes have a context.
+        places = np.flatnonzero(posteriors >= threshold if threshold > 0 else self.useful)
+        if threshold < 1e-6:
+            check_forest_size(len(places), self.max_memory)
+        nodes = map(self.node, *(column.tolist() for column in self.chart.locate(places)))
+        found = dict(zip(nodes, posteriors[places].tolist(), strict=True))
+        words = (Node(WORD, token.text, position, position + 1) for position, token in enumerate(self.tokens))
+        return found | dict.fromkeys([*words, *([] if self.root.label else [self.root])], 1.0)
+
+    @cached_property
+    def useful(self) -> np.ndarray:
+        """Whether each place takes part in a complete parse."""
+        chart = self.chart
+        around = chart.outside(MaxPlus(), self._weighings.logs(self.grammar.viterbi), self._best, 0.0)
+        useful: np.ndarray = self._best[: chart.size] + around[: chart.size] > -math.inf
+        return useful
+
+    def alternatives_among(self, nodes: Collection[Node]) -> dict[Node, Sequence[Alternative[Node]]]:
+        scores = self._mark(nodes)
+        found: dict[Node, Sequence[Alternative[Node]]] = {}
+        size = 0
+        for node in nodes:
+            if self.is_tag(node) or self._symbol(node) is None:
+                found[node] = [a for a in self.alternatives(node) if all(d in nodes for d in a[1])]
+            else:
+                found[node] = self.by_rules(node, scores)
+            size += len(found[node])
+            check_forest_size(size, self.max_memory)
+        return found
+
+    def _mark(self, nodes: Collection[Node]) -> Scores:
+        """Scores by which only these nodes, and the words, exist."""
+        scores = np.full(self.chart.size, -math.inf)
+        scores[[self._place(node) for node in nodes]] = 0
+        for position, token in enumerate(self.tokens):
+            if token.word and token.tag is None:
+                at = self.chart.place(self.grammar.number[token.word], position, position + 1)
+                scores[at] = self._best[at]
+        scores[0] = -math.inf
+        return scores
+
+    def constituents(self, start: int, end: int) -> list[Node]:
+        offsets = self.chart.rows.offset[:, end - start].astype(np.int64)
+        slots = np.flatnonzero(offsets)
+        symbols = self.chart.plan.symbols[slots[self.useful[offsets[slots] + start]]]
+        return [
+            node for symbol in symbols.tolist() if (node := self.node(symbol, start, end)).kind == CONSTITUENT
+        ]
+
+    def posteriors(self) -> Mapping[Span, float]:
+        return Posteriors(self)
+
+    def spans_by_posterior(self) -> Iterator[tuple[Span, float]]:
+        return Posteriors(self).descending()
+
+    def narrowed(self, require: Collection[Span], forbid: Collection[Span]) -> Source | None:
+        spans = [*require, *forbid]
+        # Empty constituents and tags that are words have no cell of their own to rearrange.
+        if (
+            self.grammar.empties.size
+            or any(t.tag for t in self.tokens)
+            or any(s.start == s.end for s in spans)
+        ):
+            return super().narrowed(require, forbid)
+        with collection_paused():
+            grammar = NarrowedGrammar(self.chart, self._best, require, forbid)
+            result = NarrowedSource.filled(
+                NarrowedChart(grammar, self.tokens, self.chart), Weighings(grammar), self.tokens
+            )
+        if result is not None:
+            result.origin = self, require, forbid
+        return result
+
+
+class NarrowedSource(TableSource):
+    """In a constrained cell, a symbol stands for the variant that was handed back to it."""
+
+    grammar: NarrowedGrammar
+    origin: tuple[TableSource, Collection[Span], Collection[Span]]
+
+    def node(self, symbol: int, start: int, end: int) -> Node:
+        cell = self.grammar.cells.get((start, end))
+        return super().node(cell.handed_back.get(symbol, symbol) if cell else symbol, start, end)
+
+    def _mark(self, nodes: Collection[Node]) -> Scores:
+        scores = super()._mark(nodes)
+        for span, cell in self.grammar.cells.items():
+            for symbol, variant in cell.handed_back.items():
+                scores[self.chart.place(symbol, *span)] = scores[self.chart.place(variant, *span)]
+        return scores
+
+    def narrowed(self, require: Collection[Span], forbid: Collection[Span]) -> Source | None:
+        whole, required, forbidden = self.origin
+        return whole.narrowed(sorted({*required, *require}), sorted({*forbidden, *forbid}))
