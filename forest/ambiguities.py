@@ -33,6 +33,7 @@ class Analysis:
 class Ambiguity:
     """A constituent that is built in several ways, or (with `label` None) a word of several classes.
 
+    `label` is "" for a choice among start symbols.
     `probability` and `count` cover all its analyses, also any that are not listed.
     """
 
@@ -84,6 +85,8 @@ class _Choice(NamedTuple):
 def ambiguities(source: Source, words: Sequence[str], limit: int | None, analyses: int | None) -> Ambiguities:
     finder = LocalTrees(source)
     choices = [choice for i in range(len(words)) if (choice := _word_choice(finder, words[i], i))]
+    if not source.root.visible:  # over several start symbols
+        choices += filter(None, [_structure_choice(finder, Span("", 0, len(words)), 1.0, analyses)])
     for span, posterior in source.spans_by_posterior():
         if limit is not None and len(choices) >= limit:
             choices = sorted(choices, key=_Choice.order)[:limit]
@@ -112,6 +115,7 @@ def _word_choice(finder: LocalTrees, word: str, position: int) -> _Choice | None
 
 def _structure_choice(finder: LocalTrees, span: Span, posterior: float, most: int | None) -> _Choice | None:
     mothers = sorted(n for n in finder.source.constituents(span.start, span.end) if n.label == span.label)
+    mothers = mothers if span.label else [finder.source.root]
     found = islice(finder.daughters(mothers), None if most is None else most + _LOOK_AHEAD)
     distinct: dict[object, list[Node]] = {}
     for daughters in found:

@@ -165,7 +165,7 @@ class Forest:
         return self._source.graph if isinstance(self._source, GraphSource) else to_graph(self._source)
 
     def to_graphviz(self, *, max_lines: int | None = MAX_LINES, k: int | None = None) -> graphviz.Digraph:
-        """A picture, pruned to `max_lines` more than the best tree has; with `k`, the k best trees side by side."""
+        """A picture with at most `max_lines` more than the best tree's; or the `k` best, side by side."""
         from chartwood.forest.export.forest_picture import picture
 
         return picture(self, max_lines, k)

@@ -35,7 +35,7 @@ def own_weight(derivation: Derivation) -> float:
 
 
 class BestFirst:
-    """The most probable edge first (Knuth 1977). If no weight is above 1, an edge's first derivation is its best."""
+    """The likeliest edge first (Knuth 1977). With no weight above 1, an edge first comes at its best."""
 
     def __init__(self) -> None:
         self._heap: list[tuple[float, int, Derivation]] = []

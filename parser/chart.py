@@ -11,6 +11,6 @@ class Chart:
 
     def __init__(self, length: int) -> None:
         self.derivations: dict[Edge, list[Derivation]] = {}
-        # Active edges by where they end and what they need; passive ones by where they start and what they are.
+        # Active edges go by their end and their need; passive ones by their start and their category.
         self.active: list[dict[Symbol, list[Edge]]] = [defaultdict(list) for _ in range(length + 1)]
         self.passive: list[dict[Symbol, list[Edge]]] = [defaultdict(list) for _ in range(length + 1)]

@@ -15,7 +15,7 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExec
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import count, islice
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from chartwood.forest.errors import ChartwoodError, InputError, check_choice
 from chartwood.forest.forest import DECODERS
@@ -31,7 +31,8 @@ _LARGEST_BATCH = 200
 _PARSERS_KEPT = 4
 
 
-class Question(NamedTuple):
+@dataclass(frozen=True)
+class Question:
     """What to find out about each sentence. `extras` are the count and inside score, if they can be had."""
 
     k: int = 1

@@ -94,7 +94,8 @@ def _progress(index: GrammarIndex, run: Run, words: Sequence[str]) -> list[str]:
     elif reached == 0:
         stop = f'no sentence begins with "{words[0]}"'
     else:
-        stop = f'the parse got as far as "{excerpt(words[:reached])}" and stopped at "{words[reached]}" (word {reached + 1})'
+        stop = f'the parse got as far as "{excerpt(words[:reached])}"'
+        stop += f' and stopped at "{words[reached]}" (word {reached + 1})'
     return [stop, f"what could come next is {listed(expected, 12)}"] if expected else [stop]
 
 

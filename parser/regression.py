@@ -13,11 +13,11 @@ from chartwood.parser.parser import Parser
 
 
 class Expectation(NamedTuple):
-    """`count` None means any number of trees but 0."""
+    """`trees` None means any number of trees but 0."""
 
     place: str
     sentence: str
-    count: float | None
+    trees: float | None
 
 
 def read_expectations(path: PathLike, encoding: str | None) -> list[Expectation]:

@@ -92,9 +92,13 @@ class Tokenizer:
 
     def unknown_words(self, tokens: Sequence[Token]) -> list[str]:
         """A phrase for each token that the grammar cannot read, with near spellings."""
-        phrases = []
+        phrases: list[str] = []
         for text, tag in dict.fromkeys((token.text, token.tag) for token in tokens if not token.known):
-            known = self.index.vocabulary if tag is None else list(self._tags)
+            known = (
+                self.index.vocabulary
+                if tag is None
+                else [*self._tags, *(word.text for word in self.index.inner_words)]
+            )
             near = self._near(tag or text, known) if len(phrases) < _SUGGESTIONS else []
             advice = f" (did you mean {' or '.join(near)}?)" if near else ""
             phrases.append(
@@ -190,7 +194,7 @@ class Tokenizer:
         return Token(text, [Rule(category, (Word(text),), weight) for category, weight in weighed.items()])
 
     def _weights(self, word: Word) -> dict[str, float]:
-        """The word's weight under each category, also by way of the pools that a trained grammar's tags share."""
+        """The word's weight under each category, also by way of a trained grammar's pools of words."""
         weights = {}
         for rule in self.index.lexicon.get(word, ()):
             weights[rule.lhs] = weight_of(rule)

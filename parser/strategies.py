@@ -1,6 +1,6 @@
 """Strategies: which rules to try, and where. They change the work, never the forest."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from chartwood.parser.chart import Chart
@@ -116,11 +116,13 @@ class LeftCorner(Strategy):
         super().__init__(prepared, tokens, chart)
         self._wanted: list[set[Symbol]] = [set() for _ in range(len(tokens) + 1)]
         always: frozenset[Symbol | None] = self._index.nullable | {None}
-        corners = [(*(rule.lhs for rule in token.rules), *filter(None, [token.word])) for token in tokens]
+        corners: list[tuple[Symbol, ...]] = [
+            (*(rule.lhs for rule in token.rules), *filter(None, [token.word])) for token in tokens
+        ]
         possible = {key: always.union(*map(self._index.begun_by, key)) for key in set(corners)}
         self._possible = [*(possible[key] for key in corners), always]
 
-    def begin(self) -> Iterator[Derivation]:
+    def begin(self) -> Iterable[Derivation]:
         for symbol in self.start:
             yield from self._want(symbol, 0)
         for position in range(len(self.words)):

@@ -95,7 +95,7 @@ class Annotator:
 
 
 def _telling_words(trees: Sequence[Tree]) -> set[tuple[str, str]]:
-    """The (tag, word) pairs that stand in other places than the rest of their tag does: mostly function words."""
+    """The (tag, word) pairs that stand elsewhere than the rest of their tag: mostly function words."""
     seen: Counter[tuple[str, str, Hashable]] = Counter()
     stack = [(tree, "") for tree in trees]
     while stack:

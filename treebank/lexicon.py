@@ -40,7 +40,7 @@ def _mixed(counts: Mapping[str, float], prior: Shares, weight: float) -> Shares:
 
 
 class _Guesser:
-    """P(tag | signature) from the rare words, each signature leaning on the next shorter one (Brants 2000)."""
+    """P(tag | signature) from the rare words, each leaning on the next shorter one (Brants 2000)."""
 
     def __init__(self, tags_of: Mapping[str, Counter[str]]) -> None:
         most = max(RARE, min(tags.total() for tags in tags_of.values()))

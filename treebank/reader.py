@@ -53,7 +53,8 @@ def read_located(paths: Paths, encoding: str | None) -> Iterator[Located]:
 def _files(path: PathLike) -> list[PathLike]:
     if not os.path.isdir(path):
         return [path]
-    files, notes = [], []
+    files: list[Path] = []
+    notes: list[Path] = []
     for file in sorted(Path(path).rglob("*")):
         if file.is_file() and not any(part.startswith(".") for part in file.relative_to(path).parts):
             about = re.match(r"(?i)(readme|licen[cs]e|copying|changelog|merge\.log|thumbs\.db)", file.name)
@@ -71,12 +72,7 @@ def _trees(lines: Iterable[str], name: str) -> Iterator[Located]:
     for number, line in enumerate(lines, 1):
         if _COMMENT.match(line) or not line.strip():
             continue
-        if (
-            not begun
-            and title is None
-            and not line.lstrip().startswith("(")
-            and not re.search(r"\(\S+ |\)\)", line)
-        ):
+        if not begun and title is None and _is_title(line):
             title = number, line.strip()
             continue
         for token in _TOKEN.findall(line):
@@ -116,6 +112,11 @@ def _trees(lines: Iterable[str], name: str) -> Iterator[Located]:
         )
 
 
+def _is_title(line: str) -> bool:
+    """Text that is no tree, and no broken one either."""
+    return not re.search(r"^\s*\(|\)\s*[()]", line) and line.count("(") == line.count(")")
+
+
 def _unlabelled(name: str, begun: int, number: int) -> InputError:
     if begun < number:
         return InputError(
@@ -131,13 +132,11 @@ def _finished(label: str, children: list[Tree | str]) -> Tree | None:
     first: Tree | str = tree
     while isinstance(first, Tree) and first.children:
         first = first.children[0]
-    if isinstance(first, Tree) or first[0] == '"':
-        if all(
-            len(word) > 2 and word[0] == word[-1] == '"' for word in tree.leaves()
-        ):  # Lisp quotes its words
-            unquoted = fold(tree, lambda t, parts: Tree(_lisp_symbol(t.label), parts), _lisp_string)
-            assert isinstance(unquoted, Tree)
-            return unquoted
+    quoted = isinstance(first, Tree) or first[0] == '"'  # spares most trees the full test
+    if quoted and all(len(word) > 2 and word[0] == word[-1] == '"' for word in tree.leaves()):
+        unquoted = fold(tree, lambda t, parts: Tree(_lisp_symbol(t.label), parts), _lisp_string)
+        assert isinstance(unquoted, Tree)
+        return unquoted
     return tree
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from chartwood.forest.errors import InputError
 from chartwood.forest.memory import collection_paused
@@ -63,8 +63,10 @@ def settings(plain: bool, *given: bool | int | str | None) -> Settings:
         raise InputError(f"the horizontal order is a number from 0 up, or all, not {horizontal!r}")
     if not (isinstance(vertical, int) and vertical >= 1):
         raise InputError(f"the vertical order is a number from 1 up (1 marks no ancestor), not {vertical!r}")
-    values = (PLAIN if plain else Settings())._asdict() | changes
-    return Settings(**values | ({"horizontal": None} if horizontal == "all" else {}))
+    values: dict[str, Any] = (PLAIN if plain else Settings())._asdict() | changes
+    if horizontal == "all":
+        values["horizontal"] = None
+    return Settings(**values)
 
 
 def prepared(trees: Iterable[Tree], chosen: Settings) -> list[Tree]:

@@ -35,6 +35,9 @@ MaxSteps = Annotated[
 ]
 
 _MAX_STEPS = 100_000
+_HTML_HEAD = (
+    '<!DOCTYPE html>\n<meta charset="utf-8"><title>Chart</title><body style="font: 15px sans-serif">\n'
+)
 
 
 def _read(
@@ -55,7 +58,8 @@ def _recording(parser: Parser, tokens: Sequence[Token], max_steps: int) -> traci
     recording = tracing.Recording(parser, tokens, max_steps)
     if not recording.complete:
         raise LimitError(
-            f"the parse is over the limit of {max_steps:,} steps: raise --max-steps, or try --strategy left-corner"
+            f"the parse is over the limit of {max_steps:,} steps: "
+            "raise --max-steps, or try --strategy left-corner"
         )
     return recording
 
@@ -170,6 +174,6 @@ def chart(
     if format == "latex":
         table = "\n".join([latex.begin_document(), table, latex.END_DOCUMENT])
     elif format == "html":
-        table = f'<!DOCTYPE html>\n<meta charset="utf-8">\n<title>Chart</title>\n<body style="font-family:sans-serif">\n{table}'
+        table = _HTML_HEAD + table
     emit(table, output, format)
     return _outcome(parser, tokens, recording.run.goals())

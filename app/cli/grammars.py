@@ -95,7 +95,8 @@ def check(
         lines.append(f"{grammar._name}: {counted(len(grammar.rules), 'rule')}, {', '.join(levels)}")
         if expectations:
             lines.append(
-                f"{sentences}: {len(expectations) - len(failed):,} of {counted(len(expectations), 'sentence')} as expected"
+                f"{sentences}: {len(expectations) - len(failed):,} of "
+                f"{counted(len(expectations), 'sentence')} as expected"
             )
         if left_corners:
             table = Grid(

@@ -1,5 +1,6 @@
 """The chartwood command: its subcommands, and how errors end."""
 
+import functools
 import os
 import sys
 import warnings
@@ -40,6 +41,19 @@ def _overview(
     """
 
 
+def _quiet_on_closed_pipe(command: Callable[..., int]) -> Callable[..., int]:
+    """Typer would exit with 1, which here means no parse."""
+
+    @functools.wraps(command)
+    def guarded(**arguments: Any) -> int:
+        try:
+            return command(**arguments)
+        except BrokenPipeError:
+            return _PIPE_CLOSED
+
+    return guarded
+
+
 def application(only: str | None = None) -> typer.Typer:
     """Typer builds every command that it is given, so a run gives it just the one."""
     app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
@@ -48,7 +62,7 @@ def application(only: str | None = None) -> typer.Typer:
     for panel, commands in COMMANDS.items():
         for command in commands:
             if command.__name__ == only or not known:
-                app.command(rich_help_panel=panel)(with_groups(command))
+                app.command(rich_help_panel=panel)(with_groups(_quiet_on_closed_pipe(command)))
     return app
 
 

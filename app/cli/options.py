@@ -215,7 +215,8 @@ class Narrowing:
 
 def with_groups(command: Callable[..., int]) -> Callable[..., int]:
     """Show Typer each field of a dataclass parameter as a parameter of its own."""
-    groups, parameters = {}, []
+    groups = {}
+    parameters: list[inspect.Parameter] = []
     for parameter in inspect.signature(command).parameters.values():
         if isinstance(parameter.annotation, type) and is_dataclass(parameter.annotation):
             groups[parameter.name] = parameter.annotation

@@ -162,7 +162,7 @@ def _length(text: SentenceOptions, setup: ParserOptions) -> int | None:
 
 
 def _report(result: Result, place: str, quiet: bool) -> int:
-    """Tell the notes and what went wrong, and return the exit code. `quiet`: no parse is on the screen already."""
+    """Tell what went wrong, and return the exit code. `quiet`: the screen shows a failed parse already."""
     for note in result.notes:
         tell("note", place + note)
     if result.refused:

@@ -107,7 +107,9 @@ function massOfAnalysis({ forest, inside, outside, byKey }, mother, constituents
     return ways;
   }
 
-  return (byKey.get(keyOf(mother)) ?? []).reduce(
+  // A mother without a label is the root over several start symbols.
+  const mothers = mother.label ? byKey.get(keyOf(mother)) ?? [] : [...forest.keys()].slice(-1);
+  return mothers.reduce(
     (mass, at) => plus(mass, times(outside[at], below(forest[at], 0).get(keys.length) ?? NONE)), NONE);
 }
 

@@ -87,14 +87,14 @@ def _embedded(forest: Forest, omitted: list[str]) -> Source:
         except LimitError:
             readings = ""
         omitted.append(
-            f"{readings}This page holds {counted(kept.count(), 'reading')}, with {share} of the probability, and "
-            f"all its figures are about those. It leaves out {' and '.join(reasons)}."
+            f"{readings}This page holds {counted(kept.count(), 'reading')}, with {share} of the "
+            f"probability, and its figures are about those. It leaves out {' and '.join(reasons)}."
         )
     return kept
 
 
 def _nodes(forest: Forest) -> dict[str, Any]:
-    """Daughters before mothers, so the root is last. An alternative is its weight's number, then its daughters'."""
+    """Daughters before mothers. An alternative is the number of its weight, then those of its daughters."""
     assert forest._source is not None
     graph = forest._source.whole.alternatives
     number = {node: index for index, node in enumerate(graph)}

@@ -33,6 +33,8 @@ def ruler(words: Sequence[str], width: int) -> str:
 def subject(ambiguity: Ambiguity) -> str:
     place = f"{ambiguity.start}-{ambiguity.end}"
     words = f'"{excerpt(ambiguity.words.split(" "), 9)}"'
+    if ambiguity.label == "":
+        return f"{words} as a whole"
     return (
         f"the word {words} ({place})" if ambiguity.label is None else f"{words} ({ambiguity.label}:{place})"
     )

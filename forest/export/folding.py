@@ -8,7 +8,7 @@ from chartwood.forest.source import Source
 
 
 def folded(source: Source, most: int) -> dict[Node, list[Alternative[Node]]]:
-    """Daughters before mothers, and any number of daughters. A hidden node with over `most` expansions stays."""
+    """Daughters come before mothers. A hidden node stays if it has over `most` expansions."""
     whole = source.whole
     expansions: dict[Node, list[Alternative[Node]]] = {}
     gone: set[Node] = set()

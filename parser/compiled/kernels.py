@@ -52,7 +52,7 @@ def add_product(ring: Ring, scores: Scores, at: int, first: Any, second: Any) ->
 
 @helper
 def list_splits(plan: Plan, rows: Rows, work: Work, pair: int, width: int, count: int) -> tuple[int, int]:
-    """Add the ways in which a pair covers `width` words. Return the new count, and the starts where it does."""
+    """Add the ways in which a pair covers `width` words. Return the new count, and their starts."""
     left, right = index(plan.pairs[index(pair), 0]), index(plan.pairs[index(pair), 1])
     wanted = plan.pairs[index(pair), 2] & rotate(plan.pairs[index(pair), 3], -width)
     candidates = rows.widths[left] & rotate(rows.mirrored[right], width) if wanted else 0

@@ -61,7 +61,7 @@ class Plan(NamedTuple):
     may_end: Masks
     symbols: Indices  # those that are not ruled out; the chart has a slot for each
     slot: Indices  # the reverse; symbols that are ruled out share a last, idle slot
-    pairs: Masks  # (left's slot, right's slot, may start, may end, first of its rules), and a last row to end the rules
+    pairs: Masks  # (left's slot, right's slot, may start, may end, first rule); a last row ends the rules
     rules: Indices  # (mother's slot, binary rule)
     steps: Indices  # (target's slot, source's slot, step)
 

@@ -88,8 +88,8 @@ class CompiledGrammar:
     def _binary_rules(self) -> list[tuple[tuple[int, ...], int, float]]:
         """(daughters, mother, weight), in the order that the kernels run fastest in.
 
-        Pairs with a one-word daughter have one split: together, their branches are predictable. Then they go by
-        the side with more symbols, whose rows are thereby read from memory in sequence.
+        Pairs with a one-word daughter have one split; together their branches are predictable. Next
+        comes the side with more symbols, whose rows are thereby read from memory in sequence.
         """
         rules = [
             (below, m, weight)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 class Posteriors(Mapping[Span, float]):
-    """Inside and outside scores are all there from the start. There can be millions, so keys are made on demand."""
+    """The scores are all there from the start. There can be millions, so keys are made on demand."""
 
     def __init__(self, source: TableSource) -> None:
         self._source = source

@@ -13,7 +13,8 @@ SCORE, WEIGHT, LEFT, RIGHT, SPLIT = range(5)
 @helper
 def score_at(rows: Rows, scores: Scores, slot: int, start: int, end: int) -> float:
     offset = rows.offset[slot, index(end - start)]
-    return scores[index(offset + start if offset else 0)]
+    score: float = scores[index(offset + start if offset else 0)]
+    return score
 
 
 @helper

@@ -13,7 +13,7 @@ from chartwood.forest.hypergraph import Hypergraph, check_forest_size
 from chartwood.forest.kbest import Ranked
 from chartwood.forest.memory import collection_paused
 from chartwood.forest.nodes import CONSTITUENT, WORD, Alternative, Node
-from chartwood.forest.semirings import COUNTING, log_sum
+from chartwood.forest.semirings import log_sum
 from chartwood.forest.source import Source
 from chartwood.forest.tree import Span
 from chartwood.parser.compiled.chart import Chart
@@ -144,12 +144,15 @@ class TableSource(SentenceSource):
         return self._count
 
     def counts(self, nodes: Collection[Node]) -> dict[Node, tuple[float, float]]:
-        scored = [node for node in nodes if node.kind != WORD]
+        scored = [node for node in nodes if node.kind != WORD and node.label]
         counts = exact_counts(
             self.chart, self._weighings, [self._place(node) for node in scored], outside=True
         )
         found = dict(zip(scored, zip(counts, counts[len(scored) :], strict=False), strict=True))
-        return {node: found.get(node) or (COUNTING.one, self._count) for node in nodes}
+        # Each word is in every tree, and the root is around none.
+        return {
+            node: found.get(node) or ((1, self._count) if node.label else (self._count, 1)) for node in nodes
+        }
 
     def _place(self, node: Node) -> int:
         symbol = self._symbol(node)

@@ -24,7 +24,7 @@ class Stage(NamedTuple):
 
 
 def cnf_stages(grammar: Grammar) -> list[Stage]:
-    """The grammar after each step. Rules of the last are A -> B C, A -> 'w', or an empty rule for the start."""
+    """The grammar after each step. The last has only A -> B C, A -> 'w', and perhaps an empty start."""
     if grammar._signatures:
         warn(f"{grammar._name}: the normal form keeps only <unk> of the unknown-word model")
     one = 1.0 if grammar.weighted else None
@@ -45,7 +45,7 @@ def cnf_stages(grammar: Grammar) -> list[Stage]:
 
     rules = stage("Drop what takes part in no sentence", grammar._index.rules)
     if len(start) > 1 or start[0] in grammar._index.nullable:
-        old, start = start, [fresh("S0", used)]
+        old, start = start, [fresh("ROOT", used)]
         rules = stage("Add a new start symbol", [*(Rule(start[0], (symbol,), one) for symbol in old), *rules])
     rules = stage("Give each word in a longer rule a category", _without_inner_words(rules, used, one))
     binary, prefixes = binarise(rules, used, lambda prefix: "_".join(map(plain, prefix)))

@@ -109,6 +109,6 @@ def sample(grammar: Grammar, n: int, seed: int | None, max_length: int) -> Itera
         sentence = next((words for _ in range(_TRIES) if (words := draw()) is not None), None)
         if sentence is None:
             raise LimitError(
-                f"{_TRIES:,} tries gave no sentence within the limit of {max_length} words: raise --max-length"
+                f"{_TRIES:,} tries were all over the limit of {max_length} words: raise --max-length"
             )
         yield sentence

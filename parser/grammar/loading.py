@@ -84,11 +84,9 @@ def _grammar(
 def read(lines: Sequence[Line], lexicon: Sequence[Line], format: str | None) -> Draft:
     notes: list[str] = []
     guessed = format is None
-    if sum(head_of(line.text) is not None for line in lexicon[:100]) * 2 > len(lexicon[:100]):
-        if (format or detect(lines, [], [])) in ("nltk", "textbook") and detect(
-            lexicon, [], []
-        ) != "trailing":
-            lines, lexicon = [*lines, *lexicon], []  # the lexicon is more rules in the same notation
+    arrows = sum(head_of(line.text) is not None for line in lexicon[:100]) * 2 > len(lexicon[:100])
+    if arrows and {format or detect(lines, [], []), detect(lexicon, [], [])} <= {"nltk", "textbook"}:
+        lines, lexicon = [*lines, *lexicon], []  # the lexicon is more rules in the same notation
     format = format or detect(lines, lexicon, notes)
     words = []
     if lexicon:

@@ -31,7 +31,7 @@ _BARE = re.compile(r"(?:\\.|[^\s|\[\\])+|.")
 _CHUNK = re.compile(r"\S+")
 _WEIGHT = re.compile(r"\[\s*(?:p\s*=)?([^\[\]|]*)\]|\(\s*[pP]\s*=([^()|]*)\)|\(\s*([0-9]*[.,][0-9]+)\s*\)")
 _ESCAPE = re.compile(r"\\([\W]|ε)")
-_FEATURES = re.compile(r"\[[^\]]*(?:=|(?<![\w.])[-+][A-Za-z]{2})")
+_FEATURES = re.compile(r"(?<!\\)\[[^\]]*(?:=|(?<![\w.])[-+][A-Za-z]{2})")
 
 
 def head_of(text: str) -> re.Match[str] | None:

@@ -68,7 +68,7 @@ def _with_arrows(lines: Sequence[Line], rules: Sequence[Line], lexicon: bool, no
         return "johnson"
     sides = [re.split(ARROW, line.text, maxsplit=1)[1].split() for line in rules]
     quotes = any(re.fullmatch(r"""['"‘“].+['"’”]""", symbol) for side in sides for symbol in side)
-    bars = any("|" in side for side in sides)
+    bars = any("|" in side or "(p" in side for side in sides)
     weights = [side[-1] for side in sides if len(side) > 1 and is_number(side[-1])]
     if 2 * len(weights) > len(rules) and not quotes and not bars:
         if lexicon or not all(weight.isdigit() for weight in weights):

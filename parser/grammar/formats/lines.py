@@ -58,7 +58,7 @@ def read_each(lines: Sequence[Line], read: Callable[[Line], list[Entry]], notes:
 
 
 def mark_words(entries: Sequence[Entry], lexicon: Sequence[Entry], alone: bool = False) -> list[Entry]:
-    """Make a word of each symbol that is never a left side; with `alone`, only if it is the whole right side."""
+    """Make a word of each symbol that is never a left side; with `alone`, only if it stands alone."""
     defined = {entry.lhs for entry in [*entries, *lexicon]}
 
     def marked(entry: Entry) -> tuple[Symbol, ...]:

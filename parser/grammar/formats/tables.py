@@ -58,7 +58,8 @@ def columns_word(line: Line) -> list[Entry]:
 
 
 def trailing_word(line: Line) -> list[Entry]:
-    return [_lexical(*_exactly(line, 3, "DT the 0.6"), line=line)]
+    tag, word, weight = _exactly(line, 3, "DT the 0.6")
+    return [_lexical(tag, word, weight, line)]
 
 
 def bitpar_word(line: Line) -> list[Entry]:

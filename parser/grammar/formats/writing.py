@@ -70,7 +70,7 @@ def write(grammar: Grammar, format: str, separate: bool = False) -> tuple[str, s
 
 def _obstacle(grammar: Grammar, format: str, separate: bool) -> str | None:
     if grammar._signatures or (grammar._labels and not grammar._patterns):
-        return "it has no place for annotated categories or an unknown-word model; use chartwood, or train --plain"
+        return "it has no annotated categories or unknown-word model; use chartwood, or train --plain"
     if format in _WHOLE:
         return None
     if grammar._patterns:
@@ -122,7 +122,7 @@ def _tabulate(grammar: Grammar, format: str, separate: bool) -> tuple[str, str]:
                 words[f"{lhs} {rhs}"] = [
                     f"{weight} {lhs} {rhs}" if format == "columns" else f"{lhs} {rhs} {weight}"
                 ]
-    rules_text = "".join(line.strip() + "\n" for line in lines)
+    rules_text = "".join(line.strip() + "\n" for line in lines or ["# All rules are in the lexicon."])
     return rules_text, "".join("\t".join(parts) + "\n" for parts in words.values())
 
 
@@ -145,5 +145,5 @@ def _loss(grammar: Grammar, format: str, texts: tuple[str, str]) -> str | None:
                 f"its weights would be read as counts, which changes {rule} ({rule.place}); use --normalize"
             )
     if copy.start != grammar.start:
-        return f"it cannot declare a start symbol, and would start at {copy.start[0]}, not {' or '.join(grammar.start)}"
+        return f"it declares no start symbol, and would take {copy.start[0]} for {' or '.join(grammar.start)}"
     return None if len(copy.rules) == len(grammar.rules) else "it would be read back with more rules"
