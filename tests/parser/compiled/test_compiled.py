@@ -1,0 +1,139 @@
+"""What only shows at the compiled engine's scale."""
+
+import math
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import chartwood.parser.compiled
+from chartwood import Grammar, Parser
+from support import RandomGrammar, bench_parser, bench_sentences, data, grammar_of, parse, rescore
+
+
+@pytest.mark.parametrize("name", ["markov", "flat"])
+@pytest.mark.parametrize("part", ["short", "typical"])
+def test_ten_best_against_the_reference_lists(name, part):
+    """The reference lists skip real trees (docs/performance.md), so ours must hold theirs, in order."""
+    parser = bench_parser(name)
+    weights = {rule[:2]: rule.weight for rule in parser.grammar.rules}
+    references = data(f"bench/{name}.{part}.10best").read_text().splitlines()
+    for words, line in zip(bench_sentences(part), references, strict=True):
+        forest, theirs = parser.parse(words), [float(score) for score in line.split()]
+        trees = forest.k_best(10)
+        assert len(set(trees)) == 10
+        assert all(tree.leaves() == words for tree in trees)
+        assert [tree.logprob for tree in trees] == pytest.approx(
+            [rescore(t, weights) for t in trees], abs=1e-9
+        )
+        assert [tree.logprob for tree in trees[:2]] == pytest.approx(theirs[:2], abs=1e-4)
+        ours = iter(forest)
+        for score in theirs:
+            assert next(t.logprob for t in ours if t.logprob < score + 1e-4) == pytest.approx(score, abs=1e-4)
+
+
+@pytest.mark.parametrize("name", ["markov", "flat"])
+def test_a_treebank_grammar_gives_the_agenda_engines_answers(name):
+    compiled = bench_parser(name)
+    agenda = Parser(compiled.grammar, engine="agenda")
+    for words in [words for words in bench_sentences("typical") if len(words) == 6][:3]:
+        ours, theirs = compiled.parse(words), agenda.parse(words)
+        assert ours.k_best(300) == theirs.k_best(300)
+        assert (ours.count(), ours.inside()) == (theirs.count(), pytest.approx(theirs.inside()))
+        assert dict(ours.posteriors()) == pytest.approx(dict(theirs.posteriors()))
+
+
+def test_long_sentences_do_not_underflow():
+    for words in bench_sentences("long")[:2]:
+        forest = bench_parser("markov").parse(words)
+        assert forest.best().logprob < forest.inside() < -300
+        assert forest.posteriors()["TOP", 0, len(words)] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_sentences_longer_than_a_mask(seed):
+    """Past 64 words the masks wrap around. A grammar with two choices a word keeps the oracle quick."""
+    sample = RandomGrammar(seed)
+    text = "Top -> Top S ';' [0.5] | S ';' [0.3] | '(' Top ')' [0.2]\n" + sample.text
+    agenda, compiled = (Parser(grammar_of(text), engine=engine) for engine in ("agenda", "compiled"))
+    parts = [words for words in sample.sentences(60, 3) if agenda.parse([*words, ";"])]
+    words = ["(", *(word for part in (parts * 70)[:70] for word in [*part, ";"]), ")", *parts[0], ";"]
+    ours, theirs = compiled.parse(words), agenda.parse(words)
+    assert ours.k_best(5) == theirs.k_best(5)
+    assert (ours.count(), ours.inside()) == (theirs.count(), pytest.approx(theirs.inside()))
+    assert dict(ours.posteriors()) == pytest.approx(dict(theirs.posteriors()))
+
+
+@pytest.mark.parametrize("n", [30, 63, 64, 65, 129, 600])
+def test_counts_are_exact_beyond_floats(n):
+    forest = Parser(Grammar.load("pile"), engine="compiled").parse(["box"] * n)
+    catalan = math.comb(2 * n - 2, n - 1) // n
+    assert forest.count() == catalan
+    assert forest.inside() == pytest.approx(math.log(catalan) + (n - 1) * math.log(0.4) + n * math.log(0.6))
+
+
+def test_counts_of_choices_are_exact_beyond_floats():
+    ours, theirs = (
+        Parser(Grammar.load("pile"), engine=e).parse(["box"] * 40).ambiguities(3)
+        for e in ("compiled", "agenda")
+    )
+    assert [[a.count for a in choice.analyses] for choice in ours] == [
+        [a.count for a in c.analyses] for c in theirs
+    ]
+
+
+def test_scores_too_far_apart_for_floats():
+    grammar = "S -> A B [0.5] | B 'x' [0.5]\nA -> A 'a' [1e-30] | 'a' [1.0]\nB -> 'b' B [0.9] | 'b' [0.1]"
+    forest = parse(grammar, ["a"] * 50 + ["b"] * 50, engine="compiled")
+    assert forest.inside() == pytest.approx(math.log(0.05) + 49 * math.log(1e-30) + 49 * math.log(0.9))
+    assert forest.posteriors()["A", 0, 25] == pytest.approx(1)
+
+
+def test_forests_outlive_later_parses():
+    parser = Parser(Grammar.load("pile"), engine="compiled")
+    forests = [parser.parse(["box"] * n) for n in range(1, 12)]
+    for n in range(20):
+        parser.parse(["box"] * n).inside()
+    assert [len(forest.best().leaves()) for forest in forests] == list(range(1, 12))
+
+
+def python(code, **environment):
+    return subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, env=os.environ | environment
+    )
+
+
+def test_small_jobs_import_nothing_heavy():
+    code = (
+        "import sys; from chartwood.cli.main import run; run(['parse', 'time flies like an arrow']); "
+        "sys.exit(str([m for m in ('numba', 'numpy', 'pygraphviz', 'nltk') if m in sys.modules]))"
+    )
+    assert python(code).stderr == "[]\n"
+
+
+def test_auto_changes_to_the_compiled_engine_for_a_large_job():
+    parser = Parser(Grammar.load("pile"))
+    assert type(parser.parse(["box"] * 10)._source).__name__ == "ChartSource"
+    assert type(parser.parse(["box"] * 150)._source).__name__ == "TableSource"
+
+
+def test_a_read_only_install_compiles_once_into_the_users_cache(tmp_path):
+    # A file where __pycache__ should be stops even root from writing there.
+    copy = shutil.copytree(
+        Path(chartwood.parser.compiled.__file__).parent,
+        tmp_path / "compiled",
+        ignore=lambda *_: ["__pycache__"],
+    )
+    (copy / "__pycache__").write_text("")
+    code = (
+        f"import chartwood as c, chartwood.parser.compiled as p; p.__path__ = [{str(copy)!r}]; "
+        "print(c.Parser(c.Grammar.load('pile'), engine='compiled').parse('box box').best())"
+    )
+    home = {"XDG_CACHE_HOME": str(tmp_path / "cache"), "HOME": str(tmp_path), "NUMBA_CACHE_DIR": ""}
+    nowhere = home | {"XDG_CACHE_HOME": str(copy / "__pycache__")}
+    runs = [python(code, **home), python(code, **home), python(code, **nowhere)]
+    assert [run.stdout for run in runs] == ["(Pile (Pile box) (Pile box))\n"] * 3
+    assert [run.stderr.count("compiling") for run in runs[:2]] == [1, 0]

@@ -1,0 +1,117 @@
+"""Chomsky normal form, checks and generation."""
+
+import itertools
+import math
+from collections import Counter
+
+import nltk
+import pytest
+
+from chartwood import CycleError, Grammar, InputError, LimitError, Parser
+from support import BruteForce, RandomGrammar, grammar_of, quietly
+
+SENTENCES = [list(words) for n in range(5) for words in itertools.product("ab", repeat=n)]
+
+
+@pytest.mark.parametrize("weighted", [True, False])
+@pytest.mark.parametrize("seed", range(40))
+def test_cnf_keeps_the_language_and_the_probabilities(seed, weighted):
+    sample = RandomGrammar(seed, weighted=weighted, total=[1, 0.9][seed % 3 == 0])
+    text = str(quietly(sample.grammar.to_cnf))
+    converted = Grammar.from_string(text)
+    for lhs, rhs, *_ in converted.rules:
+        assert [isinstance(s, str) for s in rhs] in ([True, True], [False]) or (
+            not rhs and lhs in converted.start
+        )
+    theirs = (nltk.PCFG if weighted else nltk.CFG).fromstring(text)
+    assert len(theirs.productions()) == len(converted.rules)
+    before, after = Parser(sample.grammar), Parser(converted)
+    for words in SENTENCES:
+        old, new = before.parse(words), after.parse(words)
+        assert bool(new) == bool(old)
+        assert new.inside() == (pytest.approx(old.inside(), abs=1e-8) if old and weighted else None)
+
+
+def test_cnf_is_readable_to_nltk_whatever_the_names():
+    grammar = grammar_of(
+        "S -> PRP$ , \"n't\" [0.99999] | Loop [0.00001]\nPRP$ -> 'my'\n, -> ','\nLoop -> Loop 'x'"
+    )
+    theirs = nltk.PCFG.fromstring(str(quietly(grammar.to_cnf)))
+    assert theirs.is_chomsky_normal_form()
+    assert next(nltk.ViterbiParser(theirs).parse(["my", ",", "n't"])).prob() == pytest.approx(0.99999)
+
+
+def test_cnf_refuses_what_has_none():
+    with pytest.raises(CycleError, match="A, B"):
+        grammar_of("A -> B [1.0] | 'a' [0.5]\nB -> A [1.0]").to_cnf()
+    with pytest.raises(InputError, match="derives no sentence"):
+        grammar_of("A -> A 'a'").to_cnf()
+
+
+def test_check_finds_each_kind_with_its_line():
+    text = """S -> NP VP [0.5] | NP Vp [0.4]
+        NP -> 'dogs' [0.5] | cats [0.25] | Loop [0.25]
+        VP -> 'bark' [0.5] | VP Gap [0.5]
+        Gap -> [1.0]
+        Loop -> Loop 'x'
+        Lopo -> 'x'
+        Lopo -> 'x'"""
+    findings = grammar_of(text).check()
+    assert [(f.place[-1], f.level, f.kind) for f in findings] == [
+        ("1", "warning", "sum"),
+        ("1", "error", "undefined"),
+        ("2", "error", "undefined"),
+        ("3", "warning", "cycle"),
+        ("4", "note", "empty"),
+        ("5", "warning", "unproductive"),
+        ("6", "warning", "unreachable"),
+        ("7", "warning", "duplicate"),
+    ]
+    messages = " ".join(f.message for f in findings)
+    assert all(advice in messages for advice in ["did you mean VP?", "quote it: 'cats'", "typo for Loop?"])
+
+
+def test_check_sees_a_misspelt_category_that_became_a_word():
+    findings = grammar_of("S -> Noun Vreb\nNoun -> John\nVerb -> runs").check()
+    assert any(f.kind == "typo" and "did you mean the category Verb" in f.message for f in findings)
+
+
+def test_check_calls_a_diverging_cycle_an_error():
+    assert [f.level for f in grammar_of("A -> A [1.0] | 'a' [0.5]").check() if f.kind == "cycle"] == ["error"]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_shortest_first_lists_the_language(seed):
+    sample = RandomGrammar(seed)
+    language = [words for words in SENTENCES if BruteForce(sample.weights, words).ways]
+    found = list(sample.grammar.sentences(100, max_length=4))
+    assert sorted(found) == sorted(language)
+    assert [len(words) for words in sample.grammar.sentences(5, max_length=4)] == [
+        len(words) for words in language[:5]
+    ]
+
+
+def test_generation_ends():
+    assert list(grammar_of("S -> A A\nA -> 'a' | 'b' 'b' 'b' | A").sentences(99)) == [
+        list(s) for s in ["aa", "abbb", "bbba", "bbbbbb"]
+    ]
+    assert [len(words) for words in Grammar.load("pile").sentences(40)] == list(range(1, 41))
+    assert all(len(words) <= 50 for words in grammar_of("S -> S S S [0.9] | 'a' [0.1]").sample(20, seed=0))
+    with pytest.raises(LimitError, match="--max-length"):
+        list(Grammar.load("viking").sample(1, seed=0, max_length=2))
+
+
+def test_samples_follow_the_probabilities():
+    grammar = grammar_of(
+        "S -> A [0.5] | 'c' [0.5]\nA -> 'a' [0.6] | 'b' [0.2] | Dead [0.2]\nDead -> Dead 'x'"
+    )
+    drawn = Counter(words[0] for words in grammar.sample(9000, seed=1))
+    assert all(
+        math.isclose(drawn[word], count, rel_tol=0.1)
+        for word, count in {"a": 3000, "b": 1000, "c": 5000}.items()
+    )
+    assert (
+        list(grammar.sample(20, seed=1))
+        == list(grammar.sample(20, seed=1))
+        != list(grammar.sample(20, seed=2))
+    )
