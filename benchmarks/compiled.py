@@ -88,9 +88,7 @@ def speed(parser: chartwood.Parser, sentences: list[list[str]], chosen: argparse
     for name in QUESTIONS:
         print(f"tokens to {name}: {times[name]:.2f} ms each, {times[name] / best:.2f} times the best")
     if baselines:
-        print(
-            f"baseline: {min(baselines):.1f} ms a sentence; the best tree is {min(baselines) / best:.1f} times as fast"
-        )
+        print(f"baseline: {min(baselines):.1f} ms each; we are {min(baselines) / best:.1f} times as fast")
 
 
 def beside_nltk(parser: chartwood.Parser, sentences: list[list[str]]) -> None:

@@ -28,6 +28,8 @@ _MARKS = (
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 # Windows-1252 is Latin-1 but for 0x80-0x9F; its five gaps keep their Latin-1 meaning.
 _WINDOWS = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
+# No Western text has these pairs, so they show a file in two encodings.
+_UTF8_LETTER = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 _ASCII_FIELD = re.compile(r"[^ \t\n\r\f\v]+")
 
 
@@ -97,13 +99,9 @@ def _decode(chunks: Iterator[bytes], name: str, encoding: str | None) -> Iterato
             text = decoder.decode(chunk, final=not chunk)
         except UnicodeDecodeError as error:
             before = error.object[: error.start]
-            line += before.count(b"\n")
             if declared or not (only_ascii and before.isascii()):
-                raise InputError(
-                    f"{name}:{line}: this is not valid {declared or 'UTF-8'} text: "
-                    "save the file as UTF-8, or name its encoding with --encoding"
-                ) from None
-            yield from _decode_western(error.object, chunks, f"{name}:{line}")
+                raise _undecodable(name, line + before.count(b"\n"), declared or "UTF-8") from None
+            yield from _decode_western(error.object, chunks, name, line)
             return
         except UnicodeError as error:
             raise InputError(f"{name}:{line}: this is not valid {declared} text: {error}") from None
@@ -112,11 +110,24 @@ def _decode(chunks: Iterator[bytes], name: str, encoding: str | None) -> Iterato
         yield text
 
 
-def _decode_western(first: bytes, rest: Iterator[bytes], place: str) -> Iterator[str]:
-    if not _CONTROL.search(first.decode("latin-1")):  # a binary file gets its error and no note
-        warn(f"{place}: not UTF-8, so read as Windows-1252 (Latin-1); --encoding names another")
+def _decode_western(first: bytes, rest: Iterator[bytes], name: str, line: int) -> Iterator[str]:
+    """`first` begins on `line`, and is not UTF-8."""
     for chunk in chain([first], rest):
-        yield chunk.decode("latin-1").translate(_WINDOWS)
+        if b"\0" not in chunk and (mixed := _UTF8_LETTER.search(chunk)):
+            raise _undecodable(name, line + chunk.count(b"\n", 0, mixed.start()), "UTF-8 or Windows-1252")
+        text = chunk.decode("latin-1").translate(_WINDOWS)
+        if chunk is first and not _CONTROL.search(text):  # a binary file gets its error and no note
+            number = line + re.split(r"[^\0-\x7f]", text, maxsplit=1)[0].count("\n")
+            warn(f"{name}:{number}: not UTF-8, so read as Windows-1252 (Latin-1); --encoding names another")
+        line += text.count("\n")
+        yield text
+
+
+def _undecodable(name: str, line: int, encoding: str) -> InputError:
+    return InputError(
+        f"{name}:{line}: this is not valid {encoding} text: "
+        "save it as UTF-8, or name its encoding with --encoding"
+    )
 
 
 def _split(texts: Iterable[str], name: str) -> Iterator[str]:

@@ -32,14 +32,8 @@ _EXTENSIONS = {
     "gv": "dot",
     "conll": "conllu",
 }
-# Formats that name their own encoding, or have only one.
-_ALWAYS_UTF8 = ("html", "svg", "graphml", "dot", "latex", "qtree")
-# One character for one, so that drawings keep their shape on a console that lacks these.
-_PLAIN = dict(zip("│─┌┐└┘├┤┬┴┼•→←…ε∞", "|-+++++++++*><~e8", strict=True)) | {
-    "∞": "inf",
-    "→": "->",
-    "…": "...",
-}
+# Line pieces get one character for one, so that drawings keep their shape on a console that lacks these.
+_PLAIN = dict(zip("│─┌┐└┘├┤┬┴┼•←ε", "|-+++++++++*<e", strict=True)) | {"∞": "inf", "→": "->", "…": "..."}
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
@@ -115,12 +109,11 @@ def writer(output: str | None, format: str = "text") -> Iterator[Callable[[str],
 
     def write(text: str) -> None:
         with _uninterrupted():
-            if format in _ALWAYS_UTF8 and hasattr(sys.stdout, "buffer"):
+            # Data that is piped or redirected is UTF-8, as in a file: a lesser encoding would lose letters.
+            if format != "text" and not sys.stdout.isatty() and hasattr(sys.stdout, "buffer"):
                 sys.stdout.buffer.write(text.encode(errors="replace") + b"\n")
             else:
-                sys.stdout.write(
-                    (harmless(text, keep="\t") if format == "text" or sys.stdout.isatty() else text) + "\n"
-                )
+                sys.stdout.write(harmless(text, keep="\t") + "\n")
             sys.stdout.flush()
 
     yield write

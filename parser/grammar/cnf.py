@@ -77,6 +77,11 @@ def _merged(rules: Iterable[Rule]) -> list[Rule]:
     return merged
 
 
+def _exp(score: float) -> float:
+    """Infinite where a float overflows, which `_merged` then reports with the rule."""
+    return math.exp(score) if score < 709 else math.inf
+
+
 def _without_inner_words(rules: Sequence[Rule], used: set[str], one: float | None) -> list[Rule]:
     inner = {s: rule.place for rule in rules if len(rule.rhs) > 1 for s in rule.rhs if isinstance(s, Word)}
     tags: dict[Symbol, str] = {word: fresh("W_" + re.sub(r"\W", "", word.text), used) for word in inner}
@@ -95,7 +100,7 @@ def _without_empty_rules(rules: Sequence[Rule], start: str, weighted: bool) -> I
     scores = inside_scores(forest) if weighted else dict.fromkeys(forest.alternatives, 0.0)
     if math.inf in scores.values():
         raise no_finite_sum(sorted(map(plain, forest.culprit(scores.__getitem__))))
-    empty = {symbol: math.exp(score) for symbol, score in scores.items()}
+    empty = {symbol: _exp(score) for symbol, score in scores.items()}
     rest = {symbol: 1 - p for symbol, p in empty.items() if p < 1 - 1e-4 and symbol != start}
     if start in empty:
         yield Rule(start, (), empty[start] if weighted else None)
@@ -128,7 +133,7 @@ def _without_unary_rules(rules: Sequence[Rule], weighted: bool) -> Iterator[Rule
         solve(steps if category in tops else [], chains, ring)
         for bottom, score in chains.items():
             for rule in others.get(plain(bottom), []):
-                weight_now = weight_of(rule) * math.exp(min(score, 700)) if weighted else None
+                weight_now = weight_of(rule) * _exp(score) if weighted else None
                 yield rule._replace(lhs=plain(category), weight=weight_now)
 
 

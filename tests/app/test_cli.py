@@ -220,6 +220,7 @@ def test_a_console_that_is_not_utf8_and_a_parser_py_in_the_folder(file, tmp_path
     assert b"\\u4f60" in run("parse")
     assert json.loads(run("parse", "--format", "json"))["tokens"] == ["你", "é"]
     assert "句子" in run("forest").decode()
+    assert run("parse", "--format", "brackets").decode() == "(S (句子 你) é)\n"
 
 
 def endless(file, jobs):

@@ -189,6 +189,7 @@ def test_a_file_that_reads_two_ways_says_so(text):
         ("# nothing\n", "no rules found"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "toy.cfg:2: this is not text"),
         ("S -> 'é'\nS -> 'a'\n".encode() + b"S -> '\xe9'", "toy.cfg:3: this is not valid UTF-8"),
+        (b"S -> '\xe9'\n" + "S -> 'é'".encode(), "toy.cfg:2: this is not valid UTF-8 or Windows-1252"),
         ("S -> 'a'\nN -> 'pirate", "toy.cfg:2: missing closing quote after 'pirate"),
         ("S -> 'pirate | 'viking'", "toy.cfg:1: missing closing quote after 'pirate"),
         ("S -> 'a' | pirate'", "toy.cfg:1: missing opening quote"),
