@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Generic, TypeVar
 
 from chartwood.forest.limits import BYTES_PER_ALTERNATIVE, check_memory
+from chartwood.forest.memory import collection_paused
 from chartwood.forest.nodes import Alternative, N
 
 T = TypeVar("T")
@@ -23,6 +24,12 @@ class Hypergraph(Generic[N]):
         self.alternatives: dict[N, Sequence[Alternative[N]]] = {}
         self.cyclic = False
         self.size = 0
+        with collection_paused():
+            self._explore(roots, expand, max_memory)
+
+    def _explore(
+        self, roots: Iterable[N], expand: Callable[[N], Sequence[Alternative[N]]], max_memory: float
+    ) -> None:
         on_path: dict[N, Sequence[Alternative[N]]] = {}
         stack = [(root, False) for root in roots]
         while stack:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -141,14 +140,21 @@ class Parser:
         if self._engine != "compiled" and not changed_over:
             run = Run(self._prepared, tokens, self._strategy or LeftCorner, self._agenda, self._max_memory)
             linear = _STEPS_PER_WORD * len(tokens)
-            if run.finish(
-                _STEPS_PER_SENTENCE + linear if self._engine == "auto" else math.inf, self._can_stop
-            ):
+            if self._finishes(run, _STEPS_PER_SENTENCE + linear):
                 self._spent += max(0, run.steps - linear)
                 source = ChartSource(run) if run.goals() else None
                 return best_only(source) if source and self._stop_early else source
             self._spent = _STEPS_PER_JOB + 1
         return self._compiled.parse(tokens, self._max_memory, self._max_work)
+
+    def _finishes(self, run: Run, budget: int) -> bool:
+        """Under `auto`, give up at the budget, or after a tenth of it if the first few words took that."""
+        if self._engine != "auto":
+            return run.finish(stop_early=self._can_stop)
+        if run.finish(budget // 10):
+            return True
+        reached = max(edge.end for edge in run.chart.derivations)
+        return (4 * reached >= len(run.tokens) or len(run.tokens) >= _LONG) and run.finish(budget)
 
     @cached_property
     def _can_stop(self) -> bool:

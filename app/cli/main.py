@@ -1,6 +1,7 @@
 """The chartwood command: its subcommands, and how errors end."""
 
 import functools
+import gc
 import os
 import sys
 import warnings
@@ -104,6 +105,7 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 def main() -> None:
     survive_any_encoding()
+    gc.set_threshold(100_000)  # little here is cyclic garbage, and looking for it is a fifth of the start
     sys.set_int_max_str_digits(0)  # counts can have more digits than Python prints by default
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's idle threads only slow the start
     code = run(sys.argv[1:])
@@ -111,4 +113,5 @@ def main() -> None:
         sys.stdout.flush()
     except OSError:  # or Python would complain again on its way out
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    gc.freeze()  # spares a last search through every object
     sys.exit(code)

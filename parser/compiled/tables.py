@@ -132,8 +132,7 @@ class TableSource(SentenceSource):
     @cached_property
     def whole(self) -> Hypergraph[Node]:
         check_forest_size(self.chart.work // 32, self.max_memory)  # at once, if it is hopeless
-        with collection_paused():
-            return Hypergraph([self.root], self.alternatives, self.max_memory)
+        return Hypergraph([self.root], self.alternatives, self.max_memory)
 
     @cached_property
     def _count(self) -> float:

@@ -1,22 +1,18 @@
 """What the engines look up in a grammar. Each table is built when first used."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from chartwood.forest.hypergraph import productive
 from chartwood.forest.nodes import CONSTITUENT, HELPER, PARTIAL, Alternative
 from chartwood.parser.grammar.rules import Rule, Symbol, Word, is_lexical, written
 
-if TYPE_CHECKING:
-    import networkx as nx
-
 K = TypeVar("K")
 
 # A node's kind, label and variant.
 Naming = tuple[str, str, str]
+Successors = dict[Symbol, set[Symbol]]
 
 
 def grouped(rules: Iterable[Rule], key: Callable[[Rule], K]) -> dict[K, list[Rule]]:
@@ -97,29 +93,30 @@ class GrammarIndex:
         return self._begun[symbol]
 
     @cached_property
-    def _corner_graph(self) -> nx.DiGraph[Symbol]:
-        return _graph((rule.lhs, rule.rhs[0]) for rule in self.phrasal if rule.rhs)
+    def _corner_graph(self) -> Successors:
+        return _successors((rule.lhs, rule.rhs[0]) for rule in self.phrasal if rule.rhs)
 
     @cached_property
-    def _beginning_graph(self) -> nx.DiGraph[Symbol]:
+    def _beginning_graph(self) -> Successors:
         arcs = []
         for rule in self.phrasal:
             for symbol in rule.rhs:
                 arcs.append((symbol, rule.lhs))
                 if symbol not in self.nullable:
                     break
-        return _graph(arcs)
+        return _successors(arcs)
 
 
-def _graph(arcs: Iterable[tuple[Symbol, Symbol]]) -> nx.DiGraph[Symbol]:
-    import networkx as nx
-
-    graph: nx.DiGraph[Symbol] = nx.DiGraph()
-    graph.add_edges_from(dict.fromkeys(arcs).keys())
+def _successors(arcs: Iterable[tuple[Symbol, Symbol]]) -> Successors:
+    graph: Successors = {}
+    for tail, head in arcs:
+        graph.setdefault(tail, set()).add(head)
     return graph
 
 
-def _reached(graph: nx.DiGraph[Symbol], symbol: Symbol) -> frozenset[Symbol]:
-    import networkx as nx
-
-    return frozenset(nx.single_source_shortest_path_length(graph, symbol) if symbol in graph else [symbol])
+def _reached(graph: Successors, symbol: Symbol) -> frozenset[Symbol]:
+    """Not by networkx: importing it would take longer than all the rest of a small parse."""
+    reached, newest = {symbol}, {symbol}
+    while newest := {head for tail in newest for head in graph.get(tail, ())} - reached:
+        reached |= newest
+    return frozenset(reached)
