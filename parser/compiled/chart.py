@@ -159,8 +159,10 @@ class Chart:
     def _work(self, ring: Ring) -> Work:
         bench = _aligned((len(self.plan.symbols) + 1) * (self.length + LANES))
         bench[:] = ring.zero
-        splits = np.empty(2 * (kernels.BATCH + self.length + 1), np.uint32)
-        return Work(bench, splits, np.empty((kernels.BATCH + 1, 3), np.int64))
+        room = kernels.BATCH + self.length + 2  # a batch, and the one pair that overfills it
+        return Work(
+            bench, *(np.empty(size, np.uint32) for size in (len(self.plan.pairs), 2 * room, 4 * room))
+        )
 
     def _bench(self, work: Work, width: int) -> Scores:
         """The bench as a table of slots by start positions."""

@@ -21,8 +21,9 @@ from chartwood.parser.compiled.lanes import (
 )
 from chartwood.parser.compiled.layout import Integers, Plan, Rows, Scores, Weights, Work
 
-# Splits are listed this many at a time, and then used: two tight loops run faster than one mixed one.
-BATCH = 128
+# Work is first listed, this much at a time, and then done. Listing needs no branch (it writes an entry
+# and counts it or not), and branches that the processor cannot predict are what these loops wait for.
+BATCH = 512
 PAUSE = 20_000_000  # combinations: some tens of milliseconds
 
 
@@ -51,13 +52,36 @@ def add_product(ring: Ring, scores: Scores, at: int, first: Any, second: Any) ->
 
 
 @helper
+def wanted_starts(plan: Plan, pair: int, width: int) -> int:
+    starts: int = plan.pairs[index(pair), 2] & rotate(plan.pairs[index(pair), 3], -width)
+    return starts
+
+
+@helper
+def candidate_splits(plan: Plan, rows: Rows, pair: int, width: int) -> int:
+    """The left daughter's widths for which both daughters have rows."""
+    left, right = index(plan.pairs[index(pair), 0]), index(plan.pairs[index(pair), 1])
+    widths: int = rows.widths[left] & rotate(rows.mirrored[right], width)
+    return widths
+
+
+@helper
+def list_pairs(plan: Plan, rows: Rows, work: Work, width: int) -> int:
+    """List the pairs that may cover `width` words, and return how many."""
+    count = 0
+    for pair in range(len(plan.pairs) - 1):
+        work.pairs[index(count)] = pair
+        count += (wanted_starts(plan, pair, width) != 0) & (candidate_splits(plan, rows, pair, width) != 0)
+    return count
+
+
+@helper
 def list_splits(plan: Plan, rows: Rows, work: Work, pair: int, width: int, count: int) -> tuple[int, int]:
     """Add the ways in which a pair covers `width` words. Return the new count, and their starts."""
-    left, right = index(plan.pairs[index(pair), 0]), index(plan.pairs[index(pair), 1])
-    wanted = plan.pairs[index(pair), 2] & rotate(plan.pairs[index(pair), 3], -width)
-    candidates = rows.widths[left] & rotate(rows.mirrored[right], width) if wanted else 0
+    left, right = index(plan.pairs[pair, 0]), index(plan.pairs[pair, 1])
+    wanted, candidates = wanted_starts(plan, pair, width), candidate_splits(plan, rows, pair, width)
     live = base = 0
-    while candidates and base < width:
+    while base < width:
         # Neither daughter is empty here: those are links.
         bits = candidates & (-1 if base else -2) & ((1 << (width - base)) - 1 if width - base < 64 else -1)
         while bits:
@@ -74,16 +98,32 @@ def list_splits(plan: Plan, rows: Rows, work: Work, pair: int, width: int, count
 
 
 @helper
-def list_batch(plan: Plan, rows: Rows, work: Work, pair: int, width: int) -> tuple[int, int]:
-    """List live pairs from `pair` on until the batch is full. Return how many, and the next pair."""
-    size = count = work.batch[0, 1] = 0
-    while count < BATCH and pair < len(plan.pairs) - 1:
-        count, live = list_splits(plan, rows, work, pair, width, count)
-        entry = index(size + 1)
-        work.batch[entry, 0], work.batch[entry, 1], work.batch[entry, 2] = pair, count, live
-        size += live != 0
-        pair += 1
-    return size, pair
+def list_tasks(plan: Plan, rows: Rows, work: Work, turn: int, pairs: int, width: int) -> tuple[int, int]:
+    """List a batch of tasks, from the `turn`-th listed pair on. Return how many, and the next turn."""
+    tasks = splits = 0
+    while splits < BATCH and tasks < BATCH and turn < pairs:
+        pair, first, start = work.pairs[index(turn)], splits, 0
+        splits, live = list_splits(plan, rows, work, pair, width, first)
+        while start < row_length(rows, width):
+            at = index(4 * tasks)
+            work.tasks[at], work.tasks[at + index(1)] = pair, start
+            work.tasks[at + index(2)], work.tasks[at + index(3)] = first, splits
+            tasks += lanes_at(live, start) != 0
+            start = opaque(start + LANES)
+        turn += 1
+    return tasks, turn
+
+
+@helper
+def task_of(work: Work, task: int) -> tuple[int, int, int, int]:
+    """A pair, the first of eight starts, and the range of the pair's splits."""
+    at = index(4 * task)
+    return (
+        work.tasks[at],
+        work.tasks[at + index(1)],
+        opaque(work.tasks[at + index(2)]),
+        work.tasks[at + index(3)],
+    )
 
 
 @helper
@@ -92,21 +132,22 @@ def daughters_at(work: Work, split: int, start: int) -> tuple[int, int]:
 
 
 @helper
-def combine_pair(
-    ring: Ring, weights: Weights, plan: Plan, work: Work, scores: Scores, entry: int, start: int, stride: int
-) -> None:
-    """One vector of starts: sum a pair over its splits, in a register, and add that to each mother."""
-    total, split = spread(ring.zero), work.batch[index(entry - 1), 1]
-    while split < work.batch[index(entry), 1]:
+def combine_task(
+    ring: Ring, weights: Weights, plan: Plan, work: Work, scores: Scores, task: int, stride: int
+) -> int:
+    """Sum a pair over its splits, in a register, and add that to each mother. Returns the splits."""
+    pair, start, first, last = task_of(work, task)
+    total, split = spread(ring.zero), first
+    while split < last:
         left, right = daughters_at(work, split, start)
         total = plus(ring, total, times(ring, load(scores, left), load(scores, right)))
         split = opaque(split + 1)
-    total, pair = reduced(ring, total), work.batch[index(entry), 0]
-    rule, end = plan.pairs[index(pair), 4], plan.pairs[index(pair + 1), 4]
+    total, rule, end = reduced(ring, total), plan.pairs[pair, 4], plan.pairs[pair + 1, 4]
     while rule < end:
         mother, weight = plan.rules[index(rule), 0], weights.rule[plan.rules[index(rule), 1]]
         add_product(ring, work.bench, mother * stride + start, spread(weight), total)
         rule = opaque(rule + 1)
+    return last - first
 
 
 @helper
@@ -114,17 +155,12 @@ def combine(
     ring: Ring, weights: Weights, plan: Plan, rows: Rows, work: Work, scores: Scores, width: int
 ) -> int:
     """The fundamental rule for all spans of one width, onto the bench. Returns the combinations it made."""
-    stride, following, done = stride_of(rows, width), 0, 0
-    while following < len(plan.pairs) - 1:
-        size, following = list_batch(plan, rows, work, following, width)
-        for entry in range(1, size + 1):
-            start = 0
-            while start < stride:
-                if lanes_at(work.batch[entry, 2], start):
-                    combine_pair(ring, weights, plan, work, scores, entry, start, stride)
-                    done += LANES * (work.batch[entry, 1] - work.batch[index(entry - 1), 1])
-                start = opaque(start + LANES)
-    return done
+    pairs, turn, done = list_pairs(plan, rows, work, width), 0, 0
+    while turn < pairs:
+        tasks, turn = list_tasks(plan, rows, work, turn, pairs, width)
+        for task in range(tasks):
+            done += combine_task(ring, weights, plan, work, scores, task, stride_of(rows, width))
+    return LANES * done
 
 
 @helper
@@ -247,22 +283,18 @@ def share_out(
     work: Work,
     inside: Scores,
     outside: Scores,
-    entry: int,
-    start: int,
+    task: int,
     stride: int,
 ) -> None:
-    """`combine_pair` backwards: each daughter gets its mothers' outside times its sister's inside."""
-    above, pair = spread(ring.zero), work.batch[index(entry), 0]
-    rule, end = plan.pairs[index(pair), 4], plan.pairs[index(pair + 1), 4]
+    """`combine_task` backwards: each daughter gets its mothers' outside times its sister's inside."""
+    pair, start, split, last = task_of(work, task)
+    above, rule, end = spread(ring.zero), plan.pairs[pair, 4], plan.pairs[pair + 1, 4]
     while rule < end:
         mother, weight = plan.rules[index(rule), 0], weights.rule[plan.rules[index(rule), 1]]
-        above = reduced(
-            ring, plus(ring, above, times(ring, spread(weight), load(work.bench, mother * stride + start)))
-        )
+        product = times(ring, spread(weight), load(work.bench, mother * stride + start))
+        above = reduced(ring, plus(ring, above, product))
         rule = opaque(rule + 1)
-    split = work.batch[index(entry - 1), 1]
-    end = work.batch[index(entry), 1] if differing(above, spread(ring.zero)) else 0
-    while split < end:
+    while split < last and differing(above, spread(ring.zero)):
         left, right = daughters_at(work, split, start)
         add_product(ring, outside, left, above, load(inside, right))
         add_product(ring, outside, right, above, load(inside, left))
@@ -280,15 +312,11 @@ def combine_outside(
     outside: Scores,
     width: int,
 ) -> None:
-    stride, following = stride_of(rows, width), 0
-    while following < len(plan.pairs) - 1:
-        size, following = list_batch(plan, rows, work, following, width)
-        for entry in range(1, size + 1):
-            start = 0
-            while start < stride:
-                if lanes_at(work.batch[entry, 2], start):
-                    share_out(ring, weights, plan, work, inside, outside, entry, start, stride)
-                start = opaque(start + LANES)
+    pairs, turn = list_pairs(plan, rows, work, width), 0
+    while turn < pairs:
+        tasks, turn = list_tasks(plan, rows, work, turn, pairs, width)
+        for task in range(tasks):
+            share_out(ring, weights, plan, work, inside, outside, task, stride_of(rows, width))
 
 
 @kernel

@@ -80,5 +80,6 @@ class Work(NamedTuple):
     """Room to work in."""
 
     bench: Scores  # the rows of the current width, one for each slot
-    splits: Indices  # for a batch of pairs: where the two daughters' rows begin, at each split
-    batch: Masks  # (pair, end of its splits, live starts)
+    pairs: Indices  # those that may cover the current width
+    splits: Indices  # for a batch of them: where the two daughters' rows begin, at each split
+    tasks: Indices  # four numbers for each vector of that batch; see kernels.task_of
