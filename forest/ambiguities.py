@@ -150,7 +150,7 @@ def _describe(
             " ".join(bracket(node, words) for node in nodes) or "(nothing)",
             note,
             tuple(node.span for node in nodes if node.kind == CONSTITUENT),
-            min(option.probability, 1.0),
+            option.probability / max(choice.probability, 1.0),  # a tree can come here twice
             option.count(counts),
         )
         for option, nodes, note in zip(options, shown, notes, strict=True)

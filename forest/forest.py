@@ -15,7 +15,7 @@ from chartwood.forest.limits import MAX_LINES, MAX_MEMORY, MAX_TREES, over_limit
 from chartwood.forest.memory import collection_paused
 from chartwood.forest.narrowing import Constraint, read_span
 from chartwood.forest.numbers import count_text
-from chartwood.forest.pruning import cycle_free, prune
+from chartwood.forest.pruning import cycle_free, cycle_free_at_least, prune
 from chartwood.forest.source import Source, Stored
 from chartwood.forest.tree import Span, Tree
 
@@ -85,6 +85,11 @@ class Forest:
         """Every tree, best first; if there are infinitely many, the cycle-free ones."""
         forest, kind = self, "trees"
         if self._source is not None and self.count() == math.inf:
+            if (least := cycle_free_at_least(self._source, max_trees)) > max_trees:
+                what = (
+                    f"the sentence has infinitely many trees, and {count_text(least)} or more without a cycle"
+                )
+                raise over_limit(what, f"{max_trees:,}", "max_trees", "ask for the k best, or ")
             forest, kind = self._over(cycle_free(self._source), "cycle-free"), "cycle-free trees"
         count = forest.count()
         if count > max_trees:

@@ -9,6 +9,7 @@ MAX_GRAMMAR_SIZE = 256  # MiB
 MAX_MEMORY = 3072  # MiB; the interpreter and the grammar fit in what is left of 4 GiB
 MAX_WORK = 10_000  # millions of combinations in the compiled engine
 MAX_TREES = 1_000_000
+MAX_RULES = 2_000_000  # in a grammar's Chomsky normal form
 MAX_LINES = 50  # in a forest's picture, beyond those of the best tree
 
 # Measured costs in bytes, rounded up, of what Python objects hold.

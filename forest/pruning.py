@@ -1,7 +1,9 @@
 """Smaller forests: the likely part, and the cycle-free part."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 
+from chartwood.forest.errors import CycleError
 from chartwood.forest.kbest import without_loops
 from chartwood.forest.nodes import PARTIAL, Alternative, Node
 from chartwood.forest.source import Source, Stored, trimmed
@@ -104,3 +106,13 @@ def cycle_free(source: Source) -> Source:
     result = trimmed(source.root, expand, source.max_memory)
     assert result is not None
     return result
+
+
+def cycle_free_at_least(source: Source, enough: float) -> float:
+    """A quick lower bound on the number of cycle-free trees, which stops growing once it passes `enough`."""
+    least: float = 1
+    with suppress(CycleError):  # without posteriors there is no quick way
+        for threshold in (1e-2, 1e-4, 1e-6, 1e-8):
+            if least <= enough:
+                least = cycle_free(prune(source, threshold)).count()
+    return least

@@ -30,7 +30,8 @@ class Run:
         self.tokens = tokens
         self.max_memory = max_memory
         self.steps = 0
-        self._bytes_per_step = step_size * BYTES_PER_STEP
+        # Best-first also keeps a cost for each edge, and a heap entry for each derivation.
+        self._bytes_per_step = (step_size + (order == "best-first")) * BYTES_PER_STEP
         self.chart = Chart(len(tokens))
         self.strategy = strategy(self.prepared, tokens, self.chart)
         order = order or ("queue" if strategy._staged else "stack")

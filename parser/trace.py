@@ -151,15 +151,16 @@ class Effort(NamedTuple):
     edges: int
     packings: int
     steps: int
+    finished: bool
 
 
-def compare(parser: Parser, tokens: Sequence[Token]) -> list[Effort]:
+def compare(parser: Parser, tokens: Sequence[Token], max_steps: int) -> list[Effort]:
     """What each strategy does in each agenda order."""
     efforts = []
     for name, strategy in STRATEGIES.items():
         for order in AGENDAS:
             run = Run(parser._prepared, tokens, strategy, order, parser._max_memory)
-            run.finish(stop_early=parser._can_stop and order == "best-first")
+            finished = run.finish(max_steps, stop_early=parser._can_stop and order == "best-first")
             edges = len(run.chart.derivations)
-            efforts.append(Effort(name, order, edges, run.steps - edges, run.steps))
+            efforts.append(Effort(name, order, edges, run.steps - edges, run.steps, finished))
     return efforts

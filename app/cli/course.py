@@ -15,7 +15,15 @@ from chartwood.cli.console import (
     tell,
     writer,
 )
-from chartwood.cli.options import Output, ParserOptions, SentenceOptions, format_option, option
+from chartwood.cli.options import (
+    Output,
+    ParserOptions,
+    SentenceOptions,
+    StopEarly,
+    format_option,
+    limit,
+    option,
+)
 from chartwood.forest.errors import InputError, LimitError
 from chartwood.forest.export import latex
 from chartwood.forest.export.grids import Grid
@@ -26,13 +34,7 @@ from chartwood.parser.parser import Parser
 from chartwood.parser.sentence import Token
 from chartwood.parser.table import TABLE_FORMATS, ChartTable
 
-StopEarly = Annotated[
-    bool,
-    option("--stop-early", help="With --agenda best-first: stop at the first, best parse.", panel="Engine"),
-]
-MaxSteps = Annotated[
-    int, option("--max-steps", metavar="N", help="Steps to show.", panel="Limits", min=1, show_default=True)
-]
+MaxSteps = Annotated[int, limit("--max-steps", "Steps of one parse.")]
 
 _MAX_STEPS = 100_000
 _HTML_HEAD = (
@@ -94,13 +96,18 @@ def trace(
     format, width = pick_format(format, output, ["text", "json"]), screen_width(output)
     if (compare or backtracking) and (compare == backtracking or setup.strategy or setup.agenda):
         raise InputError("--compare and --backtracking go neither together nor with --strategy or --agenda")
+    if compare and stop_early:  # it applies to the best-first rows
+        setup.agenda = "best-first"
     parser, tokens = _read(text, setup, stop_early, output)
     if backtracking:
         return _outcome(parser, tokens, _backtrack(parser, tokens, max_steps, format, output))
     if compare:
-        efforts = tracing.compare(parser, tokens)
-        rows = [[*effort[:2], *(f"{number:,}" for number in effort[2:])] for effort in efforts]
-        table = Grid(tracing.Effort._fields, rows, {2, 3, 4}).text(width)
+        efforts = tracing.compare(parser, tokens, max_steps)
+        rows = [
+            [*effort[:2], *(f"{number:,}" + "+" * (not effort.finished) for number in effort[2:5])]
+            for effort in efforts
+        ]
+        table = Grid(tracing.Effort._fields[:5], rows, {2, 3, 4}).text(width)
         emit(
             "\n".join(as_json(effort._asdict()) for effort in efforts) if format == "json" else table,
             output,

@@ -23,10 +23,12 @@ from chartwood.cli.options import (
     ParserOptions,
     Tagged,
     format_option,
+    limit,
     option,
 )
 from chartwood.forest.errors import InputError
 from chartwood.forest.export.grids import Grid
+from chartwood.forest.limits import MAX_RULES
 from chartwood.forest.numbers import counted
 from chartwood.parser.backtracking import left_corner_table
 from chartwood.parser.grammar.formats import FORMATS
@@ -130,6 +132,7 @@ def convert(
             help="Where columns, bitpar or trailing put the words. Default: beside -o.",
         ),
     ] = None,
+    max_rules: Annotated[int, limit("--max-rules", "Rules in the normal form.")] = MAX_RULES,
 ) -> int:
     """Write a grammar in another format, or in Chomsky normal form.
 
@@ -152,7 +155,7 @@ def convert(
     grammar = setup.load(name)
     stages = ""
     if cnf:
-        grammar, stages = _normal_form(grammar, to if steps else None)
+        grammar, stages = _normal_form(grammar, to if steps else None, max_rules)
     if output is not None and lexicon_output is not None:
         grammar.save(output, to, lexicon_output)
         tell("note", f"wrote the words to {lexicon_output}")
@@ -161,12 +164,12 @@ def convert(
     return DONE
 
 
-def _normal_form(grammar: Grammar, format: str | None) -> tuple[Grammar, str]:
+def _normal_form(grammar: Grammar, format: str | None, max_rules: int) -> tuple[Grammar, str]:
     """The result and, given a format, the stages before it as comments."""
     from chartwood.parser.grammar.cnf import cnf_stages
     from chartwood.parser.grammar.formats.arrows import write_nltk, write_textbook
 
-    stages = cnf_stages(grammar)
+    stages = cnf_stages(grammar, max_rules)
     lines = []
     for number, stage in enumerate(stages if format else [], 1):
         same = {rule[:3] for rule in stage.grammar.rules} == {rule[:3] for rule in grammar.rules}

@@ -33,7 +33,7 @@ def format_option(*formats: str) -> Any:
     )
 
 
-def _limit(name: str, help: str) -> Any:
+def limit(name: str, help: str) -> Any:
     return option(name, metavar="N", help=help, panel="Limits", min=1, show_default=True)
 
 
@@ -65,6 +65,10 @@ Decode = Annotated[
 ]
 Jobs = Annotated[
     int | None, option("--jobs", metavar="N", help="Parse on this many processes.", min=1, max=1024)
+]
+StopEarly = Annotated[
+    bool,
+    option("--stop-early", help="With --agenda best-first: stop at the first, best parse.", panel="Engine"),
 ]
 Tagged = Annotated[
     bool, option("--tagged", help="Words come with their tags: oil/VB hinges/NN.", panel="Sentence")
@@ -105,9 +109,7 @@ class GrammarOptions:
         ),
     ] = None
     encoding: Encoding = None
-    max_grammar_size: Annotated[int, _limit("--max-grammar-size", "MiB in a grammar file.")] = (
-        MAX_GRAMMAR_SIZE
-    )
+    max_grammar_size: Annotated[int, limit("--max-grammar-size", "MiB in a grammar file.")] = MAX_GRAMMAR_SIZE
 
     def load(self, argument: str | None = None) -> Grammar:
         if argument is not None and self.grammar is not None:
@@ -136,9 +138,9 @@ class ParserOptions(GrammarOptions):
         str,
         option("--engine", metavar="NAME", help="auto (the default), agenda or compiled.", panel="Engine"),
     ] = "auto"
-    max_tokens: Annotated[int, _limit("--max-tokens", "Tokens in a sentence.")] = MAX_TOKENS
-    max_memory: Annotated[int, _limit("--max-memory", "MiB for one parse.")] = MAX_MEMORY
-    max_work: Annotated[int, _limit("--max-work", "Millions of combinations for one parse.")] = MAX_WORK
+    max_tokens: Annotated[int, limit("--max-tokens", "Tokens in a sentence.")] = MAX_TOKENS
+    max_memory: Annotated[int, limit("--max-memory", "MiB for one parse.")] = MAX_MEMORY
+    max_work: Annotated[int, limit("--max-work", "Millions of combinations for one parse.")] = MAX_WORK
 
     def parser(self, grammar: Grammar | None = None, stop_early: bool = False) -> Parser:
         return Parser(

@@ -26,7 +26,9 @@ from chartwood.cli.options import (
     Output,
     ParserOptions,
     SentenceOptions,
+    StopEarly,
     format_option,
+    limit,
     option,
 )
 from chartwood.cli.results import PICTURE_FORMATS, RESULT_FORMATS, Printer
@@ -56,23 +58,8 @@ def parse(
         str | None, option("--heads", metavar="FILE", help="Head rules for conllu. Default: Penn's.")
     ] = None,
     jobs: Jobs = None,
-    stop_early: Annotated[
-        bool,
-        option(
-            "--stop-early", help="With --agenda best-first: stop at the first, best parse.", panel="Engine"
-        ),
-    ] = False,
-    max_trees: Annotated[
-        int,
-        option(
-            "--max-trees",
-            metavar="N",
-            help="Trees for --all or -k.",
-            panel="Limits",
-            min=1,
-            show_default=True,
-        ),
-    ] = MAX_TREES,
+    stop_early: StopEarly = False,
+    max_trees: Annotated[int, limit("--max-trees", "Trees for --all or -k.")] = MAX_TREES,
 ) -> int:
     """Show how many readings a sentence has, and the best of them.
 
@@ -118,11 +105,11 @@ def parse(
     if text.input is None:
         (result,) = answer_all(parser, [text.sentence(setup.encoding)], question, 1, None)
         code = _report(result, "", quiet=format == "text" and output is None)
-        if (
-            result.trees
-            or format == "json"
-            or (format == "text" and (output is None or code == DONE) and code != REFUSED)
-        ):
+        # These formats can say that there is nothing; but a refusal never replaces a file.
+        says_so = format == "json" or (
+            format == "text" and (code == DONE or (code == FAILED and output is None))
+        )
+        if (result.trees or says_so) and not (code == REFUSED and output is not None):
             emit(printer.single(result), output, format)
         return code
 

@@ -81,6 +81,10 @@ function insideOutside(forest) {
   return { forest, inside, outside, byKey, total: inside.at(-1) ?? NONE };
 }
 
+function massOfConstituent({ inside, outside, byKey }, span) {
+  return (byKey.get(keyOf(span)) ?? []).reduce((mass, at) => plus(mass, times(inside[at], outside[at])), NONE);
+}
+
 // The trees in which the constituent `mother` has exactly these constituents as daughters, and otherwise words.
 function massOfAnalysis({ forest, inside, outside, byKey }, mother, constituents) {
   const keys = constituents.map(keyOf), known = new Map();

@@ -44,7 +44,7 @@ function showSummary() {
 function phraseView(span) {
   const view = make("span", { class: "phrase" }, make("span", {}, make("b", {}, span.label), ` ${wordsOf(span) || "(empty)"}`));
   // A constituent of every reading is no choice.
-  const trees = (original.byKey.get(keyOf(span)) ?? []).reduce((sum, at) => sum + original.inside[at].count * original.outside[at].count, 0n);
+  const trees = massOfConstituent(original, span).count;
   for (const [name, sign, kept] of span.start < span.end && trees !== original.total.count ? [["keep", "✓", true], ["reject", "✕", false]] : []) {
     const label = `${name} ${span.label} ${wordsOf(span)}`;
     const toggle = button({ class: name, "data-span": keyOf(span), "aria-label": label, title: `${name} ${keyOf(span)}` }, () => constrain(span, kept), sign);
@@ -74,7 +74,9 @@ function analysisView(mother, analysis) {
   updates.push(() => {
     // A word's class is a constituent with no other constituent below it.
     const mass = mother.label === null ? massOfAnalysis(current, constituents[0], []) : massOfAnalysis(current, mother, constituents);
-    share.textContent = percent(mass, current.total);
+    // One tree can have an empty constituent twice; its analyses still add up to 100% at most.
+    const visits = massOfConstituent(current, mother);
+    share.textContent = percent(mass, visits.log > current.total.log + 1e-9 ? visits : current.total);
     share.style.setProperty("--share", share.textContent.replace(/[<>]/, ""));
     trees.textContent = counted(mass.count, "tree");
     trees.dataset.count = mass.count;
@@ -109,6 +111,7 @@ function startPicture() {
   $("forest-section").hidden = !svg;
   if (!svg) return;
   fitDrawing(svg, (svg.viewBox.baseVal.width * 4) / 3);
+  $("forest").scrollLeft = ($("forest").scrollWidth - $("forest").clientWidth) / 2; // where the root is
   const nodes = [...svg.querySelectorAll(".node")];
   const lines = [...svg.querySelectorAll(".edge")].map((line) => [line, ...line.querySelector("title").textContent.split("->")]);
   for (const title of svg.querySelectorAll("title")) title.remove();

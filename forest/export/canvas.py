@@ -50,7 +50,7 @@ class Picture(graphviz.Digraph):  # type: ignore[misc]
     """A `graphviz.Digraph` that renders through pygraphviz, whose wheels carry Graphviz."""
 
     def place(self, name: str, x: float, y: float, label: str, **attributes: str) -> None:
-        self.node(name, f"<{label}>", pos=f"{x:.1f},{y:.1f}!", id=name, **attributes)
+        self.node(name, f"<{label}>", pos=f"{x:.1f},{y:.1f}", id=name, **attributes)
 
     def line_up(self, names: Sequence[str]) -> None:
         """Say that the words stand on one line, for anyone who lays the file out anew with dot."""
@@ -69,7 +69,7 @@ class Picture(graphviz.Digraph):  # type: ignore[misc]
                 graph.graph_attr.update(dpi=144, size=_LARGEST_PNG / 144)
             with _quiet():
                 try:
-                    data = graph.draw(format=format, prog="neato")
+                    data = graph.draw(format=format, prog="nop")
                 except ValueError as error:
                     raise ChartwoodError(f"Graphviz could not draw this as {format}: {error}") from None
         return data.decode(encoding) if encoding else data
@@ -98,8 +98,7 @@ def new_picture(caption: Sequence[str] = (), route: bool = False) -> Picture:
     return Picture(
         "chartwood",
         graph_attr={
-            "layout": "neato",
-            "inputscale": "72",
+            "layout": "nop",  # the nodes have their places
             "splines": "true" if route else "line",
             "esep": "+3",
             "outputorder": "edgesfirst",

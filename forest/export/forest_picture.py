@@ -199,7 +199,8 @@ class ForestDrawing:
         """Draw an oval for each alternative, in a row, and return the highest level used."""
         source = self._source
         base = top = max(self._above(below) for _, below in alternatives)
-        around = source.outside(node) - source.inside(source.root)
+        # A tree can pass a node on a cycle several times; its ovals still add up to 100% at most.
+        around = source.outside(node) - source.inside(source.root) - math.log(max(source.posterior(node), 1))
 
         def middle(alternative: Alternative[Node]) -> float:
             """Towards its largest daughter, which keeps the lines apart."""

@@ -12,7 +12,7 @@ from chartwood.forest.files import PathLike, name_of, read_lines
 from chartwood.forest.forest import Forest
 from chartwood.forest.graph import ALTERNATIVE, GraphSource, to_graph
 from chartwood.forest.hypergraph import Hypergraph, productive
-from chartwood.forest.limits import check_memory
+from chartwood.forest.limits import BYTES_PER_GRAPH_ALTERNATIVE, check_memory
 from chartwood.forest.nodes import CONSTITUENT, KINDS, LEAF, PARTIAL, WORD, Alternative, Node
 from chartwood.forest.source import Stored
 
@@ -24,6 +24,9 @@ _BYTES_PER_CHARACTER = 20  # as parsed JSON, and then as a graph
 
 def numbered_graph(forest: Forest) -> nx.DiGraph[int]:
     """The forest's graph with numbers for nodes, so that other programs can read it."""
+    if forest._source is not None:  # the graph, its copy, and the text
+        size = 3 * BYTES_PER_GRAPH_ALTERNATIVE * forest._source.whole.size
+        check_memory(size, forest._source.max_memory, "writing the forest", "prune it first, or ")
     number = {node: index for index, node in enumerate(forest.graph)}
     graph: nx.DiGraph[Any] = nx.relabel_nodes(forest.graph, number)
     for _, data in graph.nodes(data=True):

@@ -1,6 +1,7 @@
 """Sums over all trees of a compiled chart: inside and outside scores, and exact counts."""
 
 import math
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
@@ -19,6 +20,8 @@ from chartwood.parser.compiled.network import CompiledGrammar, Valuation
 # While scores and weights stay in these ranges, no product of two scores and a weight leaves a float's.
 _SCORE_RANGE = 1e130
 _WEIGHT_RANGE = 1e40
+_COUNTING = "counting the trees exactly"
+_LOG_COST = 8  # how many times slower a pass is in logs
 
 
 class Weighings:
@@ -132,6 +135,7 @@ class Sums:
         if weights is not None:
             self.inside = chart.fill(self._ring, weights, np.exp(words))
         if weights is None or not within(self.inside[: chart.size], 1 / _SCORE_RANGE, _SCORE_RANGE):
+            chart.check_work(_LOG_COST * chart.work, "summing over the trees")
             self._ring, weights = LogSum(), weighings.logs(valuation)
             self.inside = chart.fill(self._ring, weights, words)
         self._weights = weights
@@ -181,13 +185,12 @@ def exact_counts(chart: Chart, weighings: Weighings, places: Sequence[int], outs
     if floats.max() < 2**53:
         counts = [int(count) for count in floats]
     else:  # too large for floats: count modulo enough primes, and join the residues (Garner's method)
-        size = (
-            np.log(floats.max())
-            if np.isfinite(floats).all()
-            else both(LogSum(), weighings.logs(valuation), 0)[finite].max()
-        )
         largest = math.isqrt(2**52 // (chart.length + 2))
-        chart.check_work(chart.work * size / math.log(largest), "counting the trees exactly")
+        size = np.log(floats.max())
+        if not np.isfinite(size):
+            chart.check_work(chart.work * math.log(sys.float_info.max) / math.log(largest), _COUNTING)
+            size = both(LogSum(), weighings.logs(valuation), 0)[finite].max()
+        chart.check_work(chart.work * size / math.log(largest), _COUNTING)
         counts, modulus = [0] * int(finite.sum()), 1
         for prime in _primes_below(largest):
             residues = both(Residue(float(prime)), weighings.residues(prime), 1)[finite].tolist()

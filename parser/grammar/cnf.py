@@ -6,9 +6,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
+import networkx as nx
+
 from chartwood.forest.errors import InputError, listed, no_finite_sum, warn
 from chartwood.forest.hypergraph import ordered_components
 from chartwood.forest.inside_outside import inside_scores
+from chartwood.forest.limits import over_limit
 from chartwood.forest.semirings import INSIDE, VITERBI, eliminate, solve
 from chartwood.parser.grammar.binarisation import binarise, fresh
 from chartwood.parser.grammar.draft import SUM_TOLERANCE
@@ -23,7 +26,7 @@ class Stage(NamedTuple):
     grammar: Grammar
 
 
-def cnf_stages(grammar: Grammar) -> list[Stage]:
+def cnf_stages(grammar: Grammar, max_rules: int) -> list[Stage]:
     """The grammar after each step. The last has only A -> B C, A -> 'w', and perhaps an empty start."""
     if grammar._signatures:
         warn(f"{grammar._name}: the normal form keeps only <unk> of the unknown-word model")
@@ -52,7 +55,7 @@ def cnf_stages(grammar: Grammar) -> list[Stage]:
     used.update(prefixes)
     rules = stage("Split long rules", binary)
     rules = stage("Remove empty rules", _without_empty_rules(rules, start[0], grammar.weighted))
-    rules = stage("Remove unary rules", _without_unary_rules(rules, grammar.weighted))
+    rules = stage("Remove unary rules", _without_unary_rules(rules, grammar.weighted, max_rules))
     names = _plain_names(rules, used)
     rules = [Rule(names.get(r.lhs, r.lhs), tuple(names.get(s, s) for s in r.rhs), *r[2:]) for r in rules]
     start = [names.get(start[0], start[0])]
@@ -115,7 +118,7 @@ def _without_empty_rules(rules: Sequence[Rule], start: str, weighted: bool) -> I
                 yield rule._replace(rhs=rhs, weight=weight_of(rule) * factor if weighted else None)
 
 
-def _without_unary_rules(rules: Sequence[Rule], weighted: bool) -> Iterator[Rule]:
+def _without_unary_rules(rules: Sequence[Rule], weighted: bool, max_rules: int) -> Iterator[Rule]:
     """A gets the other rules of each B that it leads to, times the weight of all chains from A to B."""
     ring = INSIDE if weighted else VITERBI
     families = grouped(rules, lambda rule: len(rule.rhs) == 1 and isinstance(rule.rhs[0], str))
@@ -124,6 +127,10 @@ def _without_unary_rules(rules: Sequence[Rule], weighted: bool) -> Iterator[Rule
     others = grouped(families.get(False, []), lambda rule: rule.lhs)
     tops = {top for _, top, _ in links}
     categories: list[Symbol] = list(dict.fromkeys(rule.lhs for rule in rules))
+    below: nx.DiGraph[Symbol] = nx.DiGraph([(top, bottom) for bottom, top, _ in links])
+    size = sum(len(others.get(plain(bottom), ())) for top in tops for bottom in nx.descendants(below, top))
+    if size > max_rules:
+        raise over_limit(f"the normal form would have about {size:,} rules", f"{max_rules:,}", "max_rules")
     for target, source, weight in steps:
         if target == source and weight == math.inf:
             components = ordered_components(categories, (link[:2] for link in links))

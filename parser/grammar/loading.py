@@ -41,7 +41,8 @@ def load(
         if found:
             source, name, encoding = found[0], found[0].name, None
         elif not os.path.exists(source):
-            raise InputError(f"{name}: no such file, nor a bundled grammar ({', '.join(bundled())})")
+            names = ", ".join(path.stem for path in bundled().values())
+            raise InputError(f"{name}: no such file, nor a bundled grammar ({names})")
     with collection_paused():
         lines = numbered(read_lines(source, encoding, max_size), name)
         words = (

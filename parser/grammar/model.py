@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from chartwood.forest.files import PathLike
-from chartwood.forest.limits import MAX_GRAMMAR_SIZE
+from chartwood.forest.limits import MAX_GRAMMAR_SIZE, MAX_RULES
 from chartwood.parser.grammar.rules import Finding, Rule
 
 if TYPE_CHECKING:
@@ -99,11 +99,11 @@ class Grammar:
 
         return check(self)
 
-    def to_cnf(self) -> Grammar:
+    def to_cnf(self, *, max_rules: int = MAX_RULES) -> Grammar:
         """A grammar in Chomsky normal form that gives each sentence the same probability."""
         from chartwood.parser.grammar.cnf import cnf_stages
 
-        return cnf_stages(self)[-1].grammar
+        return cnf_stages(self, max_rules)[-1].grammar
 
     def sentences(self, n: int = 10, *, max_length: int | None = None) -> Iterator[list[str]]:
         """The first `n` sentences of the language, shortest first."""

@@ -54,6 +54,7 @@ def test_outside_and_posteriors_on_a_cycle(engine):
     forest = Parser(Grammar.load("cycle"), engine=engine).parse("step")
     assert dict(forest.posteriors()) == pytest.approx({("Up", 0, 1): 2, ("Down", 0, 1): 2})
     assert forest.outside("Down:0-1") == pytest.approx(math.log(2))
+    assert [a.probability for a in forest.ambiguities()[0].analyses] == pytest.approx([0.5, 0.5])
     assert forest.outside("Left:0-1") == -math.inf
 
 
@@ -125,11 +126,12 @@ def test_choice_points(engine):
         }
         for choice in found:
             ways = options[choice.label, choice.start, choice.end]
+            visits = max(sum(p for _, p in ways.values()), 1)  # only an empty constituent can be above 1
             assert {a.constituents: a.count for a in choice.analyses} == {
                 key: n for key, (n, _) in ways.items()
             }
             assert all(
-                a.probability == pytest.approx(min(ways[a.constituents][1], 1)) for a in choice.analyses
+                a.probability == pytest.approx(ways[a.constituents][1] / visits) for a in choice.analyses
             )
             assert choice.count == sum(n for n, _ in ways.values())
         contests = [
@@ -198,6 +200,11 @@ def test_all_lists_the_cycle_free_trees(engine):
 def test_all_refuses_with_the_count(engine):
     with pytest.raises(LimitError, match=r"1,767,263,190 trees.*1,000,000.*--max-trees"):
         Parser(Grammar.load("pile"), engine=engine).parse(["box"] * 20).all()
+
+
+def test_all_refuses_a_large_cyclic_forest_with_a_bound(engine):
+    with pytest.raises(LimitError, match=r"infinitely many trees, and [\d,]+ or more without a cycle"):
+        parse("P -> P P [0.4] | P [0.1] | 'box' [0.5]", ["box"] * 20, engine=engine).all()
 
 
 def test_without_weights_trees_are_equally_likely(engine):

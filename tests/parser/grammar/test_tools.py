@@ -44,6 +44,8 @@ def test_cnf_is_readable_to_nltk_whatever_the_names():
 def test_cnf_refuses_what_has_none():
     with pytest.raises(CycleError, match="A, B"):
         grammar_of("A -> B [1.0] | 'a' [0.5]\nB -> A [1.0]").to_cnf()
+    with pytest.raises(LimitError, match="--max-rules"):
+        Grammar.load().to_cnf(max_rules=100)
     with pytest.raises(InputError, match="no float can hold"):
         grammar_of("Row -> Seat Seat [1.0]\nSeat -> 'guest' [0.7] | [0.31e308]").to_cnf()
     with pytest.raises(InputError, match="derives no sentence"):
