@@ -12,7 +12,7 @@ from chartwood.forest.tree import Tree
 # F1 is highest when those are kept whose posterior is above half of it.
 COST = 0.4
 # The search leaves out nodes that are less likely than this.
-THRESHOLD = 0.002
+THRESHOLD = 0.005
 
 
 def mbr_tree(source: Source, weighted: bool) -> Tree:

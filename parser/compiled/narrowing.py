@@ -7,6 +7,7 @@ Cells that cross a required span are emptied, so every tree has to use that cell
 """
 
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -99,8 +100,8 @@ class NarrowedGrammar(CompiledGrammar):
 
     def _extended(self, valuation: Valuation, ring: Semiring, value: Callable[[float], float]) -> Valuation:
         added = eliminate(((link.mother, link.daughter, value(link.weight)) for link in self._links), ring)
-        return valuation._replace(
-            step=[*valuation.step, *(step[2] for step in added), *[ring.one] * len(self._back)]
+        return replace(
+            valuation, step=[*valuation.step, *(step[2] for step in added), *[ring.one] * len(self._back)]
         )
 
     @cached_property

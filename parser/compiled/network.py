@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -26,14 +27,15 @@ class Link(NamedTuple):
     empty: int | None = None
 
 
-class Valuation(NamedTuple):
+@dataclass(frozen=True)
+class Valuation:
     """`Weights` as Python numbers: exact integers for counts, and math.inf where a cycle diverges."""
 
     rule: list[float]
     step: list[float]
     empty: dict[int, float]
 
-    @property
+    @cached_property
     def diverges(self) -> bool:
         return math.inf in self.step or math.inf in self.empty.values()
 
@@ -171,5 +173,8 @@ class CompiledGrammar:
     def weights(self, valuation: Valuation, convert: Callable[[float], float], zero: float) -> Weights:
         empty = np.full(len(self.symbols), zero)
         empty[list(valuation.empty)] = [convert(weight) for weight in valuation.empty.values()]
-        rule, step = (np.array([convert(weight) for weight in part], np.float64) for part in valuation[:2])
+        rule, step = (
+            np.array([convert(weight) for weight in part], np.float64)
+            for part in (valuation.rule, valuation.step)
+        )
         return Weights(rule, step, empty)

@@ -12,7 +12,7 @@ import networkx as nx
 import pytest
 
 from chartwood import ChartwoodWarning, Grammar, InputError, LimitError, Parser, Tree
-from chartwood.forest.mbr import COST
+from chartwood.forest.mbr import COST, THRESHOLD
 from chartwood.forest.tree import positioned
 from support import ENGINES, VIKING, BruteForce, RandomGrammar, finite_forests, parse, quietly
 
@@ -172,7 +172,7 @@ def test_mbr(engine):
     differs = 0
     for forest, trees, _ in forests(engine):
         posteriors = expected_spans(trees)
-        if min(trees.values()) > 0.002:
+        if min(trees.values()) > THRESHOLD:
             gains = {tree: sum(min(posteriors[span], 1) - COST for span in tree.spans()) for tree in trees}
             tree = forest.best("mbr")
             assert gains[tree] == pytest.approx(max(gains.values()))
