@@ -24,18 +24,17 @@ STEPS: dict[str, dict[str, Any]] = {
 def main() -> None:
     paths = sys.argv[1:] or [data("craft/train.mrg"), data("craft/dev.mrg")]
     test, options = list(chartwood.read_trees(paths[1])), {}
-    print("| added | rules | train, s | parsed, % | F1 | evaluate, s |\n|---|--:|--:|--:|--:|--:|")
+    print("| added | rules | train, s | parsed, % | F1 |\n|---|--:|--:|--:|--:|")
     for name, added in STEPS.items():
         options |= added
         started = time.perf_counter()
         grammar = chartwood.train(chartwood.read_trees(paths[0]), **options)
         training = time.perf_counter() - started
         for decode in ["viterbi", "mbr"] if name == list(STEPS)[-1] else ["viterbi"]:
-            started = time.perf_counter()
             scores = chartwood.evaluate(
                 chartwood.Parser(grammar), test, max_length=40, decode=decode, jobs=os.cpu_count() or 1
             )
-            figures = f"{scores.coverage:.2f} | {scores.f1:.1f} | {time.perf_counter() - started:.0f}"
+            figures = f"{scores.coverage:.2f} | {scores.f1:.1f}"
             title = name if decode == "viterbi" else "--decode mbr"
             print(f"| `{title}` | {len(grammar.rules):,} | {training:.0f} | {figures} |", flush=True)
 

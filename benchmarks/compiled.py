@@ -91,6 +91,15 @@ def speed(parser: chartwood.Parser, sentences: list[list[str]], chosen: argparse
         print(f"baseline: {min(baselines):.1f} ms each; we are {min(baselines) / best:.1f} times as fast")
 
 
+def two_jobs(parser: chartwood.Parser, sentences: list[list[str]]) -> None:
+    def ask(jobs: int) -> None:
+        for _ in parser.parse_many(islice(cycle(sentences), 2000), jobs=jobs):
+            pass
+
+    times = race({str(jobs): partial(ask, jobs) for jobs in (1, 2)}, 2)
+    print(f"2,000 sentences, parse_many: {times['1'] / times['2']:.2f} times as fast on two jobs")
+
+
 def beside_nltk(parser: chartwood.Parser, sentences: list[list[str]]) -> None:
     peer = nltk.ViterbiParser(parser.grammar.to_nltk(), max_time=None)
     found: list[nltk.Tree] = []
@@ -166,6 +175,7 @@ def main() -> None:
             f"mean {sum(map(len, sentences)) / len(sentences):.1f} words"
         )
         speed(parser, sentences, chosen)
+        two_jobs(parser, sentences)
         if short := sorted((words for words in sentences if len(words) <= 12), key=len, reverse=True)[
             : chosen.nltk
         ]:

@@ -87,6 +87,9 @@ def _decode(chunks: Iterator[bytes], name: str, encoding: str | None) -> Iterato
     head = next(chunks, b"")
     while 0 < len(head) < 4 and b"\n" not in head and (more := next(chunks, b"")):
         head += more
+    # One --encoding goes with all of a command's files, but these say for themselves what they are.
+    if head.startswith((b"%chartwood-", *(mark for mark, _ in _MARKS))):
+        encoding = None
     declared = encoding or _marked_encoding(head)
     try:
         b"\0\0\0\0".decode(declared or "utf-8", "ignore")  # refuses codecs that do not give text

@@ -44,6 +44,7 @@ class Question:
     all: bool = False
     max_trees: int = MAX_TREES
     extras: bool = False
+    diagnose: bool = True  # finding out why there is no parse can take longer than parsing
     require: tuple[str, ...] = ()
     forbid: tuple[str, ...] = ()
 
@@ -81,7 +82,8 @@ def answer(parser: Parser, sentence: Sentence, question: Question) -> Result:
     with attempt():
         forest = parser.parse(sentence, exact=question.exact, tagged=question.tagged)
         forest = forest.narrowed(question.require, question.forbid)
-        result.tokens, result.notes, result.error = forest.tokens, forest.notes, forest.error
+        result.tokens, result.notes = forest.tokens, forest.notes
+        result.error = forest.error if forest or question.diagnose else "no parse"
         with attempt():
             if question.all:
                 result.trees = list(forest.all(max_trees=question.max_trees))

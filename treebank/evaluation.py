@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from chartwood.forest.errors import InputError, warn
 from chartwood.forest.tree import Tree
+from chartwood.parser.corpus import Question, answer_all
 from chartwood.parser.parser import Parser
 from chartwood.treebank.cleaning import clean, tagged_words
 from chartwood.treebank.parseval import Comparison, Scores, compare, summarise
@@ -29,9 +30,8 @@ def comparisons(
 ) -> Iterator[tuple[Comparison, Tree | None]]:
     """Each sentence's comparison, and its parse."""
     sentences = (tagged_words(tree) if tagged else tree.leaves() for _, tree in gold)
-    for (number, tree), result in zip(
-        gold, parser.parse_many(sentences, decode=decode, jobs=jobs), strict=True
-    ):
+    results = answer_all(parser, sentences, Question(decode=decode, diagnose=False), jobs, None)
+    for (number, tree), result in zip(gold, results, strict=True):
         if result.refused:
             warn(f"sentence {number} counts as not parsed: {result.error}")
         guess = result.trees[0] if result.trees else None

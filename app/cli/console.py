@@ -134,23 +134,35 @@ def emit(content: str | bytes, output: str | None, format: str = "text") -> None
 
 
 def with_progress(
-    items: Iterable[T], what: str, total: Callable[[], int | None], shown: bool = True
+    items: Iterable[T], what: str, total: Callable[[], int | None], in_the_way: bool = False
 ) -> Iterator[T]:
-    """A progress bar, on a terminal only. It has no thread, so that workers can still be forked."""
-    if not (shown and sys.stderr.isatty()):
+    """A progress bar, on a terminal only. It has no thread, so that workers can still be forked.
+
+    If it is `in_the_way` of results on the same screen, it steps aside for each.
+    """
+    if not sys.stderr.isatty():
         yield from items
         return
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    columns, console = (
+        (*Progress.get_default_columns(), MofNCompleteColumn()),
+        Console(stderr=True, soft_wrap=True),
+    )
     with Progress(
-        *columns, console=Console(stderr=True), auto_refresh=False, transient=True, redirect_stdout=False
+        *columns, console=console, auto_refresh=False, transient=True, redirect_stdout=False
     ) as bar:
         task, drawn = bar.add_task(what, total=total()), 0.0
         for done, item in enumerate(items, 1):
+            bar.update(task, completed=done)
+            if in_the_way:
+                bar.stop()
+                yield item
+                bar.start()
+                continue
             if time.monotonic() > drawn + 0.1:
-                bar.update(task, completed=done, refresh=True)
+                bar.refresh()
                 drawn = time.monotonic()
             yield item
 

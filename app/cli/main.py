@@ -3,6 +3,7 @@
 import functools
 import gc
 import os
+import re
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -74,7 +75,9 @@ def run(arguments: Sequence[str]) -> int:
             warnings.simplefilter("always", ChartwoodWarning)
             warnings.showwarning = _show_warning
             command = typer.main.get_command(application(arguments[0] if arguments else None))
-            code = command.main(list(arguments) or ["--help"], "chartwood", standalone_mode=False)
+            # A sentence such as "-LRB- see below -RRB-" is no option.
+            spaced = [" " + each if re.match(r"-[^\s=]*\s", each) else each for each in arguments]
+            code = command.main(spaced or ["--help"], "chartwood", standalone_mode=False)
             sys.stdout.flush()
             return int(code or 0)
     except ChartwoodError as error:

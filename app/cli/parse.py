@@ -115,13 +115,13 @@ def parse(
 
     places: deque[str] = deque()
     results = answer_all(parser, _sentences(text.input, setup.encoding, places), question, jobs or 1, None)
-    # A bar between results on the same screen would garble both.
-    shown = output is not None or not sys.stdout.isatty()
+    if text.input != "-" or not sys.stdin.isatty():  # no bar while sentences are being typed
+        results = with_progress(
+            results, "parsing", lambda: _length(text, setup), output is None and sys.stdout.isatty()
+        )
     code = DONE
     with writer(output, format) as write:
-        for number, result in enumerate(
-            with_progress(results, "parsing", lambda: _length(text, setup), shown), 1
-        ):
+        for number, result in enumerate(results, 1):
             code = max(code, _report(result, places.popleft(), quiet=format == "text" and output is None))
             write(printer.record(result, number))
         if closing := printer.closing():

@@ -63,6 +63,20 @@ def test_a_corpus_keeps_its_lines_in_step(jobs, cli, file):
     assert all(nltk.Tree.fromstring(line) is not None for line in out.splitlines())
 
 
+def test_a_sentence_may_begin_with_a_dash(cli, file):
+    assert (
+        cli("parse", "-LRB- x", "-g", file("g", "S -> '-LRB-' 'x'"), "--format", "brackets").out
+        == "(S -LRB- x)\n"
+    )
+
+
+def test_a_terminal_gets_a_progress_bar(cli, file, monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    code, out, err = cli("parse", "-g", "pile", "-i", file("in", "box\n\nbox\n"), "--format", "brackets")
+    assert (code, out, "2/2" in err) == (0, "(Pile box)\n(Pile box)\n", True)
+
+
 def test_bllip(cli):
     first, score, tree, *rest = cli("parse", VIKING, "-g", "viking", "-k", 5, "--format", "bllip").out.split(
         "\n"

@@ -69,6 +69,8 @@ def test_every_format_however_it_is_saved(format, saved, file):
 def test_other_encodings_by_name(file):
     path = file("g", "S -> 'кот'".encode("koi8-r"))
     assert Parser(Grammar.load(path, encoding="koi8-r")).parse("кот")
+    Grammar.load(path, encoding="koi8-r").save(file("own", ""))
+    assert Parser(Grammar.load(path.with_name("own"), encoding="koi8-r")).parse("кот")
     for encoding, message in [
         ("utf-8", "g:1: this is not valid utf-8"),
         ("klingon", "unknown"),
