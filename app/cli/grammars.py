@@ -167,7 +167,7 @@ def convert(
 def _normal_form(grammar: Grammar, format: str | None, max_rules: int) -> tuple[Grammar, str]:
     """The result and, given a format, the stages before it as comments."""
     from chartwood.parser.grammar.cnf import cnf_stages
-    from chartwood.parser.grammar.formats.arrows import write_nltk, write_textbook
+    from chartwood.parser.grammar.formats.arrow_writing import write_nltk, write_textbook
 
     stages = cnf_stages(grammar, max_rules)
     lines = []

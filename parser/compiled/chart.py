@@ -7,10 +7,13 @@ import numpy as np
 
 from chartwood.forest.limits import MIB, check_memory, over_limit
 from chartwood.forest.nodes import log_weight
-from chartwood.parser.compiled import filters, kernels
+from chartwood.parser.compiled import filters
+from chartwood.parser.compiled.inside import inside_widths
 from chartwood.parser.compiled.lanes import LANES, Ring
 from chartwood.parser.compiled.layout import Integers, Masks, Plan, Rows, Scores, Weights, Work
 from chartwood.parser.compiled.network import CompiledGrammar
+from chartwood.parser.compiled.outside import outside_width
+from chartwood.parser.compiled.tasks import BATCH
 from chartwood.parser.grammar.rules import weight_of
 from chartwood.parser.sentence import Token
 
@@ -145,21 +148,19 @@ class Chart:
         self, ring: Ring, weights: Weights, work: Work, scores: Scores, width: int
     ) -> tuple[int, int, int]:
         stop = self.length + 1 if width else 1  # the words have yet to be put on the bench
-        return kernels.inside_widths(
-            ring, weights, self.plan, self.rows, work, scores, width, stop, not self._filled
-        )
+        return inside_widths(ring, weights, self.plan, self.rows, work, scores, width, stop, not self._filled)
 
     def _outside_at(
         self, ring: Ring, weights: Weights, work: Work, inside: Scores, outside: Scores, width: int
     ) -> None:
-        kernels.outside_width(
+        outside_width(
             ring, weights, self.plan, self.grammar.network.gaps, self.rows, work, inside, outside, width
         )
 
     def _work(self, ring: Ring) -> Work:
         bench = _aligned((len(self.plan.symbols) + 1) * (self.length + LANES))
         bench[:] = ring.zero
-        room = kernels.BATCH + self.length + 2  # a batch, and the one pair that overfills it
+        room = BATCH + self.length + 2  # a batch, and the one pair that overfills it
         return Work(
             bench, *(np.empty(size, np.uint32) for size in (len(self.plan.pairs), 2 * room, 4 * room))
         )

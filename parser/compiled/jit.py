@@ -14,7 +14,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Kernels allocate nothing, so they can do without reference counts (_nrt), which cost more than the loops.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
 _SOURCES = zlib.crc32(
-    b"".join((Path(__file__).parent / name).read_bytes() for name in ("lanes.py", "layout.py"))
+    b"".join((Path(__file__).parent / name).read_bytes() for name in ("lanes.py", "layout.py", "tasks.py"))
 )
 
 

@@ -82,4 +82,4 @@ class Work(NamedTuple):
     bench: Scores  # the rows of the current width, one for each slot
     pairs: Indices  # those that may cover the current width
     splits: Indices  # for a batch of them: where the two daughters' rows begin, at each split
-    tasks: Indices  # four numbers for each vector of that batch; see kernels.task_of
+    tasks: Indices  # four numbers for each vector of that batch; see tasks.task_of

@@ -16,11 +16,12 @@ import numpy as np
 from chartwood.forest.nodes import CONSTITUENT, WORD
 from chartwood.forest.semirings import COUNTING, INSIDE, VITERBI, Semiring, eliminate
 from chartwood.forest.tree import Span
-from chartwood.parser.compiled import kernels
 from chartwood.parser.compiled.chart import Chart
+from chartwood.parser.compiled.inside import inside_widths
 from chartwood.parser.compiled.lanes import Ring
 from chartwood.parser.compiled.layout import Masks, Scores, Weights, Work
 from chartwood.parser.compiled.network import CompiledGrammar, Link, Valuation
+from chartwood.parser.compiled.outside import outside_width
 from chartwood.parser.sentence import Token
 
 
@@ -148,7 +149,7 @@ class NarrowedChart(Chart):
         self, ring: Ring, weights: Weights, work: Work, scores: Scores, width: int
     ) -> tuple[int, int, int]:
         arguments = self.rows, work, scores, width, width + 1, not self._filled
-        _, done, _ = kernels.inside_widths(ring, weights, self._rules_only, *arguments)
+        _, done, _ = inside_widths(ring, weights, self._rules_only, *arguments)
         bench, slot = self._bench(work, width), self.plan.slot
         starts = np.arange(bench.shape[1])
         for _, low, high in self.grammar.require:
@@ -161,18 +162,18 @@ class NarrowedChart(Chart):
         for start, cell in self._cells(width):
             bench[slot[list(cell.entered.values())], start] = bench[slot[list(cell.entered)], start]
             bench[slot[cell.emptied], start] = ring.zero
-        kernels.inside_widths(ring, weights, self._links_only, *arguments)
+        inside_widths(ring, weights, self._links_only, *arguments)
         return width + 1, done, done
 
     def _outside_at(
         self, ring: Ring, weights: Weights, work: Work, inside: Scores, outside: Scores, width: int
     ) -> None:
         arguments = self.grammar.network.gaps, self.rows, work, inside, outside, width
-        kernels.outside_width(ring, weights, self._links_only, *arguments)
+        outside_width(ring, weights, self._links_only, *arguments)
         bench, slot = self._bench(work, width), self.plan.slot
         for start, cell in self._cells(width):
             bench[slot[cell.emptied], start] = ring.zero
             bench[slot[list(cell.entered)], start] = bench[slot[list(cell.entered.values())], start]
             # The variants are the forest's nodes here, so the symbols themselves must not look used.
             outside[[self.place(symbol, start, start + width) for symbol in cell.emptied]] = ring.zero
-        kernels.outside_width(ring, weights, self._rules_only, *arguments)
+        outside_width(ring, weights, self._rules_only, *arguments)

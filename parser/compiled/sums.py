@@ -12,7 +12,7 @@ from chartwood.forest.hypergraph import ordered_components
 from chartwood.forest.nodes import PARTIAL
 from chartwood.forest.semirings import log_sum
 from chartwood.parser.compiled.chart import Chart
-from chartwood.parser.compiled.kernels import within
+from chartwood.parser.compiled.inside import within
 from chartwood.parser.compiled.lanes import LogSum, MaxPlus, Real, Residue, Ring
 from chartwood.parser.compiled.layout import Scores, Weights
 from chartwood.parser.compiled.network import CompiledGrammar, Valuation

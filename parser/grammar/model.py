@@ -130,6 +130,6 @@ class Grammar:
         return f"<Grammar {self._name}: {len(self.rules):,} rules, start {' or '.join(self.start)}>"
 
     def __str__(self) -> str:
-        from chartwood.parser.grammar.formats.arrows import write_nltk
+        from chartwood.parser.grammar.formats.arrow_writing import write_nltk
 
         return write_nltk(self)

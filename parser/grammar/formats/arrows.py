@@ -1,8 +1,7 @@
-"""NLTK's notation, and the textbook's, which is the same without quotes."""
+"""Reading NLTK's notation, and the textbook's, which is the same without quotes."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
-from itertools import groupby
+from collections.abc import Collection, Iterator, Sequence
 
 from chartwood.forest.errors import InputError
 from chartwood.parser.grammar.draft import Draft, Entry, is_number, read_weight
@@ -12,11 +11,9 @@ from chartwood.parser.grammar.formats.lines import (
     Line,
     looks_like_title,
     mark_words,
-    number_text,
     title_note,
 )
-from chartwood.parser.grammar.model import Grammar
-from chartwood.parser.grammar.rules import Symbol, Word, plain, written
+from chartwood.parser.grammar.rules import Symbol, Word
 
 QUOTES = "'\"‘’“”„"
 
@@ -235,35 +232,3 @@ class _Reader:
         if raw not in EMPTY:
             self.symbols.append((name, mark))
         return match.end()
-
-
-def write_nltk(grammar: Grammar) -> str:
-    return _write(grammar, "->", written, "")
-
-
-def write_textbook(grammar: Grammar) -> str:
-    def bare(symbol: Symbol) -> str:
-        return written(plain(symbol)) if plain(symbol) not in "()*+?" else plain(symbol)
-
-    return _write(grammar, "→", bare, "ε")
-
-
-def _write(grammar: Grammar, arrow: str, spell: Callable[[Symbol], str], empty: str) -> str:
-    def alternative(entry: Entry) -> str:
-        marks = entry.repeats or [""] * len(entry.rhs)
-        parts = [spell(symbol) + mark for symbol, mark in zip(entry.rhs, marks, strict=True)] or [empty]
-        return " ".join(
-            [*parts, *([] if entry.weight is None else [f"[{number_text(entry.weight)}]"])]
-        ).strip()
-
-    entries = grammar._patterns or [Entry(*rule) for rule in grammar.rules]
-    lines = [] if grammar.start == (entries[0].lhs,) else ["%start " + " ".join(map(written, grammar.start))]
-    for lhs, family in groupby(entries, lambda entry: entry.lhs):
-        head = f"{written(lhs)} {arrow} "
-        rows: list[list[str]] = []
-        for text in map(alternative, family):
-            if not rows or len(head) + sum(len(each) + 3 for each in rows[-1]) + len(text) > 80:
-                rows.append([])
-            rows[-1].append(text)
-        lines += [(head + " | ".join(row)).rstrip() for row in rows]
-    return "\n".join(lines) + "\n"

@@ -10,7 +10,7 @@ from chartwood.forest.errors import InputError, check_choice
 from chartwood.forest.files import PathLike, lines_of, replacing
 from chartwood.parser.grammar.draft import finish
 from chartwood.parser.grammar.formats import FORMATS
-from chartwood.parser.grammar.formats.arrows import write_nltk, write_textbook
+from chartwood.parser.grammar.formats.arrow_writing import write_nltk, write_textbook
 from chartwood.parser.grammar.formats.lines import numbered
 from chartwood.parser.grammar.formats.native import write_native
 from chartwood.parser.grammar.index import grouped

@@ -1,0 +1,43 @@
+"""Writing NLTK's notation and the textbook's."""
+
+from collections.abc import Callable
+from itertools import groupby
+
+from chartwood.parser.grammar.draft import Entry
+from chartwood.parser.grammar.formats.lines import (
+    number_text,
+)
+from chartwood.parser.grammar.model import Grammar
+from chartwood.parser.grammar.rules import Symbol, plain, written
+
+
+def write_nltk(grammar: Grammar) -> str:
+    return _write(grammar, "->", written, "")
+
+
+def write_textbook(grammar: Grammar) -> str:
+    def bare(symbol: Symbol) -> str:
+        return written(plain(symbol)) if plain(symbol) not in "()*+?" else plain(symbol)
+
+    return _write(grammar, "→", bare, "ε")
+
+
+def _write(grammar: Grammar, arrow: str, spell: Callable[[Symbol], str], empty: str) -> str:
+    def alternative(entry: Entry) -> str:
+        marks = entry.repeats or [""] * len(entry.rhs)
+        parts = [spell(symbol) + mark for symbol, mark in zip(entry.rhs, marks, strict=True)] or [empty]
+        return " ".join(
+            [*parts, *([] if entry.weight is None else [f"[{number_text(entry.weight)}]"])]
+        ).strip()
+
+    entries = grammar._patterns or [Entry(*rule) for rule in grammar.rules]
+    lines = [] if grammar.start == (entries[0].lhs,) else ["%start " + " ".join(map(written, grammar.start))]
+    for lhs, family in groupby(entries, lambda entry: entry.lhs):
+        head = f"{written(lhs)} {arrow} "
+        rows: list[list[str]] = []
+        for text in map(alternative, family):
+            if not rows or len(head) + sum(len(each) + 3 for each in rows[-1]) + len(text) > 80:
+                rows.append([])
+            rows[-1].append(text)
+        lines += [(head + " | ".join(row)).rstrip() for row in rows]
+    return "\n".join(lines) + "\n"
