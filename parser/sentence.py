@@ -150,7 +150,7 @@ class Tokenizer:
                 clitic = _CLITIC.fullmatch(piece)
                 if clitic and self._spelling(clitic[2], exact=False):
                     return [*before, *clitic.groups(), *reversed(after)]
-                parts = re.findall(r"\w+|\W", piece)
+                parts = re.findall(r"\w+(?:(?<=\d)[.,:]\d\w*)*|\W", piece)  # 4.5 and 1,000 stay whole
                 if all(self._spelling(part, exact=False) for part in parts):
                     return [*before, *parts, *reversed(after)]
                 break

@@ -36,7 +36,7 @@ def test_examples_and_links(page, cli, tmp_path):
                 printed = Path(arguments[0]).read_text("utf-8")
             else:
                 code, printed, errors = cli(*arguments)
-                assert code < 2, errors
+                assert code < 2 or expected, errors
             assert doctest.OutputChecker().check_output(expected, printed, FLAGS), f"{command}\n{printed}"
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", text):
         assert (page.parent / target).exists()

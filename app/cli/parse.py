@@ -31,8 +31,9 @@ from chartwood.cli.options import (
     limit,
     option,
 )
-from chartwood.cli.results import PICTURE_FORMATS, RESULT_FORMATS, Printer
+from chartwood.cli.results import RESULT_FORMATS, Printer
 from chartwood.forest.errors import InputError
+from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.forest.files import name_of, read_lines
 from chartwood.forest.limits import MAX_TREES
 from chartwood.parser.corpus import Question, Result, answer_all
@@ -70,6 +71,8 @@ def parse(
     text.check()
     format = pick_format(format, output, [*RESULT_FORMATS, *PICTURE_FORMATS])
     refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon, heads])
+    if (count or inside) and format not in ("text", "json"):
+        tell("warning", f"the {format} format has no place for --count or --inside: text and json have")
     if all and k is not None:
         raise InputError("give -k or --all, not both")
     if stop_early and (

@@ -5,6 +5,7 @@ import math
 from chartwood.cli.console import as_json
 from chartwood.forest.export import latex
 from chartwood.forest.export.conllu import HeadRules, conllu
+from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.forest.export.notations import format_tree
 from chartwood.forest.export.terminal import draw
 from chartwood.forest.numbers import count_text, percent, probability_text
@@ -12,7 +13,6 @@ from chartwood.forest.tree import Tree
 from chartwood.parser.corpus import Question, Result
 
 RESULT_FORMATS = ("text", "brackets", "json", "indented", "bllip", "conllu", "latex", "qtree")
-PICTURE_FORMATS = ("dot", "svg", "png", "pdf")
 
 _NO_TREE = "(())"  # keeps a corpus's lines in step; EVALB skips it
 _PACKAGES = {"latex": "forest", "qtree": "qtree"}

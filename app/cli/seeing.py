@@ -19,7 +19,7 @@ from chartwood.cli.console import (
 )
 from chartwood.cli.options import Narrowing, Output, ParserOptions, SentenceOptions, format_option, option
 from chartwood.forest.errors import InputError
-from chartwood.forest.export.forest_formats import FOREST_FORMATS, export_forest
+from chartwood.forest.export.forest_formats import FOREST_FORMATS, PICTURE_FORMATS, export_forest
 from chartwood.forest.forest import Forest
 from chartwood.forest.limits import MAX_LINES
 from chartwood.forest.numbers import counted
@@ -110,7 +110,7 @@ def explain(
             parts = [f"{readings}: nothing to choose.", str(result.best())]
         else:
             points = (
-                f"the {k} most contested choice points (-k shows more)"
+                f"the {counted(k, 'most contested choice point')} (-k shows more)"
                 if len(found) > k
                 else counted(len(found), "choice point")
             )
@@ -174,7 +174,7 @@ def forest(
     """
     format = pick_format(format, output, FOREST_FORMATS)
     refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon])
-    is_picture = format in FOREST_FORMATS[:4]
+    is_picture = format in PICTURE_FORMATS
     if k is not None and not is_picture:
         raise InputError(f"-k draws trees, so it does not go with {format}: use chartwood parse -k")
     result = _forest(text, setup, narrowing, saved, prune)

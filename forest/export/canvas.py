@@ -20,8 +20,6 @@ from chartwood.forest.errors import ChartwoodError
 from chartwood.forest.export.terminal import harmless
 from chartwood.forest.files import write_file
 
-IMAGE_FORMATS = ("dot", "svg", "png", "pdf")
-
 LEVEL = 46  # points from one row of nodes to the next
 # Told apart by lightness and line width too, so that they survive greyscale.
 INK, STRONG, STRONG_FILL, FAINT, MARK, MARK_FILL = (

@@ -12,7 +12,8 @@ from chartwood.forest.forest import Forest
 from chartwood.forest.nodes import WORD, Node
 from chartwood.forest.pruning import cycle_free
 
-FOREST_FORMATS = ("dot", "svg", "png", "pdf", "json", "graphml", "egret")
+PICTURE_FORMATS = ("dot", "svg", "png", "pdf")
+FOREST_FORMATS = (*PICTURE_FORMATS, "json", "graphml", "egret")
 
 
 def format_of(path: PathLike) -> str:

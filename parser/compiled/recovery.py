@@ -6,8 +6,8 @@ from chartwood.parser.compiled.jit import helper, kernel
 from chartwood.parser.compiled.lanes import index, lowest_bit, opaque, rotate
 from chartwood.parser.compiled.layout import Expansions, Plan, Rows, Scores
 
-# The columns of a recovered alternative.
-SCORE, WEIGHT, LEFT, RIGHT, SPLIT = range(5)
+# A recovered alternative is a row of (score, rule weight, left symbol, right symbol, split point).
+SCORE = 0
 
 
 @helper

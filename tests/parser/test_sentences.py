@@ -30,6 +30,10 @@ def test_tokens(sentence, tokens):
     assert forest.tokens == forest.best().leaves() == tokens
 
 
+def test_an_unknown_number_stays_whole():
+    assert parse(LIST + " | '<unk>'", "1,1 dogs,bark").tokens == ["1,1", "dogs", ",", "bark"]
+
+
 def test_dropped_punctuation_gets_a_note():
     assert parse(LIST, "dogs bark?!").notes == ['dropped the final "?!", which the grammar lacks']
 
