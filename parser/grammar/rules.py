@@ -13,7 +13,7 @@ class Word(NamedTuple):
 Symbol = str | Word
 
 # What would end a bare category in NLTK's notation, or start something else.
-_SPECIAL = re.compile(r"""[|#\[\]\s→]|^['"‘’“”„%(]|^ε$|(?<=-)>|(?<=::)=|[?*+]$|\\(?=\W|$)""")
+_SPECIAL = re.compile(r"""[|#\[\]\s→]|^['"‘’“”„%(]|^[εϵ]$|(?<=-)>|(?<=::)=|[?*+]$|\\(?=[\Wεϵ]|$)""")
 
 
 def written(symbol: Symbol) -> str:

@@ -25,9 +25,11 @@ _QUOTED = re.compile(
     rf"""|['‘’]((?:(?!\s['‘]).)*?)['’‘]{_ENDS}(?<!\s.)|["“”„]((?:(?!\s["“„]).)*?)["”“]{_ENDS}(?<!\s.)"""
 )
 _BARE = re.compile(r"(?:\\.|[^\s|\[\\])+|.")
-_CHUNK = re.compile(r"\S+")
+_BARE_IN_TEXTBOOK = re.compile(r"\\(?=\s)|" + _BARE.pattern)  # a lone backslash is a word
+_CHUNK = re.compile(r"(?:\\.|\S)+")
 _WEIGHT = re.compile(r"\[\s*(?:p\s*=)?([^\[\]|]*)\]|\(\s*[pP]\s*=([^()|]*)\)|\(\s*([0-9]*[.,][0-9]+)\s*\)")
-_ESCAPE = re.compile(r"\\([\W]|ε)")
+_ESCAPE = re.compile(r"\\([\Wεϵ])")
+_SPELT = re.compile(rf"{_ESCAPE.pattern}|^[εϵ]$|^['\"].+['\"]$")  # stands for something other than itself
 _FEATURES = re.compile(r"(?<!\\)\[[^\]]*(?:=|(?<![\w.])[-+][A-Za-z]{2})")
 
 
@@ -37,7 +39,7 @@ def head_of(text: str) -> re.Match[str] | None:
 
 def has_quotes(lines: Sequence[Line]) -> bool:
     """Whether a word is quoted anywhere. The clitics of English and Penn's '' are no quotes."""
-    defined = _defined(lines)
+    defined = {category for category in _defined(lines) if not _SPELT.search(category)}
     return any(
         token[0] in QUOTES and token not in defined and not re.fullmatch("['’](s|re|ve|ll|d|m|em)", token)
         for line in lines
@@ -155,7 +157,7 @@ class _Reader:
                 raise InputError(
                     f"{line.place}: {chunk[0][:40]} follows the weight: is a | missing before it?"
                 )
-            elif chunk[0] in self.defined and chunk[0] not in EMPTY:  # a category is read as it was written
+            elif chunk[0] in self.defined and not _SPELT.search(chunk[0]):  # a category is read as written
                 self.symbols.append((chunk[0], ""))
                 position = chunk.end()
             else:
@@ -203,7 +205,7 @@ class _Reader:
         return match.end() + len(mark)
 
     def _bare(self, line: Line, position: int) -> int:
-        match = _BARE.match(line.text, position)
+        match = (_BARE if self.quoted else _BARE_IN_TEXTBOOK).match(line.text, position)
         assert match
         raw = match[0]
         name, mark = _ESCAPE.sub(r"\1", raw), ""

@@ -110,12 +110,19 @@ def test_categories_are_read_as_written(category):
                 ("E", [("'s",)]),
             ],
         ),
+        ("E -> \\ x E | x", [("E", [("\\",), ("x",), "E"]), ("E", [("x",)])]),
         ("S -> S 0\nS -> 1", [("S", ["S", ("0",)]), ("S", [("1",)])]),
         ("S -> ; , ; 1.0\n, -> , ; 1.0", [("S", [(";",), ","]), (",", [(",",)])]),
     ],
 )
 def test_notation(text, rules):
     assert [(rule.lhs, list(rule.rhs)) for rule in Grammar.from_string(text).rules] == rules
+
+
+@pytest.mark.parametrize("categories", [("\\ε",), ("\\", " b"), ("[=",), ("\\(", "("), ("'w'",)])
+def test_odd_categories_are_written_so_that_they_read_back(categories):
+    grammar = Grammar([Rule("S", categories), *(Rule(name, (Word("w"),)) for name in categories)], ["S"])
+    assert meaning(Grammar.from_string(str(grammar))) == meaning(grammar)
 
 
 def test_a_lexicons_words_may_look_like_anything():
