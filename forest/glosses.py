@@ -29,9 +29,9 @@ def glosses(trees: Sequence[Tree], typical: Sequence[bool]) -> list[str]:
     notes = []
     for tree, rival, one_of_many in zip(trees, rivals, typical, strict=True):
         classes, attachment = _classes(tree, rival), _attachment(tree, rival)
-        text, deep = (
-            classes if classes[0] and not (classes[1] and one_of_many and attachment[0]) else attachment
-        )
+        # Word classes say the most, unless only the attachment is sure to hold for all the trees.
+        surer = attachment[0] and one_of_many and classes[1] and not attachment[1]
+        text, deep = classes if classes[0] and not surer else attachment
         notes.append("e.g. " * bool(text and deep and one_of_many) + text)
     return notes
 
@@ -74,4 +74,6 @@ def _attachment(tree: Tree, rival: Tree) -> tuple[str, bool]:
     start, end = min(movers)[-1]
     (low, high), _ = ours[start, end]
     rest = excerpt(words[low:start] + words[end:high])
-    return f'"{excerpt(words[start:end])}" goes with "{rest}"', (low, high) != whole
+    return f'"{excerpt(words[start:end])}" goes with "{rest}"', (low, high) != whole or len(
+        tree.children
+    ) == 1

@@ -154,6 +154,7 @@ def test_the_viking_reads_at_a_glance(engine):
 def test_word_classes_read_plainly(engine):
     text = str(Parser(Grammar.load(), engine=engine).parse("time flies like an arrow").ambiguities())
     assert '"flies" is V, "like" is P' in text
+    assert 'e.g. "time" is Vb' in text  # two trees, and the gloss is read off the better one
     assert 'the word "flies" (1-2)' in text
 
 
