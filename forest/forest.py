@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from chartwood.forest.errors import InputError, check_choice, warn
+from chartwood.forest.errors import CycleError, InputError, check_choice, warn
 from chartwood.forest.files import PathLike, write_file
 from chartwood.forest.kbest import KBest, without_loops
 from chartwood.forest.limits import MAX_LINES, MAX_MEMORY, MAX_TREES, over_limit
@@ -196,6 +196,15 @@ class Forest:
             return self._source
         warn("a cycle gives infinitely many trees and there are no weights: using the cycle-free trees")
         return cycle_free(self._source)
+
+    def _summable(self) -> Source:
+        """A source whose weights have a sum: without its cycles, if they make the sum diverge."""
+        assert self._source is not None
+        try:
+            self._weighable.inside(self._weighable.root)
+        except CycleError:
+            return cycle_free(self._source)
+        return self._weighable
 
     def _over(self, source: Source | None, note: str, why: str | None = None) -> Forest:
         return Forest(source, self.tokens, self._weighted, [*self.notes, note], why)

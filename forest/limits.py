@@ -12,7 +12,7 @@ MAX_TREES = 1_000_000
 MAX_RULES = 2_000_000  # in a grammar's Chomsky normal form
 MAX_LINES = 50  # in a forest's picture, beyond those of the best tree
 
-# Measured costs in bytes, rounded up, of what Python objects hold.
+# Estimated costs in bytes of what Python objects hold.
 BYTES_PER_STEP = 400  # a derivation in the agenda engine's chart
 BYTES_PER_ALTERNATIVE = 600  # an alternative in the passes
 BYTES_PER_GRAPH_ALTERNATIVE = 2000  # an alternative in a networkx graph

@@ -131,9 +131,11 @@ class Tokenizer:
     def _by_case(self) -> dict[str, str]:
         return {word.casefold(): word for word in self.index.vocabulary if not is_stand_in(word)}
 
+    def _stand_ins(self, text: str) -> Sequence[str]:
+        return signatures(text) if self.grammar._signatures else UNKNOWN_TOKENS
+
     def _stand_in(self, text: str) -> str | None:
-        names = signatures(text) if self.grammar._signatures else UNKNOWN_TOKENS
-        return next((name for name in names if self.index.knows(name)), None)
+        return next((name for name in self._stand_ins(text) if self.index.knows(name)), None)
 
     def _split(self, piece: str) -> list[str]:
         """An unknown token with its punctuation split off."""
@@ -183,13 +185,10 @@ class Tokenizer:
         if label not in self._tags:  # a grammar without a lexicon may have its tags as words
             return self._plain(text, label if self.index.knows(label) else None)._replace(tag=tag)
         categories = self._tags[label]
-        found: dict[str, float] = {}
-        for candidate in [
-            spelling or "",
-            *(signatures(text) if self.grammar._signatures else UNKNOWN_TOKENS),
-        ]:
-            weights = {} if found else self._weights(Word(candidate))
-            found = found or {category: weights[category] for category in categories if category in weights}
+        for candidate in [spelling or "", *self._stand_ins(text)]:
+            weights = self._weights(Word(candidate))
+            if found := {category: weights[category] for category in categories if category in weights}:
+                break
         weighed = found or dict.fromkeys(categories, 1.0)
         return Token(text, [Rule(category, (Word(text),), weight) for category, weight in weighed.items()])
 

@@ -10,7 +10,7 @@ from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
-from chartwood.forest.errors import CycleError, LimitError
+from chartwood.forest.errors import LimitError
 from chartwood.forest.export.explanation import subject
 from chartwood.forest.export.forest_picture import ForestDrawing
 from chartwood.forest.forest import Forest
@@ -67,13 +67,8 @@ def page(forest: Forest, parser: Parser, tokens: Sequence[Token]) -> str:
 
 def _embedded(forest: Forest, omitted: list[str]) -> Source:
     """As much of the forest as fits, without cycles: the page's arithmetic is plain sums."""
-    assert forest._source is not None
-    try:
-        source = forest._weighable
-        total = source.inside(source.root)
-    except CycleError:
-        source = cycle_free(forest._source)
-        total = source.inside(source.root)
+    source = forest._summable()
+    total = source.inside(source.root)
     pruned, threshold = largest_part(source, lambda part: cycle_free(part).whole.size, _ALTERNATIVES)
     kept = cycle_free(pruned)
     if threshold or (kept is not forest._source and forest.count() == math.inf):

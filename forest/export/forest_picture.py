@@ -23,7 +23,7 @@ from chartwood.forest.export.folding import folded
 from chartwood.forest.export.tree_picture import ranked_picture
 from chartwood.forest.nodes import WORD, Alternative, Node
 from chartwood.forest.numbers import counted, percent
-from chartwood.forest.pruning import best_derivation, cycle_free, largest_part
+from chartwood.forest.pruning import best_derivation, largest_part
 from chartwood.forest.source import Source
 
 if TYPE_CHECKING:
@@ -59,13 +59,7 @@ class ForestDrawing:
     """`names` tells which element of the picture shows each node."""
 
     def __init__(self, forest: Forest, max_lines: int | None) -> None:
-        assert forest._source is not None
-        try:
-            source = forest._weighable
-            source.inside(source.root)
-        except CycleError:
-            source = cycle_free(forest._source)
-        self._source = source
+        source = self._source = forest._summable()
         shown, threshold = (
             (source, 0.0) if max_lines is None else largest_part(source, _lines, max_lines, _FAINTEST)
         )

@@ -60,7 +60,8 @@ def cnf_stages(grammar: Grammar, max_rules: int) -> list[Stage]:
     rules = [Rule(names.get(r.lhs, r.lhs), tuple(names.get(s, s) for s in r.rhs), *r[2:]) for r in rules]
     start = [names.get(start[0], start[0])]
     final = [*rules, *_lost_weight(rules, used)] if grammar.weighted else rules
-    if renamed := [f"{old} to {new}" for old, new in names.items() if old in set(grammar._index.categories)]:
+    original = set(grammar._index.categories)
+    if renamed := [f"{old} to {new}" for old, new in names.items() if old in original]:
         warn(f"{grammar._name}: renamed {listed(renamed, 3)}, so that NLTK reads the result")
     if names or len(final) > len(rules):
         stages.append(Stage("Make it readable to NLTK", Grammar(final, start, name=grammar._name)))

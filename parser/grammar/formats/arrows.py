@@ -107,7 +107,7 @@ def _left_side(text: str, place: str) -> str:
 
 
 def _directive(line: Line, draft: Draft) -> None:
-    fields = re.findall(r"(?:\\.|\S)+", re.split(r"(?<!\S)#", line.text[1:])[0])
+    fields = _CHUNK.findall(re.split(r"(?<!\S)#", line.text[1:])[0])
     if fields[:1] != ["start"] or len(fields) < 2:
         raise InputError(
             f"{line.place}: the only directive is %start, with a category; comments begin with #"
@@ -193,7 +193,7 @@ class _Reader:
         match = _QUOTED.match(text, position)
         if not match:
             raise InputError(f"{line.place}: missing closing quote after {text[position:].split()[0][:40]}")
-        tokens = re.findall(r"(?:\\.|\S)+", match[match.lastindex or 1])
+        tokens = _CHUNK.findall(match[match.lastindex or 1])
         words = [Word(re.sub(r"""\\([\\\s'"])""", r"\1", token)) for token in tokens]
         mark = text[match.end() : match.end() + 1]
         mark = mark if mark in "?*+" else ""
