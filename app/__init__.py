@@ -6,12 +6,12 @@
 2
 """
 
-from chartwood.forest.errors import ChartwoodError, ChartwoodWarning, CycleError, InputError, LimitError
+from chartwood.base.errors import ChartwoodError, ChartwoodWarning, CycleError, InputError, LimitError
 from chartwood.forest.forest import Forest
 from chartwood.forest.tree import Tree
+from chartwood.parser.agenda.strategies import Strategy
 from chartwood.parser.grammar.model import Grammar
 from chartwood.parser.parser import Parser
-from chartwood.parser.strategies import Strategy
 from chartwood.treebank.evaluation import evaluate
 from chartwood.treebank.parseval import score
 from chartwood.treebank.reader import read_trees

@@ -1,57 +1,32 @@
-"""Choice points: the places where a sentence's readings differ."""
+"""Finding the choice points: the places where a sentence's readings differ."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import reduce
 from itertools import islice
 from typing import NamedTuple
 
+from chartwood.forest.choice_points import Analysis, ChoicePoint
+from chartwood.forest.export.explanation import ambiguities_html, ambiguity_text
 from chartwood.forest.glosses import bracket, glosses
 from chartwood.forest.kbest import KBest, without_loops
 from chartwood.forest.local_trees import LocalTree, LocalTrees, look
-from chartwood.forest.nodes import CONSTITUENT, WORD, Node
+from chartwood.forest.nodes import CONSTITUENT, WORD, Node, Span
 from chartwood.forest.semirings import COUNTING
 from chartwood.forest.source import Source
-from chartwood.forest.tree import Span, Tree
+from chartwood.forest.tree import Tree
 
 # Analyses are found in the order of their best trees but listed by probability, so look past the limit.
 _LOOK_AHEAD = 40
 
 
-@dataclass(frozen=True)
-class Analysis:
-    """One side of a choice, with the probability and the number of the whole trees that take it."""
-
-    text: str
-    gloss: str
-    constituents: tuple[Span, ...]
-    probability: float
-    count: float
-
-
-@dataclass(frozen=True)
-class Ambiguity:
-    """A constituent that is built in several ways, or (with `label` None) a word of several classes.
-
-    `label` is "" for a choice among start symbols.
-    `probability` and `count` cover all its analyses, also any that are not listed.
-    """
-
-    label: str | None
-    start: int
-    end: int
-    words: str
-    probability: float
-    count: float
-    analyses: tuple[Analysis, ...]
+class Ambiguity(ChoicePoint):
+    """A choice point that displays itself."""
 
     def __str__(self) -> str:
-        from chartwood.forest.export.explanation import ambiguity_text
-
         return ambiguity_text(self)
 
     def _repr_html_(self) -> str:
-        return Ambiguities([self])._repr_html_()
+        return ambiguities_html([self])
 
 
 class Ambiguities(list[Ambiguity]):
@@ -61,8 +36,6 @@ class Ambiguities(list[Ambiguity]):
         return "\n\n".join(map(str, self))
 
     def _repr_html_(self) -> str:
-        from chartwood.forest.export.explanation import ambiguities_html
-
         return ambiguities_html(self)
 
 

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from chartwood.forest.nodes import WORD, Node
-from chartwood.forest.tree import Tree, is_preterminal, positioned
+from chartwood.forest.traversal import is_preterminal, positioned
+from chartwood.forest.tree import Tree
 
 Stretch = tuple[int, int]
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from chartwood.forest.limits import BYTES_PER_GRAPH_ALTERNATIVE, check_memory
+from chartwood.base.limits import BYTES_PER_GRAPH_ALTERNATIVE, check_memory
 from chartwood.forest.nodes import LEAF, WORD, Alternative, Node
 from chartwood.forest.source import Source
 
@@ -48,3 +48,9 @@ class GraphSource(Source):
             return LEAF
         packed = (self.graph.nodes[key] for key in self.graph.successors(node))
         return [(data["weight"], data["daughters"]) for data in packed]
+
+
+def graph_of(source: Source | None) -> nx.DiGraph[Any]:
+    if source is None:
+        return nx.DiGraph(root=None)
+    return source.graph if isinstance(source, GraphSource) else to_graph(source)

@@ -5,8 +5,8 @@ from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Generic, TypeVar
 
-from chartwood.forest.limits import BYTES_PER_ALTERNATIVE, check_memory
-from chartwood.forest.memory import collection_paused
+from chartwood.base.limits import BYTES_PER_ALTERNATIVE, check_memory
+from chartwood.base.memory import collection_paused
 from chartwood.forest.nodes import Alternative, N
 
 T = TypeVar("T")
@@ -129,3 +129,19 @@ def productive(alternatives: Mapping[N, Sequence[Alternative[N]]]) -> set[N]:
                 alive.add(node)
                 ready.append(node)
     return alive
+
+
+def trimmed(
+    roots: Iterable[N], expand: Callable[[N], Sequence[Alternative[N]]], max_memory: float = math.inf
+) -> dict[N, Sequence[Alternative[N]]]:
+    """What `expand` reaches from `roots`, less the dead ends. Empty if no root has a tree."""
+    tops = list(roots)
+    reached = Hypergraph(tops, expand, max_memory).alternatives
+    alive = productive(reached)
+    if alive.isdisjoint(tops):
+        return {}
+    return {
+        node: [alternative for alternative in found if alive.issuperset(alternative[1])]
+        for node, found in reached.items()
+        if node in alive
+    }

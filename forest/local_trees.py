@@ -6,7 +6,7 @@ from functools import cache
 from itertools import chain
 
 from chartwood.forest.counting import inside_counts
-from chartwood.forest.hypergraph import Hypergraph, productive
+from chartwood.forest.hypergraph import Hypergraph, trimmed
 from chartwood.forest.inside_outside import inside_scores
 from chartwood.forest.kbest import KBest, Ranked, without_loops
 from chartwood.forest.nodes import CONSTITUENT, WORD, Alternative, Node
@@ -31,10 +31,9 @@ class LocalTree:
         self.daughters = daughters
         self._finder = finder
         roots = [(mother, 0, len(daughters)) for mother in mothers]
-        reached = Hypergraph(roots, self._matches).alternatives
-        alive = productive(reached)
+        alive = trimmed(roots, self._matches)
         self._roots = [root for root in roots if root in alive]
-        self._graph = Hypergraph(self._roots, lambda m: [a for a in reached[m] if alive.issuperset(a[1])])
+        self._graph = Hypergraph(self._roots, alive.__getitem__)
         self.occurs = bool(self._roots)
         source, inside = finder.source, inside_scores(self._graph)
         total = source.inside(source.root)

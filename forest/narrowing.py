@@ -1,14 +1,14 @@
 """The forest of just the trees that have, or lack, given constituents."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
-from chartwood.forest.errors import InputError
-from chartwood.forest.nodes import CONSTITUENT, WORD, Alternative, Node
-from chartwood.forest.source import Source, trimmed
-from chartwood.forest.tree import Span
+from chartwood.base.errors import InputError
+from chartwood.forest.hypergraph import trimmed
+from chartwood.forest.nodes import CONSTITUENT, WORD, Alternative, Node, Span
 
 Constraint = str | tuple[str, int, int]
+Graph = Mapping[Node, Sequence[Alternative[Node]]]
 
 
 def read_span(constraint: Constraint, length: int) -> Span:
@@ -24,17 +24,22 @@ def read_span(constraint: Constraint, length: int) -> Span:
     return span
 
 
-def narrow(source: Source, require: Collection[Span], forbid: Collection[Span]) -> Source | None:
+def narrow(
+    root: Node, graph: Graph, require: Collection[Span], forbid: Collection[Span], max_memory: float
+) -> tuple[Node, Graph]:
+    """The new root and what is below it, which is nothing if no tree is left."""
+
     def allowed(node: Node) -> Sequence[Alternative[Node]]:
-        return () if node.kind == CONSTITUENT and node.span in forbid else source.whole.alternatives[node]
+        return () if node.kind == CONSTITUENT and node.span in forbid else graph[node]
 
-    result: Source | None = trimmed(source.root, allowed, source.max_memory) if forbid else source
+    kept = trimmed([root], allowed, max_memory) if forbid else graph
     for span in require:
-        result = result and _require(result, span)
-    return result
+        if kept:
+            root, kept = _require(root, kept, span, max_memory)
+    return root, kept
 
 
-def _require(source: Source, span: Span) -> Source | None:
+def _require(root: Node, graph: Graph, span: Span, max_memory: float) -> tuple[Node, Graph]:
     """Split each node that covers the span into its trees with the constituent and those without."""
     copies: dict[Node, tuple[Node, bool]] = {}
 
@@ -48,16 +53,16 @@ def _require(source: Source, span: Span) -> Source | None:
         if not covers(node) or (has and is_it(node)):
             return node
         twin = node._replace(variant=f"{node.variant} {'with' if has else 'without'} {span}")
-        while twin in source.whole.alternatives:  # the forest was narrowed by this span before
+        while twin in graph:  # the forest was narrowed by this span before
             twin = twin._replace(variant=twin.variant + "'")
         copies[twin] = node, has
         return twin
 
     def expand(twin: Node) -> Sequence[Alternative[Node]]:
         if twin not in copies:
-            return source.whole.alternatives[twin]
+            return graph[twin]
         node, has = copies[twin]
-        alternatives = () if is_it(node) else source.whole.alternatives[node]
+        alternatives = () if is_it(node) else graph[node]
         if not has:
             return [(weight, tuple(copy(d, False) for d in below)) for weight, below in alternatives]
         # An empty constituent can be in several daughters: going by the first keeps each tree once.
@@ -68,4 +73,5 @@ def _require(source: Source, span: Span) -> Source | None:
             if covers(first)
         ]
 
-    return trimmed(copy(source.root, True), expand, source.max_memory)
+    top = copy(root, True)
+    return top, trimmed([top], expand, max_memory)

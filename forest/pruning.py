@@ -3,10 +3,10 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 
-from chartwood.forest.errors import CycleError
+from chartwood.base.errors import CycleError
 from chartwood.forest.kbest import without_loops
 from chartwood.forest.nodes import PARTIAL, Alternative, Node
-from chartwood.forest.source import Source, Stored, trimmed
+from chartwood.forest.source import Source, Stored, stored_part
 
 # Posteriors carry rounding, and a node of posterior 1 must pass a threshold of 1.
 _SLACK = 1 - 1e-9
@@ -40,7 +40,7 @@ def best_only(source: Source) -> Source:
 def restrict(source: Source, nodes: Collection[Node]) -> Source:
     """The trees that consist of `nodes` and those of the best tree."""
     kept = source.alternatives_among(dict.fromkeys([*nodes, *best_derivation(source)]))
-    result = trimmed(source.root, kept.__getitem__, source.max_memory)
+    result = stored_part(source.root, kept.__getitem__, source.max_memory)
     assert result is not None
     return result
 
@@ -103,7 +103,7 @@ def cycle_free(source: Source) -> Source:
             for weight, daughters in whole.alternatives[node]
         ]
 
-    result = trimmed(source.root, expand, source.max_memory)
+    result = stored_part(source.root, expand, source.max_memory)
     assert result is not None
     return result
 

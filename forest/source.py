@@ -8,12 +8,12 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from functools import cached_property
 
 from chartwood.forest.counting import inside_counts, outside_counts
-from chartwood.forest.errors import no_finite_sum, no_maximum
-from chartwood.forest.hypergraph import Hypergraph, productive
+from chartwood.forest.cycles import no_finite_sum, no_maximum
+from chartwood.forest.hypergraph import Hypergraph, trimmed
 from chartwood.forest.inside_outside import inside_scores, outside_scores
 from chartwood.forest.kbest import Ranked
-from chartwood.forest.nodes import CONSTITUENT, PARTIAL, Alternative, Node
-from chartwood.forest.tree import Span
+from chartwood.forest.narrowing import narrow
+from chartwood.forest.nodes import CONSTITUENT, PARTIAL, Alternative, Node, Span
 from chartwood.forest.viterbi import viterbi
 
 
@@ -79,9 +79,9 @@ class Source(ABC):
         return self._cells.get((start, end), [])
 
     def narrowed(self, require: Collection[Span], forbid: Collection[Span]) -> Source | None:
-        from chartwood.forest.narrowing import narrow
-
-        return narrow(self, require, forbid)
+        """The trees with all constituents of `require` and none of `forbid`; None if there is none."""
+        root, kept = narrow(self.root, self.whole.alternatives, require, forbid, self.max_memory)
+        return Stored(root, kept, self.max_memory) if kept else None
 
     @cached_property
     def _cells(self) -> dict[tuple[int, int], list[Node]]:
@@ -127,20 +127,12 @@ class Stored(Source):
         return self._alternatives[node]
 
 
-def trimmed(
+def stored_part(
     root: Node, expand: Callable[[Node], Sequence[Alternative[Node]]], max_memory: float
 ) -> Stored | None:
-    """What `expand` reaches from `root`, less the dead ends; None if no tree is left."""
-    reached = Hypergraph([root], expand, max_memory).alternatives
-    alive = productive(reached)
-    if root not in alive:
-        return None
-    kept = {
-        node: [alternative for alternative in found if alive.issuperset(alternative[1])]
-        for node, found in reached.items()
-        if node in alive
-    }
-    return Stored(root, kept, max_memory)
+    """The forest that `expand` reaches from `root`; None if it holds no tree."""
+    kept = trimmed([root], expand, max_memory)
+    return Stored(root, kept, max_memory) if kept else None
 
 
 def by_span(posteriors: Mapping[Node, float]) -> dict[Span, float]:

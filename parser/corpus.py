@@ -1,34 +1,22 @@
-"""Many sentences: streamed, in order, on one process, several, or any executor."""
+"""Many sentences: what to find out about each, and the answers, streamed in order."""
 
 from __future__ import annotations
 
-import multiprocessing
-import os
-import signal
-import sys
-import threading
-import time
-import uuid
-from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import count, islice
+from functools import partial
 from typing import TYPE_CHECKING
 
-from chartwood.forest.errors import ChartwoodError, InputError, check_choice
+from chartwood.base.errors import ChartwoodError, InputError, check_choice
+from chartwood.base.limits import MAX_TREES, over_limit
 from chartwood.forest.forest import DECODERS
-from chartwood.forest.limits import MAX_TREES, over_limit
 from chartwood.forest.tree import Tree
+from chartwood.parser.pipeline import Pipeline
 from chartwood.parser.sentence import Sentence
 
 if TYPE_CHECKING:
-    from chartwood.parser.parser import Parser
-
-_BATCH_SECONDS = 0.1  # long enough to hide the cost of a task, and short enough to share the work evenly
-_LARGEST_BATCH = 200
-_PARSERS_KEPT = 4
+    from concurrent.futures import Executor
 
 
 @dataclass(frozen=True)
@@ -65,7 +53,7 @@ class Result:
     notes: list[str] = field(default_factory=list)
 
 
-def answer(parser: Parser, sentence: Sentence, question: Question) -> Result:
+def answer(pipeline: Pipeline, sentence: Sentence, question: Question) -> Result:
     typed = sentence.split() if isinstance(sentence, str) else sentence
     result = Result([token if isinstance(token, str) else str(token[0]) for token in typed])
 
@@ -80,7 +68,7 @@ def answer(parser: Parser, sentence: Sentence, question: Question) -> Result:
                 result.notes.append(str(error))
 
     with attempt():
-        forest = parser.parse(sentence, exact=question.exact, tagged=question.tagged)
+        forest = pipeline.parse(sentence, question.exact, question.tagged)
         forest = forest.narrowed(question.require, question.forbid)
         result.tokens, result.notes = forest.tokens, forest.notes
         result.error = forest.error if forest or question.diagnose else "no parse"
@@ -103,7 +91,11 @@ def answer(parser: Parser, sentence: Sentence, question: Question) -> Result:
 
 
 def answer_all(
-    parser: Parser, sentences: Iterable[Sentence], question: Question, jobs: int, executor: Executor | None
+    pipeline: Pipeline,
+    sentences: Iterable[Sentence],
+    question: Question,
+    jobs: int,
+    executor: Executor | None,
 ) -> Iterator[Result]:
     check_choice("decoder", question.decode, DECODERS)
     if isinstance(sentences, str):
@@ -112,99 +104,11 @@ def answer_all(
         raise InputError("jobs must be at least 1, and k must not be negative")
     if question.decode == "mbr" and (question.k > 1 or question.all):
         raise InputError("mbr decoding gives one tree: leave out -k and --all")
-    if executor is not None:
-        return _distribute(parser, iter(sentences), question, executor, max(jobs, 4), uuid.uuid4().hex)
-    if jobs > 1:
-        return _on_processes(parser, iter(sentences), question, jobs)
-    return (answer(parser, sentence, question) for sentence in sentences)
+    job = partial(answer, pipeline, question=question)
+    if executor is None and jobs == 1:
+        return (job(sentence) for sentence in sentences)
+    from chartwood.parser.workers import on_executor, on_processes
 
-
-# The parsers that this process has been sent, by key.
-_parsers: dict[str, Parser] = {}
-
-
-def _work(
-    key: str, parser: Parser | None, batch: Sequence[Sentence], question: Question, serial: int
-) -> tuple[list[Result], float] | None:
-    """A task: the results and the seconds they took, or None from a worker that lacks the parser.
-
-    `serial` keeps an executor that remembers results, as Dask does, from giving the same None again.
-    """
-    parser = _parsers.get(key) or parser
-    if parser is None:
-        return None
-    _parsers[key] = parser
-    for old in list(_parsers)[:-_PARSERS_KEPT]:
-        _parsers.pop(old, None)
-    started = time.perf_counter()
-    return [answer(parser, sentence, question) for sentence in batch], time.perf_counter() - started
-
-
-def _distribute(
-    parser: Parser, sentences: Iterator[Sentence], question: Question, executor: Executor, jobs: int, key: str
-) -> Iterator[Result]:
-    """Tasks go without the grammar. One that lands on a worker that lacks it is sent again, with it."""
-    pending: deque[tuple[list[Sentence], Future[tuple[list[Result], float] | None]]] = deque()
-    serial, size, window = count(), 1, 1
-    failure: ChartwoodError | None = None
-    try:
-        while True:
-            while len(pending) < window and not failure:
-                batch: list[Sentence] = []
-                try:
-                    batch.extend(islice(sentences, size))
-                except ChartwoodError as error:  # the sentences before a bad line are still answered
-                    failure = error
-                if not batch:
-                    break
-                pending.append((batch, executor.submit(_work, key, None, batch, question, next(serial))))
-            if not pending:
-                break
-            batch, future = pending.popleft()
-            done = (
-                future.result() or executor.submit(_work, key, parser, batch, question, next(serial)).result()
-            )
-            assert done is not None
-            window = min(window + 1, 4 * jobs)
-            size = max(1, min(2 * size, _LARGEST_BATCH, int(_BATCH_SECONDS * len(batch) / (done[1] + 1e-6))))
-            yield from done[0]
-    except BrokenExecutor:
-        raise ChartwoodError("a worker died, most likely for lack of memory: use fewer --jobs") from None
-    finally:
-        _parsers.pop(key, None)
-        for _, future in pending:
-            future.cancel()
-    if failure:
-        raise failure
-
-
-def _start_worker(key: str, parser: Parser) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then stops the workers
-    _parsers[key] = parser
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
-
-
-def _leave_with_parent() -> None:
-    parent = multiprocessing.parent_process()
-    assert parent is not None
-    parent.join()
-    os._exit(1)
-
-
-def _on_processes(
-    parser: Parser, sentences: Iterator[Sentence], question: Question, jobs: int
-) -> Iterator[Result]:
-    # The first sentence loads the engine here, so that forked workers start with it.
-    for sentence in islice(sentences, 1):
-        yield answer(parser, sentence, question)
-    can_fork = sys.platform == "linux" and threading.active_count() == 1
-    context, key = multiprocessing.get_context("fork" if can_fork else "spawn"), uuid.uuid4().hex
-    pool = ProcessPoolExecutor(jobs, context, _start_worker, (key, parser))
-    try:
-        yield from _distribute(parser, sentences, question, pool, jobs, key)
-    except BaseException:
-        for process in list(pool._processes.values()):  # the public terminate_workers needs Python 3.14
-            process.terminate()
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
+    if executor is None:
+        return on_processes(job, iter(sentences), jobs)
+    return on_executor(job, iter(sentences), executor, max(jobs, 4))

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 
-from chartwood.forest.errors import listed
+from chartwood.base.errors import listed
+from chartwood.base.limits import MAX_MEMORY
 from chartwood.forest.glosses import excerpt
-from chartwood.forest.limits import MAX_MEMORY
-from chartwood.parser.edges import Derivation, Edge
-from chartwood.parser.grammar.index import GrammarIndex, deriving
+from chartwood.parser.agenda.edges import Derivation, Edge
+from chartwood.parser.agenda.run import Run
+from chartwood.parser.agenda.strategies import LeftCorner, Prepared, Strategy
+from chartwood.parser.grammar.index import GrammarIndex
 from chartwood.parser.grammar.rules import Symbol, Word, written
-from chartwood.parser.run import Run
-from chartwood.parser.sentence import Token, Tokenizer
-from chartwood.parser.strategies import LeftCorner, Prepared, Strategy
+from chartwood.parser.grammar.tokens import Token
+from chartwood.parser.sentence import Tokenizer
 
 # The diagnosis parses again without the filters that hid the evidence, but only for about a second.
 _BUDGET = 400_000
@@ -46,7 +47,7 @@ def diagnose(tokenizer: Tokenizer, prepared: Prepared, tokens: Sequence[Token]) 
             else "; the grammar has no words: give its lexicon with -l, or use --tagged"
         )
         return listed(unknown, 10) + advice
-    if deriving(index.rules, words=True).isdisjoint(index.start) and index.vocabulary:
+    if index.productive.isdisjoint(index.start) and index.vocabulary:
         return f"{start} derives no sentence at all: chartwood check shows why"
     words = [token.text for token in tokens]
     parts = [f"no {start} spans the sentence"]
@@ -68,7 +69,7 @@ def _labels(index: GrammarIndex, edges: Iterable[Edge]) -> dict[tuple[int, int],
     labels: dict[tuple[int, int], list[str]] = {}
     for edge in edges:
         if edge.needs is None and isinstance(edge.category, str) and edge.start < edge.end:
-            label = index.labels.get(edge.category, edge.category)
+            label = index.label(edge.category)
             if label is not None and label not in labels.setdefault((edge.start, edge.end), []):
                 labels[edge.start, edge.end].append(label)
     return {span: found for span, found in labels.items() if found}
@@ -81,12 +82,11 @@ def _progress(index: GrammarIndex, run: Run, words: Sequence[str]) -> list[str]:
     ]
     reached = max([0, *ends, *(position for position, waiting in enumerate(run.chart.active) if waiting)])
     needed: list[Symbol] = [*run.chart.active[reached], *(index.start if reached == 0 else ())]
-    tags = {rule.lhs for rules in index.lexicon.values() for rule in rules}
     corners = {corner for symbol in needed for corner in index.left_corners(symbol)}
     names = {
-        written(corner) if isinstance(corner, Word) else index.labels.get(corner, corner)
+        written(corner) if isinstance(corner, Word) else index.label(corner)
         for corner in corners
-        if isinstance(corner, Word) or corner in tags or corner not in index.by_lhs
+        if isinstance(corner, Word) or corner in index.tags or corner not in index.by_lhs
     }
     expected = sorted(filter(None, names)) + ["the end"] * (reached in ends)
     if reached == len(words):

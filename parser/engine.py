@@ -1,41 +1,48 @@
-"""The agenda engine: the generalized chart parser (Kay 1980), with ambiguity packing."""
+"""What every engine offers, and the settings that pick and bound one."""
 
-from chartwood.parser.agenda import Agenda
-from chartwood.parser.chart import Chart
-from chartwood.parser.edges import fundamental_rule
-from chartwood.parser.strategies import Strategy
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from chartwood.base.errors import InputError, check_choice
+from chartwood.base.limits import MAX_MEMORY, MAX_TOKENS, MAX_WORK
+from chartwood.forest.source import Source
+from chartwood.parser.agenda.agendas import AGENDAS
+from chartwood.parser.agenda.strategies import STRATEGIES, Strategy
+from chartwood.parser.grammar.tokens import Token
+
+ENGINES = ("auto", "agenda", "compiled")
 
 
-def run(chart: Chart, agenda: Agenda, strategy: Strategy, steps: int) -> int:
-    """Take up to `steps` edges off the agenda, and return how many there were.
+class Engine(Protocol):
+    """Made once for a grammar, with its limits."""
 
-    The agenda starts with `strategy.begin()`: the lexical edges of each word.
-    """
-    admits = strategy.admits
-    for step in range(steps):
-        if not agenda:
-            return step
-        derivation = agenda.pop()
-        edge = derivation[0]
+    def parse(self, tokens: Sequence[Token]) -> Source | None:
+        """The forest of tokens that the grammar knows, or None if they have no parse."""
 
-        # Pack: whatever follows from an equal edge has followed already.
-        if edge in chart.derivations:
-            chart.derivations[edge].append(derivation)
-            continue
-        chart.derivations[edge] = [derivation]
 
-        # The fundamental rule, with every adjacent edge that fits.
-        item, start, end = edge
-        if item.needs is None:
-            chart.passive[start][item.category].append(edge)
-            for active in chart.active[start].get(item.category, ()):
-                if admits(active.item.after.needs, end):
-                    agenda.extend([fundamental_rule(active, edge)])
-        else:
-            chart.active[end][item.needs].append(edge)
-            for passive in chart.passive[end].get(item.needs, ()):
-                if admits(item.after.needs, passive.end):
-                    agenda.extend([fundamental_rule(edge, passive)])
+@dataclass(frozen=True)
+class EngineSettings:
+    """The arguments of `Parser`. A combination that has no meaning is refused."""
 
-        agenda.extend(strategy.predict(edge))
-    return steps
+    strategy: str | type[Strategy] | None = None
+    agenda: str | None = None
+    engine: str = "auto"
+    stop_early: bool = False
+    max_tokens: int = MAX_TOKENS
+    max_memory: float = MAX_MEMORY
+    max_work: float = MAX_WORK
+
+    def __post_init__(self) -> None:
+        strategy, agenda = self.strategy, self.agenda
+        check_choice("engine", self.engine, ENGINES)
+        if agenda is not None:
+            check_choice("agenda", agenda, AGENDAS)
+        if strategy is not None and not (isinstance(strategy, type) and issubclass(strategy, Strategy)):
+            check_choice("strategy", strategy, STRATEGIES)
+        if self.engine == "compiled" and (strategy or agenda):
+            raise InputError(
+                "the compiled engine has no strategy or agenda: leave those out, or use the agenda engine"
+            )
+        if self.stop_early and agenda != "best-first":
+            raise InputError("only the best-first agenda can stop early: add --agenda best-first")

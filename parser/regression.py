@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from chartwood.forest.errors import InputError
-from chartwood.forest.files import PathLike, name_of, read_lines
-from chartwood.forest.numbers import count_text
+from chartwood.base.errors import InputError
+from chartwood.base.files import PathLike, name_of, read_lines
+from chartwood.base.numbers import count_text
 from chartwood.parser.grammar.rules import Finding
-from chartwood.parser.parser import Parser
+from chartwood.parser.pipeline import Pipeline
 
 
 class Expectation(NamedTuple):
@@ -37,9 +37,11 @@ def read_expectations(path: PathLike, encoding: str | None) -> list[Expectation]
     return expectations
 
 
-def failures(parser: Parser, expectations: list[Expectation], exact: bool, tagged: bool) -> Iterator[Finding]:
+def failures(
+    pipeline: Pipeline, expectations: list[Expectation], exact: bool, tagged: bool
+) -> Iterator[Finding]:
     for place, sentence, count in expectations:
-        forest = parser.parse(sentence, exact=exact, tagged=tagged)
+        forest = pipeline.parse(sentence, exact, tagged)
         if not forest and count != 0:
             problem = f"should parse, but does not: {forest.error}"
         elif forest and count == 0:

@@ -7,15 +7,14 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
 
-from chartwood.forest.errors import InputError
-from chartwood.forest.files import fields
-from chartwood.forest.nodes import CONSTITUENT, WORD, Node
-from chartwood.forest.tree import escape_brackets
-from chartwood.parser.grammar.model import Grammar
+from chartwood.base.errors import InputError
+from chartwood.base.files import fields
+from chartwood.forest.traversal import escape_brackets
+from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.rules import Rule, Word, weight_of
 from chartwood.parser.grammar.signatures import UNKNOWN_TOKENS, is_stand_in, signatures
+from chartwood.parser.grammar.tokens import Token
 
 Sentence = str | Sequence[str] | Sequence[tuple[str, str]]
 
@@ -24,36 +23,14 @@ _CLITIC = re.compile(r"(.+?)(n['’]t|['’](?:s|re|ve|ll|d|m))", re.IGNORECASE)
 _SUGGESTIONS = 5  # unknown words that get near spellings; each scans the vocabulary
 
 
-class Token(NamedTuple):
-    """`text` is the leaf. `rules` are its lexical rules, and `word` is what it matches inside longer ones.
-
-    `tag` is set when the grammar has the token's tag as a word. Trees then show the tag above the leaf.
-    """
-
-    text: str
-    rules: Sequence[Rule] = ()
-    word: Word | None = None
-    tag: str | None = None
-
-    def node(self, position: int) -> Node:
-        """What the grammar's word stands for in the forest."""
-        if self.tag is None:
-            return Node(WORD, self.text, position, position + 1)
-        return Node(CONSTITUENT, self.tag, position, position + 1, "tag")
-
-    @property
-    def known(self) -> bool:
-        return bool(self.rules or self.word)
-
-
 def _is_mark(character: str) -> bool:
     return unicodedata.category(character)[0] in "PS"
 
 
 class Tokenizer:
-    def __init__(self, grammar: Grammar) -> None:
+    def __init__(self, grammar: CFG) -> None:
         self.grammar = grammar
-        self.index = grammar._index
+        self.index = grammar.index
 
     def tokenize(self, sentence: Sentence, exact: bool, tagged: bool) -> tuple[list[Token], list[str]]:
         """The tokens, and notes on what was done to get them."""
@@ -83,7 +60,7 @@ class Tokenizer:
         for text, tag in items:
             spelling = self._spelling(text, exact)
             stand_in = None if spelling else self._stand_in(text)
-            if stand_in and tag is None and not self.grammar._signatures:
+            if stand_in and tag is None and not self.grammar.signatures:
                 guessed[text] = stand_in
             found = spelling or stand_in
             tokens.append(self._plain(text, found) if tag is None else self._tagged(text, tag, found))
@@ -132,7 +109,7 @@ class Tokenizer:
         return {word.casefold(): word for word in self.index.vocabulary if not is_stand_in(word)}
 
     def _stand_ins(self, text: str) -> Sequence[str]:
-        return signatures(text) if self.grammar._signatures else UNKNOWN_TOKENS
+        return signatures(text) if self.grammar.signatures else UNKNOWN_TOKENS
 
     def _stand_in(self, text: str) -> str | None:
         return next((name for name in self._stand_ins(text) if self.index.knows(name)), None)
@@ -175,7 +152,7 @@ class Tokenizer:
         """The categories that trees show by each label."""
         tags: dict[str, list[str]] = {}
         for category in self.index.categories:
-            if (label := self.index.labels.get(category, category)) is not None:
+            if (label := self.index.label(category)) is not None:
                 tags.setdefault(label, []).append(category)
         return tags
 
@@ -197,9 +174,7 @@ class Tokenizer:
         weights = {}
         for rule in self.index.lexicon.get(word, ()):
             weights[rule.lhs] = weight_of(rule)
-            for above in (
-                self.index.by_first.get(rule.lhs, ()) if self.index.labels.get(rule.lhs, "") is None else ()
-            ):
+            for above in self.index.by_first.get(rule.lhs, ()) if self.index.label(rule.lhs) is None else ():
                 if len(above.rhs) == 1:
                     weights[above.lhs] = weight_of(above) * weight_of(rule)
         return weights

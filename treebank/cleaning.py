@@ -3,7 +3,8 @@
 import re
 from functools import lru_cache
 
-from chartwood.forest.tree import Tree, fold, is_preterminal, walk
+from chartwood.forest.traversal import fold, is_preterminal, walk
+from chartwood.forest.tree import Tree
 
 TRACE = "-NONE-"
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from chartwood.forest.errors import InputError, warn
+from chartwood.base.errors import InputError, warn
+from chartwood.base.fronts import inner
 from chartwood.forest.tree import Tree
 from chartwood.parser.corpus import Question, answer_all
 from chartwood.parser.parser import Parser
+from chartwood.parser.pipeline import Pipeline
 from chartwood.treebank.cleaning import clean, tagged_words
 from chartwood.treebank.parseval import Comparison, Scores, compare, summarise
 from chartwood.treebank.reader import as_trees
@@ -26,11 +28,11 @@ def held_out(trees: Iterable[Tree | None], max_length: int | None) -> list[tuple
 
 
 def comparisons(
-    parser: Parser, gold: Sequence[tuple[int, Tree]], decode: str, tagged: bool, jobs: int
+    pipeline: Pipeline, gold: Sequence[tuple[int, Tree]], decode: str, tagged: bool, jobs: int
 ) -> Iterator[tuple[Comparison, Tree | None]]:
     """Each sentence's comparison, and its parse."""
     sentences = (tagged_words(tree) if tagged else tree.leaves() for _, tree in gold)
-    results = answer_all(parser, sentences, Question(decode=decode, diagnose=False), jobs, None)
+    results = answer_all(pipeline, sentences, Question(decode=decode, diagnose=False), jobs, None)
     for (number, tree), result in zip(gold, results, strict=True):
         if result.refused:
             warn(f"sentence {number} counts as not parsed: {result.error}")
@@ -49,4 +51,4 @@ def evaluate(
 ) -> Scores:
     """Clean the gold trees, parse their words and score. A sentence without a parse counts against recall."""
     gold = held_out(as_trees(trees), max_length)
-    return summarise([comparison for comparison, _ in comparisons(parser, gold, decode, tagged, jobs)])
+    return summarise([comparison for comparison, _ in comparisons(inner(parser), gold, decode, tagged, jobs)])

@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from itertools import accumulate, zip_longest
 from typing import Any, NamedTuple
 
-from chartwood.forest.errors import InputError
-from chartwood.forest.tree import Span, Tree, escape_brackets, is_preterminal, positioned
+from chartwood.base.errors import InputError
+from chartwood.forest.nodes import Span
+from chartwood.forest.traversal import escape_brackets, is_preterminal, positioned
+from chartwood.forest.tree import Tree
 from chartwood.treebank.cleaning import TRACE, bare_label, tagged_words
 from chartwood.treebank.reader import as_trees
 

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from chartwood.forest.errors import InputError, listed, warn
-from chartwood.forest.files import PathLike, name_of, read_lines
-from chartwood.forest.tree import Tree, fold
+from chartwood.base.errors import InputError, listed, warn
+from chartwood.base.files import PathLike, name_of, read_lines
+from chartwood.forest.traversal import fold
+from chartwood.forest.tree import Tree
 
 ROOT = "TOP"  # what an unlabelled outer bracket is called
 

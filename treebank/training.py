@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-from chartwood.forest.errors import InputError
-from chartwood.forest.memory import collection_paused
+from chartwood.base.errors import InputError
+from chartwood.base.memory import collection_paused
 from chartwood.forest.tree import Tree
 from chartwood.parser.grammar.binarisation import fresh
+from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.model import Grammar
 from chartwood.parser.grammar.rules import Rule, Symbol, Word
 from chartwood.treebank.annotation import Annotator, Category, LocalTree
@@ -52,7 +53,7 @@ def train(
     chosen = settings(
         plain, clean, horizontal, vertical, annotate_tags, annotate_phrases, smoothing, unknown_words
     )
-    return estimate(prepared(as_trees(trees), chosen), chosen)
+    return Grammar(estimate(tally(prepared(as_trees(trees), chosen), chosen), chosen))
 
 
 def settings(plain: bool, *given: bool | int | str | None) -> Settings:
@@ -84,27 +85,31 @@ def prepared(trees: Iterable[Tree], chosen: Settings) -> list[Tree]:
     return kept
 
 
-def _annotated(
-    trees: Sequence[Tree], chosen: Settings
-) -> tuple[Annotator, Counter[LocalTree], Counter[Category]]:
-    """The annotator, and the counts of local trees and of roots."""
-    annotator = Annotator(trees, chosen.vertical, chosen.annotate_tags, chosen.annotate_phrases)
-    counts = Counter(local for tree in trees for local in annotator.local_trees(tree))
-    return annotator, counts, Counter(next(annotator.local_trees(tree))[0] for tree in trees)
+class Tally(NamedTuple):
+    annotator: Annotator
+    local_trees: Counter[LocalTree]
+    roots: Counter[Category]
 
 
-def rule_counts(trees: Sequence[Tree], chosen: Settings) -> dict[str, Counter[str]]:
+def tally(trees: Sequence[Tree], chosen: Settings) -> Tally:
+    with collection_paused():
+        annotator = Annotator(trees, chosen.vertical, chosen.annotate_tags, chosen.annotate_phrases)
+        counts = Counter(local for tree in trees for local in annotator.local_trees(tree))
+        return Tally(annotator, counts, Counter(next(annotator.local_trees(tree))[0] for tree in trees))
+
+
+def rule_counts(counted: Tally) -> dict[str, Counter[str]]:
     """Each left side's rules as text, with their counts; the lexical ones last."""
     families: dict[str, Counter[str]] = {}
-    for (lhs, rhs), count in sorted(_annotated(trees, chosen)[1].items(), key=lambda item: item[0][0].is_tag):
+    for (lhs, rhs), count in sorted(counted.local_trees.items(), key=lambda item: item[0][0].is_tag):
         rule = Rule(str(lhs), tuple(symbol if isinstance(symbol, Word) else str(symbol) for symbol in rhs))
         families.setdefault(rule.lhs, Counter())[str(rule)] += count
     return families
 
 
-def estimate(trees: Sequence[Tree], chosen: Settings) -> Grammar:
+def estimate(counted: Tally, chosen: Settings) -> CFG:
     with collection_paused():
-        annotator, counts, roots = _annotated(trees, chosen)
+        annotator, counts, roots = counted
         if chosen.horizontal is None and not (chosen.smoothing or chosen.unknown_words):
             # Here a label may be both a tag and a phrase, as it is for anyone who counts rules by hand.
             merged: Counter[tuple[Hashable, Sequence[Hashable]]] = Counter()
@@ -122,7 +127,7 @@ def estimate(trees: Sequence[Tree], chosen: Settings) -> Grammar:
             if isinstance(word, Word)
         }
         estimates: list[Estimate] = [
-            ("@ROOT", (root,), n / len(trees)) for root, n in roots.items() if len(roots) > 1
+            ("@ROOT", (root,), n / roots.total()) for root, n in roots.items() if len(roots) > 1
         ]
         if chosen.horizontal is None:
             estimates += _frequencies(phrases)
@@ -146,7 +151,7 @@ def _frequencies(counts: Mapping[R, int]) -> Iterator[Estimate]:
     return ((lhs, rhs, count / totals[lhs]) for (lhs, rhs), count in counts.items())
 
 
-def _grammar(estimates: Iterable[Estimate], start: Sequence[Hashable], signatures: bool) -> Grammar:
+def _grammar(estimates: Iterable[Estimate], start: Sequence[Hashable], signatures: bool) -> CFG:
     """Give every symbol a name of its own, and put each category's rules together, likeliest first."""
     names: dict[Hashable, str] = {}
     used: set[str] = set()
@@ -167,4 +172,4 @@ def _grammar(estimates: Iterable[Estimate], start: Sequence[Hashable], signature
     rules = [
         rule for family in families.values() for rule in sorted(family, key=lambda rule: -(rule.weight or 0))
     ]
-    return Grammar(rules, starts, name="<trained>", labels=labels, signatures=signatures)
+    return CFG(rules, tuple(starts), name="<trained>", labels=labels, signatures=signatures)

@@ -12,9 +12,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
-from chartwood.forest.errors import InputError, check_choice
+from chartwood.base.errors import InputError, check_choice
+from chartwood.base.files import replacing_text, write_file
 from chartwood.forest.export.terminal import harmless
-from chartwood.forest.files import replacing_text, write_file
 
 T = TypeVar("T")
 

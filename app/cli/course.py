@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Annotated
 
+from chartwood.base.errors import InputError, LimitError
 from chartwood.cli.console import (
     DONE,
     FAILED,
@@ -24,15 +25,13 @@ from chartwood.cli.options import (
     limit,
     option,
 )
-from chartwood.forest.errors import InputError, LimitError
 from chartwood.forest.export import latex
 from chartwood.forest.export.grids import Grid
-from chartwood.parser import trace as tracing
-from chartwood.parser.backtracking import Move, backtrack
-from chartwood.parser.diagnosis import diagnose
-from chartwood.parser.parser import Parser
-from chartwood.parser.sentence import Token
-from chartwood.parser.table import TABLE_FORMATS, ChartTable
+from chartwood.parser.course import trace as tracing
+from chartwood.parser.course.backtracking import Move, backtrack
+from chartwood.parser.course.chart_table import TABLE_FORMATS, ChartTable
+from chartwood.parser.grammar.tokens import Token
+from chartwood.parser.pipeline import Pipeline
 
 MaxSteps = Annotated[int, limit("--max-steps", "Steps of one parse.")]
 
@@ -44,20 +43,20 @@ _HTML_HEAD = (
 
 def _read(
     text: SentenceOptions, setup: ParserOptions, stop_early: bool, output: str | None
-) -> tuple[Parser, list[Token]]:
+) -> tuple[Pipeline, list[Token]]:
     refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon])
     sentence = text.sentence(setup.encoding)
-    parser = setup.parser(stop_early=stop_early)
+    pipeline = setup.pipeline(stop_early=stop_early)
     if setup.engine == "compiled":
         raise InputError("the compiled engine takes no steps that could be shown: leave out --engine")
-    tokens, notes = parser._read(sentence, text.exact, text.tagged)
+    tokens, notes = pipeline.read(sentence, text.exact, text.tagged)
     for note in notes:
         tell("note", note)
-    return parser, tokens
+    return pipeline, tokens
 
 
-def _recording(parser: Parser, tokens: Sequence[Token], max_steps: int) -> tracing.Recording:
-    recording = tracing.Recording(parser, tokens, max_steps)
+def _recording(pipeline: Pipeline, tokens: Sequence[Token], max_steps: int) -> tracing.Recording:
+    recording = tracing.Recording(pipeline.agenda, tokens, max_steps)
     if not recording.complete:
         raise LimitError(
             f"the parse is over the limit of {max_steps:,} steps: "
@@ -66,10 +65,10 @@ def _recording(parser: Parser, tokens: Sequence[Token], max_steps: int) -> traci
     return recording
 
 
-def _outcome(parser: Parser, tokens: Sequence[Token], parsed: object) -> int:
+def _outcome(pipeline: Pipeline, tokens: Sequence[Token], parsed: object) -> int:
     if parsed:
         return DONE
-    tell("no parse", diagnose(parser._tokenizer, parser._prepared, tokens))
+    tell("no parse", pipeline.why(tokens))
     return FAILED
 
 
@@ -98,11 +97,11 @@ def trace(
         raise InputError("--compare and --backtracking go neither together nor with --strategy or --agenda")
     if compare and stop_early:  # it applies to the best-first rows
         setup.agenda = "best-first"
-    parser, tokens = _read(text, setup, stop_early, output)
+    pipeline, tokens = _read(text, setup, stop_early, output)
     if backtracking:
-        return _outcome(parser, tokens, _backtrack(parser, tokens, max_steps, format, output))
+        return _outcome(pipeline, tokens, _backtrack(pipeline, tokens, max_steps, format, output))
     if compare:
-        efforts = tracing.compare(parser, tokens, max_steps)
+        efforts = tracing.compare(pipeline.agenda, tokens, max_steps)
         rows = [
             [*effort[:2], *(f"{number:,}" + "+" * (not effort.finished) for number in effort[2:5])]
             for effort in efforts
@@ -113,15 +112,15 @@ def trace(
             output,
             format,
         )
-        return _outcome(parser, tokens, parser._source(tokens))
-    recording = _recording(parser, tokens, max_steps)
+        return _outcome(pipeline, tokens, pipeline.source(tokens))
+    recording = _recording(pipeline, tokens, max_steps)
     if format == "json":
         with writer(output, format) as write:
             for step in recording.steps():
                 write(as_json(asdict(step)))
     else:
         emit(_step_table(recording).text(width), output)
-    return _outcome(parser, tokens, recording.run.goals())
+    return _outcome(pipeline, tokens, recording.run.goals())
 
 
 def _step_table(recording: tracing.Recording) -> Grid:
@@ -142,7 +141,7 @@ def _step_table(recording: tracing.Recording) -> Grid:
 
 
 def _backtrack(
-    parser: Parser, tokens: Sequence[Token], max_steps: int, format: str, output: str | None
+    pipeline: Pipeline, tokens: Sequence[Token], max_steps: int, format: str, output: str | None
 ) -> bool:
     def line(move: Move) -> str:
         rest = " ".join(token.text for token in tokens[move.position : move.position + 4])
@@ -154,7 +153,7 @@ def _backtrack(
     with writer(output, format) as write:
         if format == "text":
             write(f"{'#':>4}  {'operation':<9}  {'words left':<18}  action")
-        for move in backtrack(parser.grammar._index, tokens, max_steps):
+        for move in backtrack(pipeline.grammar.index, tokens, max_steps):
             parsed |= move.operation == "parse"
             write(as_json(move._asdict()) if format == "json" else line(move))
     return parsed
@@ -175,12 +174,12 @@ def chart(
     Example: chartwood chart "the young girl slept" -g telescope.pcfg --strategy cky -o triangle.tex
     """
     format = pick_format(format, output, TABLE_FORMATS)
-    parser, tokens = _read(text, setup, stop_early, output)
-    recording = _recording(parser, tokens, max_steps)
+    pipeline, tokens = _read(text, setup, stop_early, output)
+    recording = _recording(pipeline, tokens, max_steps)
     table = ChartTable(recording).format(format, width=screen_width(output))
     if format == "latex":
         table = "\n".join([latex.begin_document(), table, latex.END_DOCUMENT])
     elif format == "html":
         table = _HTML_HEAD + table
     emit(table, output, format)
-    return _outcome(parser, tokens, recording.run.goals())
+    return _outcome(pipeline, tokens, recording.run.goals())

@@ -4,6 +4,9 @@ import warnings
 from pathlib import Path
 from typing import Annotated
 
+from chartwood.base.errors import InputError
+from chartwood.base.limits import MAX_RULES
+from chartwood.base.numbers import counted
 from chartwood.cli.console import (
     DONE,
     FAILED,
@@ -26,13 +29,14 @@ from chartwood.cli.options import (
     limit,
     option,
 )
-from chartwood.forest.errors import InputError
 from chartwood.forest.export.grids import Grid
-from chartwood.forest.limits import MAX_RULES
-from chartwood.forest.numbers import counted
-from chartwood.parser.backtracking import left_corner_table
+from chartwood.parser.course.backtracking import left_corner_table
+from chartwood.parser.grammar import checks, generation
+from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.cnf import cnf_stages
 from chartwood.parser.grammar.formats import FORMATS
-from chartwood.parser.grammar.model import Grammar
+from chartwood.parser.grammar.formats.arrow_writing import write_nltk, write_textbook
+from chartwood.parser.grammar.formats.writing import TWO_FILES, lexicon_beside, save, write
 from chartwood.parser.grammar.rules import written
 from chartwood.parser.regression import failures, read_expectations
 
@@ -68,17 +72,17 @@ def check(
     with warnings.catch_warnings(record=True) as heard:
         grammar = setup.load(name)
     for warning in heard:  # the findings among these are listed below
-        if not any(str(warning.message).startswith(str(finding)) for finding in grammar._findings):
+        if not any(str(warning.message).startswith(str(finding)) for finding in grammar.findings):
             tell("warning", warning.message)
-    findings = grammar.check()
+    findings = checks.check(grammar)
     expectations = [] if sentences is None else read_expectations(sentences, setup.encoding)
-    failed = list(failures(setup.parser(grammar), expectations, exact, tagged))
+    failed = list(failures(setup.pipeline(grammar), expectations, exact, tagged))
     corners = {
         category: [
             " ".join(symbol if isinstance(symbol, str) else written(symbol) for symbol in part)
             for part in parts
         ]
-        for category, parts in (left_corner_table(grammar._index) if left_corners else {}).items()
+        for category, parts in (left_corner_table(grammar.index) if left_corners else {}).items()
     }
     findings += failed
     if format == "json":
@@ -94,7 +98,7 @@ def check(
             counted(sum(finding.level == level for finding in findings), level)
             for level in ("error", "warning")
         ]
-        lines.append(f"{grammar._name}: {counted(len(grammar.rules), 'rule')}, {', '.join(levels)}")
+        lines.append(f"{grammar.name}: {counted(len(grammar.rules), 'rule')}, {', '.join(levels)}")
         if expectations:
             lines.append(
                 f"{sentences}: {len(expectations) - len(failed):,} of "
@@ -140,8 +144,6 @@ def convert(
 
     Example: chartwood convert telescope.pcfg --cnf --steps
     """
-    from chartwood.parser.grammar.formats.writing import TWO_FILES, lexicon_beside, write
-
     to = to or _EXTENSIONS.get(Path(output or "").suffix, "nltk")
     output = None if output == "-" else output
     if steps and not (cnf and to in ("nltk", "textbook")):
@@ -157,18 +159,15 @@ def convert(
     if cnf:
         grammar, stages = _normal_form(grammar, to if steps else None, max_rules)
     if output is not None and lexicon_output is not None:
-        grammar.save(output, to, lexicon_output)
+        save(grammar, output, to, lexicon_output)
         tell("note", f"wrote the words to {lexicon_output}")
     else:
         emit(stages + write(grammar, to)[0], output, "grammar")
     return DONE
 
 
-def _normal_form(grammar: Grammar, format: str | None, max_rules: int) -> tuple[Grammar, str]:
+def _normal_form(grammar: CFG, format: str | None, max_rules: int) -> tuple[CFG, str]:
     """The result and, given a format, the stages before it as comments."""
-    from chartwood.parser.grammar.cnf import cnf_stages
-    from chartwood.parser.grammar.formats.arrow_writing import write_nltk, write_textbook
-
     stages = cnf_stages(grammar, max_rules)
     lines = []
     for number, stage in enumerate(stages if format else [], 1):
@@ -207,9 +206,9 @@ def generate(
     refuse_overwriting(output, [name, setup.grammar, setup.lexicon])
     grammar = setup.load(name)
     if sample or seed is not None:
-        sentences = grammar.sample(n, seed=seed, max_length=50 if max_length is None else max_length)
+        sentences = generation.sample(grammar, n, seed, 50 if max_length is None else max_length)
     else:
-        sentences = grammar.sentences(n, max_length=max_length)
+        sentences = generation.shortest(grammar, n, max_length)
     with writer(output) as write:
         for words in sentences:
             write(" ".join(words))

@@ -12,10 +12,10 @@ from typing import Annotated, Any
 import typer
 
 import chartwood
+from chartwood.base.errors import ChartwoodError, ChartwoodWarning
 from chartwood.cli import course, grammars, parse, seeing, treebanks
 from chartwood.cli.console import REFUSED, survive_any_encoding, tell
 from chartwood.cli.options import option, with_groups
-from chartwood.forest.errors import ChartwoodError, ChartwoodWarning
 
 COMMANDS: dict[str, Sequence[Callable[..., int]]] = {
     "Parse a sentence": [parse.parse, seeing.explain, seeing.forest, seeing.explore],

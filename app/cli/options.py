@@ -8,13 +8,15 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from chartwood.forest.errors import InputError
-from chartwood.forest.files import read_lines
+from chartwood.base.errors import InputError
+from chartwood.base.files import read_lines
+from chartwood.base.limits import MAX_GRAMMAR_SIZE, MAX_MEMORY, MAX_TOKENS, MAX_WORK
 from chartwood.forest.forest import Forest
-from chartwood.forest.limits import MAX_GRAMMAR_SIZE, MAX_MEMORY, MAX_TOKENS, MAX_WORK
+from chartwood.parser.engine import EngineSettings
+from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.formats import FORMATS
-from chartwood.parser.grammar.model import Grammar
-from chartwood.parser.parser import Parser
+from chartwood.parser.grammar.loading import load
+from chartwood.parser.pipeline import Pipeline
 
 DEFAULT_GRAMMAR = "english.pcfg"
 
@@ -111,17 +113,18 @@ class GrammarOptions:
     encoding: Encoding = None
     max_grammar_size: Annotated[int, limit("--max-grammar-size", "MiB in a grammar file.")] = MAX_GRAMMAR_SIZE
 
-    def load(self, argument: str | None = None) -> Grammar:
+    def load(self, argument: str | None = None) -> CFG:
         if argument is not None and self.grammar is not None:
             raise InputError("name the grammar once: as the argument, or with -g")
-        return Grammar.load(
-            next(name for name in (argument, self.grammar, DEFAULT_GRAMMAR) if name is not None),
+        name = next(name for name in (argument, self.grammar, DEFAULT_GRAMMAR) if name is not None)
+        return load(
+            name,
             self.lexicon,
-            format=self.grammar_format,
-            start=self.start,
-            normalize=self.normalize,
-            encoding=self.encoding,
-            max_grammar_size=self.max_grammar_size,
+            self.grammar_format,
+            self.start,
+            self.normalize,
+            self.encoding,
+            self.max_grammar_size,
         )
 
 
@@ -142,16 +145,11 @@ class ParserOptions(GrammarOptions):
     max_memory: Annotated[int, limit("--max-memory", "MiB for one parse.")] = MAX_MEMORY
     max_work: Annotated[int, limit("--max-work", "Millions of combinations for one parse.")] = MAX_WORK
 
-    def parser(self, grammar: Grammar | None = None, stop_early: bool = False) -> Parser:
-        return Parser(
+    def pipeline(self, grammar: CFG | None = None, stop_early: bool = False) -> Pipeline:
+        limits = self.max_tokens, self.max_memory, self.max_work
+        return Pipeline(
             grammar or self.load(),
-            self.strategy,
-            self.agenda,
-            self.engine,
-            stop_early=stop_early,
-            max_tokens=self.max_tokens,
-            max_memory=self.max_memory,
-            max_work=self.max_work,
+            EngineSettings(self.strategy, self.agenda, self.engine, stop_early, *limits),
         )
 
 

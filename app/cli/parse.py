@@ -7,6 +7,9 @@ from collections import deque
 from collections.abc import Iterator
 from typing import Annotated
 
+from chartwood.base.errors import InputError
+from chartwood.base.files import name_of, read_lines
+from chartwood.base.limits import MAX_TREES
 from chartwood.cli.console import (
     DONE,
     FAILED,
@@ -32,10 +35,7 @@ from chartwood.cli.options import (
     option,
 )
 from chartwood.cli.results import RESULT_FORMATS, Printer
-from chartwood.forest.errors import InputError
 from chartwood.forest.export.forest_formats import PICTURE_FORMATS
-from chartwood.forest.files import name_of, read_lines
-from chartwood.forest.limits import MAX_TREES
 from chartwood.parser.corpus import Question, Result, answer_all
 
 _FEW = 3  # trees that the text format draws unless told otherwise
@@ -99,14 +99,14 @@ def parse(
         require=tuple(narrowing.require or ()),
         forbid=tuple(narrowing.forbid or ()),
     )
-    parser = setup.parser(stop_early=stop_early)
+    pipeline = setup.pipeline(stop_early=stop_early)
     printer = Printer(format, question, text.input is not None, screen_width(output), heads, setup.encoding)
-    if format == "bllip" and not parser.grammar.weighted:
+    if format == "bllip" and not pipeline.grammar.weighted:
         raise InputError(
             "the bllip format needs probabilities: --normalize gives a category's rules equal ones"
         )
     if text.input is None:
-        (result,) = answer_all(parser, [text.sentence(setup.encoding)], question, 1, None)
+        (result,) = answer_all(pipeline, [text.sentence(setup.encoding)], question, 1, None)
         code = _report(result, "", quiet=format == "text" and output is None)
         # These formats can say that there is nothing; but a refusal never replaces a file.
         says_so = format == "json" or (
@@ -117,7 +117,7 @@ def parse(
         return code
 
     places: deque[str] = deque()
-    results = answer_all(parser, _sentences(text.input, setup.encoding, places), question, jobs or 1, None)
+    results = answer_all(pipeline, _sentences(text.input, setup.encoding, places), question, jobs or 1, None)
     if text.input != "-" or not sys.stdin.isatty():  # no bar while sentences are being typed
         results = with_progress(
             results, "parsing", lambda: _length(text, setup), output is None and sys.stdout.isatty()

@@ -2,19 +2,19 @@
 
 import math
 
+from chartwood.base.numbers import count_text, probability_text, share_text
 from chartwood.cli.console import as_json
 from chartwood.forest.export import latex
 from chartwood.forest.export.conllu import HeadRules, conllu
 from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.forest.export.notations import format_tree
 from chartwood.forest.export.terminal import draw
-from chartwood.forest.numbers import count_text, percent, probability_text
+from chartwood.forest.traversal import NO_TREE
 from chartwood.forest.tree import Tree
 from chartwood.parser.corpus import Question, Result
 
 RESULT_FORMATS = ("text", "brackets", "json", "indented", "bllip", "conllu", "latex", "qtree")
 
-_NO_TREE = "(())"  # keeps a corpus's lines in step; EVALB skips it
 _PACKAGES = {"latex": "forest", "qtree": "qtree"}
 
 
@@ -48,7 +48,7 @@ class Printer:
             opening = [latex.begin_document(_PACKAGES[self._format])] * (number == 1)
             return "\n".join([*opening, *(tree + "\n\\par\\bigskip" for tree in trees or ["(no parse)"])])
         several = self._question.all or self._question.k > 1
-        return "\n".join(trees or [_NO_TREE]) + "\n" * (self._many and several)
+        return "\n".join(trees or [NO_TREE]) + "\n" * (self._many and several)
 
     def closing(self) -> str | None:
         return latex.END_DOCUMENT if self._format in _PACKAGES else None
@@ -102,9 +102,5 @@ class Printer:
 def _caption(rank: int, tree: Tree, result: Result) -> str:
     if tree.logprob is None:
         return f"{rank}."
-    share = (
-        ""
-        if result.inside is None
-        else f", {percent(math.exp(tree.logprob - result.inside) or 1e-9)} of the total"
-    )
+    share = "" if result.inside is None else f", {share_text(tree.logprob, result.inside)} of the total"
     return f"{rank}. p = {probability_text(tree.logprob)} (log {tree.logprob:.4f}){share}"

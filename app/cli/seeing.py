@@ -7,6 +7,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
+from chartwood.base.errors import InputError
+from chartwood.base.fronts import inner
+from chartwood.base.limits import MAX_LINES
+from chartwood.base.numbers import counted
 from chartwood.cli.console import (
     DONE,
     FAILED,
@@ -18,12 +22,10 @@ from chartwood.cli.console import (
     tell,
 )
 from chartwood.cli.options import Narrowing, Output, ParserOptions, SentenceOptions, format_option, option
-from chartwood.forest.errors import InputError
+from chartwood.forest.export.explanation import ambiguity_text, ruler
 from chartwood.forest.export.forest_formats import FOREST_FORMATS, PICTURE_FORMATS, export_forest
 from chartwood.forest.forest import Forest
-from chartwood.forest.limits import MAX_LINES
-from chartwood.forest.numbers import counted
-from chartwood.parser.parser import Parser
+from chartwood.parser.pipeline import Pipeline
 
 Saved = Annotated[
     str | None,
@@ -48,11 +50,11 @@ def _forest(
     narrowing: Narrowing,
     saved: str | None,
     prune: float | None,
-    parser: Parser | None = None,
+    pipeline: Pipeline | None = None,
 ) -> Forest:
     if saved is None:
         sentence = text.sentence(setup.encoding)
-        result = (parser or setup.parser()).parse(sentence, exact=text.exact, tagged=text.tagged)
+        result = (pipeline or setup.pipeline()).parse(sentence, text.exact, text.tagged)
     elif text.words or text.input:
         raise InputError("give a sentence or --load, not both")
     else:
@@ -82,8 +84,6 @@ def explain(
 
     Example: chartwood explain "time flies like an arrow" --forbid PP:2-5
     """
-    from chartwood.forest.export.explanation import ambiguity_text, ruler
-
     format, width = pick_format(format, output, ["text", "json"]), screen_width(output)
     refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon, saved])
     result = _forest(text, setup, narrowing, saved, prune)
@@ -184,7 +184,7 @@ def forest(
     emit(
         result.to_graphviz(max_lines=max_lines, k=k).pipe(format=format)
         if is_picture
-        else export_forest(result, format),
+        else export_forest(inner(result), format),
         output,
         format,
     )
@@ -209,14 +209,18 @@ def explore(
     pick_format(None, output, ["html"])
     refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon])
     sentence = text.sentence(setup.encoding)
-    parser = setup.parser()
+    pipeline = setup.pipeline()
     result = _forest(
-        SentenceOptions([sentence], None, text.exact, text.tagged), setup, narrowing, None, prune, parser
+        SentenceOptions([sentence], None, text.exact, text.tagged), setup, narrowing, None, prune, pipeline
     )
     if not result:
         tell("no parse", result.error)
         return FAILED
-    emit(page(result, parser, parser._read(sentence, text.exact, text.tagged)[0]), output, "html")
+    emit(
+        page(inner(result), pipeline.agenda, pipeline.read(sentence, text.exact, text.tagged)[0]),
+        output,
+        "html",
+    )
     if output != "-":
         tell("note", f"wrote {Path(output)}: open it in a browser")
     return DONE

@@ -7,6 +7,8 @@ from typing import Annotated, Any
 
 from typer import Argument
 
+from chartwood.base.errors import InputError
+from chartwood.base.numbers import counted
 from chartwood.cli.console import (
     DONE,
     as_json,
@@ -28,10 +30,9 @@ from chartwood.cli.options import (
     format_option,
     option,
 )
-from chartwood.forest.errors import InputError
 from chartwood.forest.export.grids import Grid
 from chartwood.forest.glosses import excerpt
-from chartwood.forest.numbers import counted
+from chartwood.forest.traversal import NO_TREE
 from chartwood.parser.grammar.formats.native import write_native
 from chartwood.treebank import training
 from chartwood.treebank.evaluation import comparisons, held_out
@@ -117,10 +118,11 @@ def train(
     trees = training.prepared(
         with_progress(read_trees(treebanks, encoding=encoding), "reading", lambda: None), settings
     )
+    counts = training.tally(trees, settings)
     if table:
-        emit(_frequencies(training.rule_counts(trees, settings)).text(screen_width()), None)
+        emit(_frequencies(training.rule_counts(counts)).text(screen_width()), None)
     if output is not None:
-        grammar = training.estimate(trees, settings)
+        grammar = training.estimate(counts, settings)
         emit(write_native(grammar), output, "grammar")
         tell("note", f"{counted(len(trees), 'tree')} gave {counted(len(grammar.rules), 'rule')}")
     return DONE
@@ -163,12 +165,12 @@ def evaluate(
         refuse_overwriting(target, [*treebanks, setup.grammar, setup.lexicon])
     gold = held_out(read_trees(treebanks, encoding=setup.encoding), max_length)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    results = comparisons(setup.parser(), gold, decode, tagged, jobs or min(cores, 8, 1 + len(gold) // 100))
+    results = comparisons(setup.pipeline(), gold, decode, tagged, jobs or min(cores, 8, 1 + len(gold) // 100))
     found = []
     with writer(os.devnull if parses is None else parses, "brackets") as write:
         for comparison, tree in with_progress(results, "parsing", lambda: len(gold)):
             found.append(comparison)
-            write(str(tree or "(())"))
+            write(str(tree or NO_TREE))
     scores = summarise(found, worst)
     emit(
         as_json(asdict(scores)) if format == "json" else _report({"all": scores}, output, evalb=False),

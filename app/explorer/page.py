@@ -10,19 +10,20 @@ from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
-from chartwood.forest.errors import LimitError
+from chartwood.base.errors import LimitError
+from chartwood.base.limits import MAX_LINES
+from chartwood.base.numbers import counted, percent
+from chartwood.forest.ambiguities import ambiguities
 from chartwood.forest.export.explanation import subject
 from chartwood.forest.export.forest_picture import ForestDrawing
-from chartwood.forest.forest import Forest
-from chartwood.forest.limits import MAX_LINES
 from chartwood.forest.nodes import CONSTITUENT
-from chartwood.forest.numbers import counted, percent
+from chartwood.forest.packed import PackedForest
 from chartwood.forest.pruning import cycle_free, largest_part
 from chartwood.forest.source import Source
-from chartwood.parser.parser import Parser
-from chartwood.parser.sentence import Token
-from chartwood.parser.strategies import STRATEGIES, LeftCorner, Strategy
-from chartwood.parser.trace import Recording
+from chartwood.parser.agenda.agenda_engine import AgendaEngine
+from chartwood.parser.agenda.strategies import STRATEGIES, LeftCorner, Strategy
+from chartwood.parser.course.trace import Recording
+from chartwood.parser.grammar.tokens import Token
 
 # These keep the page small, and a click quick.
 _ALTERNATIVES = 8_000
@@ -32,17 +33,17 @@ _PICTURED_WORDS = 150
 _MAX_BYTES = 2_000_000
 
 
-def page(forest: Forest, parser: Parser, tokens: Sequence[Token]) -> str:
+def page(forest: PackedForest, engine: AgendaEngine, tokens: Sequence[Token]) -> str:
     omitted: list[str] = []
-    part = Forest(_embedded(forest, omitted), forest.tokens, forest._weighted)
+    part = PackedForest(_embedded(forest, omitted), forest.tokens, forest.weighted)
     picture, pictured = _picture(part, omitted)
     data = {
         "tokens": forest.tokens,
-        "weighted": forest._weighted,
+        "weighted": forest.weighted,
         **_nodes(part),
         "choices": _choices(part, omitted),
         "pictured": pictured,
-        **_steps(parser, tokens, omitted),
+        **_steps(engine, tokens, omitted),
         "notes": [note[0].upper() + note[1:] + "." for note in forest.notes],
         "omitted": omitted,
     }
@@ -65,16 +66,16 @@ def page(forest: Forest, parser: Parser, tokens: Sequence[Token]) -> str:
     return text
 
 
-def _embedded(forest: Forest, omitted: list[str]) -> Source:
+def _embedded(forest: PackedForest, omitted: list[str]) -> Source:
     """As much of the forest as fits, without cycles: the page's arithmetic is plain sums."""
-    source = forest._summable()
+    source = forest.summable()
     total = source.inside(source.root)
     pruned, threshold = largest_part(source, lambda part: cycle_free(part).whole.size, _ALTERNATIVES)
     kept = cycle_free(pruned)
-    if threshold or (kept is not forest._source and forest.count() == math.inf):
+    if threshold or (kept is not forest.source and forest.count() == math.inf):
         reasons = [f"nodes less likely than {min(threshold, 1):g}"] * bool(threshold)
         reasons += ["trees in which a constituent contains itself"] * (
-            kept is not pruned or source is not forest._source
+            kept is not pruned or source is not forest.source
         )
         share = percent(math.exp(kept.inside(kept.root) - total))
         try:
@@ -88,10 +89,10 @@ def _embedded(forest: Forest, omitted: list[str]) -> Source:
     return kept
 
 
-def _nodes(forest: Forest) -> dict[str, Any]:
+def _nodes(forest: PackedForest) -> dict[str, Any]:
     """Daughters before mothers. An alternative is the number of its weight, then those of its daughters."""
-    assert forest._source is not None
-    graph = forest._source.whole.alternatives
+    assert forest.source is not None
+    graph = forest.source.whole.alternatives
     number = {node: index for index, node in enumerate(graph)}
     weights: dict[float, int] = {}
     nodes = [
@@ -110,8 +111,8 @@ def _nodes(forest: Forest) -> dict[str, Any]:
     return {"nodes": nodes, "weights": list(weights)}
 
 
-def _choices(forest: Forest, omitted: list[str]) -> list[dict[str, Any]]:
-    found = forest.ambiguities(_CHOICES + 1, analyses=_ANALYSES)
+def _choices(forest: PackedForest, omitted: list[str]) -> list[dict[str, Any]]:
+    found = ambiguities(forest.weighable, forest.tokens, _CHOICES + 1, _ANALYSES)
     if len(found) > _CHOICES:
         omitted.append(f"Only the {_CHOICES} most contested choice points are listed.")
     return [
@@ -124,7 +125,7 @@ def _choices(forest: Forest, omitted: list[str]) -> list[dict[str, Any]]:
     ]
 
 
-def _picture(forest: Forest, omitted: list[str]) -> tuple[str, dict[str, Any]]:
+def _picture(forest: PackedForest, omitted: list[str]) -> tuple[str, dict[str, Any]]:
     if len(forest.tokens) > _PICTURED_WORDS:
         omitted.append(f"There is no forest picture for sentences of over {_PICTURED_WORDS} words.")
         return "", {}
@@ -134,10 +135,10 @@ def _picture(forest: Forest, omitted: list[str]) -> tuple[str, dict[str, Any]]:
     return re.sub(r"<!--.*?-->\n?", "", svg[svg.index("<svg") :], flags=re.DOTALL), spans
 
 
-def _steps(parser: Parser, tokens: Sequence[Token], omitted: list[str]) -> dict[str, Any]:
+def _steps(engine: AgendaEngine, tokens: Sequence[Token], omitted: list[str]) -> dict[str, Any]:
     """Unfiltered bottom-up is the plainest to follow, unless it is too long."""
-    for strategy in [parser._strategy] if parser._strategy else [Strategy, LeftCorner]:
-        recording = Recording(parser, tokens, _STEPS, strategy)
+    for strategy in [engine.strategy] if engine.strategy else [Strategy, LeftCorner]:
+        recording = Recording(engine, tokens, _STEPS, strategy)
         if recording.complete:
             break
     else:

@@ -16,9 +16,9 @@ from typing import Any
 import graphviz
 from rich.cells import cell_len
 
-from chartwood.forest.errors import ChartwoodError
+from chartwood.base.errors import ChartwoodError
+from chartwood.base.files import write_file
 from chartwood.forest.export.terminal import harmless
-from chartwood.forest.files import write_file
 
 LEVEL = 46  # points from one row of nodes to the next
 # Told apart by lightness and line width too, so that they survive greyscale.

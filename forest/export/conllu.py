@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from chartwood import grammars
-from chartwood.forest.errors import InputError
-from chartwood.forest.files import PathLike, name_of, read_lines
-from chartwood.forest.tree import Tree, fold, is_preterminal
+from chartwood.base.errors import InputError
+from chartwood.base.files import PathLike, name_of, read_lines
+from chartwood.forest.traversal import Branch, fold, is_preterminal
 
 _DIRECTIONS = ("left", "right", "left-any", "right-any")
 
@@ -59,7 +59,7 @@ def _bare(category: str) -> str:
     return re.split(r"(?<=\w)[-=^|]", category, maxsplit=1)[0]
 
 
-def conllu(tree: Tree, rules: HeadRules) -> str:
+def conllu(tree: Branch, rules: HeadRules) -> str:
     """The token lines. Relations are "root" and "dep": head rules give no others."""
     words: list[str] = []
     tags: dict[int, str] = {}
@@ -69,7 +69,7 @@ def conllu(tree: Tree, rules: HeadRules) -> str:
         words.append(text)
         return len(words)
 
-    def head(subtree: Tree, heads: list[int]) -> int:
+    def head(subtree: Branch, heads: list[int]) -> int:
         """The head word's number, or 0 for an empty constituent."""
         if is_preterminal(subtree):
             tags[heads[0]] = subtree.label

@@ -1,21 +1,16 @@
 """Choice points, written out for people."""
 
-from __future__ import annotations
-
 import html
 import math
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from rich.cells import cell_len
 
+from chartwood.base.numbers import counted, percent
+from chartwood.forest.choice_points import ChoicePoint
 from chartwood.forest.export.grids import Grid
 from chartwood.forest.glosses import excerpt
-from chartwood.forest.numbers import counted, percent
-
-if TYPE_CHECKING:
-    from chartwood.forest.ambiguities import Ambiguity
 
 
 def ruler(words: Sequence[str], width: int) -> str:
@@ -30,7 +25,7 @@ def ruler(words: Sequence[str], width: int) -> str:
     return "\n".join(line.rstrip() for row in rows for line in row)
 
 
-def subject(ambiguity: Ambiguity) -> str:
+def subject(ambiguity: ChoicePoint) -> str:
     place = f"{ambiguity.start}-{ambiguity.end}"
     words = f'"{excerpt(ambiguity.words.split(" "), 9)}"'
     if ambiguity.label == "":
@@ -40,12 +35,12 @@ def subject(ambiguity: Ambiguity) -> str:
     )
 
 
-def _heading(ambiguity: Ambiguity) -> str:
+def _heading(ambiguity: ChoicePoint) -> str:
     certain = ambiguity.probability > 1 - 1e-9
     return subject(ambiguity) + ("" if certain else f", where it occurs ({percent(ambiguity.probability)})")
 
 
-def _rows(ambiguity: Ambiguity) -> list[tuple[str, str, str]]:
+def _rows(ambiguity: ChoicePoint) -> list[tuple[str, str, str]]:
     def trees(count: float) -> str:
         return "∞ trees" if count == math.inf else counted(count, "tree").removeprefix("about ")
 
@@ -64,7 +59,7 @@ def _rows(ambiguity: Ambiguity) -> list[tuple[str, str, str]]:
     return rows
 
 
-def ambiguity_text(ambiguity: Ambiguity, width: int = 80) -> str:
+def ambiguity_text(ambiguity: ChoicePoint, width: int = 80) -> str:
     rows = _rows(ambiguity)
     size = max(len(trees) for _, trees, _ in rows)
     lines = textwrap.wrap(
@@ -82,7 +77,7 @@ def ambiguity_text(ambiguity: Ambiguity, width: int = 80) -> str:
     return "\n".join(lines)
 
 
-def ambiguities_html(ambiguities: Sequence[Ambiguity]) -> str:
+def ambiguities_html(ambiguities: Sequence[ChoicePoint]) -> str:
     parts = (
         f"<p><b>{html.escape(_heading(each))}</b></p>\n"
         + Grid(["probability", "trees", "analysis"], _rows(each), {0, 1}).html()

@@ -4,12 +4,13 @@ import math
 import re
 from pathlib import Path
 
-from chartwood.forest.errors import InputError, check_choice, warn
+from chartwood.base.errors import InputError, check_choice, warn
+from chartwood.base.files import PathLike
+from chartwood.base.limits import MAX_LINES
 from chartwood.forest.export.folding import folded
 from chartwood.forest.export.terminal import harmless
-from chartwood.forest.files import PathLike
-from chartwood.forest.forest import Forest
 from chartwood.forest.nodes import WORD, Node
+from chartwood.forest.packed import PackedForest
 from chartwood.forest.pruning import cycle_free
 
 PICTURE_FORMATS = ("dot", "svg", "png", "pdf")
@@ -25,20 +26,24 @@ def format_of(path: PathLike) -> str:
     return format
 
 
-def export_forest(forest: Forest, format: str) -> str | bytes:
+def export_forest(forest: PackedForest, format: str) -> str | bytes:
     check_choice("forest format", format, FOREST_FORMATS)
     if format == "json":
         from chartwood.forest.export.node_link import write_forest
 
         return write_forest(forest)
-    if not forest:
+    if forest.source is None:
         raise InputError(f"there is nothing to write: {forest.error}")
     if format == "graphml":
         return _graphml(forest)
-    return _egret(forest) if format == "egret" else bytes(forest.to_graphviz().pipe(format=format))
+    if format == "egret":
+        return _egret(forest)
+    from chartwood.forest.export.forest_picture import picture
+
+    return bytes(picture(forest, MAX_LINES, None).pipe(format=format))
 
 
-def _graphml(forest: Forest) -> str:
+def _graphml(forest: PackedForest) -> str:
     """GraphML has no lists, so tokens and daughters are joined by spaces."""
     import networkx as nx
 
@@ -52,8 +57,8 @@ def _graphml(forest: Forest) -> str:
     return "\n".join(["<?xml version='1.0' encoding='utf-8'?>", *nx.generate_graphml(graph), ""])
 
 
-def _egret(forest: Forest) -> str:
-    source = forest._source
+def _egret(forest: PackedForest) -> str:
+    source = forest.source
     assert source is not None
     if forest.count() == math.inf:
         warn("Egret's format has no cycles: writing the cycle-free trees")

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-from chartwood.forest.errors import CycleError, InputError
+from chartwood.base.errors import CycleError, InputError
+from chartwood.base.numbers import counted, percent
 from chartwood.forest.export.canvas import (
     FAINT,
     LEVEL,
@@ -22,20 +22,17 @@ from chartwood.forest.export.canvas import (
 from chartwood.forest.export.folding import folded
 from chartwood.forest.export.tree_picture import ranked_picture
 from chartwood.forest.nodes import WORD, Alternative, Node
-from chartwood.forest.numbers import counted, percent
+from chartwood.forest.packed import PackedForest
 from chartwood.forest.pruning import best_derivation, largest_part
 from chartwood.forest.source import Source
-
-if TYPE_CHECKING:
-    from chartwood.forest.forest import Forest
 
 _FOLD = 4
 _FAINTEST = 0.01  # if anything has to go, all that is less likely than this goes
 _ROUTED = 250  # nodes; beyond this, bending lines around them takes too long
 
 
-def picture(forest: Forest, max_lines: int | None, k: int | None) -> Picture:
-    if forest._source is None:
+def picture(forest: PackedForest, max_lines: int | None, k: int | None) -> Picture:
+    if forest.source is None:
         raise InputError(f"there is nothing to draw: {forest.error}")
     if k is None:
         return ForestDrawing(forest, max_lines).picture
@@ -58,8 +55,8 @@ def _lines(source: Source) -> int:
 class ForestDrawing:
     """`names` tells which element of the picture shows each node."""
 
-    def __init__(self, forest: Forest, max_lines: int | None) -> None:
-        source = self._source = forest._summable()
+    def __init__(self, forest: PackedForest, max_lines: int | None) -> None:
+        source = self._source = forest.summable()
         shown, threshold = (
             (source, 0.0) if max_lines is None else largest_part(source, _lines, max_lines, _FAINTEST)
         )
@@ -79,21 +76,21 @@ class ForestDrawing:
             [self.names[n] for n in sorted(self._nodes, key=lambda n: n.start) if n.kind == WORD]
         )
 
-    def _caption(self, forest: Forest, shown: Source, threshold: float) -> list[str]:
+    def _caption(self, forest: PackedForest, shown: Source, threshold: float) -> list[str]:
         count = shown.count()
         lines = [f"{counted(count, 'reading').capitalize()}{' shown' if threshold else ''}."]
         if count > 1:
-            lines[0] += f" Bold: the {'best' if forest._weighted else 'first'}. Ovals: the sides of a choice."
+            lines[0] += f" Bold: the {'best' if forest.weighted else 'first'}. Ovals: the sides of a choice."
             lines.append(
                 "Percentages are "
-                + ("posterior probabilities." if forest._weighted else "shares of all readings.")
+                + ("posterior probabilities." if forest.weighted else "shares of all readings.")
             )
         if threshold:
             kept = "the best tree" + (
                 f" and nodes of at least {100 * threshold:.2g}%" if threshold <= 1 else ""
             )
             lines.append(f"Pruned to stay readable: only {kept} are drawn.")
-        if self._source is not forest._source:
+        if self._source is not forest.source:
             lines.append("Trees with cycles are left out.")
         return [*lines, *(note[0].upper() + note[1:] + "." for note in forest.notes[:4])]
 

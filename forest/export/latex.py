@@ -1,7 +1,7 @@
 """LaTeX: escaping, trees for the forest and qtree packages, and a document around them."""
 
-from chartwood.forest.errors import warn
-from chartwood.forest.tree import Tree, bracketed
+from chartwood.base.errors import warn
+from chartwood.forest.traversal import Branch, bracketed, subtrees
 
 _ESCAPES = str.maketrans(
     {character: "\\" + character for character in "#$%&_{}"}
@@ -34,15 +34,15 @@ def begin_document(package: str | None = None) -> str:
     return f"\\documentclass[border=6pt,varwidth=\\maxdimen]{{standalone}}\n{uses}\\begin{{document}}"
 
 
-def forest_tree(tree: Tree) -> str:
+def forest_tree(tree: Branch) -> str:
     body = bracketed(
         tree, lambda label: f"[{{{escape(label)}}}", lambda w: f"[{{{escape(w)}}}, tier=word]", "]"
     )
     return f"\\begin{{forest}}\n{body}\n\\end{{forest}}"
 
 
-def qtree(tree: Tree) -> str:
-    if any(len(subtree.children) > 5 for subtree in tree.subtrees()):
+def qtree(tree: Branch) -> str:
+    if any(len(subtree.children) > 5 for subtree in subtrees(tree)):
         warn("qtree draws at most five daughters: load tikz-qtree in its place, or use --format latex")
     body = bracketed(tree, lambda label: f"[.{{{escape(label)}}}", lambda word: f"{{{escape(word)}}}", " ]")
     return f"\\Tree {body}"

@@ -7,13 +7,13 @@ from typing import Any
 
 import networkx as nx
 
-from chartwood.forest.errors import InputError
-from chartwood.forest.files import PathLike, name_of, read_lines
-from chartwood.forest.forest import Forest
+from chartwood.base.errors import InputError
+from chartwood.base.files import PathLike, name_of, read_lines
+from chartwood.base.limits import BYTES_PER_GRAPH_ALTERNATIVE, check_memory
 from chartwood.forest.graph import ALTERNATIVE, GraphSource, to_graph
 from chartwood.forest.hypergraph import Hypergraph, productive
-from chartwood.forest.limits import BYTES_PER_GRAPH_ALTERNATIVE, check_memory
 from chartwood.forest.nodes import CONSTITUENT, KINDS, LEAF, PARTIAL, WORD, Alternative, Node
+from chartwood.forest.packed import PackedForest
 from chartwood.forest.source import Stored
 
 FORMAT = "chartwood-forest"
@@ -22,21 +22,21 @@ VERSION = 1
 _BYTES_PER_CHARACTER = 20  # as parsed JSON, and then as a graph
 
 
-def numbered_graph(forest: Forest) -> nx.DiGraph[int]:
+def numbered_graph(forest: PackedForest) -> nx.DiGraph[int]:
     """The forest's graph with numbers for nodes, so that other programs can read it."""
-    if forest._source is not None:  # the graph, its copy, and the text
-        size = 3 * BYTES_PER_GRAPH_ALTERNATIVE * forest._source.whole.size
-        check_memory(size, forest._source.max_memory, "writing the forest", "prune it first, or ")
+    if forest.source is not None:  # the graph, its copy, and the text
+        size = 3 * BYTES_PER_GRAPH_ALTERNATIVE * forest.source.whole.size
+        check_memory(size, forest.source.max_memory, "writing the forest", "prune it first, or ")
     number = {node: index for index, node in enumerate(forest.graph)}
     graph: nx.DiGraph[Any] = nx.relabel_nodes(forest.graph, number)
     for _, data in graph.nodes(data=True):
         if data["kind"] == ALTERNATIVE:
             data["daughters"] = [number[daughter] for daughter in data["daughters"]]
-    graph.graph.update(root=number.get(graph.graph["root"]), tokens=forest.tokens, weighted=forest._weighted)
+    graph.graph.update(root=number.get(graph.graph["root"]), tokens=forest.tokens, weighted=forest.weighted)
     return graph
 
 
-def write_forest(forest: Forest) -> str:
+def write_forest(forest: PackedForest) -> str:
     graph = numbered_graph(forest)
     graph.graph.update(notes=forest.notes, error=forest.error)
     return (
@@ -44,7 +44,7 @@ def write_forest(forest: Forest) -> str:
     )
 
 
-def read_forest(path: PathLike, max_memory: float) -> Forest:
+def read_forest(path: PathLike, max_memory: float) -> PackedForest:
     name = name_of(path)
     lines, size = [], 0
     for line in read_lines(path):
@@ -93,14 +93,14 @@ def _are_strings(values: object) -> bool:
     return isinstance(values, list) and all(isinstance(value, str) for value in values)
 
 
-def _forest(data: dict[str, Any], max_memory: float) -> Forest:
+def _forest(data: dict[str, Any], max_memory: float) -> PackedForest:
     tokens, weighted, notes, error = (data["graph"][key] for key in ("tokens", "weighted", "notes", "error"))
     _require(
         _are_strings(tokens) and _are_strings(notes) and isinstance(weighted, bool), "its header is wrong"
     )
     if data["graph"]["root"] is None:
         _require(isinstance(error, str) and not data["nodes"], "it has no root")
-        return Forest(None, tokens, weighted, notes, error)
+        return PackedForest(None, tokens, weighted, notes, error)
     records = {record["id"]: record for record in data["nodes"]}
     nodes = {key: _node(record, tokens) for key, record in records.items() if record["kind"] != ALTERNATIVE}
     _require(
@@ -127,7 +127,7 @@ def _forest(data: dict[str, Any], max_memory: float) -> Forest:
     root = nodes[data["graph"]["root"]]
     _check_shape(root, alternatives, len(tokens))
     source = GraphSource(to_graph(Stored(root, alternatives, max_memory)), max_memory)
-    return Forest(source, tokens, weighted, notes)
+    return PackedForest(source, tokens, weighted, notes)
 
 
 def _node(record: dict[str, Any], tokens: list[str]) -> Node:

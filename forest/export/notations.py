@@ -2,26 +2,26 @@
 
 from collections.abc import Callable
 
-from chartwood.forest.errors import check_choice
+from chartwood.base.errors import check_choice
 from chartwood.forest.export.conllu import HeadRules, conllu
 from chartwood.forest.export.latex import forest_tree, qtree
 from chartwood.forest.export.terminal import draw
-from chartwood.forest.tree import Tree, escape_brackets, fold
+from chartwood.forest.traversal import Branch, brackets, escape_brackets, fold
 
 _MARGIN = 70
 
 
-def indented(tree: Tree) -> str:
+def indented(tree: Branch) -> str:
     """As NLTK prints a tree: on one line where that fits, else each daughter on a line of its own."""
     lengths: dict[int, int] = {}
 
-    def measure(subtree: Tree, children: list[int]) -> int:
+    def measure(subtree: Branch, children: list[int]) -> int:
         lengths[id(subtree)] = len(escape_brackets(subtree.label)) + 2 + sum(children) + max(len(children), 1)
         return lengths[id(subtree)]
 
     fold(tree, measure, lambda word: len(escape_brackets(word)))
     lines: list[str] = []
-    stack: list[tuple[Tree | str | None, int]] = [(tree, 0)]
+    stack: list[tuple[Branch | str | None, int]] = [(tree, 0)]
     while stack:
         part, indent = stack.pop()
         if part is None:
@@ -29,15 +29,15 @@ def indented(tree: Tree) -> str:
         elif isinstance(part, str):
             lines.append(" " * indent + escape_brackets(part))
         elif lengths[id(part)] + indent < _MARGIN:
-            lines.append(" " * indent + str(part))
+            lines.append(" " * indent + brackets(part))
         else:
             lines.append(" " * indent + "(" + escape_brackets(part.label))
             stack += [(None, indent), *((child, indent + 2) for child in reversed(part.children))]
     return "\n".join(lines)
 
 
-NOTATIONS: dict[str, Callable[[Tree], str]] = {
-    "brackets": str,
+NOTATIONS: dict[str, Callable[[Branch], str]] = {
+    "brackets": brackets,
     "indented": indented,
     "text": draw,
     "latex": forest_tree,
@@ -46,6 +46,6 @@ NOTATIONS: dict[str, Callable[[Tree], str]] = {
 }
 
 
-def format_tree(tree: Tree, format: str) -> str:
+def format_tree(tree: Branch, format: str) -> str:
     check_choice("tree format", format, NOTATIONS)
     return NOTATIONS[format](tree)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from chartwood.forest.tree import Tree, fold, is_preterminal
+from chartwood.forest.traversal import Branch, brackets, fold, is_preterminal, leaves
 
 _DEEPEST = 60  # beyond this no drawing helps, and its size would be quadratic
 _GAP = 2
@@ -26,11 +26,11 @@ def harmless(text: str, keep: str = "") -> str:
     return _UNSAFE.sub(lambda match: match[0] if match[0] in keep else ascii(match[0])[1:-1], text)
 
 
-def draw(tree: Tree, width: int = 80) -> str:
+def draw(tree: Branch, width: int = 80) -> str:
     """Top-down with the words on one line if that fits, else as an outline, else in brackets."""
     if fold(tree, lambda _, depths: 1 + max(depths, default=0), lambda _: 0) > _DEEPEST:
-        return harmless(str(tree))
-    if sum(cell_len(word) + _GAP for word in tree.leaves()) - _GAP <= width:
+        return harmless(brackets(tree))
+    if sum(cell_len(word) + _GAP for word in leaves(tree)) - _GAP <= width:
         block = fold(tree, _branch, _text)
         if block.width <= width:
             return "\n".join(line.rstrip() for line in block.lines)
@@ -63,7 +63,7 @@ def _beside(blocks: list[_Block]) -> _Block:
     return _Block([bar, *((" " * _GAP).join(row) for row in zip(*columns, strict=True))], width, middle)
 
 
-def _branch(tree: Tree, blocks: list[_Block]) -> _Block:
+def _branch(tree: Branch, blocks: list[_Block]) -> _Block:
     label, below = _text(tree.label), _beside(blocks or [_text("ε")])
     anchor = max(label.anchor, below.anchor)
     width = anchor + max(label.width - label.anchor, below.width - below.anchor)
@@ -72,7 +72,7 @@ def _branch(tree: Tree, blocks: list[_Block]) -> _Block:
     )
 
 
-def _outline(tree: Tree, children: list[list[str]]) -> list[str]:
+def _outline(tree: Branch, children: list[list[str]]) -> list[str]:
     if is_preterminal(tree) or not children:
         return [f"{tree.label} {tree.children[0] if children else 'ε'}"]
     lines = [tree.label]

@@ -1,13 +1,13 @@
 """Pictures of trees: one, or several side by side with their differences marked."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from chartwood.base.numbers import probability_text, share_text
 from chartwood.forest.export.canvas import LEVEL, MARK, MARK_FILL, Picture, markup, new_picture, text_width
-from chartwood.forest.numbers import percent, probability_text
-from chartwood.forest.tree import Span, Tree, fold
+from chartwood.forest.nodes import Span
+from chartwood.forest.traversal import Branch, fold, spans, subtrees
 
 _ROW_WIDTH = 1500  # points; further trees go on a new row
 _GAP = 14
@@ -28,11 +28,11 @@ class _Spot(NamedTuple):
         return (self.first + self.last) / 2
 
 
-def _lay_out(tree: Tree) -> tuple[list[_Spot], float]:
+def _lay_out(tree: Branch) -> tuple[list[_Spot], float]:
     """The spots, daughters first, and the tree's width."""
     spots: list[_Spot] = []
-    spans = iter(tree.spans())
-    column = max(text_width(subtree.label) for subtree in tree.subtrees() if len(subtree.children) < 2)
+    in_order = iter(spans(tree))
+    column = max(text_width(subtree.label) for subtree in subtrees(tree) if len(subtree.children) < 2)
     right: dict[int, float] = {}  # how far each level is taken
     width = 0.0
 
@@ -43,38 +43,36 @@ def _lay_out(tree: Tree) -> tuple[list[_Spot], float]:
         width += size
         return len(spots) - 1
 
-    def branch(subtree: Tree, daughters: list[int]) -> int:
+    def branch(subtree: Branch, daughters: list[int]) -> int:
         if not daughters:
-            return leaf(subtree.label, next(spans))
+            return leaf(subtree.label, next(in_order))
         first, last = spots[daughters[0]].first, spots[daughters[-1]].last
         x, half = (first + last) / 2, text_width(subtree.label) / 2 + 6
         level = 1 + max(spots[daughter].level for daughter in daughters)
         while right.get(level, -1e9) > x - half:  # a long label steps over its neighbour
             level += 1
         right[level] = x + half
-        spots.append(_Spot(subtree.label, next(spans), first, last, level, daughters))
+        spots.append(_Spot(subtree.label, next(in_order), first, last, level, daughters))
         return len(spots) - 1
 
     fold(tree, branch, leaf)
     return spots, max([width, *right.values()])
 
 
-def ranked_picture(trees: Sequence[Tree], inside: float | None) -> Picture:
+def ranked_picture(trees: Sequence[Branch], inside: float | None) -> Picture:
     """Each tree over its rank, its probability and, given the sentence's `inside` score, its share."""
 
     def title(rank: int, logprob: float | None) -> str:
-        share = (
-            "" if logprob is None or inside is None else f"  ({percent(math.exp(logprob - inside) or 1e-9)})"
-        )
+        share = "" if logprob is None or inside is None else f"  ({share_text(logprob, inside)})"
         return f"{rank}." if logprob is None else f"{rank}.  p = {probability_text(logprob)}{share}"
 
     return tree_picture(trees, [title(rank, tree.logprob) for rank, tree in enumerate(trees, 1)])
 
 
-def tree_picture(trees: Sequence[Tree], titles: Sequence[str] = ()) -> Picture:
-    shared = Counter(trees[0].spans())
+def tree_picture(trees: Sequence[Branch], titles: Sequence[str] = ()) -> Picture:
+    shared = Counter(spans(trees[0]))
     for tree in trees[1:]:
-        shared &= Counter(tree.spans())
+        shared &= Counter(spans(tree))
     picture = new_picture(["Shaded constituents are not in all of these trees."] if len(trees) > 1 else [])
     layouts = [_lay_out(tree) for tree in trees]
     width = max([size for _, size in layouts] + [text_width(title) for title in titles]) + 40

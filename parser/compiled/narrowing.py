@@ -13,16 +13,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chartwood.forest.nodes import CONSTITUENT, WORD
+from chartwood.forest.nodes import CONSTITUENT, WORD, Span
 from chartwood.forest.semirings import COUNTING, INSIDE, VITERBI, Semiring, eliminate
-from chartwood.forest.tree import Span
-from chartwood.parser.compiled.chart import Chart
 from chartwood.parser.compiled.inside import inside_widths
 from chartwood.parser.compiled.lanes import Ring
 from chartwood.parser.compiled.layout import Masks, Scores, Weights, Work
 from chartwood.parser.compiled.network import CompiledGrammar, Link, Valuation
 from chartwood.parser.compiled.outside import outside_width
-from chartwood.parser.sentence import Token
+from chartwood.parser.compiled.score_chart import ScoreChart
+from chartwood.parser.grammar.tokens import Token
 
 
 class Cell(NamedTuple):
@@ -36,7 +35,7 @@ class NarrowedGrammar(CompiledGrammar):
     """A grammar without empty rules, and the variants for one sentence's constraints."""
 
     def __init__(
-        self, chart: Chart, best: Scores, require: Collection[Span], forbid: Collection[Span]
+        self, chart: ScoreChart, best: Scores, require: Collection[Span], forbid: Collection[Span]
     ) -> None:
         base = self._base = chart.grammar
         self.number, self.start, self.empties = base.number, base.start, base.empties
@@ -118,12 +117,12 @@ class NarrowedGrammar(CompiledGrammar):
         return self._extended(self._base.counting, COUNTING, lambda _: 1)
 
 
-class NarrowedChart(Chart):
+class NarrowedChart(ScoreChart):
     """Runs each width in two halves, binary rules and links, and rearranges the bench in between."""
 
     grammar: NarrowedGrammar
 
-    def __init__(self, grammar: NarrowedGrammar, tokens: Sequence[Token], base: Chart) -> None:
+    def __init__(self, grammar: NarrowedGrammar, tokens: Sequence[Token], base: ScoreChart) -> None:
         self._base_masks = base.plan.may_start, base.plan.may_end
         super().__init__(grammar, tokens, base.max_memory, base.max_work)
         for (start, end), cell in grammar.cells.items():

@@ -2,40 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from chartwood.forest.tree import Span
+from chartwood.forest.nodes import Span
 from chartwood.parser.compiled.layout import Integers, Scores
-
-if TYPE_CHECKING:
-    from chartwood.parser.compiled.tables import TableSource
+from chartwood.parser.compiled.score_chart import ScoreChart
+from chartwood.parser.compiled.sums import Sums
+from chartwood.parser.grammar.tokens import Token
 
 
 class Posteriors(Mapping[Span, float]):
     """The scores are all there from the start. There can be millions, so keys are made on demand."""
 
-    def __init__(self, source: TableSource) -> None:
-        self._source = source
-        self._outside = source.sums.outside
-        self._labelled = dict(source.grammar.labelled)
-        for token in source.tokens:
+    def __init__(
+        self, chart: ScoreChart, sums: Sums, tokens: Sequence[Token], useful: Callable[[], np.ndarray]
+    ) -> None:
+        self._chart, self._sums, self._useful = chart, sums, useful
+        self._outside = sums.outside
+        self._labelled = dict(chart.grammar.labelled)
+        for token in tokens:
             if token.tag is not None and token.word:  # a word of the grammar that trees show as a tag
-                symbols = [*self._labelled.get(token.tag, ()), source.grammar.number[token.word]]
+                symbols = [*self._labelled.get(token.tag, ()), chart.grammar.number[token.word]]
                 self._labelled[token.tag] = list(dict.fromkeys(symbols))
 
     def __getitem__(self, span: Span) -> float:
-        source = self._source
-        if not (
-            isinstance(span, tuple) and len(span) == 3 and 0 <= span[1] <= span[2] <= source.chart.length
-        ):
+        if not (isinstance(span, tuple) and len(span) == 3 and 0 <= span[1] <= span[2] <= self._chart.length):
             raise KeyError(span)
-        places = [source.chart.place(symbol, *span[1:]) for symbol in self._labelled.get(span[0], ())]
-        total = float(source.sums.posteriors(places).sum())
-        if not (total > 0 or source.useful[places].any()):
+        places = [self._chart.place(symbol, *span[1:]) for symbol in self._labelled.get(span[0], ())]
+        total = float(self._sums.posteriors(places).sum())
+        if not (total > 0 or self._useful()[places].any()):
             raise KeyError(span)
         return total
 
@@ -55,15 +53,15 @@ class Posteriors(Mapping[Span, float]):
     @cached_property
     def _table(self) -> tuple[Integers, Scores]:
         """For every constituent, its (label's number, start, end) and its posterior."""
-        chart = self._source.chart
+        chart = self._chart
         label_of = np.full(len(chart.grammar.symbols), -1)
         for number, labelled in enumerate(self._labelled.values()):
             label_of[labelled] = number
-        places = np.flatnonzero(self._source.useful)
+        places = np.flatnonzero(self._useful())
         symbols, starts, ends = chart.locate(places)
         shown = label_of[symbols] >= 0
         shape = len(self._labelled), chart.length + 1, chart.length + 1
         flat = np.ravel_multi_index((label_of[symbols][shown], starts[shown], ends[shown]), shape)
         keys, which = np.unique(flat, return_inverse=True)
-        totals = np.bincount(which, self._source.sums.posteriors(places[shown])).astype(np.float64)
+        totals = np.bincount(which, self._sums.posteriors(places[shown])).astype(np.float64)
         return np.stack(np.unravel_index(keys, shape), axis=1), totals

@@ -7,15 +7,16 @@ from functools import cached_property
 
 import numpy as np
 
-from chartwood.forest.errors import CycleError, no_finite_sum, no_maximum
+from chartwood.base.errors import CycleError
+from chartwood.forest.cycles import no_finite_sum, no_maximum
 from chartwood.forest.hypergraph import ordered_components
 from chartwood.forest.nodes import PARTIAL
 from chartwood.forest.semirings import log_sum
-from chartwood.parser.compiled.chart import Chart
 from chartwood.parser.compiled.inside import within
 from chartwood.parser.compiled.lanes import LogSum, MaxPlus, Real, Residue, Ring
 from chartwood.parser.compiled.layout import Scores, Weights
 from chartwood.parser.compiled.network import CompiledGrammar, Valuation
+from chartwood.parser.compiled.score_chart import ScoreChart
 
 # While scores and weights stay in these ranges, no product of two scores and a weight leaves a float's.
 _SCORE_RANGE = 1e130
@@ -74,26 +75,22 @@ class Weighings:
         return self._weights(self.grammar.counting, str(prime), convert, 0)
 
 
-def goal_places(chart: Chart) -> list[int]:
-    return [chart.place(symbol, 0, chart.length) for symbol in chart.grammar.start]
-
-
-def marked(chart: Chart, weighings: Weighings, valuation: Valuation) -> Scores:
+def marked(chart: ScoreChart, weighings: Weighings, valuation: Valuation) -> Scores:
     """Above 0 for each node that has a tree with a diverging step."""
     return chart.fill(MaxPlus(), weighings.marks(valuation), np.zeros(len(chart.words)))
 
 
-def check_cycles(chart: Chart, weighings: Weighings, valuation: Valuation) -> None:
+def check_cycles(chart: ScoreChart, weighings: Weighings, valuation: Valuation) -> None:
     """Raise an error that names a cycle, if one diverges on a complete parse."""
     if not valuation.diverges:
         return
     inside = marked(chart, weighings, valuation)
-    if inside[goal_places(chart)].max() > 0:
+    if inside[chart.goal_places()].max() > 0:
         outside = chart.outside(MaxPlus(), weighings.marks(valuation), inside, 0.0)
         raise _cycle_error(chart, valuation, inside[: chart.size] + outside[: chart.size] > -math.inf)
 
 
-def _cycle_error(chart: Chart, valuation: Valuation, useful: np.ndarray) -> CycleError:
+def _cycle_error(chart: ScoreChart, valuation: Valuation, useful: np.ndarray) -> CycleError:
     grammar = chart.grammar
 
     def in_use(symbol: int, widths: range) -> bool:
@@ -125,7 +122,7 @@ class Sums:
     """
 
     def __init__(
-        self, chart: Chart, weighings: Weighings, valuation: Valuation, words: Scores, scale: Scores
+        self, chart: ScoreChart, weighings: Weighings, valuation: Valuation, words: Scores, scale: Scores
     ) -> None:
         self._chart = chart
         self._before = [0.0, *np.cumsum(scale).tolist()]
@@ -140,7 +137,7 @@ class Sums:
             self.inside = chart.fill(self._ring, weights, words)
         self._weights = weights
         self.in_logs = isinstance(self._ring, LogSum)
-        self._total = log_sum(self._log(self.inside.item(at)) for at in goal_places(chart))
+        self._total = log_sum(self._log(self.inside.item(at)) for at in chart.goal_places())
         chart.keep(self.inside)
 
     @cached_property
@@ -166,7 +163,9 @@ class Sums:
         return product
 
 
-def exact_counts(chart: Chart, weighings: Weighings, places: Sequence[int], outside: bool) -> list[float]:
+def exact_counts(
+    chart: ScoreChart, weighings: Weighings, places: Sequence[int], outside: bool
+) -> list[float]:
     """The number of trees under each place, followed, if asked, by the number of contexts around each."""
     valuation, at = chart.grammar.counting, list(places)
     words = np.zeros(len(chart.words))

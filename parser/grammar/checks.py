@@ -5,22 +5,22 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 
-from chartwood.forest.errors import listed
+from chartwood.base.errors import listed
 from chartwood.forest.hypergraph import Hypergraph
 from chartwood.forest.inside_outside import inside_scores
 from chartwood.forest.nodes import Alternative
 from chartwood.forest.semirings import INSIDE, eliminate
-from chartwood.parser.grammar.index import deriving, grouped
-from chartwood.parser.grammar.model import Grammar
+from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.index import grouped
 from chartwood.parser.grammar.rules import Finding, Rule, Symbol, Word, plain, weight_of, written
 from chartwood.parser.grammar.structure import empty_forest, reachable
 
 _COMPARISONS = 2_000_000  # of names, in the search for typos
 
 
-def check(grammar: Grammar) -> list[Finding]:
+def check(grammar: CFG) -> list[Finding]:
     """The findings, in the order of their lines."""
-    findings = [*grammar._findings, *_categories(grammar), *_misread_words(grammar), *_cycles(grammar)]
+    findings = [*grammar.findings, *_categories(grammar), *_misread_words(grammar), *_cycles(grammar)]
     findings += [
         Finding("note", "empty", rule.place, f"{rule.lhs} has an empty rule")
         for rule in grammar.rules
@@ -30,7 +30,7 @@ def check(grammar: Grammar) -> list[Finding]:
     def line(finding: Finding) -> tuple[bool, int]:
         name, _, number = finding.place.rpartition(":")
         with suppress(ValueError):
-            return name != grammar._name, int(number)
+            return name != grammar.name, int(number)
         return True, 0
 
     return sorted(findings, key=line)
@@ -42,7 +42,7 @@ def _near(name: str, names: Collection[str]) -> str | None:
     return next(same, None) or next(iter(difflib.get_close_matches(name, names, 1, 0.65)), None)
 
 
-def _categories(grammar: Grammar) -> Iterator[Finding]:
+def _categories(grammar: CFG) -> Iterator[Finding]:
     defined = grouped(grammar.rules, lambda rule: rule.lhs)
     undefined = {
         s: rule
@@ -50,7 +50,7 @@ def _categories(grammar: Grammar) -> Iterator[Finding]:
         for s in rule.rhs
         if isinstance(s, str) and s not in defined
     }
-    reached, alive = reachable(grammar.rules, grammar.start), deriving(grammar._index.rules, words=True)
+    reached, alive = reachable(grammar.rules, grammar.start), grammar.index.productive
     unused = [category for category in defined if category not in reached]
     guess = len(undefined) * len(defined) < _COMPARISONS
     for category, rule in undefined.items():
@@ -62,7 +62,7 @@ def _categories(grammar: Grammar) -> Iterator[Finding]:
     guess = len(unused) * len(defined) < _COMPARISONS
     used = [category for category in defined if category in reached]
     for category, rules in defined.items():
-        if grammar._labels.get(category, "") is None:
+        if grammar.index.label(category) is None:
             continue
         if category not in reached:
             near = guess and len(category) > 2 and _near(category, used)
@@ -82,7 +82,7 @@ def _categories(grammar: Grammar) -> Iterator[Finding]:
             )
 
 
-def _misread_words(grammar: Grammar) -> Iterator[Finding]:
+def _misread_words(grammar: CFG) -> Iterator[Finding]:
     """Where no quotes mark words, a misspelt category becomes a word."""
     categories = list(dict.fromkeys(rule.lhs for rule in grammar.rules))
     suspects = {
@@ -101,8 +101,8 @@ def _misread_words(grammar: Grammar) -> Iterator[Finding]:
             yield Finding("warning", "typo", rule.place, message)
 
 
-def _cycles(grammar: Grammar) -> Iterator[Finding]:
-    rules = grammar._index.phrasal
+def _cycles(grammar: CFG) -> Iterator[Finding]:
+    rules = grammar.index.phrasal
     empty = inside_scores(empty_forest(rules))
     links: dict[Symbol, list[Alternative[Symbol]]] = {}
     origin: dict[tuple[Symbol, Symbol], Rule] = {}

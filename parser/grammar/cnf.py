@@ -6,48 +6,47 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-import networkx as nx
-
-from chartwood.forest.errors import InputError, listed, no_finite_sum, warn
+from chartwood.base.errors import InputError, listed, warn
+from chartwood.base.limits import over_limit
+from chartwood.forest.cycles import no_finite_sum
 from chartwood.forest.hypergraph import ordered_components
 from chartwood.forest.inside_outside import inside_scores
-from chartwood.forest.limits import over_limit
 from chartwood.forest.semirings import INSIDE, VITERBI, eliminate, solve
 from chartwood.parser.grammar.binarisation import binarise, fresh
+from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.draft import SUM_TOLERANCE
-from chartwood.parser.grammar.index import grouped
-from chartwood.parser.grammar.model import Grammar
+from chartwood.parser.grammar.index import grouped, reached, successors
 from chartwood.parser.grammar.rules import Rule, Symbol, Word, plain, weight_of
 from chartwood.parser.grammar.structure import empty_forest, useful_rules
 
 
 class Stage(NamedTuple):
     title: str
-    grammar: Grammar
+    grammar: CFG
 
 
-def cnf_stages(grammar: Grammar, max_rules: int) -> list[Stage]:
+def cnf_stages(grammar: CFG, max_rules: int) -> list[Stage]:
     """The grammar after each step. The last has only A -> B C, A -> 'w', and perhaps an empty start."""
-    if grammar._signatures:
-        warn(f"{grammar._name}: the normal form keeps only <unk> of the unknown-word model")
+    if grammar.signatures:
+        warn(f"{grammar.name}: the normal form keeps only <unk> of the unknown-word model")
     one = 1.0 if grammar.weighted else None
-    used, start = set(grammar._index.categories), list(grammar.start)
+    used, start = set(grammar.index.categories), list(grammar.start)
     stages: list[Stage] = []
 
     def stage(title: str, rules: Iterable[Rule]) -> list[Rule]:
         kept = useful_rules(_merged(rules), start)
         if not kept:
-            raise InputError(f"{grammar._name}: the grammar derives no sentence, so it has no normal form")
+            raise InputError(f"{grammar.name}: the grammar derives no sentence, so it has no normal form")
         kept.sort(key=lambda rule: rule.lhs not in start)
         stages.append(
             Stage(
-                title, Grammar(kept, [s for s in start if any(r.lhs == s for r in kept)], name=grammar._name)
+                title, CFG(kept, tuple(s for s in start if any(r.lhs == s for r in kept)), name=grammar.name)
             )
         )
         return kept
 
-    rules = stage("Drop what takes part in no sentence", grammar._index.rules)
-    if len(start) > 1 or start[0] in grammar._index.nullable:
+    rules = stage("Drop what takes part in no sentence", grammar.index.rules)
+    if len(start) > 1 or start[0] in grammar.index.nullable:
         old, start = start, [fresh("ROOT", used)]
         rules = stage("Add a new start symbol", [*(Rule(start[0], (symbol,), one) for symbol in old), *rules])
     rules = stage("Give each word in a longer rule a category", _without_inner_words(rules, used, one))
@@ -60,11 +59,11 @@ def cnf_stages(grammar: Grammar, max_rules: int) -> list[Stage]:
     rules = [Rule(names.get(r.lhs, r.lhs), tuple(names.get(s, s) for s in r.rhs), *r[2:]) for r in rules]
     start = [names.get(start[0], start[0])]
     final = [*rules, *_lost_weight(rules, used)] if grammar.weighted else rules
-    original = set(grammar._index.categories)
+    original = set(grammar.index.categories)
     if renamed := [f"{old} to {new}" for old, new in names.items() if old in original]:
-        warn(f"{grammar._name}: renamed {listed(renamed, 3)}, so that NLTK reads the result")
+        warn(f"{grammar.name}: renamed {listed(renamed, 3)}, so that NLTK reads the result")
     if names or len(final) > len(rules):
-        stages.append(Stage("Make it readable to NLTK", Grammar(final, start, name=grammar._name)))
+        stages.append(Stage("Make it readable to NLTK", CFG(final, tuple(start), name=grammar.name)))
     return stages
 
 
@@ -128,8 +127,8 @@ def _without_unary_rules(rules: Sequence[Rule], weighted: bool, max_rules: int) 
     others = grouped(families.get(False, []), lambda rule: rule.lhs)
     tops = {top for _, top, _ in links}
     categories: list[Symbol] = list(dict.fromkeys(rule.lhs for rule in rules))
-    below: nx.DiGraph[Symbol] = nx.DiGraph([(top, bottom) for bottom, top, _ in links])
-    size = sum(len(others.get(plain(bottom), ())) for top in tops for bottom in nx.descendants(below, top))
+    below = successors((top, bottom) for bottom, top, _ in links)
+    size = sum(len(others.get(plain(bottom), ())) for top in tops for bottom in reached(below, top) - {top})
     if size > max_rules:
         raise over_limit(f"the normal form would have about {size:,} rules", f"{max_rules:,}", "max_rules")
     for target, source, weight in steps:

@@ -5,32 +5,17 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
-from chartwood.forest.errors import InputError, listed
-from chartwood.parser.grammar.model import Grammar
-from chartwood.parser.grammar.rules import Finding, Rule, Symbol, written
+from chartwood.base.errors import InputError, listed
+from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.repetition import expand
+from chartwood.parser.grammar.rules import Entry, Finding, Rule
 
 CONVENTIONAL_STARTS = ("ROOT", "TOP", "START", "S")
 SUM_TOLERANCE = 1e-3  # three-digit thirds pass
 
 _DECIMAL = r"[-+−]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?"
 _NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?|[-+]?(?:nan|NaN|NAN|inf|Inf|[iI]nfinity)")
-
-
-class Entry(NamedTuple):
-    """A rule as it was written. `repeats` has "", "?", "*" or "+" for each symbol, or is empty."""
-
-    lhs: str
-    rhs: tuple[Symbol, ...]
-    weight: float | None
-    place: str
-    repeats: tuple[str, ...] = ()
-
-    def __str__(self) -> str:
-        marks = self.repeats or [""] * len(self.rhs)
-        symbols = (s if isinstance(s, str) else written(s) for s in self.rhs)
-        return " ".join([self.lhs, "->", *(s + mark for s, mark in zip(symbols, marks, strict=True))])
 
 
 @dataclass
@@ -69,7 +54,7 @@ def read_weight(text: str, place: str) -> float:
     return weight
 
 
-def finish(draft: Draft, name: str, start: Sequence[str], normalize: bool) -> Grammar:
+def finish(draft: Draft, name: str, start: Sequence[str], normalize: bool) -> CFG:
     if not draft.entries and not draft.lexicon:
         raise InputError(f"{name}: no rules found: a rule looks like S -> NP VP")
     findings: list[Finding] = []
@@ -78,14 +63,12 @@ def finish(draft: Draft, name: str, start: Sequence[str], normalize: bool) -> Gr
     rules = [Rule(*entry[:4]) for entry in entries]
     patterns = entries if any(entry.repeats for entry in entries) else []
     if patterns:
-        from chartwood.parser.grammar.repetition import expand
-
         rules, helpers = expand(entries)
         labels |= dict.fromkeys(helpers)
     starts = _starts(draft, start, list(dict.fromkeys(entry.lhs for entry in entries)), name)
-    return Grammar(
+    return CFG(
         rules,
-        starts,
+        tuple(starts),
         name=name,
         labels=labels,
         signatures=draft.signatures,

@@ -6,11 +6,11 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import accumulate, islice, product
 
-from chartwood.forest.errors import InputError, LimitError
-from chartwood.forest.limits import MAX_TOKENS
+from chartwood.base.errors import InputError, LimitError
+from chartwood.base.limits import MAX_TOKENS
 from chartwood.parser.grammar.binarisation import binarise
+from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.index import deriving, grouped
-from chartwood.parser.grammar.model import Grammar
 from chartwood.parser.grammar.rules import Rule, Symbol, Word, weight_of
 from chartwood.parser.grammar.signatures import is_stand_in
 from chartwood.parser.grammar.structure import useful_rules
@@ -20,21 +20,21 @@ _TRIES = 2000  # for each sampled sentence
 Words = tuple[str, ...]
 
 
-def _rules(grammar: Grammar, n: int) -> list[Rule]:
+def _rules(grammar: CFG, n: int) -> list[Rule]:
     """The rules that lead to sentences; without stand-ins such as <unk>, if there are sentences without."""
     if n < 0:
         raise InputError(f"the number of sentences must not be negative, but is {n}")
-    rules = grammar._index.rules
+    rules = grammar.index.rules
     spelt = [r for r in rules if not any(isinstance(s, Word) and is_stand_in(s.text) for s in r.rhs)]
     useful = useful_rules(spelt, grammar.start) or useful_rules(rules, grammar.start)
     if not useful:
-        raise InputError(f"{grammar._name}: the grammar derives no sentence: chartwood check shows why")
+        raise InputError(f"{grammar.name}: the grammar derives no sentence: chartwood check shows why")
     return useful
 
 
-def shortest(grammar: Grammar, n: int, max_length: int | None) -> Iterator[list[str]]:
+def shortest(grammar: CFG, n: int, max_length: int | None) -> Iterator[list[str]]:
     """Builds each symbol's strings length by length. No symbol needs more than `n` of one length."""
-    rules, _ = binarise(_rules(grammar, n), grammar._index.categories)
+    rules, _ = binarise(_rules(grammar, n), grammar.index.categories)
     strings: dict[Symbol, dict[int, dict[Words, None]]] = {rule.lhs: {} for rule in rules}
     strings |= {s: {1: {(s.text,): None}} for rule in rules for s in rule.rhs if isinstance(s, Word)}
     # When a symbol gains a string, these rules may gain one of the same length.
@@ -78,12 +78,12 @@ def shortest(grammar: Grammar, n: int, max_length: int | None) -> Iterator[list[
         raise LimitError(f"the next sentence is over the limit of {MAX_TOKENS:,} words: raise --max-length")
 
 
-def sample(grammar: Grammar, n: int, seed: int | None, max_length: int) -> Iterator[list[str]]:
+def sample(grammar: CFG, n: int, seed: int | None, max_length: int) -> Iterator[list[str]]:
     """Expands from the top by the rules' weights, and starts over when a sentence grows too long."""
     families = grouped(_rules(grammar, n), lambda rule: rule.lhs)
     totals = {lhs: list(accumulate(map(weight_of, rules))) for lhs, rules in families.items()}
     # Weight that leads to no sentence is a failed try, or the other rules would be drawn too often.
-    whole = grouped(grammar._index.rules, lambda rule: rule.lhs)
+    whole = grouped(grammar.index.rules, lambda rule: rule.lhs)
     scale = {
         lhs: sum(map(weight_of, whole[lhs])) if grammar.weighted else totals[lhs][-1] for lhs in families
     }

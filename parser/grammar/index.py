@@ -74,8 +74,21 @@ class GrammarIndex:
     def nullable(self) -> frozenset[Symbol]:
         return frozenset(deriving(self.phrasal, words=False) if None in self.by_first else ())
 
+    @cached_property
+    def productive(self) -> set[Symbol]:
+        """The categories that derive some string of words."""
+        return deriving(self.rules, words=True)
+
+    @cached_property
+    def tags(self) -> set[str]:
+        return {rule.lhs for rules in self.lexicon.values() for rule in rules}
+
+    def label(self, category: str) -> str | None:
+        """What trees call a category; None if they do not show it."""
+        return self.labels.get(category, category)
+
     def naming(self, category: str) -> Naming:
-        label = self.labels.get(category, category)
+        label = self.label(category)
         if label is None:
             return HELPER, category, ""
         return CONSTITUENT, label, "" if label == category else category
@@ -83,18 +96,18 @@ class GrammarIndex:
     def left_corners(self, symbol: Symbol) -> frozenset[Symbol]:
         """The left-corner table: `symbol`, the first symbols of its rules, theirs, and so on."""
         if symbol not in self._left_corners:
-            self._left_corners[symbol] = _reached(self._corner_graph, symbol)
+            self._left_corners[symbol] = reached(self._corner_graph, symbol)
         return self._left_corners[symbol]
 
     def begun_by(self, symbol: Symbol) -> frozenset[Symbol]:
         """The symbols whose first word can be `symbol`'s first word."""
         if symbol not in self._begun:
-            self._begun[symbol] = _reached(self._beginning_graph, symbol)
+            self._begun[symbol] = reached(self._beginning_graph, symbol)
         return self._begun[symbol]
 
     @cached_property
     def _corner_graph(self) -> Successors:
-        return _successors((rule.lhs, rule.rhs[0]) for rule in self.phrasal if rule.rhs)
+        return successors((rule.lhs, rule.rhs[0]) for rule in self.phrasal if rule.rhs)
 
     @cached_property
     def _beginning_graph(self) -> Successors:
@@ -104,19 +117,19 @@ class GrammarIndex:
                 arcs.append((symbol, rule.lhs))
                 if symbol not in self.nullable:
                     break
-        return _successors(arcs)
+        return successors(arcs)
 
 
-def _successors(arcs: Iterable[tuple[Symbol, Symbol]]) -> Successors:
+def successors(arcs: Iterable[tuple[Symbol, Symbol]]) -> Successors:
     graph: Successors = {}
     for tail, head in arcs:
         graph.setdefault(tail, set()).add(head)
     return graph
 
 
-def _reached(graph: Successors, symbol: Symbol) -> frozenset[Symbol]:
+def reached(graph: Successors, *symbols: Symbol) -> frozenset[Symbol]:
     """Not by networkx: importing it would take longer than all the rest of a small parse."""
-    reached, newest = {symbol}, {symbol}
-    while newest := {head for tail in newest for head in graph.get(tail, ())} - reached:
-        reached |= newest
-    return frozenset(reached)
+    found, newest = set(symbols), set(symbols)
+    while newest := {head for tail in newest for head in graph.get(tail, ())} - found:
+        found |= newest
+    return frozenset(found)

@@ -6,17 +6,17 @@ from contextlib import suppress
 from pathlib import Path
 
 from chartwood import grammars
-from chartwood.forest.errors import InputError, check_choice, listed, warn
-from chartwood.forest.files import PathLike, lines_of, name_of, read_lines
-from chartwood.forest.memory import collection_paused
+from chartwood.base.errors import InputError, check_choice, listed, warn
+from chartwood.base.files import PathLike, lines_of, name_of, read_lines
+from chartwood.base.memory import collection_paused
+from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.draft import Draft, finish
 from chartwood.parser.grammar.formats import FORMATS
 from chartwood.parser.grammar.formats.arrows import head_of, read_arrows
-from chartwood.parser.grammar.formats.detection import detect, detect_lexicon
+from chartwood.parser.grammar.formats.detection import Layout, detect, detect_lexicon
 from chartwood.parser.grammar.formats.lines import Line, numbered, read_each
 from chartwood.parser.grammar.formats.native import read_native
-from chartwood.parser.grammar.formats.tables import LEXICONS, READERS
-from chartwood.parser.grammar.model import Grammar
+from chartwood.parser.grammar.formats.tabular import LEXICONS, READERS
 from chartwood.parser.grammar.rules import Finding
 
 Start = str | Sequence[str] | None
@@ -34,7 +34,7 @@ def load(
     normalize: bool,
     encoding: str | None,
     max_size: float,
-) -> Grammar:
+) -> CFG:
     name = name_of(source)
     if source != "-" and not os.path.isfile(source) and not os.path.dirname(name):
         found = [path for known, path in bundled().items() if name in (known, path.stem)]
@@ -53,7 +53,7 @@ def load(
         return _grammar(lines, words or [], name, format, start, normalize)
 
 
-def from_string(text: str, lexicon: str | None, format: str | None, start: Start, normalize: bool) -> Grammar:
+def from_string(text: str, lexicon: str | None, format: str | None, start: Start, normalize: bool) -> CFG:
     with collection_paused():
         lines = numbered(lines_of(text, "<grammar>"), "<grammar>")
         words = numbered(lines_of(lexicon or "", "<lexicon>"), "<lexicon>")
@@ -62,7 +62,7 @@ def from_string(text: str, lexicon: str | None, format: str | None, start: Start
 
 def _grammar(
     lines: list[Line], lexicon: list[Line], name: str, format: str | None, start: Start, normalize: bool
-) -> Grammar:
+) -> CFG:
     if not lines:
         raise InputError(f"{name}: the grammar is empty")
     if format is not None:
@@ -78,7 +78,7 @@ def _grammar(
     grammar = finish(draft, name, [start] if isinstance(start, str) else start or [], normalize)
     for note in draft.notes:
         warn(note)
-    _report(grammar._findings)
+    _report(grammar.findings)
     return grammar
 
 
@@ -86,13 +86,15 @@ def read(lines: Sequence[Line], lexicon: Sequence[Line], format: str | None) -> 
     notes: list[str] = []
     guessed = format is None
     arrows = sum(head_of(line.text) is not None for line in lexicon[:100]) * 2 > len(lexicon[:100])
-    if arrows and {format or detect(lines, [], []), detect(lexicon, [], [])} <= {"nltk", "textbook"}:
+    if arrows and {format or detect(lines, None, []), detect(lexicon, None, [])} <= {"nltk", "textbook"}:
         lines, lexicon = [*lines, *lexicon], []  # the lexicon is more rules in the same notation
-    format = format or detect(lines, lexicon, notes)
-    words = []
+    found = None
     if lexicon:
-        layout = format if format in LEXICONS and not guessed else detect_lexicon(lines, lexicon, [])
-        layout = "trailing" if format == "trailing" and layout == "bitpar" else layout
+        found = Layout(format, []) if format in LEXICONS else detect_lexicon(lines, lexicon)
+    format = format or detect(lines, found, notes)
+    words = []
+    if found:
+        layout = "trailing" if format == "trailing" and found.name == "bitpar" else found.name
         words = read_each(lexicon, LEXICONS[layout], notes)
     if format == "chartwood":
         draft = read_native(lines)

@@ -1,18 +1,21 @@
-"""A context-free grammar, with or without weights."""
+"""The grammar as users meet it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
-from chartwood.forest.files import PathLike
-from chartwood.forest.limits import MAX_GRAMMAR_SIZE, MAX_RULES
+from chartwood.base.files import PathLike
+from chartwood.base.limits import MAX_GRAMMAR_SIZE, MAX_RULES
+from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.checks import check
+from chartwood.parser.grammar.cnf import cnf_stages
+from chartwood.parser.grammar.formats.arrow_writing import write_nltk
+from chartwood.parser.grammar.formats.writing import save
+from chartwood.parser.grammar.generation import sample, shortest
+from chartwood.parser.grammar.loading import from_string, load
+from chartwood.parser.grammar.nltk_grammars import from_nltk, to_nltk
 from chartwood.parser.grammar.rules import Finding, Rule
-
-if TYPE_CHECKING:
-    from chartwood.parser.grammar.draft import Entry
-    from chartwood.parser.grammar.index import GrammarIndex
 
 
 class Grammar:
@@ -21,28 +24,14 @@ class Grammar:
     `rules` are its rules, `start` its start symbols, and `weighted` says whether it has weights.
     """
 
-    def __init__(
-        self,
-        rules: Iterable[Rule],
-        start: Sequence[str],
-        *,
-        name: str = "<grammar>",
-        labels: Mapping[str, str | None] | None = None,
-        signatures: bool = False,
-        findings: Sequence[Finding] = (),
-        patterns: Sequence[Entry] = (),
-    ) -> None:
-        self.rules = tuple(rules)
-        self.start = tuple(start)
-        self.weighted = any(rule.weight is not None for rule in self.rules)
-        self._name = name
-        # What trees call a category, where that is not its name. None: trees do not show it.
-        self._labels = dict(labels or {})
-        # Whether unknown words are looked up by shape and suffix.
-        self._signatures = signatures
-        # What reading the file brought to light, and its rules as written if some use ?, * or +.
-        self._findings = tuple(findings)
-        self._patterns = tuple(patterns)
+    def __init__(self, rules: Iterable[Rule] | CFG, start: Sequence[str] = (), **details: Any) -> None:
+        self._grammar = rules if isinstance(rules, CFG) else CFG(tuple(rules), tuple(start), **details)
+        self.rules = tuple(self._grammar.rules)
+        self.start = self._grammar.start
+        self.weighted = self._grammar.weighted
+
+    def __inner__(self) -> CFG:
+        return self._grammar
 
     @staticmethod
     def load(
@@ -56,9 +45,7 @@ class Grammar:
         max_grammar_size: float = MAX_GRAMMAR_SIZE,
     ) -> Grammar:
         """Read a file, or a bundled grammar by name. The format is recognised from the content."""
-        from chartwood.parser.grammar.loading import load
-
-        return load(source, lexicon, format, start, normalize, encoding, max_grammar_size)
+        return Grammar(load(source, lexicon, format, start, normalize, encoding, max_grammar_size))
 
     @staticmethod
     def from_string(
@@ -70,66 +57,47 @@ class Grammar:
         normalize: bool = False,
     ) -> Grammar:
         """Read the text of a grammar file, and that of its lexicon file if it has one."""
-        from chartwood.parser.grammar.loading import from_string
-
-        return from_string(text, lexicon, format, start, normalize)
+        return Grammar(from_string(text, lexicon, format, start, normalize))
 
     @staticmethod
     def from_nltk(grammar: Any) -> Grammar:
         """The same grammar as an `nltk.CFG` or `nltk.PCFG`."""
-        from chartwood.parser.grammar.nltk_grammars import from_nltk
-
-        return from_nltk(grammar)
+        return Grammar(from_nltk(grammar))
 
     def to_nltk(self) -> Any:
         """The same grammar as an `nltk.PCFG`, or as an `nltk.CFG` if it has no weights."""
-        from chartwood.parser.grammar.nltk_grammars import to_nltk
-
-        return to_nltk(self)
+        return to_nltk(self._grammar)
 
     def save(self, path: PathLike, format: str = "chartwood", lexicon: PathLike | None = None) -> None:
         """Write the grammar. Formats with two files put the words in `lexicon`."""
-        from chartwood.parser.grammar.formats.writing import save
-
-        save(self, path, format, lexicon)
+        save(self._grammar, path, format, lexicon)
 
     def check(self) -> list[Finding]:
         """Errors, warnings and notes, each with `level`, `kind`, `place` and `message`."""
-        from chartwood.parser.grammar.checks import check
-
-        return check(self)
+        return check(self._grammar)
 
     def to_cnf(self, *, max_rules: int = MAX_RULES) -> Grammar:
         """A grammar in Chomsky normal form that gives each sentence the same probability."""
-        from chartwood.parser.grammar.cnf import cnf_stages
-
-        return cnf_stages(self, max_rules)[-1].grammar
+        return Grammar(cnf_stages(self._grammar, max_rules)[-1].grammar)
 
     def sentences(self, n: int = 10, *, max_length: int | None = None) -> Iterator[list[str]]:
         """The first `n` sentences of the language, shortest first."""
-        from chartwood.parser.grammar.generation import shortest
-
-        return shortest(self, n, max_length)
+        return shortest(self._grammar, n, max_length)
 
     def sample(self, n: int = 10, *, seed: int | None = None, max_length: int = 50) -> Iterator[list[str]]:
         """`n` sentences of at most `max_length` words, drawn by probability."""
-        from chartwood.parser.grammar.generation import sample
+        return sample(self._grammar, n, seed, max_length)
 
-        return sample(self, n, seed, max_length)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Grammar, (self._grammar,)
 
-    @cached_property
-    def _index(self) -> GrammarIndex:
-        from chartwood.parser.grammar.index import GrammarIndex
-
-        return GrammarIndex(self.rules, self.start, self._labels)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "_index"}
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Pickles of release 1.0 hold the grammar's fields, each behind an underscore."""
+        details = {key[1:]: value for key, value in state.items() if key.startswith("_")}
+        Grammar.__init__(self, state["rules"], state["start"], **details)
 
     def __repr__(self) -> str:
-        return f"<Grammar {self._name}: {len(self.rules):,} rules, start {' or '.join(self.start)}>"
+        return f"<Grammar {self._grammar.name}: {len(self.rules):,} rules, start {' or '.join(self.start)}>"
 
     def __str__(self) -> str:
-        from chartwood.parser.grammar.formats.arrow_writing import write_nltk
-
-        return write_nltk(self)
+        return write_nltk(self._grammar)

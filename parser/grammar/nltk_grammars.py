@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from chartwood.forest.errors import InputError
+from chartwood.base.errors import InputError
 from chartwood.forest.export.nltk_trees import import_nltk
-from chartwood.parser.grammar.draft import Draft, Entry, finish
-from chartwood.parser.grammar.model import Grammar
-from chartwood.parser.grammar.rules import Symbol, Word
+from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.draft import Draft, finish
+from chartwood.parser.grammar.rules import Entry, Symbol, Word
 
 
-def from_nltk(grammar: Any) -> Grammar:
+def from_nltk(grammar: Any) -> CFG:
     nltk = import_nltk()
     if isinstance(grammar, nltk.grammar.FeatureGrammar):
         raise InputError("features are not supported: spell the categories out, as NP_sg and NP_pl")
@@ -31,10 +31,10 @@ def from_nltk(grammar: Any) -> Grammar:
     return finish(Draft(entries, final=True), "<nltk>", [str(grammar.start().symbol())], normalize=False)
 
 
-def to_nltk(grammar: Grammar) -> Any:
+def to_nltk(grammar: CFG) -> Any:
     nltk = import_nltk()
     if len(grammar.start) > 1:
-        raise InputError(f"NLTK takes one start symbol, but {grammar._name} has {len(grammar.start)}")
+        raise InputError(f"NLTK takes one start symbol, but {grammar.name} has {len(grammar.start)}")
     productions = []
     for rule in grammar.rules:
         lhs, *rhs = (nltk.Nonterminal(s) if isinstance(s, str) else s.text for s in (rule.lhs, *rule.rhs))
@@ -46,4 +46,4 @@ def to_nltk(grammar: Grammar) -> Any:
     try:
         return (nltk.PCFG if grammar.weighted else nltk.CFG)(nltk.Nonterminal(grammar.start[0]), productions)
     except ValueError as error:
-        raise InputError(f"NLTK refuses {grammar._name}: {error} Load it with normalize=True.") from None
+        raise InputError(f"NLTK refuses {grammar.name}: {error} Load it with normalize=True.") from None

@@ -9,9 +9,8 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from chartwood.forest.errors import InputError
-from chartwood.parser.grammar.draft import Entry
-from chartwood.parser.grammar.rules import Rule, Symbol
+from chartwood.base.errors import InputError
+from chartwood.parser.grammar.rules import Entry, Rule, Symbol
 
 _MAX_STATES = 20_000
 

@@ -41,6 +41,21 @@ class Rule(NamedTuple):
         return " ".join([self.lhs, "->", *(s if isinstance(s, str) else written(s) for s in self.rhs)])
 
 
+class Entry(NamedTuple):
+    """A rule as it was written. `repeats` has "", "?", "*" or "+" for each symbol, or is empty."""
+
+    lhs: str
+    rhs: tuple[Symbol, ...]
+    weight: float | None
+    place: str
+    repeats: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        marks = self.repeats or [""] * len(self.rhs)
+        symbols = (s if isinstance(s, str) else written(s) for s in self.rhs)
+        return " ".join([self.lhs, "->", *(s + mark for s, mark in zip(symbols, marks, strict=True))])
+
+
 def is_lexical(rule: Rule) -> bool:
     return len(rule.rhs) == 1 and isinstance(rule.rhs[0], Word)
 

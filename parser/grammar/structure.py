@@ -3,20 +3,16 @@
 import math
 from collections.abc import Iterable, Sequence
 
-import networkx as nx
-
 from chartwood.forest.hypergraph import Hypergraph
 from chartwood.forest.nodes import Alternative
-from chartwood.parser.grammar.index import deriving
+from chartwood.parser.grammar.index import deriving, reached, successors
 from chartwood.parser.grammar.rules import Rule, Symbol, Word, weight_of
 
 
-def reachable(rules: Iterable[Rule], start: Iterable[str]) -> set[Symbol]:
-    graph: nx.DiGraph[Symbol] = nx.DiGraph()
-    top = Word("")
-    graph.add_edges_from((top, symbol) for symbol in start)
-    graph.add_edges_from({(rule.lhs, s) for rule in rules for s in rule.rhs if isinstance(s, str)})
-    return nx.descendants(graph, top)
+def reachable(rules: Iterable[Rule], start: Iterable[str]) -> frozenset[Symbol]:
+    return reached(
+        successors((rule.lhs, s) for rule in rules for s in rule.rhs if isinstance(s, str)), *start
+    )
 
 
 def useful_rules(rules: Sequence[Rule], start: Iterable[str]) -> list[Rule]:

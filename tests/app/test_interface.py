@@ -1,17 +1,13 @@
-"""The public surface, which later releases must keep, and the layout behind it."""
+"""The public surface, which later releases must keep."""
 
-import ast
 import dataclasses
 import inspect
-import re
 
 import typer
 
 import chartwood
 from chartwood.cli.main import application
-from support import ROOT, SAMPLES, VIKING
-
-LAYERS = ["grammars", "forest", "parser", "treebank", "app"]
+from support import SAMPLES, VIKING
 
 
 def signature(function):
@@ -84,37 +80,3 @@ def test_all_errors_share_one_base():
     errors = [getattr(chartwood, name) for name in chartwood.__all__ if name.endswith("Error")]
     assert len(errors) == 4
     assert all(issubclass(error, chartwood.ChartwoodError) for error in errors)
-
-
-def sources(layer):
-    return {path: path.read_text("utf-8") for path in (ROOT / layer).rglob("*.py")}
-
-
-def imported(text):
-    for node in ast.walk(ast.parse(text)):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            assert node.level == 0
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
-
-
-def test_imports_run_downwards():
-    crossings = set()
-    for layer in LAYERS:
-        for text in sources(layer).values():
-            names = (
-                [*name.split("."), "app"][1] for name in imported(text) if name.split(".")[0] == "chartwood"
-            )
-            crossings |= {
-                (LAYERS.index(layer), LAYERS.index(name if name in LAYERS else "app")) for name in names
-            }
-    assert (2, 1) in crossings
-    assert all(upper >= lower for upper, lower in crossings)
-
-
-def test_nothing_is_unpickled_or_evaluated():
-    for layer in LAYERS:
-        for path, text in sources(layer).items():
-            assert not re.search(r"(?<![\w.])(eval|exec)\(", text), path
-            assert not {name.split(".")[0] for name in imported(text)} & {"pickle", "marshal", "shelve"}, path

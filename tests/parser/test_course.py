@@ -5,7 +5,8 @@ import math
 import pytest
 
 from chartwood import Grammar, LimitError, Parser
-from chartwood.parser.backtracking import backtrack, left_corner_table
+from chartwood.base.fronts import inner
+from chartwood.parser.course.backtracking import backtrack, left_corner_table
 from support import CASES, STRATEGIES, VIKING, BruteForce, RandomGrammar, grammar_of
 
 TELESCOPE = grammar_of(CASES[1]["grammar"], CASES[1]["lexicon"])
@@ -61,13 +62,13 @@ def test_earley_goes_by_columns_and_cky_by_width():
 
 
 def test_left_corners():
-    table = left_corner_table(Grammar.load("show")._index)
+    table = left_corner_table(inner(Grammar.load("show")).index)
     assert table["VP"][0] == ["VBP", "VBG", "TO", "VB"]
     assert set(table["S"][1]) == {"NP", "VP", "DT", "PRP", "VBP", "VBG", "TO", "VB"}
 
 
 def moves(grammar, words, limit=20_000):
-    return backtrack(grammar._index, Parser(grammar)._read(words, False, False)[0], limit)
+    return backtrack(inner(grammar).index, inner(Parser(grammar)).read(words, False, False)[0], limit)
 
 
 def test_backtracking_finds_every_parse():

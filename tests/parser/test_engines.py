@@ -7,6 +7,7 @@ import nltk
 import pytest
 
 from chartwood import CycleError, Grammar, InputError, LimitError, Parser, Strategy
+from chartwood.base.fronts import inner
 from support import (
     CASES,
     ENGINES,
@@ -88,7 +89,7 @@ def test_random_grammars_agree_with_nltk(seed):
     theirs = nltk.PCFG.fromstring(sample.text)
     for words in filter(None, sample.sentences()):
         forest = Parser(sample.grammar).parse(words)
-        if any(not sample.grammar._index.knows(word) for word in words):
+        if any(not inner(sample.grammar).index.knows(word) for word in words):
             continue
         best = list(nltk.ViterbiParser(theirs).parse(words))
         assert [tree.logprob for tree in forest.k_best(1)] == pytest.approx(

@@ -5,6 +5,7 @@ import math
 import pytest
 
 from chartwood import Grammar, InputError, Parser
+from chartwood.base.fronts import inner
 from support import ENGINES, VIKING, grammar_of, parse
 
 LIST = "S -> W | S W\nW -> 'dogs' | 'bark' | ',' | 'p.m.' | 'Oslo' | 'do' | \"n't\""
@@ -114,7 +115,7 @@ def test_lexical_rules_first_names_the_category_that_spans():
 def test_the_default_grammar():
     parser = Parser(Grammar.load())
     assert parser.grammar.check() == []
-    assert len(parser.grammar._index.vocabulary) > 300
+    assert len(inner(parser.grammar).index.vocabulary) > 300
     assert parser.parse(VIKING.capitalize()).count() == 2
     assert {t.children[-1].children[0].leaves()[0] for t in parser.parse("time flies like an arrow")} == {
         "time",

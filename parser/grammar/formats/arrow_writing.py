@@ -3,26 +3,25 @@
 from collections.abc import Callable
 from itertools import groupby
 
-from chartwood.parser.grammar.draft import Entry
+from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.formats.lines import (
     number_text,
 )
-from chartwood.parser.grammar.model import Grammar
-from chartwood.parser.grammar.rules import Symbol, plain, written
+from chartwood.parser.grammar.rules import Entry, Symbol, plain, written
 
 
-def write_nltk(grammar: Grammar) -> str:
+def write_nltk(grammar: CFG) -> str:
     return _write(grammar, "->", written, "")
 
 
-def write_textbook(grammar: Grammar) -> str:
+def write_textbook(grammar: CFG) -> str:
     def bare(symbol: Symbol) -> str:
         return written(plain(symbol)) if plain(symbol) not in "()*+?" else plain(symbol)
 
     return _write(grammar, "→", bare, "ε")
 
 
-def _write(grammar: Grammar, arrow: str, spell: Callable[[Symbol], str], empty: str) -> str:
+def _write(grammar: CFG, arrow: str, spell: Callable[[Symbol], str], empty: str) -> str:
     def alternative(entry: Entry) -> str:
         marks = entry.repeats or [""] * len(entry.rhs)
         parts = [spell(symbol) + mark for symbol, mark in zip(entry.rhs, marks, strict=True)] or [empty]
@@ -30,7 +29,7 @@ def _write(grammar: Grammar, arrow: str, spell: Callable[[Symbol], str], empty: 
             [*parts, *([] if entry.weight is None else [f"[{number_text(entry.weight)}]"])]
         ).strip()
 
-    entries = grammar._patterns or [Entry(*rule) for rule in grammar.rules]
+    entries = grammar.patterns or [Entry(*rule) for rule in grammar.rules]
     lines = [] if grammar.start == (entries[0].lhs,) else ["%start " + " ".join(map(written, grammar.start))]
     for lhs, family in groupby(entries, lambda entry: entry.lhs):
         head = f"{written(lhs)} {arrow} "

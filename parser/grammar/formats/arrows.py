@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 
-from chartwood.forest.errors import InputError
-from chartwood.parser.grammar.draft import Draft, Entry, is_number, read_weight
+from chartwood.base.errors import InputError
+from chartwood.parser.grammar.draft import Draft, is_number, read_weight
 from chartwood.parser.grammar.formats.lines import (
     ARROW,
     EMPTY,
@@ -13,7 +13,7 @@ from chartwood.parser.grammar.formats.lines import (
     mark_words,
     title_note,
 )
-from chartwood.parser.grammar.rules import Symbol, Word
+from chartwood.parser.grammar.rules import Entry, Symbol, Word
 
 QUOTES = "'\"‘’“”„"
 

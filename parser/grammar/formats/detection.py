@@ -6,15 +6,23 @@ Most lines decide, not all: a bad line then gets its own error, and never change
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
-from chartwood.forest.errors import InputError, listed
+from chartwood.base.errors import InputError, listed
 from chartwood.parser.grammar.draft import CONVENTIONAL_STARTS, is_number
 from chartwood.parser.grammar.formats.arrows import has_quotes, head_of
 from chartwood.parser.grammar.formats.lines import ARROW, Line
 from chartwood.parser.grammar.formats.native import HEADER
-from chartwood.parser.grammar.formats.tables import COLLINS_FIELDS, LEXICONS
+from chartwood.parser.grammar.formats.tabular import COLLINS_FIELDS, LEXICONS
 
 _SAMPLE = 2000  # lines
+
+
+class Layout(NamedTuple):
+    """A lexicon file's order of columns, and a note if another would fit as well."""
+
+    name: str
+    doubts: list[str]
 
 
 def _sample(lines: Sequence[Line]) -> list[Line]:
@@ -31,7 +39,7 @@ def _two_ways(line: Line, taken: str, other: str, difference: str) -> str:
     )
 
 
-def detect(lines: Sequence[Line], lexicon: Sequence[Line], notes: list[str]) -> str:
+def detect(lines: Sequence[Line], lexicon: Layout | None, notes: list[str]) -> str:
     """The grammar's format. Where it could be another that reads differently, `notes` says so."""
     if any(line.text.startswith(HEADER[:6]) for line in lines[:20]):
         return "chartwood"
@@ -44,7 +52,8 @@ def detect(lines: Sequence[Line], lexicon: Sequence[Line], notes: list[str]) -> 
         return "collins"
     if _most(sample, lambda text: is_number(text.split()[0])):
         if lexicon:
-            return "bitpar" if detect_lexicon(lines, lexicon, notes) == "bitpar" else "columns"
+            notes += lexicon.doubts
+            return "bitpar" if lexicon.name == "bitpar" else "columns"
         return _one_file(lines, notes)
     if _most(sample, lambda text: is_number(text.split()[-1]) and ";" not in text.split()[-2:-1]):
         return "trailing"
@@ -106,7 +115,7 @@ def _one_file(lines: Sequence[Line], notes: list[str]) -> str:
     return "columns"
 
 
-def detect_lexicon(grammar: Sequence[Line], lexicon: Sequence[Line], notes: list[str]) -> str:
+def detect_lexicon(grammar: Sequence[Line], lexicon: Sequence[Line]) -> Layout:
     """The layout in which most lines can be read, and then the one whose tags the grammar uses."""
     symbols = {symbol for line in grammar for symbol in line.text.split()[1:]}
     scores = {}
@@ -117,8 +126,9 @@ def detect_lexicon(grammar: Sequence[Line], lexicon: Sequence[Line], notes: list
                 tags.append(read(line)[0].lhs)
         scores[layout] = len(tags) + sum(tag in symbols for tag in tags)
     best, second = sorted(scores, key=lambda layout: -scores[layout])[:2]
+    doubts = []
     if scores[best] == scores[second] > 0:
-        notes.append(
+        doubts.append(
             _two_ways(lexicon[0], f"a {best} lexicon", second, "which has its columns in another order")
         )
-    return best
+    return Layout(best, doubts)

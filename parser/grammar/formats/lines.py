@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
+from decimal import Decimal
 from typing import NamedTuple
 
-from chartwood.forest.errors import InputError
-from chartwood.parser.grammar.draft import Entry
-from chartwood.parser.grammar.rules import Symbol, Word
+from chartwood.base.errors import InputError
+from chartwood.parser.grammar.rules import Entry, Symbol, Word
 
 # Word processors turn the hyphens of an arrow into a dash.
 ARROW = r"(?:-->|->|→|::=|⟶|[–—]>)"
@@ -74,6 +74,5 @@ def mark_words(entries: Sequence[Entry], lexicon: Sequence[Entry], alone: bool =
 
 def number_text(weight: float | None) -> str:
     """A weight that reads back as the same float. NLTK takes no exponent."""
-    from decimal import Decimal
 
     return format(Decimal(repr(weight)), "f")

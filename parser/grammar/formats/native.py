@@ -5,33 +5,33 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from chartwood.forest.errors import InputError
+from chartwood.base.errors import InputError
 from chartwood.forest.hypergraph import Hypergraph
 from chartwood.forest.nodes import Alternative
-from chartwood.parser.grammar.draft import Draft, Entry, read_weight
+from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.draft import Draft, read_weight
 from chartwood.parser.grammar.formats.lines import Line, title_note
-from chartwood.parser.grammar.model import Grammar
-from chartwood.parser.grammar.rules import Symbol, Word
+from chartwood.parser.grammar.rules import Entry, Symbol, Word
 
 HEADER = "%chartwood-grammar"
 VERSION = 1
 
 
-def write_native(grammar: Grammar) -> str:
+def write_native(grammar: CFG) -> str:
     lines = [f"{HEADER} {VERSION}", "%start " + " ".join(map(_spell, grammar.start))]
-    if grammar._signatures:
+    if grammar.signatures:
         lines.append("%unknown signatures")
     lines.append('# The rules: weight, category, ->, then categories and "words".')
     for rule in grammar.rules:
         weight = "-" if rule.weight is None else repr(rule.weight)
         lines.append(" ".join([weight, _spell(rule.lhs), "->", *map(_spell, rule.rhs)]))
-    if grammar._labels:
+    if grammar.labels:
         lines.append("# How trees show a category: by another label, or not at all.")
-    for category, label in grammar._labels.items():
+    for category, label in grammar.labels.items():
         lines.append(
             f"%hide {_spell(category)}" if label is None else f"%label {_spell(category)} {_spell(label)}"
         )
-    return "\n".join([*lines, _footer(len(grammar.rules), len(grammar._labels))]) + "\n"
+    return "\n".join([*lines, _footer(len(grammar.rules), len(grammar.labels))]) + "\n"
 
 
 def _footer(rules: int, labels: int) -> str:

@@ -6,8 +6,9 @@ from contextlib import ExitStack
 from fractions import Fraction
 from pathlib import Path
 
-from chartwood.forest.errors import InputError, check_choice
-from chartwood.forest.files import PathLike, lines_of, replacing
+from chartwood.base.errors import InputError, check_choice
+from chartwood.base.files import PathLike, lines_of, replacing
+from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.draft import finish
 from chartwood.parser.grammar.formats import FORMATS
 from chartwood.parser.grammar.formats.arrow_writing import write_nltk, write_textbook
@@ -15,12 +16,11 @@ from chartwood.parser.grammar.formats.lines import numbered
 from chartwood.parser.grammar.formats.native import write_native
 from chartwood.parser.grammar.index import grouped
 from chartwood.parser.grammar.loading import read
-from chartwood.parser.grammar.model import Grammar
 from chartwood.parser.grammar.rules import Rule, Word, is_lexical, plain, weight_of
 
 TWO_FILES = ("columns", "bitpar")
 _COUNTS = ("collins", "bitpar")
-_WHOLE: dict[str, Callable[[Grammar], str]] = {
+_WHOLE: dict[str, Callable[[CFG], str]] = {
     "nltk": write_nltk,
     "textbook": write_textbook,
     "chartwood": write_native,
@@ -36,7 +36,7 @@ _RULE_LINES = {
 }
 
 
-def save(grammar: Grammar, path: PathLike, format: str, lexicon: PathLike | None) -> None:
+def save(grammar: CFG, path: PathLike, format: str, lexicon: PathLike | None) -> None:
     if lexicon is None and format in TWO_FILES:
         lexicon = lexicon_beside(path)
     if lexicon is not None and Path(lexicon).resolve() == Path(path).resolve():
@@ -52,7 +52,7 @@ def lexicon_beside(path: PathLike) -> Path:
     return Path(path).parent / f"{Path(path).stem}.lexicon"
 
 
-def write(grammar: Grammar, format: str, separate: bool = False) -> tuple[str, str]:
+def write(grammar: CFG, format: str, separate: bool = False) -> tuple[str, str]:
     """The text of the grammar file and, if `separate`, that of the lexicon file."""
     check_choice("grammar format", format, FORMATS)
     if separate and format not in (*TWO_FILES, "trailing"):
@@ -64,16 +64,16 @@ def write(grammar: Grammar, format: str, separate: bool = False) -> tuple[str, s
         texts = (_WHOLE[format](grammar), "") if format in _WHOLE else _tabulate(grammar, format, separate)
         obstacle = _loss(grammar, format, texts)
     if obstacle:
-        raise InputError(f"the {format} format cannot hold {grammar._name}: {obstacle}")
+        raise InputError(f"the {format} format cannot hold {grammar.name}: {obstacle}")
     return texts
 
 
-def _obstacle(grammar: Grammar, format: str, separate: bool) -> str | None:
-    if grammar._signatures or (grammar._labels and not grammar._patterns):
+def _obstacle(grammar: CFG, format: str, separate: bool) -> str | None:
+    if grammar.signatures or (grammar.labels and not grammar.patterns):
         return "it has no annotated categories or unknown-word model; use chartwood, or train --plain"
     if format in _WHOLE:
         return None
-    if grammar._patterns:
+    if grammar.patterns:
         return "it has no ?, * or +; use nltk, or add --cnf"
     if not grammar.weighted and format != "johnson":
         return "it needs weights; --normalize gives a category's rules equal ones"
@@ -99,7 +99,7 @@ def _whole_counts(family: Sequence[Rule]) -> list[str]:
     return [str(share * scale) for share in shares]
 
 
-def _tabulate(grammar: Grammar, format: str, separate: bool) -> tuple[str, str]:
+def _tabulate(grammar: CFG, format: str, separate: bool) -> tuple[str, str]:
     template = "{lhs} -> {rhs} {weight}" if format == "trailing" and separate else _RULE_LINES[format]
     lines = [f"{symbol} ; 1.0" for symbol in grammar.start if format == "columbia"]
     words: dict[str, list[str]] = {}
@@ -126,7 +126,7 @@ def _tabulate(grammar: Grammar, format: str, separate: bool) -> tuple[str, str]:
     return rules_text, "".join("\t".join(parts) + "\n" for parts in words.values())
 
 
-def _loss(grammar: Grammar, format: str, texts: tuple[str, str]) -> str | None:
+def _loss(grammar: CFG, format: str, texts: tuple[str, str]) -> str | None:
     """How the grammar would differ when read back, if at all."""
     try:
         lines, words = (numbered(lines_of(text, "line"), "line") for text in texts)

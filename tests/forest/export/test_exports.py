@@ -15,6 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from chartwood import ChartwoodError, Forest, Grammar, InputError, Parser, Tree
+from chartwood.base.fronts import inner
 from chartwood.forest.export.forest_formats import export_forest
 from support import NASTY, SAMPLES, VIKING, RandomGrammar, nasty_grammar, parse, program, quietly
 
@@ -140,7 +141,7 @@ def test_egret():
     forest = parse(
         "ROOT -> V N 'now' [1.0]\nV -> 'feed' [1.0]\nN -> 'Rex' [0.5] | 'it' [0.5]", "feed Rex now"
     )
-    first, sentence, *lines = export_forest(forest, "egret").split("\n")
+    first, sentence, *lines = export_forest(inner(forest), "egret").split("\n")
     assert (first, sentence, lines[2:]) == (
         "sentence 1 :",
         "feed Rex now",
@@ -148,7 +149,7 @@ def test_egret():
     )
     assert sorted(lines[:2]) == ["N[1,1] => Rex ||| -0.69314718056", "V[0,0] => feed ||| 0"]
     with pytest.raises(InputError, match="empty constituent"):
-        export_forest(Parser(Grammar.load("seats")).parse("guest"), "egret")
+        export_forest(inner(Parser(Grammar.load("seats")).parse("guest")), "egret")
 
 
 def test_indented_is_nltks_own_form():
@@ -200,7 +201,7 @@ def test_text_stays_text_in_pictures():
 
 
 def test_text_stays_text_in_graphml():
-    graph = nx.read_graphml(io.BytesIO(export_forest(nasty(), "graphml").encode()))
+    graph = nx.read_graphml(io.BytesIO(export_forest(inner(nasty()), "graphml").encode()))
     assert sorted(data["label"] for _, data in graph.nodes(data=True) if data["kind"] == "word") == sorted(
         NASTY
     )

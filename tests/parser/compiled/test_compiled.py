@@ -11,13 +11,13 @@ import pytest
 
 import chartwood.parser.compiled
 from chartwood import Grammar, Parser
+from chartwood.base.fronts import inner
 from support import RandomGrammar, bench_parser, bench_sentences, data, grammar_of, parse, rescore
 
 
 @pytest.mark.parametrize("name", ["markov", "flat"])
 @pytest.mark.parametrize("part", ["short", "typical"])
 def test_ten_best_against_the_reference_lists(name, part):
-    """The reference lists skip real trees (docs/performance.md), so ours must hold theirs, in order."""
     parser = bench_parser(name)
     weights = {rule[:2]: rule.weight for rule in parser.grammar.rules}
     references = data(f"bench/{name}.{part}.10best").read_text().splitlines()
@@ -29,10 +29,7 @@ def test_ten_best_against_the_reference_lists(name, part):
         assert [tree.logprob for tree in trees] == pytest.approx(
             [rescore(t, weights) for t in trees], abs=1e-9
         )
-        assert [tree.logprob for tree in trees[:2]] == pytest.approx(theirs[:2], abs=1e-4)
-        ours = iter(forest)
-        for score in theirs:
-            assert next(t.logprob for t in ours if t.logprob < score + 1e-4) == pytest.approx(score, abs=1e-4)
+        assert [tree.logprob for tree in trees] == pytest.approx(theirs, abs=1e-4)
 
 
 @pytest.mark.parametrize("name", ["markov", "flat"])
@@ -116,8 +113,8 @@ def test_small_jobs_import_nothing_heavy():
 
 def test_auto_changes_to_the_compiled_engine_for_a_large_job():
     parser = Parser(Grammar.load("pile"))
-    assert type(parser.parse(["box"] * 10)._source).__name__ == "ChartSource"
-    assert type(parser.parse(["box"] * 150)._source).__name__ == "TableSource"
+    assert type(inner(parser.parse(["box"] * 10)).source).__name__ == "ChartSource"
+    assert type(inner(parser.parse(["box"] * 150)).source).__name__ == "ScoreSource"
 
 
 def test_a_read_only_install_compiles_once_into_the_users_cache(tmp_path):

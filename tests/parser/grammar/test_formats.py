@@ -12,6 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from chartwood import ChartwoodError, ChartwoodWarning, Grammar, InputError, LimitError, Parser
+from chartwood.base.fronts import inner
 from chartwood.parser.grammar.formats import FORMATS
 from chartwood.parser.grammar.formats.writing import TWO_FILES, write
 from chartwood.parser.grammar.rules import Rule, Word
@@ -33,7 +34,7 @@ FILES = {
     "johnson": ("V --> feed\n2 S --> V N\n3 N --> René\nN --> feed\n", None),
     "trailing": ("S -> V N 1.0\n", "V feed 1.0\nN René 0.75\nN feed 0.25\n"),
     "trailing in one file": ("V\tfeed\t1.0\nS\tV N\t1.0\nN\tRené\t0.75\nN\tfeed\t0.25\n", None),
-    "chartwood": (write(grammar_of(NLTK), "chartwood")[0], None),
+    "chartwood": (write(inner(grammar_of(NLTK)), "chartwood")[0], None),
 }
 SAVED = {
     "clean": lambda text: text.encode(),
@@ -279,7 +280,7 @@ def test_write_then_read_is_the_same_grammar(format):
         grammar = RandomGrammar(seed, empties=format != "collins", total=1).grammar
         if format in (*TWO_FILES, "collins", "trailing"):
             grammar = grammar_of(str(quietly(grammar.to_cnf)), normalize=True)
-        text, lexicon = write(grammar, format, separate=format in TWO_FILES)
+        text, lexicon = write(inner(grammar), format, separate=format in TWO_FILES)
         assert meaning(grammar_of(text, lexicon, format=format)) == meaning(grammar)
         assert meaning(grammar_of(text, lexicon)) == meaning(grammar)
 
@@ -301,7 +302,7 @@ def test_odd_symbols_survive_or_the_format_says_why(format, sides, start):
     ]
     grammar = Grammar(rules, [start])
     try:
-        text, lexicon = write(grammar, format, separate=format in TWO_FILES)
+        text, lexicon = write(inner(grammar), format, separate=format in TWO_FILES)
     except InputError as error:
         assert format not in ("nltk", "chartwood")
         assert f"the {format} format cannot hold" in str(error)

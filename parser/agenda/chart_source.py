@@ -1,44 +1,14 @@
-"""Forests that answer from what an engine left behind."""
+"""The forest that answers from the agenda engine's chart."""
 
-from abc import abstractmethod
 from collections.abc import Sequence
 
-from chartwood.forest.nodes import HELPER, LEAF, WORD, Alternative, Node, log_weight
-from chartwood.forest.source import Source
-from chartwood.parser.edges import Edge, Item
+from chartwood.forest.nodes import Alternative, Node, log_weight
+from chartwood.forest.sentence_source import SentenceSource
+from chartwood.parser.agenda.edges import Edge, Item
+from chartwood.parser.agenda.run import Run
 from chartwood.parser.grammar.index import Naming, partial_naming
 from chartwood.parser.grammar.rules import Word, weight_of
-from chartwood.parser.run import Run
-from chartwood.parser.sentence import Token
-
-
-class SentenceSource(Source):
-    """What both engines share: the leaves, and one root over several start symbols."""
-
-    def __init__(self, goals: Sequence[Node], tokens: Sequence[Token], max_memory: float) -> None:
-        super().__init__(goals[0] if len(goals) == 1 else Node(HELPER, "", 0, len(tokens)), max_memory)
-        self.goals = goals
-        self.tokens = tokens
-
-    def alternatives(self, node: Node) -> Sequence[Alternative[Node]]:
-        if node.kind == WORD:
-            return LEAF
-        if not node.label:
-            return [(0.0, (goal,)) for goal in self.goals]
-        if self.is_tag(node):
-            return [(0.0, (Node(WORD, self.tokens[node.start].text, node.start, node.end),))]
-        return self.by_rules(node)
-
-    def is_tag(self, node: Node) -> bool:
-        return (
-            node.variant == "tag"
-            and node.start < node.end
-            and node == self.tokens[node.start].node(node.start)
-        )
-
-    @abstractmethod
-    def by_rules(self, node: Node) -> Sequence[Alternative[Node]]:
-        """The lexical alternative first, then in the order of the rules, then by split point."""
+from chartwood.parser.grammar.tokens import words_and_leaves
 
 
 class ChartSource(SentenceSource):
@@ -54,8 +24,8 @@ class ChartSource(SentenceSource):
         self._edges: dict[Node, Edge] = {}
         self._nodes: dict[Edge, Node] = {}
         self._namings: dict[Item, Naming] = {}
-        self.tokens = run.tokens
-        super().__init__([self._node(goal) for goal in run.goals()], run.tokens, run.max_memory)
+        words, self.leaves = words_and_leaves(run.tokens)
+        super().__init__([self._node(goal) for goal in run.goals()], words, self.leaves, run.max_memory)
 
     def by_rules(self, node: Node) -> Sequence[Alternative[Node]]:
         edge = self._edges[node]
@@ -69,7 +39,7 @@ class ChartSource(SentenceSource):
                 if active is not None and active.item.dot:
                     daughters = (nodes.get(active) or self._node(active), *daughters)
             elif rule.rhs:
-                daughters = (self.tokens[edge.start].node(edge.start),)
+                daughters = (self.leaves[edge.start],)
             weight = log_weight(weight_of(rule)) if edge.item.needs is None else 0.0
             found[numbers.get(rule, -1), passive.start if passive else 0] = weight, daughters
         return [found[key] for key in sorted(found)]
@@ -81,7 +51,7 @@ class ChartSource(SentenceSource):
             assert first is not None
             node = self._nodes.get(first) or self._node(first)
         elif isinstance(item.category, Word):
-            node = self.tokens[start].node(start)
+            node = self.leaves[start]
         else:
             kind, label, variant = self._namings.get(item) or self._name(item, item.category)
             node = Node(kind, label, start, end, variant)

@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 
-from chartwood.parser.edges import Derivation, Edge
+from chartwood.parser.agenda.edges import Derivation, Edge
 from chartwood.parser.grammar.rules import Symbol
 
 
-class Chart:
+class EdgeChart:
     """The two indexes meet: `active[j][B]` and `passive[j][B]` are the fundamental rule's partners."""
 
     def __init__(self, length: int) -> None:

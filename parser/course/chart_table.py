@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from chartwood.forest.errors import check_choice
+from chartwood.base.errors import check_choice
 from chartwood.forest.export.grids import Grid
-from chartwood.parser.edges import Derivation, Edge
+from chartwood.parser.agenda.edges import Derivation, Edge
+from chartwood.parser.agenda.strategies import CKY
+from chartwood.parser.course.trace import Recording, edge_text
 from chartwood.parser.grammar.rules import plain
-from chartwood.parser.trace import Recording, edge_text
 
 TABLE_FORMATS = ("text", "markdown", "html", "latex")
 
@@ -29,7 +30,7 @@ class ChartTable:
 
     def __init__(self, recording: Recording) -> None:
         self._words = [token.text for token in recording.run.tokens]
-        self._triangle = recording.run.strategy._binarises
+        self._triangle = isinstance(recording.run.strategy, CKY)
         self._weighted = recording.weighted
         derivations, scores = recording.derivations, recording.scores
         # The best derivation of each line, and of each edge: a passive edge has a line for each rule.

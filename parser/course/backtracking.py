@@ -8,12 +8,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from chartwood.forest.errors import LimitError
+from chartwood.base.errors import LimitError
 from chartwood.forest.tree import Tree
-from chartwood.parser.edges import dotted
+from chartwood.parser.agenda.edges import dotted
 from chartwood.parser.grammar.index import GrammarIndex
 from chartwood.parser.grammar.rules import Rule, Symbol, written
-from chartwood.parser.sentence import Token
+from chartwood.parser.grammar.tokens import Token
 
 Parts = tuple[Tree | str, ...]
 
@@ -90,7 +90,7 @@ def _options(index: GrammarIndex, tokens: Sequence[Token], state: _State) -> lis
 
 
 def _built(index: GrammarIndex, category: str, parts: Parts) -> tuple[Symbol, Parts]:
-    label = index.labels.get(category, category)
+    label = index.label(category)
     return category, parts if label is None else (Tree(label, parts),)
 
 

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable, Sequence
 
-from chartwood.forest.errors import InputError
-from chartwood.forest.files import fields
-from chartwood.parser.grammar.draft import Draft, Entry, is_number, read_weight
+from chartwood.base.errors import InputError
+from chartwood.base.files import fields
+from chartwood.parser.grammar.draft import Draft, is_number, read_weight
 from chartwood.parser.grammar.formats.lines import ARROW, EMPTY, Line, mark_words, read_each
-from chartwood.parser.grammar.rules import Word
+from chartwood.parser.grammar.rules import Entry, Word
 
 COLLINS_FIELDS = {"NONTERMINAL": 3, "UNARYRULE": 4, "BINARYRULE": 5}
 

@@ -7,7 +7,7 @@ from itertools import count
 from typing import Protocol
 
 from chartwood.forest.nodes import log_weight
-from chartwood.parser.edges import Derivation, Edge
+from chartwood.parser.agenda.edges import Derivation, Edge
 from chartwood.parser.grammar.rules import weight_of
 
 

@@ -1,4 +1,4 @@
-"""What Chartwood raises and warns of. It lives in the lowest layer because every layer uses it."""
+"""What Chartwood raises and warns of."""
 
 import warnings
 from collections.abc import Collection, Iterable
@@ -38,17 +38,3 @@ def listed(items: Iterable[str], most: int = 8) -> str:
 def check_choice(what: str, value: object, choices: Collection[str]) -> None:
     if value not in choices:
         raise InputError(f"unknown {what} {value!r}: choose from {', '.join(choices)}")
-
-
-def no_maximum(categories: Iterable[str]) -> CycleError:
-    return CycleError(
-        f"the cycle through {listed(categories)} multiplies to more than 1, so no tree is the best: "
-        "lower its weights or use --normalize"
-    )
-
-
-def no_finite_sum(categories: Iterable[str]) -> CycleError:
-    return CycleError(
-        f"the cycle through {listed(categories)} gives infinitely many trees whose weights have no "
-        "finite sum: give it weights below 1 or use --normalize"
-    )

@@ -6,20 +6,18 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from chartwood.forest.hypergraph import Hypergraph
 from chartwood.forest.nodes import Alternative
 from chartwood.forest.viterbi import viterbi
-from chartwood.parser.agenda import AGENDAS, Agenda, own_weight
-from chartwood.parser.edges import Derivation, Edge, dotted
+from chartwood.parser.agenda.agenda_engine import AgendaEngine
+from chartwood.parser.agenda.agendas import AGENDAS, Agenda, own_weight
+from chartwood.parser.agenda.edges import Derivation, Edge, dotted
+from chartwood.parser.agenda.run import Run
+from chartwood.parser.agenda.strategies import STRATEGIES, Strategy
 from chartwood.parser.grammar.rules import written
-from chartwood.parser.run import Run
-from chartwood.parser.sentence import Token
-from chartwood.parser.strategies import STRATEGIES, Strategy
-
-if TYPE_CHECKING:
-    from chartwood.parser.parser import Parser
+from chartwood.parser.grammar.tokens import Token
 
 _MEMORY_SHARE = 3  # a recorded and scored step is about three times the size of a plain one
 
@@ -78,15 +76,15 @@ class Recording:
 
     def __init__(
         self,
-        parser: Parser,
+        engine: AgendaEngine,
         tokens: Sequence[Token],
         budget: float = math.inf,
         strategy: type[Strategy] | None = None,
     ) -> None:
-        self.weighted = parser.grammar.weighted
-        strategy, memory = strategy or parser._strategy or Strategy, parser._max_memory
-        self.run = Run(parser._prepared, tokens, strategy, parser._agenda, memory, _Recorder, _MEMORY_SHARE)
-        self.complete = self.run.finish(budget, parser._can_stop)
+        self.weighted = engine.grammar.weighted
+        strategy, memory = strategy or engine.strategy or Strategy, engine.max_memory
+        self.run = Run(engine.prepared, tokens, strategy, engine.order, memory, _Recorder, _MEMORY_SHARE)
+        self.complete = self.run.finish(budget, engine.can_stop)
         assert isinstance(self.run.agenda, _Recorder)
         self._recorder = self.run.agenda
         self.derivations = self._recorder.popped
@@ -154,13 +152,13 @@ class Effort(NamedTuple):
     finished: bool
 
 
-def compare(parser: Parser, tokens: Sequence[Token], max_steps: int) -> list[Effort]:
+def compare(engine: AgendaEngine, tokens: Sequence[Token], max_steps: int) -> list[Effort]:
     """What each strategy does in each agenda order."""
     efforts = []
     for name, strategy in STRATEGIES.items():
         for order in AGENDAS:
-            run = Run(parser._prepared, tokens, strategy, order, parser._max_memory)
-            finished = run.finish(max_steps, stop_early=parser._can_stop and order == "best-first")
+            run = Run(engine.prepared, tokens, strategy, order, engine.max_memory)
+            finished = run.finish(max_steps, stop_early=engine.can_stop and order == "best-first")
             edges = len(run.chart.derivations)
             efforts.append(Effort(name, order, edges, run.steps - edges, run.steps, finished))
     return efforts

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from chartwood.parser.chart import Chart
-from chartwood.parser.edges import Derivation, Edge, Item, Items
+from chartwood.parser.agenda.edge_chart import EdgeChart
+from chartwood.parser.agenda.edges import Derivation, Edge, Item, Items
 from chartwood.parser.grammar.binarisation import Prefix, binarise
 from chartwood.parser.grammar.index import GrammarIndex
 from chartwood.parser.grammar.rules import Rule, Symbol
-from chartwood.parser.sentence import Token
+from chartwood.parser.grammar.tokens import Token
 
 
 class Prepared:
@@ -47,10 +47,7 @@ class Strategy:
     `scan`, `bottom_up` and `top_down`. `words` is the sentence, and `start` the start symbols.
     """
 
-    _binarises = False
-    _staged = False
-
-    def __init__(self, prepared: Prepared, tokens: Sequence[Token], chart: Chart) -> None:
+    def __init__(self, prepared: Prepared, tokens: Sequence[Token], chart: EdgeChart) -> None:
         self._prepared = prepared
         self._index = prepared.index
         self._tokens = tokens
@@ -100,9 +97,6 @@ class Strategy:
         """[A -> • α, i, i]"""
         return Edge(self._prepared.items.first(rule), position, position), rule, None, None
 
-    def _stage(self, edge: Edge) -> tuple[int, ...]:
-        return ()
-
 
 class LeftCorner(Strategy):
     """Bottom-up with two filters (Moore 2000).
@@ -112,7 +106,7 @@ class LeftCorner(Strategy):
     a new need goes back over those: any agenda order works.
     """
 
-    def __init__(self, prepared: Prepared, tokens: Sequence[Token], chart: Chart) -> None:
+    def __init__(self, prepared: Prepared, tokens: Sequence[Token], chart: EdgeChart) -> None:
         super().__init__(prepared, tokens, chart)
         self._wanted: list[set[Symbol]] = [set() for _ in range(len(tokens) + 1)]
         always: frozenset[Symbol | None] = self._index.nullable | {None}
@@ -159,12 +153,17 @@ class LeftCorner(Strategy):
         return found
 
 
-class Earley(Strategy):
+class StagedStrategy(Strategy):
+    """A strategy that fills the chart in stages, and leaves none before it is complete."""
+
+    def stage(self, edge: Edge) -> tuple[int, ...]:
+        raise NotImplementedError
+
+
+class Earley(StagedStrategy):
     """Top-down (Earley 1970), one column after the other. A word is scanned only as what is needed."""
 
-    _staged = True
-
-    def __init__(self, prepared: Prepared, tokens: Sequence[Token], chart: Chart) -> None:
+    def __init__(self, prepared: Prepared, tokens: Sequence[Token], chart: EdgeChart) -> None:
         super().__init__(prepared, tokens, chart)
         self._predicted: set[tuple[Symbol, int]] = set()
 
@@ -182,20 +181,17 @@ class Earley(Strategy):
         scanned = [found for found in self.scan(position) if found[0].category == symbol]
         return [*(self.top_down(rule, position) for rule in self.rules_of(symbol)), *scanned]
 
-    def _stage(self, edge: Edge) -> tuple[int, ...]:
+    def stage(self, edge: Edge) -> tuple[int, ...]:
         return (edge.end,)
 
 
-class CKY(Strategy):
+class CKY(StagedStrategy):
     """Bottom-up on the binarised grammar, one cell after the other, narrow cells first.
 
     A cell is left only when nothing more follows in it, which closes it under unary and empty rules.
     """
 
-    _binarises = True
-    _staged = True
-
-    def _stage(self, edge: Edge) -> tuple[int, ...]:
+    def stage(self, edge: Edge) -> tuple[int, ...]:
         return edge.end - edge.start, edge.start
 
 

@@ -1,6 +1,6 @@
 """The default limits, and the refusals that name them. docs/limits.md explains each."""
 
-from chartwood.forest.errors import LimitError
+from chartwood.base.errors import LimitError
 
 MIB = 1 << 20
 

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable, Sequence
 
-from chartwood.forest.limits import BYTES_PER_STEP, check_memory
-from chartwood.forest.memory import collection_paused
-from chartwood.parser.agenda import AGENDAS, Agenda, Staged
-from chartwood.parser.chart import Chart
-from chartwood.parser.edges import Edge
-from chartwood.parser.engine import run
-from chartwood.parser.sentence import Token
-from chartwood.parser.strategies import Prepared, Strategy
+from chartwood.base.limits import BYTES_PER_STEP, check_memory
+from chartwood.base.memory import collection_paused
+from chartwood.parser.agenda.agendas import AGENDAS, Agenda, Staged
+from chartwood.parser.agenda.edge_chart import EdgeChart
+from chartwood.parser.agenda.edges import Edge
+from chartwood.parser.agenda.loop import run
+from chartwood.parser.agenda.strategies import CKY, Prepared, StagedStrategy, Strategy
+from chartwood.parser.grammar.tokens import Token
 
 _BATCH = 256  # steps between looks at the limits
 
@@ -26,18 +26,20 @@ class Run:
         watch: Callable[[Agenda], Agenda] | None = None,
         step_size: int = 1,
     ) -> None:
-        self.prepared = prepared.binary if strategy._binarises else prepared
+        self.prepared = prepared.binary if issubclass(strategy, CKY) else prepared
         self.tokens = tokens
         self.max_memory = max_memory
         self.steps = 0
         # Best-first also keeps a cost for each edge, and a heap entry for each derivation.
         self._bytes_per_step = (step_size + (order == "best-first")) * BYTES_PER_STEP
-        self.chart = Chart(len(tokens))
+        self.chart = EdgeChart(len(tokens))
         self.strategy = strategy(self.prepared, tokens, self.chart)
-        order = order or ("queue" if strategy._staged else "stack")
+        order = order or ("queue" if issubclass(strategy, StagedStrategy) else "stack")
         # Best-first orders the whole agenda, or it could not stop early.
-        staged = strategy._staged and order != "best-first"
-        agenda = Staged(self.strategy._stage, AGENDAS[order]) if staged else AGENDAS[order]()
+        if isinstance(self.strategy, StagedStrategy) and order != "best-first":
+            agenda: Agenda = Staged(self.strategy.stage, AGENDAS[order])
+        else:
+            agenda = AGENDAS[order]()
         self.agenda = watch(agenda) if watch else agenda
         first = list(self.strategy.begin())
         self.agenda.extend(reversed(first) if order == "stack" else first)  # the first word comes off first

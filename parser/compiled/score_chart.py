@@ -1,11 +1,11 @@
-"""The compiled chart of one sentence: its memory, its limits, and passes over it in any semiring."""
+"""The compiled chart of one sentence: its rows, its limits, and passes over it in any semiring."""
 
 import weakref
 from collections.abc import Sequence
 
 import numpy as np
 
-from chartwood.forest.limits import MIB, check_memory, over_limit
+from chartwood.base.limits import MIB, check_memory, over_limit
 from chartwood.forest.nodes import log_weight
 from chartwood.parser.compiled import filters
 from chartwood.parser.compiled.inside import inside_widths
@@ -13,41 +13,13 @@ from chartwood.parser.compiled.lanes import LANES, Ring
 from chartwood.parser.compiled.layout import Integers, Masks, Plan, Rows, Scores, Weights, Work
 from chartwood.parser.compiled.network import CompiledGrammar
 from chartwood.parser.compiled.outside import outside_width
+from chartwood.parser.compiled.pool import ARRAYS, aligned, give_back, take
 from chartwood.parser.compiled.tasks import BATCH
 from chartwood.parser.grammar.rules import weight_of
-from chartwood.parser.sentence import Token
-
-# Viterbi, inside and outside scores can all be alive while a fourth array is filled.
-_ARRAYS = 4
-# Fresh memory costs a page fault for every 512 scores, so arrays go from sentence to sentence.
-_spare: list[Scores] = []
-_SPARE_BYTES = 64 * MIB
-_SMALLEST = 2 * MIB  # scores; NumPy asks for huge pages at this size, and untouched pages cost nothing
+from chartwood.parser.grammar.tokens import Token
 
 
-def _aligned(size: int) -> Scores:
-    """Scores whose vectors lie in one cache line each."""
-    array = np.empty(size + LANES)
-    return array[-array.ctypes.data % 64 // 8 :]
-
-
-def _take(size: int) -> Scores:
-    """Room for at least `size` scores."""
-    try:
-        array = _spare.pop()
-        if len(array) >= size:
-            return array
-    except IndexError:
-        pass
-    return _aligned(max(size + size // 2, _SMALLEST))
-
-
-def _give_back(arrays: list[Scores]) -> None:
-    _spare.extend(array for array in arrays if array.nbytes <= _SPARE_BYTES)
-    del _spare[:-_ARRAYS]
-
-
-class Chart:
+class ScoreChart:
     """The first call of `fill` finds the rows. Later ones, and `outside`, keep to them."""
 
     def __init__(
@@ -79,7 +51,7 @@ class Chart:
         )
         self._filled = False
         self._kept: list[Scores] = []
-        weakref.finalize(self, _give_back, self._kept)
+        weakref.finalize(self, give_back, self._kept)
 
     def _masks(self) -> tuple[Masks, Masks]:
         """Where each symbol may start, and where it may end."""
@@ -115,7 +87,7 @@ class Chart:
     def fill(self, ring: Ring, weights: Weights, word_weights: Scores) -> Scores:
         """The inside pass. Python takes over now and then, so that Ctrl-C and the limits are heard."""
         plan, first, work = self.plan, not self._filled, self._work(ring)
-        scores = _take(self.size + self.length + 2 * LANES)
+        scores = take(self.size + self.length + 2 * LANES)
         scores[:LANES] = ring.zero
         width = 0
         while width <= self.length:
@@ -137,9 +109,9 @@ class Chart:
         return scores
 
     def outside(self, ring: Ring, weights: Weights, inside: Scores, one: float) -> Scores:
-        outside, work = _take(self.size + LANES), self._work(ring)
+        outside, work = take(self.size + LANES), self._work(ring)
         outside[: self.size + LANES] = ring.zero
-        outside[[at for symbol in self.grammar.start if (at := self.place(symbol, 0, self.length))]] = one
+        outside[[at for at in self.goal_places() if at]] = one
         for width in range(self.length, -1, -1):
             self._outside_at(ring, weights, work, inside, outside, width)
         return outside
@@ -158,7 +130,7 @@ class Chart:
         )
 
     def _work(self, ring: Ring) -> Work:
-        bench = _aligned((len(self.plan.symbols) + 1) * (self.length + LANES))
+        bench = aligned((len(self.plan.symbols) + 1) * (self.length + LANES))
         bench[:] = ring.zero
         room = BATCH + self.length + 2  # a batch, and the one pair that overfills it
         return Work(
@@ -174,6 +146,10 @@ class Chart:
         """Where a node's score is. Place 0 stands for all nodes without a row, and holds the ring's zero."""
         offset: int = self.rows.offset.item(self.plan.slot.item(symbol), end - start)
         return offset and offset + start
+
+    def goal_places(self) -> list[int]:
+        """The place of each start symbol over the whole sentence."""
+        return [self.place(symbol, 0, self.length) for symbol in self.grammar.start]
 
     def locate(self, places: Integers) -> tuple[Integers, Integers, Integers]:
         """The symbol, start and end at each place."""
@@ -200,12 +176,12 @@ class Chart:
             )
 
     def _check_memory(self, scores: int) -> None:
-        check_memory(self._fixed + _ARRAYS * 8 * scores, self.max_memory, "the chart")
+        check_memory(self._fixed + ARRAYS * 8 * scores, self.max_memory, "the chart")
         check_memory(8 * scores, 8 * 2**32 / MIB - 1024, "the chart")  # offsets have 32 bits
 
     def _with_room(self, scores: Scores, more: int) -> Scores:
         if self.size + 2 * more <= len(scores):
             return scores
-        larger = _take(self.size + 2 * more)
+        larger = take(self.size + 2 * more)
         larger[: self.size + LANES] = scores[: self.size + LANES]
         return larger

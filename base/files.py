@@ -13,8 +13,8 @@ from itertools import chain
 from pathlib import Path
 from typing import BinaryIO, TextIO, cast
 
-from chartwood.forest.errors import InputError, warn
-from chartwood.forest.limits import MIB, over_limit
+from chartwood.base.errors import InputError, warn
+from chartwood.base.limits import MIB, over_limit
 
 PathLike = str | os.PathLike[str]
 

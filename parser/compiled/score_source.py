@@ -1,54 +1,61 @@
-"""The forest that answers from the compiled engine's tables."""
+"""The forest that answers from the compiled engine's scores."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Self
 
 import numpy as np
 
+from chartwood.base.memory import collection_paused
 from chartwood.forest.hypergraph import Hypergraph, check_forest_size
 from chartwood.forest.kbest import Ranked
-from chartwood.forest.memory import collection_paused
-from chartwood.forest.nodes import CONSTITUENT, WORD, Alternative, Node
-from chartwood.forest.semirings import log_sum
+from chartwood.forest.nodes import CONSTITUENT, WORD, Alternative, Node, Span
+from chartwood.forest.semirings import COUNTING, log_sum
+from chartwood.forest.sentence_source import SentenceSource
 from chartwood.forest.source import Source
-from chartwood.forest.tree import Span
-from chartwood.parser.compiled.chart import Chart
 from chartwood.parser.compiled.lanes import MaxPlus
 from chartwood.parser.compiled.layout import Scores
 from chartwood.parser.compiled.narrowing import NarrowedChart, NarrowedGrammar
 from chartwood.parser.compiled.posteriors import Posteriors
 from chartwood.parser.compiled.recovery import recover
-from chartwood.parser.compiled.sums import Sums, Weighings, check_cycles, exact_counts, goal_places
-from chartwood.parser.sentence import Token
-from chartwood.parser.sources import SentenceSource
+from chartwood.parser.compiled.score_chart import ScoreChart
+from chartwood.parser.compiled.sums import Sums, Weighings, check_cycles, exact_counts
+from chartwood.parser.grammar.tokens import Token, words_and_leaves
 
 
-class TableSource(SentenceSource):
+class ScoreSource(SentenceSource):
     """Alternatives are recovered from the Viterbi scores on demand, and each sum is one more pass."""
 
     def __init__(
-        self, chart: Chart, weighings: Weighings, best: Scores, goals: Sequence[int], tokens: Sequence[Token]
+        self,
+        chart: ScoreChart,
+        weighings: Weighings,
+        best: Scores,
+        goals: Sequence[int],
+        tokens: Sequence[Token],
     ) -> None:
         self.chart, self.grammar, self.tokens = chart, chart.grammar, tokens
         self._weighings, self._best = weighings, best
-        super().__init__([self.node(symbol, 0, len(tokens)) for symbol in goals], tokens, chart.max_memory)
+        self._count: float | None = None
+        words, self.leaves = words_and_leaves(tokens)
+        roots = [self.node(symbol, 0, len(tokens)) for symbol in goals]
+        super().__init__(roots, words, self.leaves, chart.max_memory)
 
     @classmethod
-    def filled(cls, chart: Chart, weighings: Weighings, tokens: Sequence[Token]) -> Self | None:
+    def filled(cls, chart: ScoreChart, weighings: Weighings, tokens: Sequence[Token]) -> Self | None:
         """Run the Viterbi pass, and return the forest if there is a parse."""
         grammar = chart.grammar
         best = chart.keep(chart.fill(MaxPlus(), weighings.logs(grammar.viterbi), chart.word_weights))
-        goals = [s for s, at in zip(grammar.start, goal_places(chart), strict=True) if best[at] > -math.inf]
+        goals = [s for s, at in zip(grammar.start, chart.goal_places(), strict=True) if best[at] > -math.inf]
         return cls(chart, weighings, best, goals, tokens) if goals else None
 
     def node(self, symbol: int, start: int, end: int) -> Node:
         kind, label, variant = self.grammar.namings[symbol]
         if kind == WORD:
-            return self.tokens[start].node(start)
+            return self.leaves[start]
         return tuple.__new__(Node, (kind, label, start, end, variant))  # twice as fast as Node(...)
 
     def _symbol(self, node: Node) -> int | None:
@@ -83,7 +90,7 @@ class TableSource(SentenceSource):
 
     def _lexical(self, symbol: int, node: Node) -> list[Alternative[Node]]:
         weight = self.chart.lexical.get((symbol, node.start)) if node.end == node.start + 1 else None
-        return [] if weight is None else [(weight, (self.tokens[node.start].node(node.start),))]
+        return [] if weight is None else [(weight, (self.leaves[node.start],))]
 
     def by_rules(self, node: Node, scores: Scores | None = None) -> Sequence[Alternative[Node]]:
         symbol = self.grammar.named[node.kind, node.label, node.variant]
@@ -134,24 +141,20 @@ class TableSource(SentenceSource):
         check_forest_size(self.chart.work // 32, self.max_memory)  # at once, if it is hopeless
         return Hypergraph([self.root], self.alternatives, self.max_memory)
 
-    @cached_property
-    def _count(self) -> float:
-        counts = exact_counts(self.chart, self._weighings, goal_places(self.chart), outside=False)
-        return math.inf if math.inf in counts else sum(counts)
-
     def count(self) -> float:
+        if self._count is None:
+            goals = exact_counts(self.chart, self._weighings, self.chart.goal_places(), outside=False)
+            self._count = reduce(COUNTING.plus, goals)
         return self._count
 
     def counts(self, nodes: Collection[Node]) -> dict[Node, tuple[float, float]]:
         scored = [node for node in nodes if node.kind != WORD and node.label]
-        counts = exact_counts(
-            self.chart, self._weighings, [self._place(node) for node in scored], outside=True
-        )
-        found = dict(zip(scored, zip(counts, counts[len(scored) :], strict=False), strict=True))
+        places = [*map(self._place, scored), *self.chart.goal_places()]
+        counts = exact_counts(self.chart, self._weighings, places, outside=True)
+        found = dict(zip(scored, zip(counts, counts[len(places) :], strict=False), strict=False))
+        total = self._count = reduce(COUNTING.plus, counts[len(scored) : len(places)])
         # Each word is in every tree, and the root is around none.
-        return {
-            node: found.get(node) or ((1, self._count) if node.label else (self._count, 1)) for node in nodes
-        }
+        return {node: found.get(node) or ((1, total) if node.label else (total, 1)) for node in nodes}
 
     def _place(self, node: Node) -> int:
         symbol = self._symbol(node)
@@ -164,7 +167,7 @@ class TableSource(SentenceSource):
         # Scale each word by its best lexical weight, and spread the rest of the best tree's score evenly.
         scale = np.full(chart.length, -math.inf)
         np.maximum.at(scale, chart.words[:, 1], chart.word_weights)
-        scale += (self._best[goal_places(chart)].max() - scale.sum()) / max(chart.length, 1)
+        scale += (self._best[chart.goal_places()].max() - scale.sum()) / max(chart.length, 1)
         return Sums(chart, self._weighings, self.grammar.inside, chart.word_weights, scale)
 
     def inside(self, node: Node) -> float:
@@ -231,10 +234,13 @@ class TableSource(SentenceSource):
         ]
 
     def posteriors(self) -> Mapping[Span, float]:
-        return Posteriors(self)
+        return self._posteriors()
 
     def spans_by_posterior(self) -> Iterator[tuple[Span, float]]:
-        return Posteriors(self).descending()
+        return self._posteriors().descending()
+
+    def _posteriors(self) -> Posteriors:
+        return Posteriors(self.chart, self.sums, self.tokens, lambda: self.useful)
 
     def narrowed(self, require: Collection[Span], forbid: Collection[Span]) -> Source | None:
         spans = [*require, *forbid]
@@ -255,11 +261,11 @@ class TableSource(SentenceSource):
         return result
 
 
-class NarrowedSource(TableSource):
+class NarrowedSource(ScoreSource):
     """In a constrained cell, a symbol stands for the variant that was handed back to it."""
 
     grammar: NarrowedGrammar
-    origin: tuple[TableSource, Collection[Span], Collection[Span]]
+    origin: tuple[ScoreSource, Collection[Span], Collection[Span]]
 
     def node(self, symbol: int, start: int, end: int) -> Node:
         cell = self.grammar.cells.get((start, end))

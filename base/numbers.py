@@ -28,3 +28,8 @@ def percent(share: float) -> str:
     if 0.9995 <= share < 1 - 1e-9:
         return ">99.9%"
     return f"{100 * min(share, 1):.1f}".removesuffix(".0") + "%"
+
+
+def share_text(logprob: float, total: float) -> str:
+    """One probability as a percentage of another, both given as logs. It never rounds to 0%."""
+    return percent(math.exp(logprob - total) or 1e-9)

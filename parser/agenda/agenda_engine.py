@@ -1,0 +1,46 @@
+"""The agenda engine: a grammar with a strategy and an agenda order, ready for one sentence after another."""
+
+from collections.abc import Sequence
+
+from chartwood.forest.pruning import best_only
+from chartwood.forest.source import Source
+from chartwood.parser.agenda.chart_source import ChartSource
+from chartwood.parser.agenda.run import Run
+from chartwood.parser.agenda.strategies import LeftCorner, Prepared, Strategy
+from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.rules import weight_of
+from chartwood.parser.grammar.tokens import Token
+
+
+class AgendaEngine:
+    """`strategy` and `order` are None where the user has no wish."""
+
+    def __init__(
+        self,
+        grammar: CFG,
+        strategy: type[Strategy] | None,
+        order: str | None,
+        stop_early: bool,
+        max_memory: float,
+    ) -> None:
+        self.grammar = grammar
+        self.prepared = Prepared(grammar.index)
+        self.strategy = strategy
+        self.order = order
+        self.stop_early = stop_early
+        # A weight above 1 could let a later parse overtake the first.
+        self.can_stop = stop_early and all(weight_of(rule) <= 1 for rule in grammar.rules)
+        self.max_memory = max_memory
+
+    def parse(self, tokens: Sequence[Token]) -> Source | None:
+        run = self.start(tokens)
+        run.finish(stop_early=self.can_stop)
+        return self.source(run)
+
+    def start(self, tokens: Sequence[Token]) -> Run:
+        return Run(self.prepared, tokens, self.strategy or LeftCorner, self.order, self.max_memory)
+
+    def source(self, run: Run) -> Source | None:
+        if not run.goals():
+            return None
+        return best_only(ChartSource(run)) if self.stop_early else ChartSource(run)

@@ -1,0 +1,41 @@
+"""The agenda engine: the generalized chart parser (Kay 1980), with ambiguity packing."""
+
+from chartwood.parser.agenda.agendas import Agenda
+from chartwood.parser.agenda.edge_chart import EdgeChart
+from chartwood.parser.agenda.edges import fundamental_rule
+from chartwood.parser.agenda.strategies import Strategy
+
+
+def run(chart: EdgeChart, agenda: Agenda, strategy: Strategy, steps: int) -> int:
+    """Take up to `steps` edges off the agenda, and return how many there were.
+
+    The agenda starts with `strategy.begin()`: the lexical edges of each word.
+    """
+    admits = strategy.admits
+    for step in range(steps):
+        if not agenda:
+            return step
+        derivation = agenda.pop()
+        edge = derivation[0]
+
+        # Pack: whatever follows from an equal edge has followed already.
+        if edge in chart.derivations:
+            chart.derivations[edge].append(derivation)
+            continue
+        chart.derivations[edge] = [derivation]
+
+        # The fundamental rule, with every adjacent edge that fits.
+        item, start, end = edge
+        if item.needs is None:
+            chart.passive[start][item.category].append(edge)
+            for active in chart.active[start].get(item.category, ()):
+                if admits(active.item.after.needs, end):
+                    agenda.extend([fundamental_rule(active, edge)])
+        else:
+            chart.active[end][item.needs].append(edge)
+            for passive in chart.passive[end].get(item.needs, ()):
+                if admits(item.after.needs, passive.end):
+                    agenda.extend([fundamental_rule(edge, passive)])
+
+        agenda.extend(strategy.predict(edge))
+    return steps

@@ -1,0 +1,86 @@
+"""Imports run downwards, between files as well as folders."""
+
+import ast
+import re
+import subprocess
+import sys
+
+import networkx as nx
+
+from support import ROOT, VIKING
+
+LAYERS = ["grammars", "base", "forest", "parser", "treebank", "app"]
+HEAVY = {"graphviz", "multiprocessing", "networkx", "nltk", "numba", "numpy", "pygraphviz", "rich.console"}
+
+
+def module_of(path):
+    parts = [part for part in path.relative_to(ROOT).with_suffix("").parts if part not in ("app", "__init__")]
+    return ".".join(["chartwood", *parts])
+
+
+PATHS = {module_of(path): path for layer in LAYERS for path in (ROOT / layer).rglob("*.py")}
+CODE = {name: ast.parse(path.read_text("utf-8")) for name, path in PATHS.items()}
+
+
+def imported(code):
+    """The modules of all imports in `code`, also those in functions and under TYPE_CHECKING."""
+    for node in ast.walk(code):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0
+            whole = (f"{node.module}.{alias.name}" for alias in node.names)
+            yield from (name if name in PATHS else node.module for name in whole)
+
+
+IMPORTS = nx.DiGraph((name, target) for name, code in CODE.items() for target in imported(code))
+OURS = IMPORTS.subgraph(PATHS)
+
+
+def test_hidden_imports_are_seen():
+    code = "if TYPE_CHECKING:\n  import a\ndef f():\n  from chartwood.forest import tree, Thing"
+    assert set(imported(ast.parse(code))) == {"a", "chartwood.forest.tree", "chartwood.forest"}
+    assert OURS.has_edge("chartwood.forest.packed", "chartwood.forest.graph")
+
+
+def test_no_files_import_each_other_in_a_circle():
+    assert next(nx.simple_cycles(OURS), None) is None
+
+
+def test_layers_import_downwards():
+    level = {name: LAYERS.index(path.relative_to(ROOT).parts[0]) for name, path in PATHS.items()}
+    assert [(upper, lower) for upper, lower in OURS.edges if level[upper] < level[lower]] == []
+
+
+def test_the_parsers_folders_import_downwards():
+    folder = {name: path.relative_to(ROOT).parent.parts[:2] for name, path in PATHS.items()}
+    folders = nx.DiGraph((folder[a], folder[b]) for a, b in OURS.edges if folder[a] != folder[b])
+    assert next(nx.simple_cycles(folders.subgraph(f for f in folders if f[0] == "parser")), None) is None
+
+
+def test_an_import_is_inside_a_function_only_to_keep_start_up_quick():
+    """What it names is left out of a small parse, and would bring a slow library with it."""
+    code = f"import sys; from chartwood.cli.main import run; run(['parse', {VIKING!r}]); print(*sys.modules)"
+    at_start = set(subprocess.check_output([sys.executable, "-c", code]).decode().splitlines()[-1].split())
+    assert "chartwood.forest.kbest" in at_start
+    assert at_start.isdisjoint(HEAVY)
+    inside = {
+        target
+        for code in CODE.values()
+        for function in ast.walk(code)
+        if isinstance(function, ast.FunctionDef)
+        for target in imported(function)
+    }
+    assert inside & at_start <= {"rich"}  # as in "from rich import box"
+    assert [name for name in inside & set(PATHS) if HEAVY.isdisjoint(nx.descendants(IMPORTS, name))] == []
+
+
+def test_only_other_libraries_private_fields_are_read():
+    lines = [line.strip() for path in PATHS.values() for line in path.read_text("utf-8").splitlines()]
+    assert [line for line in lines if "noqa: SLF" in line and "pool._processes" not in line] == []
+
+
+def test_nothing_is_unpickled_or_evaluated():
+    for path in PATHS.values():
+        assert not re.search(r"(?<![\w.])(eval|exec)\(|allow_pickle=True", path.read_text("utf-8")), path
+    assert not {name.split(".")[0] for name in IMPORTS} & {"pickle", "marshal", "shelve"}
