@@ -8,7 +8,7 @@ import stat
 import sys
 import unicodedata
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO, TextIO, cast
@@ -45,11 +45,33 @@ def fields(line: str) -> list[str]:
 def read_lines(path: PathLike, encoding: str | None = None, max_size: float | None = None) -> Iterator[str]:
     """Stream the lines of a file ("-" is standard input), decoded, composed and without line ends."""
     name = name_of(path)
+    with _opened(path) as stream:
+        yield from _split(_decode(_chunks(stream, name, max_size), name, encoding), name)
+
+
+def begins_with(path: PathLike, mark: bytes) -> bool:
+    """Whether a file, or standard input, begins so. Nothing is used up."""
+    if path == "-":
+        return cast(io.BufferedReader, sys.stdin.buffer).peek(len(mark)).startswith(mark)
+    with suppress(OSError):  # reading it will say what is wrong
+        if os.path.isfile(path):
+            with open(path, "rb") as stream:
+                return stream.read(len(mark)) == mark
+    return False
+
+
+def read_bytes(path: PathLike, max_size: float) -> bytes:
+    with _opened(path) as stream:
+        return b"".join(_chunks(stream, name_of(path), max_size))
+
+
+@contextmanager
+def _opened(path: PathLike) -> Iterator[BinaryIO]:
     try:
         with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as stream:
-            yield from _split(_decode(_chunks(stream, name, max_size), name, encoding), name)
+            yield stream
     except OSError as error:
-        raise InputError(f"{name}: cannot read it: {_reason(error)}") from None
+        raise InputError(f"{name_of(path)}: cannot read it: {_reason(error)}") from None
 
 
 def lines_of(text: str, name: str) -> Iterator[str]:
@@ -190,3 +212,10 @@ def replacing_text(path: PathLike) -> Iterator[TextIO]:
 def write_file(path: PathLike, content: str | bytes) -> None:
     with replacing(path) as stream:
         stream.write(content.encode() if isinstance(content, str) else content)
+
+
+def check_writable(path: PathLike) -> None:
+    """Fail now as writing would later, and leave all as it is."""
+    if os.path.isdir(path) or os.path.isfile(path) or not os.path.exists(path):  # a pipe is opened only once
+        with suppress(StopIteration), replacing(path):
+            raise StopIteration

@@ -1,5 +1,7 @@
 """The default limits, and the refusals that name them. docs/limits.md explains each."""
 
+import os
+
 from chartwood.base.errors import LimitError
 
 MIB = 1 << 20
@@ -10,6 +12,8 @@ MAX_MEMORY = 3072  # MiB; the interpreter and the grammar fit in what is left of
 MAX_WORK = 10_000  # millions of combinations in the compiled engine
 MAX_TREES = 1_000_000
 MAX_RULES = 2_000_000  # in a grammar's Chomsky normal form
+BEAM = 1e-5  # the posterior that an edge needs in the latent engine
+MOST_SPLITS = 8  # so that a subcategory's number fits a byte
 MAX_LINES = 50  # in a forest's picture, beyond those of the best tree
 
 # Estimated costs in bytes of what Python objects hold.
@@ -27,3 +31,12 @@ def over_limit(what: str, limit: str, name: str, advice: str = "") -> LimitError
 def check_memory(needed: float, max_memory: float, what: str, advice: str = "") -> None:
     if needed > max_memory * MIB:
         raise over_limit(f"{what} needs too much memory", f"{max_memory:,} MiB", "max_memory", advice)
+
+
+def check_work(work: float, max_work: float, what: str) -> None:
+    if work > max_work * 1e6:
+        raise over_limit(f"{what} takes too much work", f"{max_work:,} million combinations", "max_work")
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -46,7 +46,7 @@ N = TypeVar("N")
 Alternative = tuple[float, tuple[N, ...]]
 LEAF: tuple[Alternative[Node]] = ((0.0, ()),)
 
-_GRID = 2.0**42
+GRID = 2.0**42
 
 
 def log_weight(weight: float) -> float:
@@ -55,4 +55,4 @@ def log_weight(weight: float) -> float:
     Such numbers add up exactly (down to -2048), in any order. So trees with the same rules tie
     exactly, in every engine, and rounding never makes a cycle of weight 1 gain.
     """
-    return math.floor(math.log(weight) * _GRID) / _GRID
+    return math.floor(math.log(weight) * GRID) / GRID

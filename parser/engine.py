@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from chartwood.base.errors import InputError, check_choice
-from chartwood.base.limits import MAX_MEMORY, MAX_TOKENS, MAX_WORK
+from chartwood.base.limits import BEAM, MAX_MEMORY, MAX_TOKENS, MAX_WORK
 from chartwood.forest.source import Source
 from chartwood.parser.agenda.agendas import AGENDAS
 from chartwood.parser.agenda.strategies import STRATEGIES, Strategy
@@ -32,6 +32,7 @@ class EngineSettings:
     max_tokens: int = MAX_TOKENS
     max_memory: float = MAX_MEMORY
     max_work: float = MAX_WORK
+    beam: float | None = None
 
     def __post_init__(self) -> None:
         strategy, agenda = self.strategy, self.agenda
@@ -44,5 +45,7 @@ class EngineSettings:
             raise InputError(
                 "the compiled engine has no strategy or agenda: leave those out, or use the agenda engine"
             )
+        if self.beam is not None and not (isinstance(self.beam, int | float) and 0 <= self.beam < 1):
+            raise InputError(f"the beam is a posterior from 0 to below 1, such as {BEAM:g}, not {self.beam}")
         if self.stop_early and agenda != "best-first":
             raise InputError("only the best-first agenda can stop early: add --agenda best-first")

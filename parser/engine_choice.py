@@ -3,12 +3,15 @@
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 
+from chartwood.base.errors import InputError
+from chartwood.base.limits import BEAM
 from chartwood.forest.source import Source
 from chartwood.parser.agenda.agenda_engine import AgendaEngine
 from chartwood.parser.agenda.run import Run
 from chartwood.parser.agenda.strategies import STRATEGIES
 from chartwood.parser.engine import Engine, EngineSettings
 from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.kinds import AnyGrammar, not_latent
 from chartwood.parser.grammar.tokens import Token
 
 # `auto` starts with the agenda engine and changes over once that has cost about as much as loading the
@@ -19,12 +22,29 @@ _STEPS_PER_JOB = 1_000_000
 _LONG = 300  # words; from here on the agenda engine always has the first try
 
 
-def choose_engine(grammar: CFG, settings: EngineSettings, agenda: AgendaEngine) -> Engine:
+def check_fit(grammar: AnyGrammar, settings: EngineSettings) -> None:
+    """Refuse settings that are for the other kind of grammar."""
+    if isinstance(grammar, CFG) and settings.beam is not None:
+        raise InputError(f"{grammar.name} is parsed exactly, with no beam: --beam is for latent grammars")
+    if settings.strategy or settings.agenda:
+        not_latent(grammar, "a strategy" if settings.strategy else "an agenda order")
+    if settings.engine != "auto":
+        not_latent(grammar, f"the {settings.engine} engine")
+
+
+def choose_engine(
+    grammar: AnyGrammar, settings: EngineSettings, agenda_for: Callable[[], AgendaEngine]
+) -> Engine:
+    if not isinstance(grammar, CFG):
+        from chartwood.parser.latent.latent_engine import LatentEngine
+
+        beam = BEAM if settings.beam is None else settings.beam
+        return LatentEngine(grammar, beam, settings.max_memory, settings.max_work)
     if settings.engine == "agenda" or settings.strategy or settings.agenda:
-        return agenda
+        return agenda_for()
     if settings.engine == "compiled":
         return _compiled_engine(grammar, settings)
-    return AutoEngine(agenda, partial(_compiled_engine, grammar, settings))
+    return AutoEngine(agenda_for(), partial(_compiled_engine, grammar, settings))
 
 
 def agenda_engine(grammar: CFG, settings: EngineSettings) -> AgendaEngine:

@@ -26,7 +26,8 @@ class Parser:
     """Parses sentences with one grammar. Strategy, agenda order and engine never change the forest.
 
     `strategy` is a name or a subclass of `Strategy`. With `stop_early`, the best-first agenda stops at
-    the first complete parse, and the forest holds just that tree.
+    the first complete parse, and the forest holds just that tree. `beam` is for latent grammars: the
+    posterior that an edge needs to be kept, with 0 for no pruning.
     """
 
     def __init__(
@@ -40,11 +41,14 @@ class Parser:
         max_tokens: int = MAX_TOKENS,
         max_memory: float = MAX_MEMORY,
         max_work: float = MAX_WORK,
+        beam: float | None = None,
     ) -> None:
         if not isinstance(grammar, Grammar):
             raise InputError("a Parser takes a Grammar: get one from Grammar.load or Grammar.from_nltk")
         self.grammar = grammar
-        settings = EngineSettings(strategy, agenda, engine, stop_early, max_tokens, max_memory, max_work)
+        settings = EngineSettings(
+            strategy, agenda, engine, stop_early, max_tokens, max_memory, max_work, beam
+        )
         self._pipeline = Pipeline(inner(grammar), settings)
 
     def __inner__(self) -> Pipeline:

@@ -1,9 +1,11 @@
 """From a sentence to its forest: what `Parser` is the front of."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from chartwood.base.limits import over_limit
 from chartwood.forest.forest import Forest
@@ -11,31 +13,42 @@ from chartwood.forest.source import Source
 from chartwood.parser.agenda.agenda_engine import AgendaEngine
 from chartwood.parser.diagnosis import diagnose
 from chartwood.parser.engine import Engine, EngineSettings
-from chartwood.parser.engine_choice import agenda_engine, choose_engine
+from chartwood.parser.engine_choice import agenda_engine, check_fit, choose_engine
 from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.kinds import AnyGrammar, not_latent
 from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.sentence import Sentence, Tokenizer
+
+if TYPE_CHECKING:
+    from chartwood.parser.latent_sentence import LatentTokenizer
 
 
 @dataclass(frozen=True, eq=False)
 class Pipeline:
     """Each part is prepared when first used, and again in each process that the pipeline is sent to."""
 
-    grammar: CFG
+    grammar: AnyGrammar
     settings: EngineSettings
 
+    def __post_init__(self) -> None:
+        check_fit(self.grammar, self.settings)
+
     @cached_property
-    def tokenizer(self) -> Tokenizer:
-        return Tokenizer(self.grammar)
+    def tokenizer(self) -> Tokenizer | LatentTokenizer:
+        if isinstance(self.grammar, CFG):
+            return Tokenizer(self.grammar)
+        from chartwood.parser.latent_sentence import LatentTokenizer
+
+        return LatentTokenizer(self.grammar)
 
     @cached_property
     def agenda(self) -> AgendaEngine:
-        """Whichever engine parses, this one shows the steps and finds out why there is no parse."""
-        return agenda_engine(self.grammar, self.settings)
+        """Whichever exact engine parses, this one shows the steps and finds out why there is no parse."""
+        return agenda_engine(not_latent(self.grammar, "a trace or a chart of its steps"), self.settings)
 
     @cached_property
     def engine(self) -> Engine:
-        return choose_engine(self.grammar, self.settings, self.agenda)
+        return choose_engine(self.grammar, self.settings, lambda: self.agenda)
 
     def read(self, sentence: Sentence, exact: bool, tagged: bool) -> tuple[list[Token], list[str]]:
         """The tokens, and notes on what was done to get them."""
@@ -55,7 +68,9 @@ class Pipeline:
 
     def why(self, tokens: Sequence[Token]) -> str:
         """Why these tokens have no parse."""
-        return diagnose(self.tokenizer, self.agenda.prepared, tokens)
+        if isinstance(self.tokenizer, Tokenizer):
+            return diagnose(self.tokenizer, self.agenda.prepared, tokens)
+        return self.tokenizer.why(tokens)
 
     def _check_length(self, length: int) -> None:
         if length > self.settings.max_tokens:

@@ -2,63 +2,80 @@
 
 from __future__ import annotations
 
-import difflib
-import re
-import unicodedata
 from collections.abc import Sequence
 from functools import cached_property
 
 from chartwood.base.errors import InputError
-from chartwood.base.files import fields
 from chartwood.forest.traversal import escape_brackets
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.rules import Rule, Word, weight_of
-from chartwood.parser.grammar.signatures import UNKNOWN_TOKENS, is_stand_in, signatures
+from chartwood.parser.grammar.signatures import UNKNOWN_TOKENS, signatures
 from chartwood.parser.grammar.tokens import Token
+from chartwood.parser.vocabulary import Vocabulary, near_spellings
 
 Sentence = str | Sequence[str] | Sequence[tuple[str, str]]
+Item = tuple[str, str | None]  # a token, and its tag if that is given
 
 _FINAL = ".!?…;:,。！？"
-_CLITIC = re.compile(r"(.+?)(n['’]t|['’](?:s|re|ve|ll|d|m))", re.IGNORECASE)
 _SUGGESTIONS = 5  # unknown words that get near spellings; each scans the vocabulary
 
 
-def _is_mark(character: str) -> bool:
-    return unicodedata.category(character)[0] in "PS"
+def read_items(sentence: Sentence, vocabulary: Vocabulary, exact: bool, tagged: bool) -> list[Item]:
+    items: list[Item] = []
+    for piece in vocabulary.fields(sentence) if isinstance(sentence, str) else sentence:
+        if isinstance(piece, str) and tagged and "/" in piece[1:-1]:
+            cut = piece.rindex("/", 1, -1)
+            items.append((piece[:cut], piece[cut + 1 :]))
+        elif isinstance(piece, str):
+            items += [(part, None) for part in ([piece] if exact else vocabulary.split(piece))]
+        elif isinstance(piece, tuple | list) and [type(part) for part in piece] == [str, str]:
+            items.append((piece[0], piece[1]))
+        else:
+            raise InputError(f"a token is a string or a (word, tag) pair, not {piece!r}")
+    return items
+
+
+def untagged_note(items: Sequence[Item], tagged: bool) -> list[str]:
+    bare = [text for text, tag in items if tag is None and tagged]
+    return [f'"{text}" has no /TAG, so it is looked up in the grammar' for text in bare[:1]]
+
+
+def unknown_phrases(tokens: Sequence[Token], words: Sequence[str], tags: Sequence[str]) -> list[str]:
+    """A phrase for each token that the grammar cannot read, with near spellings."""
+    phrases: list[str] = []
+    for text, tag in dict.fromkeys((token.text, token.tag) for token in tokens if not token.known):
+        known = words if tag is None else tags
+        near = near_spellings(tag or text, known) if len(phrases) < _SUGGESTIONS else []
+        advice = f" (did you mean {' or '.join(near)}?)" if near else ""
+        phrases.append(
+            f'unknown word "{text}"{advice}' if tag is None else f"unknown tag in {text}/{tag}{advice}"
+        )
+    return phrases
 
 
 class Tokenizer:
+    """For a grammar of plain rules."""
+
     def __init__(self, grammar: CFG) -> None:
         self.grammar = grammar
         self.index = grammar.index
+        self.vocabulary = Vocabulary(self.index.knows, lambda: self.index.vocabulary)
 
     def tokenize(self, sentence: Sentence, exact: bool, tagged: bool) -> tuple[list[Token], list[str]]:
         """The tokens, and notes on what was done to get them."""
         notes: list[str] = []
         exact = exact or not isinstance(sentence, str)
-        pieces = self._fields(sentence) if isinstance(sentence, str) else list(sentence)
-        items: list[tuple[str, str | None]] = []
-        for piece in pieces:
-            if isinstance(piece, str) and tagged and "/" in piece[1:-1]:
-                cut = piece.rindex("/", 1, -1)
-                items.append((piece[:cut], piece[cut + 1 :]))
-            elif isinstance(piece, str):
-                items += [(part, None) for part in ([piece] if exact else self._split(piece))]
-            elif isinstance(piece, tuple | list) and [type(part) for part in piece] == [str, str]:
-                items.append((piece[0], piece[1]))
-            else:
-                raise InputError(f"a token is a string or a (word, tag) pair, not {piece!r}")
+        items = read_items(sentence, self.vocabulary, exact, tagged)
         dropped = ""
         while not exact and len(items) > 1 and self._droppable(*items[-1]):
             dropped = items.pop()[0] + dropped
         if dropped:
             notes.append(f'dropped the final "{dropped}", which the grammar lacks')
-        if tagged and (bare := [text for text, tag in items if tag is None]):
-            notes.append(f'"{bare[0]}" has no /TAG, so it is looked up in the grammar')
+        notes += untagged_note(items, tagged)
         tokens = []
         guessed: dict[str, str] = {}
         for text, tag in items:
-            spelling = self._spelling(text, exact)
+            spelling = self.vocabulary.spelling(text, exact)
             stand_in = None if spelling else self._stand_in(text)
             if stand_in and tag is None and not self.grammar.signatures:
                 guessed[text] = stand_in
@@ -68,74 +85,16 @@ class Tokenizer:
         return tokens, notes
 
     def unknown_words(self, tokens: Sequence[Token]) -> list[str]:
-        """A phrase for each token that the grammar cannot read, with near spellings."""
-        phrases: list[str] = []
-        for text, tag in dict.fromkeys((token.text, token.tag) for token in tokens if not token.known):
-            known = (
-                self.index.vocabulary
-                if tag is None
-                else [*self._tags, *(word.text for word in self.index.inner_words)]
-            )
-            near = self._near(tag or text, known) if len(phrases) < _SUGGESTIONS else []
-            advice = f" (did you mean {' or '.join(near)}?)" if near else ""
-            phrases.append(
-                f'unknown word "{text}"{advice}' if tag is None else f"unknown tag in {text}/{tag}{advice}"
-            )
-        return phrases
-
-    @staticmethod
-    def _near(text: str, known: Sequence[str]) -> list[str]:
-        alike = [word for word in known if word.casefold() == text.casefold()]
-        near = alike or difflib.get_close_matches(text[:100].lower(), known, 3, 0.7)
-        return [f'"{word}"' for word in near if not is_stand_in(word)]
-
-    def _fields(self, sentence: str) -> list[str]:
-        """Split at white space, but not inside a known word that holds a thin or no-break space."""
-        return [part for f in fields(sentence) for part in ([f] if self.index.knows(f) else f.split())]
-
-    def _spelling(self, text: str, exact: bool) -> str | None:
-        """The grammar's way of writing `text`."""
-        if self.index.knows(text):
-            return text
-        composed = unicodedata.normalize("NFC", text)
-        forms = [composed, escape_brackets(composed)]
-        if not exact:
-            straight = composed.replace("’", "'")
-            forms += [straight, straight.lower(), self._by_case.get(straight.casefold(), "")]
-        return next((form for form in forms if form and self.index.knows(form)), None)
-
-    @cached_property
-    def _by_case(self) -> dict[str, str]:
-        return {word.casefold(): word for word in self.index.vocabulary if not is_stand_in(word)}
+        if all(token.known for token in tokens):
+            return []
+        tags = [*self._tags, *(word.text for word in self.index.inner_words)]
+        return unknown_phrases(tokens, self.vocabulary.words, tags)
 
     def _stand_ins(self, text: str) -> Sequence[str]:
         return signatures(text) if self.grammar.signatures else UNKNOWN_TOKENS
 
     def _stand_in(self, text: str) -> str | None:
         return next((name for name in self._stand_ins(text) if self.index.knows(name)), None)
-
-    def _split(self, piece: str) -> list[str]:
-        """An unknown token with its punctuation split off."""
-        before: list[str] = []
-        after: list[str] = []
-        while len(piece) > 1 and not self._spelling(piece, exact=False):
-            if _is_mark(piece[0]) and (not _is_mark(piece[-1]) or self._spelling(piece[1:], exact=False)):
-                before.append(piece[0])
-                piece = piece[1:]
-            elif _is_mark(piece[-1]):
-                after.append(piece[-1])
-                piece = piece[:-1]
-            else:
-                clitic = _CLITIC.fullmatch(piece)
-                if clitic and self._spelling(clitic[2], exact=False):
-                    return [*before, *clitic.groups(), *reversed(after)]
-                parts = re.findall(r"\w+(?:(?<=\d)[.,:]\d\w*)*|\W", piece)  # 4.5 and 1,000 stay whole
-                if all(self._spelling(part, exact=False) for part in parts):
-                    return [*before, *parts, *reversed(after)]
-                break
-            if len(before) + len(after) > 200:  # no word has this much punctuation around it
-                break
-        return [*before, piece, *reversed(after)]
 
     def _droppable(self, text: str, tag: str | None) -> bool:
         known = self.index.knows(text) if tag is None else self._tagged(text, tag, None).known

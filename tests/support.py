@@ -57,6 +57,32 @@ def grammar_of(text, lexicon=None, **options):
     return quietly(Grammar.from_string, text, lexicon, **options)
 
 
+def harbour(part="train"):
+    return list(chartwood.read_trees(ROOT / "examples" / "data" / f"harbour-{part}.mrg"))
+
+
+@cache
+def latent_grammar(splits=3, members=2):
+    return chartwood.train(harbour(), splits=splits, members=members)
+
+
+def random_treebank(seed, size=40):
+    """Trees with long rules, unary chains, several roots, bare words, and labels that are tags too."""
+    chance = random.Random(seed)
+
+    def grow(depth):
+        if depth == 0 or chance.random() < 0.25:
+            tag = chance.choice("nvA")
+            return Tree(tag, [chance.choice({"n": "ab", "v": "bc", "A": "cd"}[tag])])
+        children = [grow(depth - 1) for _ in range(chance.choice([1, 1, 2, 2, 2, 3]))]
+        return Tree(chance.choice("ABC"), children + ["d"] * (chance.random() < 0.05))
+
+    trees = [grow(3) for _ in range(size)]
+    return (
+        [Tree("TOP", [tree, *trees[:1] * (at == 5)]) for at, tree in enumerate(trees)] if seed % 2 else trees
+    )
+
+
 def parse(text, sentence, **way):
     return Parser(grammar_of(text), **way).parse(sentence)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from chartwood.base.errors import InputError, listed, warn
-from chartwood.base.files import PathLike, name_of, read_lines
+from chartwood.base.files import PathLike, fields, name_of, read_lines
 from chartwood.forest.traversal import fold
 from chartwood.forest.tree import Tree
 
@@ -44,7 +44,7 @@ def read_located(paths: Paths, encoding: str | None) -> Iterator[Located]:
     for path in [paths] if isinstance(paths, str | os.PathLike) else paths:
         found = False
         for file in _files(path):
-            for located in _trees(read_lines(file, encoding), name_of(file)):
+            for located in trees_in(read_lines(file, encoding), name_of(file)):
                 found = True
                 yield located
         if not found:
@@ -65,7 +65,7 @@ def _files(path: PathLike) -> list[PathLike]:
     return list(files)
 
 
-def _trees(lines: Iterable[str], name: str) -> Iterator[Located]:
+def trees_in(lines: Iterable[str], name: str) -> Iterator[Located]:
     labels: list[str] = []
     levels: list[list[Tree | str]] = []
     wants_label, begun, title = False, 0, None
@@ -101,7 +101,9 @@ def _trees(lines: Iterable[str], name: str) -> Iterator[Located]:
                 elif labels != [""] or levels[-1]:
                     raise _unlabelled(name, begun, number)
             elif wants_label:
-                labels[-1], wants_label = shared.setdefault(token, token), False
+                label, *words = fields(token) if token[0] == '"' else [token]  # (" ") is a tag and its word
+                labels[-1], wants_label = shared.setdefault(label, label), False
+                levels[-1] += words
             elif not token.isspace() or not levels[-1]:  # stray no-break spaces between brackets are no words
                 levels[-1].append(token)
     if levels:

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from chartwood.base.errors import InputError
+from chartwood.base.limits import MOST_SPLITS, cores
 from chartwood.base.memory import collection_paused
 from chartwood.forest.tree import Tree
 from chartwood.parser.grammar.binarisation import fresh
@@ -48,12 +49,24 @@ def train(
     annotate_phrases: bool | None = None,
     smoothing: bool | None = None,
     unknown_words: bool | None = None,
+    splits: int | None = None,
+    members: int | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
 ) -> Grammar:
-    """Estimate a grammar. Every refinement is on unless `plain`; one that is given overrides either way."""
-    chosen = settings(
-        plain, clean, horizontal, vertical, annotate_tags, annotate_phrases, smoothing, unknown_words
-    )
-    return Grammar(estimate(tally(prepared(as_trees(trees), chosen), chosen), chosen))
+    """Estimate a grammar. Every refinement is on unless `plain`; one that is given overrides either way.
+
+    `splits` makes it latent: `members` grammars (1) from `seed` (0), on `jobs` threads (all cores).
+    """
+    refinements = horizontal, vertical, annotate_tags, annotate_phrases, smoothing, unknown_words
+    latent = latent_settings(splits, members, seed, jobs, plain, refinements)
+    chosen = settings(plain, clean, *refinements)
+    kept = prepared(as_trees(trees), chosen)
+    if latent is None:
+        return Grammar(estimate(tally(kept, chosen), chosen))
+    from chartwood.treebank.latent.latent_training import train_latent
+
+    return Grammar(train_latent(kept, *latent, lambda _: None))
 
 
 def settings(plain: bool, *given: bool | int | str | None) -> Settings:
@@ -68,6 +81,36 @@ def settings(plain: bool, *given: bool | int | str | None) -> Settings:
     if horizontal == "all":
         values["horizontal"] = None
     return Settings(**values)
+
+
+def latent_settings(
+    splits: int | None,
+    members: int | None,
+    seed: int | None,
+    jobs: int | None,
+    plain: bool,
+    refinements: Sequence[object],
+) -> tuple[int, int, int, int] | None:
+    """The first four with their defaults, or None if the grammar is not to be latent."""
+    ranges = {
+        "splits": (splits, 0, MOST_SPLITS),
+        "members": (members, 1, 64),
+        "seed": (seed, 0, 2**63),
+        "jobs": (jobs, 1, 1024),
+    }
+    for name, (value, low, high) in ranges.items():
+        if value is not None and not (type(value) is int and low <= value <= high):
+            raise InputError(f"--{name} is a whole number from {low} to {high:,}, not {value!r}")
+    if splits is None:
+        if members is not None or seed is not None:
+            raise InputError("--members and --seed are for a latent grammar: add --splits, as in --splits 5")
+        return None
+    given = [name for name, value in zip(Settings._fields[1:], refinements, strict=True) if value is not None]
+    for name in ["plain"] * plain + given:
+        raise InputError(
+            f"--splits learns its own refinements, so --{name.replace('_', '-')} has no meaning with it"
+        )
+    return splits, members or 1, seed or 0, jobs or cores()
 
 
 def prepared(trees: Iterable[Tree], chosen: Settings) -> list[Tree]:

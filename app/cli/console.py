@@ -8,7 +8,7 @@ import signal
 import sys
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TypeVar
 
@@ -121,11 +121,12 @@ def writer(output: str | None, format: str = "text") -> Iterator[Callable[[str],
 
 def emit(content: str | bytes, output: str | None, format: str = "text") -> None:
     """Write a command's one result."""
-    if isinstance(content, bytes) and format in ("png", "pdf"):
+    if isinstance(content, bytes) and format in ("png", "pdf", "grammar"):
         if output not in (None, "-"):
             write_file(str(output), content)
         elif sys.stdout.isatty():
-            raise InputError(f"{format} is no use on a terminal: name a file with -o")
+            what = "a latent grammar" if format == "grammar" else format
+            raise InputError(f"{what} is no use on a terminal: name a file with -o")
         else:
             sys.stdout.buffer.write(content)
         return
@@ -165,6 +166,30 @@ def with_progress(
                 bar.refresh()
                 drawn = time.monotonic()
             yield item
+
+
+@contextmanager
+def progress_of(what: str) -> Iterator[Callable[[float, str], None]]:
+    """A function that takes the share done, and any news to tell. The bar is for a terminal only."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TaskProgressColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn(), what, BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    console, hidden = Console(stderr=True, soft_wrap=True), not sys.stderr.isatty()
+    with (
+        nullcontext()
+        if hidden
+        else Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar
+    ):
+        task = bar.add_task(what, total=1) if bar else None
+
+        def show(done: float, news: str) -> None:
+            if bar and task is not None:
+                bar.update(task, completed=done)
+            if news:
+                tell("note", news)
+
+        yield show
 
 
 def refuse_overwriting(output: str | None, inputs: Collection[str | None]) -> None:

@@ -30,6 +30,7 @@ from chartwood.forest.export.grids import Grid
 from chartwood.parser.course import trace as tracing
 from chartwood.parser.course.backtracking import Move, backtrack
 from chartwood.parser.course.chart_table import TABLE_FORMATS, ChartTable
+from chartwood.parser.grammar.kinds import not_latent
 from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.pipeline import Pipeline
 
@@ -47,6 +48,7 @@ def _read(
     refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon])
     sentence = text.sentence(setup.encoding)
     pipeline = setup.pipeline(stop_early=stop_early)
+    not_latent(pipeline.grammar, "a trace or a chart of its steps")
     if setup.engine == "compiled":
         raise InputError("the compiled engine takes no steps that could be shown: leave out --engine")
     tokens, notes = pipeline.read(sentence, text.exact, text.tagged)
@@ -153,7 +155,7 @@ def _backtrack(
     with writer(output, format) as write:
         if format == "text":
             write(f"{'#':>4}  {'operation':<9}  {'words left':<18}  action")
-        for move in backtrack(pipeline.grammar.index, tokens, max_steps):
+        for move in backtrack(pipeline.agenda.grammar.index, tokens, max_steps):
             parsed |= move.operation == "parse"
             write(as_json(move._asdict()) if format == "json" else line(move))
     return parsed

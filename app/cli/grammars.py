@@ -1,12 +1,13 @@
 """chartwood check, convert and generate"""
 
+import textwrap
 import warnings
 from pathlib import Path
 from typing import Annotated
 
 from chartwood.base.errors import InputError
 from chartwood.base.limits import MAX_RULES
-from chartwood.base.numbers import counted
+from chartwood.base.numbers import counted, percent
 from chartwood.cli.console import (
     DONE,
     FAILED,
@@ -36,7 +37,8 @@ from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.cnf import cnf_stages
 from chartwood.parser.grammar.formats import FORMATS
 from chartwood.parser.grammar.formats.arrow_writing import write_nltk, write_textbook
-from chartwood.parser.grammar.formats.writing import TWO_FILES, lexicon_beside, save, write
+from chartwood.parser.grammar.formats.writing import TWO_FILES, lexicon_beside, one_file, save
+from chartwood.parser.grammar.kinds import AnyGrammar, as_rules, not_latent
 from chartwood.parser.grammar.rules import written
 from chartwood.parser.regression import failures, read_expectations
 
@@ -71,10 +73,12 @@ def check(
     refuse_overwriting(output, [name, setup.grammar, setup.lexicon, sentences])
     with warnings.catch_warnings(record=True) as heard:
         grammar = setup.load(name)
+    plain = grammar if isinstance(grammar, CFG) else None
     for warning in heard:  # the findings among these are listed below
-        if not any(str(warning.message).startswith(str(finding)) for finding in grammar.findings):
+        if not (plain and any(str(warning.message).startswith(str(finding)) for finding in plain.findings)):
             tell("warning", warning.message)
-    findings = checks.check(grammar)
+    findings = checks.check(plain) if plain else []
+    table = left_corner_table(not_latent(grammar, "a left-corner table").index) if left_corners else {}
     expectations = [] if sentences is None else read_expectations(sentences, setup.encoding)
     failed = list(failures(setup.pipeline(grammar), expectations, exact, tagged))
     corners = {
@@ -82,36 +86,55 @@ def check(
             " ".join(symbol if isinstance(symbol, str) else written(symbol) for symbol in part)
             for part in parts
         ]
-        for category, parts in (left_corner_table(grammar.index) if left_corners else {}).items()
+        for category, parts in table.items()
     }
     findings += failed
+    size, learnt, learnt_text = _contents(grammar, screen_width(output))
     if format == "json":
-        report: dict[str, object] = {"findings": [finding._asdict() for finding in findings]}
+        report: dict[str, object] = {"findings": [finding._asdict() for finding in findings], **learnt}
         if left_corners:
             report["left_corners"] = {
                 c: {"direct": near.split(), "transitive": far.split()} for c, (near, far) in corners.items()
             }
         emit(as_json(report), output, format)
     else:
-        lines = [f"{finding.place}: {finding.level}: {finding.message}" for finding in findings]
+        lines = [] if expectations else learnt_text
+        lines += [f"{finding.place}: {finding.level}: {finding.message}" for finding in findings]
         levels = [
             counted(sum(finding.level == level for finding in findings), level)
             for level in ("error", "warning")
         ]
-        lines.append(f"{grammar.name}: {counted(len(grammar.rules), 'rule')}, {', '.join(levels)}")
+        lines.append(f"{grammar.name}: {size}, {', '.join(levels)}")
         if expectations:
             lines.append(
                 f"{sentences}: {len(expectations) - len(failed):,} of "
                 f"{counted(len(expectations), 'sentence')} as expected"
             )
         if left_corners:
-            table = Grid(
+            grid = Grid(
                 ["category", "direct left corners", "transitive left corners"],
                 [[c, *p] for c, p in corners.items()],
             )
-            lines += ["", table.text(screen_width(output))]
+            lines += ["", grid.text(screen_width(output))]
         emit("\n".join(lines), output)
     return FAILED if any(finding.level == "error" for finding in findings) else DONE
+
+
+def _contents(grammar: AnyGrammar, width: int) -> tuple[str, dict[str, object], list[str]]:
+    """The grammar's size in words and, for a latent one, what it has learnt: as JSON, and as lines."""
+    if isinstance(grammar, CFG):
+        return counted(len(grammar.rules), "rule"), {}, []
+    from chartwood.parser.grammar.latent.report import subcategories, summary
+
+    found = subcategories(grammar)
+    rows = [[f"{each.tag}_{each.number}", percent(each.share), " ".join(each.words)] for each in found]
+    table = Grid(["subcategory", "of its tag", "likeliest words"], rows, {1}).text(width)
+    credits = [textwrap.fill(line, width) for line in grammar.credits.splitlines()]
+    learnt: dict[str, object] = {
+        "subcategories": [each._asdict() for each in found],
+        "credits": grammar.credits,
+    }
+    return summary(grammar), learnt, [table, "", *credits, *[""] * bool(credits)]
 
 
 def convert(
@@ -157,12 +180,15 @@ def convert(
     grammar = setup.load(name)
     stages = ""
     if cnf:
-        grammar, stages = _normal_form(grammar, to if steps else None, max_rules)
+        grammar, stages = _normal_form(
+            not_latent(grammar, "Chomsky normal form"), to if steps else None, max_rules
+        )
     if output is not None and lexicon_output is not None:
         save(grammar, output, to, lexicon_output)
         tell("note", f"wrote the words to {lexicon_output}")
     else:
-        emit(stages + write(grammar, to)[0], output, "grammar")
+        text = one_file(grammar, to)
+        emit(stages + text if isinstance(text, str) else text, output, "grammar")
     return DONE
 
 
@@ -204,7 +230,7 @@ def generate(
     Example: chartwood generate --seed 1
     """
     refuse_overwriting(output, [name, setup.grammar, setup.lexicon])
-    grammar = setup.load(name)
+    grammar = as_rules(setup.load(name))
     if sample or seed is not None:
         sentences = generation.sample(grammar, n, seed, 50 if max_length is None else max_length)
     else:

@@ -10,11 +10,11 @@ from typer import Argument, Option
 
 from chartwood.base.errors import InputError
 from chartwood.base.files import read_lines
-from chartwood.base.limits import MAX_GRAMMAR_SIZE, MAX_MEMORY, MAX_TOKENS, MAX_WORK
+from chartwood.base.limits import BEAM, MAX_GRAMMAR_SIZE, MAX_MEMORY, MAX_TOKENS, MAX_WORK
 from chartwood.forest.forest import Forest
 from chartwood.parser.engine import EngineSettings
-from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.formats import FORMATS
+from chartwood.parser.grammar.kinds import AnyGrammar
 from chartwood.parser.grammar.loading import load
 from chartwood.parser.pipeline import Pipeline
 
@@ -113,7 +113,7 @@ class GrammarOptions:
     encoding: Encoding = None
     max_grammar_size: Annotated[int, limit("--max-grammar-size", "MiB in a grammar file.")] = MAX_GRAMMAR_SIZE
 
-    def load(self, argument: str | None = None) -> CFG:
+    def load(self, argument: str | None = None) -> AnyGrammar:
         if argument is not None and self.grammar is not None:
             raise InputError("name the grammar once: as the argument, or with -g")
         name = next(name for name in (argument, self.grammar, DEFAULT_GRAMMAR) if name is not None)
@@ -141,15 +141,24 @@ class ParserOptions(GrammarOptions):
         str,
         option("--engine", metavar="NAME", help="auto (the default), agenda or compiled.", panel="Engine"),
     ] = "auto"
+    beam: Annotated[
+        float | None,
+        option(
+            "--beam",
+            metavar="P",
+            help=f"For a latent grammar: keep edges of posterior P; 0 keeps all. Default: {BEAM:g}.",
+            panel="Engine",
+        ),
+    ] = None
     max_tokens: Annotated[int, limit("--max-tokens", "Tokens in a sentence.")] = MAX_TOKENS
     max_memory: Annotated[int, limit("--max-memory", "MiB for one parse.")] = MAX_MEMORY
     max_work: Annotated[int, limit("--max-work", "Millions of combinations for one parse.")] = MAX_WORK
 
-    def pipeline(self, grammar: CFG | None = None, stop_early: bool = False) -> Pipeline:
+    def pipeline(self, grammar: "AnyGrammar | None" = None, stop_early: bool = False) -> Pipeline:
         limits = self.max_tokens, self.max_memory, self.max_work
         return Pipeline(
             grammar or self.load(),
-            EngineSettings(self.strategy, self.agenda, self.engine, stop_early, *limits),
+            EngineSettings(self.strategy, self.agenda, self.engine, stop_early, *limits, self.beam),
         )
 
 

@@ -25,6 +25,7 @@ from chartwood.cli.options import Narrowing, Output, ParserOptions, SentenceOpti
 from chartwood.forest.export.explanation import ambiguity_text, ruler
 from chartwood.forest.export.forest_formats import FOREST_FORMATS, PICTURE_FORMATS, export_forest
 from chartwood.forest.forest import Forest
+from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.pipeline import Pipeline
 
 Saved = Annotated[
@@ -216,8 +217,9 @@ def explore(
     if not result:
         tell("no parse", result.error)
         return FAILED
+    stepper = pipeline.agenda if isinstance(pipeline.grammar, CFG) else None
     emit(
-        page(inner(result), pipeline.agenda, pipeline.read(sentence, text.exact, text.tagged)[0]),
+        page(inner(result), stepper, pipeline.read(sentence, text.exact, text.tagged)[0]),
         output,
         "html",
     )

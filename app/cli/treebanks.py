@@ -1,6 +1,7 @@
 """chartwood train, evaluate and score"""
 
 import os
+import sys
 from collections import Counter
 from dataclasses import asdict
 from typing import Annotated, Any
@@ -8,12 +9,15 @@ from typing import Annotated, Any
 from typer import Argument
 
 from chartwood.base.errors import InputError
+from chartwood.base.files import check_writable
+from chartwood.base.limits import cores
 from chartwood.base.numbers import counted
 from chartwood.cli.console import (
     DONE,
     as_json,
     emit,
     pick_format,
+    progress_of,
     refuse_overwriting,
     screen_width,
     tell,
@@ -33,7 +37,9 @@ from chartwood.cli.options import (
 from chartwood.forest.export.grids import Grid
 from chartwood.forest.glosses import excerpt
 from chartwood.forest.traversal import NO_TREE
+from chartwood.forest.tree import Tree
 from chartwood.parser.grammar.formats.native import write_native
+from chartwood.parser.grammar.formats.writing import one_file
 from chartwood.treebank import training
 from chartwood.treebank.evaluation import comparisons, held_out
 from chartwood.treebank.parseval import CUTOFF, Scores, compare_all, summarise
@@ -68,6 +74,10 @@ def _order(name: str, help: str) -> Any:
     return option(name, metavar="N", help=help, panel="Refinements (all on, unless --plain)")
 
 
+def _latent(name: str, help: str) -> Any:
+    return option(name, metavar="N", help=help, panel="Latent grammar (slower to train, and more accurate)")
+
+
 def train(
     treebanks: Treebanks,
     output: Annotated[
@@ -96,11 +106,21 @@ def train(
     unknown_words: Annotated[
         bool | None, _switch("unknown-words", "Learn unknown words' tags from shape and suffix.")
     ] = None,
+    splits: Annotated[
+        int | None, _latent("--splits", "Cycles of splitting and merging categories; 5 is good.")
+    ] = None,
+    members: Annotated[int | None, _latent("--members", "Grammars that parse together. Default: 1.")] = None,
+    seed: Annotated[
+        int | None, _latent("--seed", "The same seed gives the same grammar. Default: 0.")
+    ] = None,
+    jobs: Annotated[int | None, _latent("--jobs", "Threads. Default: all cores.")] = None,
     encoding: Encoding = None,
 ) -> int:
     """Estimate a grammar from a treebank.
 
     Example: chartwood train train.mrg -o my.chartwood
+
+    Example: chartwood train train.mrg --splits 5 --members 4 -o best.chartwood
 
     Example: chartwood train frodo.mrg --plain --table
     """
@@ -110,14 +130,21 @@ def train(
     if horizontal is not None and horizontal != "all" and not (horizontal.isascii() and horizontal.isdigit()):
         raise InputError(f"--horizontal takes a number or all, not {horizontal!r}")
     order = horizontal if horizontal in (None, "all") else int(str(horizontal))
-    settings = training.settings(
-        plain, clean, order, vertical, annotate_tags, annotate_phrases, smoothing, unknown_words
-    )
+    refinements = order, vertical, annotate_tags, annotate_phrases, smoothing, unknown_words
+    latent = training.latent_settings(splits, members, seed, jobs, plain, refinements)
+    settings = training.settings(plain, clean, *refinements)
+    if table and splits is not None:
+        raise InputError(
+            "--table has no meaning with --splits: chartwood check shows what such a grammar learnt"
+        )
     if table and settings.horizontal is not None:
         raise InputError("--table shows rules as they are counted, without Markovisation: add --plain")
     trees = training.prepared(
         with_progress(read_trees(treebanks, encoding=encoding), "reading", lambda: None), settings
     )
+    if latent is not None:
+        _train_latent(trees, latent, str(output))
+        return DONE
     counts = training.tally(trees, settings)
     if table:
         emit(_frequencies(training.rule_counts(counts)).text(screen_width()), None)
@@ -126,6 +153,21 @@ def train(
         emit(write_native(grammar), output, "grammar")
         tell("note", f"{counted(len(trees), 'tree')} gave {counted(len(grammar.rules), 'rule')}")
     return DONE
+
+
+def _train_latent(trees: list[Tree], latent: tuple[int, int, int, int], output: str) -> None:
+    from chartwood.parser.grammar.latent.report import summary
+    from chartwood.treebank.latent.latent_training import train_latent
+
+    # An output that cannot be written is found out before the training, not after it.
+    if output == "-" and sys.stdout.isatty():
+        raise InputError("a latent grammar is no use on a terminal: name a file with -o")
+    if output != "-":
+        check_writable(output)
+    with progress_of("training") as show:
+        grammar = train_latent(trees, *latent, lambda progress: show(*progress))
+    emit(one_file(grammar, "chartwood"), output, "grammar")
+    tell("note", f"{counted(len(trees), 'tree')} gave {summary(grammar)}")
 
 
 def _frequencies(counts: dict[str, Counter[str]]) -> Grid:
@@ -164,8 +206,9 @@ def evaluate(
     for target in (output, parses):
         refuse_overwriting(target, [*treebanks, setup.grammar, setup.lexicon])
     gold = held_out(read_trees(treebanks, encoding=setup.encoding), max_length)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    results = comparisons(setup.pipeline(), gold, decode, tagged, jobs or min(cores, 8, 1 + len(gold) // 100))
+    results = comparisons(
+        setup.pipeline(), gold, decode, tagged, jobs or min(cores(), 8, 1 + len(gold) // 100)
+    )
     found = []
     with writer(os.devnull if parses is None else parses, "brackets") as write:
         for comparison, tree in with_progress(results, "parsing", lambda: len(gold)):

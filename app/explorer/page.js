@@ -149,4 +149,5 @@ $("more").addEventListener("click", () => {
 updates.push(showSummary, showReadings);
 startPicture();
 refresh();
-startStepper(data);
+if (data.steps) startStepper(data);
+else for (const part of document.querySelectorAll("#steps-section, [href='#steps-section']")) part.remove();

@@ -33,7 +33,7 @@ _PICTURED_WORDS = 150
 _MAX_BYTES = 2_000_000
 
 
-def page(forest: PackedForest, engine: AgendaEngine, tokens: Sequence[Token]) -> str:
+def page(forest: PackedForest, engine: AgendaEngine | None, tokens: Sequence[Token]) -> str:
     omitted: list[str] = []
     part = PackedForest(_embedded(forest, omitted), forest.tokens, forest.weighted)
     picture, pictured = _picture(part, omitted)
@@ -43,7 +43,7 @@ def page(forest: PackedForest, engine: AgendaEngine, tokens: Sequence[Token]) ->
         **_nodes(part),
         "choices": _choices(part, omitted),
         "pictured": pictured,
-        **_steps(engine, tokens, omitted),
+        **(_steps(engine, tokens, omitted) if engine else {}),  # a latent grammar takes no steps
         "notes": [note[0].upper() + note[1:] + "." for note in forest.notes],
         "omitted": omitted,
     }

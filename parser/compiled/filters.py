@@ -5,7 +5,7 @@ two daughters can meet. Top-down, it is wanted only where a mother can use it. N
 in a parse is ever ruled out.
 """
 
-from chartwood.parser.compiled.jit import helper, kernel
+from chartwood.base.jit import helper, kernel
 from chartwood.parser.compiled.layout import Indices, Masks, Network, Plan
 
 

@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import models, register_model
 
-from chartwood.parser.compiled.jit import intrinsic
+from chartwood.base.jit import intrinsic
 
 LANES = 8
 
@@ -166,16 +166,3 @@ def rotate(typing: Any, bits: Any, by: Any) -> Any:
 @intrinsic
 def lowest_bit(typing: Any, bits: Any) -> Any:
     return types.int64(types.int64), lambda c, b, s, a: b.cttz(a[0], ir.IntType(1)(1))
-
-
-@intrinsic
-def index(typing: Any, number: Any) -> Any:
-    """The number as an unsigned one, which spares an array the test for indices from its end."""
-    return types.uint64(types.int64), lambda c, b, s, a: a[0]
-
-
-@intrinsic
-def opaque(typing: Any, number: Any) -> Any:
-    """The number, hidden from the optimiser. As a counter it keeps LLVM from unrolling a short loop."""
-    kind = ir.FunctionType(_I64, [_I64])
-    return types.int64(types.int64), lambda c, b, s, a: b.asm(kind, "", "=r,0", a, side_effect=False)

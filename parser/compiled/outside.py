@@ -1,14 +1,12 @@
 """The outside pass: the inside pass run backwards."""
 
-from chartwood.parser.compiled.jit import helper, kernel
+from chartwood.base.jit import helper, index, kernel, opaque
 from chartwood.parser.compiled.lanes import (
     LANES,
     Ring,
     choose,
     differing,
-    index,
     load,
-    opaque,
     plus,
     reduced,
     spread,

@@ -2,8 +2,8 @@
 
 import math
 
-from chartwood.parser.compiled.jit import helper, kernel
-from chartwood.parser.compiled.lanes import index, lowest_bit, opaque, rotate
+from chartwood.base.jit import helper, index, kernel, opaque
+from chartwood.parser.compiled.lanes import lowest_bit, rotate
 from chartwood.parser.compiled.layout import Expansions, Plan, Rows, Scores
 
 # A recovered alternative is a row of (score, rule weight, left symbol, right symbol, split point).

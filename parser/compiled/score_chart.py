@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from chartwood.base.limits import MIB, check_memory, over_limit
+from chartwood.base.limits import MIB, check_memory, check_work
 from chartwood.forest.nodes import log_weight
 from chartwood.parser.compiled import filters
 from chartwood.parser.compiled.inside import inside_widths
@@ -170,10 +170,7 @@ class ScoreChart:
         return scores
 
     def check_work(self, work: float, what: str) -> None:
-        if work > self.max_work * 1e6:
-            raise over_limit(
-                f"{what} takes too much work", f"{self.max_work:,} million combinations", "max_work"
-            )
+        check_work(work, self.max_work, what)
 
     def _check_memory(self, scores: int) -> None:
         check_memory(self._fixed + ARRAYS * 8 * scores, self.max_memory, "the chart")

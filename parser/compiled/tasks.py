@@ -2,14 +2,12 @@
 
 from typing import Any
 
-from chartwood.parser.compiled.jit import helper
+from chartwood.base.jit import helper, index, opaque
 from chartwood.parser.compiled.lanes import (
     LANES,
     Ring,
-    index,
     load,
     lowest_bit,
-    opaque,
     plus,
     reduced,
     rotate,

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from chartwood import grammars
 from chartwood.base.errors import InputError, check_choice, listed, warn
-from chartwood.base.files import PathLike, lines_of, name_of, read_lines
+from chartwood.base.files import PathLike, begins_with, lines_of, name_of, read_lines
 from chartwood.base.memory import collection_paused
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.draft import Draft, finish
@@ -17,9 +17,12 @@ from chartwood.parser.grammar.formats.detection import Layout, detect, detect_le
 from chartwood.parser.grammar.formats.lines import Line, numbered, read_each
 from chartwood.parser.grammar.formats.native import read_native
 from chartwood.parser.grammar.formats.tabular import LEXICONS, READERS
+from chartwood.parser.grammar.kinds import AnyGrammar, not_latent
 from chartwood.parser.grammar.rules import Finding
 
 Start = str | Sequence[str] | None
+
+_ZIP = b"PK\x03\x04"
 
 
 def bundled() -> dict[str, Path]:
@@ -34,7 +37,7 @@ def load(
     normalize: bool,
     encoding: str | None,
     max_size: float,
-) -> CFG:
+) -> AnyGrammar:
     name = name_of(source)
     if source != "-" and not os.path.isfile(source) and not os.path.dirname(name):
         found = [path for known, path in bundled().items() if name in (known, path.stem)]
@@ -43,6 +46,8 @@ def load(
         elif not os.path.exists(source):
             names = ", ".join(path.stem for path in bundled().values())
             raise InputError(f"{name}: no such file, nor a bundled grammar ({names})")
+    if begins_with(source, _ZIP):
+        return _latent(source, name, lexicon, format, start, max_size)
     with collection_paused():
         lines = numbered(read_lines(source, encoding, max_size), name)
         words = (
@@ -51,6 +56,18 @@ def load(
         if words == []:
             raise InputError(f"{lexicon}: the lexicon is empty")
         return _grammar(lines, words or [], name, format, start, normalize)
+
+
+def _latent(
+    source: PathLike, name: str, lexicon: PathLike | None, format: str | None, start: Start, max_size: float
+) -> AnyGrammar:
+    from chartwood.parser.grammar.latent.container import read_container
+    from chartwood.parser.grammar.latent.starts import starting_at
+
+    grammar = read_container(source, name, max_size)
+    if lexicon is not None or format not in (None, "chartwood"):
+        not_latent(grammar, f"the {format} format" if lexicon is None else "a lexicon file")
+    return starting_at(grammar, [start] if isinstance(start, str) else start) if start else grammar
 
 
 def from_string(text: str, lexicon: str | None, format: str | None, start: Start, normalize: bool) -> CFG:

@@ -2,20 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, partial
 from typing import Any
 
 from chartwood.base.files import PathLike
 from chartwood.base.limits import MAX_GRAMMAR_SIZE, MAX_RULES
+from chartwood.base.numbers import counted
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.checks import check
 from chartwood.parser.grammar.cnf import cnf_stages
 from chartwood.parser.grammar.formats.arrow_writing import write_nltk
 from chartwood.parser.grammar.formats.writing import save
 from chartwood.parser.grammar.generation import sample, shortest
+from chartwood.parser.grammar.kinds import AnyGrammar, as_rules, not_latent
 from chartwood.parser.grammar.loading import from_string, load
 from chartwood.parser.grammar.nltk_grammars import from_nltk, to_nltk
 from chartwood.parser.grammar.rules import Finding, Rule
+
+
+class _LazyRules(Sequence[Rule]):
+    """A latent grammar is written out only if someone looks at its rules."""
+
+    def __init__(self, plain: Callable[[], CFG]) -> None:
+        self._plain = plain
+
+    def __getitem__(self, at: Any) -> Any:
+        return self._plain().rules[at]
+
+    def __len__(self) -> int:
+        return len(self._plain().rules)
 
 
 class Grammar:
@@ -24,13 +40,17 @@ class Grammar:
     `rules` are its rules, `start` its start symbols, and `weighted` says whether it has weights.
     """
 
-    def __init__(self, rules: Iterable[Rule] | CFG, start: Sequence[str] = (), **details: Any) -> None:
-        self._grammar = rules if isinstance(rules, CFG) else CFG(tuple(rules), tuple(start), **details)
-        self.rules = tuple(self._grammar.rules)
-        self.start = self._grammar.start
-        self.weighted = self._grammar.weighted
+    def __init__(self, rules: Iterable[Rule] | AnyGrammar, start: Sequence[str] = (), **details: Any) -> None:
+        grammar = CFG(tuple(rules), tuple(start), **details) if isinstance(rules, Iterable) else rules
+        self._grammar = grammar
+        self._plain = cache(partial(as_rules, grammar))
+        self.rules: Sequence[Rule] = (
+            tuple(grammar.rules) if isinstance(grammar, CFG) else _LazyRules(self._plain)
+        )
+        self.start = grammar.start
+        self.weighted = grammar.weighted
 
-    def __inner__(self) -> CFG:
+    def __inner__(self) -> AnyGrammar:
         return self._grammar
 
     @staticmethod
@@ -66,7 +86,7 @@ class Grammar:
 
     def to_nltk(self) -> Any:
         """The same grammar as an `nltk.PCFG`, or as an `nltk.CFG` if it has no weights."""
-        return to_nltk(self._grammar)
+        return to_nltk(self._plain())
 
     def save(self, path: PathLike, format: str = "chartwood", lexicon: PathLike | None = None) -> None:
         """Write the grammar. Formats with two files put the words in `lexicon`."""
@@ -74,19 +94,19 @@ class Grammar:
 
     def check(self) -> list[Finding]:
         """Errors, warnings and notes, each with `level`, `kind`, `place` and `message`."""
-        return check(self._grammar)
+        return check(self._grammar) if isinstance(self._grammar, CFG) else []
 
     def to_cnf(self, *, max_rules: int = MAX_RULES) -> Grammar:
         """A grammar in Chomsky normal form that gives each sentence the same probability."""
-        return Grammar(cnf_stages(self._grammar, max_rules)[-1].grammar)
+        return Grammar(cnf_stages(not_latent(self._grammar, "Chomsky normal form"), max_rules)[-1].grammar)
 
     def sentences(self, n: int = 10, *, max_length: int | None = None) -> Iterator[list[str]]:
         """The first `n` sentences of the language, shortest first."""
-        return shortest(self._grammar, n, max_length)
+        return shortest(self._plain(), n, max_length)
 
     def sample(self, n: int = 10, *, seed: int | None = None, max_length: int = 50) -> Iterator[list[str]]:
         """`n` sentences of at most `max_length` words, drawn by probability."""
-        return sample(self._grammar, n, seed, max_length)
+        return sample(self._plain(), n, seed, max_length)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Grammar, (self._grammar,)
@@ -97,7 +117,13 @@ class Grammar:
         Grammar.__init__(self, state["rules"], state["start"], **details)
 
     def __repr__(self) -> str:
-        return f"<Grammar {self._grammar.name}: {len(self.rules):,} rules, start {' or '.join(self.start)}>"
+        grammar = self._grammar
+        size = (
+            f"{len(self.rules):,} rules"
+            if isinstance(grammar, CFG)
+            else f"latent, {counted(grammar.members, 'member')}"
+        )
+        return f"<Grammar {grammar.name}: {size}, start {' or '.join(self.start)}>"
 
     def __str__(self) -> str:
-        return write_nltk(self._grammar)
+        return write_nltk(self._plain())

@@ -11,12 +11,16 @@ class Token(NamedTuple):
     """`text` is the leaf. `rules` are its lexical rules, and `word` is what it matches inside longer ones.
 
     `tag` is set when the grammar has the token's tag as a word. Trees then show the tag above the leaf.
+
+    A latent grammar has no lexical rules: it looks up `word`, under `tag` if that is given, and without
+    regard to letter case if `caseless`.
     """
 
     text: str
     rules: Sequence[Rule] = ()
     word: Word | None = None
     tag: str | None = None
+    caseless: bool = False
 
     def node(self, position: int) -> Node:
         """What the grammar's word stands for in the forest."""

@@ -247,3 +247,9 @@ def test_accuracy_on_craft():
     scores = evaluate(parser, list(read_trees(data("craft/dev.mrg")))[::8], max_length=40, decode="mbr")
     assert scores.f1 >= 80
     assert scores.coverage >= 99.5
+
+
+def test_a_quotation_mark_can_be_a_tag(file):
+    (tree,) = read_trees(file("quotes.mrg", """( (S (" ") (UH Hi) (" ") ( " ") (" ')))"""))
+    assert tree.leaves() == ['"', "Hi", '"', '"', "'"]
+    assert [child.label for child in tree.children[0].children] == ['"', "UH", '"', '"', '"']

@@ -102,10 +102,14 @@ def _check_header(line: Line) -> None:
     if not match:
         raise InputError(f"{line.place}: the file is damaged: it should begin with '{HEADER} {VERSION}'")
     if int(match[1]) > VERSION:
-        raise InputError(
-            f"{line.place}: this is a grammar file of version {match[1]}, and this Chartwood reads "
-            f"up to version {VERSION}: upgrade Chartwood"
-        )
+        raise InputError(newer_version(line.place, int(match[1])))
+
+
+def newer_version(place: str, version: int) -> str:
+    return (
+        f"{place}: this is a grammar file of version {version}, and this Chartwood reads version 1 "
+        "as text and version 2 as a ZIP archive: upgrade Chartwood"
+    )
 
 
 def _read_line(line: Line, draft: Draft, symbols: _Symbols) -> None:

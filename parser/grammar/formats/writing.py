@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from chartwood.base.errors import InputError, check_choice
-from chartwood.base.files import PathLike, lines_of, replacing
+from chartwood.base.files import PathLike, lines_of, replacing, write_file
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.draft import finish
 from chartwood.parser.grammar.formats import FORMATS
@@ -15,6 +15,7 @@ from chartwood.parser.grammar.formats.arrow_writing import write_nltk, write_tex
 from chartwood.parser.grammar.formats.lines import numbered
 from chartwood.parser.grammar.formats.native import write_native
 from chartwood.parser.grammar.index import grouped
+from chartwood.parser.grammar.kinds import AnyGrammar, not_latent
 from chartwood.parser.grammar.loading import read
 from chartwood.parser.grammar.rules import Rule, Word, is_lexical, plain, weight_of
 
@@ -36,7 +37,11 @@ _RULE_LINES = {
 }
 
 
-def save(grammar: CFG, path: PathLike, format: str, lexicon: PathLike | None) -> None:
+def save(grammar: AnyGrammar, path: PathLike, format: str, lexicon: PathLike | None) -> None:
+    if not isinstance(grammar, CFG) and lexicon is None:
+        write_file(path, one_file(grammar, format))
+        return
+    grammar = not_latent(grammar, "a lexicon file")
     if lexicon is None and format in TWO_FILES:
         lexicon = lexicon_beside(path)
     if lexicon is not None and Path(lexicon).resolve() == Path(path).resolve():
@@ -46,6 +51,15 @@ def save(grammar: CFG, path: PathLike, format: str, lexicon: PathLike | None) ->
         for target, text in zip((path, lexicon), texts, strict=True):
             if target is not None:
                 files.enter_context(replacing(target)).write(text.encode())
+
+
+def one_file(grammar: AnyGrammar, format: str) -> str | bytes:
+    check_choice("grammar format", format, FORMATS)
+    if isinstance(grammar, CFG) or format != "chartwood":
+        return write(not_latent(grammar, f"the {format} format"), format)[0]
+    from chartwood.parser.grammar.latent.container import write_container
+
+    return write_container(grammar)
 
 
 def lexicon_beside(path: PathLike) -> Path:

@@ -1,27 +1,43 @@
 """How kernels are compiled: once, into a cache where one can be written, with a note while it lasts."""
 
+import inspect
 import sys
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
+from numba import types
 from numba.core import event, extending
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they can do without reference counts (_nrt), which cost more than the loops.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
-_SOURCES = zlib.crc32(
-    b"".join((Path(__file__).parent / name).read_bytes() for name in ("lanes.py", "layout.py", "tasks.py"))
-)
+
+
+@cache
+def _fingerprint(folder: Path) -> int:
+    """Of the files that hold a folder's kernels and their helpers."""
+    texts = (path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return zlib.crc32(
+        b"".join(text for text in texts if b"chartwood.base.jit" in text or b"(NamedTuple)" in text)
+    )
 
 
 def kernel(function: F) -> F:
     """A function that Python calls."""
     # Numba notices a change in the kernel's own file only; this name makes it notice all the others.
-    function.__qualname__ += f"_{_SOURCES:08x}"
+    helpers: Iterable[Callable[..., Any]] = (
+        used.py_func for used in function.__globals__.values() if extending.is_jitted(used)
+    )
+    folders = {Path(inspect.getfile(each)).parent for each in helpers} | {
+        Path(inspect.getfile(function)).parent
+    }
+    function.__qualname__ += f"_{sum(map(_fingerprint, folders)):08x}"
     try:
         return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # neither the installation nor the user's cache folder can be written
@@ -43,7 +59,7 @@ class _Note(event.Listener):  # type: ignore[misc]
     given = False
 
     def on_start(self, compilation: Any) -> None:
-        if not self.given and compilation.data["dispatcher"].py_func.__module__.startswith(__package__):
+        if not self.given and compilation.data["dispatcher"].py_func.__module__.startswith("chartwood."):
             self.given = True
             print("note: compiling the fast engine for this machine; later runs reuse it", file=sys.stderr)
 
@@ -52,3 +68,17 @@ class _Note(event.Listener):  # type: ignore[misc]
 
 
 event.register("numba:compile", _Note())
+
+
+@intrinsic
+def index(typing: Any, number: Any) -> Any:
+    """The number as an unsigned one, which spares an array the test for indices from its end."""
+    return types.uint64(types.int64), lambda c, b, s, a: a[0]
+
+
+@intrinsic
+def opaque(typing: Any, number: Any) -> Any:
+    """The number, hidden from the optimiser. As a counter it keeps LLVM from unrolling a short loop."""
+    word = ir.IntType(64)
+    kind = ir.FunctionType(word, [word])
+    return types.int64(types.int64), lambda c, b, s, a: b.asm(kind, "", "=r,0", a, side_effect=False)

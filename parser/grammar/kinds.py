@@ -1,0 +1,32 @@
+"""The two kinds of grammar. A latent one needs NumPy, so nothing of it is imported until one is met."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, TypeAlias
+
+from chartwood.base.errors import InputError
+from chartwood.parser.grammar.cfg import CFG
+
+if TYPE_CHECKING:
+    from chartwood.parser.grammar.latent.latent_grammar import LatentGrammar
+
+AnyGrammar: TypeAlias = "CFG | LatentGrammar"
+
+
+def not_latent(grammar: AnyGrammar, what: str) -> CFG:
+    """The grammar, for something that a latent one cannot do."""
+    if isinstance(grammar, CFG):
+        return grammar
+    raise InputError(
+        f"{grammar.name} is a latent grammar, for which {what} has no meaning: use a grammar of plain "
+        "rules, such as one trained without --splits"
+    )
+
+
+def as_rules(grammar: AnyGrammar) -> CFG:
+    """The grammar itself, or a latent one's first member written out."""
+    if isinstance(grammar, CFG):
+        return grammar
+    from chartwood.parser.grammar.latent.plain_rules import plain_rules
+
+    return plain_rules(grammar)

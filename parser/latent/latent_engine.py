@@ -1,0 +1,153 @@
+"""Coarse-to-fine parsing (Petrov and Klein 2007), with a product of grammars at the end (Petrov 2010)."""
+
+import math
+from collections.abc import Collection, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chartwood.base.limits import MIB, check_memory, check_work, over_limit
+from chartwood.forest.nodes import Span
+from chartwood.forest.semirings import log_sum
+from chartwood.forest.source import Source
+from chartwood.parser.grammar.latent.latent_grammar import Floats, LatentGrammar
+from chartwood.parser.grammar.latent.lexicon import Lexicon
+from chartwood.parser.grammar.tokens import Token
+from chartwood.parser.latent.blocks import Blocks, lay_out, probabilities
+from chartwood.parser.latent.candidates import Candidates, listed_candidates, thinned
+from chartwood.parser.latent.constraints import limits_for
+from chartwood.parser.latent.latent_source import LatentSource
+from chartwood.parser.latent.passes import Words, inside_outside, tables_for
+from chartwood.parser.latent.projection import Namings, Projection, project
+from chartwood.parser.latent.vectors import WIDTH
+from chartwood.parser.latent.weighing import calibrated, phrases_in
+from chartwood.parser.latent.xbar import filled, xbar_of
+
+_XBAR_BEAM = 0.1  # times the beam: the coarsest grammar is the least to be trusted
+_FAINT = 1e-4  # times the beam: a subcategory that is passed over
+_WIDER = 1e-3
+_FLOOR = 1e-12  # of an alternative's probability in one member, so that none has a veto
+_BYTES_PER_EDGE = 400
+
+
+class Rescored(NamedTuple):
+    """The weights are the members' mean log posteriors of each alternative, given its mother."""
+
+    projection: Projection
+    logprob: float
+
+
+class LatentEngine:
+    """An edge goes on to the next level only if its posterior exceeds `beam`."""
+
+    def __init__(self, grammar: LatentGrammar, beam: float, max_memory: float, max_work: float) -> None:
+        self._grammar, self._lexicon, self._beam = grammar, Lexicon(grammar), beam
+        self._max_memory, self._max_work = max_memory, max_work
+        self._levels: list[tuple[Blocks, Floats]] = []
+        for level in grammar.levels:
+            blocks, counts = lay_out(grammar.skeleton, level, max_memory / len(grammar.levels))
+            smoothing = grammar.smoothing
+            self._levels.append(
+                (blocks, probabilities(blocks, counts, smoothing.rule_share, smoothing.rule_prior))
+            )
+        blocks, weights = self._levels[0]
+        used = np.diff(blocks.first_pair) > 0
+        self._xbar = xbar_of(
+            grammar.skeleton, np.append(weights, np.float32(0))[blocks.first_weight[:-1]] * used
+        )
+        self.namings = Namings(grammar)
+
+    def parse(
+        self, tokens: Sequence[Token], require: Collection[Span] = (), forbid: Collection[Span] = ()
+    ) -> Source | None:
+        found = self.rescored(tokens, require, forbid)
+        if found is None:
+            return None
+        projection, words = found.projection, [token.text for token in tokens]
+        weighed = calibrated(projection, phrases_in(projection, self.namings), self._grammar.calibration)
+        again = partial(self.parse, tokens)
+        source = LatentSource(
+            projection, weighed, found.logprob, self.namings.all, words, again, self._max_memory
+        )
+        return Source.narrowed(source, require, forbid) if require or forbid else source
+
+    def rescored(
+        self, tokens: Sequence[Token], require: Collection[Span] = (), forbid: Collection[Span] = ()
+    ) -> Rescored | None:
+        """If no parse is left, the beam widens. If even that fails, a coarser level has the last word."""
+        if not tokens:
+            return None
+        self._check_size(len(tokens))
+        scores = np.stack([self._scores(token) for token in tokens])
+        limits = limits_for(self._grammar.skeleton, self._xbar, len(tokens), require, forbid)
+        cells = filled(self._xbar, scores[:, : len(self._lexicon.tags)], limits)
+        most = int(min(self._max_memory * MIB / _BYTES_PER_EDGE, 2**31))
+        for beam in dict.fromkeys([self._beam, self._beam * _WIDER, self._beam * _WIDER**2, 0.0]):
+            try:
+                candidates = listed_candidates(self._xbar, cells, limits, beam * _XBAR_BEAM, most)
+            except OverflowError:
+                limit = f"{self._max_memory:,} MiB"
+                raise over_limit(
+                    "the forest needs too much memory", limit, "max_memory", "narrow the --beam, or "
+                ) from None
+            if candidates is not None:
+                return self._refined(candidates, scores, beam)
+        return None
+
+    def _check_size(self, length: int) -> None:
+        symbols = len(self._xbar.has_top) + WIDTH
+        size = (length + 1) ** 2 * symbols
+        check_memory(20 * size, self._max_memory, "the chart")
+        check_memory(2 * size, 2**31 / MIB, "the chart")  # places have 32 bits
+        check_work(length**3 / 6 * self._xbar.first_tag**2 / WIDTH, self._max_work, "parsing the sentence")
+
+    def _scores(self, token: Token) -> Floats:
+        assert token.word is not None
+        scores = self._lexicon.scores(token.word.text, token.caseless)
+        if token.tag is None:
+            return scores
+        labels = self._grammar.skeleton.labels
+        return self._lexicon.under(
+            scores, [tag for tag in self._lexicon.tags.tolist() if labels[tag] == token.tag]
+        )
+
+    def _refined(self, candidates: Candidates, scores: Floats, beam: float) -> Rescored:
+        first_member = len(self._levels) - self._grammar.members
+        for level in range(1, first_member):
+            if found := self._posteriors(level, candidates, scores, beam):
+                candidates = _within(candidates, found[0], beam)
+        for levels in (range(first_member, len(self._levels)), *([n] for n in reversed(range(first_member)))):
+            if votes := [found for n in levels if (found := self._posteriors(n, candidates, scores, beam))]:
+                break
+        posteriors = np.array([posterior for posterior, _ in votes], np.float64)
+        mothers = candidates.edges[:, 0]
+        totals = np.add.reduceat(posteriors, np.flatnonzero(np.diff(mothers, prepend=0)), axis=1)
+        given_mother = (posteriors + 1e-300) / (totals[:, mothers - 1] + 1e-300)
+        weights = np.log(np.maximum(given_mother, _FLOOR if len(votes) > 1 else 1e-30)).mean(axis=0)
+        kept = _within(candidates, posteriors.mean(axis=0), beam)
+        logprob = log_sum(logprob for _, logprob in votes) - math.log(len(votes))
+        return Rescored(project(kept, weights[kept.origin], self.namings), logprob)
+
+    def _posteriors(
+        self, level: int, candidates: Candidates, scores: Floats, beam: float
+    ) -> tuple[Floats, float] | None:
+        """Of each edge, and the sentence's log probability. None if this level finds no parse."""
+        blocks, weights = self._levels[level]
+        rows = np.arange(0, scores.size, scores.shape[1], dtype=np.int32)
+        words = Words(np.add.outer(rows, self._lexicon.columns[level, :-1]).ravel(), scores.ravel())
+        tables = tables_for(blocks, len(candidates.edges), len(candidates.nodes))
+        logprob = inside_outside(blocks, weights, words, candidates.edges, tables, beam * _FAINT)
+        return (
+            (tables.posterior, logprob)
+            if logprob > -math.inf and np.isfinite(tables.posterior).all()
+            else None
+        )
+
+
+def _within(candidates: Candidates, posteriors: NDArray[Any], beam: float) -> Candidates:
+    """The edges within the beam, or within a wider one that leaves a parse."""
+    while (kept := thinned(candidates, posteriors >= beam)) is None:
+        beam = beam * _WIDER if beam > 1e-30 else 0
+    return kept

@@ -1,0 +1,129 @@
+"""The forest that answers from the latent engine's arrays. Nodes are made only as they are asked for."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chartwood.forest.kbest import Ranked
+from chartwood.forest.nodes import GRID, LEAF, WORD, Alternative, Node, Span
+from chartwood.forest.source import Source
+from chartwood.parser.grammar.index import Naming
+from chartwood.parser.grammar.latent.latent_grammar import Integers
+from chartwood.parser.latent.projection import Logs, Projection
+from chartwood.parser.latent.weighing import Weighed
+
+Reparse = Callable[[Collection[Span], Collection[Span]], Source | None]
+
+
+class BeamedSource(Source):
+    """A forest that lacks what a beam dropped. If a narrowing leaves no tree, `reparse` looks again."""
+
+    reparse: Reparse
+
+    def narrowed(self, require: Collection[Span], forbid: Collection[Span]) -> Source | None:
+        found = super().narrowed(require, forbid) or self.reparse(require, forbid)
+        return found and _Narrowed(
+            found, lambda more, less: self.reparse([*require, *more], [*forbid, *less])
+        )
+
+
+class _Narrowed(BeamedSource):
+    def __init__(self, source: Source, reparse: Reparse) -> None:
+        super().__init__(source.root, source.max_memory)
+        self._source, self.reparse = source, reparse
+
+    def alternatives(self, node: Node) -> Sequence[Alternative[Node]]:
+        return self._source.alternatives(node)
+
+
+class LatentSource(BeamedSource):
+    """The root's alternatives carry the sentence's probability, so every other inside score is 1."""
+
+    def __init__(
+        self,
+        projection: Projection,
+        weighed: Weighed,
+        logprob: float,
+        namings: Sequence[Naming],
+        words: Sequence[str],
+        reparse: Reparse,
+        max_memory: float,
+    ) -> None:
+        self._rows, self._ways = projection.nodes, projection.alternatives
+        self._weights, self._best, self._posterior = weighed
+        self._first = np.searchsorted(self._ways[:, 0], np.arange(len(self._rows) + 1))
+        self._logprob = math.floor(logprob * GRID) / GRID
+        self._weights[self._first[-2] :] += self._logprob
+        self._namings, self.reparse = namings, reparse
+        self._words = [Node(WORD, word, at, at + 1) for at, word in enumerate(words)]
+        self._nodes: dict[int, Node] = {}
+        self._numbers: dict[Node, int] = {}
+        super().__init__(self._node(len(self._rows) - 1), max_memory)
+
+    def _node(self, number: int) -> Node:
+        node = self._nodes.get(number)
+        if node is None:
+            naming, start, end = self._rows[number].tolist()
+            kind, label, variant = self._namings[naming]
+            node = self._nodes[number] = Node(kind, label, start, end, variant)
+            self._numbers[node] = number
+        return node
+
+    def _daughters(self, node: Node, left: int, right: int) -> tuple[Node, ...]:
+        if right:
+            return self._node(left), self._node(right)
+        return (self._node(left) if left else self._words[node.start],)
+
+    def _rows_of(self, node: Node) -> slice:
+        number = self._numbers[node]
+        return slice(self._first.item(number), self._first.item(number + 1))
+
+    def _alternatives(self, node: Node, rows: slice | NDArray[np.intp]) -> list[Alternative[Node]]:
+        ways = zip(self._weights[rows].tolist(), self._ways[rows].tolist(), strict=True)
+        return [(weight, self._daughters(node, left, right)) for weight, (_, left, right) in ways]
+
+    def alternatives(self, node: Node) -> Sequence[Alternative[Node]]:
+        return LEAF if node.kind == WORD else self._alternatives(node, self._rows_of(node))
+
+    @cached_property
+    def _by_score(self) -> tuple[Logs, Integers]:
+        scores = self._weights + self._best[self._ways[:, 1]] + self._best[self._ways[:, 2]]
+        order = np.lexsort((-scores, self._ways[:, 0]))
+        return scores[order], self._ways[order]
+
+    def ranked(self, node: Node) -> Iterator[Ranked]:
+        if node.kind == WORD:
+            yield from LEAF
+            return
+        (scores, ways), rows = self._by_score, self._rows_of(node)
+        for row in range(rows.start, rows.stop):
+            yield scores.item(row), self._daughters(node, ways.item(row, 1), ways.item(row, 2))
+
+    def inside(self, node: Node) -> float:
+        return self._logprob if node == self.root else 0.0
+
+    def outside(self, node: Node) -> float:
+        posterior: float = 0.0 if node.kind == WORD else self._posterior.item(self._numbers[node])
+        return posterior + self._logprob - self.inside(node)
+
+    def likely(self, threshold: float) -> dict[Node, float]:
+        numbers = np.flatnonzero((self._posterior > -math.inf) & (np.exp(self._posterior) >= threshold))
+        found = zip(map(self._node, numbers.tolist()), np.exp(self._posterior[numbers]).tolist(), strict=True)
+        return dict(found) | dict.fromkeys(self._words, 1.0)
+
+    def alternatives_among(self, nodes: Collection[Node]) -> dict[Node, Sequence[Alternative[Node]]]:
+        among = np.zeros(len(self._rows), bool)
+        among[[0, *(self._numbers[node] for node in nodes if node.kind != WORD)]] = True
+        rows = np.flatnonzero(among[self._ways].all(axis=1))
+        found: dict[Node, list[Alternative[Node]]] = {node: [*LEAF] * (node.kind == WORD) for node in nodes}
+        for weight, (mother, left, right) in zip(
+            self._weights[rows].tolist(), self._ways[rows].tolist(), strict=True
+        ):
+            node = self._nodes[mother]
+            found[node].append((weight, self._daughters(node, left, right)))
+        return {**found}
