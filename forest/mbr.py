@@ -22,13 +22,20 @@ def mbr_tree(source: Source, weighted: bool) -> Tree:
     part = cycle_free(restrict(source, likely))
     graph = part.whole.alternatives
 
+    def over_twin(node: Node, daughters: Sequence[Node]) -> bool:
+        """Over its twin, directly or by a chain with no choice in it, a constituent is not correct again."""
+        while not any(d[:4] == node[:4] for d in daughters):
+            if len(daughters) != 1 or len(graph[daughters[0]]) != 1:
+                return False
+            daughters = graph[daughters[0]][0][1]
+        return True
+
     def gains(node: Node) -> Sequence[Alternative[Node]]:
         if node.kind != CONSTITUENT:
             return [(0.0, daughters) for _, daughters in graph[node]]
         posterior = min(posteriors.get(node.span, 0.0), 1.0)
-        # Directly over its twin, a constituent is not correct a second time.
         return [
-            (round(-COST if any(d[:4] == node[:4] for d in daughters) else posterior - COST, 9), daughters)
+            (round(-COST if over_twin(node, daughters) else posterior - COST, 9), daughters)
             for _, daughters in graph[node]
         ]
 
