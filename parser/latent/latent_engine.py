@@ -43,7 +43,7 @@ class LatentEngine:
     """An edge goes on to the next level only if its posterior exceeds `beam`."""
 
     def __init__(self, grammar: LatentGrammar, beam: float, max_memory: float, max_work: float) -> None:
-        self._grammar, self._lexicon, self._beam = grammar, Lexicon(grammar), beam
+        self._grammar, self._lexicon, self._beam = grammar, Lexicon(grammar), float(beam)
         self._max_memory, self._max_work = max_memory, max_work
         self._levels: list[tuple[Blocks, Floats]] = []
         for level in grammar.levels:

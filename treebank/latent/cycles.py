@@ -15,7 +15,7 @@ LAST_ROUNDS = 5
 PRUNE_EVERY = 5  # rounds
 LEAST = 1e-3  # an expected count below this is dropped as EM settles
 TRAINING = Smoothing()
-DISCOUNT = 0.8
+DISCOUNT = 0.9  # of an occurrence; see word_forms.word_scores
 
 
 class Fitted(NamedTuple):

@@ -63,10 +63,10 @@ class WordCounts(NamedTuple):
 class Smoothing(NamedTuple):
     """Shares, and weights in occurrences. They were chosen on trees held out of training sets."""
 
-    rule_share: float = 0.01  # of a rule's probability comes from its mother's other subcategories
+    rule_share: float = 0.005  # of a rule's probability comes from its mother's other subcategories
     rule_prior: float = 8.0  # and more for a rare subcategory
     word_share: float = 0.15  # the same for a tag's words
-    word_prior: float = 4.0  # of a word's signature, on its subcategories
+    word_prior: float = 6.0  # of a word's signature, on its subcategories
     tag_prior: float = 0.4  # of a word's signature, on its tags
     signature_prior: float = 20.0  # of a signature's next shorter form
     case_prior: float = 3.0  # at most, of the word in other letter cases

@@ -40,11 +40,15 @@ def starting_at(grammar: LatentGrammar, start: Sequence[str]) -> LatentGrammar:
     for (sizes, (rule, subs, count)), columns in zip(
         grammar.levels, tag_columns(grammar.skeleton, grammar.levels), strict=True
     ):
-        parts = [(rule[stays[rule]], subs[:, stays[rule]], count[stays[rule]])]
+        parts: list[tuple[NDArray[Any], ...]] = [
+            (rule[stays[rule]], subs[:, stays[rule]], count[stays[rule]])
+        ]
         for number, symbol in enumerate(inner, len(rules)):
             own = (rules[rule, 1] == symbol) & (rules[rule, 0] != BINARY)
             seen = grammar.lexicon.totals[columns[symbol] : columns[symbol + 1]]
-            seen = np.bincount(subs[0, own], count[own]) if kinds[symbol] == PHRASE else seen
+            seen = (
+                np.bincount(subs[0, own], count[own]).astype(np.float32) if kinds[symbol] == PHRASE else seen
+            )
             which = np.flatnonzero(seen)
             parts.append(
                 (np.full(len(which), number), np.array([0 * which, which, 0 * which]), rounded(seen[which]))
