@@ -1,6 +1,7 @@
 """How kernels are compiled: once, into a cache where one can be written, with a note while it lasts."""
 
 import inspect
+import io
 import sys
 import zlib
 from collections.abc import Callable, Iterable
@@ -56,15 +57,30 @@ def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 class _Note(event.Listener):  # type: ignore[misc]
+    """One line for the whole run and, on a terminal that shows nothing else, a spinner while it lasts."""
+
     given = False
+    depth = 0  # compiling a kernel compiles its helpers
+    spinner: Any = None
 
     def on_start(self, compilation: Any) -> None:
-        if not self.given and compilation.data["dispatcher"].py_func.__module__.startswith("chartwood."):
+        self.depth += 1
+        if self.depth > 1 or not compilation.data["dispatcher"].py_func.__module__.startswith("chartwood."):
+            return
+        if not self.given:
             self.given = True
             print("note: compiling the fast engine for this machine; later runs reuse it", file=sys.stderr)
+        if isinstance(sys.stderr, io.TextIOWrapper) and sys.stderr.isatty():  # a progress bar replaces it
+            from rich.console import Console
+
+            self.spinner = Console(stderr=True).status("compiling")
+            self.spinner.start()
 
     def on_end(self, compilation: Any) -> None:
-        pass
+        self.depth -= 1
+        if self.spinner and not self.depth:
+            self.spinner.stop()
+            self.spinner = None
 
 
 event.register("numba:compile", _Note())

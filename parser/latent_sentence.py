@@ -13,13 +13,14 @@ from chartwood.parser.grammar.latent.lexicon import letter_cases
 from chartwood.parser.grammar.rules import Word
 from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.sentence import Sentence, read_items, unknown_phrases, untagged_note
-from chartwood.parser.vocabulary import Vocabulary
+from chartwood.parser.text.treebank_vocabulary import TreebankVocabulary
+from chartwood.parser.text.vocabulary import Item
 
 
 class LatentTokenizer:
     def __init__(self, grammar: LatentGrammar) -> None:
         self.grammar = grammar
-        self.vocabulary = Vocabulary(
+        self.vocabulary = TreebankVocabulary(
             frozenset(grammar.lexicon.words).__contains__, lambda: grammar.lexicon.words
         )
         labels, kinds, _, _ = grammar.skeleton
@@ -28,16 +29,24 @@ class LatentTokenizer:
     def tokenize(self, sentence: Sentence, exact: bool, tagged: bool) -> tuple[list[Token], list[str]]:
         exact = exact or not isinstance(sentence, str)
         items = read_items(sentence, self.vocabulary, exact, tagged)
-        words = [
-            self.vocabulary.spelling(text, exact=True) or unicodedata.normalize("NFC", text)
-            for text, _ in items
-        ]
+        words = [self._spelt(item, exact) for item in items]
         tokens = []
-        for (text, tag), (word, caseless) in zip(items, letter_cases(words), strict=True):
+        for (text, tag, _), (word, caseless) in zip(items, letter_cases(words), strict=True):
             label = tag if tag is None or tag in self._tags else escape_brackets(tag)
             known = label is None or label in self._tags
             tokens.append(Token(text, (), Word(word), label, caseless) if known else Token(text, tag=tag))
         return tokens, untagged_note(items, tagged)
+
+    def _spelt(self, item: Item, exact: bool) -> str:
+        """The word to look up. Its letter case is left to the lexicon, which weighs all of them."""
+        text = unicodedata.normalize("NFC", item.text)
+        if self.vocabulary.knows(item.text):
+            text = item.text
+        found = self.vocabulary.spelling(item.meant, False) if item.meant else None
+        found = found or self.vocabulary.spelling(text, exact and any(map(str.isalnum, text)))
+        straight = text.replace("’", "'")
+        recased = found is not None and found != text and found.casefold() == straight.casefold()
+        return straight if found is None or recased else found
 
     def why(self, tokens: Sequence[Token]) -> str:
         if not tokens:

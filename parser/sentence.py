@@ -11,10 +11,10 @@ from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.rules import Rule, Word, weight_of
 from chartwood.parser.grammar.signatures import UNKNOWN_TOKENS, signatures
 from chartwood.parser.grammar.tokens import Token
-from chartwood.parser.vocabulary import Vocabulary, near_spellings
+from chartwood.parser.text.treebank_vocabulary import TreebankVocabulary
+from chartwood.parser.text.vocabulary import Item, Vocabulary, near_spellings
 
 Sentence = str | Sequence[str] | Sequence[tuple[str, str]]
-Item = tuple[str, str | None]  # a token, and its tag if that is given
 
 _FINAL = ".!?…;:,。！？"
 _SUGGESTIONS = 5  # unknown words that get near spellings; each scans the vocabulary
@@ -22,21 +22,22 @@ _SUGGESTIONS = 5  # unknown words that get near spellings; each scans the vocabu
 
 def read_items(sentence: Sentence, vocabulary: Vocabulary, exact: bool, tagged: bool) -> list[Item]:
     items: list[Item] = []
-    for piece in vocabulary.fields(sentence) if isinstance(sentence, str) else sentence:
+    pieces = vocabulary.fields(sentence) if isinstance(sentence, str) else list(sentence)
+    for piece, following in zip(pieces, [*pieces[1:], ""], strict=False):
         if isinstance(piece, str) and tagged and "/" in piece[1:-1]:
             cut = piece.rindex("/", 1, -1)
-            items.append((piece[:cut], piece[cut + 1 :]))
+            items.append(Item(piece[:cut], piece[cut + 1 :]))
         elif isinstance(piece, str):
-            items += [(part, None) for part in ([piece] if exact else vocabulary.split(piece))]
+            items += [Item(piece)] if exact else vocabulary.cut(piece, str(following))
         elif isinstance(piece, tuple | list) and [type(part) for part in piece] == [str, str]:
-            items.append((piece[0], piece[1]))
+            items.append(Item(piece[0], piece[1]))
         else:
             raise InputError(f"a token is a string or a (word, tag) pair, not {piece!r}")
     return items
 
 
 def untagged_note(items: Sequence[Item], tagged: bool) -> list[str]:
-    bare = [text for text, tag in items if tag is None and tagged]
+    bare = [text for text, tag, _ in items if tag is None and tagged]
     return [f'"{text}" has no /TAG, so it is looked up in the grammar' for text in bare[:1]]
 
 
@@ -59,7 +60,8 @@ class Tokenizer:
     def __init__(self, grammar: CFG) -> None:
         self.grammar = grammar
         self.index = grammar.index
-        self.vocabulary = Vocabulary(self.index.knows, lambda: self.index.vocabulary)
+        kind = TreebankVocabulary if grammar.signatures else Vocabulary
+        self.vocabulary = kind(self.index.knows, lambda: self.index.vocabulary)
 
     def tokenize(self, sentence: Sentence, exact: bool, tagged: bool) -> tuple[list[Token], list[str]]:
         """The tokens, and notes on what was done to get them."""
@@ -67,15 +69,17 @@ class Tokenizer:
         exact = exact or not isinstance(sentence, str)
         items = read_items(sentence, self.vocabulary, exact, tagged)
         dropped = ""
-        while not exact and len(items) > 1 and self._droppable(*items[-1]):
+        while not exact and len(items) > 1 and self._droppable(*items[-1][:2]):
             dropped = items.pop()[0] + dropped
         if dropped:
             notes.append(f'dropped the final "{dropped}", which the grammar lacks')
         notes += untagged_note(items, tagged)
         tokens = []
         guessed: dict[str, str] = {}
-        for text, tag in items:
+        for text, tag, meant in items:
             spelling = self.vocabulary.spelling(text, exact)
+            if meant and not spelling:
+                spelling = self.vocabulary.spelling(meant, exact)
             stand_in = None if spelling else self._stand_in(text)
             if stand_in and tag is None and not self.grammar.signatures:
                 guessed[text] = stand_in
@@ -97,7 +101,8 @@ class Tokenizer:
         return next((name for name in self._stand_ins(text) if self.index.knows(name)), None)
 
     def _droppable(self, text: str, tag: str | None) -> bool:
-        known = self.index.knows(text) if tag is None else self._tagged(text, tag, None).known
+        trained = self.grammar.signatures and self.vocabulary.spelling(text, False) is not None
+        known = trained or self.index.knows(text) if tag is None else self._tagged(text, tag, None).known
         return not known and not text.strip(_FINAL)
 
     def _plain(self, text: str, spelling: str | None) -> Token:

@@ -57,6 +57,11 @@ def grammar_of(text, lexicon=None, **options):
     return quietly(Grammar.from_string, text, lexicon, **options)
 
 
+@cache
+def wide_parser():
+    return Parser(Grammar.load("english-wide"))
+
+
 def harbour(part="train"):
     return list(chartwood.read_trees(ROOT / "examples" / "data" / f"harbour-{part}.mrg"))
 

@@ -16,6 +16,7 @@ from chartwood.cli.console import (
     tell,
     writer,
 )
+from chartwood.cli.english import hinted
 from chartwood.cli.options import (
     Output,
     ParserOptions,
@@ -70,7 +71,7 @@ def _recording(pipeline: Pipeline, tokens: Sequence[Token], max_steps: int) -> t
 def _outcome(pipeline: Pipeline, tokens: Sequence[Token], parsed: object) -> int:
     if parsed:
         return DONE
-    tell("no parse", pipeline.why(tokens))
+    tell("no parse", hinted(pipeline.why(tokens), pipeline))
     return FAILED
 
 

@@ -86,7 +86,8 @@ class GrammarOptions:
             "-g",
             "--grammar",
             metavar="FILE",
-            help=f"A file or a bundled name. Default: {DEFAULT_GRAMMAR}.",
+            help=f"A file or a bundled name. Default: {DEFAULT_GRAMMAR}, or english-wide "
+            "for a sentence beyond it.",
             panel="Grammar",
         ),
     ] = None

@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated
 
 from chartwood.base.errors import InputError
@@ -22,6 +23,7 @@ from chartwood.cli.console import (
     with_progress,
     writer,
 )
+from chartwood.cli.english import hinted, pipeline_for
 from chartwood.cli.options import (
     Decode,
     Jobs,
@@ -36,7 +38,11 @@ from chartwood.cli.options import (
 )
 from chartwood.cli.results import RESULT_FORMATS, Printer
 from chartwood.forest.export.forest_formats import PICTURE_FORMATS
+from chartwood.forest.export.legend import is_penn
 from chartwood.parser.corpus import Question, Result, answer_all
+from chartwood.parser.grammar.kinds import treebank_labels
+from chartwood.parser.pipeline import Pipeline
+from chartwood.parser.text.running_text import sentences_in
 
 _FEW = 3  # trees that the text format draws unless told otherwise
 
@@ -58,6 +64,9 @@ def parse(
     heads: Annotated[
         str | None, option("--heads", metavar="FILE", help="Head rules for conllu. Default: Penn's.")
     ] = None,
+    split: Annotated[
+        bool, option("--split", help="The input is running text: cut it into sentences.", panel="Sentence")
+    ] = False,
     jobs: Jobs = None,
     stop_early: StopEarly = False,
     max_trees: Annotated[int, limit("--max-trees", "Trees for --all or -k.")] = MAX_TREES,
@@ -65,6 +74,8 @@ def parse(
     """Show how many readings a sentence has, and the best of them.
 
     Example: chartwood parse "the viking killed the pirate with a sword"
+
+    Example: chartwood parse -g english-wide -i essay.txt --split --format brackets
 
     Example: chartwood parse -g my.cfg -i sentences.txt --count --format json
     """
@@ -81,7 +92,7 @@ def parse(
         raise InputError(
             "--stop-early finds only the best tree: leave it out to count, sum, narrow or list trees"
         )
-    if format in PICTURE_FORMATS and (text.input is not None or all or k == 0 or (k or 0) > 100):
+    if format in PICTURE_FORMATS and (text.input is not None or split or all or k == 0 or (k or 0) > 100):
         raise InputError("a picture holds 1 to 100 trees of one sentence: give the sentence and -k")
     # People get the count and each tree's share unasked, where those can be had.
     for_people = format in ("text", *PICTURE_FORMATS) and not stop_early
@@ -99,15 +110,32 @@ def parse(
         require=tuple(narrowing.require or ()),
         forbid=tuple(narrowing.forbid or ()),
     )
-    pipeline = setup.pipeline(stop_early=stop_early)
-    printer = Printer(format, question, text.input is not None, screen_width(output), heads, setup.encoding)
+    many = split or text.input is not None
+    typed = [] if text.input is not None else [text.sentence(setup.encoding)]
+    if split and typed:
+        typed = [sentence for _, sentence in sentences_in(typed[0].splitlines(), lambda _: False)]
+    pipeline, notes = pipeline_for(typed, text, setup, for_people and bool(typed), stop_early)
+    penn = format == "text" and is_penn(treebank_labels(pipeline.grammar))
+    printer = Printer(format, question, many, screen_width(output), heads, setup.encoding, penn)
+
+    def reported(result: Result, place: str) -> int:
+        advised = (
+            replace(result, error=hinted(result.error, pipeline))
+            if result.error and not result.refused
+            else result
+        )
+        if format == "text":  # data formats keep the bare reason
+            result.error = advised.error
+        return _report(advised, place, quiet=format == "text" and output is None)
+
     if format == "bllip" and not pipeline.grammar.weighted:
         raise InputError(
             "the bllip format needs probabilities: --normalize gives a category's rules equal ones"
         )
-    if text.input is None:
-        (result,) = answer_all(pipeline, [text.sentence(setup.encoding)], question, 1, None)
-        code = _report(result, "", quiet=format == "text" and output is None)
+    if not many:
+        (result,) = answer_all(pipeline, typed, question, 1, None)
+        result.notes[:0] = [] if result.refused else notes
+        code = reported(result, "")
         # These formats can say that there is nothing; but a refusal never replaces a file.
         says_so = format == "json" or (
             format == "text" and (code == DONE or (code == FAILED and output is None))
@@ -117,31 +145,51 @@ def parse(
         return code
 
     places: deque[str] = deque()
-    results = answer_all(pipeline, _sentences(text.input, setup.encoding, places), question, jobs or 1, None)
+    results = answer_all(
+        pipeline,
+        _sentences(text, setup.encoding, pipeline if split else None, places),
+        question,
+        jobs or 1,
+        None,
+    )
     if text.input != "-" or not sys.stdin.isatty():  # no bar while sentences are being typed
         results = with_progress(
-            results, "parsing", lambda: _length(text, setup), output is None and sys.stdout.isatty()
+            results,
+            "parsing",
+            lambda: None if split else _length(text, setup),
+            output is None and sys.stdout.isatty(),
         )
+    for note in notes:
+        tell("note", note)
     code = DONE
     with writer(output, format) as write:
         for number, result in enumerate(results, 1):
-            code = max(code, _report(result, places.popleft(), quiet=format == "text" and output is None))
+            code = max(code, reported(result, places.popleft()))
             write(printer.record(result, number))
         if closing := printer.closing():
             write(closing)
     return code
 
 
-def _sentences(path: str, encoding: str | None, places: deque[str]) -> Iterator[str]:
-    """The lines that are not blank. Their places go into `places`, for the notes on their results."""
+def _sentences(
+    text: SentenceOptions, encoding: str | None, splitter: Pipeline | None, places: deque[str]
+) -> Iterator[str]:
+    """The lines that are not blank or, with a `splitter`, the sentences of the running text.
+
+    Their places go into `places`, for the notes on their results.
+    """
+    name = "the text" if text.input is None else name_of(text.input)
+    lines = text.sentence(encoding).splitlines() if text.input is None else read_lines(text.input, encoding)
     found = False
-    for number, line in enumerate(read_lines(path, encoding), 1):
+    for number, line in (
+        sentences_in(lines, splitter.tokenizer.vocabulary.knows) if splitter else enumerate(lines, 1)
+    ):
         if line.strip():
             found = True
-            places.append(f"{name_of(path)}:{number}: ")
+            places.append("" if text.input is None else f"{name}:{number}: ")
             yield line
     if not found:
-        raise InputError(f"{name_of(path)}: there are no sentences in it")
+        raise InputError(f"{name}: there are no sentences in it")
 
 
 def _length(text: SentenceOptions, setup: ParserOptions) -> int | None:

@@ -7,6 +7,7 @@ from chartwood.cli.console import as_json
 from chartwood.forest.export import latex
 from chartwood.forest.export.conllu import HeadRules, conllu
 from chartwood.forest.export.forest_formats import PICTURE_FORMATS
+from chartwood.forest.export.legend import legend_text
 from chartwood.forest.export.notations import format_tree
 from chartwood.forest.export.terminal import draw
 from chartwood.forest.traversal import NO_TREE
@@ -20,9 +21,17 @@ _PACKAGES = {"latex": "forest", "qtree": "qtree"}
 
 class Printer:
     def __init__(
-        self, format: str, question: Question, many: bool, width: int, heads: str | None, encoding: str | None
+        self,
+        format: str,
+        question: Question,
+        many: bool,
+        width: int,
+        heads: str | None,
+        encoding: str | None,
+        penn: bool,
     ) -> None:
         self._format, self._question, self._many, self._width = format, question, many, width
+        self._penn, self._labels = penn, set[str]()
         self._heads = HeadRules(heads, encoding) if heads is not None else None
 
     def single(self, result: Result) -> str | bytes:
@@ -51,6 +60,8 @@ class Printer:
         return "\n".join(trees or [NO_TREE]) + "\n" * (self._many and several)
 
     def closing(self) -> str | None:
+        if self._penn and self._labels:
+            return "\n" + legend_text(self._labels, self._width)
         return latex.END_DOCUMENT if self._format in _PACKAGES else None
 
     def _json(self, result: Result) -> str:
@@ -95,6 +106,7 @@ class Printer:
             )
             lines.insert(self._many, f"Sentence probability: {value}")
         for rank, tree in enumerate(result.trees, 1):
+            self._labels.update(subtree.label for subtree in tree.subtrees())
             lines += [""] * bool(lines) + [_caption(rank, tree, result), draw(tree, self._width)]
         return "\n".join(lines)
 

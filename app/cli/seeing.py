@@ -1,11 +1,13 @@
 """chartwood explain, forest and explore"""
 
 import math
+import re
 import shlex
 import textwrap
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from chartwood.base.errors import InputError
 from chartwood.base.fronts import inner
@@ -21,11 +23,15 @@ from chartwood.cli.console import (
     screen_width,
     tell,
 )
+from chartwood.cli.english import hinted, pipeline_for
 from chartwood.cli.options import Narrowing, Output, ParserOptions, SentenceOptions, format_option, option
+from chartwood.forest.ambiguities import Ambiguity
 from chartwood.forest.export.explanation import ambiguity_text, ruler
 from chartwood.forest.export.forest_formats import FOREST_FORMATS, PICTURE_FORMATS, export_forest
+from chartwood.forest.export.legend import is_penn, legend_text
 from chartwood.forest.forest import Forest
 from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.kinds import treebank_labels
 from chartwood.parser.pipeline import Pipeline
 
 Saved = Annotated[
@@ -45,25 +51,46 @@ Prune = Annotated[
 ]
 
 
-def _forest(
+class _Seen(NamedTuple):
+    """A forest, and how it was got: there is no pipeline for one that was loaded."""
+
+    forest: Forest
+    pipeline: Pipeline | None = None
+    sentence: str = ""
+
+    @property
+    def error(self) -> str:
+        return hinted(self.forest.error, self.pipeline)
+
+    @property
+    def is_penn(self) -> bool:
+        """Whether its labels call for a legend."""
+        if self.pipeline is not None:
+            return is_penn(treebank_labels(self.pipeline.grammar))
+        return is_penn(subtree.label for tree in self.forest.k_best(1) for subtree in tree.subtrees())
+
+
+def _see(
     text: SentenceOptions,
     setup: ParserOptions,
     narrowing: Narrowing,
     saved: str | None,
     prune: float | None,
-    pipeline: Pipeline | None = None,
-) -> Forest:
+    for_people: bool,
+) -> _Seen:
+    notes: list[str] = []
     if saved is None:
         sentence = text.sentence(setup.encoding)
-        result = (pipeline or setup.pipeline()).parse(sentence, text.exact, text.tagged)
+        pipeline, notes = pipeline_for([sentence], text, setup, for_people)
+        seen = _Seen(pipeline.parse(sentence, text.exact, text.tagged), pipeline, sentence)
     elif text.words or text.input:
         raise InputError("give a sentence or --load, not both")
     else:
-        result = Forest.load(saved, max_memory=setup.max_memory)
-    result = narrowing.apply(result if prune is None else result.pruned(prune))
-    for note in result.notes:
+        seen = _Seen(Forest.load(saved, max_memory=setup.max_memory))
+    result = narrowing.apply(seen.forest if prune is None else seen.forest.pruned(prune))
+    for note in [*notes, *result.notes]:
         tell("note", note)
-    return result
+    return seen._replace(forest=result)
 
 
 def explain(
@@ -87,7 +114,8 @@ def explain(
     """
     format, width = pick_format(format, output, ["text", "json"]), screen_width(output)
     refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon, saved])
-    result = _forest(text, setup, narrowing, saved, prune)
+    seen = _see(text, setup, narrowing, saved, prune, for_people=format == "text")
+    result = seen.forest
     found, count = result.ambiguities(k + 1, analyses=analyses), result.count()
     if format == "json":
         records = [asdict(ambiguity) for ambiguity in found[:k]]
@@ -100,9 +128,11 @@ def explain(
             "error": result.error,
         }
         emit(as_json(summary), output, format)
+        if not result and seen.error != result.error:
+            tell("no parse", seen.error)
     elif not result:
         emit(
-            "\n".join([ruler(result.tokens, width), "", "No parse:", *_bullets(str(result.error), width)]),
+            "\n".join([ruler(result.tokens, width), "", "No parse:", *_bullets(seen.error, width)]),
             output,
         )
     else:
@@ -130,8 +160,19 @@ def explain(
                 parts.append(
                     f"To settle the first, add --require {shlex.quote(str(telling))} or --forbid it."
                 )
+        if seen.is_penn:
+            parts.append(legend_text(_labels_in(found[:k], result), width))
         emit("\n\n".join([ruler(result.tokens, width), *parts]), output)
     return DONE if result else FAILED
+
+
+def _labels_in(choices: Sequence[Ambiguity], forest: Forest) -> set[str]:
+    """Those that the explanation shows: the best tree's, if there is nothing to choose."""
+    analyses = [analysis for choice in choices for analysis in choice.analyses]
+    shown = {span.label for analysis in analyses for span in analysis.constituents}
+    shown |= {label for analysis in analyses for label in re.findall(r'" is ([^\s,]+|,)', analysis.gloss)}
+    shown |= {choice.label for choice in choices if choice.label}
+    return shown or {subtree.label for tree in forest.k_best(1) for subtree in tree.subtrees()}
 
 
 def _number(count: float) -> float | str:
@@ -140,7 +181,7 @@ def _number(count: float) -> float | str:
 
 def _bullets(error: str, width: int) -> list[str]:
     return [
-        textwrap.fill(part, width, initial_indent="  - ", subsequent_indent="    ")
+        textwrap.fill(part, width, initial_indent="  - ", subsequent_indent="    ", break_on_hyphens=False)
         for part in error.split("; ")
     ]
 
@@ -178,9 +219,10 @@ def forest(
     is_picture = format in PICTURE_FORMATS
     if k is not None and not is_picture:
         raise InputError(f"-k draws trees, so it does not go with {format}: use chartwood parse -k")
-    result = _forest(text, setup, narrowing, saved, prune)
+    seen = _see(text, setup, narrowing, saved, prune, for_people=is_picture)
+    result = seen.forest
     if not result:
-        tell("no parse", result.error)
+        tell("no parse", seen.error)
         return FAILED
     emit(
         result.to_graphviz(max_lines=max_lines, k=k).pipe(format=format)
@@ -209,17 +251,15 @@ def explore(
 
     pick_format(None, output, ["html"])
     refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon])
-    sentence = text.sentence(setup.encoding)
-    pipeline = setup.pipeline()
-    result = _forest(
-        SentenceOptions([sentence], None, text.exact, text.tagged), setup, narrowing, None, prune, pipeline
-    )
+    seen = _see(text, setup, narrowing, None, prune, for_people=True)
+    result, pipeline, sentence = seen
+    assert pipeline is not None
     if not result:
-        tell("no parse", result.error)
+        tell("no parse", seen.error)
         return FAILED
     stepper = pipeline.agenda if isinstance(pipeline.grammar, CFG) else None
     emit(
-        page(inner(result), stepper, pipeline.read(sentence, text.exact, text.tagged)[0]),
+        page(inner(result), stepper, pipeline.read(sentence, text.exact, text.tagged)[0], seen.is_penn),
         output,
         "html",
     )

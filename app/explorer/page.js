@@ -85,6 +85,14 @@ function analysisView(mother, analysis) {
   return view;
 }
 
+// The labels of the listed readings, the choice points and the forest picture.
+function showLegend(nodes) {
+  const spans = [...Object.values(data.pictured), ...data.choices.flatMap((choice) => [choice.span, ...choice.analyses.flatMap((a) => a.constituents)])];
+  const inView = new Set([...nodes.filter((node) => node?.key).map((node) => node.label), ...spans.map(([label]) => label)]);
+  const shown = data.legend.filter(([label]) => inView.has(label));
+  $("legend").replaceChildren(...shown.map(([label, meaning]) => make("div", {}, make("dt", {}, label), make("dd", {}, meaning))));
+}
+
 function showReadings() {
   const best = kBest(current.forest, readingsShown), trees = best.map(flatten);
   const usual = new Set((trees[0] ?? []).map((node) => node?.key));
@@ -97,6 +105,7 @@ function showReadings() {
     const score = data.weighted ? ` (log probability ${best[rank].score.toFixed(3)})` : "";
     $("tree-title").textContent = (rank || !data.weighted ? `Reading ${rank + 1}` : "The best reading") + score;
     $("tree").replaceChildren(treeView(trees[rank], usual));
+    showLegend(trees.flat());
   }
 
   $("readings").replaceChildren(...rows.map((row) => make("li", {}, row)));

@@ -16,6 +16,7 @@ from chartwood.base.numbers import counted, percent
 from chartwood.forest.ambiguities import ambiguities
 from chartwood.forest.export.explanation import subject
 from chartwood.forest.export.forest_picture import ForestDrawing
+from chartwood.forest.export.legend import legend
 from chartwood.forest.nodes import CONSTITUENT
 from chartwood.forest.packed import PackedForest
 from chartwood.forest.pruning import cycle_free, largest_part
@@ -33,10 +34,11 @@ _PICTURED_WORDS = 150
 _MAX_BYTES = 2_000_000
 
 
-def page(forest: PackedForest, engine: AgendaEngine | None, tokens: Sequence[Token]) -> str:
+def page(forest: PackedForest, engine: AgendaEngine | None, tokens: Sequence[Token], penn: bool) -> str:
     omitted: list[str] = []
     part = PackedForest(_embedded(forest, omitted), forest.tokens, forest.weighted)
     picture, pictured = _picture(part, omitted)
+    nodes = part.weighable.whole.alternatives
     data = {
         "tokens": forest.tokens,
         "weighted": forest.weighted,
@@ -46,6 +48,7 @@ def page(forest: PackedForest, engine: AgendaEngine | None, tokens: Sequence[Tok
         **(_steps(engine, tokens, omitted) if engine else {}),  # a latent grammar takes no steps
         "notes": [note[0].upper() + note[1:] + "." for note in forest.notes],
         "omitted": omitted,
+        "legend": list(legend(node.label for node in nodes if node.kind == CONSTITUENT and penn).items()),
     }
     folder = Path(__file__).parent
     parts = {

@@ -30,3 +30,12 @@ def as_rules(grammar: AnyGrammar) -> CFG:
     from chartwood.parser.grammar.latent.plain_rules import plain_rules
 
     return plain_rules(grammar)
+
+
+def treebank_labels(grammar: AnyGrammar) -> set[str]:
+    """The labels in a trained grammar's trees; none for one that was written by hand."""
+    if not isinstance(grammar, CFG):
+        return set(grammar.skeleton.labels) - {""}
+    return (
+        set(filter(None, map(grammar.index.label, grammar.index.categories))) if grammar.signatures else set()
+    )

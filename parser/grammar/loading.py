@@ -26,7 +26,8 @@ _ZIP = b"PK\x03\x04"
 
 
 def bundled() -> dict[str, Path]:
-    return {path.name: path for path in sorted(Path(grammars.__file__).parent.glob("*.*cfg"))}
+    paths = sorted(Path(grammars.__file__).parent.iterdir())
+    return {path.name: path for path in paths if path.suffix in (".cfg", ".pcfg", ".chartwood")}
 
 
 def load(
@@ -42,7 +43,7 @@ def load(
     if source != "-" and not os.path.isfile(source) and not os.path.dirname(name):
         found = [path for known, path in bundled().items() if name in (known, path.stem)]
         if found:
-            source, name, encoding = found[0], found[0].name, None
+            source, name, encoding = found[0], found[0].name.removesuffix(".chartwood"), None
         elif not os.path.exists(source):
             names = ", ".join(path.stem for path in bundled().values())
             raise InputError(f"{name}: no such file, nor a bundled grammar ({names})")

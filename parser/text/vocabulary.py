@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 from chartwood.base.files import fields
 from chartwood.forest.traversal import escape_brackets
@@ -23,7 +24,17 @@ def near_spellings(text: str, known: Sequence[str]) -> list[str]:
     return [f'"{word}"' for word in near if not is_stand_in(word)]
 
 
+class Item(NamedTuple):
+    """A token as it was typed, and its tag if that is given."""
+
+    text: str
+    tag: str | None = None
+    meant: str = ""  # for a straight quotation mark, the curly one
+
+
 class Vocabulary:
+    """For a grammar written by hand: a token is changed only so far as that makes it known."""
+
     def __init__(self, knows: Callable[[str], bool], listing: Callable[[], Sequence[str]]) -> None:
         self.knows = knows
         self._listing = listing
@@ -51,7 +62,11 @@ class Vocabulary:
     def _by_case(self) -> dict[str, str]:
         return {word.casefold(): word for word in self.words if not is_stand_in(word)}
 
-    def split(self, piece: str) -> list[str]:
+    def cut(self, piece: str, following: str) -> list[Item]:
+        """The tokens in what stands between two spaces. `following` is the next such piece, or empty."""
+        return [Item(part) for part in self._split(piece)]
+
+    def _split(self, piece: str) -> list[str]:
         """An unknown token with its punctuation split off."""
         before: list[str] = []
         after: list[str] = []

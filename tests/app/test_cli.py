@@ -27,7 +27,7 @@ def test_help_has_an_example(name, cli):
 
 def test_the_default_output_is_for_people(cli):
     code, out, err = cli("parse", VIKING.capitalize() + ".")
-    assert (code, err) == (0, 'note: dropped the final ".", which the grammar lacks\n')
+    assert (code, err.splitlines()[1:]) == (0, ['note: dropped the final ".", which the grammar lacks'])
     assert out.startswith("2 readings:")
     assert re.findall(r"(\d+)% of the total", out) == ["60", "40"]
     assert out.count("The  viking  killed  the  pirate  with   a   sword") == 2

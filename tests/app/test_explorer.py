@@ -179,3 +179,17 @@ def test_text_stays_text(explore, tmp_path):
     assert (page.title(), page.locator("script").count()) == (" ".join(NASTY) + " · Chartwood", 2)
     for part in ("#sentence", "#tree", "#readings", "#forest", "#chart"):
         assert [text for text in NASTY if text not in page.text_content(part)] == []
+
+
+def test_a_latent_grammars_page_explains_its_labels_and_has_no_stepper(explore):
+    page = explore("We saw the pilot with the telescope, didn't we?")
+    legend = dict(
+        zip(*(page.locator(f"#legend {part}").all_text_contents() for part in ("dt", "dd")), strict=True)
+    )
+    assert legend["NP"] == "noun phrase"
+    assert set(page.locator("#tree text.constituent").all_text_contents()) <= legend.keys()
+    assert page.locator("#steps-section").count() == 0
+    before = count(page)
+    click(page, "keep", "NP:2-7")
+    assert 0 < count(page) < before
+    assert explore(VIKING).locator("#legend dt").count() == 0

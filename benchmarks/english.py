@@ -1,0 +1,62 @@
+"""english-wide: accuracy by members, and the wait for a first answer.
+
+python benchmarks/english.py
+"""
+
+import sys
+import tempfile
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from common import CHARTWOOD, data, measured, race
+from latent import accuracy
+
+import chartwood
+from chartwood.base.fronts import inner
+from chartwood.parser.grammar.latent.latent_grammar import LatentGrammar, offsets, tag_columns
+from chartwood.treebank.evaluation import held_out
+
+SENTENCE = (
+    "The police said on Tuesday that they had arrested two men with guns "
+    "near the old station in north Chicago."
+)
+
+
+def first_answer() -> None:
+    commands = {
+        "explain": [*CHARTWOOD, "explain", SENTENCE],
+        "imports": [sys.executable, "-c", "import numba, networkx, typer, rich"],
+    }
+    times = race({name: partial(measured, command) for name, command in commands.items()}, 8)
+    ratio = times["explain"] / times["imports"]
+    print(f"explain: {times['explain']:.2f} s, {ratio:.2f} times the imports' {times['imports']:.2f} s")
+
+
+def first_members(grammar: LatentGrammar, members: int) -> LatentGrammar:
+    levels, table = grammar.levels[: len(grammar.levels) - grammar.members + members], grammar.lexicon
+    end = tag_columns(grammar.skeleton, levels)[-1, -1]
+    kept = table.column < end
+    lexicon = table._replace(
+        first=offsets(kept)[table.first],
+        column=table.column[kept],
+        counts=table.counts[kept],
+        totals=table.totals[:end],
+    )
+    return replace(grammar, levels=levels, members=members, lexicon=lexicon)
+
+
+def main() -> None:
+    first_answer()
+    gold = [tree for _, tree in held_out(chartwood.read_trees(data("masc/dev.mrg")), None)]
+    whole = inner(chartwood.Grammar.load("english-wide"))
+    print("| members | file, MB | parsed, % | best() | mbr | gap |\n" + "|--:" * 6 + "|")
+    with tempfile.TemporaryDirectory() as folder:
+        for members in sorted({1, 4, whole.members}):
+            path = Path(folder) / str(members)
+            chartwood.Grammar(first_members(whole, members)).save(path)
+            print(f"| {members} | {path.stat().st_size / 1e6:.1f} | {accuracy(path, gold)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,137 @@
+"""Text as people type it: tokens as a treebank cuts them, and sentences from running text."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import chartwood
+from chartwood import Parser, Tree
+from chartwood.base.fronts import inner
+from chartwood.parser.text.running_text import sentences_in
+from support import wide_parser
+
+
+def tokens(parser, text, exact=False):
+    return inner(parser).read(text, exact, False)[0]
+
+
+def cut(parser, text):
+    return " ".join(token.text for token in tokens(parser, text))
+
+
+@pytest.mark.parametrize(
+    ("typed", "expected"),
+    [
+        ("It's John's, isn't it?", "It 's John 's , is n't it ?"),
+        ("I can't and won't; they'd've gone.", "I ca n't and wo n't ; they 'd 've gone ."),
+        ("It’s the dogs’ bowl", "It ’s the dogs ’ bowl"),
+        ("I cannot go, I'm gonna stay", "I can not go , I 'm gon na stay"),
+        ("O'Zorp's at six o'clock", "O'Zorp 's at six o'clock"),
+        ("Sen. Zorp met Q. X. Blick of Acme Corp., etc.", "Sen. Zorp met Q. X. Blick of Acme Corp. , etc."),
+        ("See No. 5 at 9 a.m. on Jan. 5 in the U.S.", "See No. 5 at 9 a.m. on Jan. 5 in the U.S."),
+        ("I said no.", "I said no ."),
+        ("So do I.", "So do I ."),
+        ("See you next week.", "See you next week ."),
+        ("It rose 3.5% to $1,200.50.", "It rose 3.5 % to $ 1,200.50 ."),
+        ("€20 or US$5 at 5:30pm", "€ 20 or US$ 5 at 5:30 pm"),
+        ("the 1870s, the 43rd, 7/8 and -4", "the 1870s , the 43rd , 7/8 and -4"),
+        ("a well-known, non-zorpish mother-in-law", "a well - known , non-zorpish mother - in - law"),
+        ("red,green and/or blue", "red , green and / or blue"),
+        ("it (really) [sic]", "it ( really ) [ sic ]"),
+        ('"Stop," she said. “Why?”', '" Stop , " she said . “ Why ? ”'),
+        ("wait...what—now?!", "wait ... what — now ?!"),
+        ("I DON'T KNOW MR. SMITH'S DOG.", "I DO N'T KNOW MR. SMITH 'S DOG ."),
+        (
+            "see https://example.org/a-b?c=1, me@example.org.",
+            "see https://example.org/a-b?c=1 , me@example.org .",
+        ),
+    ],
+)
+def test_english_is_cut_as_the_treebank_cuts_it(typed, expected):
+    assert cut(wide_parser(), typed) == expected
+
+
+@given(st.text(alphabet="aI1 .,'’\"“-/$(?:sntm@", max_size=30) | st.text(max_size=20))
+def test_cutting_loses_and_adds_nothing(text):
+    found = [token.text for token in tokens(wide_parser(), text)]
+    assert all(found)
+    assert "".join("".join(found).split()) == "".join(text.split())
+
+
+@pytest.mark.parametrize(
+    "text", ["!" * 50_000, "a-" * 20_000 + "a", "(" * 9000 + "a", "a" + "'s" * 9000, "a," * 20_000 + "a"]
+)
+def test_endless_punctuation_ends(text):
+    assert "".join(token.text for token in tokens(wide_parser(), text)) == text
+
+
+def test_every_known_word_stays_whole():
+    words = inner(wide_parser().grammar).lexicon.words
+    assert [word for word in words if cut(wide_parser(), word) != word] == []
+
+
+def trained(words, splits):
+    filler = [f"w{a}{b}" for a in "abcdefghij" for b in "abcdefghij"]
+    trees = [Tree("S", [Tree("W", [word]), Tree("W", [word])]) for word in [*words.split(), *filler]]
+    return Parser(chartwood.train(trees, splits=splits))
+
+
+@pytest.mark.parametrize("splits", [None, 1], ids=["counted", "latent"])
+def test_a_users_own_treebank_sets_the_way_of_cutting(splits):
+    cutting = trained("- 's n't . ex-a ex-b ex-c ex-d Mr. `` ''", splits)
+    keeping = trained("- . l' " + " ".join(f"x{n}-y" for n in "abcdefghij"), splits)
+    text = "sea-blue ex-king's l'eau Dr. No"
+    assert cut(cutting, text) == "sea - blue ex-king 's l'eau Dr. No"
+    assert cut(keeping, text) == "sea-blue ex-king's l' eau Dr . No"
+    opening, _, closing = tokens(cutting, '"waa"')
+    looked_up = [token.word or token.rules[0].rhs[0] for token in (opening, closing)]
+    assert [word.text for word in looked_up] == ["``", "''"]
+
+
+def test_exact_input_is_not_cut():
+    assert [token.text for token in tokens(wide_parser(), "It's well-known.", exact=True)] == [
+        "It's",
+        "well-known.",
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Dr. Smith went to the U.S. | He met J. K. Zorp at 5 p.m. on Monday.",
+        '"Is it late?" she asked. | "Yes!" | It cost $4.50. | See Fig. 3, e.g. the top.',
+        "Wait... and see. | Take vitamin C. | The U.S. Army came (in 1944.) | Really?! | 2020 was bad.",
+        "i like it. | it is good! | is it?",
+        "I said no. | So did I. | They left.",
+        "1. Go home",
+        "IT RAINS. | WE STAY.",
+        "你好。 | 再见！",
+    ],
+)
+def test_sentences(text):
+    found = sentences_in([text.replace(" | ", " ")], lambda _: False)
+    assert [sentence for _, sentence in found] == text.split(" | ")
+
+
+def test_sentences_run_over_lines_but_not_over_paragraphs_or_items():
+    lines = ["A Heading", "", "It was wrapped at", "12. Then it", "ended:", "1. one", "2. two", "- three"]
+    expected = [
+        (1, "A Heading"),
+        (3, "It was wrapped at 12."),
+        (4, "Then it ended:"),
+        (6, "1. one"),
+        (7, "2. two"),
+        (8, "- three"),
+    ]
+    assert list(sentences_in(lines, lambda _: False)) == expected
+
+
+def test_a_grammars_own_abbreviations_end_no_sentence():
+    assert len(list(sentences_in(["Ved bzw. Haus."], {"bzw."}.__contains__))) == 1
+    assert len(list(sentences_in(["Ved bzw. Haus."], lambda _: False))) == 2
+
+
+@given(st.lists(st.text(alphabet='aA1 .!"”)-。\xa0\t', max_size=15), max_size=4))
+def test_splitting_loses_and_adds_nothing(lines):
+    found = [sentence for _, sentence in sentences_in(lines, lambda _: False)]
+    assert "".join("".join(found).split()) == "".join("".join(lines).split())
