@@ -249,7 +249,7 @@ def test_ties_do_not_depend_on_the_hash_seed(engine):
     assert len(outputs) == 1
 
 
-def test_mbr_does_not_count_a_constituent_twice_through_a_chain():
+def test_mbr_does_not_count_a_constituent_twice_through_a_chain(engine):
     rules = [".7 S -> A A", ".3 S -> X", "1 X -> S2", "1 S2 -> A A", '1 A -> "a"', "%label S2 S"]
     text = "\n".join(["%chartwood-grammar 1", "%start S", *rules, "%end 5 rules 1 labels"])
-    assert str(parse(text, "a a").best("mbr")) == "(S (A a) (A a))"
+    assert str(parse(text, "a a", engine=engine).best("mbr")) == "(S (A a) (A a))"

@@ -108,7 +108,7 @@ def test_small_jobs_import_nothing_heavy():
         "import sys; from chartwood.cli.main import run; run(['parse', 'time flies like an arrow']); "
         "sys.exit(str([m for m in ('numba', 'numpy', 'pygraphviz', 'nltk') if m in sys.modules]))"
     )
-    assert python(code).stderr == "[]\n"
+    assert python(code).stderr.splitlines()[-1] == "[]"
 
 
 def test_auto_changes_to_the_compiled_engine_for_a_large_job():
