@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Annotated
 
-from chartwood.base.errors import InputError, LimitError
+from chartwood.base.errors import InputError, LimitError, check_choice
 from chartwood.cli.console import (
     DONE,
     FAILED,
@@ -28,9 +28,13 @@ from chartwood.cli.options import (
 )
 from chartwood.forest.export import latex
 from chartwood.forest.export.grids import Grid
+from chartwood.parser.agenda.strategies import CKY
 from chartwood.parser.course import trace as tracing
-from chartwood.parser.course.backtracking import Move, backtrack
+from chartwood.parser.course.backtracking import Move
 from chartwood.parser.course.chart_table import TABLE_FORMATS, ChartTable
+from chartwood.parser.course.left_corner import left_corner
+from chartwood.parser.course.recursive_descent import recursive_descent
+from chartwood.parser.course.shift_reduce import shift_reduce
 from chartwood.parser.grammar.kinds import not_latent
 from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.pipeline import Pipeline
@@ -38,6 +42,11 @@ from chartwood.parser.pipeline import Pipeline
 MaxSteps = Annotated[int, limit("--max-steps", "Steps of one parse.")]
 
 _MAX_STEPS = 100_000
+_BACKTRACKERS = {
+    "left-corner": left_corner,
+    "recursive-descent": recursive_descent,
+    "shift-reduce": shift_reduce,
+}
 _HTML_HEAD = (
     '<!DOCTYPE html>\n<meta charset="utf-8"><title>Chart</title><body style="font: 15px sans-serif">\n'
 )
@@ -79,7 +88,11 @@ def trace(
     text: SentenceOptions,
     setup: ParserOptions,
     backtracking: Annotated[
-        bool, option("--backtracking", help="Follow the left-corner parser that has no chart.")
+        bool,
+        option(
+            "--backtracking",
+            help="Parse with no chart. --strategy is left-corner, recursive-descent or shift-reduce.",
+        ),
     ] = False,
     compare: Annotated[
         bool, option("--compare", help="Count the work of each strategy and agenda order.")
@@ -93,16 +106,24 @@ def trace(
 
     Example: chartwood trace "the young girl slept" -g telescope.pcfg --strategy earley
 
-    Example: chartwood trace "show the book" -g show.cfg --backtracking
+    Example: chartwood trace "show the book" -g show.cfg --backtracking --strategy shift-reduce
     """
     format, width = pick_format(format, output, ["text", "json"]), screen_width(output)
-    if (compare or backtracking) and (compare == backtracking or setup.strategy or setup.agenda):
-        raise InputError("--compare and --backtracking go neither together nor with --strategy or --agenda")
+    if compare and (backtracking or setup.strategy or setup.agenda):
+        raise InputError(
+            "--compare tries every strategy and agenda: leave out --strategy, --agenda and --backtracking"
+        )
+    search = setup.strategy or "left-corner"
+    if backtracking or search in ("recursive-descent", "shift-reduce"):
+        check_choice("backtracking strategy", search, _BACKTRACKERS)
+        if setup.agenda:
+            raise InputError("a backtracking parser has no agenda: leave out --agenda")
+        backtracking, setup.strategy = True, None
     if compare and stop_early:  # it applies to the best-first rows
         setup.agenda = "best-first"
     pipeline, tokens = _read(text, setup, stop_early, output)
     if backtracking:
-        return _outcome(pipeline, tokens, _backtrack(pipeline, tokens, max_steps, format, output))
+        return _backtrack(pipeline, tokens, search, max_steps, format, output)
     if compare:
         efforts = tracing.compare(pipeline.agenda, tokens, max_steps)
         rows = [
@@ -122,7 +143,8 @@ def trace(
             for step in recording.steps():
                 write(as_json(asdict(step)))
     else:
-        emit(_step_table(recording).text(width), output)
+        is_cky = isinstance(recording.run.strategy, CKY)
+        emit((tracing.by_hand(recording) if is_cky else _step_table(recording)).text(width), output)
     return _outcome(pipeline, tokens, recording.run.goals())
 
 
@@ -144,33 +166,48 @@ def _step_table(recording: tracing.Recording) -> Grid:
 
 
 def _backtrack(
-    pipeline: Pipeline, tokens: Sequence[Token], max_steps: int, format: str, output: str | None
-) -> bool:
+    pipeline: Pipeline, tokens: Sequence[Token], search: str, max_steps: int, format: str, output: str | None
+) -> int:
+    size = len("left recursion" if search == "recursive-descent" else "operation")
+
     def line(move: Move) -> str:
         rest = " ".join(token.text for token in tokens[move.position : move.position + 4])
         rest = rest if len(rest) <= 18 and move.position + 4 >= len(tokens) else rest[:17].rstrip() + "…"
         back = f"{'':>4}  back to step {move.after}\n" if move.after != move.number - 1 else ""
-        return f"{back}{move.number:>4}  {move.operation:<9}  {rest:<18}  {move.action}"
+        return f"{back}{move.number:>4}  {move.operation:<{size}}  {rest:<18}  {move.action}"
 
-    parsed = False
+    parsed, loop = False, None
+    moves = _BACKTRACKERS[search](pipeline.agenda.grammar.index, tokens, max_steps)
     with writer(output, format) as write:
         if format == "text":
-            write(f"{'#':>4}  {'operation':<9}  {'words left':<18}  action")
-        for move in backtrack(pipeline.agenda.grammar.index, tokens, max_steps):
+            write(f"{'#':>4}  {'operation':<{size}}  {'words left':<18}  action")
+        for move in moves:
             parsed |= move.operation == "parse"
+            loop = loop or (move.action if move.operation == "left recursion" else None)
             write(as_json(move._asdict()) if format == "json" else line(move))
-    return parsed
+    if loop:
+        tell(
+            "warning",
+            f"left recursion: {loop}. The search turned back there, and misses the parses that need it",
+        )
+        if not parsed and pipeline.source(tokens):
+            tell("no parse", "every parse needs the left recursion: try --strategy left-corner")
+            return FAILED
+    return _outcome(pipeline, tokens, parsed)
 
 
 def chart(
     text: SentenceOptions,
     setup: ParserOptions,
     format: Annotated[str | None, format_option(*TABLE_FORMATS)] = None,
+    probabilities: Annotated[
+        bool, option("--probabilities", help="Show probabilities, not their logs.")
+    ] = False,
     output: Output = None,
     stop_early: StopEarly = False,
     max_steps: MaxSteps = _MAX_STEPS,
 ) -> int:
-    """Show the filled chart, with Viterbi log probabilities and back-pointers; for cky, the triangle.
+    """Show the filled chart, with every back-pointer and its score; for cky, the triangle.
 
     Example: chartwood chart "the young girl slept" -g telescope.pcfg
 
@@ -179,7 +216,7 @@ def chart(
     format = pick_format(format, output, TABLE_FORMATS)
     pipeline, tokens = _read(text, setup, stop_early, output)
     recording = _recording(pipeline, tokens, max_steps)
-    table = ChartTable(recording).format(format, width=screen_width(output))
+    table = ChartTable(recording).format(format, width=screen_width(output), probabilities=probabilities)
     if format == "latex":
         table = "\n".join([latex.begin_document(), table, latex.END_DOCUMENT])
     elif format == "html":

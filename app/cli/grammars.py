@@ -31,7 +31,7 @@ from chartwood.cli.options import (
     option,
 )
 from chartwood.forest.export.grids import Grid
-from chartwood.parser.course.backtracking import left_corner_table
+from chartwood.parser.course.left_corner import left_corner_table
 from chartwood.parser.grammar import checks, generation
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.cnf import cnf_stages

@@ -19,7 +19,7 @@ class Grid(NamedTuple):
     rows: Sequence[Sequence[str]]
     right: Collection[int] = ()
 
-    def text(self, width: int = 80, ruled: bool = False) -> str:
+    def text(self, width: int = 80, ruled: bool = False, tight: bool = False) -> str:
         from rich import box
         from rich.console import Console
         from rich.table import Table
@@ -30,8 +30,8 @@ class Grid(NamedTuple):
         table = Table(
             box=box.SQUARE if ruled else box.SIMPLE_HEAD, show_lines=ruled, show_edge=ruled, pad_edge=ruled
         )
-        if not ruled:
-            table.padding = (0, 1, 0, 0)
+        if tight or not ruled:
+            table.padding = (0, int(not tight), 0, 0)
         for column, title in enumerate(self.header):
             number = column in self.right
             table.add_column(

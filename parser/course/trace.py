@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from chartwood.forest.export.grids import Grid
 from chartwood.forest.hypergraph import Hypergraph
 from chartwood.forest.nodes import Alternative
 from chartwood.forest.viterbi import viterbi
@@ -16,7 +17,7 @@ from chartwood.parser.agenda.agendas import AGENDAS, Agenda, own_weight
 from chartwood.parser.agenda.edges import Derivation, Edge, dotted
 from chartwood.parser.agenda.run import Run
 from chartwood.parser.agenda.strategies import STRATEGIES, Strategy
-from chartwood.parser.grammar.rules import written
+from chartwood.parser.grammar.rules import Rule, written
 from chartwood.parser.grammar.tokens import Token
 
 _MEMORY_SHARE = 3  # a recorded and scored step is about three times the size of a plain one
@@ -111,7 +112,16 @@ class Recording:
     def logprob(self, index: int) -> float | None:
         return self.scores[index] if self.weighted and self.scores[index] < math.inf else None
 
-    def steps(self) -> Iterator[Step]:
+    def _as_in_trees(self, derivation: Derivation) -> str:
+        """With a trained grammar's categories by their labels, and "…" for those that trees hide."""
+        edge, rule, _, _ = derivation
+        if rule is None:
+            return edge_text(derivation)
+        label = self.run.prepared.index.label
+        rhs = tuple(label(symbol) or "…" if isinstance(symbol, str) else symbol for symbol in rule.rhs)
+        return dotted(Rule(label(rule.lhs) or "…", rhs), len(rhs) if edge.needs is None else edge.item.dot)
+
+    def steps(self, as_in_trees: bool = False) -> Iterator[Step]:
         for index, derivation in enumerate(self.derivations):
             edge, _, active, passive = derivation
             first = self.numbers[edge]
@@ -129,7 +139,7 @@ class Recording:
             yield Step(
                 index + 1,
                 operation,
-                edge_text(derivation),
+                self._as_in_trees(derivation) if as_in_trees else edge_text(derivation),
                 *edge[1:],
                 self.logprob(index),
                 tuple(sources),
@@ -162,3 +172,36 @@ def compare(engine: AgendaEngine, tokens: Sequence[Token], max_steps: int) -> li
             edges = len(run.chart.derivations)
             efforts.append(Effort(name, order, edges, run.steps - edges, run.steps, finished))
     return efforts
+
+
+def split_of(derivation: Derivation) -> int | None:
+    """Where a binary rule's daughters meet."""
+    _, _, active, _ = derivation
+    return active.end if active else None
+
+
+def by_hand(recording: Recording) -> Grid:
+    """A CKY run as it is written on paper: only what enters a cell, with its split and its rule."""
+    rows, filled, cell = [], set(), ""
+    for index, derivation in enumerate(recording.derivations):
+        edge, rule, _, _ = derivation
+        if edge.needs is not None or rule is None:
+            continue
+        split, logprob, before, cell = (
+            split_of(derivation),
+            recording.logprob(index),
+            cell,
+            f"{edge.start}-{edge.end}",
+        )
+        rows.append(
+            [
+                cell * (cell != before),
+                "" if split is None else str(split),
+                str(rule),
+                *["" if logprob is None else f"{logprob:.4f}"] * recording.weighted,
+                f"a further way to {rule.lhs}" * (edge in filled),
+            ]
+        )
+        filled.add(edge)
+    header = ["cell", "split", "rule", *["log p"] * recording.weighted, ""]
+    return Grid(header, rows, {0, 1, 3} if recording.weighted else {0, 1})
