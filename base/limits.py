@@ -14,6 +14,8 @@ MAX_TREES = 1_000_000
 MAX_RULES = 2_000_000  # in a grammar's Chomsky normal form
 BEAM = 1e-5  # the posterior that an edge needs in the latent engine
 MOST_SPLITS = 8  # so that a subcategory's number fits a byte
+FEW_TREES = 50  # up to here people are shown every tree; beyond, the readings that matter
+TELLING_COUNT = 10**9  # a larger number of trees tells nobody anything
 MAX_LINES = 50  # in a forest's picture, beyond those of the best tree
 
 # Estimated costs in bytes of what Python objects hold.

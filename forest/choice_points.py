@@ -7,13 +7,16 @@ from chartwood.forest.nodes import Span
 
 @dataclass(frozen=True)
 class Analysis:
-    """One side of a choice, with the probability and the number of the whole trees that take it."""
+    """One side of a choice, with the probability and the number of the whole trees that take it.
+
+    In a question, `constituents` is the one that this side alone has, if any, and `count` may be None.
+    """
 
     text: str
     gloss: str
     constituents: tuple[Span, ...]
     probability: float
-    count: float
+    count: float | None
 
 
 @dataclass(frozen=True)
@@ -29,5 +32,5 @@ class ChoicePoint:
     end: int
     words: str
     probability: float
-    count: float
+    count: float | None
     analyses: tuple[Analysis, ...]

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from chartwood.base.errors import InputError, check_choice
 from chartwood.base.files import PathLike, write_file
 from chartwood.base.limits import MAX_LINES, MAX_MEMORY, MAX_TREES
+from chartwood.base.memory import collection_paused
 from chartwood.forest.ambiguities import Ambiguities, ambiguities
 from chartwood.forest.export.forest_formats import export_forest, format_of
 from chartwood.forest.mbr import mbr_tree
@@ -17,6 +18,8 @@ from chartwood.forest.narrowing import Constraint, read_span
 from chartwood.forest.nodes import Span
 from chartwood.forest.packed import PackedForest
 from chartwood.forest.pruning import prune
+from chartwood.forest.questions import questions
+from chartwood.forest.readings import Reading, readings
 from chartwood.forest.semirings import log_sum
 from chartwood.forest.source import Source, Stored
 from chartwood.forest.tree import Tree
@@ -109,6 +112,19 @@ class Forest:
             return Ambiguities()
         return ambiguities(self._packed.weighable, self.tokens, limit, analyses)
 
+    def questions(self) -> Ambiguities:
+        """The fewest questions that tell the readings apart, the most contested first."""
+        return (
+            questions(self._packed.summable(), self.tokens, self._packed.weighted) if self else Ambiguities()
+        )
+
+    def readings(self, k: int) -> list[Reading]:
+        """The `k` likeliest readings, each a `tree` and the `share` of all trees with the same phrases."""
+        if k < 0:
+            raise InputError(f"k must not be negative, but is {k}")
+        with collection_paused():
+            return readings(self._packed.summable(), k, self._packed.weighted) if self and k else []
+
     def pruned(self, threshold: float) -> Forest:
         """The part whose nodes have a posterior of at least `threshold`, and the best tree."""
         from chartwood.forest.graph import GraphSource, to_graph
@@ -141,7 +157,11 @@ class Forest:
         return self._packed.graph
 
     def to_graphviz(self, *, max_lines: int | None = MAX_LINES, k: int | None = None) -> graphviz.Digraph:
-        """A picture with at most `max_lines` more than the best tree's; or the `k` best, side by side."""
+        """The packed forest if it can be drawn legibly, and else the best tree over the `questions`.
+
+        Another `max_lines` draws the packed forest in any case, pruned to that many lines more than
+        the best tree has. `k` draws the best trees side by side.
+        """
         from chartwood.forest.export.forest_picture import picture
 
         return picture(self._packed, max_lines, k)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from chartwood.forest.nodes import WORD, Node
+from chartwood.forest.nodes import WORD, Node, Span
 from chartwood.forest.traversal import is_preterminal, positioned
 from chartwood.forest.tree import Tree
 
@@ -15,10 +15,12 @@ def excerpt(words: Sequence[str], most: int = 7) -> str:
     return " ".join(words if len(words) <= most else [*words[:keep], "…", *words[-keep:]])
 
 
+def span_text(span: Span, words: Sequence[str]) -> str:
+    return f"[{span.label} {excerpt(words[span.start : span.end])}".rstrip() + "]"
+
+
 def bracket(node: Node, words: Sequence[str]) -> str:
-    if node.kind == WORD:
-        return node.label
-    return f"[{node.label} {excerpt(words[node.start : node.end])}".rstrip() + "]"
+    return node.label if node.kind == WORD else span_text(node.span, words)
 
 
 def glosses(trees: Sequence[Tree], typical: Sequence[bool]) -> list[str]:

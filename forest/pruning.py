@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
+from heapq import nlargest
+from itertools import islice
 
 from chartwood.base.errors import CycleError
-from chartwood.forest.kbest import without_loops
+from chartwood.base.limits import FEW_TREES
+from chartwood.forest.kbest import KBest, without_loops
 from chartwood.forest.nodes import PARTIAL, Alternative, Node
 from chartwood.forest.source import Source, Stored, stored_part
 
@@ -116,3 +119,15 @@ def cycle_free_at_least(source: Source, enough: float) -> float:
             if least <= enough:
                 least = cycle_free(prune(source, threshold)).count()
     return least
+
+
+def is_small(source: Source) -> bool:
+    """Whether there are so few trees that people want to see them all. Counting could take far longer."""
+    trees = KBest(without_loops(source.ranked), weighted=False).trees(source.root)
+    return next(islice(trees, FEW_TREES, None), None) is None
+
+
+def likely_part(source: Source, threshold: float, most: int) -> Source:
+    """As `prune`, but with no more than the `most` likeliest nodes beyond those of the best tree."""
+    likely = source.likely(threshold)
+    return restrict(source, nlargest(most, likely, key=likely.__getitem__) if len(likely) > most else likely)

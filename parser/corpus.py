@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from chartwood.base.errors import ChartwoodError, InputError, check_choice
 from chartwood.base.limits import MAX_TREES, over_limit
 from chartwood.forest.forest import DECODERS
 from chartwood.forest.tree import Tree
+from chartwood.parser.grammar.kinds import is_trained
 from chartwood.parser.pipeline import Pipeline
 from chartwood.parser.sentence import Sentence
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+
+S = TypeVar("S")
+R = TypeVar("R")
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,7 @@ class Question:
     diagnose: bool = True  # finding out why there is no parse can take longer than parsing
     require: tuple[str, ...] = ()
     forbid: tuple[str, ...] = ()
+    readings: bool = False  # `k` counts readings, not trees
 
 
 @dataclass
@@ -53,9 +59,17 @@ class Result:
     notes: list[str] = field(default_factory=list)
 
 
+@dataclass
+class ReadingsResult(Result):
+    """Its trees stand for readings, and `shares` are those readings'."""
+
+    shares: list[float] = field(default_factory=list)
+
+
 def answer(pipeline: Pipeline, sentence: Sentence, question: Question) -> Result:
     typed = sentence.split() if isinstance(sentence, str) else sentence
-    result = Result([token if isinstance(token, str) else str(token[0]) for token in typed])
+    kind = ReadingsResult if question.readings else Result
+    result = kind([token if isinstance(token, str) else str(token[0]) for token in typed])
 
     @contextmanager
     def attempt(needed: bool = True) -> Iterator[None]:
@@ -81,6 +95,14 @@ def answer(pipeline: Pipeline, sentence: Sentence, question: Question) -> Result
                 raise over_limit(
                     f"{question.k:,} trees are asked for", f"{question.max_trees:,}", "max_trees"
                 )
+            elif isinstance(result, ReadingsResult):
+                with attempt(not question.extras):  # people get plain trees where readings cannot be had
+                    found = forest.readings(question.k)
+                    # A small grammar's cycle is there to be seen, where it crowds out no other reading.
+                    if question.extras and len(found) == 1 and not is_trained(pipeline.grammar):
+                        found = []
+                    result.trees, result.shares = [r.tree for r in found], [r.share for r in found]
+                result.trees = result.trees or forest.k_best(question.k if question.extras else 0)
             else:
                 result.trees = forest.k_best(question.k)
         with attempt(question.count):
@@ -104,11 +126,16 @@ def answer_all(
         raise InputError("jobs must be at least 1, and k must not be negative")
     if question.decode == "mbr" and (question.k > 1 or question.all):
         raise InputError("mbr decoding gives one tree: leave out -k and --all")
-    job = partial(answer, pipeline, question=question)
+    return for_each(partial(answer, pipeline, question=question), sentences, jobs, executor)
+
+
+def for_each(
+    job: Callable[[S], R], items: Iterable[S], jobs: int, executor: Executor | None = None
+) -> Iterator[R]:
     if executor is None and jobs == 1:
-        return (job(sentence) for sentence in sentences)
+        return (job(item) for item in items)
     from chartwood.parser.workers import on_executor, on_processes
 
     if executor is None:
-        return on_processes(job, iter(sentences), jobs)
-    return on_executor(job, iter(sentences), executor, max(jobs, 4))
+        return on_processes(job, iter(items), jobs)
+    return on_executor(job, iter(items), executor, max(jobs, 4))

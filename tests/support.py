@@ -62,6 +62,45 @@ def wide_parser():
     return Parser(Grammar.load("english-wide"))
 
 
+# Model-written, of 10 to 30 words.
+REAL_SENTENCES = [
+    "The police shot the rioters with guns after the march ended.",
+    "Visiting relatives can be boring, but old men and women still enjoy it.",
+    "The committee approved the plan to build a new school in the north of the city despite "
+    "protests from residents who feared more traffic.",
+    "I told the girl that I liked that the show had been cancelled.",
+    "When the storm passed, fishermen who had stayed in the harbour repaired their nets and "
+    "boats with whatever they could find.",
+    "Did you see the email about the meeting with the clients on Friday?",
+    '"We are not ready," the minister said, adding that new rules on trade would take effect next year.',
+    "Put the red block in the box on the table next to the window.",
+    "Researchers found that mice fed a high-fat diet developed tumours in the liver and "
+    "kidneys faster than those kept on normal food for six months.",
+    "She bought a small wooden table and chairs from a shop near the station that closed last week.",
+]
+
+
+@cache
+def counted_parser():
+    """A default trained grammar, with annotated variants and unary cycles."""
+    return Parser(chartwood.train(itertools.islice(chartwood.read_trees(data("craft/train.mrg")), 1500)))
+
+
+def crossings(lines, boxes):
+    """The straight lines that cross each other, or pass through a box (left, low, right, high)."""
+
+    def parts(line, ends):
+        (x, y), (to_x, to_y) = line
+        return math.prod((to_x - x) * (at_y - y) - (to_y - y) * (at_x - x) for at_x, at_y in ends) < -1e-6
+
+    def meet(one, other):
+        return parts(one, other) and parts(other, one)
+
+    diagonals = [d for a, b, c, e in boxes for d in (((a, b), (c, e)), ((a, e), (c, b)))]
+    pairs = itertools.chain(itertools.combinations(lines, 2), itertools.product(lines, diagonals))
+    return [pair for pair in pairs if meet(*pair)]
+
+
 def harbour(part="train"):
     return list(chartwood.read_trees(ROOT / "examples" / "data" / f"harbour-{part}.mrg"))
 

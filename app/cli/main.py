@@ -13,12 +13,12 @@ import typer
 
 import chartwood
 from chartwood.base.errors import ChartwoodError, ChartwoodWarning
-from chartwood.cli import course, grammars, parse, seeing, treebanks
+from chartwood.cli import course, explain, forests, grammars, parse, treebanks
 from chartwood.cli.console import REFUSED, survive_any_encoding, tell
 from chartwood.cli.options import option, with_groups
 
 COMMANDS: dict[str, Sequence[Callable[..., int]]] = {
-    "Parse a sentence": [parse.parse, seeing.explain, seeing.forest, seeing.explore],
+    "Parse a sentence": [parse.parse, explain.explain, forests.forest, forests.explore],
     "Follow the algorithm": [course.trace, course.chart],
     "Write a grammar": [grammars.check, grammars.convert, grammars.generate],
     "Use a treebank": [treebanks.train, treebanks.evaluate, treebanks.score],

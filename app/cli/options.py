@@ -193,7 +193,8 @@ class SentenceOptions:
         sentence = next(lines, None)
         if sentence is None or next(lines, None):
             raise InputError(
-                f"{self.input}: this command takes exactly one sentence; chartwood parse takes many"
+                f"{self.input}: this takes exactly one sentence; "
+                "parse takes many, and so does forest as json or egret"
             )
         return sentence
 

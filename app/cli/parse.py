@@ -1,15 +1,11 @@
 """chartwood parse"""
 
-import os
 import sys
-import warnings
 from collections import deque
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated
 
 from chartwood.base.errors import InputError
-from chartwood.base.files import name_of, read_lines
 from chartwood.base.limits import MAX_TREES
 from chartwood.cli.console import (
     DONE,
@@ -23,6 +19,7 @@ from chartwood.cli.console import (
     with_progress,
     writer,
 )
+from chartwood.cli.corpora import count_sentences, read_sentences, report
 from chartwood.cli.english import hinted, pipeline_for
 from chartwood.cli.options import (
     Decode,
@@ -38,10 +35,7 @@ from chartwood.cli.options import (
 )
 from chartwood.cli.results import RESULT_FORMATS, Printer
 from chartwood.forest.export.forest_formats import PICTURE_FORMATS
-from chartwood.forest.export.legend import is_penn
 from chartwood.parser.corpus import Question, Result, answer_all
-from chartwood.parser.grammar.kinds import treebank_labels
-from chartwood.parser.pipeline import Pipeline
 from chartwood.parser.text.running_text import sentences_in
 
 _FEW = 3  # trees that the text format draws unless told otherwise
@@ -53,9 +47,12 @@ def parse(
     narrowing: Narrowing,
     k: Annotated[
         int | None,
-        option("-k", metavar="N", help="Give the N best trees. Default: 3 as text, else 1.", min=0),
+        option("-k", metavar="N", help="Give the N best. Default: 3 readings as text, else 1 tree.", min=0),
     ] = None,
     all: Annotated[bool, option("--all", help="Give every tree.")] = False,
+    readings: Annotated[
+        bool, option("--readings", help="Give one tree for all that differ only in tags and unary chains.")
+    ] = False,
     count: Annotated[bool, option("--count", help="Give the number of trees.")] = False,
     inside: Annotated[bool, option("--inside", help="Give the sentence's log probability.")] = False,
     decode: Decode = "viterbi",
@@ -84,6 +81,8 @@ def parse(
     refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon, heads])
     if (count or inside) and format not in ("text", "json"):
         tell("warning", f"the {format} format has no place for --count or --inside: text and json have")
+    if readings and (all or decode != "viterbi" or stop_early):
+        raise InputError("--readings goes with -k, and not with --all, --decode mbr or --stop-early")
     if all and k is not None:
         raise InputError("give -k or --all, not both")
     if stop_early and (
@@ -107,6 +106,7 @@ def parse(
         all=all,
         max_trees=max_trees,
         extras=for_people,
+        readings=readings or (format == "text" and for_people and decode == "viterbi" and not all),
         require=tuple(narrowing.require or ()),
         forbid=tuple(narrowing.forbid or ()),
     )
@@ -115,8 +115,7 @@ def parse(
     if split and typed:
         typed = [sentence for _, sentence in sentences_in(typed[0].splitlines(), lambda _: False)]
     pipeline, notes = pipeline_for(typed, text, setup, for_people and bool(typed), stop_early)
-    penn = format == "text" and is_penn(treebank_labels(pipeline.grammar))
-    printer = Printer(format, question, many, screen_width(output), heads, setup.encoding, penn)
+    printer = Printer(format, question, many, screen_width(output), heads, setup.encoding, pipeline.grammar)
 
     def reported(result: Result, place: str) -> int:
         advised = (
@@ -126,7 +125,7 @@ def parse(
         )
         if format == "text":  # data formats keep the bare reason
             result.error = advised.error
-        return _report(advised, place, quiet=format == "text" and output is None)
+        return report(advised, place, quiet=format == "text" and output is None)
 
     if format == "bllip" and not pipeline.grammar.weighted:
         raise InputError(
@@ -147,7 +146,7 @@ def parse(
     places: deque[str] = deque()
     results = answer_all(
         pipeline,
-        _sentences(text, setup.encoding, pipeline if split else None, places),
+        read_sentences(text, setup.encoding, pipeline if split else None, places),
         question,
         jobs or 1,
         None,
@@ -156,7 +155,7 @@ def parse(
         results = with_progress(
             results,
             "parsing",
-            lambda: None if split else _length(text, setup),
+            lambda: None if split else count_sentences(text, setup),
             output is None and sys.stdout.isatty(),
         )
     for note in notes:
@@ -169,42 +168,3 @@ def parse(
         if closing := printer.closing():
             write(closing)
     return code
-
-
-def _sentences(
-    text: SentenceOptions, encoding: str | None, splitter: Pipeline | None, places: deque[str]
-) -> Iterator[str]:
-    """The lines that are not blank or, with a `splitter`, the sentences of the running text.
-
-    Their places go into `places`, for the notes on their results.
-    """
-    name = "the text" if text.input is None else name_of(text.input)
-    lines = text.sentence(encoding).splitlines() if text.input is None else read_lines(text.input, encoding)
-    found = False
-    for number, line in (
-        sentences_in(lines, splitter.tokenizer.vocabulary.knows) if splitter else enumerate(lines, 1)
-    ):
-        if line.strip():
-            found = True
-            places.append("" if text.input is None else f"{name}:{number}: ")
-            yield line
-    if not found:
-        raise InputError(f"{name}: there are no sentences in it")
-
-
-def _length(text: SentenceOptions, setup: ParserOptions) -> int | None:
-    if text.input is None or text.input == "-" or not os.path.isfile(text.input):
-        return None
-    with warnings.catch_warnings(action="ignore"):  # they come when the file is read for parsing
-        return sum(bool(line.strip()) for line in read_lines(text.input, setup.encoding))
-
-
-def _report(result: Result, place: str, quiet: bool) -> int:
-    """Tell what went wrong, and return the exit code. `quiet`: the screen shows a failed parse already."""
-    for note in result.notes:
-        tell("note", place + note)
-    if result.refused:
-        tell("error", f"{place}{result.error}")
-    elif result.error and not quiet:
-        tell("no parse", place + result.error)
-    return REFUSED if result.refused else FAILED if result.error else DONE

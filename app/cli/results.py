@@ -2,17 +2,19 @@
 
 import math
 
-from chartwood.base.numbers import count_text, probability_text, share_text
+from chartwood.base.limits import FEW_TREES
+from chartwood.base.numbers import count_text, counted, percent, probability_text, share_text
 from chartwood.cli.console import as_json
 from chartwood.forest.export import latex
 from chartwood.forest.export.conllu import HeadRules, conllu
 from chartwood.forest.export.forest_formats import PICTURE_FORMATS
-from chartwood.forest.export.legend import legend_text
+from chartwood.forest.export.legend import is_penn, legend_text
 from chartwood.forest.export.notations import format_tree
 from chartwood.forest.export.terminal import draw
 from chartwood.forest.traversal import NO_TREE
 from chartwood.forest.tree import Tree
-from chartwood.parser.corpus import Question, Result
+from chartwood.parser.corpus import Question, ReadingsResult, Result
+from chartwood.parser.grammar.kinds import AnyGrammar, is_trained, treebank_labels
 
 RESULT_FORMATS = ("text", "brackets", "json", "indented", "bllip", "conllu", "latex", "qtree")
 
@@ -28,17 +30,21 @@ class Printer:
         width: int,
         heads: str | None,
         encoding: str | None,
-        penn: bool,
+        grammar: AnyGrammar,
     ) -> None:
         self._format, self._question, self._many, self._width = format, question, many, width
-        self._penn, self._labels = penn, set[str]()
+        self._trained = is_trained(grammar)
+        self._penn = format == "text" and is_penn(treebank_labels(grammar))
+        self._labels: set[str] = set()
         self._heads = HeadRules(heads, encoding) if heads is not None else None
 
     def single(self, result: Result) -> str | bytes:
         if self._format in PICTURE_FORMATS:
             from chartwood.forest.export.tree_picture import ranked_picture
 
-            return bytes(ranked_picture(result.trees, result.inside).pipe(format=self._format))
+            return bytes(
+                ranked_picture(result.trees, result.inside, _shares(result)).pipe(format=self._format)
+            )
         return "\n".join([self.record(result, 1), *filter(None, [self.closing()])]) + "\n"
 
     def record(self, result: Result, number: int) -> str:
@@ -65,7 +71,11 @@ class Printer:
         return latex.END_DOCUMENT if self._format in _PACKAGES else None
 
     def _json(self, result: Result) -> str:
-        parses = [{"tree": str(tree), "logprob": tree.logprob} for tree in result.trees]
+        parses: list[dict[str, object]] = [
+            {"tree": str(tree), "logprob": tree.logprob} for tree in result.trees
+        ]
+        for parse, share in zip(parses, _shares(result), strict=False):
+            parse["share"] = share
         record: dict[str, object] = {"tokens": result.tokens, "parses": parses}
         if self._question.count:
             record["count"] = "infinite" if result.count == math.inf else result.count
@@ -90,8 +100,16 @@ class Printer:
             return "\n".join(
                 [*lines, f"Refused: {result.error}" if result.refused else f"No parse: {result.error}"]
             )
-        if result.count is not None:
-            summary = f"{count_text(result.count, self._question.count)} reading{'s' * (result.count != 1)}"
+        if _grouped(result):
+            if result.count is not None and (self._question.count or not self._trained):
+                lines.append(f"{count_text(result.count, self._question.count).capitalize()} trees.")
+            found, asked = len(result.trees), self._question.k
+            some = "likeliest reading" if found == 1 else f"{found} likeliest readings"
+            which = f"The {some}" if found == asked else counted(found, "reading")
+            lines.append(f"{which}, tags and unary chains aside{' (-k shows more)' * (found == asked)}:")
+        elif result.count is not None:
+            noun = "tree" if self._trained and result.count > FEW_TREES else "reading"
+            summary = f"{count_text(result.count, self._question.count)} {noun}{'s' * (result.count != 1)}"
             if result.trees and len(result.trees) < result.count and not self._question.all:
                 shown = "the best" if result.trees[0].logprob is not None else "the first"
                 shown += f" {len(result.trees)}" * (len(result.trees) > 1)
@@ -111,7 +129,23 @@ class Printer:
         return "\n".join(lines)
 
 
+def _shares(result: Result) -> list[float]:
+    return result.shares if isinstance(result, ReadingsResult) else []
+
+
+def _grouped(result: Result) -> bool:
+    """Whether each tree stands for many."""
+    return bool(_shares(result)) and (result.count is None or result.count > FEW_TREES)
+
+
 def _caption(rank: int, tree: Tree, result: Result) -> str:
+    if _grouped(result):
+        own = (
+            ""
+            if tree.logprob is None
+            else f"; its best tree has p = {probability_text(tree.logprob)} (log {tree.logprob:.4f})"
+        )
+        return f"{rank}. {percent(_shares(result)[rank - 1] or 1e-9)} of the total{own}"
     if tree.logprob is None:
         return f"{rank}."
     share = "" if result.inside is None else f", {share_text(tree.logprob, result.inside)} of the total"

@@ -81,40 +81,24 @@ function insideOutside(forest) {
   return { forest, inside, outside, byKey, total: inside.at(-1) ?? NONE };
 }
 
-function massOfConstituent({ inside, outside, byKey }, span) {
+function massOfConstituent(passes, span) {
+  // A tree can have an empty constituent many times, so adding up its nodes would count that tree again.
+  if (span.start === span.end) return without(passes.total, massOfNone(passes, [span]));
+  const { inside, outside, byKey } = passes;
   return (byKey.get(keyOf(span)) ?? []).reduce((mass, at) => plus(mass, times(inside[at], outside[at])), NONE);
 }
 
-// The trees in which the constituent `mother` has exactly these constituents as daughters, and otherwise words.
-function massOfAnalysis({ forest, inside, outside, byKey }, mother, constituents) {
-  const keys = constituents.map(keyOf), known = new Map();
+// The trees that have none of these constituents, of which no tree has two.
+function massOfNone(passes, spans) {
+  if (spans.some(({ start, end }) => start === end)) return insideOutside(narrow(passes.forest, spans.map((span) => ({ span, kept: false })))).total;
+  return without(passes.total, spans.map((span) => massOfConstituent(passes, span)).reduce(plus, NONE));
+}
 
-  // Both return a map from how many of the keys are matched afterwards to the mass of the ways there.
-  function across(at, done) {
-    const node = forest[at];
-    if (node.kind === "word") return new Map([[done, inside[at]]]);
-    if (node.key) return new Map(node.key === keys[done] ? [[done + 1, inside[at]]] : []);
-    if (!known.has(`${at} ${done}`)) known.set(`${at} ${done}`, below(node, done));
-    return known.get(`${at} ${done}`);
-  }
-
-  function below(node, done) {
-    const ways = new Map();
-    for (const { weight, daughters } of node.alternatives) {
-      if (daughters.some((d) => forest[d].key && !keys.includes(forest[d].key))) continue;
-      let partial = [[done, single(weight)]];
-      for (const d of daughters) {
-        partial = partial.flatMap(([from, mass]) => [...across(d, from)].map(([to, more]) => [to, times(mass, more)]));
-      }
-      for (const [to, mass] of partial) ways.set(to, plus(ways.get(to) ?? NONE, mass));
-    }
-    return ways;
-  }
-
-  // A mother without a label is the root over several start symbols.
-  const mothers = mother.label ? byKey.get(keyOf(mother)) ?? [] : [...forest.keys()].slice(-1);
-  return mothers.reduce(
-    (mass, at) => plus(mass, times(outside[at], below(forest[at], 0).get(keys.length) ?? NONE)), NONE);
+function without(total, some) {
+  const count = total.count - some.count, rest = -Math.expm1(some.log - total.log);
+  // A tree with a label twice in one unary chain is counted twice, so the count cannot say that none is left.
+  if (!(rest > 1e-12) && count <= 0n) return NONE;
+  return { count: count > 0n ? count : 1n, log: total.log + Math.log(Math.max(rest, 1e-12)) };
 }
 
 // The k best derivations, each with its score, its node and the derivations of its daughters.

@@ -10,7 +10,8 @@ const FIRST_READINGS = 5, MOST_READINGS = 160;
 
 // Elements are made once and then updated, so that the keyboard's focus stays where it is.
 const updates = [];
-let current = original, readingsShown = FIRST_READINGS;
+let current = original, readingsShown = FIRST_READINGS, drawn = null;
+const showTree = makeViewer($("tree"), $("tree-tools"));
 
 function constrain(span, kept) {
   if (kept === null || constraints.get(keyOf(span))?.kept === kept) constraints.delete(keyOf(span));
@@ -22,14 +23,27 @@ function refresh() {
   current = constraints.size ? insideOutside(narrow(whole, constraints.values())) : original;
   readingsShown = FIRST_READINGS;
   for (const update of updates) update();
+  const link = choicesAsLink([...constraints.values()]);
+  history.replaceState(null, "", link ? `#${link}` : location.pathname + location.search);
+  $("options").value = choicesAsOptions([...constraints.values()]);
+  $("copy").disabled = !constraints.size;
+}
+
+function followLink() {
+  constraints.clear();
+  for (const choice of choicesInLink(location.hash.slice(1), data.tokens.length)) constraints.set(keyOf(choice.span), choice);
+  refresh();
 }
 
 function showSummary() {
   const { total } = current;
-  let text = counted(total.count, "reading");
+  const noun = data.small ? "reading" : "tree";
+  // An astronomical count tells nobody anything.
+  let text = data.counted ? counted(total.count, noun) : `${counted(data.choices.length, "question")} worth asking`;
   if (constraints.size && !total.count) text = "No reading agrees with all your choices";
+  else if (constraints.size && !data.counted) text = `Your choices keep ${percent(total, original.total)} of the probability`;
   else if (constraints.size) {
-    text = `${countText(total.count)} of ${counted(original.total.count, "reading")}`;
+    text = `${countText(total.count)} of ${counted(original.total.count, noun)}`;
     if (data.weighted) text += `, with ${percent(total, original.total)} of the probability`;
   }
   $("summary").textContent = text;
@@ -54,40 +68,39 @@ function phraseView(span) {
   return view;
 }
 
-// The daughters in order: constituents, and between them the words that the rule itself holds.
-function daughtersView(mother, constituents) {
-  let position = mother.start;
-  const wordsUpTo = (end) => make("span", {}, ` ${data.tokens.slice(position, end).join(" ")} `);
-  const views = constituents.flatMap((span) => {
-    const before = wordsUpTo(span.start);
-    position = span.end;
-    return [before, phraseView(span)];
-  });
-  return make("div", {}, views, wordsUpTo(mother.end));
-}
-
-function analysisView(mother, analysis) {
-  const constituents = analysis.constituents.map(spanOf);
+// A side is a constituent that it alone has, or else the lack of those of its `rivals`.
+function sideView({ gloss, span }, rivals) {
   const share = make("div", { class: "share" }), trees = make("div", { class: "trees" });
+  const names = rivals.map(({ label }) => label);
+  const lack = button({ class: "neither" }, () => {
+    const undo = rivals.every((rival) => constraints.get(keyOf(rival))?.kept === false);
+    for (const rival of rivals) undo ? constraints.delete(keyOf(rival)) : constraints.set(keyOf(rival), { span: rival, kept: false });
+    refresh();
+  }, names.length > 1 ? "None of these" : `No such ${names[0]}`);
   const view = make("li", { class: "analysis" }, make("div", {}, share, trees),
-    make("div", {}, make("div", { class: "gloss" }, analysis.gloss), daughtersView(mother, constituents)));
+    make("div", {}, make("div", { class: "gloss" }, gloss), span ? phraseView(spanOf(span)) : lack));
+  trees.hidden = !data.counted;
+  lack.disabled = rivals.some(({ start, end }) => start === end);
   updates.push(() => {
-    // A word's class is a constituent with no other constituent below it.
-    const mass = mother.label === null ? massOfAnalysis(current, constituents[0], []) : massOfAnalysis(current, mother, constituents);
-    // One tree can have an empty constituent twice; its analyses still add up to 100% at most.
-    const visits = massOfConstituent(current, mother);
-    share.textContent = percent(mass, visits.log > current.total.log + 1e-9 ? visits : current.total);
+    const mass = span ? massOfConstituent(current, spanOf(span)) : massOfNone(current, rivals);
+    share.textContent = percent(mass, current.total);
     share.style.setProperty("--share", share.textContent.replace(/[<>]/, ""));
     trees.textContent = counted(mass.count, "tree");
     trees.dataset.count = mass.count;
+    lack.setAttribute("aria-pressed", rivals.every((rival) => constraints.get(keyOf(rival))?.kept === false));
     view.classList.toggle("gone", !mass.count);
   });
   return view;
 }
 
-// The labels of the listed readings, the choice points and the forest picture.
+function questionView({ title, sides }) {
+  const spans = sides.filter(({ span }) => span).map(({ span }) => spanOf(span));
+  return make("li", {}, make("h3", {}, title), make("ul", {}, sides.map((side) => sideView(side, spans))));
+}
+
+// The labels of the listed trees, the questions and the forest picture.
 function showLegend(nodes) {
-  const spans = [...Object.values(data.pictured), ...data.choices.flatMap((choice) => [choice.span, ...choice.analyses.flatMap((a) => a.constituents)])];
+  const spans = [...Object.values(data.pictured), ...data.choices.flatMap(({ label, sides }) => [[label], ...sides.map(({ span }) => span ?? [])])];
   const inView = new Set([...nodes.filter((node) => node?.key).map((node) => node.label), ...spans.map(([label]) => label)]);
   const shown = data.legend.filter(([label]) => inView.has(label));
   $("legend").replaceChildren(...shown.map(([label, meaning]) => make("div", {}, make("dt", {}, label), make("dd", {}, meaning))));
@@ -103,15 +116,16 @@ function showReadings() {
   function draw(rank) {
     rows.forEach((row, other) => row.setAttribute("aria-pressed", other === rank));
     const score = data.weighted ? ` (log probability ${best[rank].score.toFixed(3)})` : "";
-    $("tree-title").textContent = (rank || !data.weighted ? `Reading ${rank + 1}` : "The best reading") + score;
-    $("tree").replaceChildren(treeView(trees[rank], usual));
+    $("tree-title").textContent = (rank || !data.weighted ? `Tree ${rank + 1}` : "The best tree") + score;
+    drawn = trees[rank];
+    showTree(treeView(drawn, usual));
     showLegend(trees.flat());
   }
 
   $("readings").replaceChildren(...rows.map((row) => make("li", {}, row)));
   $("more").hidden = best.length >= current.total.count || readingsShown >= MOST_READINGS;
   $("tree-title").textContent = "No reading";
-  $("tree").replaceChildren();
+  showTree(drawn = null);
   if (best.length) draw(0);
 }
 
@@ -119,8 +133,7 @@ function startPicture() {
   const svg = $("forest").querySelector("svg");
   $("forest-section").hidden = !svg;
   if (!svg) return;
-  fitDrawing(svg, (svg.viewBox.baseVal.width * 4) / 3);
-  $("forest").scrollLeft = ($("forest").scrollWidth - $("forest").clientWidth) / 2; // where the root is
+  makeViewer($("forest"), $("forest-tools"))(svg);
   const nodes = [...svg.querySelectorAll(".node")];
   const lines = [...svg.querySelectorAll(".edge")].map((line) => [line, ...line.querySelector("title").textContent.split("->")]);
   for (const title of svg.querySelectorAll("title")) title.remove();
@@ -145,8 +158,7 @@ function startPicture() {
 
 fill($("sentence"), {}, [make("sub", {}, "0"), ...data.tokens.flatMap((word, at) => [word, make("sub", {}, `${at + 1}`), make("wbr")])]);
 fill($("notes"), {}, [...data.omitted, ...data.notes].map((note) => make("li", {}, note)));
-fill($("choices"), {}, data.choices.map((choice) => make("li", {},
-  make("h3", {}, choice.title), make("ul", {}, choice.analyses.map((analysis) => analysisView(spanOf(choice.span), analysis))))));
+fill($("choices"), {}, data.choices.map(questionView));
 if (!data.choices.length) $("choices").append(make("li", {}, "There is nothing to choose."));
 $("reset").addEventListener("click", () => { constraints.clear(); refresh(); $("bar").querySelector("a").focus(); });
 $("more").addEventListener("click", () => {
@@ -157,6 +169,18 @@ $("more").addEventListener("click", () => {
 });
 updates.push(showSummary, showReadings);
 startPicture();
-refresh();
+followLink();
+addEventListener("hashchange", followLink);
+// The link holds the choices, so going to a section must leave it alone.
+for (const link of document.querySelectorAll("nav a")) {
+  link.addEventListener("click", (event) => { event.preventDefault(); document.querySelector(link.hash).scrollIntoView(); });
+}
+new ResizeObserver(() => document.documentElement.style.setProperty("--stage", `${$("stage").offsetHeight}px`)).observe($("stage"));
+$("copy").addEventListener("click", () => copyFrom($("options")));
+$("saving").append(...[
+  ["Brackets", "tree.mrg", asBrackets],
+  ["SVG", "tree.svg", (parts) => asSvg(treeView(parts, { has: () => true }))],
+  ["LaTeX", "tree.tex", (parts) => asLatex(parts, data.latex)],
+].map(([name, file, write]) => button({}, () => drawn && download(file, write(drawn)), name)));
 if (data.steps) startStepper(data);
 else for (const part of document.querySelectorAll("#steps-section, [href='#steps-section']")) part.remove();

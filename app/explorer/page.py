@@ -11,15 +11,17 @@ from pathlib import Path
 from typing import Any
 
 from chartwood.base.errors import LimitError
-from chartwood.base.limits import MAX_LINES
-from chartwood.base.numbers import counted, percent
-from chartwood.forest.ambiguities import ambiguities
+from chartwood.base.limits import MAX_LINES, TELLING_COUNT
+from chartwood.base.numbers import percent
+from chartwood.forest.ambiguities import Ambiguities
 from chartwood.forest.export.explanation import subject
-from chartwood.forest.export.forest_picture import ForestDrawing
+from chartwood.forest.export.forest_picture import forest_picture
+from chartwood.forest.export.latex import escape
 from chartwood.forest.export.legend import legend
 from chartwood.forest.nodes import CONSTITUENT
 from chartwood.forest.packed import PackedForest
-from chartwood.forest.pruning import cycle_free, largest_part
+from chartwood.forest.pruning import cycle_free, is_small, largest_part
+from chartwood.forest.questions import questions
 from chartwood.forest.source import Source
 from chartwood.parser.agenda.agenda_engine import AgendaEngine
 from chartwood.parser.agenda.strategies import STRATEGIES, LeftCorner, Strategy
@@ -29,21 +31,28 @@ from chartwood.parser.grammar.tokens import Token
 # These keep the page small, and a click quick.
 _ALTERNATIVES = 8_000
 _STEPS = 2_000
-_CHOICES, _ANALYSES = 30, 6
+_CHOICES = 30
 _PICTURED_WORDS = 150
 _MAX_BYTES = 2_000_000
 
 
-def page(forest: PackedForest, engine: AgendaEngine | None, tokens: Sequence[Token], penn: bool) -> str:
+def page(
+    forest: PackedForest, engine: AgendaEngine | None, tokens: Sequence[Token], penn: bool, counted: bool
+) -> str:
+    """`engine` takes the steps, if there are any. `penn` asks for a legend, and `counted` for counts."""
     omitted: list[str] = []
     part = PackedForest(_embedded(forest, omitted), forest.tokens, forest.weighted)
-    picture, pictured = _picture(part, omitted)
+    asked = questions(forest.summable(), forest.tokens, forest.weighted)
+    picture, pictured = _picture(forest, asked, omitted)
     nodes = part.weighable.whole.alternatives
     data = {
         "tokens": forest.tokens,
         "weighted": forest.weighted,
         **_nodes(part),
-        "choices": _choices(part, omitted),
+        "choices": _choices(asked, omitted),
+        "small": is_small(part.weighable),
+        "counted": is_small(part.weighable) or (counted and part.count() < TELLING_COUNT),
+        "latex": {node.label: escape(node.label) for node in nodes if node.visible},
         "pictured": pictured,
         **(_steps(engine, tokens, omitted) if engine else {}),  # a latent grammar takes no steps
         "notes": [note[0].upper() + note[1:] + "." for note in forest.notes],
@@ -55,7 +64,8 @@ def page(forest: PackedForest, engine: AgendaEngine | None, tokens: Sequence[Tok
         "title": html.escape(" ".join(forest.tokens)),
         "style": (folder / "page.css").read_text("utf-8"),
         "script": "\n".join(
-            (folder / f"{name}.js").read_text("utf-8") for name in ("forest", "views", "stepper", "page")
+            (folder / f"{name}.js").read_text("utf-8")
+            for name in ("forest", "views", "viewer", "stepper", "sharing", "page")
         ),
         # With no "<" in it, nothing in the data can end its script element.
         "data": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
@@ -81,13 +91,9 @@ def _embedded(forest: PackedForest, omitted: list[str]) -> Source:
             kept is not pruned or source is not forest.source
         )
         share = percent(math.exp(kept.inside(kept.root) - total))
-        try:
-            readings = f"The sentence has {counted(forest.count(), 'reading')}. "
-        except LimitError:
-            readings = ""
         omitted.append(
-            f"{readings}This page holds {counted(kept.count(), 'reading')}, with {share} of the "
-            f"probability, and its figures are about those. It leaves out {' and '.join(reasons)}."
+            f"This page holds {share} of the probability, and its figures are about that. "
+            f"It leaves out {' and '.join(reasons)}."
         )
     return kept
 
@@ -114,27 +120,27 @@ def _nodes(forest: PackedForest) -> dict[str, Any]:
     return {"nodes": nodes, "weights": list(weights)}
 
 
-def _choices(forest: PackedForest, omitted: list[str]) -> list[dict[str, Any]]:
-    found = ambiguities(forest.weighable, forest.tokens, _CHOICES + 1, _ANALYSES)
-    if len(found) > _CHOICES:
-        omitted.append(f"Only the {_CHOICES} most contested choice points are listed.")
+def _choices(asked: Ambiguities, omitted: list[str]) -> list[dict[str, Any]]:
+    if len(asked) > _CHOICES:
+        omitted.append(f"Only the {_CHOICES} most contested questions are listed.")
     return [
         {
-            "title": subject(choice),
-            "span": [choice.label, choice.start, choice.end],
-            "analyses": [{"gloss": a.gloss, "constituents": a.constituents} for a in choice.analyses],
+            "title": subject(question),
+            "label": question.label,
+            "sides": [
+                {"gloss": a.gloss, "span": next(iter(a.constituents), None)} for a in question.analyses
+            ],
         }
-        for choice in found[:_CHOICES]
+        for question in asked[:_CHOICES]
     ]
 
 
-def _picture(forest: PackedForest, omitted: list[str]) -> tuple[str, dict[str, Any]]:
+def _picture(forest: PackedForest, asked: Ambiguities, omitted: list[str]) -> tuple[str, dict[str, Any]]:
     if len(forest.tokens) > _PICTURED_WORDS:
         omitted.append(f"There is no forest picture for sentences of over {_PICTURED_WORDS} words.")
         return "", {}
-    drawing = ForestDrawing(forest, MAX_LINES)
-    svg = drawing.picture.pipe(format="svg", encoding="utf-8")
-    spans = {name: node.span for node, name in drawing.names.items() if node.kind == CONSTITUENT}
+    picture, spans = forest_picture(forest, MAX_LINES, asked)
+    svg = picture.pipe(format="svg", encoding="utf-8")
     return re.sub(r"<!--.*?-->\n?", "", svg[svg.index("<svg") :], flags=re.DOTALL), spans
 
 
@@ -149,6 +155,6 @@ def _steps(engine: AgendaEngine, tokens: Sequence[Token], omitted: list[str]) ->
     name = next((name for name, known in STRATEGIES.items() if known is strategy), strategy.__name__)
     return {
         "strategy": name,
-        "steps": [astuple(step)[1:] for step in recording.steps()],
+        "steps": [astuple(step)[1:] for step in recording.steps(as_in_trees=True)],
         "unreached": Counter(recording.waiting()),
     }

@@ -46,48 +46,45 @@ function bracketView(parts, usual) {
   return view;
 }
 
-// A drawing may shrink to fit, but only while it stays readable; after that it scrolls.
-function fitDrawing(svg, width) {
-  svg.style.cssText = `width:100%;max-width:${width}px;min-width:${0.62 * width}px`;
-}
-
+// As forest/export/tree_layout.py: each subtree has a strip of its own, and a branch bends one level below its
+// mother, so none meets another or a label. The styles are attributes, so that the picture can be taken away.
 function treeView(parts, usual) {
-  const LEVEL = 38, ruler = document.createElement("canvas").getContext("2d");
-  ruler.font = `14px ${getComputedStyle(document.body).fontFamily}`;
-  const size = (node) => ruler.measureText(node.label).width + 12;
-  const spots = [], open = [{ below: [] }], taken = [];
-  let width = 0;
+  const LEVEL = 36, FONT = "Helvetica, Arial, sans-serif", ruler = document.createElement("canvas").getContext("2d");
+  ruler.font = `14px ${FONT}`;
+  const spots = [], open = [{ below: [] }];
   for (const node of parts) {
     if (node?.key) {
       open.push({ node, below: [] });
       continue;
     }
     const spot = node ? { node, below: [] } : open.pop();
-    if (spot.below.length) {
-      Object.assign(spot, { first: spot.below[0].first, last: spot.below.at(-1).last });
-      spot.x = (spot.first + spot.last) / 2;
-      spot.level = 1 + Math.max(...spot.below.map((daughter) => daughter.level));
-      while (taken[spot.level] > spot.x - size(spot.node) / 2) spot.level++;
-      taken[spot.level] = spot.x + size(spot.node) / 2;
-    } else {
-      const column = Math.max(size(spot.node), node ? size(open.at(-1).node) : 0);
-      Object.assign(spot, { x: width + column / 2, level: node ? 0 : 1 });
-      spot.first = spot.last = spot.x;
-      width += column;
-    }
+    spot.size = ruler.measureText(spot.node.label).width + 10;
+    spot.inner = spot.below.reduce((sum, daughter) => sum + daughter.strip, 0);
+    spot.strip = Math.max(spot.size, spot.inner);
+    spot.level = node ? 0 : 1 + spot.below.reduce((most, daughter) => Math.max(most, daughter.level), 0);
     open.at(-1).below.push(spot);
     spots.push(spot);
   }
-  const top = spots.at(-1).level, y = (spot) => (top - spot.level) * LEVEL + 20;
-  const left = spots.reduce((least, spot) => Math.min(least, spot.x - size(spot.node) / 2), 0);
-  width = taken.reduce((most, right) => Math.max(most, right), width) - left;
-  const svg = makeSvg("svg", { viewBox: `${left} 0 ${width} ${top * LEVEL + 32}`, role: "img", "aria-label": bracketView(parts, usual).textContent });
-  for (const spot of spots) {
-    const { node, x } = spot;
-    for (const daughter of spot.below) svg.append(makeSvg("line", { x1: x, y1: y(spot) + 6, x2: daughter.x, y2: y(daughter) - 15 }));
-    if (node.key && !usual.has(node.key)) svg.append(makeSvg("rect", { x: x - size(node) / 2 + 2, y: y(spot) - 15, width: size(node) - 4, height: 21, rx: 5 }));
-    svg.append(makeSvg("text", { x, y: y(spot), class: node.kind }, node.label));
+  const root = Object.assign(spots.at(-1), { left: 0 }), y = (spot) => (root.level - spot.level) * LEVEL + 20;
+  for (const spot of [...spots].reverse()) {
+    let left = spot.left + (spot.strip - spot.inner) / 2;
+    for (const daughter of spot.below) [daughter.left, left] = [left, left + daughter.strip];
   }
-  fitDrawing(svg, width);
+  const svg = makeSvg("svg", {
+    viewBox: `0 0 ${root.strip} ${root.level * LEVEL + 30}`, role: "img", "aria-label": bracketView(parts, usual).textContent,
+    "font-family": FONT, "font-size": 14, "text-anchor": "middle", fill: "#1a1a1a",
+  });
+  for (const spot of spots) {
+    const { node, below, left, size, strip } = spot, middle = below.length ? (below[0].x + below.at(-1).x) / 2 : left + strip / 2;
+    const x = spot.x = Math.min(Math.max(middle, left + size / 2), left + strip - size / 2);
+    for (const daughter of below) {
+      const points = `${x},${y(spot) + 6} ${daughter.x},${y(spot) + LEVEL - 16} ${daughter.x},${y(daughter) - 16}`;
+      svg.append(makeSvg("polyline", { points, fill: "none", stroke: "#1a1a1a" }));
+    }
+    if (node.key && !usual.has(node.key)) {
+      svg.append(makeSvg("rect", { x: x - size / 2 + 2, y: y(spot) - 15, width: size - 4, height: 20, rx: 5, fill: "#ffe2b3", stroke: "#8a4200" }));
+    }
+    svg.append(makeSvg("text", { x, y: y(spot), class: node.kind, "font-style": node.key ? "normal" : "italic" }, node.label));
+  }
   return svg;
 }

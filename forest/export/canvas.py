@@ -10,6 +10,8 @@ import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -32,11 +34,18 @@ INK, STRONG, STRONG_FILL, FAINT, MARK, MARK_FILL = (
 )
 
 _LARGEST_PNG = 8000  # pixels a side
+_NARROW, _WIDE = " !'(),-./:;I[]fijlrt|", "%@MWmw—…ЖФШЩЮжшщю"
 
 
 def text_width(text: str, size: float = 14) -> float:
-    """A generous guess, in points."""
-    return size * (0.56 * cell_len(text) + 0.16 * sum(c.isupper() or c in "mw%@&" for c in text))
+    """A guess in points, for the widest font that commonly stands in for Helvetica."""
+
+    def ems(letter: str) -> float:
+        if letter in _NARROW:
+            return 0.4
+        return 1.0 if letter in _WIDE else 0.76 if letter.isupper() else 0.62 * cell_len(letter)
+
+    return size * sum(map(ems, text))
 
 
 def markup(text: str) -> str:
@@ -47,8 +56,18 @@ def markup(text: str) -> str:
 class Picture(graphviz.Digraph):  # type: ignore[misc]
     """A `graphviz.Digraph` that renders through pygraphviz, whose wheels carry Graphviz."""
 
+    @cached_property
+    def places(self) -> dict[str, tuple[float, float]]:
+        return {}
+
     def place(self, name: str, x: float, y: float, label: str, **attributes: str) -> None:
+        self.places[name] = x, y
         self.node(name, f"<{label}>", pos=f"{x:.1f},{y:.1f}", id=name, **attributes)
+
+    def line(self, tail: str, head: str, points: Sequence[tuple[float, float]], **attributes: str) -> None:
+        """An edge in straight pieces. Graphviz wants curves, so a piece's ends are its control points."""
+        curve = [points[0], *(point for start, end in pairwise(points) for point in (start, end, end))]
+        self.edge(tail, head, pos=" ".join(f"{x:.1f},{y:.1f}" for x, y in curve), **attributes)
 
     def line_up(self, names: Sequence[str]) -> None:
         """Say that the words stand on one line, for anyone who lays the file out anew with dot."""
@@ -67,7 +86,7 @@ class Picture(graphviz.Digraph):  # type: ignore[misc]
                 graph.graph_attr.update(dpi=144, size=_LARGEST_PNG / 144)
             with _quiet():
                 try:
-                    data = graph.draw(format=format, prog="nop")
+                    data = graph.draw(format=format, prog="nop2")
                 except ValueError as error:
                     raise ChartwoodError(f"Graphviz could not draw this as {format}: {error}") from None
         return data.decode(encoding) if encoding else data
@@ -96,7 +115,7 @@ def new_picture(caption: Sequence[str] = (), route: bool = False) -> Picture:
     return Picture(
         "chartwood",
         graph_attr={
-            "layout": "nop",  # the nodes have their places
+            "layout": "nop2",  # the nodes have their places, and some edges
             "splines": "true" if route else "line",
             "esep": "+3",
             "outputorder": "edgesfirst",

@@ -41,20 +41,21 @@ def _heading(ambiguity: ChoicePoint) -> str:
 
 
 def _rows(ambiguity: ChoicePoint) -> list[tuple[str, str, str]]:
-    def trees(count: float) -> str:
-        return "∞ trees" if count == math.inf else counted(count, "tree").removeprefix("about ")
+    def trees(count: float | None) -> str:
+        return "" if count is None or count == math.inf else counted(count, "tree").removeprefix("about ")
 
     rows = [
         (
             percent(a.probability),
             trees(a.count),
-            a.gloss if ambiguity.label is None else f"{a.gloss}\n{a.text}".strip(),
+            a.gloss or a.text if ambiguity.label is None else f"{a.gloss}\n{a.text}".strip(),
         )
         for a in ambiguity.analyses
     ]
     rest = ambiguity.probability - sum(analysis.probability for analysis in ambiguity.analyses)
-    left = 0 if ambiguity.count == math.inf else ambiguity.count - sum(a.count for a in ambiguity.analyses)
-    if left > 0 or rest > 1e-9:
+    counts = [analysis.count or 0 for analysis in ambiguity.analyses]
+    left = 0 if ambiguity.count is None or ambiguity.count == math.inf else ambiguity.count - sum(counts)
+    if left > 0 or rest > (1e-9 if ambiguity.count else 0.05):
         rows.append((percent(max(rest, 1e-9)), trees(left) if left else "", "other analyses"))
     return rows
 
@@ -66,7 +67,7 @@ def ambiguity_text(ambiguity: ChoicePoint, width: int = 80) -> str:
         _heading(ambiguity), max(width - 4, 30), subsequent_indent="   ", break_on_hyphens=False
     )
     for share, trees, text in rows:
-        margin = f"  {share:>6}  {trees:>{size}}  "
+        margin = f"  {share:>6}  " + f"{trees:>{size}}  " * bool(size)
         for part in text.split("\n"):
             room = max(width - len(margin), 30)
             for line in textwrap.wrap(

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from chartwood.base.errors import InputError, check_choice, warn
@@ -26,7 +27,8 @@ def format_of(path: PathLike) -> str:
     return format
 
 
-def export_forest(forest: PackedForest, format: str) -> str | bytes:
+def export_forest(forest: PackedForest, format: str, number: int = 1) -> str | bytes:
+    """`number` is the sentence's, in a corpus."""
     check_choice("forest format", format, FOREST_FORMATS)
     if format == "json":
         from chartwood.forest.export.node_link import write_forest
@@ -37,7 +39,7 @@ def export_forest(forest: PackedForest, format: str) -> str | bytes:
     if format == "graphml":
         return _graphml(forest)
     if format == "egret":
-        return _egret(forest)
+        return _egret(forest, number)
     from chartwood.forest.export.forest_picture import picture
 
     return bytes(picture(forest, MAX_LINES, None).pipe(format=format))
@@ -57,7 +59,11 @@ def _graphml(forest: PackedForest) -> str:
     return "\n".join(["<?xml version='1.0' encoding='utf-8'?>", *nx.generate_graphml(graph), ""])
 
 
-def _egret(forest: PackedForest) -> str:
+def egret_heading(tokens: Sequence[str], number: int) -> str:
+    return f"sentence {number} :\n{' '.join(tokens)}"
+
+
+def _egret(forest: PackedForest, number: int) -> str:
     source = forest.source
     assert source is not None
     if forest.count() == math.inf:
@@ -65,7 +71,7 @@ def _egret(forest: PackedForest) -> str:
         source = cycle_free(source)
     names: dict[Node, str] = {}
     used: set[str] = set()
-    lines = ["sentence 1 :", " ".join(forest.tokens)]
+    lines = [egret_heading(forest.tokens, number)]
     for node, alternatives in folded(source, 64).items():
         if node.start == node.end:
             raise InputError(

@@ -1,41 +1,30 @@
-"""The picture of a packed forest."""
+"""Which picture shows a forest best."""
 
-from __future__ import annotations
-
-import math
-from collections.abc import Sequence
+from dataclasses import replace
 
 from chartwood.base.errors import CycleError, InputError
+from chartwood.base.limits import MAX_LINES
 from chartwood.base.numbers import counted, percent
-from chartwood.forest.export.canvas import (
-    FAINT,
-    LEVEL,
-    MARK,
-    MARK_FILL,
-    STRONG,
-    STRONG_FILL,
-    Picture,
-    markup,
-    new_picture,
-    text_width,
-)
-from chartwood.forest.export.folding import folded
+from chartwood.forest.ambiguities import Ambiguities
+from chartwood.forest.discriminants import WORTH_ASKING
+from chartwood.forest.export.canvas import Picture
+from chartwood.forest.export.packed_picture import ForestDrawing
+from chartwood.forest.export.question_picture import QUESTIONS, question_picture
 from chartwood.forest.export.tree_picture import ranked_picture
-from chartwood.forest.nodes import WORD, Alternative, Node
+from chartwood.forest.nodes import CONSTITUENT, Span
 from chartwood.forest.packed import PackedForest
-from chartwood.forest.pruning import best_derivation, largest_part
-from chartwood.forest.source import Source
+from chartwood.forest.pruning import is_small
+from chartwood.forest.questions import questions
 
-_FOLD = 4
-_FAINTEST = 0.01  # if anything has to go, all that is less likely than this goes
-_ROUTED = 250  # nodes; beyond this, bending lines around them takes too long
+_CROSSINGS = 6  # a packed forest with more is a tangle
+_NODES = 600  # and one with more likely nodes than this is not even tried
 
 
 def picture(forest: PackedForest, max_lines: int | None, k: int | None) -> Picture:
     if forest.source is None:
         raise InputError(f"there is nothing to draw: {forest.error}")
     if k is None:
-        return ForestDrawing(forest, max_lines).picture
+        return forest_picture(forest, max_lines)[0]
     if k < 1:
         raise InputError(f"k must be at least 1, but is {k}")
     try:
@@ -45,189 +34,32 @@ def picture(forest: PackedForest, max_lines: int | None, k: int | None) -> Pictu
     return ranked_picture(forest.k_best(k), total)
 
 
-def _lines(source: Source) -> int:
-    """How many lines a picture would have."""
-    return sum(
-        len(below) + (len(found) > 1) for found in folded(source, _FOLD).values() for _, below in found
-    )
-
-
-class ForestDrawing:
-    """`names` tells which element of the picture shows each node."""
-
-    def __init__(self, forest: PackedForest, max_lines: int | None) -> None:
-        source = self._source = forest.summable()
-        shown, threshold = (
-            (source, 0.0) if max_lines is None else largest_part(source, _lines, max_lines, _FAINTEST)
+def forest_picture(
+    forest: PackedForest, max_lines: int | None, asked: Ambiguities | None = None
+) -> tuple[Picture, dict[str, Span]]:
+    """Also the constituent that each element shows. `asked` are its questions, if they are at hand."""
+    source, insisted = forest.summable(), max_lines != MAX_LINES
+    if insisted or len(source.likely(1e-6)) <= _NODES:
+        drawing = ForestDrawing(forest, max_lines)
+        if insisted or (drawing.whole and drawing.crossings() <= _CROSSINGS):
+            return drawing.picture, {
+                name: n.span for n, name in drawing.names.items() if n.kind == CONSTITUENT
+            }
+    asked = questions(source, forest.tokens, forest.weighted) if asked is None else asked
+    best = next(replace(forest, source=source).trees())
+    which = "best" if forest.weighted else "first"
+    caption = [f"Pruned to the {which} tree."]
+    if is_small(source):
+        caption[0] = f"{counted(source.count(), 'reading')}, drawn as the {which} tree."
+    if asked:
+        some = (
+            f"The {QUESTIONS} most contested of {len(asked)} questions"
+            if len(asked) > QUESTIONS
+            else "The questions"
         )
-        self._nodes = folded(shown, _FOLD)
-        self._best = self._best_alternatives()
-        self.names = {node: f"n{number}" for number, node in enumerate(self._nodes)}
-        caption = self._caption(forest, shown, threshold)
-        self.picture = new_picture(caption, route=sum(map(len, self._nodes.values())) < _ROUTED)
-        self._taken: dict[int, list[tuple[float, float]]] = {}
-        self._spots: dict[Node, tuple[float, int]] = {}
-        self._centres, self._borders = self._columns(forest.tokens)
-        for node in sorted(
-            self._nodes, key=lambda node: node.end - node.start
-        ):  # narrow ones get the low places
-            self._draw(node, self._nodes[node])
-        self.picture.line_up(
-            [self.names[n] for n in sorted(self._nodes, key=lambda n: n.start) if n.kind == WORD]
-        )
-
-    def _caption(self, forest: PackedForest, shown: Source, threshold: float) -> list[str]:
-        count = shown.count()
-        lines = [f"{counted(count, 'reading').capitalize()}{' shown' if threshold else ''}."]
-        if count > 1:
-            lines[0] += f" Bold: the {'best' if forest.weighted else 'first'}. Ovals: the sides of a choice."
-            lines.append(
-                "Percentages are "
-                + ("posterior probabilities." if forest.weighted else "shares of all readings.")
-            )
-        if threshold:
-            kept = "the best tree" + (
-                f" and nodes of at least {100 * threshold:.2g}%" if threshold <= 1 else ""
-            )
-            lines.append(f"Pruned to stay readable: only {kept} are drawn.")
-        if self._source is not forest.source:
-            lines.append("Trees with cycles are left out.")
-        return [*lines, *(note[0].upper() + note[1:] + "." for note in forest.notes[:4])]
-
-    def _best_alternatives(self) -> dict[Node, tuple[Node, ...]]:
-        chosen = best_derivation(self._source)
-        best = {}
-        for node in chosen.keys() & self._nodes.keys():
-            daughters, todo = [], list(chosen[node])[::-1]
-            while todo:
-                if (daughter := todo.pop()) in self._nodes:
-                    daughters.append(daughter)
-                else:
-                    todo += chosen[daughter][::-1]
-            best[node] = tuple(daughters)
-        return best
-
-    def _label(self, node: Node) -> tuple[str, float]:
-        """A node's label, and its width."""
-        text, share = (
-            node.label or "start",
-            "" if node.kind == WORD else percent(self._source.posterior(node)),
-        )
-        if node.kind == WORD:
-            return f"<i>{markup(text)}</i>", text_width(text)
-        if share == "100%":
-            return markup(text), text_width(text) + 10
-        label = f'{markup(text)}<font point-size="10"> &#160;{markup(share)}</font>'
-        return label, text_width(text) + text_width(share, 10) + 18
-
-    def _columns(self, words: Sequence[str]) -> tuple[list[float], list[float]]:
-        """The x of each word and of each border. A word is as wide as its rival classes, side by side."""
-        classes, gaps = [0.0] * len(words), [0.0] * (len(words) + 1)
-        for node, alternatives in self._nodes.items():
-            if node.start == node.end:
-                gaps[node.start] = max(gaps[node.start], self._label(node)[1] + 8)
-            elif any(len(below) == 1 and below[0].kind == WORD for _, below in alternatives):
-                classes[node.start] += self._label(node)[1] + 8
-        roomy = 72 if any(len(found) > 1 for found in self._nodes.values()) else 40
-        centres, borders, x = [], [gaps[0] / 2], gaps[0]
-        for position, word in enumerate(words):
-            width = max(text_width(word) + 16, classes[position] + 6, roomy)
-            centres.append(x + width / 2)
-            borders.append(x + width + gaps[position + 1] / 2)
-            x += width + gaps[position + 1]
-        self._next_class = [centre - width / 2 for centre, width in zip(centres, classes, strict=True)]
-        return centres, borders
-
-    def _claim(self, x: float, level: int, width: float, reach: float) -> tuple[float, int]:
-        """The nearest free place: up to `reach` to either side, or else higher."""
-        while True:
-            taken = self._taken.setdefault(level, [])
-            for shift in sorted(range(-int(reach), int(reach) + 1, 4) if taken and reach else [0], key=abs):
-                low, high = x + shift - width / 2, x + shift + width / 2
-                if all(high + 7 <= left or right + 7 <= low for left, right in taken[-200:]):
-                    taken.append((low, high))
-                    return x + shift, level
-            level += 1
-
-    def _above(self, daughters: Sequence[Node]) -> int:
-        """A daughter without a place yet is on a cycle: its line will lead upwards."""
-        return 1 + max((self._spots[d][1] for d in daughters if d in self._spots), default=0)
-
-    def _draw(self, node: Node, alternatives: list[Alternative[Node]]) -> None:
-        name, (label, width) = self.names[node], self._label(node)
-        if node.kind == WORD:
-            self._spots[node] = self._centres[node.start], 0
-            self.picture.place(name, self._centres[node.start], 0, label, fontsize="15")
-            return
-        x = (
-            self._borders[node.start]
-            if node.start == node.end
-            else (self._centres[node.start] + self._centres[node.end - 1]) / 2
-        )
-        if node.start < node.end and any(
-            len(below) == 1 and below[0].kind == WORD for _, below in alternatives
-        ):
-            x = self._next_class[node.start] + 4 + width / 2
-            self._next_class[node.start] += width + 8
-        elif len(alternatives) == 1 and len(alternatives[0][1]) == 1:
-            x = self._spots.get(alternatives[0][1][0], (x, 0))[0]
-        if len(alternatives) == 1:
-            level = self._above(alternatives[0][1])
-            self._join(name, alternatives[0][1], node in self._best)
-        else:
-            level = 1 + self._draw_choices(node, alternatives, x)
-        x, level = self._spots[node] = self._claim(x, level, width, 0)
-        style = (
-            {"color": STRONG, "fillcolor": STRONG_FILL, "penwidth": "1.8"}
-            if node in self._best
-            else {"color": FAINT}
-        )
-        if not node.visible:
-            style["style"] = "dashed,filled"
-        self.picture.place(name, x, level * LEVEL, label, **style)
-
-    def _draw_choices(self, node: Node, alternatives: list[Alternative[Node]], x: float) -> int:
-        """Draw an oval for each alternative, in a row, and return the highest level used."""
-        source = self._source
-        base = top = max(self._above(below) for _, below in alternatives)
-        # A tree can pass a node on a cycle several times; its ovals still add up to 100% at most.
-        around = source.outside(node) - source.inside(source.root) - math.log(max(source.posterior(node), 1))
-
-        def middle(alternative: Alternative[Node]) -> float:
-            """Towards its largest daughter, which keeps the lines apart."""
-            spots = [(self._spots[d][1], self._spots[d][0]) for d in alternative[1] if d in self._spots]
-            return max(spots, default=(0, x))[1]
-
-        for place, (weight, daughters) in enumerate(sorted(alternatives, key=middle)):
-            name, best = f"{self.names[node]}_{place}", self._best.get(node) == daughters
-            share = percent(math.exp(around + weight + sum(map(source.inside, daughters))))
-            share += " loop" * any(d not in self._spots for d in daughters)
-            left, level = self._claim(
-                x + (place - (len(alternatives) - 1) / 2) * 76, base, 20 + 9 * len(share), 60
-            )
-            top = max(top, level)
-            style = {"color": STRONG if best else MARK, "penwidth": "2.2" if best else "1", "fontsize": "11"}
-            self.picture.place(
-                name,
-                left,
-                level * LEVEL,
-                markup(share),
-                shape="ellipse",
-                fillcolor=MARK_FILL,
-                margin="0.02",
-                **style,
-            )
-            self.picture.edge(self.names[node], name, **self._line(best), style="dashed")
-            self._join(name, daughters, best)
-        return top
-
-    def _join(self, name: str, daughters: Sequence[Node], best: bool) -> None:
-        for daughter in daughters:
-            arrow = (
-                {} if daughter in self._spots else {"dir": "forward", "arrowsize": "0.7"}
-            )  # back up a cycle
-            self.picture.edge(name, self.names[daughter], **self._line(best), **arrow)
-
-    @staticmethod
-    def _line(best: bool) -> dict[str, str]:
-        return {"color": STRONG, "penwidth": "2.4"} if best else {"color": FAINT, "penwidth": "1"}
+        caption[0] += f" {some} are below it."
+        caption.append("Each bar is one answer, under its words. Shaded: the answers that this tree gives.")
+    elif not is_small(source):
+        caption[0] += f" No rival to any of its phrases has {percent(WORTH_ASKING)} of the probability."
+    caption += [note[0].upper() + note[1:] + "." for note in forest.notes[:4]]
+    return question_picture(best, asked[:QUESTIONS], caption)

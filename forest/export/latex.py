@@ -1,7 +1,7 @@
 """LaTeX: escaping, trees for the forest and qtree packages, and a document around them."""
 
 from chartwood.base.errors import warn
-from chartwood.forest.traversal import Branch, bracketed, subtrees
+from chartwood.forest.traversal import Branch, bracketed, fold, subtrees
 
 _ESCAPES = str.maketrans(
     {character: "\\" + character for character in "#$%&_{}"}
@@ -35,9 +35,16 @@ def begin_document(package: str | None = None) -> str:
 
 
 def forest_tree(tree: Branch) -> str:
-    body = bracketed(
-        tree, lambda label: f"[{{{escape(label)}}}", lambda w: f"[{{{escape(w)}}}, tier=word]", "]"
-    )
+    def node(subtree: Branch, children: list[str]) -> str:
+        # A word with sisters drops from a point on their level: a straight line would cross their subtrees.
+        bare = [isinstance(child, str) and len(children) > 1 for child in subtree.children]
+        parts = (
+            f" [, coordinate {text}]" if drops else f" {text}"
+            for text, drops in zip(children, bare, strict=True)
+        )
+        return f"[{{{escape(subtree.label)}}}{''.join(parts)}]"
+
+    body = fold(tree, node, lambda word: f"[{{{escape(word)}}}, tier=word]")
     return f"\\begin{{forest}}\n{body}\n\\end{{forest}}"
 
 

@@ -1,70 +1,27 @@
 """Pictures of trees: one, or several side by side with their differences marked."""
 
 from collections import Counter
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
 
-from chartwood.base.numbers import probability_text, share_text
+from chartwood.base.numbers import percent, probability_text, share_text
 from chartwood.forest.export.canvas import LEVEL, MARK, MARK_FILL, Picture, markup, new_picture, text_width
+from chartwood.forest.export.tree_layout import Layout, Point, lay_out_tree
 from chartwood.forest.nodes import Span
-from chartwood.forest.traversal import Branch, fold, spans, subtrees
+from chartwood.forest.traversal import Branch, spans
 
 _ROW_WIDTH = 1500  # points; further trees go on a new row
-_GAP = 14
 
 
-class _Spot(NamedTuple):
-    """A word (with no span) or a constituent, and the numbers of its daughters' spots."""
-
-    text: str
-    span: Span | None
-    first: float  # the x of its first and its last word
-    last: float
-    level: int
-    daughters: list[int]
-
-    @property
-    def x(self) -> float:
-        return (self.first + self.last) / 2
-
-
-def _lay_out(tree: Branch) -> tuple[list[_Spot], float]:
-    """The spots, daughters first, and the tree's width."""
-    spots: list[_Spot] = []
-    in_order = iter(spans(tree))
-    column = max(text_width(subtree.label) for subtree in subtrees(tree) if len(subtree.children) < 2)
-    right: dict[int, float] = {}  # how far each level is taken
-    width = 0.0
-
-    def leaf(text: str, span: Span | None = None) -> int:
-        nonlocal width
-        size = max(text_width(text), min(column, 60)) + _GAP
-        spots.append(_Spot(text, span, width + size / 2, width + size / 2, 0 if span is None else 1, []))
-        width += size
-        return len(spots) - 1
-
-    def branch(subtree: Branch, daughters: list[int]) -> int:
-        if not daughters:
-            return leaf(subtree.label, next(in_order))
-        first, last = spots[daughters[0]].first, spots[daughters[-1]].last
-        x, half = (first + last) / 2, text_width(subtree.label) / 2 + 6
-        level = 1 + max(spots[daughter].level for daughter in daughters)
-        while right.get(level, -1e9) > x - half:  # a long label steps over its neighbour
-            level += 1
-        right[level] = x + half
-        spots.append(_Spot(subtree.label, next(in_order), first, last, level, daughters))
-        return len(spots) - 1
-
-    fold(tree, branch, leaf)
-    return spots, max([width, *right.values()])
-
-
-def ranked_picture(trees: Sequence[Branch], inside: float | None) -> Picture:
-    """Each tree over its rank, its probability and, given the sentence's `inside` score, its share."""
+def ranked_picture(trees: Sequence[Branch], inside: float | None, shares: Sequence[float] = ()) -> Picture:
+    """Each tree over its rank, its probability, and its share: as given, or by the sentence's `inside`."""
 
     def title(rank: int, logprob: float | None) -> str:
-        share = "" if logprob is None or inside is None else f"  ({share_text(logprob, inside)})"
-        return f"{rank}." if logprob is None else f"{rank}.  p = {probability_text(logprob)}{share}"
+        parts = [f"{rank}.", *([] if logprob is None else [f"p = {probability_text(logprob)}"])]
+        if shares:
+            parts.append(f"(reading: {percent(shares[rank - 1] or 1e-9)})")
+        elif logprob is not None and inside is not None:
+            parts.append(f"({share_text(logprob, inside)})")
+        return "  ".join(parts)
 
     return tree_picture(trees, [title(rank, tree.logprob) for rank, tree in enumerate(trees, 1)])
 
@@ -74,33 +31,38 @@ def tree_picture(trees: Sequence[Branch], titles: Sequence[str] = ()) -> Picture
     for tree in trees[1:]:
         shared &= Counter(spans(tree))
     picture = new_picture(["Shaded constituents are not in all of these trees."] if len(trees) > 1 else [])
-    layouts = [_lay_out(tree) for tree in trees]
-    width = max([size for _, size in layouts] + [text_width(title) for title in titles]) + 40
-    height = (max(spots[-1].level for spots, _ in layouts) + 2.5) * LEVEL
+    layouts = [lay_out_tree(tree) for tree in trees]
+    width = max([layout.width for layout in layouts] + [text_width(title) for title in titles]) + 40
+    height = (max(layout.spots[-1].level for layout in layouts) + 2.5) * LEVEL
     across = max(1, int(_ROW_WIDTH // width))
-    for number, (spots, size) in enumerate(layouts):
+    for number, layout in enumerate(layouts):
         left, bottom = number % across * width, -(number // across) * height
-        for place, spot in enumerate(spots):
-            name, label = f"t{number}_{place}", markup(spot.text)
-            differs = spot.span is not None and shared[spot.span] == 0
-            style = {"color": MARK, "fillcolor": MARK_FILL, "penwidth": "1.5"} if differs else {}
-            picture.place(
-                name,
-                left + spot.x,
-                bottom + spot.level * LEVEL,
-                label if spot.span else f"<i>{label}</i>",
-                **style,
-            )
-            for daughter in spot.daughters:
-                line = {"color": MARK, "penwidth": "2.2"} if differs else {}
-                picture.edge(f"{name}:s", f"t{number}_{daughter}:n", **line)
-        picture.line_up([f"t{number}_{place}" for place, spot in enumerate(spots) if spot.span is None])
+        marked = {spot.span: "" for spot in layout.spots if spot.span and not shared[spot.span]}
+        draw_tree(picture, layout, f"t{number}n", (left, bottom), marked)
         if titles:
+            title = f"<b>{markup(titles[number])}</b>"
             picture.place(
-                f"title{number}",
-                left + size / 2,
-                bottom - 0.7 * LEVEL,
-                f"<b>{markup(titles[number])}</b>",
-                fontsize="12",
+                f"title{number}", left + layout.width / 2, bottom - 0.7 * LEVEL, title, fontsize="12"
             )
     return picture
+
+
+def draw_tree(
+    picture: Picture, layout: Layout, prefix: str, origin: Point, marked: Mapping[Span, str]
+) -> None:
+    """A spot's name is `prefix` and its number. The `marked` ones are shaded, with a note after the label."""
+    for number, spot in enumerate(layout.spots):
+        label, style, line = markup(spot.text), {}, {}
+        if spot.span is None:
+            label = f"<i>{label}</i>"
+        elif spot.span in marked:
+            label += f'<font point-size="10"> &#160;{markup(marked[spot.span])}</font>' * bool(
+                marked[spot.span]
+            )
+            style = {"color": MARK, "fillcolor": MARK_FILL, "penwidth": "1.5"}
+            line = {"color": MARK, "penwidth": "2.2"}
+        picture.place(f"{prefix}{number}", origin[0] + spot.x, origin[1] + spot.y, label, **style)
+        for daughter in spot.daughters:
+            points = [(origin[0] + x, origin[1] + y) for x, y in layout.branch(spot, layout.spots[daughter])]
+            picture.line(f"{prefix}{number}", f"{prefix}{daughter}", points, **line)
+    picture.line_up([f"{prefix}{number}" for number, spot in enumerate(layout.spots) if spot.span is None])

@@ -39,3 +39,8 @@ def treebank_labels(grammar: AnyGrammar) -> set[str]:
     return (
         set(filter(None, map(grammar.index.label, grammar.index.categories))) if grammar.signatures else set()
     )
+
+
+def is_trained(grammar: AnyGrammar) -> bool:
+    """Such a grammar allows nearly any tree, so their number says nothing of the sentence."""
+    return not isinstance(grammar, CFG) or grammar.signatures

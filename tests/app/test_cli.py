@@ -11,6 +11,7 @@ import sys
 import nltk
 import pytest
 
+from chartwood import Forest
 from chartwood.cli.main import COMMANDS
 from support import ROOT, VIKING, data, require
 
@@ -276,3 +277,24 @@ def test_a_closed_pipe_is_quiet(jobs, file):
     process = endless(file, jobs)
     process.stdout.close()
     assert (process.stderr.read(), process.wait(timeout=20)) == (b"", 141)
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_the_forests_of_a_corpus(cli, file, jobs):
+    sentences = [VIKING, "the the", "I saw her duck"]
+    file("in", "\n".join(sentences))
+    code, printed, told = cli("forest", "-i", "in", "--format", "json", "--jobs", jobs)
+    assert (code, "no parse: in:2: " in told) == (1, True)
+    assert [Forest.load(file("f", line)).count() for line in printed.splitlines()] == [2, 0, 2]
+    assert printed.splitlines()[0] + "\n" == cli("forest", VIKING, "--format", "json").out
+    alone = [cli("forest", sentence, "--format", "egret").out for sentence in sentences]
+    expected = alone[0] + "sentence 2 :\nthe the\n\n" + alone[2].replace("sentence 1", "sentence 3")
+    assert cli("forest", "-i", "in", "--format", "egret", "--jobs", jobs).out == expected
+
+
+def test_a_terminal_is_told_how_to_get_a_picture(cli, monkeypatch):
+    assert cli("forest", VIKING).out.startswith("digraph")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    code, printed, told = cli("forest", VIKING)
+    assert (code, printed, "-o forest.svg" in told) == (2, "", True)
+    assert cli("forest", VIKING, "--format", "dot").out.startswith("digraph")

@@ -41,7 +41,7 @@ def test_everyday_sentences():
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["sentence"])
 def test_each_parses_with_no_grammar_named(cli, case):
     code, printed, told = cli("parse", case["sentence"], "-k", "1")
-    assert (code, "1. p = " in printed, "note: using " in told) == (0, True, True)
+    assert (code, "\n1. " in printed, "note: using " in told) == (0, True, True)
 
 
 def test_accuracy_on_a_sample_of_masc():
@@ -158,7 +158,7 @@ def test_running_text(cli):
     found = [" ".join(json.loads(line)["tokens"]) for line in printed.splitlines()]
     assert (code, found) == (0, ["Dr. Smith arrived .", "She said that it 's late !", "We left"])
     code, printed, _ = cli("parse", text, "--split", "-k", "1")
-    assert (code, printed.count("1. p = "), printed.count("Labels:")) == (0, 3, 1)
+    assert (code, printed.count("\n1. "), printed.count("Labels:")) == (0, 3, 1)
     assert (
         "<stdin>:3: "
         in cli("parse", "-i", "-", "--split", "--format", "json", stdin=b"I saw her\nduck.\nThe the.").err

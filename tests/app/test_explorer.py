@@ -2,21 +2,28 @@
 
 import json
 import re
+import shlex
+from itertools import pairwise
+from xml.etree import ElementTree
 
 import pytest
 
 from chartwood import Grammar, Parser
 from support import (
     NASTY,
+    REAL_SENTENCES,
     VIKING,
     bench_parser,
     bench_sentences,
+    counted_parser,
+    crossings,
     data,
     finite_forests,
     module,
     nasty_grammar,
     program,
     quietly,
+    wide_parser,
 )
 
 OFFLINE = [
@@ -40,7 +47,7 @@ def browser():
 @pytest.fixture
 def explore(browser, cli, tmp_path):
     problems = []
-    page = browser.new_page()
+    page = browser.new_page(has_touch=True)
     page.on("pageerror", lambda error: problems.append(error))
     page.on(
         "request", lambda request: request.url.startswith(("file:", "data:")) or problems.append(request.url)
@@ -91,13 +98,11 @@ def test_atis_counts_follow_each_click(explore):
     page = explore(sentence, "-g", data("atis/atis.cfg"))
     forest = Parser(quietly(Grammar.load, data("atis/atis.cfg"))).parse(sentence)
     assert count(page) == 2085
-    assert analysis_counts(page) == [
-        a.count for choice in forest.ambiguities(30, analyses=6) for a in choice.analyses
-    ]
+    assert analysis_counts(page) == [a.count for choice in forest.questions()[:30] for a in choice.analyses]
     spans = list(
         dict.fromkeys(page.locator("button.keep").evaluate_all("all => all.map(b => b.dataset.span)"))
     )
-    for kept, rejected in zip(spans[:10], spans[10:20], strict=True):
+    for kept, rejected in zip(spans[::2], spans[1::2], strict=False):
         click(page, "keep", kept)
         assert count(page) == forest.narrowed([kept]).count()
         click(page, "reject", rejected)
@@ -106,14 +111,16 @@ def test_atis_counts_follow_each_click(explore):
 
 
 def test_random_forests(explore, file):
-    for sample, words, trees in [each for each in finite_forests(range(60)) if each[1]][:15]:
+    for sample, words, trees in [
+        each for each in finite_forests(range(60)) if each[1] and len(each[2]) <= 50
+    ][:15]:
         page, forest = (
             explore(" ".join(words), "-g", file("g", sample.text)),
             Parser(sample.grammar).parse(words),
         )
         assert count(page) == len(trees)
         assert analysis_counts(page) == [
-            a.count for choice in forest.ambiguities(30, analyses=6) for a in choice.analyses
+            a.count for choice in forest.questions()[:30] for a in choice.analyses
         ]
         for span in page.locator("button.keep").evaluate_all("all => all.map(b => b.dataset.span)")[:1]:
             click(page, "keep", span)
@@ -193,3 +200,131 @@ def test_a_latent_grammars_page_explains_its_labels_and_has_no_stepper(explore):
     click(page, "keep", "NP:2-7")
     assert 0 < count(page) < before
     assert explore(VIKING).locator("#legend dt").count() == 0
+
+
+LONG = REAL_SENTENCES[2]
+
+
+def box(page, selector):
+    found = page.locator(selector).first.bounding_box()
+    return found["x"], found["y"], found["x"] + found["width"], found["y"] + found["height"]
+
+
+def tree_is_in_view(page):
+    left, top, right, bottom = box(page, "#tree")
+    labels = page.locator("#tree text").evaluate_all(
+        "all => all.map(t => t.getBoundingClientRect().toJSON())"
+    )
+    inside = all(
+        left <= b["left"] and b["right"] <= right and top <= b["top"] and b["bottom"] <= bottom
+        for b in labels
+    )
+    return inside and top >= 0 and bottom <= page.viewport_size["height"]
+
+
+@pytest.mark.parametrize("size", [{"width": 1280, "height": 800}, {"width": 360, "height": 740}])
+def test_the_whole_tree_stays_in_view_while_one_chooses(explore, size):
+    page = explore(LONG)
+    page.set_viewport_size(size)
+    page.reload()
+    assert tree_is_in_view(page)
+    assert box(page, "#notes")[1] > box(page, "#tree")[3]
+    page.locator("button.keep").nth(4).click()
+    page.locator("button.keep").last.focus()
+    assert page.evaluate("scrollY") > 0
+    assert tree_is_in_view(page)
+    assert page.evaluate("document.activeElement.getBoundingClientRect().top") >= box(page, "#tree")[3]
+    assert page.evaluate("document.documentElement.scrollWidth") <= size["width"]
+
+
+@pytest.mark.parametrize("sentence", [LONG, REAL_SENTENCES[6], "1 + 2 * 1"])
+def test_no_branch_on_the_page_meets_anything(explore, sentence):
+    page = explore(sentence, *["-g", "arithmetic"] * sentence[0].isdigit())
+    points = page.locator("#tree polyline").evaluate_all(
+        "all => all.map(l => [...l.points].map(p => [p.x, p.y]))"
+    )
+    boxes = page.locator("#tree text").evaluate_all(
+        "all => all.map(t => t.getBBox()).map(b => [b.x, b.y, b.x + b.width, b.y + b.height])"
+    )
+    assert len(points) == len(boxes) - 1
+    assert crossings([piece for line in points for piece in pairwise(line)], boxes) == []
+
+
+@pytest.mark.parametrize("part", ["tree", "forest"])
+def test_zooming_and_panning(explore, part):
+    page = explore(LONG)
+    page.set_viewport_size({"width": 400, "height": 800})
+    page.reload()
+    page.locator(f"#{part}").scroll_into_view_if_needed()
+
+    def view():
+        return [float(number) for number in page.get_attribute(f"#{part} svg", "viewBox").split()]
+
+    fitted = view()
+    page.click(f"#{part}-tools [aria-label='Zoom in']")
+    assert view()[2] == pytest.approx(fitted[2] / 1.4)
+    left, top, right, bottom = box(page, f"#{part}")
+    x, y, before = (left + right) / 2, (top + bottom) / 2, view()
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x - 40, y)
+    page.mouse.up()
+    assert (view()[0] > before[0], page.locator("#constraints button").count()) == (True, 0)
+    page.locator(f"#{part}").press("ArrowLeft")
+    assert view()[0] < before[0]
+    page.locator(f"#{part}").press("0")
+    assert view() == pytest.approx(fitted)
+    fingers = page.context.new_cdp_session(page)
+    for kind, apart in [("touchStart", 20), ("touchMove", 40), ("touchMove", 60), ("touchEnd", 0)]:
+        points = [{"x": x + side * apart, "y": y, "id": side + 1} for side in (-1, 1) if apart]
+        fingers.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    assert view()[2] < fitted[2] / 2
+
+
+def test_choices_are_in_the_link_and_can_be_copied_as_options(explore, cli):
+    page = explore(LONG)
+    page.locator("button.keep").first.click()
+    page.locator("button.reject").last.click()
+    page.click("nav a[href='#forest-section']")
+    before = count(page), readings(page), page.input_value("#options")
+    page.reload()
+    assert (count(page), readings(page), page.input_value("#options")) == before
+    assert re.fullmatch(r"--require \S+ --forbid \S+", before[2])
+    assert (
+        cli("parse", LONG, "-g", "english-wide", "--format", "brackets", *shlex.split(before[2])).out.strip()
+        == before[1][0]
+    )
+    page.click("#copy")
+    assert page.evaluate("document.getElementById('options').selectionEnd") == len(before[2])
+    page.evaluate("location.hash = 'require=NP:0-999&forbid=<b>&x=NP:0-2'")
+    page.wait_for_function("document.getElementById('options').value === ''")
+
+
+def test_a_side_without_a_phrase_can_be_chosen(explore):
+    page = explore(VIKING + " on a ship")
+    page.locator("button.neither").first.click()
+    assert count(page) == 1
+
+
+@pytest.mark.parametrize("nasty", [False, True])
+def test_the_tree_can_be_taken_away(explore, tmp_path, nasty):
+    nasty_grammar().save(tmp_path / "g")
+    page = explore(" ".join(NASTY), "-g", "g") if nasty else explore(REAL_SENTENCES[6])
+    tree = (Parser(nasty_grammar()).parse(NASTY) if nasty else wide_parser().parse(REAL_SENTENCES[6])).best()
+
+    def taken(name):
+        with page.expect_download() as download:
+            page.get_by_role("button", name=name).click()
+        return download.value.path().read_text("utf-8").removesuffix("\n")
+
+    assert (taken("Brackets"), taken("LaTeX")) == (str(tree), tree.format("latex"))
+    words = [text.text for text in ElementTree.fromstring(taken("SVG")) if text.get("class") == "word"]
+    assert words == tree.leaves()
+
+
+def test_the_stepper_shows_no_inner_names(explore, tmp_path):
+    counted_parser().grammar.save(tmp_path / "g")
+    page = explore("The mice were fed a normal diet .", "-g", "g")
+    page.click("#last")
+    assert re.findall(r"\S*[@^~]\S*", page.inner_text("main")) == []
+    assert "NP →" in page.inner_text("#chart")

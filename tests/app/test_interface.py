@@ -44,6 +44,7 @@ def surface():
         forest,
         choice,
         choice.analyses[0],
+        forest.readings(1)[0],
         next(parser.parse_many([VIKING])),
         next(parser.trace(VIKING)),
         parser.chart(VIKING),

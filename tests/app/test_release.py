@@ -3,6 +3,7 @@
 import json
 import math
 import pickle
+import re
 import shlex
 
 import pytest
@@ -43,6 +44,12 @@ def test_outputs_stay(run, cli, file, tmp_path):
     if "--format json" in run["command"]:
         old, new = ([json.loads(line) for line in text.splitlines()] for text in (run["printed"], printed))
         assert still_holds(old, new), printed
+    elif "--format dot" in run["command"]:  # a picture may be laid out anew, but shows the same
+        old, new = (
+            sorted(re.findall(r"^\s+\w+ \[label=(<.*>) ", text, re.M)) for text in (run["printed"], printed)
+        )
+        assert old == new != []
+        assert printed.count("->") == run["printed"].count("->")
     else:
         assert printed == run["printed"]
     assert {name: (tmp_path / name).read_text("utf-8") for name in run["wrote"]} == run["wrote"]
