@@ -51,13 +51,15 @@ def _attachment(sides: Sequence[Side], words: Sequence[str], within: range, bar:
     def quoted(stretch: Stretch) -> str:
         return f'"{excerpt(words[stretch[0] : stretch[1]])}"'
 
-    def telling(word: int) -> tuple[float, int]:
-        """How much more often its governor is guessed right if the side is known."""
+    def telling(word: int) -> tuple[bool, float, int]:
+        """Whether it parts the two likeliest sides, and how much knowing the side tells of its governor."""
         _, blind = usual((governor(sample, word), sample.share) for side in sides for sample in side)
         guessed = sum(share * weight for (_, share), weight in zip(governors[word], weights, strict=True))
-        return round(guessed / sum(weights) - blind, 2), word
+        first, second = (governors[word][side][0] for side in likeliest)
+        return first != second and min(first, second) >= 0, round(guessed / sum(weights) - blind, 2), word
 
     weights = [sum(sample.share for sample in side) + 1e-300 for side in sides]
+    likeliest = sorted(range(len(sides)), key=lambda side: -weights[side])[:2]
     governors = {
         word: [usual((governor(sample, word), sample.share) for sample in side) for side in sides]
         for word in within

@@ -49,7 +49,8 @@ function bracketView(parts, usual) {
 // As forest/export/tree_layout.py: each subtree has a strip of its own, and a branch bends one level below its
 // mother, so none meets another or a label. The styles are attributes, so that the picture can be taken away.
 function treeView(parts, usual) {
-  const LEVEL = 36, FONT = "Helvetica, Arial, sans-serif", ruler = document.createElement("canvas").getContext("2d");
+  // A long sentence's tree is deep, and must still fit above the questions.
+  const LEVEL = parts.length > 90 ? 29 : 36, FONT = "Helvetica, Arial, sans-serif", ruler = document.createElement("canvas").getContext("2d");
   ruler.font = `14px ${FONT}`;
   const spots = [], open = [{ below: [] }];
   for (const node of parts) {
