@@ -1,7 +1,7 @@
 """What Chartwood raises and warns of."""
 
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 
 class ChartwoodError(Exception):
@@ -10,6 +10,18 @@ class ChartwoodError(Exception):
 
 class InputError(ChartwoodError, ValueError):
     """A file, grammar, tree or argument cannot be used. The message gives the place and the cause."""
+
+
+class BadLines(InputError):
+    """All that is wrong with a file. `reading` says how it was read."""
+
+    def __init__(self, problems: Sequence[str], reading: str = "") -> None:
+        super().__init__(problems, reading)
+        self.problems, self.reading = problems, reading
+
+    def __str__(self) -> str:
+        more = f" (the first of {len(self.problems):,} bad lines, which chartwood check lists)"
+        return self.problems[0] + more * (len(self.problems) > 1)
 
 
 class LimitError(ChartwoodError):

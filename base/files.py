@@ -1,12 +1,15 @@
 """The one place where bytes become text, and where files are written."""
 
 import codecs
+import glob
+import gzip
 import io
 import os
 import re
 import stat
 import sys
 import unicodedata
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from itertools import chain
@@ -14,9 +17,10 @@ from pathlib import Path
 from typing import BinaryIO, TextIO, cast
 
 from chartwood.base.errors import InputError, warn
-from chartwood.base.limits import MIB, over_limit
+from chartwood.base.limits import MAX_GRAMMAR_SIZE, MIB, over_limit
 
 PathLike = str | os.PathLike[str]
+Paths = PathLike | Iterable[PathLike]
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,6 +29,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_GZIP = b"\x1f\x8b"
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 # Windows-1252 is Latin-1 but for 0x80-0x9F; its five gaps keep their Latin-1 meaning.
 _WINDOWS = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
@@ -35,6 +40,15 @@ _ASCII_FIELD = re.compile(r"[^ \t\n\r\f\v]+")
 
 def name_of(path: PathLike) -> str:
     return "<stdin>" if path == "-" else os.fspath(path)
+
+
+def each_path(paths: Paths) -> list[PathLike]:
+    """One path or several, with patterns such as *.mrg expanded: shells on Windows leave that to us."""
+    found: list[PathLike] = []
+    for path in [paths] if isinstance(paths, str | os.PathLike) else paths:
+        is_pattern = isinstance(path, str) and re.search(r"[*?]", path) and not os.path.exists(path)
+        found += (sorted(glob.glob(str(path))) if is_pattern else []) or [path]
+    return found
 
 
 def fields(line: str) -> list[str]:
@@ -53,9 +67,9 @@ def begins_with(path: PathLike, mark: bytes) -> bool:
     """Whether a file, or standard input, begins so. Nothing is used up."""
     if path == "-":
         return cast(io.BufferedReader, sys.stdin.buffer).peek(len(mark)).startswith(mark)
-    with suppress(OSError):  # reading it will say what is wrong
+    with suppress(InputError):  # reading it will say what is wrong
         if os.path.isfile(path):
-            with open(path, "rb") as stream:
+            with _opened(path) as stream:
                 return stream.read(len(mark)) == mark
     return False
 
@@ -69,7 +83,10 @@ def read_bytes(path: PathLike, max_size: float) -> bytes:
 def _opened(path: PathLike) -> Iterator[BinaryIO]:
     try:
         with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as stream:
-            yield stream
+            packed = cast(io.BufferedReader, stream).peek(2).startswith(_GZIP)
+            yield cast(BinaryIO, gzip.GzipFile(fileobj=stream)) if packed else stream
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise InputError(f"{name_of(path)}: the gzip file is damaged or cut short") from None
     except OSError as error:
         raise InputError(f"{name_of(path)}: cannot read it: {_reason(error)}") from None
 
@@ -84,13 +101,17 @@ def _reason(error: OSError) -> str:
 
 
 def _chunks(stream: BinaryIO, name: str, max_size: float | None) -> Iterator[bytes]:
-    size = 0
+    size = line = 0
     known = os.path.getsize(name) if os.path.isfile(name) else 0
     # read1 returns what has come so far, so that typed sentences are answered one by one.
     while chunk := cast(io.BufferedReader, stream).read1(1 << 16):
         size += len(chunk)
         if max_size is not None and max(size, known) > max_size * MIB:
             raise over_limit(f"{name}: the file is too large", f"{max_size:,} MiB", "max_grammar_size")
+        # A stream has no limit, but a small gzip file could fill the memory with one line.
+        line = 0 if b"\n" in chunk or b"\r" in chunk else line + len(chunk)
+        if max_size is None and isinstance(stream, gzip.GzipFile) and line > MAX_GRAMMAR_SIZE * MIB:
+            raise InputError(f"{name}: it unpacks to a line of over {MAX_GRAMMAR_SIZE} MiB: unpack it first")
         yield chunk
 
 

@@ -14,6 +14,11 @@ from llvmlite import ir
 from numba import types
 from numba.core import event, extending
 
+from chartwood.base.errors import ChartwoodError
+
+if numba.config.DISABLE_JIT:  # the kernels are partly LLVM's own code, which Python cannot run
+    raise ChartwoodError("the compiled and latent engines need numba's compiler: unset NUMBA_DISABLE_JIT")
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they can do without reference counts (_nrt), which cost more than the loops.

@@ -23,7 +23,8 @@ from chartwood.treebank.evaluation import held_out
 from chartwood.treebank.parseval import Comparison, compare, summarise
 
 GRAMMARS = [(2, 1), (3, 1), (4, 1), (5, 1), (6, 1), (5, 4), (6, 4)]  # cycles and members
-LOAD = "import sys, time, chartwood as c; t=time.time(); c.Grammar.load(sys.argv[1]); print(time.time() - t)"
+LOAD = "import sys, time, numpy, chartwood as c; t=time.time(); c.Grammar.load(sys.argv[1]); "
+LOAD += "print(time.time() - t)"
 
 
 def judged(

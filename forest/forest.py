@@ -179,7 +179,7 @@ class Forest:
         return Forest(read.source, read.tokens, read.weighted, read.notes, read.why)
 
     def _over(self, source: Source | None, note: str, why: str | None = None) -> Forest:
-        return Forest(source, self.tokens, self._packed.weighted, [*self.notes, note], why)
+        return Forest(source, self.tokens, self._packed.weighted, [*self.notes, *[note] * bool(source)], why)
 
     def _repr_svg_(self) -> str | None:
         return str(self.to_graphviz().pipe(format="svg", encoding="utf-8")) if self else None

@@ -28,6 +28,11 @@ def escape_brackets(text: str) -> str:
     return text.translate(_BRACKETS)
 
 
+def escape_label(label: str) -> str:
+    """What follows a space would be read back as a word."""
+    return escape_brackets(label).replace(" ", "_")
+
+
 def walk(tree: B) -> Iterator[B | str | None]:
     """The tree in reading order: a subtree as it opens, a word, or None as a subtree closes."""
     stack: list[B | str | None] = [tree]
@@ -93,4 +98,4 @@ def spans(tree: Branch) -> list[Span]:
 
 
 def brackets(tree: Branch) -> str:
-    return bracketed(tree, lambda label: "(" + escape_brackets(label), escape_brackets, ")")
+    return bracketed(tree, lambda label: "(" + escape_label(label), escape_brackets, ")")

@@ -55,7 +55,8 @@ def diagnose(tokenizer: Tokenizer, prepared: Prepared, tokens: Sequence[Token]) 
     complete = pieces.finish(_BUDGET)
     labels = _labels(index, pieces.chart.derivations)
     if whole := labels.get((0, len(words))):
-        return f"{parts[0]}, but {listed(whole[::-1], 4)} does: try --start {whole[-1]}"
+        verb = "does" if len(whole) == 1 else "do"
+        return f"{parts[0]}, but {listed(whole[::-1], 4)} {verb}: try --start {whole[-1]}"
     prefix = Run(prepared, tokens, _WithoutLookAhead, "stack", MAX_MEMORY)
     if prefix.finish(_BUDGET):
         parts += _progress(index, prefix, words)

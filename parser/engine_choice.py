@@ -1,5 +1,6 @@
 """Which engine parses a sentence. This is the one place that decides."""
 
+import os
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 
@@ -41,6 +42,8 @@ def choose_engine(
         beam = BEAM if settings.beam is None else settings.beam
         return LatentEngine(grammar, beam, settings.max_memory, settings.max_work)
     if settings.engine == "agenda" or settings.strategy or settings.agenda:
+        return agenda_for()
+    if settings.engine == "auto" and os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
         return agenda_for()
     if settings.engine == "compiled":
         return _compiled_engine(grammar, settings)

@@ -67,7 +67,11 @@ class Tokenizer:
         """The tokens, and notes on what was done to get them."""
         notes: list[str] = []
         exact = exact or not isinstance(sentence, str)
-        items = read_items(sentence, self.vocabulary, exact, tagged)
+        items = [
+            part
+            for item in read_items(sentence, self.vocabulary, exact, tagged)
+            for part in self._parts(item)
+        ]
         dropped = ""
         while not exact and len(items) > 1 and self._droppable(*items[-1][:2]):
             dropped = items.pop()[0] + dropped
@@ -84,6 +88,10 @@ class Tokenizer:
             if stand_in and tag is None and not self.grammar.signatures:
                 guessed[text] = stand_in
             found = spelling or stand_in
+            if tag is None and not spelling and (phrases := self._phrases(text)):
+                guessed.pop(text, None)
+                tokens.append(Token(text, phrases))
+                continue
             tokens.append(self._plain(text, found) if tag is None else self._tagged(text, tag, found))
         notes += [f'"{text}" is not in the grammar: read as {stand_in}' for text, stand_in in guessed.items()]
         return tokens, notes
@@ -93,6 +101,20 @@ class Tokenizer:
             return []
         tags = [*self._tags, *(word.text for word in self.index.inner_words)]
         return unknown_phrases(tokens, self.vocabulary.words, tags)
+
+    def _phrases(self, text: str) -> list[Rule]:
+        """A rule for 'new york' takes two tokens, or the one token that holds both."""
+        words = tuple(map(Word, text.split()))
+        rules = self.index.by_first.get(words[0], ()) if len(words) > 1 else ()
+        return [rule._replace(rhs=(Word(text),)) for rule in rules if rule.rhs == words]
+
+    def _parts(self, item: Item) -> list[Item]:
+        """A token with spaces is cut if the grammar has its words only inside longer rules."""
+        if " " not in item.text or item.tag or self.index.knows(item.text) or self._phrases(item.text):
+            return [item]
+        words = item.text.split()
+        inner = len(words) == 1 or all(Word(word) in self.index.inner_words for word in words)
+        return [Item(word) for word in words] if words and inner and self.index.knows(words[0]) else [item]
 
     def _stand_ins(self, text: str) -> Sequence[str]:
         return signatures(text) if self.grammar.signatures else UNKNOWN_TOKENS

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from chartwood.base.errors import InputError, warn
+from chartwood.base.errors import InputError, listed, warn
 from chartwood.base.fronts import inner
+from chartwood.base.numbers import counted
 from chartwood.forest.tree import Tree
 from chartwood.parser.corpus import Question, answer_all
 from chartwood.parser.parser import Parser
@@ -15,7 +16,9 @@ from chartwood.treebank.reader import as_trees
 
 def held_out(trees: Iterable[Tree | None], max_length: int | None) -> list[tuple[int, Tree]]:
     """The cleaned trees of up to `max_length` words, each with its number among all."""
-    cleaned = ((number, tree and clean(tree)) for number, tree in enumerate(trees, 1))
+    cleaned = [(number, tree and clean(tree)) for number, tree in enumerate(trees, 1)]
+    if empty := [str(number) for number, tree in cleaned if not tree]:
+        warn(f"left out {counted(len(empty), 'gold tree')} without words: number {listed(empty, 5)}")
     gold = [
         (n, tree) for n, tree in cleaned if tree and (max_length is None or len(tree.leaves()) <= max_length)
     ]

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-from chartwood.base.errors import InputError
+from chartwood.base.errors import InputError, warn
 from chartwood.base.limits import MOST_SPLITS, cores
 from chartwood.base.memory import collection_paused
+from chartwood.base.numbers import counted
 from chartwood.forest.tree import Tree
 from chartwood.parser.grammar.binarisation import fresh
 from chartwood.parser.grammar.cfg import CFG
@@ -114,7 +115,7 @@ def latent_settings(
 
 
 def prepared(trees: Iterable[Tree], chosen: Settings) -> list[Tree]:
-    kept = []
+    kept, emptied = [], 0
     with collection_paused():
         for tree in trees:
             if not isinstance(tree, Tree):
@@ -123,8 +124,12 @@ def prepared(trees: Iterable[Tree], chosen: Settings) -> list[Tree]:
                 )
             if cleaned := clean(tree) if chosen.clean else tree:
                 kept.append(cleaned)
+            else:
+                emptied += 1
     if not kept:
         raise InputError("there is no tree with words to train on")
+    if emptied:
+        warn(f"skipped {counted(emptied, 'tree')} with no words but traces and markup")
     return kept
 
 
@@ -141,18 +146,18 @@ def tally(trees: Sequence[Tree], chosen: Settings) -> Tally:
         return Tally(annotator, counts, Counter(next(annotator.local_trees(tree))[0] for tree in trees))
 
 
-def rule_counts(counted: Tally) -> dict[str, Counter[str]]:
+def rule_counts(tallied: Tally) -> dict[str, Counter[str]]:
     """Each left side's rules as text, with their counts; the lexical ones last."""
     families: dict[str, Counter[str]] = {}
-    for (lhs, rhs), count in sorted(counted.local_trees.items(), key=lambda item: item[0][0].is_tag):
+    for (lhs, rhs), count in sorted(tallied.local_trees.items(), key=lambda item: item[0][0].is_tag):
         rule = Rule(str(lhs), tuple(symbol if isinstance(symbol, Word) else str(symbol) for symbol in rhs))
         families.setdefault(rule.lhs, Counter())[str(rule)] += count
     return families
 
 
-def estimate(counted: Tally, chosen: Settings) -> CFG:
+def estimate(tallied: Tally, chosen: Settings) -> CFG:
     with collection_paused():
-        annotator, counts, roots = counted
+        annotator, counts, roots = tallied
         if chosen.horizontal is None and not (chosen.smoothing or chosen.unknown_words):
             # Here a label may be both a tag and a phrase, as it is for anyone who counts rules by hand.
             merged: Counter[tuple[Hashable, Sequence[Hashable]]] = Counter()

@@ -1,11 +1,13 @@
 """Where a command's words go: results to standard output or a file, all else to standard error."""
 
 import codecs
+import errno
 import io
 import json
 import shutil
 import signal
 import sys
+import textwrap
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
@@ -13,7 +15,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from chartwood.base.errors import InputError, check_choice
-from chartwood.base.files import replacing_text, write_file
+from chartwood.base.files import each_path, replacing_text, write_file
 from chartwood.forest.export.terminal import harmless
 
 T = TypeVar("T")
@@ -49,8 +51,27 @@ def survive_any_encoding() -> None:
 
 
 def tell(kind: str, message: object) -> None:
-    """One line on standard error."""
-    print(f"{kind}: {harmless(str(message))}".replace("\n", " "), file=sys.stderr, flush=True)
+    """One line on standard error. A terminal gets it wrapped, or it would break it in mid-word."""
+    line = f"{kind}: {harmless(str(message))}".replace("\n", " ")
+    print(wrapped(line, screen_width()) if sys.stderr.isatty() else line, file=sys.stderr, flush=True)
+
+
+def on_screen(text: str, output: str | None = None) -> str:
+    """A message among the results, wrapped if a terminal is to show it."""
+    return (
+        wrapped(text, screen_width()) if output is None and sys.stdout.isatty() and "\n" not in text else text
+    )
+
+
+def wrapped(text: str, width: int, first: str = "", later: str = "  ") -> str:
+    return textwrap.fill(
+        text,
+        width,
+        initial_indent=first,
+        subsequent_indent=later,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
 
 
 def screen_width(output: str | None = None) -> int:
@@ -100,6 +121,16 @@ def _uninterrupted() -> Iterator[None]:
 
 
 @contextmanager
+def _to_pipe() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno == errno.EINVAL:  # how Windows reports a closed pipe
+            raise BrokenPipeError from None
+        raise
+
+
+@contextmanager
 def writer(output: str | None, format: str = "text") -> Iterator[Callable[[str], None]]:
     """A function that writes whole lines. A file is replaced only if the block ends well."""
     if output not in (None, "-"):
@@ -108,7 +139,7 @@ def writer(output: str | None, format: str = "text") -> Iterator[Callable[[str],
         return
 
     def write(text: str) -> None:
-        with _uninterrupted():
+        with _uninterrupted(), _to_pipe():
             # Data that is piped or redirected is UTF-8, as in a file: a lesser encoding would lose letters.
             if format != "text" and not sys.stdout.isatty() and hasattr(sys.stdout, "buffer"):
                 sys.stdout.buffer.write(text.encode(errors="replace") + b"\n")
@@ -128,7 +159,9 @@ def emit(content: str | bytes, output: str | None, format: str = "text") -> None
             what = "a latent grammar" if format == "grammar" else format
             raise InputError(f"{what} is no use on a terminal: name a file with -o")
         else:
-            sys.stdout.buffer.write(content)
+            with _to_pipe():
+                sys.stdout.buffer.write(content)
+                sys.stdout.flush()
         return
     with writer(output, format) as write:
         write((content.decode() if isinstance(content, bytes) else content).removesuffix("\n"))
@@ -192,7 +225,7 @@ def progress_of(what: str) -> Iterator[Callable[[float, str], None]]:
         yield show
 
 
-def refuse_overwriting(output: str | None, inputs: Collection[str | None]) -> None:
-    for name in inputs:
-        if output and name and Path(output).is_file() and Path(name).exists() and Path(output).samefile(name):
+def refuse_overwriting(output: str | None, inputs: Collection[str | list[str] | None]) -> None:
+    for name in (path for given in inputs for path in each_path(given or [])):
+        if output and Path(output).is_file() and Path(name).exists() and Path(output).samefile(name):
             raise InputError(f"{output}: this is also an input file, and would be lost: name another with -o")

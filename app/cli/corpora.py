@@ -6,7 +6,6 @@ from collections import deque
 from collections.abc import Iterator
 
 from chartwood.base.errors import InputError
-from chartwood.base.files import name_of, read_lines
 from chartwood.cli.console import DONE, FAILED, REFUSED, tell
 from chartwood.cli.options import ParserOptions, SentenceOptions
 from chartwood.parser.corpus import Result
@@ -21,25 +20,25 @@ def read_sentences(
 
     Their places go into `places`, for the notes on their results.
     """
-    name = "the text" if text.input is None else name_of(text.input)
-    lines = text.sentence(encoding).splitlines() if text.input is None else read_lines(text.input, encoding)
-    found = False
-    for number, line in (
-        sentences_in(lines, splitter.tokenizer.vocabulary.knows) if splitter else enumerate(lines, 1)
-    ):
-        if line.strip():
-            found = True
-            places.append("" if text.input is None else f"{name}:{number}: ")
-            yield line
-    if not found:
-        raise InputError(f"{name}: there are no sentences in it")
+    typed = [] if text.input else [("the text", iter(text.sentence(encoding).splitlines()))]
+    for name, lines in typed or text.lines(encoding):
+        found = False
+        for number, line in (
+            sentences_in(lines, splitter.tokenizer.vocabulary.knows) if splitter else enumerate(lines, 1)
+        ):
+            if line.strip():
+                found = True
+                places.append("" if typed else f"{name}:{number}: ")
+                yield line
+        if not found:
+            raise InputError(f"{name}: there are no sentences in it")
 
 
 def count_sentences(text: SentenceOptions, setup: ParserOptions) -> int | None:
-    if text.input is None or text.input == "-" or not os.path.isfile(text.input):
+    if text.input is None or not all(map(os.path.isfile, text.input)):
         return None
     with warnings.catch_warnings(action="ignore"):  # they come when the file is read for parsing
-        return sum(bool(line.strip()) for line in read_lines(text.input, setup.encoding))
+        return sum(bool(line.strip()) for _, lines in text.lines(setup.encoding) for line in lines)
 
 
 def report(result: Result, place: str, quiet: bool) -> int:

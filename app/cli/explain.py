@@ -19,6 +19,7 @@ from chartwood.cli.console import (
     refuse_overwriting,
     screen_width,
     tell,
+    wrapped,
 )
 from chartwood.cli.options import Narrowing, Output, ParserOptions, SentenceOptions, format_option, option
 from chartwood.cli.seeing import Prune, Saved, Seen, see
@@ -79,7 +80,7 @@ def _as_json(forest: Forest, k: int, analyses: int) -> str:
 def _questions(seen: Seen, k: int, analyses: int, width: int) -> list[str]:
     forest, source = seen.forest, inner(seen.forest).summable()
     found, small = forest.questions(), is_small(source) and forest.count() < math.inf
-    count = source.count() if small else seen.count
+    count = source.count() if small else seen.telling_count
     shown = [replace(question, analyses=question.analyses[:analyses]) for question in found[:k]]
     if not found:
         (reading,) = forest.readings(1)
@@ -123,7 +124,4 @@ def _number(count: float) -> float | str:
 
 
 def _bullets(error: str, width: int) -> list[str]:
-    return [
-        textwrap.fill(part, width, initial_indent="  - ", subsequent_indent="    ", break_on_hyphens=False)
-        for part in error.split("; ")
-    ]
+    return [wrapped(part, width, "  - ", "    ") for part in error.split("; ")]

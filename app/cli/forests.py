@@ -92,7 +92,7 @@ def forest(
                 format, text.exact, text.tagged, prune, narrowing.require or (), narrowing.forbid or ()
             )
             return _corpus(chain(first, sentences), places, export, text, setup, jobs or 1, output)
-        text = replace(text, words=first, input=None)
+        text = replace(text, words=[f" {first[0]}"], input=None)  # never taken for a file's name
     seen = see(text, setup, narrowing, saved, prune, for_people=is_picture)
     result = seen.forest
     if not result:
@@ -121,10 +121,10 @@ def _corpus(
         raise InputError(f"the pruning threshold is a posterior from 0 to 1, not {export.prune}")
     pipeline, code = setup.pipeline(), DONE
     records = for_each(partial(exported, pipeline, export), enumerate(sentences, 1), jobs)
-    on_screen = output is None and sys.stdout.isatty()
+    in_the_way = output is None and sys.stdout.isatty()
     with writer(output, export.format) as write:
         for record, result in with_progress(
-            records, "parsing", lambda: count_sentences(text, setup), on_screen
+            records, "parsing", lambda: count_sentences(text, setup), in_the_way
         ):
             if result.error and not result.refused:
                 result.error = hinted(result.error, pipeline)

@@ -5,14 +5,17 @@ import warnings
 from pathlib import Path
 from typing import Annotated
 
-from chartwood.base.errors import InputError
+from chartwood.base.errors import BadLines, InputError
+from chartwood.base.files import each_path
 from chartwood.base.limits import MAX_RULES
 from chartwood.base.numbers import counted, percent
 from chartwood.cli.console import (
     DONE,
     FAILED,
+    REFUSED,
     as_json,
     emit,
+    on_screen,
     pick_format,
     refuse_overwriting,
     screen_width,
@@ -37,6 +40,7 @@ from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.cnf import cnf_stages
 from chartwood.parser.grammar.formats import FORMATS
 from chartwood.parser.grammar.formats.arrow_writing import write_nltk, write_textbook
+from chartwood.parser.grammar.formats.for_nltk import for_nltk
 from chartwood.parser.grammar.formats.writing import TWO_FILES, lexicon_beside, one_file, save
 from chartwood.parser.grammar.kinds import AnyGrammar, as_rules, not_latent
 from chartwood.parser.grammar.rules import written
@@ -50,7 +54,7 @@ def check(
     *,
     setup: ParserOptions,
     sentences: Annotated[
-        str | None,
+        list[str] | None,
         option(
             "--sentences",
             metavar="FILE",
@@ -72,14 +76,23 @@ def check(
     format = pick_format(format, output, ["text", "json"])
     refuse_overwriting(output, [name, setup.grammar, setup.lexicon, sentences])
     with warnings.catch_warnings(record=True) as heard:
-        grammar = setup.load(name)
+        try:
+            grammar = setup.load(name)
+        except BadLines as error:
+            for line in error.reading.splitlines():
+                tell("note", line)
+            for problem in error.problems:
+                tell("error", problem)
+            return REFUSED
     plain = grammar if isinstance(grammar, CFG) else None
     for warning in heard:  # the findings among these are listed below
         if not (plain and any(str(warning.message).startswith(str(finding)) for finding in plain.findings)):
             tell("warning", warning.message)
     findings = checks.check(plain) if plain else []
     table = left_corner_table(not_latent(grammar, "a left-corner table").index) if left_corners else {}
-    expectations = [] if sentences is None else read_expectations(sentences, setup.encoding)
+    expectations = [
+        each for path in each_path(sentences or []) for each in read_expectations(path, setup.encoding)
+    ]
     failed = list(failures(setup.pipeline(grammar), expectations, exact, tagged))
     corners = {
         category: [
@@ -98,7 +111,7 @@ def check(
             }
         emit(as_json(report), output, format)
     else:
-        lines = [] if expectations else learnt_text
+        lines = [] if expectations and not plain else learnt_text
         lines += [f"{finding.place}: {finding.level}: {finding.message}" for finding in findings]
         levels = [
             counted(sum(finding.level == level for finding in findings), level)
@@ -107,7 +120,7 @@ def check(
         lines.append(f"{grammar.name}: {size}, {', '.join(levels)}")
         if expectations:
             lines.append(
-                f"{sentences}: {len(expectations) - len(failed):,} of "
+                f"{', '.join(sentences or [])}: {len(expectations) - len(failed):,} of "
                 f"{counted(len(expectations), 'sentence')} as expected"
             )
         if left_corners:
@@ -116,14 +129,18 @@ def check(
                 [[c, *p] for c, p in corners.items()],
             )
             lines += ["", grid.text(screen_width(output))]
-        emit("\n".join(lines), output)
+        emit("\n".join(on_screen(line, output) for line in lines), output)
     return FAILED if any(finding.level == "error" for finding in findings) else DONE
 
 
 def _contents(grammar: AnyGrammar, width: int) -> tuple[str, dict[str, object], list[str]]:
     """The grammar's size in words and, for a latent one, what it has learnt: as JSON, and as lines."""
     if isinstance(grammar, CFG):
-        return counted(len(grammar.rules), "rule"), {}, []
+        return (
+            counted(len(grammar.rules), "rule"),
+            {"read_as": list(grammar.readings)},
+            list(grammar.readings),
+        )
     from chartwood.parser.grammar.latent.report import subcategories, summary
 
     found = subcategories(grammar)
@@ -142,7 +159,12 @@ def convert(
     *,
     setup: GrammarOptions,
     to: Annotated[
-        str | None, option("--to", metavar="NAME", help=f"{', '.join(FORMATS)}. Default: nltk.")
+        str | None,
+        option(
+            "--to",
+            metavar="NAME",
+            help=f"{', '.join(FORMATS)}. Default: nltk, with what Chartwood adds to it.",
+        ),
     ] = None,
     cnf: Annotated[
         bool, option("--cnf", help="Chomsky normal form; each sentence keeps its probability.")
@@ -167,6 +189,7 @@ def convert(
 
     Example: chartwood convert telescope.pcfg --cnf --steps
     """
+    is_for_nltk = to == "nltk"
     to = to or _EXTENSIONS.get(Path(output or "").suffix, "nltk")
     output = None if output == "-" else output
     if steps and not (cnf and to in ("nltk", "textbook")):
@@ -187,7 +210,7 @@ def convert(
         save(grammar, output, to, lexicon_output)
         tell("note", f"wrote the words to {lexicon_output}")
     else:
-        text = one_file(grammar, to)
+        text = for_nltk(not_latent(grammar, "the nltk format")) if is_for_nltk else one_file(grammar, to)
         emit(stages + text if isinstance(text, str) else text, output, "grammar")
     return DONE
 

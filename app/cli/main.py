@@ -7,6 +7,7 @@ import re
 import sys
 import warnings
 from collections.abc import Callable, Sequence
+from itertools import takewhile
 from typing import Annotated, Any
 
 import typer
@@ -15,6 +16,7 @@ import chartwood
 from chartwood.base.errors import ChartwoodError, ChartwoodWarning
 from chartwood.cli import course, explain, forests, grammars, parse, treebanks
 from chartwood.cli.console import REFUSED, survive_any_encoding, tell
+from chartwood.cli.help_pages import Command, Group
 from chartwood.cli.options import option, with_groups
 
 COMMANDS: dict[str, Sequence[Callable[..., int]]] = {
@@ -58,13 +60,15 @@ def _quiet_on_closed_pipe(command: Callable[..., int]) -> Callable[..., int]:
 
 def application(only: str | None = None) -> typer.Typer:
     """Typer builds every command that it is given, so a run gives it just the one."""
-    app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+    app = typer.Typer(
+        cls=Group, add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
+    )
     app.callback()(_overview)
     known = any(command.__name__ == only for commands in COMMANDS.values() for command in commands)
     for panel, commands in COMMANDS.items():
         for command in commands:
             if command.__name__ == only or not known:
-                app.command(rich_help_panel=panel)(with_groups(_quiet_on_closed_pipe(command)))
+                app.command(cls=Command, rich_help_panel=panel)(with_groups(_quiet_on_closed_pipe(command)))
     return app
 
 
@@ -77,6 +81,7 @@ def run(arguments: Sequence[str]) -> int:
             command = typer.main.get_command(application(arguments[0] if arguments else None))
             # A sentence such as "-LRB- see below -RRB-" is no option.
             spaced = [" " + each if re.match(r"-[^\s=]*\s", each) else each for each in arguments]
+            _warn_of_repeats(command, spaced)
             code = command.main(spaced or ["--help"], "chartwood", standalone_mode=False)
             sys.stdout.flush()
             return int(code or 0)
@@ -102,6 +107,26 @@ def run(arguments: Sequence[str]) -> int:
     return REFUSED
 
 
+def _warn_of_repeats(group: Any, arguments: Sequence[str]) -> None:
+    """Of an option that takes one value, the last counts."""
+    command = group.commands.get(arguments[0]) if arguments else None
+    options = (
+        {name: each for each in command.params for name in each.opts if name[0] == "-"} if command else {}
+    )
+    given: dict[str, list[str]] = {}
+    rest = iter(arguments[1:])
+    for argument in takewhile(lambda each: each != "--", rest):
+        name, _, value = argument.partition("=") if argument[:2] == "--" else (argument[:2], "", argument[2:])
+        if (known := options.get(name)) and not known.is_flag:
+            value = value or next(rest, "")
+            given.setdefault(known.opts[0], []).extend([] if known.multiple else [value])
+    for name, values in given.items():
+        if len(set(values)) > 1:
+            tell(
+                "warning", f"{name} takes one value, so {values[-1]} is used and not {', '.join(values[:-1])}"
+            )
+
+
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     tell("warning", message)
 
@@ -111,6 +136,7 @@ def main() -> None:
     gc.set_threshold(100_000)  # little here is cyclic garbage, and looking for it is a fifth of the start
     sys.set_int_max_str_digits(0)  # counts can have more digits than Python prints by default
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's idle threads only slow the start
+    os.environ.pop("NUMBA_DISABLE_JIT", None)  # that is for debugging one's own kernels, and none runs here
     code = run(sys.argv[1:])
     try:
         sys.stdout.flush()

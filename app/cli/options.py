@@ -2,14 +2,16 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+import os
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from chartwood.base.errors import InputError
-from chartwood.base.files import read_lines
+from chartwood.base.files import each_path, name_of, read_lines
 from chartwood.base.limits import BEAM, MAX_GRAMMAR_SIZE, MAX_MEMORY, MAX_TOKENS, MAX_WORK
 from chartwood.forest.forest import Forest
 from chartwood.parser.engine import EngineSettings
@@ -21,7 +23,7 @@ from chartwood.parser.pipeline import Pipeline
 DEFAULT_GRAMMAR = "english.pcfg"
 
 
-def option(*names: str, help: str, metavar: str = " ", panel: str | None = None, **more: Any) -> Any:
+def option(*names: str, help: str, metavar: str | None = None, panel: str | None = None, **more: Any) -> Any:
     return Option(
         *names, help=help, metavar=metavar, rich_help_panel=panel, **{"show_default": False, **more}
     )
@@ -81,19 +83,19 @@ Exact = Annotated[bool, option("--exact", help="Never split, recase or drop a to
 @dataclass
 class GrammarOptions:
     grammar: Annotated[
-        str | None,
+        list[str] | None,
         option(
             "-g",
             "--grammar",
             metavar="FILE",
-            help=f"A file or a bundled name. Default: {DEFAULT_GRAMMAR}, or english-wide "
+            help=f"A file or a bundled name; several are joined. Default: {DEFAULT_GRAMMAR}, or english-wide "
             "for a sentence beyond it.",
             panel="Grammar",
         ),
     ] = None
     lexicon: Annotated[
-        str | None,
-        option("-l", "--lexicon", metavar="FILE", help="The grammar's lexicon file.", panel="Grammar"),
+        list[str] | None,
+        option("-l", "--lexicon", metavar="FILE", help="A lexicon file; may be repeated.", panel="Grammar"),
     ] = None
     start: Annotated[
         list[str] | None,
@@ -167,12 +169,12 @@ class ParserOptions(GrammarOptions):
 class SentenceOptions:
     words: Words = None
     input: Annotated[
-        str | None,
+        list[str] | None,
         option(
             "-i",
             "--input",
             metavar="FILE",
-            help="Read from a file, a sentence a line; - is standard input.",
+            help="Read from a file, a sentence a line; - is standard input. May be repeated.",
             panel="Sentence",
         ),
     ] = None
@@ -182,6 +184,24 @@ class SentenceOptions:
     def check(self) -> None:
         if (self.input is None) == (not self.words):
             raise InputError('give a sentence, as in "the dog sleeps", or a file with -i, but not both')
+        for word in [*self.words[:1], *self.words[-1:]] if self.words and not self.exact else ():
+            alone = len(self.words or ()) == 1
+            is_file = re.fullmatch(r"\S*\w\.\w+|\S*[/\\]\S+", word) and os.path.isfile(word)
+            is_grammar = re.fullmatch(r"\S+\.(?:[pf]?cfg|gr|grammar|bnf|chartwood)(?:\.gz)?", word)
+            beside_sentence = any(" " in other for other in self.words or ())
+            if (
+                is_grammar
+                or is_file
+                or (beside_sentence and (os.path.isfile(word) or word == "english-wide"))
+            ):
+                meant = f"-i {word}" if alone and not is_grammar else f"-g {word}"
+                raise InputError(
+                    f"{word} looks like a file's name: did you mean {meant}? (--exact parses it as a word)"
+                )
+
+    def lines(self, encoding: str | None) -> Iterator[tuple[str, Iterator[str]]]:
+        """Each input file's name and lines."""
+        return ((name_of(path), read_lines(path, encoding)) for path in each_path(self.input or []))
 
     def sentence(self, encoding: str | None) -> str:
         """The one sentence of a command that takes no more."""
@@ -189,11 +209,11 @@ class SentenceOptions:
         if self.input is None:
             # Arguments that are not valid text reach Python as lone surrogates.
             return " ".join(self.words or []).encode(errors="surrogateescape").decode(errors="replace")
-        lines = (line for line in read_lines(self.input, encoding) if line.strip())
+        lines = (line for _, file in self.lines(encoding) for line in file if line.strip())
         sentence = next(lines, None)
         if sentence is None or next(lines, None):
             raise InputError(
-                f"{self.input}: this takes exactly one sentence; "
+                f"{', '.join(self.input)}: this takes exactly one sentence; "
                 "parse takes many, and so does forest as json or egret"
             )
         return sentence

@@ -136,8 +136,10 @@ def parse(
         result.notes[:0] = [] if result.refused else notes
         code = reported(result, "")
         # These formats can say that there is nothing; but a refusal never replaces a file.
-        says_so = format == "json" or (
-            format == "text" and (code == DONE or (code == FAILED and output is None))
+        says_so = (
+            format == "json"
+            or (format == "bllip" and code == FAILED)
+            or (format == "text" and (code == DONE or (code == FAILED and output is None)))
         )
         if (result.trees or says_so) and not (code == REFUSED and output is not None):
             emit(printer.single(result), output, format)
@@ -151,7 +153,7 @@ def parse(
         jobs or 1,
         None,
     )
-    if text.input != "-" or not sys.stdin.isatty():  # no bar while sentences are being typed
+    if text.input != ["-"] or not sys.stdin.isatty():  # no bar while sentences are being typed
         results = with_progress(
             results,
             "parsing",

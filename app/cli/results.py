@@ -4,7 +4,7 @@ import math
 
 from chartwood.base.limits import FEW_TREES
 from chartwood.base.numbers import count_text, counted, percent, probability_text, share_text
-from chartwood.cli.console import as_json
+from chartwood.cli.console import as_json, on_screen
 from chartwood.forest.export import latex
 from chartwood.forest.export.conllu import HeadRules, conllu
 from chartwood.forest.export.forest_formats import PICTURE_FORMATS
@@ -19,6 +19,7 @@ from chartwood.parser.grammar.kinds import AnyGrammar, is_trained, treebank_labe
 RESULT_FORMATS = ("text", "brackets", "json", "indented", "bllip", "conllu", "latex", "qtree")
 
 _PACKAGES = {"latex": "forest", "qtree": "qtree"}
+_NO_PARSE = -99_999  # the log2 probability of the flat tree that stands for none
 
 
 class Printer:
@@ -56,8 +57,7 @@ class Printer:
         if self._format == "conllu":
             return self._conllu(result, number)
         if self._format == "bllip":
-            parses = (f"{(tree.logprob or 0) / math.log(2):.6f}\n{tree}" for tree in result.trees)
-            return "\n".join([f"{len(result.trees)}\t{number}", *parses, ""])
+            return _bllip(result, number)
         trees = [format_tree(tree, self._format) for tree in result.trees]
         if self._format in _PACKAGES:
             opening = [latex.begin_document(_PACKAGES[self._format])] * (number == 1)
@@ -97,9 +97,8 @@ class Printer:
     def _text(self, result: Result) -> str:
         lines = [" ".join(result.tokens)] * self._many
         if result.error and not result.trees:
-            return "\n".join(
-                [*lines, f"Refused: {result.error}" if result.refused else f"No parse: {result.error}"]
-            )
+            verdict = "Refused" if result.refused else "No parse"
+            return "\n".join([*lines, on_screen(f"{verdict}: {result.error}")])
         if _grouped(result):
             if result.count is not None and (self._question.count or not self._trained):
                 lines.append(f"{count_text(result.count, self._question.count).capitalize()} trees.")
@@ -127,6 +126,16 @@ class Printer:
             self._labels.update(subtree.label for subtree in tree.subtrees())
             lines += [""] * bool(lines) + [_caption(rank, tree, result), draw(tree, self._width)]
         return "\n".join(lines)
+
+
+def _bllip(result: Result, number: int) -> str:
+    """The reranker takes a count of 0 for another format, and overwrites the label of the root."""
+    flat = Tree("FRAG", [Tree("X", [token]) for token in result.tokens or ["-"]], _NO_PARSE * math.log(2))
+    lines = [f"{len(result.trees) or 1}\t{number}"]
+    for tree in result.trees or [flat]:
+        rooted = tree if tree.label in ("S1", "TOP", "ROOT") else Tree("S1", [tree])
+        lines += [f"{(tree.logprob or 0) / math.log(2):.6f}", str(rooted)]
+    return "\n".join([*lines, ""])
 
 
 def _shares(result: Result) -> list[float]:

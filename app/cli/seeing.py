@@ -44,7 +44,7 @@ class Seen(NamedTuple):
         return hinted(self.forest.error, self.pipeline)
 
     @property
-    def count(self) -> float | None:
+    def telling_count(self) -> float | None:
         """The number of trees, where that tells something."""
         if self.pipeline is None or not is_trained(self.pipeline.grammar):
             with suppress(LimitError):

@@ -2,14 +2,16 @@
 
 import os
 import sys
+import warnings
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Annotated, Any
 
 from typer import Argument
 
-from chartwood.base.errors import InputError
-from chartwood.base.files import check_writable
+from chartwood.base.errors import InputError, listed
+from chartwood.base.files import check_writable, read_lines
 from chartwood.base.limits import cores
 from chartwood.base.numbers import counted
 from chartwood.cli.console import (
@@ -41,9 +43,11 @@ from chartwood.forest.tree import Tree
 from chartwood.parser.grammar.formats.native import write_native
 from chartwood.parser.grammar.formats.writing import one_file
 from chartwood.treebank import training
+from chartwood.treebank.brackets import Located
+from chartwood.treebank.evalb_params import DEFAULT, Params, read_params
 from chartwood.treebank.evaluation import comparisons, held_out
-from chartwood.treebank.parseval import CUTOFF, Scores, compare_all, summarise
-from chartwood.treebank.reader import read_located, read_trees
+from chartwood.treebank.parseval import Scores, compare_all, summarise
+from chartwood.treebank.reader import read_located
 
 Worst = Annotated[
     int, option("--worst", metavar="N", help="List the N worst sentences.", min=0, show_default=True)
@@ -139,9 +143,7 @@ def train(
         )
     if table and settings.horizontal is not None:
         raise InputError("--table shows rules as they are counted, without Markovisation: add --plain")
-    trees = training.prepared(
-        with_progress(read_trees(treebanks, encoding=encoding), "reading", lambda: None), settings
-    )
+    trees = training.prepared(with_progress(_trees(treebanks, encoding), "reading", lambda: None), settings)
     if latent is not None:
         _train_latent(trees, latent, str(output))
         return DONE
@@ -153,6 +155,17 @@ def train(
         emit(write_native(grammar), output, "grammar")
         tell("note", f"{counted(len(trees), 'tree')} gave {counted(len(grammar.rules), 'rule')}")
     return DONE
+
+
+def _trees(treebanks: list[str], encoding: str | None) -> Iterator[Tree]:
+    failed = []
+    for place, tree, _ in read_located(treebanks, encoding, skip_malformed=True):
+        if tree is None:
+            failed.append(place)
+        else:
+            yield tree
+    if failed:
+        tell("warning", f"skipped {counted(len(failed), 'sentence')} without a tree, at {listed(failed, 3)}")
 
 
 def _train_latent(trees: list[Tree], latent: tuple[int, int, int, int], output: str) -> None:
@@ -205,7 +218,7 @@ def evaluate(
         raise InputError("name the grammar to evaluate with -g")
     for target in (output, parses):
         refuse_overwriting(target, [*treebanks, setup.grammar, setup.lexicon])
-    gold = held_out(read_trees(treebanks, encoding=setup.encoding), max_length)
+    gold = held_out((tree for _, tree, _ in read_located(treebanks, setup.encoding)), max_length)
     results = comparisons(
         setup.pipeline(), gold, decode, tagged, jobs or min(cores(), 8, 1 + len(gold) // 100)
     )
@@ -228,37 +241,75 @@ def score(
     guess: Annotated[
         str, Argument(metavar="GUESS", help="A parser's trees, in the same order.", show_default=False)
     ],
+    params: Annotated[
+        str | None, option("--params", metavar="FILE", help="An EVALB parameter file, to follow exactly.")
+    ] = None,
     worst: Worst = 5,
     format: Annotated[str | None, format_option("text", "json")] = None,
     output: Output = None,
     encoding: Encoding = None,
 ) -> int:
-    """Score parses against gold trees, as EVALB does with COLLINS.prm.
+    """Score parses against gold trees, as EVALB does with COLLINS.prm, but for any root's bracket.
 
     Example: chartwood score gold.mrg guess.mrg
     """
     format = pick_format(format, output, ["text", "json"])
-    refuse_overwriting(output, [gold, guess])
-    ours, theirs = ((tree for _, tree in read_located(path, encoding)) for path in (gold, guess))
-    found = compare_all(ours, theirs, (gold, guess))
+    refuse_overwriting(output, [gold, guess, params])
+    rules = DEFAULT if params is None else read_params(params, encoding)
+    ours, theirs = (list(read_located(path, encoding)) for path in (gold, guess))
+    theirs = _with_blank_lines(theirs, len(ours), guess, encoding)
+    found = compare_all(_scored(ours, rules), _scored(theirs, rules), (gold, guess), rules)
+    if (
+        not params
+        and format == "text"
+        and any(tree and (tree.label == "ROOT" or not named) for _, tree, named in ours)
+    ):
+        tell(
+            "note", "the roots do not count, though with COLLINS.prm they would: --params follows such a file"
+        )
     errors = [each for each in found if each.status == "error"]
     for each in errors[:3]:
         tell("warning", f"sentence {each.number} is left out: {each.problem}")
     if len(errors) > 3:
-        tell("warning", f"{len(errors) - 3:,} more are left out for such reasons")
+        tell("warning", f"left out {counted(len(errors) - 3, 'more sentence')} for such reasons")
+    if skipped := [str(each.number) for each in found if each.status == "skipped"]:
+        tell(
+            "note",
+            f"skipped {counted(len(skipped), 'sentence')} without a parse: number {listed(skipped, 5)}",
+        )
     scores, short = (
         summarise(found, worst),
-        summarise([each for each in found if len(each.words) <= CUTOFF], worst),
+        summarise([each for each in found if len(each.words) <= rules.cutoff], worst),
     )
     if format == "json":
         emit(
-            as_json(asdict(scores) | {f"up_to_{CUTOFF}": {key: getattr(short, key) for key in _SUMMARY}}),
+            as_json(
+                asdict(scores) | {f"up_to_{rules.cutoff}": {key: getattr(short, key) for key in _SUMMARY}}
+            ),
             output,
             format,
         )
     else:
-        emit(_report({"all": scores, f"up to {CUTOFF} words": short}, output, evalb=True), output)
+        emit(_report({"all": scores, f"up to {rules.cutoff} words": short}, output, evalb=True), output)
     return DONE
+
+
+def _scored(trees: Sequence[Located], params: Params) -> Iterator[Tree | None]:
+    """To EVALB, an outer bracket without a label is not TOP."""
+    for _, tree, labelled in trees:
+        yield Tree("", tree.children) if tree and params.from_file and not labelled else tree
+
+
+def _with_blank_lines(trees: list[Located], wanted: int, path: str, encoding: str | None) -> list[Located]:
+    """In a file of a tree a line, parsers leave a line blank where they failed."""
+    by_line = {int(each.place.rpartition(":")[2]): each for each in trees}
+    if len(trees) >= wanted or len(by_line) < len(trees) or max(by_line) > wanted or not os.path.isfile(path):
+        return trees
+    with warnings.catch_warnings(action="ignore"):  # they came when the trees were read
+        filled = [bool(line.strip()) for line in read_lines(path, encoding)]
+    if len(filled) < wanted or sum(filled) > len(trees):
+        return trees
+    return [by_line.get(number, Located(f"{path}:{number}", None)) for number in range(1, wanted + 1)]
 
 
 def _report(columns: dict[str, Scores], output: str | None, evalb: bool) -> str:

@@ -18,7 +18,7 @@ function choicesAsOptions(choices) {
 
 function asBrackets(parts) {
   const safe = (text) => text.replaceAll("(", "-LRB-").replaceAll(")", "-RRB-");
-  return parts.map((node) => (node ? ` ${node.key ? "(" : ""}${safe(node.label)}` : ")")).join("").slice(1);
+  return parts.map((node) => (node ? ` ${node.key ? `(${safe(node.label).replaceAll(" ", "_")}` : safe(node.label)}` : ")")).join("").slice(1);
 }
 
 // As forest/export/latex.py. `escaped` has each label in LaTeX.

@@ -3,15 +3,13 @@
 import html
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import cycle
 from pathlib import Path
 
-from chartwood import InputError, Tree
-from chartwood.base.files import read_lines
+from chartwood import Tree, read_trees
 from chartwood.forest.traversal import escape_brackets, fold, is_preterminal
 from chartwood.treebank.cleaning import bare_label, clean, tagged_words
-from chartwood.treebank.reader import trees_in
 
 PHRASES = (
     "ADJP ADVP CONJP FRAG INTJ LST NAC NML NP PP PRN PRT QP RRC S SBAR SBARQ SINV SQ UCP VP WHADJP WHADVP "
@@ -31,16 +29,6 @@ _SPELLINGS = {"RSQUO": "'", "’": "'", "XTILDE": "~", "$$": "/", "“": '"', "�
 _CLITIC = re.compile(r"(?i)n\?t|\?(?:s|m|d|ll|re|ve)")
 _UNCUT = re.compile(r"(?i)[a-z]+(?<!n)'(?:s|m|d|ll|re|ve)|[a-z]{2,}n't|[a-z]+[,;:!]|cannot")
 _MOJIBAKE = re.compile(r"[ÃÂ√�\xad]|\w¶\w")
-
-
-def read_loosely(path: Path) -> Iterator[Tree]:
-    """The trees of a file. One that is malformed is skipped, and so takes no others with it."""
-    text = "\n".join(read_lines(path))
-    for chunk in re.split(r"\n(?=\()", text):
-        try:
-            yield from [tree for _, tree in trees_in(chunk.split("\n"), str(path)) if tree]
-        except InputError as error:
-            print(f"skipped a tree of {path.name}: {str(error).partition(': ')[2]}")
 
 
 def _word(word: str, tag: str) -> str:
@@ -132,4 +120,4 @@ def treebank(folder: Path) -> list[Tree]:
     """The tidied trees of all files below a folder."""
     paths = [path for path in sorted(folder.rglob("*")) if path.suffix in (".mrg", ".ptb")]
     wanted = (p for p in paths if not any(name in str(p.relative_to(folder)) for name in SKIPPED_FILES))
-    return [tree for path in wanted for tree in map(tidied, read_loosely(path)) if tree]
+    return [tree for tree in map(tidied, read_trees(wanted, skip_malformed=True)) if tree]

@@ -9,7 +9,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -34,7 +34,12 @@ INK, STRONG, STRONG_FILL, FAINT, MARK, MARK_FILL = (
 )
 
 _LARGEST_PNG = 8000  # pixels a side
+_LONGEST = 400  # letters in a label; Graphviz fails at 16 KB
 _NARROW, _WIDE = " !'(),-./:;I[]fijlrt|", "%@MWmw—…ЖФШЩЮжшщю"
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
 
 
 def text_width(text: str, size: float = 14) -> float:
@@ -45,12 +50,12 @@ def text_width(text: str, size: float = 14) -> float:
             return 0.4
         return 1.0 if letter in _WIDE else 0.76 if letter.isupper() else 0.62 * cell_len(letter)
 
-    return size * sum(map(ems, text))
+    return size * sum(map(ems, _shortened(text)))
 
 
 def markup(text: str) -> str:
     """Users' text inside an HTML-like label, where Graphviz would also expand \\N."""
-    return html.escape(harmless(text).replace("\\", "\\\\")).replace("]", "&#93;") or " "
+    return html.escape(harmless(_shortened(text)).replace("\\", "\\\\")).replace("]", "&#93;") or " "
 
 
 class Picture(graphviz.Digraph):  # type: ignore[misc]
@@ -76,19 +81,11 @@ class Picture(graphviz.Digraph):  # type: ignore[misc]
                 row.node(name)
 
     def pipe(self, format: str | None = None, *_: Any, encoding: str | None = None, **__: Any) -> Any:
-        import pygraphviz
-
         format = format or self.format
         data = self.source.encode()
         if format != "dot":
-            graph = pygraphviz.AGraph(string=self.source)
-            if format == "png":
-                graph.graph_attr.update(dpi=144, size=_LARGEST_PNG / 144)
-            with _quiet():
-                try:
-                    data = graph.draw(format=format, prog="nop2")
-                except ValueError as error:
-                    raise ChartwoodError(f"Graphviz could not draw this as {format}: {error}") from None
+            size = {"dpi": "144", "size": str(_LARGEST_PNG / 144)} if format == "png" else {}
+            data = _drawn(self.source, format, size)
         return data.decode(encoding) if encoding else data
 
     def render(
@@ -103,10 +100,43 @@ class Picture(graphviz.Digraph):  # type: ignore[misc]
     ) -> str:
         format = format or (Path(outfile).suffix[1:] if outfile else self.format)
         path = Path(directory or "", outfile or f"{filename or self.filename}.{format}")
+        with suppress(OSError):  # writing will say what is wrong
+            path.parent.mkdir(parents=True, exist_ok=True)
         write_file(path, self.pipe(format))
         if view:
             graphviz.view(path)
         return str(path)
+
+
+def _drawn(source: str, format: str, settings: dict[str, str]) -> bytes:
+    try:
+        import pygraphviz
+    except ImportError:  # it has no wheel for Windows on ARM
+        return _drawn_by_system(source, format, settings)
+    with _quiet():
+        try:
+            graph = pygraphviz.AGraph(string=source)
+            graph.graph_attr.update(settings)
+            return bytes(graph.draw(format=format, prog="nop2"))
+        except ValueError as error:
+            raise ChartwoodError(f"Graphviz could not draw this as {format}: {error}") from None
+
+
+def _drawn_by_system(source: str, format: str, settings: dict[str, str]) -> bytes:
+    lines = "".join(f'\t{name}="{value}"\n' for name, value in settings.items())
+    try:
+        return bytes(
+            graphviz.pipe(
+                "neato", format, f"{source.rstrip()[:-1]}{lines}}}".encode(), neato_no_op=2, quiet=True
+            )
+        )
+    except graphviz.ExecutableNotFound:
+        raise ChartwoodError(
+            f"drawing {format} needs pygraphviz, or Graphviz (graphviz.org) on the PATH; dot output "
+            "needs neither"
+        ) from None
+    except (graphviz.CalledProcessError, ValueError) as error:
+        raise ChartwoodError(f"Graphviz could not draw this as {format}: {error}") from None
 
 
 def new_picture(caption: Sequence[str] = (), route: bool = False) -> Picture:

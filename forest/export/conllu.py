@@ -22,10 +22,14 @@ class _Search(NamedTuple):
 class HeadRules:
     def __init__(self, path: PathLike, encoding: str | None = None) -> None:
         self._searches: dict[str, list[_Search]] = {}
+        self._conjunctions: set[str] = set()
         for number, line in enumerate(read_lines(path, encoding), 1):
             if not line.strip() or line.lstrip().startswith("#"):
                 continue
             category, direction, *names = [*line.split(), ""]
+            if category == "%conjunctions":
+                self._conjunctions.update(line.split()[1:])
+                continue
             if direction not in _DIRECTIONS:
                 raise InputError(
                     f"{name_of(path)}:{number}: a head rule is a category, one of {', '.join(_DIRECTIONS)}, "
@@ -50,8 +54,29 @@ class HeadRules:
             for wanted in candidates:
                 for place in places:
                     if daughters[place] in wanted or _bare(daughters[place]) in wanted:
-                        return place
-        return next((place for place in places if re.match(r"\w", daughters[place])), places[0])
+                        return self._first_conjunct(daughters, place, wanted)
+        place = next((place for place in places if re.match(r"\w", daughters[place])), places[0])
+        return self._first_conjunct(daughters, place, set())
+
+    def _first_conjunct(self, daughters: Sequence[str], head: int, alike: set[str]) -> int:
+        """The head moves left over a conjunction, to its neighbour or to the next daughter of its kind."""
+        coordinated = crossed = modified = False
+        for place in reversed(range(head)):
+            label = _bare(daughters[place])
+            if label in self._conjunctions or (coordinated and label in (",", ":")):
+                crossed = True
+            elif (
+                label in alike
+                or label[:2] == daughters[head][:2]
+                or (crossed and not modified and label.isalnum())
+            ):
+                if crossed:
+                    head, coordinated, crossed, modified = place, True, False, False
+                elif not coordinated:
+                    break
+            elif label.isalnum():
+                modified = True
+        return head
 
 
 def _bare(category: str) -> str:

@@ -6,7 +6,7 @@ from chartwood.base.errors import check_choice
 from chartwood.forest.export.conllu import HeadRules, conllu
 from chartwood.forest.export.latex import forest_tree, qtree
 from chartwood.forest.export.terminal import draw
-from chartwood.forest.traversal import Branch, brackets, escape_brackets, fold
+from chartwood.forest.traversal import Branch, brackets, escape_brackets, escape_label, fold
 
 _MARGIN = 70
 
@@ -31,7 +31,7 @@ def indented(tree: Branch) -> str:
         elif lengths[id(part)] + indent < _MARGIN:
             lines.append(" " * indent + brackets(part))
         else:
-            lines.append(" " * indent + "(" + escape_brackets(part.label))
+            lines.append(" " * indent + "(" + escape_label(part.label))
             stack += [(None, indent), *((child, indent + 2) for child in reversed(part.children))]
     return "\n".join(lines)
 

@@ -10,7 +10,7 @@ from chartwood.forest.traversal import Branch, brackets, fold, is_preterminal, l
 
 _DEEPEST = 60  # beyond this no drawing helps, and its size would be quadratic
 _GAP = 2
-_UNSAFE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+_UNSAFE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 class _Block(NamedTuple):
@@ -22,7 +22,7 @@ class _Block(NamedTuple):
 
 
 def harmless(text: str, keep: str = "") -> str:
-    """Spell out control characters, which a terminal would obey."""
+    """Spell out control characters, which a terminal would obey, and all else that XML cannot hold."""
     return _UNSAFE.sub(lambda match: match[0] if match[0] in keep else ascii(match[0])[1:-1], text)
 
 

@@ -19,6 +19,7 @@ class CFG:
     signatures: bool = False  # whether unknown words are looked up by shape and suffix
     findings: Sequence[Finding] = ()  # what reading the file brought to light
     patterns: Sequence[Entry] = ()  # the rules as written, if some use ?, * or +
+    readings: Sequence[str] = ()  # how each of its files was read
 
     @cached_property
     def weighted(self) -> bool:

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 
@@ -94,11 +95,22 @@ def _misread_words(grammar: CFG) -> Iterator[Finding]:
         and not symbol.text.islower()
         and symbol.text[0].isalpha()
     }
+    reached = reachable(grammar.rules, grammar.start)
+    unused = [category for category in categories if category not in reached]
     for word, rule in suspects.items() if len(suspects) * len(categories) < _COMPARISONS else ():
-        near = _near(word, categories)
-        if near and near != rule.lhs and (len(rule.rhs) > 1 or word.isupper()):
+        begun = (c for c in unused if len(c) > 2 and (word.startswith(c) or c.startswith(word)))
+        near = _near(word, categories) or next(begun, None)
+        # A lone word with a capital is a name, unless the category that it looks like is otherwise unused.
+        if near and (len(rule.rhs) > 1 or (near != rule.lhs and (word.isupper() or near in unused))):
             message = f"{word} is read as a word in {rule}: did you mean the category {near}?"
             yield Finding("warning", "typo", rule.place, message)
+    for rule in () if grammar.labels and not grammar.patterns else grammar.rules:
+        for symbol in rule.rhs[:-1]:
+            if isinstance(symbol, Word) and re.fullmatch(
+                r"\w+[,;]" + "|/" * all(isinstance(s, Word) for s in rule.rhs), symbol.text
+            ):
+                message = f"{symbol.text} is read as a word in {rule}: alternatives are set apart by |"
+                yield Finding("warning", "typo", rule.place, message)
 
 
 def _cycles(grammar: CFG) -> Iterator[Finding]:

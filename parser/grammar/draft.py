@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from chartwood.base.errors import InputError, listed
+from chartwood.base.errors import BadLines, InputError, listed
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.repetition import expand
 from chartwood.parser.grammar.rules import Entry, Finding, Rule
@@ -14,8 +14,9 @@ from chartwood.parser.grammar.rules import Entry, Finding, Rule
 CONVENTIONAL_STARTS = ("ROOT", "TOP", "START", "S")
 SUM_TOLERANCE = 1e-3  # three-digit thirds pass
 
+_PLAIN = re.compile(r"[0-9]{1,99}(?:\.[0-9]{1,99})?(?:e-[0-9]{1,2})?")  # needs none of the checks
 _DECIMAL = r"[-+−]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?"
-_NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?|[-+]?(?:nan|NaN|NAN|inf|Inf|[iI]nfinity)")
+_NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL})|(%))?|[-+]?(?:nan|NaN|NAN|inf|Inf|[iI]nfinity)")
 
 
 @dataclass
@@ -25,11 +26,13 @@ class Draft:
     start: list[str] = field(default_factory=list)
     start_place: str = ""
     counts: bool = False  # the format holds counts
+    counted: set[str] = field(default_factory=set)  # the categories of a file that does
     conventional_start: bool = True  # else the first left side
     labels: dict[str, str | None] = field(default_factory=dict)
     signatures: bool = False
     final: bool = False  # the weights are as they should be, whatever they look like
     notes: list[str] = field(default_factory=list)
+    readings: list[str] = field(default_factory=list)  # how each file was read
 
 
 def is_number(text: str) -> bool:
@@ -37,12 +40,15 @@ def is_number(text: str) -> bool:
 
 
 def read_weight(text: str, place: str) -> float:
-    """Read 0.5, .5, 5e-1, 0,5 or 1/2."""
+    """Read 0.5, .5, 5e-1, 0,5, 1/2 or 50%."""
+    if _PLAIN.fullmatch(text):
+        return float(text)
     match = _NUMBER.fullmatch(text.strip())
     if not match:
         raise InputError(f"{place}: expected a weight such as 0.5, but found {text[:40]!r}")
     top, bottom = (
-        float(part.replace(",", ".").replace("−", "-")) for part in (match[1] or "nan", match[2] or "1")
+        float(part.replace(",", ".").replace("−", "-"))
+        for part in (match[1] or "nan", match[2] or ("100" if match[3] else "1"))
     )
     weight = top / bottom if bottom else math.nan
     if weight < 0:
@@ -74,11 +80,11 @@ def finish(draft: Draft, name: str, start: Sequence[str], normalize: bool) -> CF
         signatures=draft.signatures,
         findings=findings,
         patterns=patterns,
+        readings=draft.readings,
     )
 
 
-def _are_counts(entries: Sequence[Entry]) -> bool:
-    weights = [entry.weight for entry in entries if entry.weight is not None]
+def are_counts(weights: Sequence[float]) -> bool:
     return all(weight.is_integer() for weight in weights) and any(weight > 1 for weight in weights)
 
 
@@ -86,9 +92,9 @@ def _weighed(draft: Draft, normalize: bool, findings: list[Finding]) -> list[Ent
     """Merge duplicates, fill in missing weights, and turn counts into relative frequencies."""
     everything = draft.entries + draft.lexicon
     weighted = normalize or any(entry.weight is not None for entry in everything)
-    counted: set[str] = set()
+    counted = set(draft.counted)
     for part in () if draft.final else (draft.entries, draft.lexicon, everything):
-        if draft.counts or _are_counts(part):
+        if draft.counts or are_counts([entry.weight for entry in part if entry.weight is not None]):
             counted |= {entry.lhs for entry in part}
     entries = _merged(everything, counted, findings)
     if not weighted:
@@ -122,6 +128,7 @@ def _weighed(draft: Draft, normalize: bool, findings: list[Finding]) -> list[Ent
 
 def _merged(entries: Iterable[Entry], counted: set[str], findings: list[Finding]) -> list[Entry]:
     kept: dict[object, Entry] = {}
+    problems = []
     for entry in entries:
         key = entry.lhs, entry.rhs, entry.repeats
         first = kept.setdefault(key, entry)
@@ -131,7 +138,7 @@ def _merged(entries: Iterable[Entry], counted: set[str], findings: list[Finding]
             weights = (1.0 if each.weight is None else each.weight for each in (first, entry))
             kept[key] = first._replace(weight=sum(weights))
         elif None not in (first.weight, entry.weight) and first.weight != entry.weight:
-            raise InputError(
+            problems.append(
                 f"{entry.place}: {entry} has the weight {entry.weight:g} here "
                 f"but {first.weight:g} at {first.place}: keep one of them"
             )
@@ -139,6 +146,8 @@ def _merged(entries: Iterable[Entry], counted: set[str], findings: list[Finding]
             kept[key] = first if entry.weight is None else first._replace(weight=entry.weight)
             message = f"{entry} is also at {first.place}: kept once"
             findings.append(Finding("warning", "duplicate", entry.place, message))
+    if problems:
+        raise BadLines(problems)
     return list(kept.values())
 
 

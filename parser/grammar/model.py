@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
 from typing import Any
 
-from chartwood.base.files import PathLike
+from chartwood.base.files import PathLike, Paths
 from chartwood.base.limits import MAX_GRAMMAR_SIZE, MAX_RULES
 from chartwood.base.numbers import counted
 from chartwood.parser.grammar.cfg import CFG
@@ -55,8 +55,8 @@ class Grammar:
 
     @staticmethod
     def load(
-        source: PathLike = "english.pcfg",
-        lexicon: PathLike | None = None,
+        source: Paths = "english.pcfg",
+        lexicon: Paths | None = None,
         *,
         format: str | None = None,
         start: str | Sequence[str] | None = None,
@@ -64,7 +64,7 @@ class Grammar:
         encoding: str | None = None,
         max_grammar_size: float = MAX_GRAMMAR_SIZE,
     ) -> Grammar:
-        """Read a file, or a bundled grammar by name. The format is recognised from the content."""
+        """Read a file, a list of files, or a bundled grammar by name. The content shows the format."""
         return Grammar(load(source, lexicon, format, start, normalize, encoding, max_grammar_size))
 
     @staticmethod

@@ -14,7 +14,7 @@ from chartwood.parser.grammar.rules import Entry, Rule, Symbol
 
 _MAX_STATES = 20_000
 
-# Each member is (entry, how many of its symbols are behind).
+# Each member is (entry, the last of its symbols that is behind).
 State = frozenset[tuple[int, int]]
 
 
@@ -36,33 +36,70 @@ def expand(entries: Sequence[Entry]) -> tuple[list[Rule], list[str]]:
     return rules, helpers
 
 
-def _moves(family: Sequence[Entry], state: State) -> tuple[dict[Symbol, State], list[Entry]]:
+def _followers(entry: Entry) -> list[set[int]]:
+    """What can come at the start, and after each symbol: symbols count from 1, and 0 is the end.
+
+    This is Glushkov's automaton, built in one pass over the operators.
+    """
+    follow: list[set[int]] = [set() for _ in range(len(entry.rhs) + 1)]
+    last = {0}
+    opened: list[tuple[set[int], int, set[int]]] = []  # what came before a group, its first symbol, its ends
+
+    def repeat(mark: str, before: set[int], first: int) -> None:
+        if mark in "*+":
+            beginnings = {place for place in follow[min(before)] if place >= first}
+            for end in last - before:
+                follow[end] |= beginnings
+        if mark in "?*":
+            last.update(before)
+
+    for place, operators in enumerate(entry.repeats or [""] * len(entry.rhs), 1):
+        after = operators.lstrip("(|")
+        for operator in operators.removesuffix(after):
+            if operator == "(":
+                opened.append((set(last), place, set()))
+            else:
+                opened[-1][2].update(last)
+                last = set(opened[-1][0])
+        for earlier in last:
+            follow[earlier].add(place)
+        before, first, last = last, place, {place}
+        for operator in after:
+            if operator == ")":
+                before, first, ends = opened.pop()
+                last |= ends
+            else:
+                repeat(operator, before, first)
+    for end in last:
+        follow[end].add(0)
+    return follow
+
+
+def _moves(
+    family: Sequence[Entry], followers: Sequence[Sequence[set[int]]], state: State
+) -> tuple[dict[Symbol, State], list[Entry]]:
     """Where each symbol leads from `state`, and the entries that may end there."""
     moves: dict[Symbol, set[tuple[int, int]]] = {}
     ended = []
     for number, done in sorted(state):
-        entry = family[number]
-        repeats = entry.repeats or ("",) * len(entry.rhs)
-        if done and repeats[done - 1] in ("*", "+"):
-            moves.setdefault(entry.rhs[done - 1], set()).add((number, done))
-        for place in range(done, len(entry.rhs)):
-            moves.setdefault(entry.rhs[place], set()).add((number, place + 1))
-            if repeats[place] not in ("?", "*"):
-                break
-        else:
-            ended.append(entry)
+        for place in sorted(followers[number][done]):
+            if place:
+                moves.setdefault(family[number].rhs[place - 1], set()).add((number, place))
+            else:
+                ended.append(family[number])
     return {symbol: frozenset(members) for symbol, members in moves.items()}, ended
 
 
 def _rules(family: Sequence[Entry], names: Iterator[str]) -> Iterator[Rule]:
     lhs, _, weight, place, _ = next(entry for entry in family if entry.repeats)
     states = [frozenset((number, 0) for number in range(len(family)))]
-    automaton = {states[0]: _moves(family, states[0])}
+    followers = [_followers(entry) for entry in family]
+    automaton = {states[0]: _moves(family, followers, states[0])}
     most = _MAX_STATES + sum(len(entry.rhs) for entry in family)
     for state in states:
         for target in automaton[state][0].values():
             if target not in automaton:
-                automaton[target] = _moves(family, target)
+                automaton[target] = _moves(family, followers, target)
                 states.append(target)
         if len(states) > most:
             raise InputError(f"{place}: the ?, * and + of {lhs} overlap in too many ways: split the rule")

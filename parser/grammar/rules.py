@@ -1,6 +1,7 @@
 """Rules and their symbols."""
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 
@@ -13,7 +14,7 @@ class Word(NamedTuple):
 Symbol = str | Word
 
 # What would end a bare category in NLTK's notation, or start something else.
-_SPECIAL = re.compile(r"""[|#\[\]\s→]|^['"‘’“”„%(]|^[εϵ]$|(?<=-)>|(?<=::)=|[?*+]$|\\(?=[\Wεϵ]|$)""")
+_SPECIAL = re.compile(r"""[|#\[\]\s→]|^['"‘’“”„%({]|^[εϵ]$|(?<=-)>|(?<=::)=|[?*+]$|\\(?=[\Wεϵ]|$)""")
 
 
 def written(symbol: Symbol) -> str:
@@ -42,7 +43,10 @@ class Rule(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """A rule as it was written. `repeats` has "", "?", "*" or "+" for each symbol, or is empty."""
+    """A rule as it was written. `repeats` is empty, or has each symbol's operators.
+
+    ( and | stand before their symbol, and ), ?, * and + after it: (A | B)* C has "(", "|)*" and "".
+    """
 
     lhs: str
     rhs: tuple[Symbol, ...]
@@ -50,10 +54,15 @@ class Entry(NamedTuple):
     place: str
     repeats: tuple[str, ...] = ()
 
+    def spelt(self, spell: Callable[[Symbol], str]) -> list[str]:
+        parts = []
+        for symbol, operators in zip(self.rhs, self.repeats or [""] * len(self.rhs), strict=True):
+            after = operators.lstrip("(|")
+            parts.append(operators.removesuffix(after).replace("|", "| ") + spell(symbol) + after)
+        return parts
+
     def __str__(self) -> str:
-        marks = self.repeats or [""] * len(self.rhs)
-        symbols = (s if isinstance(s, str) else written(s) for s in self.rhs)
-        return " ".join([self.lhs, "->", *(s + mark for s, mark in zip(symbols, marks, strict=True))])
+        return " ".join([self.lhs, "->", *self.spelt(lambda s: s if isinstance(s, str) else written(s))])
 
 
 def is_lexical(rule: Rule) -> bool:

@@ -11,6 +11,7 @@ from chartwood.base.files import fields
 from chartwood.forest.traversal import escape_brackets
 from chartwood.parser.grammar.signatures import is_stand_in
 
+_MOST_PARTS = 4  # of a word with spaces that is found in typed text
 _CLITIC = re.compile(r"(.+?)(n['’]t|['’](?:s|re|ve|ll|d|m))", re.IGNORECASE)
 
 
@@ -44,8 +45,14 @@ class Vocabulary:
         return self._listing()
 
     def fields(self, sentence: str) -> list[str]:
-        """Split at white space, but not inside a known word that holds a thin or no-break space."""
-        return [part for f in fields(sentence) for part in ([f] if self.knows(f) else f.split())]
+        """Split at white space, but not inside a known word, unless each of its parts is known too."""
+        parts = [part for f in fields(sentence) for part in ([f] if self.knows(f) else f.split())]
+        for at in reversed(range(len(parts))):
+            for end in range(min(at + _MOST_PARTS, len(parts)), at + 1, -1):
+                if self.knows(word := " ".join(parts[at:end])) and not all(map(self.knows, parts[at:end])):
+                    parts[at:end] = [word]
+                    break
+        return parts
 
     def spelling(self, text: str, exact: bool) -> str | None:
         """The grammar's way of writing `text`."""

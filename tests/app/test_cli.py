@@ -85,7 +85,7 @@ def test_bllip(cli):
     assert (first, float(score), tree[:6], rest[2:]) == (
         "2\t1",
         pytest.approx(-8.696229526 / math.log(2)),
-        "(S (NP",
+        "(S1 (S",
         ["", ""],
     )
 

@@ -192,6 +192,7 @@ def test_the_first_run_compiles_with_a_spinner_and_no_later_one_does(tmp_path):
         assert (run.returncode, "compiling" in run.stderr) == (0, False)
 
 
+@pytest.mark.filterwarnings("ignore:skipped 1 malformed tree")
 def test_the_build_script_cleans_and_keeps_nothing_personal(file, tmp_path, monkeypatch):
     lines = [
         "( (S (REF (NP (NNP BOB))) (NP-SBJ (PRP It)) (VP (VBZ RSQUOs) (NP (NN 2010))) (. .) (SU /)))",

@@ -50,6 +50,11 @@ def test_outputs_stay(run, cli, file, tmp_path):
         )
         assert old == new != []
         assert printed.count("->") == run["printed"].count("->")
+    elif (
+        "--format bllip" in run["command"]
+    ):  # corrected: the reranker needs a root above S, and no count of 0
+        rooted = re.sub(r"(?m)^\(S .*", r"(S1 \g<0>)", run["printed"])
+        assert re.sub(r"1(\t\d+\n)-99999.*\n\(S1 \(FRAG.*\n", r"0\1", printed) == rooted
     else:
         assert printed == run["printed"]
     assert {name: (tmp_path / name).read_text("utf-8") for name in run["wrote"]} == run["wrote"]

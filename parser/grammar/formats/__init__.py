@@ -1,4 +1,4 @@
-"""Grammar files: one reader and one writer for each format. docs/formats.md describes them."""
+"""Grammar files: one reader, whose settings are a notation, and the writers. See docs/formats.md."""
 
 FORMATS = (
     "nltk",

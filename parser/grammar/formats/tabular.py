@@ -1,177 +1,126 @@
-"""Readers of the formats with one rule a line: columns, jhu, columbia, collins, bitpar, johnson, trailing."""
+"""Files of fixed columns: lexicons, and the formats of Collins and of disco-dop."""
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
 
 from chartwood.base.errors import InputError
 from chartwood.base.files import fields
-from chartwood.parser.grammar.draft import Draft, is_number, read_weight
-from chartwood.parser.grammar.formats.lines import ARROW, EMPTY, Line, mark_words, read_each
+from chartwood.parser.grammar.draft import is_number, read_weight
+from chartwood.parser.grammar.formats.layouts import most, sample, two_ways
+from chartwood.parser.grammar.formats.lines import EMPTY, Line, expected
 from chartwood.parser.grammar.rules import Entry, Word
 
-COLLINS_FIELDS = {"NONTERMINAL": 3, "UNARYRULE": 4, "BINARYRULE": 5}
-
-_SPACED_ARROW = re.compile(rf"(\S+)\s+{ARROW}(?:\s+|$)(.*)|(\S+?){ARROW}(.*)")
-
-
-def _expected(line: Line, example: str) -> InputError:
-    return InputError(f"{line.place}: expected a line such as {example!r}, but found {line.text[:60]!r}")
-
-
-def _entry(lhs: str, rhs: Sequence[str], weight: str | None, line: Line) -> list[Entry]:
-    symbols = () if len(rhs) == 1 and rhs[0] in EMPTY else tuple(rhs)
-    return [Entry(lhs, symbols, None if weight is None else read_weight(weight, line.place), line.place)]
-
-
-def _around_arrow(text: str, weight: str | None, line: Line, example: str) -> list[Entry]:
-    match = _SPACED_ARROW.fullmatch(text.strip())
-    if not match:
-        raise _expected(line, example)
-    rhs = (match[2] or match[4] or "").split()
-    if any(re.fullmatch(ARROW, symbol) for symbol in rhs):
-        raise InputError(f"{line.place}: a second arrow: give each rule a line of its own")
-    return _entry(match[1] or match[3], rhs, weight, line)
-
-
-def _weight_first(line: Line) -> list[Entry]:
-    parts = line.text.split()
-    if len(parts) < 2:
-        raise _expected(line, "0.5 NP DT N")
-    return _entry(parts[1], parts[2:], parts[0], line)
+_CUTS: tuple[Callable[[str], list[str]], ...] = (str.split, fields, re.compile(r" *\t\s*").split)
+_COLLINS_FIELDS = {"NONTERMINAL": 3, "UNARYRULE": 4, "BINARYRULE": 5}
 
 
 def _exactly(line: Line, count: int, example: str) -> list[str]:
-    """The fields of a line. A no-break space separates them, unless it must be part of the word."""
-    for parts in (line.text.split(), fields(line.text)):
-        if len(parts) == count:
+    """The fields of a line. A space separates them, unless it must be part of the word."""
+    for cut in _CUTS:
+        if len(parts := cut(line.text)) == count:
             return parts
-    raise _expected(line, example)
+    raise expected(line, example)
 
 
 def _lexical(tag: str, word: str, weight: str, line: Line) -> Entry:
     return Entry(tag, (Word(word),), read_weight(weight, line.place), line.place)
 
 
-def columns_word(line: Line) -> list[Entry]:
+def _columns_word(line: Line) -> list[Entry]:
     weight, tag, word = _exactly(line, 3, "0.6 DT the")
-    return [_lexical(tag, word, weight, line)]
+    # As in the jhu format, whose files of words look just like this.
+    return [Entry(tag, tuple(map(Word, fields(word))), read_weight(weight, line.place), line.place)]
 
 
-def trailing_word(line: Line) -> list[Entry]:
+def _trailing_word(line: Line) -> list[Entry]:
     tag, word, weight = _exactly(line, 3, "DT the 0.6")
     return [_lexical(tag, word, weight, line)]
 
 
-def bitpar_word(line: Line) -> list[Entry]:
-    word, *rest = line.text.split()
-    if len(rest) % 2 or not all(map(is_number, rest[1::2])):
-        word, *rest = fields(line.text)
-    if not rest or len(rest) % 2:
-        raise _expected(line, "feed V 7 N 2")
-    return [_lexical(tag, word, count, line) for tag, count in zip(rest[::2], rest[1::2], strict=True)]
+def _bitpar_word(line: Line) -> list[Entry]:
+    first, tab, others = line.text.partition("\t")
+    for word, *rest in (
+        [first.strip(), *others.split()] if tab else [""],
+        line.text.split(),
+        fields(line.text),
+    ):
+        if rest and len(rest) % 2 == 0 and all(map(is_number, rest[1::2])):
+            return [
+                _lexical(tag, word, count, line) for tag, count in zip(rest[::2], rest[1::2], strict=True)
+            ]
+    raise expected(line, "feed V 7 N 2")
 
 
 LEXICONS: dict[str, Callable[[Line], list[Entry]]] = {
-    "columns": columns_word,
-    "bitpar": bitpar_word,
-    "trailing": trailing_word,
+    "columns": _columns_word,
+    "bitpar": _bitpar_word,
+    "trailing": _trailing_word,
 }
 
 
-def read_columns(lines: Sequence[Line], lexicon: Sequence[Entry]) -> Draft:
-    draft = Draft([])
-    draft.entries = read_each(lines, _weight_first, draft.notes)
-    if lexicon and all(entry.lhs != "#" for entry in [*draft.entries, *lexicon]):
-        # "#" is no tag here, so it starts a comment.
-        draft.entries = [
-            e._replace(rhs=e.rhs[: e.rhs.index("#")]) if "#" in e.rhs else e for e in draft.entries
-        ]
-    return draft
+class LexiconLayout(NamedTuple):
+    """A lexicon file's order of columns, and others that would fit as well."""
+
+    name: str
+    rivals: list[str]
+
+    def doubts(self, line: Line) -> list[str]:
+        order = "which has its columns in another order"
+        return [two_ways(line, f"a {self.name} lexicon", rival, order) for rival in self.rivals[:1]]
 
 
-def read_bitpar(lines: Sequence[Line], lexicon: Sequence[Entry]) -> Draft:
-    draft = read_columns(lines, lexicon)
-    draft.counts = True
-    return draft
+def lexicon_layout(symbols: set[str], lexicon: Sequence[Line]) -> LexiconLayout:
+    """The layout in which most lines can be read, and then the one whose tags are among the `symbols`."""
+    scores = {}
+    for layout, read in LEXICONS.items():
+        tags = []
+        for line in sample(lexicon):
+            with suppress(InputError):
+                tags.append(read(line)[0].lhs)
+        scores[layout] = len(tags) + sum(tag in symbols for tag in tags)
+    best, *others = sorted(scores, key=lambda layout: -scores[layout])
+    return LexiconLayout(best, [other for other in others if scores[other] == scores[best] > 0])
 
 
-def read_jhu(lines: Sequence[Line], lexicon: Sequence[Entry]) -> Draft:
-    draft = Draft([])
-    cut = [Line(line.place, text) for line in lines if (text := line.text.partition("#")[0].strip())]
-    draft.entries = mark_words(read_each(cut, _weight_first, draft.notes), lexicon)
-    return draft
+def collins_rule(line: Line) -> list[Entry]:
+    kind = "".join(line.text.split()[1:2])
+    count, _, lhs, *rhs = _exactly(line, _COLLINS_FIELDS.get(kind, 0), "7 BINARYRULE S NP VP")
+    weight = read_weight(count, line.place)
+    if kind == "NONTERMINAL":  # the sum of the other lines
+        return []
+    return [
+        _lexical(lhs, rhs[0], count, line)
+        if kind == "UNARYRULE"
+        else Entry(lhs, tuple(rhs), weight, line.place)
+    ]
 
 
-def read_columbia(lines: Sequence[Line], lexicon: Sequence[Entry]) -> Draft:
-    draft = Draft([])
-
-    def read(line: Line) -> list[Entry]:
-        rule, _, weight = line.text.rpartition(";")
-        if len(rule.split()) == 1 and not re.search(ARROW, rule):
-            read_weight(weight, line.place)
-            draft.start.append(rule.strip())
-            draft.start_place = line.place
-            return []
-        return _around_arrow(rule, weight.strip(), line, "S -> NP VP ; 1.0")
-
-    draft.entries = mark_words(read_each(lines, read, draft.notes), lexicon)
-    return draft
-
-
-def read_collins(lines: Sequence[Line], lexicon: Sequence[Entry]) -> Draft:
-    def read(line: Line) -> list[Entry]:
-        kind = "".join(line.text.split()[1:2])
-        count, _, lhs, *rhs = _exactly(line, COLLINS_FIELDS.get(kind, 0), "7 BINARYRULE S NP VP")
-        if kind == "NONTERMINAL":  # the sum of the other lines
-            read_weight(count, line.place)
-            return []
-        return [_lexical(lhs, rhs[0], count, line)] if kind == "UNARYRULE" else _entry(lhs, rhs, count, line)
-
-    draft = Draft([], counts=True)
-    draft.entries = read_each(lines, read, draft.notes)
-    return draft
+def disco_rule(line: Line) -> list[Entry]:
+    """The last column but one tells how the daughters' words make up the mother's."""
+    if len(parts := line.text.split()) < 4:
+        raise expected(line, "S\tNP\tVP\t01\t1/2")
+    lhs, *rhs, order, weight = parts
+    if not re.fullmatch("[01,]+", order) or len(rhs) > 2:
+        raise expected(line, "S\tNP\tVP\t01\t1/2")
+    if sorted(order) != ["0", "1"][: len(rhs)]:
+        raise InputError(
+            f"{line.place}: {lhs} -> {' '.join(rhs)} is a discontinuous rule (its yield is {order[:20]}), "
+            "and Chartwood parses only context-free ones"
+        )
+    daughters = tuple(rhs[int(at)] for at in order if rhs[int(at)] not in EMPTY)
+    return [Entry(lhs, daughters, read_weight(weight, line.place), line.place)]
 
 
-def read_johnson(lines: Sequence[Line], lexicon: Sequence[Entry]) -> Draft:
-    def read(line: Line) -> list[Entry]:
-        weighted = re.fullmatch(rf"(\S+)\s+(?!{ARROW})(\S+\s*{ARROW}.*)", line.text)
-        rule, weight = (weighted[2], weighted[1]) if weighted else (line.text, None)
-        return _around_arrow(rule, weight, line, "3 S --> NP VP")
-
-    draft = Draft([])
-    draft.entries = mark_words(read_each(lines, read, draft.notes), lexicon)
-    weights = [entry.weight for entry in draft.entries if entry.weight is not None]
-    # Whole numbers beside rules without any are counts, even if all of them are 1.
-    draft.counts = 0 < len(weights) < len(draft.entries) and all(weight.is_integer() for weight in weights)
-    return draft
+def tabular_format(lines: Sequence[Line]) -> str | None:
+    texts = [line.text for line in sample(lines)]
+    if most(texts, lambda text: "".join(text.split()[1:2]) in _COLLINS_FIELDS):
+        return "collins"
+    yields = re.compile(r"\S+\s+\S+\s+(?:0(?:,0)*|\S+\s+(?=\S*0)(?=\S*1)[01,]+)\s+[\d.]\S*")
+    fits = [text for text in texts if yields.fullmatch(text) and not is_number(text.split()[0])]
+    is_disco = len(fits) > 0.8 * len(texts) and any(len(text.split()) == 5 and "\t" in text for text in fits)
+    return "disco-dop" if is_disco else None
 
 
-def read_trailing(lines: Sequence[Line], lexicon: Sequence[Entry]) -> Draft:
-    arrows = 2 * sum(_SPACED_ARROW.fullmatch(line.text) is not None for line in lines if line.text[0] != "#")
-    with_arrows = arrows >= sum(line.text[0] != "#" for line in lines)
-
-    def read(line: Line) -> list[Entry]:
-        *rule, weight = line.text.split()
-        if with_arrows:
-            return _around_arrow(" ".join(rule), weight, line, "S -> NP VP 1.0")
-        # Among lines with tabs, a first line without any is a title, though it may end in a number.
-        if not rule or (line is lines[0] and "\t" not in line.text and "\t" in lines[-1].text):
-            raise _expected(line, "S\tNP VP\t1.0")
-        return _entry(rule[0], rule[1:], weight, line)
-
-    draft = Draft([])
-    draft.entries = read_each(lines, read, draft.notes)
-    if not lexicon:
-        draft.entries = mark_words(draft.entries, lexicon, alone=not with_arrows)
-    return draft
-
-
-READERS: dict[str, Callable[[Sequence[Line], Sequence[Entry]], Draft]] = {
-    "columns": read_columns,
-    "jhu": read_jhu,
-    "columbia": read_columbia,
-    "collins": read_collins,
-    "bitpar": read_bitpar,
-    "johnson": read_johnson,
-    "trailing": read_trailing,
-}
+TABULAR: dict[str, Callable[[Line], list[Entry]]] = {"collins": collins_rule, "disco-dop": disco_rule}

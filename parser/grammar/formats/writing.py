@@ -14,9 +14,9 @@ from chartwood.parser.grammar.formats import FORMATS
 from chartwood.parser.grammar.formats.arrow_writing import write_nltk, write_textbook
 from chartwood.parser.grammar.formats.lines import numbered
 from chartwood.parser.grammar.formats.native import write_native
+from chartwood.parser.grammar.formats.reading import read
 from chartwood.parser.grammar.index import grouped
 from chartwood.parser.grammar.kinds import AnyGrammar, not_latent
-from chartwood.parser.grammar.loading import read
 from chartwood.parser.grammar.rules import Rule, Word, is_lexical, plain, weight_of
 
 TWO_FILES = ("columns", "bitpar")
@@ -144,7 +144,7 @@ def _loss(grammar: CFG, format: str, texts: tuple[str, str]) -> str | None:
     """How the grammar would differ when read back, if at all."""
     try:
         lines, words = (numbered(lines_of(text, "line"), "line") for text in texts)
-        copy = finish(read(lines, words, format), "the result", [], normalize=False)
+        copy = finish(read([lines], [words] if words else [], format), "the result", [], normalize=False)
     except InputError as error:
         return f"it could not be read back ({error})"
     weights = {rule[:2]: weight_of(rule) for rule in copy.rules}
