@@ -8,6 +8,7 @@ from itertools import count
 
 from chartwood.forest.nodes import CONSTITUENT, WORD, Node
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree_building import finished, parts_of
 
 # An alternative's daughters, with the score of the best tree that it gives.
 Ranked = tuple[float, tuple[Node, ...]]
@@ -65,7 +66,7 @@ class KBest(dict[Node, Stream]):
             assert isinstance(tree, Tree)
             if root.kind != CONSTITUENT and self.weighted:  # a root over several start symbols
                 tree = Tree(tree.label, tree.children, 0.0 - stream.found[rank][0])
-            yield tree
+            yield finished(tree)
 
     def _advance(self, top: Stream) -> None:
         """Find one more derivation: offer the neighbours of the last one, and take the best offer."""
@@ -111,9 +112,7 @@ class KBest(dict[Node, Stream]):
                     break
                 children += parts
             else:
-                if stream.node.kind == CONSTITUENT:
-                    children = (Tree(stream.node.label, children, 0.0 - cost if self.weighted else None),)
-                stream.parts[rank] = children
+                stream.parts[rank] = parts_of(stream.node, children, 0.0 - cost if self.weighted else None)
                 stack.pop()
         return top.parts[top_rank]
 

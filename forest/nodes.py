@@ -39,6 +39,11 @@ class Node(NamedTuple):
         """Whether trees show this node; otherwise its daughters take its place."""
         return self.kind in (WORD, CONSTITUENT)
 
+    @property
+    def is_rule(self) -> bool:
+        """With features, a helper below each constituent names its rule, which gives a tree its values."""
+        return self.kind == HELPER and self.label.startswith(("%logic ", "%drs "))
+
 
 N = TypeVar("N")
 

@@ -17,10 +17,11 @@ from chartwood.base.errors import LimitError
 from chartwood.base.limits import FEW_TREES
 from chartwood.forest.hypergraph import Hypergraph
 from chartwood.forest.kbest import KBest, without_loops
-from chartwood.forest.nodes import CONSTITUENT, WORD, Alternative, Node, Span
+from chartwood.forest.nodes import WORD, Alternative, Node, Span
 from chartwood.forest.pruning import is_small, likely_part, restrict
 from chartwood.forest.source import Source
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree_building import finished, parts_of
 
 _PARTS = ((1e-4, 2_000), (1e-7, 20_000), (0.0, 200_000))  # thresholds and nodes, tried until k are found
 _NEGLIGIBLE = 1e-8  # a node's posterior, for the sums
@@ -162,13 +163,11 @@ def _tree(top: _Best, weighted: bool) -> Tree:
         order += best.below
     parts: dict[int, tuple[Tree | str, ...]] = {}
     for best in reversed(order):
-        children = (
-            (best.node.label,) if best.node.kind == WORD else sum((parts[id(d)] for d in best.below), ())
-        )
-        shown = best.node.kind == CONSTITUENT
+        below = sum((parts[id(daughter)] for daughter in best.below), ())
+        is_word = best.node.kind == WORD
         parts[id(best)] = (
-            (Tree(best.node.label, children, best.score if weighted else None),) if shown else children
+            (best.node.label,) if is_word else parts_of(best.node, below, best.score if weighted else None)
         )
     (tree,) = parts[id(top)]
     assert isinstance(tree, Tree)
-    return Tree(tree.label, tree.children, top.score if weighted else None)
+    return finished(Tree(tree.label, tree.children, top.score if weighted else None))

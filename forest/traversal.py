@@ -1,7 +1,7 @@
 """Walking over a tree. Nothing here recurses, so depth is no limit."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Protocol, Self, TypeVar
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, Protocol, Self, TypeVar
 
 from chartwood.forest.nodes import Span
 
@@ -15,6 +15,8 @@ class Branch(Protocol):
     def children(self) -> Sequence[Self | str]: ...
     @property
     def logprob(self) -> float | None: ...
+    @property
+    def features(self) -> Mapping[str, Any]: ...
 
 
 B = TypeVar("B", bound=Branch)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from chartwood.forest.export.nltk_trees import from_nltk, to_nltk
@@ -13,22 +14,26 @@ from chartwood.forest.traversal import brackets, leaves, spans, subtrees, walk
 if TYPE_CHECKING:
     import graphviz
 
+_NONE: Mapping[str, Any] = MappingProxyType({})
+
 
 class Tree:
     """A category over subtrees and words. Trees share their subtrees, so never change one.
 
-    `logprob` is the natural log of the tree's probability, or None. It takes no part in comparison.
+    `logprob` is the natural log of the tree's probability, or None. `features` is empty unless the grammar
+    has some. Neither takes part in comparison.
 
     >>> print(Tree("S", [Tree("N", ["dogs"]), Tree("V", ["sleep"])]))
     (S (N dogs) (V sleep))
     """
 
-    __slots__ = ("children", "label", "logprob")
+    __slots__ = ("children", "features", "label", "logprob")
 
     def __init__(self, label: str, children: Iterable[Tree | str] = (), logprob: float | None = None) -> None:
         self.label = label
         self.children = tuple(children)
         self.logprob = logprob
+        self.features: Mapping[str, Any] = _NONE
 
     def subtrees(self) -> Iterator[Tree]:
         """This tree and all below it, mothers first."""
@@ -49,7 +54,7 @@ class Tree:
     @staticmethod
     def from_nltk(tree: Any) -> Tree:
         """The same tree as an `nltk.Tree`, with its probability if it has one."""
-        return from_nltk(tree, Tree)
+        return from_nltk(tree, _made)
 
     def to_graphviz(self) -> graphviz.Digraph:
         """A picture. Its `pipe` and `render` need no system Graphviz."""
@@ -81,10 +86,13 @@ class Tree:
 
     def __reduce__(self) -> tuple[Any, ...]:
         flat = [(part.label, part.logprob) if isinstance(part, Tree) else part for part in walk(self)]
-        return _rebuild, (flat,)
+        features = [dict(subtree.features) for subtree in subtrees(self)]
+        return _rebuild, (flat, features) if any(features) else (flat,)
 
 
-def _rebuild(flat: Sequence[tuple[str, float | None] | str | None]) -> Tree:
+def _rebuild(
+    flat: Sequence[tuple[str, float | None] | str | None], features: Sequence[Mapping[str, Any]] = ()
+) -> Tree:
     """Stored pickles name this function, so it stays here."""
     heads: list[tuple[str, float | None]] = []
     levels: list[list[Any]] = [[]]
@@ -99,4 +107,12 @@ def _rebuild(flat: Sequence[tuple[str, float | None] | str | None]) -> Tree:
             heads.append(part)
             levels.append([])
     tree: Tree = levels[0][0]
+    for subtree, own in zip(subtrees(tree), features, strict=False):
+        subtree.features = own
+    return tree
+
+
+def _made(label: str, children: list[Tree | str], logprob: float | None, features: Mapping[str, Any]) -> Tree:
+    tree = Tree(label, children, logprob)
+    tree.features = features or _NONE
     return tree

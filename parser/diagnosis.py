@@ -8,6 +8,8 @@ from chartwood.forest.glosses import excerpt
 from chartwood.parser.agenda.edges import Derivation, Edge
 from chartwood.parser.agenda.run import Run
 from chartwood.parser.agenda.strategies import LeftCorner, Prepared, Strategy
+from chartwood.parser.agenda.unification import FeaturePrepared
+from chartwood.parser.clashes import clash_in
 from chartwood.parser.grammar.index import GrammarIndex
 from chartwood.parser.grammar.rules import Symbol, Word, written
 from chartwood.parser.grammar.tokens import Token
@@ -54,7 +56,10 @@ def diagnose(tokenizer: Tokenizer, prepared: Prepared, tokens: Sequence[Token]) 
     pieces = Run(prepared, tokens, _WithoutTopDown, "queue", MAX_MEMORY)
     complete = pieces.finish(_BUDGET)
     labels = _labels(index, pieces.chart.derivations)
-    if whole := labels.get((0, len(words))):
+    whole = labels.get((0, len(words)))
+    if isinstance(prepared, FeaturePrepared) and (clash := clash_in(prepared, tokens, _WithoutTopDown)):
+        return f"the features clash: {clash}"
+    if whole:
         verb = "does" if len(whole) == 1 else "do"
         return f"{parts[0]}, but {listed(whole[::-1], 4)} {verb}: try --start {whole[-1]}"
     prefix = Run(prepared, tokens, _WithoutLookAhead, "stack", MAX_MEMORY)

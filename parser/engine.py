@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from chartwood.base.errors import InputError, check_choice
-from chartwood.base.limits import BEAM, MAX_MEMORY, MAX_TOKENS, MAX_WORK
+from chartwood.base.limits import BEAM, MAX_FEATURES, MAX_MEMORY, MAX_TOKENS, MAX_WORK
 from chartwood.forest.source import Source
 from chartwood.parser.agenda.agendas import AGENDAS
 from chartwood.parser.agenda.strategies import STRATEGIES, Strategy
@@ -33,6 +33,7 @@ class EngineSettings:
     max_memory: float = MAX_MEMORY
     max_work: float = MAX_WORK
     beam: float | None = None
+    max_features: float = MAX_FEATURES
 
     def __post_init__(self) -> None:
         strategy, agenda = self.strategy, self.agenda

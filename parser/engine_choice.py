@@ -12,7 +12,8 @@ from chartwood.parser.agenda.run import Run
 from chartwood.parser.agenda.strategies import STRATEGIES
 from chartwood.parser.engine import Engine, EngineSettings
 from chartwood.parser.grammar.cfg import CFG
-from chartwood.parser.grammar.kinds import AnyGrammar, not_latent
+from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
+from chartwood.parser.grammar.kinds import AnyGrammar, context_free, not_latent
 from chartwood.parser.grammar.tokens import Token
 
 # `auto` starts with the agenda engine and changes over once that has cost about as much as loading the
@@ -29,6 +30,8 @@ def check_fit(grammar: AnyGrammar, settings: EngineSettings) -> None:
         raise InputError(f"{grammar.name} is parsed exactly, with no beam: --beam is for latent grammars")
     if settings.strategy or settings.agenda:
         not_latent(grammar, "a strategy" if settings.strategy else "an agenda order")
+    if settings.engine == "compiled":
+        context_free(grammar, "the compiled engine")
     if settings.engine != "auto":
         not_latent(grammar, f"the {settings.engine} engine")
 
@@ -41,7 +44,12 @@ def choose_engine(
 
         beam = BEAM if settings.beam is None else settings.beam
         return LatentEngine(grammar, beam, settings.max_memory, settings.max_work)
-    if settings.engine == "agenda" or settings.strategy or settings.agenda:
+    if (
+        isinstance(grammar, FeatureGrammar)
+        or settings.engine == "agenda"
+        or settings.strategy
+        or settings.agenda
+    ):
         return agenda_for()
     if settings.engine == "auto" and os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
         return agenda_for()
@@ -52,7 +60,9 @@ def choose_engine(
 
 def agenda_engine(grammar: CFG, settings: EngineSettings) -> AgendaEngine:
     strategy = STRATEGIES[settings.strategy] if isinstance(settings.strategy, str) else settings.strategy
-    return AgendaEngine(grammar, strategy, settings.agenda, settings.stop_early, settings.max_memory)
+    return AgendaEngine(
+        grammar, strategy, settings.agenda, settings.stop_early, settings.max_memory, settings.max_features
+    )
 
 
 def _compiled_engine(grammar: CFG, settings: EngineSettings) -> Engine:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from chartwood.base.errors import InputError
 from chartwood.base.fronts import inner
-from chartwood.base.limits import MAX_MEMORY, MAX_TOKENS, MAX_WORK
+from chartwood.base.limits import MAX_FEATURES, MAX_MEMORY, MAX_TOKENS, MAX_WORK
 from chartwood.forest.forest import Forest
 from chartwood.parser.agenda.strategies import Strategy
 from chartwood.parser.corpus import Question, Result, answer_all
@@ -42,12 +42,13 @@ class Parser:
         max_memory: float = MAX_MEMORY,
         max_work: float = MAX_WORK,
         beam: float | None = None,
+        max_features: float = MAX_FEATURES,
     ) -> None:
         if not isinstance(grammar, Grammar):
             raise InputError("a Parser takes a Grammar: get one from Grammar.load or Grammar.from_nltk")
         self.grammar = grammar
         settings = EngineSettings(
-            strategy, agenda, engine, stop_early, max_tokens, max_memory, max_work, beam
+            strategy, agenda, engine, stop_early, max_tokens, max_memory, max_work, beam, max_features
         )
         self._pipeline = Pipeline(inner(grammar), settings)
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from chartwood.base.errors import InputError
 from chartwood.forest.traversal import escape_brackets
 from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.features.feature_grammar import FeatureRule
 from chartwood.parser.grammar.rules import Rule, Word, weight_of
 from chartwood.parser.grammar.signatures import UNKNOWN_TOKENS, signatures
 from chartwood.parser.grammar.tokens import Token
@@ -106,7 +107,8 @@ class Tokenizer:
         """A rule for 'new york' takes two tokens, or the one token that holds both."""
         words = tuple(map(Word, text.split()))
         rules = self.index.by_first.get(words[0], ()) if len(words) > 1 else ()
-        return [rule._replace(rhs=(Word(text),)) for rule in rules if rule.rhs == words]
+        whole = [rule for rule in rules if rule.rhs == words and not isinstance(rule, FeatureRule)]
+        return [rule._replace(rhs=(Word(text),)) for rule in whole]
 
     def _parts(self, item: Item) -> list[Item]:
         """A token with spaces is cut if the grammar has its words only inside longer rules."""
@@ -148,6 +150,9 @@ class Tokenizer:
         if label not in self._tags:  # a grammar without a lexicon may have its tags as words
             return self._plain(text, label if self.index.knows(label) else None)._replace(tag=tag)
         categories = self._tags[label]
+        listed = self.index.lexicon.get(Word(spelling or ""), ())
+        if own := [rule for rule in listed if isinstance(rule, FeatureRule) and rule.lhs == label]:
+            return Token(text, own)
         for candidate in [spelling or "", *self._stand_ins(text)]:
             weights = self._weights(Word(candidate))
             if found := {category: weights[category] for category in categories if category in weights}:

@@ -49,6 +49,7 @@ def test_docstrings(name):
 
 
 LABS = {
+    "agreement_and_meaning.py": "2 sentences: th",
     "agenda_and_viterbi.py": "by hand: -8.6962, by Chartwood: -8.6962",
     "left_corner_viterbi.py": "log p = -7.6983",
     "indented_tree.py": "(S\n  (NP (Det the) (N student))",

@@ -35,7 +35,7 @@ from chartwood.parser.course.chart_table import TABLE_FORMATS, ChartTable
 from chartwood.parser.course.left_corner import left_corner
 from chartwood.parser.course.recursive_descent import recursive_descent
 from chartwood.parser.course.shift_reduce import shift_reduce
-from chartwood.parser.grammar.kinds import not_latent
+from chartwood.parser.grammar.kinds import context_free, not_latent
 from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.pipeline import Pipeline
 
@@ -177,7 +177,7 @@ def _backtrack(
         return f"{back}{move.number:>4}  {move.operation:<{size}}  {rest:<18}  {move.action}"
 
     parsed, loop = False, None
-    moves = _BACKTRACKERS[search](pipeline.agenda.grammar.index, tokens, max_steps)
+    moves = _BACKTRACKERS[search](context_free(pipeline.grammar, "backtracking").index, tokens, max_steps)
     with writer(output, format) as write:
         if format == "text":
             write(f"{'#':>4}  {'operation':<{size}}  {'words left':<18}  action")

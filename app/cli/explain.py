@@ -28,6 +28,7 @@ from chartwood.forest.discriminants import WORTH_ASKING
 from chartwood.forest.export.explanation import ambiguity_text, ruler
 from chartwood.forest.export.legend import legend_text
 from chartwood.forest.export.terminal import draw
+from chartwood.forest.features.display import meaning_lines, with_features
 from chartwood.forest.forest import Forest
 from chartwood.forest.pruning import is_small
 
@@ -95,7 +96,10 @@ def _questions(seen: Seen, k: int, analyses: int, width: int) -> list[str]:
             )
         if count == math.inf:
             verdict += " A cycle gives it infinitely many trees."
-        parts = [textwrap.fill(verdict, width), draw(reading.tree, width)]
+        parts = [textwrap.fill(verdict, width), draw(with_features(reading.tree), width)]
+        # Trees of the same constituents differ in what they mean.
+        meant = [line for tree in forest.k_best(k if small else 1) for line in meaning_lines(tree)]
+        parts += ["\n".join(meant)] * bool(meant)
         labels = {subtree.label for subtree in reading.tree.subtrees()}
     else:
         some = counted(len(found), "question")

@@ -42,11 +42,11 @@ from chartwood.parser.grammar.formats import FORMATS
 from chartwood.parser.grammar.formats.arrow_writing import write_nltk, write_textbook
 from chartwood.parser.grammar.formats.for_nltk import for_nltk
 from chartwood.parser.grammar.formats.writing import TWO_FILES, lexicon_beside, one_file, save
-from chartwood.parser.grammar.kinds import AnyGrammar, as_rules, not_latent
+from chartwood.parser.grammar.kinds import AnyGrammar, as_rules, context_free, not_latent
 from chartwood.parser.grammar.rules import written
 from chartwood.parser.regression import failures, read_expectations
 
-_EXTENSIONS = {".gr": "jhu", ".chartwood": "chartwood"}
+_EXTENSIONS = {".gr": "jhu", ".fcfg": "features", ".chartwood": "chartwood"}
 
 
 def check(
@@ -204,7 +204,7 @@ def convert(
     stages = ""
     if cnf:
         grammar, stages = _normal_form(
-            not_latent(grammar, "Chomsky normal form"), to if steps else None, max_rules
+            context_free(grammar, "Chomsky normal form"), to if steps else None, max_rules
         )
     if output is not None and lexicon_output is not None:
         save(grammar, output, to, lexicon_output)

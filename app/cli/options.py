@@ -12,7 +12,7 @@ from typer import Argument, Option
 
 from chartwood.base.errors import InputError
 from chartwood.base.files import each_path, name_of, read_lines
-from chartwood.base.limits import BEAM, MAX_GRAMMAR_SIZE, MAX_MEMORY, MAX_TOKENS, MAX_WORK
+from chartwood.base.limits import BEAM, MAX_FEATURES, MAX_GRAMMAR_SIZE, MAX_MEMORY, MAX_TOKENS, MAX_WORK
 from chartwood.forest.forest import Forest
 from chartwood.parser.engine import EngineSettings
 from chartwood.parser.grammar.formats import FORMATS
@@ -156,12 +156,17 @@ class ParserOptions(GrammarOptions):
     max_tokens: Annotated[int, limit("--max-tokens", "Tokens in a sentence.")] = MAX_TOKENS
     max_memory: Annotated[int, limit("--max-memory", "MiB for one parse.")] = MAX_MEMORY
     max_work: Annotated[int, limit("--max-work", "Millions of combinations for one parse.")] = MAX_WORK
+    max_features: Annotated[int, limit("--max-features", "Feature values that one parse builds.")] = (
+        MAX_FEATURES
+    )
 
     def pipeline(self, grammar: "AnyGrammar | None" = None, stop_early: bool = False) -> Pipeline:
         limits = self.max_tokens, self.max_memory, self.max_work
         return Pipeline(
             grammar or self.load(),
-            EngineSettings(self.strategy, self.agenda, self.engine, stop_early, *limits, self.beam),
+            EngineSettings(
+                self.strategy, self.agenda, self.engine, stop_early, *limits, self.beam, self.max_features
+            ),
         )
 
 

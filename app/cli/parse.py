@@ -53,6 +53,7 @@ def parse(
     readings: Annotated[
         bool, option("--readings", help="Give one tree for all that differ only in tags and unary chains.")
     ] = False,
+    features: Annotated[bool, option("--features", help="Show all features, in any format.")] = False,
     count: Annotated[bool, option("--count", help="Give the number of trees.")] = False,
     inside: Annotated[bool, option("--inside", help="Give the sentence's log probability.")] = False,
     decode: Decode = "viterbi",
@@ -115,7 +116,9 @@ def parse(
     if split and typed:
         typed = [sentence for _, sentence in sentences_in(typed[0].splitlines(), lambda _: False)]
     pipeline, notes = pipeline_for(typed, text, setup, for_people and bool(typed), stop_early)
-    printer = Printer(format, question, many, screen_width(output), heads, setup.encoding, pipeline.grammar)
+    printer = Printer(
+        format, question, many, screen_width(output), heads, setup.encoding, pipeline.grammar, features
+    )
 
     def reported(result: Result, place: str) -> int:
         advised = (

@@ -11,7 +11,8 @@ from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.forest.export.legend import is_penn, legend_text
 from chartwood.forest.export.notations import format_tree
 from chartwood.forest.export.terminal import draw
-from chartwood.forest.traversal import NO_TREE
+from chartwood.forest.features.display import as_data, meaning_lines, meanings, with_features
+from chartwood.forest.traversal import NO_TREE, Branch, brackets
 from chartwood.forest.tree import Tree
 from chartwood.parser.corpus import Question, ReadingsResult, Result
 from chartwood.parser.grammar.kinds import AnyGrammar, is_trained, treebank_labels
@@ -32,7 +33,9 @@ class Printer:
         heads: str | None,
         encoding: str | None,
         grammar: AnyGrammar,
+        features: bool,
     ) -> None:
+        self._features = features
         self._format, self._question, self._many, self._width = format, question, many, width
         self._trained = is_trained(grammar)
         self._penn = format == "text" and is_penn(treebank_labels(grammar))
@@ -44,7 +47,9 @@ class Printer:
             from chartwood.forest.export.tree_picture import ranked_picture
 
             return bytes(
-                ranked_picture(result.trees, result.inside, _shares(result)).pipe(format=self._format)
+                ranked_picture(
+                    [self._labelled(tree) for tree in result.trees], result.inside, _shares(result)
+                ).pipe(format=self._format)
             )
         return "\n".join([self.record(result, 1), *filter(None, [self.closing()])]) + "\n"
 
@@ -58,12 +63,15 @@ class Printer:
             return self._conllu(result, number)
         if self._format == "bllip":
             return _bllip(result, number)
-        trees = [format_tree(tree, self._format) for tree in result.trees]
+        trees = [format_tree(self._labelled(tree), self._format) for tree in result.trees]
         if self._format in _PACKAGES:
             opening = [latex.begin_document(_PACKAGES[self._format])] * (number == 1)
             return "\n".join([*opening, *(tree + "\n\\par\\bigskip" for tree in trees or ["(no parse)"])])
         several = self._question.all or self._question.k > 1
         return "\n".join(trees or [NO_TREE]) + "\n" * (self._many and several)
+
+    def _labelled(self, tree: Tree) -> Branch:
+        return with_features(tree, everything=True) if self._features else tree
 
     def closing(self) -> str | None:
         if self._penn and self._labels:
@@ -72,8 +80,13 @@ class Printer:
 
     def _json(self, result: Result) -> str:
         parses: list[dict[str, object]] = [
-            {"tree": str(tree), "logprob": tree.logprob} for tree in result.trees
+            {"tree": brackets(self._labelled(tree)), "logprob": tree.logprob} for tree in result.trees
         ]
+        for parse, tree in zip(parses, result.trees, strict=True):
+            parse |= {"meaning": meaning} if (meaning := meanings(tree)) else {}
+            parse |= (
+                {"features": [as_data(each.features) for each in tree.subtrees()]} if self._features else {}
+            )
         for parse, share in zip(parses, _shares(result), strict=False):
             parse["share"] = share
         record: dict[str, object] = {"tokens": result.tokens, "parses": parses}
@@ -124,7 +137,11 @@ class Printer:
             lines.insert(self._many, f"Sentence probability: {value}")
         for rank, tree in enumerate(result.trees, 1):
             self._labels.update(subtree.label for subtree in tree.subtrees())
-            lines += [""] * bool(lines) + [_caption(rank, tree, result), draw(tree, self._width)]
+            lines += [""] * bool(lines) + [
+                _caption(rank, tree, result),
+                draw(with_features(tree, self._features), self._width),
+                *meaning_lines(tree),
+            ]
         return "\n".join(lines)
 
 

@@ -16,8 +16,8 @@ const plus = (a, b) => ({ count: a.count + b.count, log: logAdd(a.log, b.log) })
 const times = (a, b) => ({ count: a.count * b.count, log: a.log + b.log });
 
 function readForest({ nodes, weights }) {
-  return nodes.map(([kind, label, start, end, alternatives]) => ({
-    kind, label, start, end,
+  return nodes.map(([kind, label, start, end, alternatives, features]) => ({
+    kind, label, start, end, text: features ?? label,
     key: kind === "constituent" ? keyOf({ label, start, end }) : null,
     alternatives: alternatives.map(([weight, ...daughters]) => ({ weight: weights[weight], daughters })),
   }));

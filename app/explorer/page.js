@@ -119,12 +119,14 @@ function showReadings() {
     $("tree-title").textContent = (rank || !data.weighted ? `Tree ${rank + 1}` : "The best tree") + score;
     drawn = trees[rank];
     showTree(treeView(drawn, usual));
+    $("meaning").textContent = [...new Set(data.meanings.filter(([tree]) => tree === asBrackets(drawn)).map(([, line]) => line))].join("\n");
     showLegend(trees.flat());
   }
 
   $("readings").replaceChildren(...rows.map((row) => make("li", {}, row)));
   $("more").hidden = best.length >= current.total.count || readingsShown >= MOST_READINGS;
   $("tree-title").textContent = "No reading";
+  $("meaning").textContent = "";
   showTree(drawn = null);
   if (best.length) draw(0);
 }

@@ -18,7 +18,8 @@ from chartwood.forest.export.explanation import subject
 from chartwood.forest.export.forest_picture import forest_picture
 from chartwood.forest.export.latex import escape
 from chartwood.forest.export.legend import legend
-from chartwood.forest.nodes import CONSTITUENT
+from chartwood.forest.features.display import meaning_lines, meanings
+from chartwood.forest.nodes import CONSTITUENT, Alternative, Node
 from chartwood.forest.packed import PackedForest
 from chartwood.forest.pruning import cycle_free, is_small, largest_part
 from chartwood.forest.questions import questions
@@ -32,6 +33,8 @@ from chartwood.parser.grammar.tokens import Token
 _ALTERNATIVES = 8_000
 _STEPS = 2_000
 _CHOICES = 30
+_MEANINGS = 50
+_LABEL = 48  # letters
 _PICTURED_WORDS = 150
 _MAX_BYTES = 2_000_000
 
@@ -54,6 +57,7 @@ def page(
         "counted": is_small(part.weighable) or (counted and part.count() < TELLING_COUNT),
         "latex": {node.label: escape(node.label) for node in nodes if node.visible},
         "pictured": pictured,
+        "meanings": _meanings(part),
         **(_steps(engine, tokens, omitted) if engine else {}),  # a latent grammar takes no steps
         "notes": [note[0].upper() + note[1:] + "." for note in forest.notes],
         "omitted": omitted,
@@ -114,10 +118,24 @@ def _nodes(forest: PackedForest) -> dict[str, Any]:
                 [weights.setdefault(weight, len(weights)), *(number[d] for d in below)]
                 for weight, below in found
             ],
+            *_features(node, found),
         ]
         for node, found in graph.items()
     ]
     return {"nodes": nodes, "weights": list(weights)}
+
+
+def _features(node: Node, alternatives: Sequence[Alternative[Node]]) -> list[str]:
+    """A constituent's category as the chart has it, if the grammar has features."""
+    built = node.kind == CONSTITUENT and any(d.is_rule for _, below in alternatives for d in below)
+    text = re.sub(r" (?:with|without|below) \S+$", "", node.variant)
+    return [text.replace(", ", ",") if len(text) <= _LABEL else text[: _LABEL - 1] + "…"] * built
+
+
+def _meanings(part: PackedForest) -> list[list[str]]:
+    """The page cannot reduce a formula, so it gets those of the best trees: each tree, and its meaning."""
+    trees = part.k_best(_MEANINGS) if any(meanings(tree) for tree in part.k_best(1)) else []
+    return [[str(tree), line] for tree in trees for line in meaning_lines(tree)]
 
 
 def _choices(asked: Ambiguities, omitted: list[str]) -> list[dict[str, Any]]:

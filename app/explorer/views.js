@@ -59,7 +59,7 @@ function treeView(parts, usual) {
       continue;
     }
     const spot = node ? { node, below: [] } : open.pop();
-    spot.size = ruler.measureText(spot.node.label).width + 10;
+    spot.size = ruler.measureText(spot.node.text).width + 10;
     spot.inner = spot.below.reduce((sum, daughter) => sum + daughter.strip, 0);
     spot.strip = Math.max(spot.size, spot.inner);
     spot.level = node ? 0 : 1 + spot.below.reduce((most, daughter) => Math.max(most, daughter.level), 0);
@@ -85,7 +85,7 @@ function treeView(parts, usual) {
     if (node.key && !usual.has(node.key)) {
       svg.append(makeSvg("rect", { x: x - size / 2 + 2, y: y(spot) - 15, width: size - 4, height: 20, rx: 5, fill: "#ffe2b3", stroke: "#8a4200" }));
     }
-    svg.append(makeSvg("text", { x, y: y(spot), class: node.kind, "font-style": node.key ? "normal" : "italic" }, node.label));
+    svg.append(makeSvg("text", { x, y: y(spot), class: node.kind, "font-style": node.key ? "normal" : "italic" }, node.text));
   }
   return svg;
 }

@@ -83,7 +83,11 @@ def _egret(forest: PackedForest, number: int) -> str:
             names[node] = node.label
             continue
         label = re.sub(
-            r"\s", "_", node.label if node.visible else "@" + (node.label.removesuffix(" •") or "ROOT")
+            r"\s",
+            "_",
+            node.label
+            if node.visible
+            else "@" + ("RULE" if node.is_rule else node.label.removesuffix(" •") or "ROOT"),
         )
         while (name := f"{label}[{node.start},{node.end - 1}]") in used:  # a variant of the same constituent
             label += "'"

@@ -11,6 +11,7 @@ from chartwood.forest.export.canvas import Picture
 from chartwood.forest.export.packed_picture import ForestDrawing
 from chartwood.forest.export.question_picture import QUESTIONS, question_picture
 from chartwood.forest.export.tree_picture import ranked_picture
+from chartwood.forest.features.display import meaning_lines
 from chartwood.forest.nodes import CONSTITUENT, Span
 from chartwood.forest.packed import PackedForest
 from chartwood.forest.pruning import is_small
@@ -39,14 +40,16 @@ def forest_picture(
 ) -> tuple[Picture, dict[str, Span]]:
     """Also the constituent that each element shows. `asked` are its questions, if they are at hand."""
     source, insisted = forest.summable(), max_lines != MAX_LINES
-    if insisted or len(source.likely(1e-6)) <= _NODES:
+    best = next(replace(forest, source=source).trees())
+    # A packed node has no place for the values that each tree gives it.
+    has_features = any(subtree.features for subtree in best.subtrees())
+    if insisted or (not has_features and len(source.likely(1e-6)) <= _NODES):
         drawing = ForestDrawing(forest, max_lines)
         if insisted or (drawing.whole and drawing.crossings() <= _CROSSINGS):
             return drawing.picture, {
                 name: n.span for n, name in drawing.names.items() if n.kind == CONSTITUENT
             }
     asked = questions(source, forest.tokens, forest.weighted) if asked is None else asked
-    best = next(replace(forest, source=source).trees())
     which = "best" if forest.weighted else "first"
     caption = [f"Pruned to the {which} tree."]
     if is_small(source):
@@ -61,5 +64,6 @@ def forest_picture(
         caption.append("Each bar is one answer, under its words. Shaded: the answers that this tree gives.")
     elif not is_small(source):
         caption[0] += f" No rival to any of its phrases has {percent(WORTH_ASKING)} of the probability."
+    caption += meaning_lines(best)
     caption += [note[0].upper() + note[1:] + "." for note in forest.notes[:4]]
     return question_picture(best, asked[:QUESTIONS], caption)

@@ -6,6 +6,7 @@ from chartwood.base.errors import check_choice
 from chartwood.forest.export.conllu import HeadRules, conllu
 from chartwood.forest.export.latex import forest_tree, qtree
 from chartwood.forest.export.terminal import draw
+from chartwood.forest.features.display import meaning_lines, with_features
 from chartwood.forest.traversal import Branch, brackets, escape_brackets, escape_label, fold
 
 _MARGIN = 70
@@ -39,7 +40,7 @@ def indented(tree: Branch) -> str:
 NOTATIONS: dict[str, Callable[[Branch], str]] = {
     "brackets": brackets,
     "indented": indented,
-    "text": draw,
+    "text": lambda tree: "\n".join([draw(with_features(tree)), *meaning_lines(tree)]),
     "latex": forest_tree,
     "qtree": qtree,
     "conllu": lambda tree: conllu(tree, HeadRules.default()),

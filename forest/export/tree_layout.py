@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from chartwood.forest.export.canvas import LEVEL, text_width
+from chartwood.forest.features.display import with_features
 from chartwood.forest.nodes import Span
 from chartwood.forest.traversal import Branch, fold, spans
 
@@ -46,6 +47,7 @@ def lay_out_tree(tree: Branch, extra: Mapping[Span, float] | None = None) -> Lay
     spots: list[Spot] = []
     sizes: list[tuple[float, float]] = []  # of each label, and of its strip
     in_order = iter(spans(tree))
+    shown = with_features(tree)
 
     def add(text: str, span: Span | None, daughters: list[int]) -> int:
         level = 0 if span is None else 1 + max((spots[d].level for d in daughters), default=0)
@@ -54,7 +56,7 @@ def lay_out_tree(tree: Branch, extra: Mapping[Span, float] | None = None) -> Lay
         sizes.append((size, max(size, sum(sizes[d][1] for d in daughters))))
         return len(spots) - 1
 
-    fold(tree, lambda subtree, below: add(subtree.label, next(in_order), below), lambda w: add(w, None, []))
+    fold(shown, lambda subtree, below: add(subtree.label, next(in_order), below), lambda w: add(w, None, []))
     lefts = [0.0] * len(spots)
     for number in reversed(range(len(spots))):
         daughters = spots[number].daughters

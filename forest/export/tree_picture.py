@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from chartwood.base.numbers import percent, probability_text, share_text
 from chartwood.forest.export.canvas import LEVEL, MARK, MARK_FILL, Picture, markup, new_picture, text_width
 from chartwood.forest.export.tree_layout import Layout, Point, lay_out_tree
+from chartwood.forest.features.display import meaning_lines, with_features
 from chartwood.forest.nodes import Span
 from chartwood.forest.traversal import Branch, spans
 
@@ -27,6 +28,11 @@ def ranked_picture(trees: Sequence[Branch], inside: float | None, shares: Sequen
 
 
 def tree_picture(trees: Sequence[Branch], titles: Sequence[str] = ()) -> Picture:
+    titles = [
+        "  ".join([title, *meaning_lines(tree)]).strip()
+        for tree, title in zip(trees, titles or [""] * len(trees), strict=True)
+    ]
+    trees = [with_features(tree) for tree in trees]
     shared = Counter(spans(trees[0]))
     for tree in trees[1:]:
         shared &= Counter(spans(tree))
@@ -39,7 +45,7 @@ def tree_picture(trees: Sequence[Branch], titles: Sequence[str] = ()) -> Picture
         left, bottom = number % across * width, -(number // across) * height
         marked = {spot.span: "" for spot in layout.spots if spot.span and not shared[spot.span]}
         draw_tree(picture, layout, f"t{number}n", (left, bottom), marked)
-        if titles:
+        if titles[number]:
             title = f"<b>{markup(titles[number])}</b>"
             picture.place(
                 f"title{number}", left + layout.width / 2, bottom - 0.7 * LEVEL, title, fontsize="12"

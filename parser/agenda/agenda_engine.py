@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from chartwood.forest.pruning import best_only
 from chartwood.forest.source import Source
 from chartwood.parser.agenda.chart_source import ChartSource
+from chartwood.parser.agenda.feature_source import FeatureSource
 from chartwood.parser.agenda.run import Run
 from chartwood.parser.agenda.strategies import LeftCorner, Prepared, Strategy
+from chartwood.parser.agenda.unification import FeaturePrepared
 from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 from chartwood.parser.grammar.rules import weight_of
 from chartwood.parser.grammar.tokens import Token
 
@@ -22,9 +25,14 @@ class AgendaEngine:
         order: str | None,
         stop_early: bool,
         max_memory: float,
+        max_features: float,
     ) -> None:
         self.grammar = grammar
-        self.prepared = Prepared(grammar.index)
+        self.prepared = (
+            FeaturePrepared(grammar, max_features)
+            if isinstance(grammar, FeatureGrammar)
+            else Prepared(grammar.index)
+        )
         self.strategy = strategy
         self.order = order
         self.stop_early = stop_early
@@ -41,6 +49,7 @@ class AgendaEngine:
         return Run(self.prepared, tokens, self.strategy or LeftCorner, self.order, self.max_memory)
 
     def source(self, run: Run) -> Source | None:
-        if not run.goals():
+        if not (goals := run.goals()):
             return None
-        return best_only(ChartSource(run)) if self.stop_early else ChartSource(run)
+        source = FeatureSource(run, goals) if isinstance(self.grammar, FeatureGrammar) else ChartSource(run)
+        return best_only(source) if self.stop_early else source

@@ -14,14 +14,19 @@ class Item:
     edges that differ only in how they were built are equal, and pack.
     """
 
-    __slots__ = ("after", "category", "dot", "needs", "rule")
+    __slots__ = ("after", "bits", "category", "dot", "needs", "rule")
     after: Item
 
     def __init__(self, category: Symbol, rule: Rule | None = None, dot: int = 0) -> None:
         self.category = category
         self.rule = rule
         self.dot = dot
+        self.bits = 0  # with features: the values that a complete item has, or that an active one forbids
         self.needs = rule.rhs[dot] if rule else None
+
+    def text(self, rule: Rule) -> str:
+        """As a dotted rule. A complete item needs to be told which rule has built it."""
+        return dotted(rule, len(rule.rhs) if self.needs is None else self.dot)
 
     def __str__(self) -> str:
         return dotted(self.rule, self.dot) if self.rule else plain(self.category)
@@ -56,10 +61,13 @@ class Edge(NamedTuple):
 Derivation = tuple[Edge, Rule | None, Edge | None, Edge | None]
 
 
+_new = tuple.__new__  # as Edge(...), in half the time
+
+
 def fundamental_rule(active: Edge, passive: Edge) -> Derivation:
     """[A -> α • B β, i, j] and [B, j, k] give [A -> α B • β, i, k]."""
     item = active.item
-    return Edge(item.after, active.start, passive.end), item.rule, active, passive
+    return _new(Edge, (item.after, active.start, passive.end)), item.rule, active, passive
 
 
 class Items:

@@ -24,17 +24,17 @@ def run(chart: EdgeChart, agenda: Agenda, strategy: Strategy, steps: int) -> int
             continue
         chart.derivations[edge] = [derivation]
 
-        # The fundamental rule, with every adjacent edge that fits.
+        # The fundamental rule, with every adjacent edge that fits. The bits are for features.
         item, start, end = edge
         if item.needs is None:
             chart.passive[start][item.category].append(edge)
             for active in chart.active[start].get(item.category, ()):
-                if admits(active.item.after.needs, end):
+                if not active.item.bits & item.bits and admits(active.item.after.needs, end):
                     agenda.extend([fundamental_rule(active, edge)])
         else:
             chart.active[end][item.needs].append(edge)
             for passive in chart.passive[end].get(item.needs, ()):
-                if admits(item.after.needs, passive.end):
+                if not item.bits & passive.item.bits and admits(item.after.needs, passive.end):
                     agenda.extend([fundamental_rule(edge, passive)])
 
         agenda.extend(strategy.predict(edge))

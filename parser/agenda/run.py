@@ -9,7 +9,7 @@ from chartwood.parser.agenda.agendas import AGENDAS, Agenda, Staged
 from chartwood.parser.agenda.edge_chart import EdgeChart
 from chartwood.parser.agenda.edges import Edge
 from chartwood.parser.agenda.loop import run
-from chartwood.parser.agenda.strategies import CKY, Prepared, StagedStrategy, Strategy
+from chartwood.parser.agenda.strategies import CKY, LeftCorner, Prepared, StagedStrategy, Strategy
 from chartwood.parser.grammar.tokens import Token
 
 _BATCH = 256  # steps between looks at the limits
@@ -40,15 +40,13 @@ class Run:
             agenda: Agenda = Staged(self.strategy.stage, AGENDAS[order])
         else:
             agenda = AGENDAS[order]()
-        self.agenda = watch(agenda) if watch else agenda
+        self.watched = watch(agenda) if watch else agenda
+        self.agenda = self.prepared.guarded(self.watched, tokens if strategy is LeftCorner else None)
         first = list(self.strategy.begin())
         self.agenda.extend(reversed(first) if order == "stack" else first)  # the first word comes off first
-        complete = self.prepared.items.complete
-        self._goals = [Edge(complete(symbol), 0, len(tokens)) for symbol in prepared.index.start]
 
     def goals(self) -> list[Edge]:
-        """The start symbols that span the sentence."""
-        return [goal for goal in self._goals if goal in self.chart.derivations]
+        return self.prepared.goals(self.chart, len(self.tokens))
 
     def finish(self, budget: float = math.inf, stop_early: bool = False) -> bool:
         """Run until the agenda is empty, and say whether that took no more than `budget` steps."""

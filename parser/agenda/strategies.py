@@ -3,12 +3,15 @@
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+from chartwood.parser.agenda.agendas import Agenda
 from chartwood.parser.agenda.edge_chart import EdgeChart
 from chartwood.parser.agenda.edges import Derivation, Edge, Item, Items
 from chartwood.parser.grammar.binarisation import Prefix, binarise
 from chartwood.parser.grammar.index import GrammarIndex
 from chartwood.parser.grammar.rules import Rule, Symbol
 from chartwood.parser.grammar.tokens import Token
+
+Starts = dict[Symbol, dict[Symbol | None, list[tuple[Item, Rule]]]]
 
 
 class Prepared:
@@ -18,7 +21,7 @@ class Prepared:
         self.index = index
         self.prefixes = prefixes or {}
         self.items = Items()
-        self._started: dict[Symbol, dict[Symbol, dict[Symbol | None, list[tuple[Item, Rule]]]]] = {}
+        self.started: dict[Item, Starts] = {}
 
     @cached_property
     def binary(self) -> "Prepared":
@@ -29,15 +32,27 @@ class Prepared:
     def numbers(self) -> dict[Rule | None, int]:
         return {rule: number for number, rule in enumerate(self.index.phrasal)}
 
-    def started_by(self, first: Symbol) -> dict[Symbol, dict[Symbol | None, list[tuple[Item, Rule]]]]:
+    def guarded(self, agenda: Agenda, ahead: Sequence[Token] | None) -> Agenda:
+        """What the loop hands its derivations to. `ahead` are the tokens, if it may look at the next."""
+        return agenda
+
+    def goals(self, chart: EdgeChart, length: int) -> list[Edge]:
+        """The start symbols that span the sentence."""
+        wanted = (Edge(self.items.complete(symbol), 0, length) for symbol in self.index.start)
+        return [goal for goal in wanted if goal in chart.derivations]
+
+    def started_by(self, first: Item) -> Starts:
         """The items A -> first • C ..., by A and then by C."""
-        if first not in self._started:
-            table: dict[Symbol, dict[Symbol | None, list[tuple[Item, Rule]]]] = {}
-            for rule in self.index.by_first.get(first, ()):
+        if first not in self.started:
+            table: Starts = {}
+            for rule in self.rules_begun_by(first):
                 item = self.items.first(rule).after
                 table.setdefault(rule.lhs, {}).setdefault(item.needs, []).append((item, rule))
-            self._started[first] = table
-        return self._started[first]
+            self.started[first] = table
+        return self.started[first]
+
+    def rules_begun_by(self, first: Item) -> Iterable[Rule]:
+        return self.index.by_first.get(first.category, ())
 
 
 class Strategy:
@@ -136,7 +151,7 @@ class LeftCorner(Strategy):
         possible = self._possible[end]
         return [
             (Edge(item, start, end), rule, None, passive)
-            for category, by_next in self._prepared.started_by(corner.category).items()
+            for category, by_next in self._prepared.started_by(corner).items()
             if category in categories
             for needs, items in by_next.items()
             if needs in possible

@@ -14,7 +14,6 @@ from chartwood.forest.export.grids import Grid
 from chartwood.parser.agenda.edges import Derivation, Edge
 from chartwood.parser.agenda.strategies import CKY
 from chartwood.parser.course.trace import Recording, edge_text
-from chartwood.parser.grammar.rules import plain
 
 TABLE_FORMATS = ("text", "markdown", "html", "latex")
 
@@ -69,18 +68,18 @@ class ChartTable:
 
         def behind(derivation: Derivation) -> list[Edge]:
             _, _, active, passive = derivation
-            if active and self._triangle:  # CKY points at the first daughter itself
-                active = derivations[edges[active]][3]
-            return [edge for edge in (active, passive) if edge]
+            found = [passive]
+            while active and self._triangle:  # CKY points at the daughters themselves
+                _, _, active, passive = derivations[edges[active]]
+                found.insert(0, passive)
+            return [edge for edge in (active, *found) if edge]
 
         self.cells: dict[tuple[int, int], list[Entry]] = {}
         self._ways: dict[int, list[_Way]] = {}  # of each entry, the best first
         for index, number in numbers.items():
             edge, rule, _, _ = derivations[index]
             text = (
-                plain(edge.category)
-                if self._triangle and derivations[index][1]
-                else edge_text(derivations[index])
+                str(edge.item) if self._triangle and derivations[index][1] else edge_text(derivations[index])
             )
             self._ways[number] = [
                 _Way(

@@ -17,6 +17,7 @@ from chartwood.parser.agenda.agendas import AGENDAS, Agenda, own_weight
 from chartwood.parser.agenda.edges import Derivation, Edge, dotted
 from chartwood.parser.agenda.run import Run
 from chartwood.parser.agenda.strategies import STRATEGIES, Strategy
+from chartwood.parser.agenda.unification import FeatureItem
 from chartwood.parser.grammar.rules import Rule, written
 from chartwood.parser.grammar.tokens import Token
 
@@ -65,7 +66,7 @@ def edge_text(derivation: Derivation) -> str:
     edge, rule, _, _ = derivation
     if rule is None:
         return written(edge.category)
-    return str(edge.item) if edge.needs is not None else dotted(rule, len(rule.rhs))
+    return edge.item.text(rule)
 
 
 def _sources(derivation: Derivation) -> tuple[Edge, ...]:
@@ -86,8 +87,8 @@ class Recording:
         strategy, memory = strategy or engine.strategy or Strategy, engine.max_memory
         self.run = Run(engine.prepared, tokens, strategy, engine.order, memory, _Recorder, _MEMORY_SHARE)
         self.complete = self.run.finish(budget, engine.can_stop)
-        assert isinstance(self.run.agenda, _Recorder)
-        self._recorder = self.run.agenda
+        assert isinstance(self.run.watched, _Recorder)
+        self._recorder = self.run.watched
         self.derivations = self._recorder.popped
 
     @cached_property
@@ -115,7 +116,7 @@ class Recording:
     def _as_in_trees(self, derivation: Derivation) -> str:
         """With a trained grammar's categories by their labels, and "…" for those that trees hide."""
         edge, rule, _, _ = derivation
-        if rule is None:
+        if rule is None or isinstance(edge.item, FeatureItem):
             return edge_text(derivation)
         label = self.run.prepared.index.label
         rhs = tuple(label(symbol) or "…" if isinstance(symbol, str) else symbol for symbol in rule.rhs)

@@ -12,6 +12,8 @@ from chartwood.forest.inside_outside import inside_scores
 from chartwood.forest.nodes import Alternative
 from chartwood.forest.semirings import INSIDE, eliminate
 from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.features.feature_checks import feature_findings
+from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 from chartwood.parser.grammar.index import grouped
 from chartwood.parser.grammar.rules import Finding, Rule, Symbol, Word, plain, weight_of, written
 from chartwood.parser.grammar.structure import empty_forest, reachable
@@ -21,7 +23,9 @@ _COMPARISONS = 2_000_000  # of names, in the search for typos
 
 def check(grammar: CFG) -> list[Finding]:
     """The findings, in the order of their lines."""
-    findings = [*grammar.findings, *_categories(grammar), *_misread_words(grammar), *_cycles(grammar)]
+    # Features can break a cycle of the backbone.
+    own = feature_findings(grammar) if isinstance(grammar, FeatureGrammar) else _cycles(grammar)
+    findings = [*grammar.findings, *_categories(grammar), *_misread_words(grammar), *own]
     findings += [
         Finding("note", "empty", rule.place, f"{rule.lhs} has an empty rule")
         for rule in grammar.rules

@@ -10,6 +10,8 @@ from chartwood.base.errors import InputError, LimitError
 from chartwood.base.limits import MAX_TOKENS
 from chartwood.parser.grammar.binarisation import binarise
 from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.features import feature_generation
+from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 from chartwood.parser.grammar.index import deriving, grouped
 from chartwood.parser.grammar.rules import Rule, Symbol, Word, weight_of
 from chartwood.parser.grammar.signatures import is_stand_in
@@ -34,6 +36,9 @@ def _rules(grammar: CFG, n: int) -> list[Rule]:
 
 def shortest(grammar: CFG, n: int, max_length: int | None) -> Iterator[list[str]]:
     """Builds each symbol's strings length by length. No symbol needs more than `n` of one length."""
+    if isinstance(grammar, FeatureGrammar) and _rules(grammar, n):
+        yield from feature_generation.shortest(grammar, n, max_length)
+        return
     rules, _ = binarise(_rules(grammar, n), grammar.index.categories)
     strings: dict[Symbol, dict[int, dict[Words, None]]] = {rule.lhs: {} for rule in rules}
     strings |= {s: {1: {(s.text,): None}} for rule in rules for s in rule.rhs if isinstance(s, Word)}
@@ -80,6 +85,9 @@ def shortest(grammar: CFG, n: int, max_length: int | None) -> Iterator[list[str]
 
 def sample(grammar: CFG, n: int, seed: int | None, max_length: int) -> Iterator[list[str]]:
     """Expands from the top by the rules' weights, and starts over when a sentence grows too long."""
+    if isinstance(grammar, FeatureGrammar) and _rules(grammar, n):
+        yield from feature_generation.sample(grammar, n, seed, max_length)
+        return
     families = grouped(_rules(grammar, n), lambda rule: rule.lhs)
     totals = {lhs: list(accumulate(map(weight_of, rules))) for lhs, rules in families.items()}
     # Weight that leads to no sentence is a failed try, or the other rules would be drawn too often.

@@ -1,4 +1,4 @@
-"""The two kinds of grammar. A latent one needs NumPy, so nothing of it is imported until one is met."""
+"""The kinds of grammar. A latent one needs NumPy, so nothing of it is imported until one is met."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from chartwood.base.errors import InputError
 from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 
 if TYPE_CHECKING:
     from chartwood.parser.grammar.latent.latent_grammar import LatentGrammar
@@ -21,6 +22,13 @@ def not_latent(grammar: AnyGrammar, what: str) -> CFG:
         f"{grammar.name} is a latent grammar, for which {what} has no meaning: use a grammar of plain "
         "rules, such as one trained without --splits"
     )
+
+
+def context_free(grammar: AnyGrammar, what: str) -> CFG:
+    """The grammar, for something that takes plain rules and nothing else."""
+    if isinstance(grammar, FeatureGrammar):
+        raise InputError(f"{grammar.name} has features, and {what} is for context-free grammars")
+    return not_latent(grammar, what)
 
 
 def as_rules(grammar: AnyGrammar) -> CFG:

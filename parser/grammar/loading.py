@@ -11,6 +11,7 @@ from chartwood.base.files import PathLike, Paths, begins_with, each_path, lines_
 from chartwood.base.memory import collection_paused
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.draft import CONVENTIONAL_STARTS, Draft, finish
+from chartwood.parser.grammar.features.fcfg import has_features, read_features
 from chartwood.parser.grammar.formats import FORMATS
 from chartwood.parser.grammar.formats.lines import Line, file_of, numbered
 from chartwood.parser.grammar.formats.reading import read
@@ -24,7 +25,7 @@ _ZIP = b"PK\x03\x04"
 
 def bundled() -> dict[str, Path]:
     paths = sorted(Path(grammars.__file__).parent.iterdir())
-    return {path.name: path for path in paths if path.suffix in (".cfg", ".pcfg", ".chartwood")}
+    return {path.name: path for path in paths if path.suffix in (".cfg", ".pcfg", ".fcfg", ".chartwood")}
 
 
 def load(
@@ -96,6 +97,10 @@ def _grammar(
     name = file_of(rules[0][0].place)
     if format is not None:
         check_choice("grammar format", format, FORMATS)
+    starts = [start] if isinstance(start, str) else start or []
+    if format == "features" or (format in (None, "nltk") and any(map(has_features, [*rules, *lexicons]))):
+        notes: list[str] = []
+        return _told(read_features([*rules, *lexicons], starts, normalize, notes), notes)
     try:
         draft = read(rules, lexicons, format)
     except InputError:
@@ -110,8 +115,11 @@ def _grammar(
         and not any(s == e.lhs for e in draft.entries[:1] for s in CONVENTIONAL_STARTS)
     ):
         _refuse_swapped(rules, lexicons, format)
-    grammar = finish(draft, name, [start] if isinstance(start, str) else start or [], normalize)
-    for note in draft.notes:
+    return _told(finish(draft, name, starts, normalize), draft.notes)
+
+
+def _told(grammar: CFG, notes: Sequence[str]) -> CFG:
+    for note in notes:
         warn(note)
     _report(grammar.findings)
     return grammar

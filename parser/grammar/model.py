@@ -12,10 +12,12 @@ from chartwood.base.numbers import counted
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.checks import check
 from chartwood.parser.grammar.cnf import cnf_stages
+from chartwood.parser.grammar.features.fcfg import write_features
+from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 from chartwood.parser.grammar.formats.arrow_writing import write_nltk
 from chartwood.parser.grammar.formats.writing import save
 from chartwood.parser.grammar.generation import sample, shortest
-from chartwood.parser.grammar.kinds import AnyGrammar, as_rules, not_latent
+from chartwood.parser.grammar.kinds import AnyGrammar, as_rules, context_free
 from chartwood.parser.grammar.loading import from_string, load
 from chartwood.parser.grammar.nltk_grammars import from_nltk, to_nltk
 from chartwood.parser.grammar.rules import Finding, Rule
@@ -81,7 +83,7 @@ class Grammar:
 
     @staticmethod
     def from_nltk(grammar: Any) -> Grammar:
-        """The same grammar as an `nltk.CFG` or `nltk.PCFG`."""
+        """The same grammar as an `nltk.CFG`, `nltk.PCFG` or `nltk.grammar.FeatureGrammar`."""
         return Grammar(from_nltk(grammar))
 
     def to_nltk(self) -> Any:
@@ -98,7 +100,7 @@ class Grammar:
 
     def to_cnf(self, *, max_rules: int = MAX_RULES) -> Grammar:
         """A grammar in Chomsky normal form that gives each sentence the same probability."""
-        return Grammar(cnf_stages(not_latent(self._grammar, "Chomsky normal form"), max_rules)[-1].grammar)
+        return Grammar(cnf_stages(context_free(self._grammar, "Chomsky normal form"), max_rules)[-1].grammar)
 
     def sentences(self, n: int = 10, *, max_length: int | None = None) -> Iterator[list[str]]:
         """The first `n` sentences of the language, shortest first."""
@@ -126,4 +128,5 @@ class Grammar:
         return f"<Grammar {grammar.name}: {size}, start {' or '.join(self.start)}>"
 
     def __str__(self) -> str:
-        return write_nltk(self._plain())
+        plain = self._plain()
+        return write_features(plain) if isinstance(plain, FeatureGrammar) else write_nltk(plain)

@@ -6,13 +6,15 @@ from chartwood.base.errors import InputError
 from chartwood.forest.export.nltk_trees import import_nltk
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.draft import Draft, finish
+from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
+from chartwood.parser.grammar.features.nltk_features import features_from_nltk, features_to_nltk
 from chartwood.parser.grammar.rules import Entry, Symbol, Word
 
 
 def from_nltk(grammar: Any) -> CFG:
     nltk = import_nltk()
     if isinstance(grammar, nltk.grammar.FeatureGrammar):
-        raise InputError("features are not supported: spell the categories out, as NP_sg and NP_pl")
+        return features_from_nltk(nltk, grammar)
     if not isinstance(grammar, nltk.CFG):
         raise InputError(f"expected an nltk.CFG or nltk.PCFG, but got {type(grammar).__name__}")
 
@@ -33,6 +35,8 @@ def from_nltk(grammar: Any) -> CFG:
 
 def to_nltk(grammar: CFG) -> Any:
     nltk = import_nltk()
+    if isinstance(grammar, FeatureGrammar):
+        return features_to_nltk(nltk, grammar)
     if len(grammar.start) > 1:
         raise InputError(f"NLTK takes one start symbol, but {grammar.name} has {len(grammar.start)}")
     productions = []

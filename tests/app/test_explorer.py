@@ -328,3 +328,11 @@ def test_the_stepper_shows_no_inner_names(explore, tmp_path):
     page.click("#last")
     assert re.findall(r"\S*[@^~]\S*", page.inner_text("main")) == []
     assert "NP →" in page.inner_text("#chart")
+
+
+def test_features_and_meanings(explore):
+    page = explore("a viking sees every pirate with a telescope", "-g", "meanings")
+    assert "NP[NUM=sg]" in page.locator("#tree text").all_text_contents()
+    first = page.inner_text("#meaning")
+    click(page, "keep", "VP:2-5")
+    assert (count(page), "with(x," in page.inner_text("#meaning"), "with(x," in first) == (1, True, False)

@@ -10,5 +10,6 @@ FORMATS = (
     "bitpar",
     "johnson",
     "trailing",
+    "features",
     "chartwood",
 )

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from chartwood.base.errors import InputError, listed, warn
 from chartwood.parser.grammar.binarisation import fresh
 from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
+from chartwood.parser.grammar.features.nltk_features import features_for_nltk
 from chartwood.parser.grammar.formats.arrow_writing import write_rules
 from chartwood.parser.grammar.rules import Rule, Symbol, Word, weight_of
 from chartwood.parser.grammar.structure import useful_rules
@@ -18,6 +20,8 @@ _SIGNS = {".": "PERIOD", ":": "COLON", "$": "DOLLAR", "'": "QUOTE", "`": "TICK",
 
 def for_nltk(grammar: CFG) -> str:
     """Each sentence keeps its probability. What had to change for that draws a warning."""
+    if isinstance(grammar, FeatureGrammar):
+        return features_for_nltk(grammar)
     used = {s for rule in grammar.rules for s in (rule.lhs, *rule.rhs) if isinstance(s, str)}
     rules, start, changes = list(grammar.rules), grammar.start[0], []
     if grammar.patterns:

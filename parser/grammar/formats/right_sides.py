@@ -145,9 +145,7 @@ class RightSides:
             if not self.quoted and not is_number(inside) and not text[at + 1 : at + 2].strip():
                 return None  # a textbook grammar of brackets
             if not is_number(inside) and FEATURES.search(text[at:].split("|")[0]):
-                raise self._error(
-                    at, "features are not supported: spell the categories out, as NP_sg and NP_pl"
-                )
+                raise self._error(at, "this looks like features: give --grammar-format features")
             if not match:
                 raise self._error(at, f"missing closing bracket after {chunk[:40]}")
         elif not match and re.match(r"\(\s*[pP]\s*=", text[at : at + 20]):

@@ -198,7 +198,7 @@ def _continuation(text: str, rule: Statement, notation: Notation, open_ended: bo
 
 def _bad_left_side(text: str) -> str | None:
     if FEATURES.search(text):
-        return "features are not supported: spell the categories out, as NP_sg and NP_pl"
+        return "this looks like features: give --grammar-format features"
     if len(text) > 2 and text[0] in QUOTES and text[-1] in QUOTES:
         return f"the left side {text} is a quoted word: it must be a category"
     return None
@@ -268,5 +268,5 @@ def _no_rule(line: Line, notation: Notation) -> str:
 
 
 NO_ARGUMENTS = (
-    "a DCG with arguments or goals is not context-free: spell the categories out, as np_sg and np_pl"
+    "a DCG with arguments or goals is not context-free: write it as a feature grammar, with NP[NUM=?n]"
 )

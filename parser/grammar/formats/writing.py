@@ -10,13 +10,15 @@ from chartwood.base.errors import InputError, check_choice
 from chartwood.base.files import PathLike, lines_of, replacing, write_file
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.draft import finish
+from chartwood.parser.grammar.features.fcfg import write_features
+from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 from chartwood.parser.grammar.formats import FORMATS
 from chartwood.parser.grammar.formats.arrow_writing import write_nltk, write_textbook
 from chartwood.parser.grammar.formats.lines import numbered
 from chartwood.parser.grammar.formats.native import write_native
 from chartwood.parser.grammar.formats.reading import read
 from chartwood.parser.grammar.index import grouped
-from chartwood.parser.grammar.kinds import AnyGrammar, not_latent
+from chartwood.parser.grammar.kinds import AnyGrammar, context_free, not_latent
 from chartwood.parser.grammar.rules import Rule, Word, is_lexical, plain, weight_of
 
 TWO_FILES = ("columns", "bitpar")
@@ -71,6 +73,12 @@ def write(grammar: CFG, format: str, separate: bool = False) -> tuple[str, str]:
     check_choice("grammar format", format, FORMATS)
     if separate and format not in (*TWO_FILES, "trailing"):
         raise InputError(f"the {format} format has no lexicon file")
+    if isinstance(grammar, FeatureGrammar):
+        if format not in ("features", "nltk", "chartwood"):
+            context_free(grammar, f"the {format} format")
+        return write_features(grammar), ""
+    if format == "features":
+        raise InputError(f"the features format cannot hold {grammar.name}: it has no features; use nltk")
     if format == "chartwood":
         return write_native(grammar), ""
     obstacle = _obstacle(grammar, format, separate)

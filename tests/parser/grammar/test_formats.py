@@ -13,11 +13,12 @@ from hypothesis import strategies as st
 
 from chartwood import ChartwoodError, ChartwoodWarning, Grammar, InputError, LimitError, Parser
 from chartwood.base.fronts import inner
-from chartwood.parser.grammar.formats import FORMATS
+from chartwood.parser.grammar.formats import FORMATS as ALL_FORMATS
 from chartwood.parser.grammar.formats.writing import TWO_FILES, write
 from chartwood.parser.grammar.rules import Rule, Word
 from support import SAMPLES, RandomGrammar, data, grammar_of, meaning, parse, quietly
 
+FORMATS = [format for format in ALL_FORMATS if format != "features"]
 NLTK = "S -> V N [1.0]\nV -> 'feed' [1.0]\nN -> 'René' [0.75] | 'feed' [0.25]\n"
 # The same grammar in each format: (grammar, lexicon).
 FILES = {
@@ -220,8 +221,6 @@ def test_a_file_that_reads_two_ways_says_so(text):
         ("S -> A\nA 'a'\nA -> 'b'", "toy.cfg:2: no arrow"),
         ("S -> A A -> 'a'", "a second arrow"),
         ("S A -> 'a'", "one category left of its arrow"),
-        ("S -> NP[NUM=?n] 'v'", "features are not supported"),
-        ("% start S\nS[+fin] -> 'v'", "features are not supported"),
         ("%start X\nS -> 'a'", "toy.cfg:1: the start symbol X has no rules"),
         ("1\tS\tA\nx\tA\ta\n1\tA\tb", "toy.cfg:2: expected a weight"),
         ("nan\tS\tA\n1\tA\ta", "toy.cfg:1: the weight nan"),

@@ -1,0 +1,36 @@
+"""Lab: features. Make a grammar refuse what does not agree, and see one sentence mean two things."""
+
+import chartwood
+
+RULES = """
+S -> NP VP
+NP -> Det N
+Det -> 'this' | 'these'
+N -> 'owl' | 'owls'
+VP -> 'hunts' | 'hunt'
+"""
+WITH_FEATURES = """
+S -> NP[NUM=?n] VP[NUM=?n]
+NP[NUM=?n] -> Det[NUM=?n] N[NUM=?n]
+Det[NUM=sg] -> 'this'
+Det[NUM=pl] -> 'these'
+N[NUM=sg] -> 'owl'
+N[NUM=pl] -> 'owls'
+VP[NUM=sg] -> 'hunts'
+VP[NUM=pl] -> 'hunt'
+"""
+
+for text in (RULES, WITH_FEATURES):
+    grammar = chartwood.Grammar.from_string(text)
+    sentences = [" ".join(words) for words in grammar.sentences(100)]
+    print(f"{len(sentences)} sentences: {'; '.join(sentences)}")
+print(chartwood.Parser(grammar).parse("these owl hunts").error)
+
+# A slash hands a gap down the tree.
+question = chartwood.Parser(chartwood.Grammar.load("agreement")).parse("which owls does the keeper feed")
+for tree in question:
+    print(tree.format("text"))
+
+# Meanings need NLTK. Exercise: add 'every' to the first grammar, and then give it meanings like these.
+for tree in chartwood.Parser(chartwood.Grammar.load("meanings")).parse("Olaf sees a pirate with a telescope"):
+    print(tree.features["SEM"])

@@ -1,0 +1,349 @@
+"""Feature grammars, against NLTK's FeatureChartParser."""
+
+import itertools
+import json
+import math
+import pickle
+import random
+import re
+import sys
+from collections import Counter
+
+import nltk
+import pytest
+
+from chartwood import ChartwoodError, Forest, Grammar, InputError, LimitError, Parser, Tree
+from chartwood.forest.features import meanings
+from support import ROOT, WAYS, data, grammar_of, quietly
+
+BOOK = ["discourse", "drt", "feat0", "feat1", "german", "simple-sem", "sql0", "sql1", "storage"]
+TWO = "a viking sees every pirate with a telescope"
+
+
+def nltk_grammar(text):
+    return nltk.grammar.FeatureGrammar.fromstring(
+        text, logic_parser=nltk.sem.drt.DrtParser() if "DRS" in text else None
+    )
+
+
+def comparable(value):
+    """NLTK numbers its variables as it goes."""
+    if isinstance(value, dict):
+        return sorted((name, comparable(inner)) for name, inner in value.items())
+    if isinstance(value, tuple | list | frozenset):
+        return (sorted if isinstance(value, frozenset) else list)(repr(comparable(part)) for part in value)
+    if hasattr(value, "simplify"):
+        return re.sub(r"[@?]\w+|\b[a-zA-Z]\d*\b", "v", str(value))
+    return str(value)
+
+
+def summary(trees):
+    """Each tree's shape, with the features of its root."""
+    return Counter((str(tree), repr(comparable(dict(tree.features)))) for tree in trees)
+
+
+def check_against_nltk(text, sentences, **way):
+    ours, theirs, parsed = Parser(grammar_of(text), **way), nltk.FeatureChartParser(nltk_grammar(text)), 0
+    for words in sentences:
+        found = list(theirs.parse(words))
+        expected = [Tree.from_nltk(tree) for tree in found]
+        forest = ours.parse(words)
+        assert forest.count() == len(expected), (text, words)
+        if not any(tree.label().cyclic() for tree in found):  # which no mapping can hold whole
+            assert summary(forest) == summary(expected), (text, words)
+        assert expected or forest.error
+        parsed += bool(expected)
+    return parsed
+
+
+@pytest.mark.parametrize("name", [*BOOK, "agreement", "meanings"])
+def test_trees_features_and_meanings_are_nltks(name):
+    text = (
+        (data("features") if name in BOOK else ROOT / "grammars").joinpath(f"{name}.fcfg").read_text("utf-8")
+    )
+    grammar, chance = grammar_of(text), random.Random(0)
+    sound = [*grammar.sentences(8), *grammar.sample(20, seed=1, max_length=9)]
+    vocabulary = sorted({word for words in sound for word in words})
+    corrupted = [
+        [chance.choice(vocabulary) if chance.random() < 0.3 else w for w in words] for words in sound
+    ]
+    if name == "sql1":  # its A has no SEM, so that NLTK's result holds a variable
+        sound, corrupted = (
+            [words for words in each if "located" not in words] for each in (sound, corrupted)
+        )
+    assert check_against_nltk(text, sound) == len(sound)
+    assert check_against_nltk(text, corrupted) < len(corrupted)
+    for copy in (
+        grammar_of(str(grammar)),
+        Grammar.from_nltk(grammar.to_nltk()),
+        pickle.loads(pickle.dumps(grammar)),
+    ):
+        assert [summary(Parser(copy).parse(s)) for s in sound[-4:]] == [
+            summary(Parser(grammar).parse(s)) for s in sound[-4:]
+        ]
+
+
+def test_a_meaning_is_nltks_up_to_its_bound_variables():
+    theirs = nltk.FeatureChartParser(nltk_grammar((ROOT / "grammars/meanings.fcfg").read_text("utf-8")))
+    expected = [tree.label()["SEM"] for tree in theirs.parse(TWO.split())]
+    ours = [tree.features["SEM"] for tree in Parser(Grammar.load("meanings")).parse(TWO)]
+    assert ours in (expected, expected[::-1])
+    assert ours[0] != ours[1]
+
+
+def random_grammar(seed):
+    """Shared and nested variables, gaps, empty rules and rules that may become the same; but no cycles."""
+    chance = random.Random(seed)
+
+    def value(depth=0):
+        if depth == 0 and chance.random() < 0.25:
+            return (
+                f"[{', '.join(f'{name}={value(1)}' for name in chance.sample('pq', chance.randint(1, 2)))}]"
+            )
+        return chance.choice(["u", "v", "2", "?x", "?x", "?y"] + ["?s", "?s"] * (depth == 0))
+
+    def category(name):
+        pairs = [f"{feature}={value()}" for feature in chance.sample("fgh", chance.choice([0, 1, 1, 2, 2]))]
+        pairs += [chance.choice(["+k", "-k"])] * (chance.random() < 0.2)
+        return name + f"[{', '.join(pairs)}]" + "/C" * (name != "S" and chance.random() < 0.05)
+
+    lines = ["% start S", "S[z=1] -> 'c'"]
+    for at, name in enumerate("SAB"):
+        for _ in range(chance.randint(2, 3)):
+            daughters = chance.choices("ABC", k=2) if chance.random() < 0.7 else [chance.choice("ABC"[at:])]
+            lines.append(
+                f"{category(name)} -> {' '.join(map(category, daughters))}" + " 'b'" * (chance.random() < 0.1)
+            )
+            if chance.random() < 0.3:
+                lines.append(lines[-1].replace("?x", "u"))
+    lines += [f"{category(name)} -> '{word}'" for name in "ABC" for word in chance.choices("ab", k=2)]
+    lines += ["A -> 'a' 'b'", *[f"A[f=u] -> E 'a' {category('E')}", f"{category('E')} ->"] * (seed % 3 == 0)]
+    return "\n".join(dict.fromkeys(lines))
+
+
+@pytest.mark.parametrize("first", range(0, 120, 40))
+def test_random_grammars_agree_with_nltk(first):
+    sentences = [list(words) for length in (1, 2, 3) for words in itertools.product("ab", repeat=length)]
+    parsed = sum(
+        check_against_nltk(random_grammar(seed), sentences, **WAYS[seed % 12])
+        for seed in range(first, first + 40)
+    )
+    assert parsed > 100
+
+
+def test_all_alvey_counts():
+    parser = Parser(Grammar.load(data("features/alvey.fcfg")))
+    lines = [
+        line.split(" : ")
+        for line in data("features/alvey_sentences.txt").read_text("utf-8").splitlines()
+        if line[:1].isdigit()
+    ]
+    assert len(lines) == 229
+    assert [words for count, words in lines if parser.parse(words.split()).count() != int(count)] == []
+    assert parser.parse("he doesn't help").best().children[0].features["akfin"] is True
+    assert "features clash" in parser.parse("he don't help").error
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ("S -> A[x=?v, y=?v] B[x=?v]\nA[x=[p=1], y=[q=2]] -> 'a'\nB[x=[q=3]] -> 'b'", 0),
+        ("S -> A[x=[p=1], y=[p=2]] 'b'\nA[x=(1)[q=1], y->(1)] -> 'a'", 0),
+        ("S -> A[x=[p=1], y=[p=2]] 'b'\nA[x=[q=1], y=[q=1]] -> 'a'", 1),
+        ("S -> A[x=?v, y=[p=?v]] 'b'\nA[x=?w, y=?w] -> 'a'", 1),
+        ("S -> A[x=[u, ?v]] B[x=?v]\nA[x=[u, w]] -> 'a'\nB[x=w] -> 'b'\nB[x=u] -> 'b'", 1),
+        ("S -> A[x={u, w}] 'b'\nA[x={?p + w}] -> B[x=?p]\nB[x={u}] -> 'a'\nB[x=v] -> 'a'", 1),
+        ("S -> A[x=(u, w)] 'b'\nA[x=(?p + w)] -> B[x=?p]\nB[x=(u)] -> 'a'\nB[x=v] -> 'a'", 1),
+        ("S -> A[x=3] 'b'\nA[x='3'] -> 'a'", 0),
+        (
+            r"S -> A[x=<old(c)>] 'b'"
+            + "\nA[x=<?p(c)>] -> B[x=?p]\n"
+            + r"B[x=<\y.old(y)>] -> 'a'"
+            + "\nB[x=<new>] -> 'a'",
+            1,
+        ),
+    ],
+)
+def test_sharing_and_every_kind_of_value(text, count):
+    assert len(list(nltk.FeatureChartParser(nltk_grammar(text)).parse(["a", "b"]))) == count
+    for grammar in (
+        grammar_of(text),
+        grammar_of(str(grammar_of(text))),
+        Grammar.from_nltk(nltk_grammar(text)),
+    ):
+        assert Parser(grammar).parse("a b").count() == count
+
+
+def test_values_come_from_the_whole_tree_and_stay_with_it(tmp_path):
+    forest = Parser(Grammar.load("agreement")).parse("the sheep sleeps")
+    forest.save(tmp_path / "f.json")
+    trees = [
+        forest.best(),
+        forest.best("mbr"),
+        forest.readings(1)[0].tree,
+        Forest.load(tmp_path / "f.json").best(),
+    ]
+    trees += [
+        forest.narrowed("NP:0-2").best(),
+        forest.pruned(0.5).best(),
+        pickle.loads(pickle.dumps(forest)).best(),
+    ]
+    for tree in [*trees, pickle.loads(pickle.dumps(trees[0])), Tree.from_nltk(trees[0].to_nltk())]:
+        assert dict(tree.children[0].features) == {"AGR": {"NUM": "sg"}, "CASE": "nom", "WH": False}
+        assert dict(tree.children[0].children[0].features) == {"NUM": "sg", "WH": False}
+    assert Parser(Grammar.load()).parse("I saw her").best().features == {}
+    assert "VP/NP" in [
+        tree.label for tree in Parser(Grammar.load("agreement")).parse("who do they see").best().subtrees()
+    ]
+
+
+def test_meanings_do_not_undo_the_packing():
+    forest = Parser(Grammar.load("meanings")).parse("Olaf sees a pirate" + " on a ship" * 15)
+    assert forest.count() == math.comb(32, 16) // 17
+    assert str(forest.best().features["SEM"]).count("ship(") == 15
+
+
+def test_weights_on_rules():
+    text = "S -> A[n=?n] B[n=?n] [1.0]\nA[n=1] -> 'a' [0.25]\n"
+    text += "A[n=2] -> 'a' [0.75]\nB[n=1] -> 'b' [0.5]\nB[n=2] -> 'b' [0.1]"
+    for way in WAYS[:12]:
+        forest = Parser(grammar_of(text), **way).parse("a b")
+        assert [(round(math.exp(t.logprob), 9), t.children[0].features["n"]) for t in forest] == [
+            (0.125, 1),
+            (0.075, 2),
+        ]
+    assert (
+        Parser(grammar_of(text), agenda="best-first", stop_early=True).parse("a b").best().logprob
+        == forest.best().logprob
+    )
+
+
+@pytest.mark.parametrize(
+    ("sentence", "message"),
+    [
+        ("these dog", r'NUM is pl on "these" and sg on "dog", which must agree in agreement.fcfg:19 '),
+        ("these dog sleeps", r'NUM is pl on "these" and sg on "dog"'),
+        ("the owls sleeps", r'AGR.NUM is pl on "owls" and sg on "sleeps"'),
+        ("her sleeps", r'CASE is acc on "her", but must be nom in agreement.fcfg:4 '),
+        ("sleeps the", "no sentence begins with"),
+    ],
+)
+def test_no_parse_names_the_clash(sentence, message):
+    assert re.search(message, Parser(Grammar.load("agreement")).parse(sentence).error)
+
+
+def test_check():
+    assert [
+        f for name in ("agreement", "meanings") for f in Grammar.load(name).check() if f.level != "note"
+    ] == []
+    text = "S -> A[NUM=sg] A[NUM=pl] | A[NUM=du] | A[NUM=?n] B[NUM=?n]\n"
+    text += "A[NUM=sg] -> 'a'\nA[NUM=pl] -> 'b'\nB[NUM=gs, NMU=1] -> 'c'"
+    found = [(f.place[-1], f.message) for f in grammar_of(text).check()]
+    assert ("4", "the feature NMU occurs only here: did you mean NUM?") in found
+    assert ("4", "the value gs of NUM occurs only here") in found
+    assert [message.partition("fits ")[2] for _, message in found if "never" in message] == [
+        "A[NUM=du]",
+        "B[NUM=?n] after the daughters before it",
+    ]
+
+
+def test_generate_gives_just_the_sentences_that_parse():
+    grammar = Grammar.load("agreement")
+    parser, words = (
+        Parser(grammar),
+        sorted({s.text for rule in grammar.rules for s in rule.rhs if not isinstance(s, str)}),
+    )
+    assert sorted(grammar.sentences(999, max_length=2)) == [
+        list(p) for p in itertools.product(words, repeat=2) if parser.parse(p)
+    ]
+    assert all(map(parser.parse, [*grammar.sentences(300), *grammar.sample(50, seed=0)]))
+    assert list(grammar_of("S -> A[n=?n] A[n=?n]\nA[n=1] -> 'a'\nA[n=2] -> 'b'").sentences(9)) in (
+        [["a", "a"], ["b", "b"]],
+        [["b", "b"], ["a", "a"]],
+    )
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "A[n=[s=?n]] -> A[n=?n]",
+        "A[n=[l=?n]] -> A[n=?n]\nA[n=[r=?n]] -> A[n=?n]",
+        "A[n=(?n + ?n)] -> A[n=?n]",
+        "A[n=<both(?n, ?n)>] -> A[n=?n]",
+    ],
+)
+@pytest.mark.parametrize("agenda", ["stack", "queue"])
+def test_ever_larger_categories_meet_a_limit(rules, agenda):
+    grammar = grammar_of(f"S -> A[n=z]\nA[n=<z>] -> 'a'\n{rules}")
+    with pytest.raises(LimitError, match=r"<grammar>:\d: .*over the limit"):
+        Parser(grammar, agenda=agenda, max_features=100_000).parse("a")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("S -> A[n=1\nA[n=1] -> 'a'", ":1: expected a comma or ]"),
+        ("S -> A[n=1, n=2]", "n is there twice"),
+        ("S[n=1] -> 'a", "missing closing quote"),
+        ("S[n=1] -> A[m->(1)]", "points at no earlier"),
+        ("S[n=<\\x.>] -> 'a'", ":1: cannot read the formula"),
+        ("S[n=1] -> ?x", "a category with a name"),
+        ("S[n=1] -> 'a'\nS[n=2] 'b'", ":2: expected an arrow"),
+        ("S[n=" + "[n=" * 999 + "1" + "]" * 1000 + " -> 'a'", "nested more than"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_bad_files(text, message):
+    with pytest.raises(InputError, match=message):
+        grammar_of(text)
+
+
+def test_meanings_say_that_they_need_nltk(monkeypatch):
+    meanings.formula.cache_clear()
+    monkeypatch.setitem(sys.modules, "nltk.sem", None)
+    assert Parser(Grammar.load("agreement")).parse("she sleeps").best().features == {"Q": False}
+    with pytest.raises(ChartwoodError, match="pip install nltk"):
+        Grammar.load("meanings")
+
+
+def test_every_command(cli, file):
+    def out(*arguments, grammar="meanings", code=0):
+        outcome = quietly(cli, *arguments, "-g", grammar)
+        assert outcome.code == code, outcome.err
+        return outcome.out + outcome.err
+
+    assert out("parse", TWO).count("SEM: exists x.") == 2
+    assert "1 question" in out("explain", TWO)
+    assert "SEM: " in out("explain", TWO, "--require", "VP:2-5")
+    assert "NP[NUM=sg]" in out("forest", TWO, "--format", "svg")
+    assert "VP[NUM=sg" in out("parse", TWO, "--format", "dot")
+    assert "@RULE" in out("forest", TWO, "--format", "egret")
+    assert (
+        out("parse", "she sleeps", "--format", "brackets", grammar="agreement")
+        == "(S (NP she) (VP (V sleeps)))\n"
+    )
+    assert "(NP[AGR=[NUM=sg],CASE=nom,-WH] she)" in out(
+        "parse", "she sleeps", "--format", "brackets", "--features", grammar="agreement"
+    )
+    lines = out(
+        "parse", "-i", file("s", "Olaf sleeps\n" * 3), "--jobs", "2", "--format", "json", "--features"
+    ).splitlines()
+    assert [json.loads(line)["parses"][0]["meaning"] for line in lines] == [{"SEM": "sleep(olaf)"}] * 3
+    for strategy in ("bottom-up", "left-corner", "earley", "cky"):
+        assert "NP[NUM=" in out("trace", TWO, "--strategy", strategy)
+        assert "NP[" in out("chart", "who do they see", "--strategy", strategy, grammar="agreement")
+    assert "NP[NUM=sg, SEM=<?det(?nom)>] -> Det[NUM=sg, SEM=?det] •" in out("trace", TWO, "--format", "json")
+    assert "CASE=nom" in out("parse", "--tagged", "she/NP glorps/V", grammar="agreement")
+    for refused in (
+        ["convert", "--cnf"],
+        ["convert", "--to", "jhu"],
+        ["parse", TWO, "--engine", "compiled"],
+        ["trace", TWO, "--backtracking"],
+    ):
+        assert "has features" in out(*refused, code=2)
+
+
+def test_a_stored_forest_with_features_still_opens():
+    forest = Forest.load(ROOT / "tests" / "samples" / "forest-v1-features.json")
+    assert [str(tree.features["SEM"]).count("with(olaf,") for tree in forest] == [0, 1]
+    assert forest.best().children[0].features["NUM"] == "sg"
