@@ -16,6 +16,7 @@ from chartwood.treebank.evaluation import evaluate
 from chartwood.treebank.parseval import score
 from chartwood.treebank.reader import read_trees
 from chartwood.treebank.training import train
+from chartwood.treebank.unsupervised.reestimation import reestimate
 
 __version__ = "1.0.0"
 
@@ -32,6 +33,7 @@ __all__ = [
     "Tree",
     "evaluate",
     "read_trees",
+    "reestimate",
     "score",
     "train",
 ]

@@ -12,6 +12,7 @@ from chartwood.base.files import PathLike, write_file
 from chartwood.base.limits import MAX_LINES, MAX_MEMORY, MAX_TREES
 from chartwood.base.memory import collection_paused
 from chartwood.forest.ambiguities import Ambiguities, ambiguities
+from chartwood.forest.expectations import ExpectedCounts, Production
 from chartwood.forest.export.forest_formats import export_forest, format_of
 from chartwood.forest.mbr import mbr_tree
 from chartwood.forest.narrowing import Constraint, read_span
@@ -20,6 +21,7 @@ from chartwood.forest.packed import PackedForest
 from chartwood.forest.pruning import prune
 from chartwood.forest.questions import questions
 from chartwood.forest.readings import Reading, readings
+from chartwood.forest.rescoring import rescored
 from chartwood.forest.semirings import log_sum
 from chartwood.forest.source import Source, Stored
 from chartwood.forest.tree import Tree
@@ -124,6 +126,25 @@ class Forest:
             raise InputError(f"k must not be negative, but is {k}")
         with collection_paused():
             return readings(self._packed.summable(), k, self._packed.weighted) if self and k else []
+
+    def expected_counts(self) -> Mapping[Production, float]:
+        """For each rule, as (lhs, rhs), how often it is expected in the sentence's tree."""
+        return self._packed.weighable.expected_counts() if self else ExpectedCounts()
+
+    def rescored(self, score: Callable[[str, int, int], float]) -> Forest:
+        """The forest with `score(label, start, end)` added to each constituent's log weight."""
+        if self._packed.source is None:
+            return self
+        source = rescored(self._packed.source, score)
+        return Forest(source, self.tokens, True, [*self.notes, "rescored"], "the scores rule out every tree")
+
+    @staticmethod
+    def from_graph(graph: nx.DiGraph[Any], *, max_memory: float = MAX_MEMORY) -> Forest:
+        """The forest of a `graph` that was edited or reweighted. It is checked, and copied."""
+        from chartwood.forest.graph_checks import forest_of
+
+        read = forest_of(graph, max_memory)
+        return Forest(read.source, read.tokens, read.weighted, read.notes, read.why)
 
     def pruned(self, threshold: float) -> Forest:
         """The part whose nodes have a posterior of at least `threshold`, and the best tree."""

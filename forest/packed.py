@@ -94,4 +94,6 @@ class PackedForest:
     def graph(self) -> nx.DiGraph[Any]:
         from chartwood.forest.graph import graph_of
 
-        return graph_of(self.source)
+        graph = graph_of(self.source)
+        graph.graph["weighted"] = self.weighted
+        return graph

@@ -9,6 +9,7 @@ from functools import cached_property
 
 from chartwood.forest.counting import inside_counts, outside_counts
 from chartwood.forest.cycles import no_finite_sum, no_maximum
+from chartwood.forest.expectations import ExpectedCounts, expected_counts
 from chartwood.forest.hypergraph import Hypergraph, trimmed
 from chartwood.forest.inside_outside import inside_scores, outside_scores
 from chartwood.forest.kbest import Ranked
@@ -73,6 +74,9 @@ class Source(ABC):
 
     def spans_by_posterior(self) -> Iterator[tuple[Span, float]]:
         return iter(sorted(self.posteriors().items(), key=lambda item: -item[1]))
+
+    def expected_counts(self) -> ExpectedCounts:
+        return expected_counts(self.whole, self.root, self.inside, self.outside)
 
     def constituents(self, start: int, end: int) -> list[Node]:
         """The constituents over a span."""

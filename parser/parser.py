@@ -17,6 +17,7 @@ from chartwood.parser.engine import EngineSettings
 from chartwood.parser.grammar.model import Grammar
 from chartwood.parser.pipeline import Pipeline
 from chartwood.parser.sentence import Sentence
+from chartwood.parser.surprisal import Next, Surprisal, surprisal
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -82,6 +83,18 @@ class Parser:
         """
         question = Question(k, count, inside, decode, exact, tagged)
         return answer_all(self._pipeline, sentences, question, jobs, executor)
+
+    def surprisal(self, sentence: Sentence, *, exact: bool = False, tagged: bool = False) -> Surprisal:
+        """Each prefix's log probability, and the surprisal of each word and of the end, in bits."""
+        found, _ = surprisal(self._pipeline, sentence, exact, tagged, 0)
+        found.notes[:0] = self._pipeline.predictor.notes
+        return found
+
+    def next_words(
+        self, prefix: Sentence, n: int | None = None, *, exact: bool = False, tagged: bool = False
+    ) -> Next:
+        """The `n` likeliest words to follow, or all, each with its probability. None is the end."""
+        return surprisal(self._pipeline, prefix, exact, tagged, n)[1]
 
     def trace(self, sentence: Sentence, *, exact: bool = False, tagged: bool = False) -> Iterator[Step]:
         """The agenda engine's steps. The strategy is bottom-up unless the parser has another."""

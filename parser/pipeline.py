@@ -21,6 +21,7 @@ from chartwood.parser.sentence import Sentence, Tokenizer
 
 if TYPE_CHECKING:
     from chartwood.parser.latent_sentence import LatentTokenizer
+    from chartwood.parser.prefixes.predictor import Predictor
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,12 @@ class Pipeline:
     @cached_property
     def engine(self) -> Engine:
         return choose_engine(self.grammar, self.settings, lambda: self.agenda)
+
+    @cached_property
+    def predictor(self) -> Predictor:
+        from chartwood.parser.prefixes.predictor import predictor_for
+
+        return predictor_for(self.grammar)
 
     def read(self, sentence: Sentence, exact: bool, tagged: bool) -> tuple[list[Token], list[str]]:
         """The tokens, and notes on what was done to get them."""

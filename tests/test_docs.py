@@ -49,6 +49,9 @@ def test_docstrings(name):
 
 
 LABS = {
+    "garden_path.py": "(end)   0.8",
+    "em_on_a_toy.py": 'after: "in barns" goes with "mice" 9',
+    "editing_the_graph.py": "rescored: 80%",
     "agreement_and_meaning.py": "2 sentences: th",
     "agenda_and_viterbi.py": "by hand: -8.6962, by Chartwood: -8.6962",
     "left_corner_viterbi.py": "log p = -7.6983",

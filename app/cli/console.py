@@ -35,7 +35,12 @@ _EXTENSIONS = {
     "conll": "conllu",
 }
 # Line pieces get one character for one, so that drawings keep their shape on a console that lacks these.
-_PLAIN = dict(zip("│─┌┐└┘├┤┬┴┼•←ε", "|-+++++++++*<e", strict=True)) | {"∞": "inf", "→": "->", "…": "..."}
+_PLAIN = dict(zip("│─┌┐└┘├┤┬┴┼•←ε", "|-+++++++++*<e", strict=True)) | {
+    "∞": "inf",
+    "→": "->",
+    "…": "...",
+    "█": "#",
+}
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:

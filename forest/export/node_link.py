@@ -11,8 +11,8 @@ from chartwood.base.errors import InputError
 from chartwood.base.files import PathLike, name_of, read_lines
 from chartwood.base.limits import BYTES_PER_GRAPH_ALTERNATIVE, check_memory
 from chartwood.forest.graph import ALTERNATIVE, GraphSource, to_graph
-from chartwood.forest.hypergraph import Hypergraph, productive
-from chartwood.forest.nodes import CONSTITUENT, KINDS, LEAF, PARTIAL, WORD, Alternative, Node
+from chartwood.forest.graph_checks import Damage, check_shape, checked_node, make_up, require
+from chartwood.forest.nodes import LEAF, WORD, Alternative, Node
 from chartwood.forest.packed import PackedForest
 from chartwood.forest.source import Stored
 
@@ -32,6 +32,7 @@ def numbered_graph(forest: PackedForest) -> nx.DiGraph[int]:
     for _, data in graph.nodes(data=True):
         if data["kind"] == ALTERNATIVE:
             data["daughters"] = [number[daughter] for daughter in data["daughters"]]
+    del graph.graph["weighted"]  # to keep the order of the released formats
     graph.graph.update(root=number.get(graph.graph["root"]), tokens=forest.tokens, weighted=forest.weighted)
     return graph
 
@@ -70,23 +71,14 @@ def read_forest(path: PathLike, max_memory: float) -> PackedForest:
             f"up to version {VERSION}: upgrade Chartwood"
         )
     try:
-        _require(version == VERSION, "it has no version")
+        require(version == VERSION, "it has no version")
         return _forest(data, max_memory)
-    except _Damage as error:
+    except Damage as error:
         raise InputError(f"{name}: the forest file is damaged: {error}") from None
     except (KeyError, TypeError, AttributeError, ValueError) as error:
         raise InputError(
             f"{name}: the forest file is damaged: a field is missing or wrong ({error})"
         ) from None
-
-
-class _Damage(Exception):
-    pass
-
-
-def _require(condition: object, otherwise: str) -> None:
-    if not condition:
-        raise _Damage(otherwise)
 
 
 def _are_strings(values: object) -> bool:
@@ -95,69 +87,32 @@ def _are_strings(values: object) -> bool:
 
 def _forest(data: dict[str, Any], max_memory: float) -> PackedForest:
     tokens, weighted, notes, error = (data["graph"][key] for key in ("tokens", "weighted", "notes", "error"))
-    _require(
+    require(
         _are_strings(tokens) and _are_strings(notes) and isinstance(weighted, bool), "its header is wrong"
     )
     if data["graph"]["root"] is None:
-        _require(isinstance(error, str) and not data["nodes"], "it has no root")
+        require(isinstance(error, str) and not data["nodes"], "it has no root")
         return PackedForest(None, tokens, weighted, notes, error)
     records = {record["id"]: record for record in data["nodes"]}
-    nodes = {key: _node(record, tokens) for key, record in records.items() if record["kind"] != ALTERNATIVE}
-    _require(
+    nodes = {
+        key: checked_node(record, tokens) for key, record in records.items() if record["kind"] != ALTERNATIVE
+    }
+    require(
         len(records) == len(data["nodes"]) and len(set(nodes.values())) == len(nodes), "a node is there twice"
     )
     alternatives: dict[Node, list[Alternative[Node]]] = {
         n: [*LEAF] * (n.kind == WORD) for n in nodes.values()
     }
     packed = sorted((edge["target"], edge["source"]) for edge in data["edges"] if edge["source"] in nodes)
-    _require(
+    require(
         [key for key, _ in packed] == sorted(records.keys() - nodes.keys()), "an alternative lacks its mother"
     )
     for key, mother in packed:
         weight, daughters = records[key]["weight"], tuple(nodes[d] for d in records[key]["daughters"])
-        borders = [
-            nodes[mother].start,
-            *(at for d in daughters for at in (d.start, d.end)),
-            nodes[mother].end,
-        ]
-        _require(type(weight) in (int, float) and abs(weight) < 1e6, f"node {key} has no usable weight")
-        fits = borders[::2] == borders[1::2] and len(daughters) <= 2 and nodes[mother].kind != WORD
-        _require(fits, f"the daughters of node {key} do not make up its mother")
+        require(type(weight) in (int, float) and abs(weight) < 1e6, f"node {key} has no usable weight")
+        require(make_up(nodes[mother], daughters), f"the daughters of node {key} do not make up its mother")
         alternatives[nodes[mother]].append((float(weight), daughters))
     root = nodes[data["graph"]["root"]]
-    _check_shape(root, alternatives, len(tokens))
+    check_shape(root, alternatives, len(tokens))
     source = GraphSource(to_graph(Stored(root, alternatives, max_memory)), max_memory)
     return PackedForest(source, tokens, weighted, notes)
-
-
-def _node(record: dict[str, Any], tokens: list[str]) -> Node:
-    node = Node(*(record[field] for field in Node._fields))
-    typed = [type(field) for field in node] == [str, str, int, int, str]
-    _require(
-        typed and node.kind in KINDS and 0 <= node.start <= node.end <= len(tokens),
-        f"node {record['id']} is wrong",
-    )
-    _require(
-        node.kind != WORD or tokens[node.start : node.end] == [node.label],
-        f"node {record['id']} is not its token",
-    )
-    return node
-
-
-def _check_shape(root: Node, alternatives: dict[Node, list[Alternative[Node]]], length: int) -> None:
-    _require(
-        (root.start, root.end) == (0, length) and root.kind != WORD, "the root does not span the sentence"
-    )
-    _require(len(productive(alternatives)) == len(alternatives), "a node has no tree")
-
-    def hidden_below(node: Node) -> list[Alternative[Node]]:
-        return [] if node.visible else alternatives[node]
-
-    top = Hypergraph([root], hidden_below).alternatives.values()
-    single = all(len(below) == 1 and below[0].kind != WORD for found in top for _, below in found)
-    _require(root.kind == CONSTITUENT or single, "the root is no constituent")
-    partials = [node for node in alternatives if node.kind == PARTIAL]
-    _require(
-        not Hypergraph(partials, lambda n: alternatives[n] if n.kind == PARTIAL else []).cyclic,
-        "a partial node holds itself",
-    )

@@ -12,6 +12,7 @@ from typing import Any
 
 from chartwood.base.errors import LimitError
 from chartwood.base.limits import over_limit
+from chartwood.base.memory import collection_paused
 from chartwood.forest.features.notation import written
 from chartwood.forest.features.structures import Scope, freeze
 from chartwood.parser.agenda.agendas import Agenda
@@ -63,9 +64,10 @@ class FeaturePrepared(Prepared):
     """The features that are `ignored` can fail nothing."""
 
     def __init__(self, grammar: FeatureGrammar, max_features: float, ignored: Collection[str] = ()) -> None:
-        super().__init__(grammar.index)
+        with collection_paused():
+            super().__init__(grammar.index)
+            self.unifier = Unifier(grammar, ignored)
         self.grammar, self.max_features, self.ignored = grammar, max_features, ignored
-        self.unifier = Unifier(grammar, ignored)
         self.made: dict[State | Category, FeatureItem] = {}
 
     @property

@@ -1,8 +1,9 @@
 """The compiled engine: a grammar as arrays, ready for one sentence after another."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from chartwood.base.memory import collection_paused
+from chartwood.parser.compiled.bracketed import BracketedChart
 from chartwood.parser.compiled.network import CompiledGrammar
 from chartwood.parser.compiled.score_chart import ScoreChart
 from chartwood.parser.compiled.score_source import ScoreSource
@@ -19,4 +20,10 @@ class CompiledEngine:
 
     def parse(self, tokens: Sequence[Token]) -> ScoreSource | None:
         chart = ScoreChart(self._weighings.grammar, tokens, self._max_memory, self._max_work)
+        return ScoreSource.filled(chart, self._weighings, tokens)
+
+    def parse_within(
+        self, tokens: Sequence[Token], crosses: Callable[[int, int], bool]
+    ) -> ScoreSource | None:
+        chart = BracketedChart(self._weighings.grammar, tokens, self._max_memory, self._max_work, crosses)
         return ScoreSource.filled(chart, self._weighings, tokens)

@@ -7,21 +7,18 @@ from chartwood.parser.compiled.lanes import (
     choose,
     differing,
     load,
-    plus,
-    reduced,
     rotate,
     spread,
     store,
-    times,
 )
 from chartwood.parser.compiled.layout import Plan, Rows, Scores, Weights, Work
 from chartwood.parser.compiled.tasks import (
     add_product,
     add_row,
-    daughters_at,
     lanes_at,
     list_pairs,
     list_tasks,
+    pair_total,
     row_length,
     stride_of,
     task_of,
@@ -34,14 +31,13 @@ PAUSE = 20_000_000  # combinations: some tens of milliseconds
 def combine_task(
     ring: Ring, weights: Weights, plan: Plan, work: Work, scores: Scores, task: int, stride: int
 ) -> int:
-    """Sum a pair over its splits, in a register, and add that to each mother. Returns the splits."""
+    """Add a pair's total to each mother. Returns the splits."""
     pair, start, first, last = task_of(work, task)
-    total, split = spread(ring.zero), first
-    while split < last:
-        left, right = daughters_at(work, split, start)
-        total = plus(ring, total, times(ring, load(scores, left), load(scores, right)))
-        split = opaque(split + 1)
-    total, rule, end = reduced(ring, total), plan.pairs[pair, 4], plan.pairs[pair + 1, 4]
+    total, rule, end = (
+        pair_total(ring, work, scores, start, first, last),
+        plan.pairs[pair, 4],
+        plan.pairs[pair + 1, 4],
+    )
     while rule < end:
         mother, weight = plan.rules[index(rule), 0], weights.rule[plan.rules[index(rule), 1]]
         add_product(ring, work.bench, mother * stride + start, spread(weight), total)

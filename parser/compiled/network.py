@@ -14,10 +14,12 @@ from chartwood.forest.inside_outside import inside_scores
 from chartwood.forest.nodes import CONSTITUENT, WORD, Alternative, log_weight
 from chartwood.forest.semirings import COUNTING, INSIDE, VITERBI, Semiring, eliminate
 from chartwood.forest.viterbi import viterbi
-from chartwood.parser.compiled.layout import Expansions, Indices, Network, Weights
+from chartwood.parser.compiled.layout import Expansions, Indices, Integers, Network, Scores, Weights
 from chartwood.parser.grammar.binarisation import binarise
 from chartwood.parser.grammar.index import GrammarIndex, Naming, deriving, partial_naming
 from chartwood.parser.grammar.rules import Symbol, weight_of
+
+Shape = tuple[int, tuple[int, ...]]
 
 
 class Link(NamedTuple):
@@ -68,6 +70,8 @@ class CompiledGrammar:
         self.empties = Hypergraph(
             sorted(nullable), lambda s: [r for r in self.rules[s] if nullable.issuperset(r[1])]
         )
+        self.phrasal = index.phrasal
+        self._tops = [rule for rule in rules if rule.lhs not in prefixes]
         self.index_symbols()
         self._binary = self._binary_rules()
         self._gaps = [
@@ -145,6 +149,30 @@ class CompiledGrammar:
             _indices(step[0] for step in steps),
             _indices(step[1] for step in steps),
             np.array(self._gaps, np.int64).reshape(-1, 5),
+        )
+
+    @cached_property
+    def origins(self) -> dict[Shape, int]:
+        """The number of each phrasal rule, by the mother and the daughters of its last step."""
+        return {
+            (self.number[r.lhs], tuple([self.number[s] for s in r.rhs])): at
+            for at, r in enumerate(self._tops)
+        }
+
+    @cached_property
+    def uses(self) -> tuple[Integers, Integers, Scores]:
+        """The links; and each binary rule's and link's phrasal rule, by number, and log weight."""
+        unary = [(link.mother, (link.daughter,)) for link in self.links if link.empty is None]
+        binary = [(mother, below) for below, mother, _ in self._binary]
+        shapes = [*binary, *unary, *(binary[gap[4]] for gap in self._gaps)]
+        weights = [rule[2] for rule in self._binary]
+        weights += [
+            link.weight + (0 if link.empty is None else self.inside.empty[link.empty]) for link in self.links
+        ]
+        return (
+            np.array([link[:2] for link in self.links], np.int64).reshape(-1, 2),
+            np.array([self.origins.get(shape, len(self.origins)) for shape in shapes], np.int64),
+            np.array(weights, np.float64),
         )
 
     def _valuation(

@@ -86,7 +86,7 @@ class ScoreChart:
 
     def fill(self, ring: Ring, weights: Weights, word_weights: Scores) -> Scores:
         """The inside pass. Python takes over now and then, so that Ctrl-C and the limits are heard."""
-        plan, first, work = self.plan, not self._filled, self._work(ring)
+        plan, first, work = self.plan, not self._filled, self.work_for(ring)
         scores = take(self.size + self.length + 2 * LANES)
         scores[:LANES] = ring.zero
         width = 0
@@ -109,7 +109,7 @@ class ScoreChart:
         return scores
 
     def outside(self, ring: Ring, weights: Weights, inside: Scores, one: float) -> Scores:
-        outside, work = take(self.size + LANES), self._work(ring)
+        outside, work = take(self.size + LANES), self.work_for(ring)
         outside[: self.size + LANES] = ring.zero
         outside[[at for at in self.goal_places() if at]] = one
         for width in range(self.length, -1, -1):
@@ -129,7 +129,7 @@ class ScoreChart:
             ring, weights, self.plan, self.grammar.network.gaps, self.rows, work, inside, outside, width
         )
 
-    def _work(self, ring: Ring) -> Work:
+    def work_for(self, ring: Ring) -> Work:
         bench = aligned((len(self.plan.symbols) + 1) * (self.length + LANES))
         bench[:] = ring.zero
         room = BATCH + self.length + 2  # a batch, and the one pair that overfills it

@@ -10,6 +10,7 @@ from typing import Self
 import numpy as np
 
 from chartwood.base.memory import collection_paused
+from chartwood.forest.expectations import ExpectedCounts, Production
 from chartwood.forest.hypergraph import Hypergraph, check_forest_size
 from chartwood.forest.kbest import Ranked
 from chartwood.forest.nodes import CONSTITUENT, WORD, Alternative, Node, Span
@@ -21,8 +22,10 @@ from chartwood.parser.compiled.layout import Scores
 from chartwood.parser.compiled.narrowing import NarrowedChart, NarrowedGrammar
 from chartwood.parser.compiled.posteriors import Posteriors
 from chartwood.parser.compiled.recovery import recover
+from chartwood.parser.compiled.rule_counts import rule_counts
 from chartwood.parser.compiled.score_chart import ScoreChart
 from chartwood.parser.compiled.sums import Sums, Weighings, check_cycles, exact_counts
+from chartwood.parser.grammar.rules import Rule, Word
 from chartwood.parser.grammar.tokens import Token, words_and_leaves
 
 
@@ -155,6 +158,30 @@ class ScoreSource(SentenceSource):
         total = self._count = reduce(COUNTING.plus, counts[len(scored) : len(places)])
         # Each word is in every tree, and the root is around none.
         return {node: found.get(node) or ((1, total) if node.label else (total, 1)) for node in nodes}
+
+    def phrasal_counts(self) -> Scores:
+        return rule_counts(self.chart, self.sums)
+
+    def lexical_counts(self) -> Iterator[tuple[Rule, int, float]]:
+        """Each lexical rule of each position, with its posterior."""
+        rules = [(rule, at) for at, token in enumerate(self.tokens) for rule in token.rules]
+        places = [self.chart.place(self.grammar.number[rule.lhs], at, at + 1) for rule, at in rules]
+        for (rule, at), place, posterior in zip(
+            rules, places, self.sums.posteriors(places).tolist(), strict=True
+        ):
+            if posterior > 0:
+                weight = self.chart.lexical[self.grammar.number[rule.lhs], at]
+                yield rule, at, posterior * math.exp(weight - self.sums.log_inside(place, at, at + 1))
+
+    def expected_counts(self) -> ExpectedCounts:
+        if isinstance(self.grammar, NarrowedGrammar) or any(token.tag for token in self.tokens):
+            return super().expected_counts()
+        phrasal = zip(self.grammar.phrasal, self.phrasal_counts().tolist(), strict=True)
+        counts = ExpectedCounts({Production(rule.lhs, rule.rhs): count for rule, count in phrasal if count})
+        for rule, at, count in self.lexical_counts():
+            key = Production(rule.lhs, (Word(self.words[at]),))
+            counts[key] = counts.get(key, 0) + count
+        return counts
 
     def _place(self, node: Node) -> int:
         symbol = self._symbol(node)

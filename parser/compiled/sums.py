@@ -127,23 +127,23 @@ class Sums:
         self._chart = chart
         self._before = [0.0, *np.cumsum(scale).tolist()]
         words = words - scale[chart.words[:, 1]]
-        self._ring: Ring = Real()
+        self.ring: Ring = Real()
         weights = weighings.reals(valuation) if abs(words).max(initial=0) < math.log(_SCORE_RANGE) else None
         if weights is not None:
-            self.inside = chart.fill(self._ring, weights, np.exp(words))
+            self.inside = chart.fill(self.ring, weights, np.exp(words))
         if weights is None or not within(self.inside[: chart.size], 1 / _SCORE_RANGE, _SCORE_RANGE):
             chart.check_work(_LOG_COST * chart.work, "summing over the trees")
-            self._ring, weights = LogSum(), weighings.logs(valuation)
-            self.inside = chart.fill(self._ring, weights, words)
+            self.ring, weights = LogSum(), weighings.logs(valuation)
+            self.inside = chart.fill(self.ring, weights, words)
         self._weights = weights
-        self.in_logs = isinstance(self._ring, LogSum)
-        self._total = log_sum(self._log(self.inside.item(at)) for at in chart.goal_places())
+        self.in_logs = isinstance(self.ring, LogSum)
+        self.total = log_sum(self._log(self.inside.item(at)) for at in chart.goal_places())
         chart.keep(self.inside)
 
     @cached_property
     def outside(self) -> Scores:
         return self._chart.keep(
-            self._chart.outside(self._ring, self._weights, self.inside, 0 if self.in_logs else 1)
+            self._chart.outside(self.ring, self._weights, self.inside, 0 if self.in_logs else 1)
         )
 
     def _log(self, score: float) -> float:
@@ -157,9 +157,9 @@ class Sums:
 
     def posteriors(self, places: slice | np.ndarray | list[int]) -> Scores:
         inside, outside = self.inside[: self._chart.size][places], self.outside[: self._chart.size][places]
-        product: Scores = np.exp(inside + outside - self._total) if self.in_logs else inside * outside
+        product: Scores = np.exp(inside + outside - self.total) if self.in_logs else inside * outside
         if not self.in_logs:
-            product *= math.exp(-self._total)
+            product *= math.exp(-self.total)
         return product
 
 

@@ -127,6 +127,17 @@ def daughters_at(work: Work, split: int, start: int) -> tuple[int, int]:
 
 
 @helper
+def pair_total(ring: Ring, work: Work, scores: Scores, start: int, split: int, last: int) -> Any:
+    """A pair's score at eight starts, summed over its splits in a register."""
+    total = spread(ring.zero)
+    while split < last:
+        left, right = daughters_at(work, split, start)
+        total = plus(ring, total, times(ring, load(scores, left), load(scores, right)))
+        split = opaque(split + 1)
+    return reduced(ring, total)
+
+
+@helper
 def add_row(ring: Ring, bench: Scores, target: int, source: int, weight: float, stride: int) -> None:
     for start in range(0, stride, LANES):
         add_product(

@@ -23,10 +23,12 @@ def partition(rules: Sequence[Rule]) -> dict[str, float] | None:
         for table in map(np.array, by_length.values())
     ]
     size, totals = len(number), np.zeros(len(number))
+    error = math.inf
     with np.errstate(all="ignore"):
         for _ in range(_ROUNDS):
             gap = sum(np.bincount(lhs, w * totals[below].prod(1), size) for w, lhs, below in tables) - totals
-            if (abs(gap) <= 1e-15 * totals).all():
+            before, error = error, float(np.max(abs(gap) / totals.clip(1e-300)))
+            if error <= 1e-15 or before <= error <= 1e-12:  # or what is left is rounding
                 break
             slopes = [
                 (lhs, below[:, at], w * np.delete(totals[below], at, 1).prod(1))
@@ -34,7 +36,7 @@ def partition(rules: Sequence[Rule]) -> dict[str, float] | None:
                 for at in range(below.shape[1])
             ]
             sparse = [np.concatenate(column) for column in zip(*slopes, strict=True)]
-            step = solve(sparse[0], sparse[1], sparse[2], gap) if slopes else gap
+            step = _solve(sparse[0], sparse[1], sparse[2], gap) if slopes else gap
             if step is None or (step < -1e-6 * totals - 1e-12).any():
                 # At a total that only just converges, the last steps drown in rounding.
                 return (
@@ -46,16 +48,20 @@ def partition(rules: Sequence[Rule]) -> dict[str, float] | None:
     return dict(zip(number, totals.tolist(), strict=True)) if math.isfinite(totals.sum()) else None
 
 
-def solve(rows: np.ndarray, columns: np.ndarray, weights: np.ndarray, given: np.ndarray) -> np.ndarray | None:
+def _solve(
+    rows: np.ndarray, columns: np.ndarray, weights: np.ndarray, given: np.ndarray
+) -> np.ndarray | None:
     """x = given + A x, for a sparse A; None if that has no solution."""
     size = len(given)
     if size > _DENSE:
+        cells, which = np.unique(rows * size + columns, return_inverse=True)
+        rows, columns, weights = cells // size, cells % size, np.bincount(which, weights)
         total: np.ndarray = given
         term = given
         for _ in range(3000):
             term = np.bincount(rows, weights * term[columns], size)
             total = total + term
-            if (abs(term) <= 1e-16 * abs(total)).all():
+            if abs(term).max() <= 1e-9 * abs(total).max():  # the next round of Newton's makes up the rest
                 return np.asarray(total)
             if not np.isfinite(term).all():
                 return None

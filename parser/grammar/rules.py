@@ -1,33 +1,12 @@
 """Rules and their symbols."""
 
-import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+from chartwood.forest.symbols import Symbol, Word, plain, rule_text, written
 
-class Word(NamedTuple):
-    """A terminal. Categories are plain strings, so the word N is never the category N."""
-
-    text: str
-
-
-Symbol = str | Word
-
-# What would end a bare category in NLTK's notation, or start something else.
-_SPECIAL = re.compile(r"""[|#\[\]\s→]|^['"‘’“”„%({]|^[εϵ]$|(?<=-)>|(?<=::)=|[?*+]$|\\(?=[\Wεϵ]|$)""")
-
-
-def written(symbol: Symbol) -> str:
-    """A symbol in NLTK's notation. No two symbols are written alike."""
-    if isinstance(symbol, str):
-        return _SPECIAL.sub(r"\\\g<0>", symbol)
-    quote = '"' if "'" in symbol.text and '"' not in symbol.text else "'"
-    return quote + re.sub(rf"""[\s{quote}]|\\(?=[\\\s'"]|$)""", r"\\\g<0>", symbol.text) + quote
-
-
-def plain(symbol: Symbol) -> str:
-    """A symbol as lectures write it, with no quotes."""
-    return symbol if isinstance(symbol, str) else symbol.text
+# Stored pickles look for Word here.
+__all__ = ["Entry", "Finding", "Rule", "Symbol", "Word", "is_lexical", "plain", "weight_of", "written"]
 
 
 class Rule(NamedTuple):
@@ -39,7 +18,7 @@ class Rule(NamedTuple):
     place: str = ""
 
     def __str__(self) -> str:
-        return " ".join([self.lhs, "->", *(s if isinstance(s, str) else written(s) for s in self.rhs)])
+        return rule_text(self.lhs, self.rhs)
 
 
 class Entry(NamedTuple):

@@ -59,13 +59,12 @@ class FeatureGrammar(CFG):
         """
         alike: dict[object, list[FeatureRule]] = {}
         for rule in self.rules:
+            if is_lexical(rule) or not rule.rhs:
+                alike[id(rule)] = [rule]
+                continue
             sides = (rule.schema.mother, *rule.schema.daughters)
-            names = tuple(
-                side if isinstance(side, str) else tuple(name for name, _ in side.pairs) for side in sides
-            )
-            alike.setdefault(id(rule) if is_lexical(rule) or not rule.rhs else (rule[:3], names), []).append(
-                rule
-            )
+            names = tuple(side if isinstance(side, str) else tuple(dict(side.pairs)) for side in sides)
+            alike.setdefault((rule[:3], names), []).append(rule)
         found: list[list[FeatureRule]] = []
         for rules in alike.values():
             family = {id(rule): [rule] for rule in rules}
@@ -93,6 +92,8 @@ def _may_equal(one: Value, other: Value) -> bool:
     if type(one) is Variable or type(other) is Variable:
         return True
     if type(one) is Structure and type(other) is Structure:
-        ours, theirs = dict(one.pairs), dict(other.pairs)
-        return ours.keys() == theirs.keys() and all(_may_equal(ours[name], theirs[name]) for name in ours)
+        pairs = zip(one.pairs, other.pairs, strict=False)
+        return len(one.pairs) == len(other.pairs) and all(
+            a is b or (a[0] == b[0] and _may_equal(a[1], b[1])) for a, b in pairs
+        )
     return bool(one == other) or (type(one) is type(other) is Compound and bool(one.parts or other.parts))

@@ -29,7 +29,7 @@ class LookAhead:
         name, clashes = (
             (daughter, None)
             if isinstance(daughter, str)
-            else (type_of(daughter), self._unifier.clashes[daughter])
+            else (type_of(daughter), self._unifier.clashes[id(daughter)])
         )
         if (name, clashes) not in self._bits:
             bit = self._bits[name, clashes] = 1 << len(self._bits)

@@ -35,7 +35,7 @@ def result_features(grammar: FeatureGrammar) -> set[str]:
         for schema, pairs in zip(schemas, taken, strict=True) if results else ():
             own = [(name, value) for name, value in pairs if name in results]
             given = [(name, value) for name, value in schema.mother.pairs if name in results]
-            if not own and not any(name in opened for name, _ in given):
+            if not own and opened.isdisjoint(dict(given)):
                 continue
             uses = Counter(variable for _, value in pairs for variable in variables_in(value))
             others = [value for name, value in schema.mother.pairs if name not in results]

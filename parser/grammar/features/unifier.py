@@ -94,18 +94,15 @@ class Unifier:
         self._starts: dict[int, State | Category] = {}
         self._bits: dict[tuple[Path, Value], int] = {}
         self._all: dict[Path, int] = {}
-        daughters = dict.fromkeys(
-            d for rule in grammar.rules for d in rule.schema.daughters if not isinstance(d, str)
-        )
-        atoms = {daughter: list(self._atoms(daughter)) for daughter in daughters}
+        daughters = (d for rule in grammar.rules for d in rule.schema.daughters if not isinstance(d, str))
+        atoms = {id(daughter): list(self._atoms(daughter)) for daughter in daughters}
         for atom in dict.fromkeys(atom for found in atoms.values() for atom in found):
             self._add_bit(*atom)
         for path in list(self._all):  # for any value that no daughter names
             self._add_bit(path, Structure)
         self._others = {(path, value): self._all[path] & ~bit for (path, value), bit in self._bits.items()}
-        self.clashes: dict[Structure | str, int] = {
-            daughter: self._against(found) for daughter, found in atoms.items()
-        }
+        # The bits that a rule's daughter forbids, by its id: hashing it would take longer.
+        self.clashes = {daughter: self._against(found) for daughter, found in atoms.items()}
         self._first_clashes: dict[int, int] = {}
 
     def _add_bit(self, path: Path, value: Value) -> None:
@@ -138,7 +135,7 @@ class Unifier:
         """The quick check alone, for a family's first daughter."""
         if id(rule) not in self._first_clashes:
             firsts = (member.schema.daughters[0] for member in self.grammar.families[id(rule)])
-            self._first_clashes[id(rule)] = reduce(and_, (self.clashes.get(d, 0) for d in firsts))
+            self._first_clashes[id(rule)] = reduce(and_, (self.clashes.get(id(d), 0) for d in firsts))
         return not self._first_clashes[id(rule)] & found.bits
 
     def _kept(self, category: Structure) -> Structure:
@@ -181,7 +178,7 @@ class Unifier:
                 _Daughter(
                     {name: value for name, value in side.pairs if type(value) not in OPEN},
                     [(name, value) for name, value in side.pairs if type(value) in OPEN],
-                    self.clashes.get(rule.schema.daughters[dot], 0),
+                    self.clashes.get(id(rule.schema.daughters[dot]), 0),
                     [variable for variable in before if variable in later],
                 )
             )

@@ -1,0 +1,1 @@
+"""Learning a grammar's weights from sentences without trees."""
