@@ -55,7 +55,7 @@ def on_executor(
 ) -> Iterator[R]:
     """The job holds a grammar, so tasks go without it. If its worker lacks it, one is sent again with it."""
     pending: deque[tuple[list[S], Future[Done[R] | None]]] = deque()
-    key = key or uuid.uuid4().hex
+    borrowed, key = not key, key or uuid.uuid4().hex
     serial, size, window = count(), 1, 1
     failure: ChartwoodError | None = None
     try:
@@ -83,7 +83,8 @@ def on_executor(
         raise ChartwoodError(_DIED) from None
     finally:
         _jobs.pop(key, None)
-        for _, future in pending:
+        # A pool of our own is stopped instead, and Python 3.11's would trip over a cancelled task then.
+        for _, future in pending if borrowed else ():
             future.cancel()
     if failure:
         raise failure
@@ -140,6 +141,6 @@ def on_processes(job: Callable[[S], R], sentences: Iterator[S], jobs: int) -> It
             process.terminate()
         # Or the pool would wait for ever for the rest of a result that was half sent.
         pool._result_queue._writer.close()  # type: ignore[attr-defined]  # noqa: SLF001
+        pool.shutdown(wait=False)  # Ctrl-C can leave a lock held that the pool's thread needs
         raise
-    finally:
-        pool.shutdown(cancel_futures=True)
+    pool.shutdown()

@@ -143,5 +143,7 @@ def main() -> None:
         sys.stdout.flush()
     except OSError:  # or Python would complain again on its way out
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if code == _INTERRUPTED:  # without waiting for threads, which may wait for a lock that was left held
+        os._exit(code)
     gc.freeze()  # spares a last search through every object
     sys.exit(code)
