@@ -31,6 +31,7 @@ _MARKS = (
 )
 _GZIP = b"\x1f\x8b"
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\ud800-\udfff]")
+_CONTROL_BYTES = bytes([*range(0x09), *range(0x0E, 0x20)])
 # Windows-1252 is Latin-1 but for 0x80-0x9F; its five gaps keep their Latin-1 meaning.
 _WINDOWS = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
 # No Western text has these pairs, so they show a file in two encodings.
@@ -58,9 +59,19 @@ def fields(line: str) -> list[str]:
 
 def read_lines(path: PathLike, encoding: str | None = None, max_size: float | None = None) -> Iterator[str]:
     """Stream the lines of a file ("-" is standard input), decoded, composed and without line ends."""
+    for block in _read_blocks(path, encoding, max_size):
+        yield from block.split("\n")
+
+
+def read_text(path: PathLike, encoding: str | None, max_size: float) -> str:
+    """The same lines, all at once, with a line feed between them."""
+    return "\n".join(_read_blocks(path, encoding, max_size))
+
+
+def _read_blocks(path: PathLike, encoding: str | None, max_size: float | None) -> Iterator[str]:
     name = name_of(path)
     with _opened(path) as stream:
-        yield from _split(_decode(_chunks(stream, name, max_size), name, encoding), name)
+        yield from _blocks(_decode(_chunks(stream, name, max_size), name, encoding), name)
 
 
 def begins_with(path: PathLike, mark: bytes) -> bool:
@@ -93,7 +104,7 @@ def _opened(path: PathLike) -> Iterator[BinaryIO]:
 
 def lines_of(text: str, name: str) -> Iterator[str]:
     """The lines of a string, cleaned as those of a file are."""
-    return _split([text], name)
+    return (line for block in _blocks([text], name) for line in block.split("\n"))
 
 
 def _reason(error: OSError) -> str:
@@ -176,21 +187,31 @@ def _undecodable(name: str, line: int, encoding: str) -> InputError:
     )
 
 
-def _split(texts: Iterable[str], name: str) -> Iterator[str]:
+def _control_in(text: str) -> re.Match[str] | None:
+    """Deleting bytes is five times as quick as the search, and nearly always shows that there is none."""
+    with suppress(UnicodeEncodeError):
+        encoded = text.encode()
+        if len(encoded.translate(None, _CONTROL_BYTES)) == len(encoded):
+            return None
+    return _CONTROL.search(text)
+
+
+def _blocks(texts: Iterable[str], name: str) -> Iterator[str]:
+    """Runs of whole lines, each without its last line end."""
     newlines = io.IncrementalNewlineDecoder(None, translate=True)
     pending: list[str] = []
     number = 1
     for text in texts:
         # A byte-order mark also turns up in the middle of joined files; DOS ends files with Ctrl-Z.
         text = newlines.decode(text.replace("\ufeff", "").removesuffix("\x1a"))
-        if control := _CONTROL.search(text):
+        if control := _control_in(text):
             number += text.count("\n", 0, control.start())
             raise InputError(f"{name}:{number}: this is not text (it holds U+{ord(control[0]):04X})")
-        *ended, rest = text.split("\n")
-        for line in ended:
-            yield unicodedata.normalize("NFC", "".join(pending) + line)
+        ended, line_feed, rest = text.rpartition("\n")
+        if line_feed:
+            yield unicodedata.normalize("NFC", "".join(pending) + ended)
             pending.clear()
-        number += len(ended)
+        number += text.count("\n")
         pending.append(rest)
     if last := "".join(pending):
         yield unicodedata.normalize("NFC", last)

@@ -8,6 +8,7 @@ MIB = 1 << 20
 
 MAX_TOKENS = 10_000
 MAX_GRAMMAR_SIZE = 256  # MiB
+MAX_CACHE = 512  # MiB of prepared grammars
 MAX_MEMORY = 3072  # MiB; the interpreter and the grammar fit in what is left of 4 GiB
 MAX_WORK = 10_000  # millions of combinations in the compiled engine
 MAX_TREES = 1_000_000

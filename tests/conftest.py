@@ -40,3 +40,10 @@ def file(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture(autouse=True, scope="session")
+def own_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CHARTWOOD_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield

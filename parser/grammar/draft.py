@@ -71,7 +71,7 @@ def finish(draft: Draft, name: str, start: Sequence[str], normalize: bool) -> CF
     if patterns:
         rules, helpers = expand(entries)
         labels |= dict.fromkeys(helpers)
-    starts = _starts(draft, start, list(dict.fromkeys(entry.lhs for entry in entries)), name)
+    starts = start_symbols(draft, start, list(dict.fromkeys(entry.lhs for entry in entries)), name)
     return CFG(
         rules,
         tuple(starts),
@@ -164,7 +164,7 @@ def _filled(family: Sequence[Entry], counts: bool) -> list[float]:
     return [share if entry.weight is None else entry.weight for entry in family]
 
 
-def _starts(draft: Draft, given: Sequence[str], defined: Sequence[str], name: str) -> list[str]:
+def start_symbols(draft: Draft, given: Sequence[str], defined: Sequence[str], name: str) -> list[str]:
     chosen = list(dict.fromkeys(given or draft.start))
     if not given and len(chosen) == 1 and _is_hidden_root(chosen[0], draft):
         return chosen

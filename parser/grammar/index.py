@@ -38,11 +38,14 @@ def partial_naming(prefix: Iterable[Symbol]) -> Naming:
 
 class GrammarIndex:
     def __init__(self, rules: Iterable[Rule], start: Sequence[str], labels: Mapping[str, str | None]) -> None:
-        self.rules = [rule for rule in rules if rule.weight != 0]  # a rule of weight 0 builds nothing
+        # A rule of weight 0 builds nothing.
+        self.rules: Sequence[Rule] = [rule for rule in rules if rule.weight != 0]
         self.start = start
         self.labels = labels
-        self.phrasal = [rule for rule in self.rules if not is_lexical(rule)]
-        self.lexicon = grouped(filter(is_lexical, self.rules), lambda rule: rule.rhs[0])
+        self.phrasal: Sequence[Rule] = [rule for rule in self.rules if not is_lexical(rule)]
+        self.lexicon: Mapping[Symbol, list[Rule]] = grouped(
+            filter(is_lexical, self.rules), lambda rule: rule.rhs[0]
+        )
         self.inner_words = {s for rule in self.phrasal for s in rule.rhs if isinstance(s, Word)}
         self._left_corners: dict[Symbol, frozenset[Symbol]] = {}
         self._begun: dict[Symbol, frozenset[Symbol]] = {}

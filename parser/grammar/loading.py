@@ -4,10 +4,11 @@ import os
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from chartwood import grammars
 from chartwood.base.errors import InputError, check_choice, listed, warn
-from chartwood.base.files import PathLike, Paths, begins_with, each_path, lines_of, name_of, read_lines
+from chartwood.base.files import PathLike, Paths, begins_with, each_path, lines_of, name_of, read_text
 from chartwood.base.memory import collection_paused
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.draft import CONVENTIONAL_STARTS, Draft, finish
@@ -21,6 +22,12 @@ from chartwood.parser.grammar.rules import Finding
 Start = str | Sequence[str] | None
 
 _ZIP = b"PK\x03\x04"
+_LARGE = 1_000_000  # characters; less is read in about the time that importing NumPy for the cache takes
+
+
+class _Text(NamedTuple):
+    name: str
+    text: str
 
 
 def bundled() -> dict[str, Path]:
@@ -44,17 +51,48 @@ def load(
         if begins_with(path, _ZIP):
             return _latent(path, name, len(sources) > 1 or bool(lexicons), format, start, max_size)
 
-    def lines(path: PathLike, name: str, what: str) -> list[Line]:
+    def text_of(path: PathLike, name: str, what: str) -> _Text:
         is_bundled = isinstance(path, Path) and path.parent == Path(grammars.__file__).parent
-        found = numbered(read_lines(path, None if is_bundled else encoding, max_size), name)
-        if not found:
+        text = read_text(path, None if is_bundled else encoding, max_size)
+        if not text or text.isspace():
             raise InputError(f"{name}: the {what} is empty")
-        return found
+        return _Text(name, text)
 
+    rules = [text_of(path, name, "grammar") for path, name in sources]
+    words = [text_of(path, name_of(path), "lexicon") for path in lexicons]
+    is_large = sum(len(file.text) for file in rules + words) > _LARGE
     with collection_paused():
-        rules = [lines(path, name, "grammar") for path, name in sources]
-        words = [lines(path, name_of(path), "lexicon") for path in lexicons]
-        return _grammar(rules, words, format, start, normalize)
+        return _told(*(_large if is_large else _read)(rules, words, format, _starts(start), normalize))
+
+
+def _starts(start: Start) -> list[str]:
+    return [start] if isinstance(start, str) else list(start or ())
+
+
+def _read(
+    rules: list[_Text], words: list[_Text], format: str | None, starts: list[str], normalize: bool
+) -> tuple[CFG, list[str]]:
+    lines, lexicons = ([numbered(text.split("\n"), name) for name, text in part] for part in (rules, words))
+    return _grammar(lines, lexicons, format, starts, normalize)
+
+
+def _large(
+    rules: list[_Text], words: list[_Text], format: str | None, starts: list[str], normalize: bool
+) -> tuple[CFG, list[str]]:
+    from chartwood.base.cache import is_on
+    from chartwood.parser.grammar.cached import grammar_key, recall_grammar, remember_grammar
+    from chartwood.parser.grammar.formats.native_table import read_native_table
+
+    options = len(rules), format, starts, normalize
+    key = grammar_key((part for file in rules + words for part in file), options) if is_on() else ""
+    if key and (found := recall_grammar(key)):
+        return found
+    is_native = len(rules + words) == 1 and format in (None, "chartwood") and not normalize
+    table = read_native_table(rules[0].text, rules[0].name, starts) if is_native else None
+    grammar, notes = (table, []) if table else _read(rules, words, format, starts, normalize)
+    if key:
+        remember_grammar(key, grammar, notes)
+    return grammar, notes
 
 
 def _located(source: PathLike) -> tuple[PathLike, str]:
@@ -79,7 +117,7 @@ def _latent(
     grammar = read_container(source, name, max_size)
     if joined or format not in (None, "chartwood"):
         not_latent(grammar, "a lexicon file or a second grammar" if joined else f"the {format} format")
-    return starting_at(grammar, [start] if isinstance(start, str) else start) if start else grammar
+    return starting_at(grammar, _starts(start)) if start else grammar
 
 
 def from_string(text: str, lexicon: str | None, format: str | None, start: Start, normalize: bool) -> CFG:
@@ -88,19 +126,23 @@ def from_string(text: str, lexicon: str | None, format: str | None, start: Start
         words = numbered(lines_of(lexicon or "", "<lexicon>"), "<lexicon>")
         if not lines:
             raise InputError("<grammar>: the grammar is empty")
-        return _grammar([lines], [words] if words else [], format, start, normalize)
+        return _told(*_grammar([lines], [words] if words else [], format, _starts(start), normalize))
 
 
 def _grammar(
-    rules: list[list[Line]], lexicons: list[list[Line]], format: str | None, start: Start, normalize: bool
-) -> CFG:
+    rules: list[list[Line]],
+    lexicons: list[list[Line]],
+    format: str | None,
+    starts: list[str],
+    normalize: bool,
+) -> tuple[CFG, list[str]]:
+    """The grammar, and notes on reading it."""
     name = file_of(rules[0][0].place)
     if format is not None:
         check_choice("grammar format", format, FORMATS)
-    starts = [start] if isinstance(start, str) else start or []
     if format == "features" or (format in (None, "nltk") and any(map(has_features, [*rules, *lexicons]))):
         notes: list[str] = []
-        return _told(read_features([*rules, *lexicons], starts, normalize, notes), notes)
+        return read_features([*rules, *lexicons], starts, normalize, notes), notes
     try:
         draft = read(rules, lexicons, format)
     except InputError:
@@ -115,7 +157,7 @@ def _grammar(
         and not any(s == e.lhs for e in draft.entries[:1] for s in CONVENTIONAL_STARTS)
     ):
         _refuse_swapped(rules, lexicons, format)
-    return _told(finish(draft, name, starts, normalize), draft.notes)
+    return finish(draft, name, starts, normalize), draft.notes
 
 
 def _told(grammar: CFG, notes: Sequence[str]) -> CFG:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 from chartwood.base.files import PathLike, Paths
@@ -46,11 +46,12 @@ class Grammar:
         grammar = CFG(tuple(rules), tuple(start), **details) if isinstance(rules, Iterable) else rules
         self._grammar = grammar
         self._plain = cache(partial(as_rules, grammar))
-        self.rules: Sequence[Rule] = (
-            tuple(grammar.rules) if isinstance(grammar, CFG) else _LazyRules(self._plain)
-        )
         self.start = grammar.start
         self.weighted = grammar.weighted
+
+    @cached_property
+    def rules(self) -> Sequence[Rule]:
+        return tuple(self._grammar.rules) if isinstance(self._grammar, CFG) else _LazyRules(self._plain)
 
     def __inner__(self) -> AnyGrammar:
         return self._grammar
@@ -121,7 +122,7 @@ class Grammar:
     def __repr__(self) -> str:
         grammar = self._grammar
         size = (
-            f"{len(self.rules):,} rules"
+            f"{len(grammar.rules):,} rules"
             if isinstance(grammar, CFG)
             else f"latent, {counted(grammar.members, 'member')}"
         )

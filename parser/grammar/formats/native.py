@@ -31,10 +31,10 @@ def write_native(grammar: CFG) -> str:
         lines.append(
             f"%hide {_spell(category)}" if label is None else f"%label {_spell(category)} {_spell(label)}"
         )
-    return "\n".join([*lines, _footer(len(grammar.rules), len(grammar.labels))]) + "\n"
+    return "\n".join([*lines, footer(len(grammar.rules), len(grammar.labels))]) + "\n"
 
 
-def _footer(rules: int, labels: int) -> str:
+def footer(rules: int, labels: int) -> str:
     return f"%end {rules} rules {labels} labels"
 
 
@@ -49,12 +49,14 @@ def _spell(symbol: Symbol) -> str:
     )
 
 
-class _Symbols(dict[str, Symbol]):
+class Symbols(dict[str, Symbol]):
     """Reads each spelling once, so that all rules share one object for it."""
 
     def __missing__(self, field: str) -> Symbol:
         symbol: Symbol = field
-        if field[0] in '"\\':
+        if field[0] == '"' == field[-1] and field.count('"') == 2 and "\\" not in field:
+            symbol = Word(field[1:-1])
+        elif field[0] in '"\\':
             text = json.loads(field.removeprefix("\\"))
             if not isinstance(text, str):
                 raise ValueError(field)
@@ -80,20 +82,20 @@ def read_native(lines: Sequence[Line]) -> Draft:
     last = lines[-1]
     if last.text.split()[0] != "%end":
         raise InputError(f"{last.place}: the file is cut short: its closing %end line is missing")
-    symbols = _Symbols()
+    symbols = Symbols()
     for line in lines[1:-1]:
         try:
-            _read_line(line, draft, symbols)
+            read_line(line, draft, symbols)
         except InputError:
             raise
         except (ValueError, RecursionError):
             raise InputError(f"{line.place}: the file is damaged: cannot read {line.text[:60]!r}") from None
-    footer = _footer(len(draft.entries), len(draft.labels))
-    if last.text.split() != footer.split():
-        raise InputError(f"{last.place}: the file is damaged, or was edited: what it holds is {footer!r}")
+    expected = footer(len(draft.entries), len(draft.labels))
+    if last.text.split() != expected.split():
+        raise InputError(f"{last.place}: the file is damaged, or was edited: what it holds is {expected!r}")
     if not draft.start:
         raise InputError(f"{lines[0].place}: the file is damaged: it has no %start line")
-    _check_hidden(draft)
+    check_hidden(draft)
     return draft
 
 
@@ -112,7 +114,7 @@ def newer_version(place: str, version: int) -> str:
     )
 
 
-def _read_line(line: Line, draft: Draft, symbols: _Symbols) -> None:
+def read_line(line: Line, draft: Draft, symbols: Symbols) -> None:
     match line.text.split():
         case ["%start", *categories]:
             draft.start += map(symbols.category, categories)
@@ -132,7 +134,7 @@ def _read_line(line: Line, draft: Draft, symbols: _Symbols) -> None:
             raise ValueError(line.text)
 
 
-def _check_hidden(draft: Draft) -> None:
+def check_hidden(draft: Draft) -> None:
     """A cycle that no tree shows would give the same tree over and over."""
     hidden = {category for category, label in draft.labels.items() if label is None}
     below: dict[Symbol, list[Alternative[Symbol]]] = {}
