@@ -1,11 +1,13 @@
 """How kernels are compiled: once, into a cache where one can be written, with a note while it lasts."""
 
+import hashlib
 import inspect
 import io
 import sys
-import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -15,6 +17,7 @@ from numba import types
 from numba.core import event, extending
 
 from chartwood.base.errors import ChartwoodError
+from chartwood.base.kernel_cache import KernelCache
 
 if numba.config.DISABLE_JIT:  # the kernels are partly LLVM's own code, which Python cannot run
     raise ChartwoodError("the compiled and latent engines need numba's compiler: unset NUMBA_DISABLE_JIT")
@@ -24,30 +27,40 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Kernels allocate nothing, so they can do without reference counts (_nrt), which cost more than the loops.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
 
+_caches: dict[object, KernelCache] = {}
+
 
 @cache
-def _fingerprint(folder: Path) -> int:
+def _fingerprint(folder: Path) -> bytes:
     """Of the files that hold a folder's kernels and their helpers."""
     texts = (path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return zlib.crc32(
-        b"".join(text for text in texts if b"chartwood.base.jit" in text or b"(NamedTuple)" in text)
-    )
+    kept = (text for text in texts if b"chartwood.base.jit" in text or b"(NamedTuple)" in text)
+    return hashlib.sha256(b"".join([Path(__file__).read_bytes(), *kept])).digest()
 
 
 def kernel(function: F) -> F:
     """A function that Python calls."""
-    # Numba notices a change in the kernel's own file only; this name makes it notice all the others.
-    helpers: Iterable[Callable[..., Any]] = (
+    helpers: Iterable[Any] = (
         used.py_func for used in function.__globals__.values() if extending.is_jitted(used)
     )
-    folders = {Path(inspect.getfile(each)).parent for each in helpers} | {
-        Path(inspect.getfile(function)).parent
-    }
-    function.__qualname__ += f"_{sum(map(_fingerprint, folders)):08x}"
-    try:
-        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # neither the installation nor the user's cache folder can be written
-        return cast(F, numba.njit(**_OPTIONS)(function))
+    folders = sorted({Path(inspect.getfile(each)).parent for each in chain([function], helpers)})
+    dispatcher = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    with suppress(RuntimeError):  # neither the installation nor the user's cache folder can be written
+        kept = _caches[dispatcher] = KernelCache(function, b"".join(map(_fingerprint, folders)))
+        dispatcher._cache = kept  # noqa: SLF001
+    return cast(F, dispatcher)
+
+
+def is_missing(kernel: Any, arguments: Iterable[object]) -> bool:
+    """Whether a kernel has a cache, and that lacks it for such arguments."""
+    signature = tuple(map(numba.typeof, arguments))
+    if kernel not in _caches or signature in kernel.overloads:
+        return False
+    return not _caches[kernel].stored(signature, kernel.targetctx)
+
+
+def compile_for(kernel: Any, arguments: Iterable[object]) -> None:
+    kernel.compile(tuple(map(numba.typeof, arguments)))
 
 
 def helper(function: F) -> F:
@@ -69,8 +82,11 @@ class _Note(event.Listener):  # type: ignore[misc]
     spinner: Any = None
 
     def on_start(self, compilation: Any) -> None:
+        self.begin(compilation.data["dispatcher"].py_func.__module__.startswith("chartwood."))
+
+    def begin(self, ours: bool) -> None:
         self.depth += 1
-        if self.depth > 1 or not compilation.data["dispatcher"].py_func.__module__.startswith("chartwood."):
+        if self.depth > 1 or not ours:
             return
         if not self.given:
             self.given = True
@@ -88,7 +104,18 @@ class _Note(event.Listener):  # type: ignore[misc]
             self.spinner = None
 
 
-event.register("numba:compile", _Note())
+_note = _Note()
+event.register("numba:compile", _note)
+
+
+@contextmanager
+def compiling() -> Iterator[None]:
+    """Show several compilations as one."""
+    _note.begin(ours=True)
+    try:
+        yield
+    finally:
+        _note.on_end(None)
 
 
 @intrinsic

@@ -6,14 +6,12 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from chartwood.base.errors import CycleError, LimitError, warn
 from chartwood.base.limits import over_limit
 from chartwood.base.memory import collection_paused
 from chartwood.base.numbers import count_text
-from chartwood.forest.kbest import KBest, without_loops
 from chartwood.forest.pruning import cycle_free, cycle_free_at_least
 from chartwood.forest.source import Source
 from chartwood.forest.tree import Tree
@@ -45,13 +43,11 @@ class PackedForest:
         return self.source.inside(self.source.root) if self.source is not None and self.weighted else None
 
     def trees(self) -> Iterator[Tree]:
-        if self.source is None:
-            return iter(())
-        return KBest(without_loops(self.source.ranked), self.weighted).trees(self.source.root)
+        return iter(()) if self.source is None else self.source.trees(self.weighted)
 
     def k_best(self, k: int) -> list[Tree]:
         with collection_paused():
-            return list(islice(self.trees(), min(k, 1 << 62)))
+            return [] if self.source is None else self.source.k_best(k, self.weighted)
 
     def all_trees(self, max_trees: int) -> Iterator[Tree]:
         """Every tree; if there are infinitely many, the cycle-free ones."""

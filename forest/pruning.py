@@ -7,7 +7,7 @@ from itertools import islice
 
 from chartwood.base.errors import CycleError
 from chartwood.base.limits import FEW_TREES
-from chartwood.forest.kbest import KBest, without_loops
+from chartwood.forest.kbest import without_loops
 from chartwood.forest.nodes import PARTIAL, Alternative, Node
 from chartwood.forest.source import Source, Stored, stored_part
 
@@ -123,7 +123,7 @@ def cycle_free_at_least(source: Source, enough: float) -> float:
 
 def is_small(source: Source) -> bool:
     """Whether there are so few trees that people want to see them all. Counting could take far longer."""
-    trees = KBest(without_loops(source.ranked), weighted=False).trees(source.root)
+    trees = source.trees(weighted=False)
     return next(islice(trees, FEW_TREES, None), None) is None
 
 

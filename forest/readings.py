@@ -16,7 +16,6 @@ from typing import NamedTuple
 from chartwood.base.errors import LimitError
 from chartwood.base.limits import FEW_TREES
 from chartwood.forest.hypergraph import Hypergraph
-from chartwood.forest.kbest import KBest, without_loops
 from chartwood.forest.nodes import WORD, Alternative, Node, Span
 from chartwood.forest.pruning import is_small, likely_part, restrict
 from chartwood.forest.source import Source
@@ -52,7 +51,7 @@ def readings(source: Source, k: int, weighted: bool) -> list[Reading]:
     """The `k` likeliest. In a small forest each tree is a reading of its own."""
     total = source.inside(source.root)
     if is_small(source):
-        trees = islice(KBest(without_loops(source.ranked), weighted).trees(source.root), min(k, FEW_TREES))
+        trees = islice(source.trees(weighted), min(k, FEW_TREES))
         return [Reading(tree, math.exp((tree.logprob or 0) - total)) for tree in trees]
     search = _Search(source)
     masks: list[int] = []

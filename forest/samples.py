@@ -10,7 +10,6 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from chartwood.forest.export.conllu import HeadRules
-from chartwood.forest.kbest import KBest, without_loops
 from chartwood.forest.nodes import CONSTITUENT, WORD, Node, Span
 from chartwood.forest.pruning import likely_part
 from chartwood.forest.source import Source
@@ -45,7 +44,7 @@ class Sample(NamedTuple):
 
 
 def all_samples(source: Source) -> list[Sample]:
-    total, trees = source.inside(source.root), KBest(without_loops(source.ranked), True).trees(source.root)
+    total, trees = source.inside(source.root), source.trees(weighted=True)
     return [_sample(tuple(_postorder(tree)), math.exp((tree.logprob or 0) - total)) for tree in trees]
 
 

@@ -6,15 +6,17 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import islice
 
 from chartwood.forest.counting import inside_counts, outside_counts
 from chartwood.forest.cycles import no_finite_sum, no_maximum
 from chartwood.forest.expectations import ExpectedCounts, expected_counts
 from chartwood.forest.hypergraph import Hypergraph, trimmed
 from chartwood.forest.inside_outside import inside_scores, outside_scores
-from chartwood.forest.kbest import Ranked
+from chartwood.forest.kbest import KBest, Ranked, without_loops
 from chartwood.forest.narrowing import narrow
 from chartwood.forest.nodes import CONSTITUENT, PARTIAL, Alternative, Node, Span
+from chartwood.forest.tree import Tree
 from chartwood.forest.viterbi import viterbi
 
 
@@ -40,6 +42,13 @@ class Source(ABC):
         best = self._viterbi
         scored = [(sum(map(best, below), weight), below) for weight, below in self.whole.alternatives[node]]
         return iter(sorted(scored, key=lambda alternative: -alternative[0]))
+
+    def trees(self, weighted: bool) -> Iterator[Tree]:
+        """Best first."""
+        return KBest(without_loops(self.ranked), weighted).trees(self.root)
+
+    def k_best(self, k: int, weighted: bool) -> list[Tree]:
+        return list(islice(self.trees(weighted), min(k, 1 << 62)))
 
     def count(self) -> float:
         return math.inf if self.whole.cyclic else self._counts[self.root]

@@ -24,7 +24,6 @@ from chartwood.forest.features.structures import (
     unify,
 )
 from chartwood.forest.glosses import excerpt
-from chartwood.forest.kbest import KBest, without_loops
 from chartwood.forest.traversal import positioned
 from chartwood.forest.tree import Tree
 from chartwood.parser.agenda.feature_source import FeatureSource
@@ -86,7 +85,7 @@ def _faults_ignoring(
         ]
         if goals or spanning:
             source = FeatureSource(run, goals or spanning[:1])
-            trees = islice(KBest(without_loops(source.ranked), False).trees(source.root), _TREES)
+            trees = islice(source.trees(weighted=False), _TREES)
             rules = {rule_label(r.schema, prepared.grammar.logic): r for r in _used(run)}
             return sorted(
                 filter(None, (list(_faults(tree, rules, prepared, bool(goals))) for tree in trees)), key=len

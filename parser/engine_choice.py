@@ -21,6 +21,7 @@ from chartwood.parser.grammar.tokens import Token
 _STEPS_PER_SENTENCE = 100_000
 _STEPS_PER_WORD = 40  # what a long sentence with little ambiguity takes, in linear time
 _STEPS_PER_JOB = 1_000_000
+_MANY_RULES = 50_000  # with a treebank grammar of this size, the compiled engine is ready first
 _LONG = 300  # words; from here on the agenda engine always has the first try
 
 
@@ -55,7 +56,8 @@ def choose_engine(
         return agenda_for()
     if settings.engine == "compiled":
         return _compiled_engine(grammar, settings)
-    return AutoEngine(agenda_for(), partial(_compiled_engine, grammar, settings))
+    is_dense = grammar.weighted and len(grammar.index.phrasal) > _MANY_RULES
+    return AutoEngine(agenda_for(), partial(_compiled_engine, grammar, settings), is_dense)
 
 
 def agenda_engine(grammar: CFG, settings: EngineSettings) -> AgendaEngine:
@@ -66,18 +68,18 @@ def agenda_engine(grammar: CFG, settings: EngineSettings) -> AgendaEngine:
 
 
 def _compiled_engine(grammar: CFG, settings: EngineSettings) -> Engine:
-    from chartwood.parser.compiled.compiled_engine import CompiledEngine
+    from chartwood.parser.compiled.warm_up import compiled_engine
 
-    return CompiledEngine(grammar.index, settings.max_memory, settings.max_work)
+    return compiled_engine(grammar.index, settings.max_memory, settings.max_work)
 
 
 class AutoEngine:
     """The agenda engine for small jobs, and the compiled one from when it pays."""
 
-    def __init__(self, agenda: AgendaEngine, make_compiled: Callable[[], Engine]) -> None:
+    def __init__(self, agenda: AgendaEngine, make_compiled: Callable[[], Engine], is_dense: bool) -> None:
         self._agenda = agenda
         self._compiled = cache(make_compiled)
-        self._spent = 0
+        self._spent = is_dense * (_STEPS_PER_JOB + 1)
 
     def parse(self, tokens: Sequence[Token]) -> Source | None:
         if self._spent <= _STEPS_PER_JOB or len(tokens) >= _LONG:

@@ -1,16 +1,15 @@
 """A chart in which no category crosses a given bracket (Pereira and Schabes 1992)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
 from chartwood.forest.nodes import CONSTITUENT
 from chartwood.parser.compiled.inside import inside_widths
 from chartwood.parser.compiled.lanes import Ring
+from chartwood.parser.compiled.lattice import Lattice
 from chartwood.parser.compiled.layout import Scores, Weights, Work
-from chartwood.parser.compiled.network import CompiledGrammar
 from chartwood.parser.compiled.score_chart import ScoreChart
-from chartwood.parser.grammar.tokens import Token
 
 
 class BracketedChart(ScoreChart):
@@ -20,16 +19,15 @@ class BracketedChart(ScoreChart):
 
     def __init__(
         self,
-        grammar: CompiledGrammar,
-        tokens: Sequence[Token],
+        lattice: Lattice,
         max_memory: float,
         max_work: float,
         crosses: Callable[[int, int], bool],
     ) -> None:
-        super().__init__(grammar, tokens, max_memory, max_work)
+        super().__init__(lattice, max_memory, max_work)
         self._crosses = crosses
         self._categories = np.flatnonzero(
-            [grammar.namings[s][0] == CONSTITUENT for s in self.plan.symbols.tolist()]
+            [self.grammar.names[s][0] == CONSTITUENT for s in self.plan.symbols.tolist()]
         )
 
     def _inside_from(

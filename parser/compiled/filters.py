@@ -5,8 +5,40 @@ two daughters can meet. Top-down, it is wanted only where a mother can use it. N
 in a parse is ever ruled out.
 """
 
+import numpy as np
+
 from chartwood.base.jit import helper, kernel
-from chartwood.parser.compiled.layout import Indices, Masks, Network, Plan
+from chartwood.parser.compiled.layout import Expansions, Indices, Integers, Masks, Network, Plan
+
+
+def rules_upwards(grammar: Expansions, start: list[int]) -> Integers:
+    """The binary rules that the start symbols lead to, with daughters before mothers except on a cycle."""
+    stack, order = np.empty((2, len(grammar.first) + len(grammar.weight)), np.int64)
+    stack[: len(start)] = start
+    return order[: _depth_first(grammar, stack, len(start), np.full(len(grammar.first), -1), order)]
+
+
+@kernel
+def _depth_first(grammar: Expansions, stack: Integers, depth: int, taken: Integers, order: Integers) -> int:
+    """`taken` counts the daughters that each symbol has gone through; -1 until the symbol is met."""
+    for at in range(depth):
+        taken[stack[at]] = 0
+    count = 0
+    while depth:
+        symbol = stack[depth - 1]
+        rule = grammar.first[symbol] + taken[symbol] // 2
+        if rule < grammar.first[symbol + 1]:
+            daughter = grammar.daughters[rule, taken[symbol] % 2]
+            taken[symbol] += 1
+            if daughter >= 0 and taken[daughter] < 0:
+                taken[daughter], stack[depth] = 0, daughter
+                depth += 1
+        else:
+            for own in range(grammar.first[symbol], grammar.first[symbol + 1]):
+                order[count] = own
+                count += grammar.daughters[own, 1] >= 0
+            depth -= 1
+    return count
 
 
 @helper

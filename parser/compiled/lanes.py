@@ -45,42 +45,46 @@ class Residue(NamedTuple):
 Ring = MaxPlus | Real | LogSum | Residue
 
 
-class _VectorType(types.Type):  # type: ignore[misc]
-    pass
+class VectorType(types.Type):  # type: ignore[misc]
+    """One of LLVM's vectors, as a type of numba's."""
+
+    def __init__(self, name: str, native: Any) -> None:
+        super().__init__(name)
+        self.native = native
 
 
-_vector = _VectorType("chartwood_vector")
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_vector = VectorType("chartwood_vector", _VECTOR)
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 
-register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+register_model(VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.native))
 
 
-def _call(builder: Any, name: str, *arguments: Any, **flags: Any) -> Any:
+def call(builder: Any, name: str, *arguments: Any, **flags: Any) -> Any:
     kind = ir.FunctionType(arguments[0].type, [argument.type for argument in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments, **flags)
 
 
-def _spread(builder: Any, number: Any) -> Any:
-    first = builder.insert_element(_VECTOR(ir.Undefined), number, _I32(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(_I32, LANES)(None))
+def in_every_lane(builder: Any, number: Any, kind: VectorType = _vector) -> Any:
+    first = builder.insert_element(kind.native(ir.Undefined), number, _I32(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_I32, kind.native.count)(None))
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def address(context: Any, builder: Any, signature: Any, arguments: Any, kind: VectorType = _vector) -> Any:
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.bitcast(builder.gep(data, [arguments[1]]), _VECTOR.as_pointer())
+    return builder.bitcast(builder.gep(data, [arguments[1]]), kind.native.as_pointer())
 
 
 @intrinsic
 def load(typing: Any, values: Any, at: Any) -> Any:
     """values[at : at + LANES]"""
-    return _vector(values, types.int64), lambda c, b, s, a: b.load(_address(c, b, s, a), align=8)
+    return _vector(values, types.int64), lambda c, b, s, a: b.load(address(c, b, s, a), align=8)
 
 
 @intrinsic
 def store(typing: Any, values: Any, at: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+        builder.store(arguments[2], address(context, builder, signature, arguments), align=8)
 
     return types.void(values, types.int64, vector), generate
 
@@ -88,7 +92,7 @@ def store(typing: Any, values: Any, at: Any, vector: Any) -> Any:
 @intrinsic
 def spread(typing: Any, number: Any) -> Any:
     """The number in every lane."""
-    return _vector(types.float64), lambda c, b, s, a: _spread(b, a[0])
+    return _vector(types.float64), lambda c, b, s, a: in_every_lane(b, a[0])
 
 
 @intrinsic
@@ -129,12 +133,12 @@ def plus(typing: Any, ring: Any, first: Any, second: Any) -> Any:
         if ring.instance_class in (Real, Residue):
             return builder.fadd(a, b)
         if ring.instance_class is MaxPlus:
-            return _call(builder, "llvm.maxnum.v8f64", a, b, fastmath=["nnan", "nsz"])
+            return call(builder, "llvm.maxnum.v8f64", a, b, fastmath=["nnan", "nsz"])
         greater = builder.fcmp_ordered(">", a, b)
         high, low = builder.select(greater, a, b), builder.select(greater, b, a)
-        ratio = _call(builder, "llvm.exp.v8f64", builder.fsub(low, high))
+        ratio = call(builder, "llvm.exp.v8f64", builder.fsub(low, high))
         total = builder.fadd(
-            high, _call(builder, "llvm.log.v8f64", builder.fadd(ratio, _VECTOR([1.0] * LANES)))
+            high, call(builder, "llvm.log.v8f64", builder.fadd(ratio, _VECTOR([1.0] * LANES)))
         )
         return builder.select(builder.fcmp_ordered("==", low, _VECTOR([-math.inf] * LANES)), high, total)
 
@@ -149,8 +153,8 @@ def reduced(typing: Any, ring: Any, vector: Any) -> Any:
         x = arguments[1]
         if ring.instance_class is not Residue:
             return x
-        prime, one = _spread(builder, builder.extract_value(arguments[0], 0)), _VECTOR([1.0] * LANES)
-        quotient = _call(builder, "llvm.trunc.v8f64", builder.fdiv(builder.fsub(x, one), prime))
+        prime, one = in_every_lane(builder, builder.extract_value(arguments[0], 0)), _VECTOR([1.0] * LANES)
+        quotient = call(builder, "llvm.trunc.v8f64", builder.fdiv(builder.fsub(x, one), prime))
         return builder.fsub(x, builder.fmul(quotient, prime))
 
     return _vector(ring, vector), generate
@@ -160,7 +164,7 @@ def reduced(typing: Any, ring: Any, vector: Any) -> Any:
 def rotate(typing: Any, bits: Any, by: Any) -> Any:
     """Bit i moves to bit (i + by) mod 64."""
     signature = types.int64(types.int64, types.int64)
-    return signature, lambda c, b, s, a: _call(b, "llvm.fshl.i64", a[0], a[0], a[1])
+    return signature, lambda c, b, s, a: call(b, "llvm.fshl.i64", a[0], a[0], a[1])
 
 
 @intrinsic

@@ -13,15 +13,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chartwood.forest.nodes import CONSTITUENT, WORD, Span
+from chartwood.forest.nodes import CONSTITUENT, WORD, Alternative, Span
 from chartwood.forest.semirings import COUNTING, INSIDE, VITERBI, Semiring, eliminate
 from chartwood.parser.compiled.inside import inside_widths
 from chartwood.parser.compiled.lanes import Ring
-from chartwood.parser.compiled.layout import Masks, Scores, Weights, Work
-from chartwood.parser.compiled.network import CompiledGrammar, Link, Valuation
+from chartwood.parser.compiled.lattice import Lattice
+from chartwood.parser.compiled.layout import Expansions, Integers, Scores, Weights, Work
+from chartwood.parser.compiled.network import CompiledGrammar, Valuation
+from chartwood.parser.compiled.numbering import Names
 from chartwood.parser.compiled.outside import outside_width
 from chartwood.parser.compiled.score_chart import ScoreChart
-from chartwood.parser.grammar.tokens import Token
+
+
+class Link(NamedTuple):
+    mother: int
+    daughter: int
+    weight: float
 
 
 class Cell(NamedTuple):
@@ -39,8 +46,10 @@ class NarrowedGrammar(CompiledGrammar):
     ) -> None:
         base = self._base = chart.grammar
         self.number, self.start, self.empties = base.number, base.start, base.empties
-        self.symbols, self.namings, self.rules = [*base.symbols], [*base.namings], [*base.rules]
+        self.names, self.rule_weights = Names(base.index, base.expansions), base.rule_weights
+        self._rules: list[list[Alternative[int]]] = []  # of the variants
         self.require = require
+        self._base_links = list(map(Link, *base.link_ends.T.tolist(), base.link_weights({})))
         self._links: list[Link] = []
         self.cells: dict[tuple[int, int], Cell] = {}
         for start, end in sorted({span[1:] for span in [*require, *forbid]}):
@@ -49,7 +58,6 @@ class NarrowedGrammar(CompiledGrammar):
                 [s.label for s in spans if s[1:] == (start, end)] for spans in (require, forbid)
             )
             self.cells[start, end] = self._cell(live, wanted, banned)
-        self.links = base.links + self._links
         self._back = [pair for cell in self.cells.values() for pair in cell.handed_back.items()]
         added = eliminate(((link.mother, link.daughter, 0.0) for link in self._links), VITERBI)
         steps = np.array([*(step[:2] for step in added), *self._back], np.uint32).reshape(-1, 2)
@@ -57,17 +65,27 @@ class NarrowedGrammar(CompiledGrammar):
             target=np.concatenate([base.network.target, steps[:, 0]]),
             source=np.concatenate([base.network.source, steps[:, 1]]),
         )
-        self.index_symbols()
+        flat = [rule for found in self._rules for rule in found]
+        first, daughters, weights = base.expansions
+        self.expansions = Expansions(
+            np.append(first, first[-1] + np.cumsum([len(found) for found in self._rules])).astype(np.uint32),
+            np.append(daughters, [(*below, -1)[:2] for _, below in flat]).astype(np.int32).reshape(-1, 2),
+            np.append(weights, [weight for weight, _ in flat]),
+        )
+
+    @property
+    def link_ends(self) -> Integers:
+        return np.array([link[:2] for link in self._base_links + self._links], np.int64).reshape(-1, 2)
 
     def _cell(self, live: Sequence[int], wanted: Sequence[str], banned: Collection[str]) -> Cell:
-        first = len(self.symbols)
+        first = self.names.size
         shown = {
-            s: label if kind == CONSTITUENT else None for s in live for kind, label, _ in [self.namings[s]]
+            s: label if kind == CONSTITUENT else None for s in live for kind, label, _ in [self.names[s]]
         }
-        words = [s for s in live if self.namings[s][0] == WORD]
+        words = [s for s in live if self.names[s][0] == WORD]
         own = {s: frozenset(wanted) & {shown[s]} for s in live if shown[s] not in banned and s not in words}
         mothers: dict[int, list[Link]] = {}
-        for link in self._base.links:
+        for link in self._base_links:
             if link.mother in own and link.daughter in own:
                 mothers.setdefault(link.daughter, []).append(link)
         found = list(own.items())
@@ -82,20 +100,19 @@ class NarrowedGrammar(CompiledGrammar):
                 self._links.append(Link(variant[key], variant[symbol, passed], link.weight))
                 below.setdefault((variant[key], symbol), []).append(variant[symbol, passed])
         for (symbol, passed), number in variant.items():
-            kind, label, name = self.namings[symbol]
-            self.symbols.append(self.symbols[symbol])
-            self.namings.append((kind, label, f"{name} narrowed {number}"))
-            self.rules.append([])
-            for weight, daughters in self.rules[symbol]:
+            kind, label, name = self.names[symbol]
+            self.names.append((kind, label, f"{name} narrowed {number}"))
+            self._rules.append([])
+            for weight, daughters in self._base.rules_of(symbol):
                 if len(daughters) == 1:
-                    self.rules[number] += [(weight, (d,)) for d in below.get((number, daughters[0]), ())]
+                    self._rules[-1] += [(weight, (d,)) for d in below.get((number, daughters[0]), ())]
                 elif passed == own[symbol]:
-                    self.rules[number].append((weight, daughters))
+                    self._rules[-1].append((weight, daughters))
         return Cell(
             {symbol: variant[symbol, passed] for symbol, passed in own.items()},
             {symbol: number for (symbol, passed), number in variant.items() if len(passed) == len(wanted)},
             [symbol for symbol in live if wanted or symbol not in words],
-            range(first, len(self.symbols)),
+            range(first, self.names.size),
         )
 
     def _extended(self, valuation: Valuation, ring: Semiring, value: Callable[[float], float]) -> Valuation:
@@ -122,24 +139,18 @@ class NarrowedChart(ScoreChart):
 
     grammar: NarrowedGrammar
 
-    def __init__(self, grammar: NarrowedGrammar, tokens: Sequence[Token], base: ScoreChart) -> None:
-        self._base_masks = base.plan.may_start, base.plan.may_end
-        super().__init__(grammar, tokens, base.max_memory, base.max_work)
+    def __init__(self, grammar: NarrowedGrammar, base: ScoreChart) -> None:
+        may_start, may_end = (np.resize(mask, grammar.names.size) for mask in base.plan[:2])
+        for (start, end), cell in grammar.cells.items():
+            may_start[cell.variants] = np.int64(1) << start % 64
+            may_end[cell.variants] = np.int64(1) << end % 64
+        super().__init__(Lattice(grammar, base.tokens), base.max_memory, base.max_work, (may_start, may_end))
         for (start, end), cell in grammar.cells.items():
             for symbol, variant in cell.entered.items():
                 if end == start + 1 and (symbol, start) in self.lexical:
                     self.lexical[variant, start] = self.lexical[symbol, start]
         self._rules_only = self.plan._replace(symbols=self.plan.symbols[:0], steps=self.plan.steps[:0])
         self._links_only = self.plan._replace(pairs=self.plan.pairs[-1:])
-
-    def _masks(self) -> tuple[Masks, Masks]:
-        may_start, may_end = (np.resize(mask, len(self.grammar.symbols)) for mask in self._base_masks)
-        for (start, end), cell in self.grammar.cells.items():
-            may_start[cell.variants], may_end[cell.variants] = (
-                np.int64(1) << start % 64,
-                np.int64(1) << end % 64,
-            )
-        return may_start, may_end
 
     def _cells(self, width: int) -> list[tuple[int, Cell]]:
         return [(start, cell) for (start, end), cell in self.grammar.cells.items() if end - start == width]

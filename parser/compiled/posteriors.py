@@ -22,7 +22,7 @@ class Posteriors(Mapping[Span, float]):
     ) -> None:
         self._chart, self._sums, self._useful = chart, sums, useful
         self._outside = sums.outside
-        self._labelled = dict(chart.grammar.labelled)
+        self._labelled = dict(chart.grammar.names.labelled)
         for token in tokens:
             if token.tag is not None and token.word:  # a word of the grammar that trees show as a tag
                 symbols = [*self._labelled.get(token.tag, ()), chart.grammar.number[token.word]]
@@ -54,7 +54,7 @@ class Posteriors(Mapping[Span, float]):
     def _table(self) -> tuple[Integers, Scores]:
         """For every constituent, its (label's number, start, end) and its posterior."""
         chart = self._chart
-        label_of = np.full(len(chart.grammar.symbols), -1)
+        label_of = np.full(chart.grammar.names.size, -1)
         for number, labelled in enumerate(self._labelled.values()):
             label_of[labelled] = number
         places = np.flatnonzero(self._useful())

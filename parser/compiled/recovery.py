@@ -80,3 +80,29 @@ def recover(
                 bits &= bits - 1
             base = opaque(base + 64)
     return count
+
+
+@kernel
+def best_derivation(
+    grammar: Expansions, plan: Plan, rows: Rows, scores: Scores, nodes: Scores, found: Scores
+) -> int:
+    """Given the root, list the nodes of the best tree, mothers first, and return how many there are.
+
+    A node is a row of (symbol, start, end, score, daughters by rule), and `found` has two rows. Returns 0 if
+    a unary rule ties for the best, which kbest.py must settle, or if `nodes` is too small.
+    """
+    at, count = 0, 1
+    while at < count:
+        symbol, start, end = int(nodes[at, 0]), int(nodes[at, 1]), int(nodes[at, 2])
+        ways = recover(grammar, plan, rows, scores, symbol, start, end, at >= 0, found)
+        nodes[at, 3], nodes[at, 4] = score_at(rows, scores, plan.slot[symbol], start, end), 0
+        if ways and (end - start > 1 or found[0, SCORE] >= nodes[at, 3]):
+            is_unary = found[0, 3] < 0
+            if count + 2 > len(nodes) or (is_unary and ways > 1 and found[1, SCORE] == found[0, SCORE]):
+                return 0
+            nodes[at, 3], nodes[at, 4] = found[0, SCORE], 2 - is_unary
+            nodes[count, 0], nodes[count, 1], nodes[count, 2] = found[0, 2], start, found[0, 4]
+            nodes[count + 1, 0], nodes[count + 1, 1], nodes[count + 1, 2] = found[0, 3], found[0, 4], end
+            count += 2 - is_unary
+        at += 1
+    return count

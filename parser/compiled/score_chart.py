@@ -1,44 +1,32 @@
 """The compiled chart of one sentence: its rows, its limits, and passes over it in any semiring."""
 
 import weakref
-from collections.abc import Sequence
 
 import numpy as np
 
 from chartwood.base.limits import MIB, check_memory, check_work
-from chartwood.forest.nodes import log_weight
 from chartwood.parser.compiled import filters
 from chartwood.parser.compiled.inside import inside_widths
 from chartwood.parser.compiled.lanes import LANES, Ring
+from chartwood.parser.compiled.lattice import Lattice
 from chartwood.parser.compiled.layout import Integers, Masks, Plan, Rows, Scores, Weights, Work
-from chartwood.parser.compiled.network import CompiledGrammar
 from chartwood.parser.compiled.outside import outside_width
 from chartwood.parser.compiled.pool import ARRAYS, aligned, give_back, take
 from chartwood.parser.compiled.tasks import BATCH
-from chartwood.parser.grammar.rules import weight_of
-from chartwood.parser.grammar.tokens import Token
 
 
 class ScoreChart:
     """The first call of `fill` finds the rows. Later ones, and `outside`, keep to them."""
 
     def __init__(
-        self, grammar: CompiledGrammar, tokens: Sequence[Token], max_memory: float, max_work: float
+        self, lattice: Lattice, max_memory: float, max_work: float, masks: tuple[Masks, Masks] | None = None
     ) -> None:
-        self.grammar = grammar
-        self.length = len(tokens)
+        """`masks` may allow less than the filters do."""
+        self.grammar, self.length, self.tokens = lattice.grammar, lattice.length, lattice.tokens
+        self.lexical, self.words, self.word_weights = lattice.lexical, lattice.words, lattice.word_weights
         self.max_memory, self.max_work = max_memory, max_work
         self.work = 0
-        # The weight of each lexical edge, by symbol and position.
-        self.lexical: dict[tuple[int, int], float] = {}
-        for position, token in enumerate(tokens):
-            for rule in token.rules:
-                self.lexical[grammar.number[rule.lhs], position] = log_weight(weight_of(rule))
-            if token.word:
-                self.lexical[grammar.number[token.word], position] = 0.0
-        self.words = np.array(list(self.lexical), np.int64).reshape(-1, 2)
-        self.word_weights = np.array(list(self.lexical.values()), np.float64)
-        self.plan = self._plan()
+        self.plan = self._plan(*masks or lattice.masks)
         shape = len(self.plan.symbols) + 1, self.length + 1
         self._fixed = 20 * shape[0] * shape[1]  # the two tables of rows, and the bench
         self._check_memory(0)
@@ -53,21 +41,8 @@ class ScoreChart:
         self._kept: list[Scores] = []
         weakref.finalize(self, give_back, self._kept)
 
-    def _masks(self) -> tuple[Masks, Masks]:
-        """Where each symbol may start, and where it may end."""
+    def _plan(self, may_start: Masks, may_end: Masks) -> Plan:
         network = self.grammar.network
-        can_start, can_end, may_start, may_end = np.zeros((4, len(self.grammar.symbols)), np.int64)
-        symbols, positions = self.words.T
-        np.bitwise_or.at(can_start, symbols, 1 << positions % 64)
-        np.bitwise_or.at(can_end, symbols, 1 << (positions + 1) % 64)
-        filters.spread_up(network, can_start, can_end)
-        may_start[self.grammar.start] = 1
-        may_end[self.grammar.start] = np.int64(1) << self.length % 64
-        filters.spread_down(network, can_start, can_end, may_start, may_end, np.empty_like(network.mother))
-        return may_start, may_end
-
-    def _plan(self) -> Plan:
-        network, (may_start, may_end) = self.grammar.network, self._masks()
         kept = (may_start != 0) & (may_end != 0)
         kept[list(self.grammar.empties.alternatives)] = True  # the filters know nothing of width 0
         slot = np.where(kept, np.cumsum(kept) - 1, np.count_nonzero(kept)).astype(np.uint32)

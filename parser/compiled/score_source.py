@@ -17,11 +17,13 @@ from chartwood.forest.nodes import CONSTITUENT, WORD, Alternative, Node, Span
 from chartwood.forest.semirings import COUNTING, log_sum
 from chartwood.forest.sentence_source import SentenceSource
 from chartwood.forest.source import Source
+from chartwood.forest.tree import Tree
+from chartwood.forest.tree_building import Parts, parts_of
 from chartwood.parser.compiled.lanes import MaxPlus
 from chartwood.parser.compiled.layout import Scores
 from chartwood.parser.compiled.narrowing import NarrowedChart, NarrowedGrammar
 from chartwood.parser.compiled.posteriors import Posteriors
-from chartwood.parser.compiled.recovery import recover
+from chartwood.parser.compiled.recovery import best_derivation, recover
 from chartwood.parser.compiled.rule_counts import rule_counts
 from chartwood.parser.compiled.score_chart import ScoreChart
 from chartwood.parser.compiled.sums import Sums, Weighings, check_cycles, exact_counts
@@ -29,34 +31,38 @@ from chartwood.parser.grammar.rules import Rule, Word
 from chartwood.parser.grammar.tokens import Token, words_and_leaves
 
 
+def viterbi_scores(chart: ScoreChart, weighings: Weighings) -> Scores:
+    return chart.keep(chart.fill(MaxPlus(), weighings.logs(chart.grammar.viterbi), chart.word_weights))
+
+
 class ScoreSource(SentenceSource):
     """Alternatives are recovered from the Viterbi scores on demand, and each sum is one more pass."""
 
+    chart: ScoreChart
+    _best: Scores
+
     def __init__(
-        self,
-        chart: ScoreChart,
-        weighings: Weighings,
-        best: Scores,
-        goals: Sequence[int],
-        tokens: Sequence[Token],
+        self, weighings: Weighings, goals: Sequence[int], tokens: Sequence[Token], max_memory: float
     ) -> None:
-        self.chart, self.grammar, self.tokens = chart, chart.grammar, tokens
-        self._weighings, self._best = weighings, best
+        self.grammar, self.tokens, self._weighings = weighings.grammar, tokens, weighings
         self._count: float | None = None
         words, self.leaves = words_and_leaves(tokens)
         roots = [self.node(symbol, 0, len(tokens)) for symbol in goals]
-        super().__init__(roots, words, self.leaves, chart.max_memory)
+        super().__init__(roots, words, self.leaves, max_memory)
 
     @classmethod
-    def filled(cls, chart: ScoreChart, weighings: Weighings, tokens: Sequence[Token]) -> Self | None:
+    def filled(cls, chart: ScoreChart, weighings: Weighings) -> Self | None:
         """Run the Viterbi pass, and return the forest if there is a parse."""
-        grammar = chart.grammar
-        best = chart.keep(chart.fill(MaxPlus(), weighings.logs(grammar.viterbi), chart.word_weights))
-        goals = [s for s, at in zip(grammar.start, chart.goal_places(), strict=True) if best[at] > -math.inf]
-        return cls(chart, weighings, best, goals, tokens) if goals else None
+        best, places = viterbi_scores(chart, weighings), chart.goal_places()
+        goals = [s for s, at in zip(chart.grammar.start, places, strict=True) if best[at] > -math.inf]
+        if not goals:
+            return None
+        source = cls(weighings, goals, chart.tokens, chart.max_memory)
+        source.chart, source._best = chart, best
+        return source
 
     def node(self, symbol: int, start: int, end: int) -> Node:
-        kind, label, variant = self.grammar.namings[symbol]
+        kind, label, variant = self.grammar.names[symbol]
         if kind == WORD:
             return self.leaves[start]
         return tuple.__new__(Node, (kind, label, start, end, variant))  # twice as fast as Node(...)
@@ -67,7 +73,10 @@ class ScoreSource(SentenceSource):
             return None
         if self.is_tag(node):
             return self.grammar.number[self.tokens[node.start].word or ""]
-        return self.grammar.named[node.kind, node.label, node.variant]
+        return self._named(node)
+
+    def _named(self, node: Node) -> int:
+        return self.grammar.names.symbol_of((node.kind, node.label, node.variant))
 
     def _recover(
         self, symbol: int, node: Node, scores: Scores, most: int, ranked: bool
@@ -96,7 +105,7 @@ class ScoreSource(SentenceSource):
         return [] if weight is None else [(weight, (self.leaves[node.start],))]
 
     def by_rules(self, node: Node, scores: Scores | None = None) -> Sequence[Alternative[Node]]:
-        symbol = self.grammar.named[node.kind, node.label, node.variant]
+        symbol = self._named(node)
         scores = self._best if scores is None else scores
         found, count = self._recover(symbol, node, scores, 64, ranked=False)
         if count > len(found):
@@ -107,12 +116,12 @@ class ScoreSource(SentenceSource):
         return self._lexical(symbol, node) + phrasal
 
     def ranked(self, node: Node) -> Iterator[Ranked]:
-        symbol = self.grammar.named.get((node.kind, node.label, node.variant)) if node.kind != WORD else None
+        symbol = self._named(node) if node.kind != WORD and node.label and not self.is_tag(node) else None
         if self._has_maximum and symbol is not None:
             if node.end != node.start + 1:
                 return self._ranked_phrasal(symbol, node)
             found = self._lexical(symbol, node)
-            if self.grammar.rules[symbol]:
+            if (first := self.grammar.expansions.first).item(symbol) < first.item(symbol + 1):
                 found += self._ranked_phrasal(symbol, node)
         elif node.label:
             found = [*self.alternatives(node)]
@@ -133,6 +142,34 @@ class ScoreSource(SentenceSource):
         found, _ = self._recover(symbol, node, self._best, count, ranked=False)
         for score, _, left, right, split in sorted(found, key=lambda row: -row[0])[given:]:
             yield score, self._daughters(node, left, right, split)
+
+    def best_tree(self) -> Tree | None:
+        """The first of `trees`, with far less Python. None if that takes more care than this has.
+
+        For a weighted grammar with one start symbol, no empty rule and no cycle that gains.
+        """
+        chart, nodes = self.chart, np.empty((8 * self.chart.length + 16, 5))
+        nodes[0, :3] = self.grammar.start[0], 0, chart.length
+        count = best_derivation(
+            self.grammar.expansions, chart.plan, chart.rows, self._best, nodes, np.empty((2, 5))
+        )
+        parts: list[Parts] = [()] * count
+        after = count  # the daughters of the nodes that are still to come lie before this one
+        rows = zip(nodes[:count].astype(np.int64).tolist(), nodes[:count, 3].tolist(), strict=True)
+        for at, ((symbol, start, end, _, daughters), score) in reversed(list(enumerate(rows))):
+            node = self.node(symbol, start, end)
+            if daughters == 1 and end == start + 1 and chart.lexical.get((symbol, start)) == score:
+                return None
+            after -= daughters
+            below = sum(parts[after : after + daughters], ()) if daughters else (self.words[start],)
+            parts[at] = below if node.kind == WORD else parts_of(node, below, score + 0.0)
+        if not count:
+            return None
+        (tree,) = parts[0]
+        assert isinstance(tree, Tree)
+        return (
+            tree if self.root.kind == CONSTITUENT else Tree(tree.label, tree.children, nodes.item(0, 3) + 0.0)
+        )
 
     @cached_property
     def _has_maximum(self) -> bool:
@@ -176,7 +213,7 @@ class ScoreSource(SentenceSource):
     def expected_counts(self) -> ExpectedCounts:
         if isinstance(self.grammar, NarrowedGrammar) or any(token.tag for token in self.tokens):
             return super().expected_counts()
-        phrasal = zip(self.grammar.phrasal, self.phrasal_counts().tolist(), strict=True)
+        phrasal = zip(self.grammar.index.phrasal, self.phrasal_counts().tolist(), strict=True)
         counts = ExpectedCounts({Production(rule.lhs, rule.rhs): count for rule, count in phrasal if count})
         for rule, at, count in self.lexical_counts():
             key = Production(rule.lhs, (Word(self.words[at]),))
@@ -280,9 +317,7 @@ class ScoreSource(SentenceSource):
             return super().narrowed(require, forbid)
         with collection_paused():
             grammar = NarrowedGrammar(self.chart, self._best, require, forbid)
-            result = NarrowedSource.filled(
-                NarrowedChart(grammar, self.tokens, self.chart), Weighings(grammar), self.tokens
-            )
+            result = NarrowedSource.filled(NarrowedChart(grammar, self.chart), Weighings(grammar))
         if result is not None:
             result.origin = self, require, forbid
         return result

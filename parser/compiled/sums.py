@@ -37,20 +37,25 @@ class Weighings:
         self._made: dict[tuple[int, str], Weights] = {}
 
     def _weights(
-        self, valuation: Valuation, kind: str, convert: Callable[[float], float], zero: float
+        self,
+        valuation: Valuation,
+        kind: str,
+        convert: Callable[[float], float],
+        zero: float,
+        rule: float | Scores,
     ) -> Weights:
         key = id(valuation), kind
         if key not in self._made:
-            self._made[key] = self.grammar.weights(valuation, convert, zero)
+            self._made[key] = self.grammar.weights(valuation, convert, zero, rule)
         return self._made[key]
 
     def marks(self, valuation: Valuation) -> Weights:
-        return self._weights(valuation, "marks", lambda weight: weight == math.inf, -math.inf)
+        return self._weights(valuation, "marks", lambda weight: weight == math.inf, -math.inf, 0)
 
     def logs(self, valuation: Valuation) -> Weights:
-        log = math.log if valuation is self.grammar.counting else float
+        log, rule = (math.log, 0.0) if valuation.counts else (float, self.grammar.rule_weights)
         return self._weights(
-            valuation, "logs", lambda weight: 0 if weight == math.inf else log(weight), -math.inf
+            valuation, "logs", lambda weight: 0 if weight == math.inf else log(weight), -math.inf, rule
         )
 
     def reals(self, valuation: Valuation) -> Weights | None:
@@ -60,10 +65,9 @@ class Weighings:
         if key not in self._made and all(
             abs(w[w > -math.inf]).max(initial=0) < math.log(_WEIGHT_RANGE) for w in logs
         ):
-            exact = valuation is self.grammar.counting
             self._made[key] = (
-                self.grammar.weights(valuation, lambda weight: 1 if weight == math.inf else weight, 0)
-                if exact
+                self.grammar.weights(valuation, lambda weight: 1 if weight == math.inf else weight, 0, 1)
+                if valuation.counts
                 else Weights(*map(np.exp, logs))
             )
         return self._made.get(key)
@@ -72,7 +76,7 @@ class Weighings:
         def convert(count: float) -> float:
             return 1 if count == math.inf else (count - 1) % prime + 1
 
-        return self._weights(self.grammar.counting, str(prime), convert, 0)
+        return self._weights(self.grammar.counting, str(prime), convert, 0, 1)
 
 
 def marked(chart: ScoreChart, weighings: Weighings, valuation: Valuation) -> Scores:
@@ -109,9 +113,9 @@ def _cycle_error(chart: ScoreChart, valuation: Valuation, useful: np.ndarray) ->
             for t, s, weight in steps
             if t == s and weight == math.inf and in_use(t, range(1, chart.length + 1))
         }
-        components = ordered_components(range(len(grammar.symbols)), (link[1::-1] for link in grammar.links))
+        components = ordered_components(range(grammar.names.size), grammar.link_ends[:, ::-1].tolist())
         cycle = next(component for component in components if not loops.isdisjoint(component))
-    names = sorted({grammar.namings[s][1] for s in cycle if grammar.namings[s][0] != PARTIAL})
+    names = sorted({grammar.names[s][1] for s in cycle if grammar.names[s][0] != PARTIAL})
     return no_maximum(names) if valuation is grammar.viterbi else no_finite_sum(names)
 
 

@@ -60,9 +60,9 @@ class Expectation:
 
     @cached_property
     def _compiled(self) -> Any:
-        from chartwood.parser.compiled.compiled_engine import CompiledEngine
+        from chartwood.parser.compiled.warm_up import compiled_engine
 
-        return CompiledEngine(self.grammar.index, self.settings.max_memory, self.settings.max_work)
+        return compiled_engine(self.grammar.index, self.settings.max_memory, self.settings.max_work)
 
     def __call__(self, sentences: Sequence[Bracketed]) -> Expected:
         found, phrasal = Expected(), None
