@@ -76,7 +76,7 @@ class Pipeline:
     def why(self, tokens: Sequence[Token]) -> str:
         """Why these tokens have no parse."""
         if isinstance(self.tokenizer, Tokenizer):
-            return diagnose(self.tokenizer, self.agenda.prepared, tokens)
+            return diagnose(self.tokenizer, self.agenda.prepared, tokens, self.agenda.failure(tokens))
         return self.tokenizer.why(tokens)
 
     def _check_length(self, length: int) -> None:

@@ -61,13 +61,13 @@ class Edge(NamedTuple):
 Derivation = tuple[Edge, Rule | None, Edge | None, Edge | None]
 
 
-_new = tuple.__new__  # as Edge(...), in half the time
+new = tuple.__new__  # new(Edge, (...)) is Edge(...), in a third of the time
 
 
 def fundamental_rule(active: Edge, passive: Edge) -> Derivation:
     """[A -> α • B β, i, j] and [B, j, k] give [A -> α B • β, i, k]."""
     item = active.item
-    return _new(Edge, (item.after, active.start, passive.end)), item.rule, active, passive
+    return new(Edge, (item.after, active.start, passive.end)), item.rule, active, passive
 
 
 class Items:

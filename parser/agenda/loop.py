@@ -11,7 +11,7 @@ def run(chart: EdgeChart, agenda: Agenda, strategy: Strategy, steps: int) -> int
 
     The agenda starts with `strategy.begin()`: the lexical edges of each word.
     """
-    admits = strategy.admits
+    admits, predict, derivations = strategy.admits, strategy.predict, chart.derivations
     for step in range(steps):
         if not agenda:
             return step
@@ -19,10 +19,10 @@ def run(chart: EdgeChart, agenda: Agenda, strategy: Strategy, steps: int) -> int
         edge = derivation[0]
 
         # Pack: whatever follows from an equal edge has followed already.
-        if edge in chart.derivations:
-            chart.derivations[edge].append(derivation)
+        ways = derivations.setdefault(edge, [])
+        ways.append(derivation)
+        if len(ways) > 1:
             continue
-        chart.derivations[edge] = [derivation]
 
         # The fundamental rule, with every adjacent edge that fits. The bits are for features.
         item, start, end = edge
@@ -37,5 +37,6 @@ def run(chart: EdgeChart, agenda: Agenda, strategy: Strategy, steps: int) -> int
                 if not item.bits & passive.item.bits and admits(item.after.needs, passive.end):
                     agenda.extend([fundamental_rule(edge, passive)])
 
-        agenda.extend(strategy.predict(edge))
+        if predicted := predict(edge):
+            agenda.extend(predicted)
     return steps

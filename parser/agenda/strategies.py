@@ -1,11 +1,12 @@
 """Strategies: which rules to try, and where. They change the work, never the forest."""
 
 from collections.abc import Iterable, Sequence
+from collections.abc import Set as AbstractSet
 from functools import cached_property
 
 from chartwood.parser.agenda.agendas import Agenda
 from chartwood.parser.agenda.edge_chart import EdgeChart
-from chartwood.parser.agenda.edges import Derivation, Edge, Item, Items
+from chartwood.parser.agenda.edges import Derivation, Edge, Item, Items, new
 from chartwood.parser.grammar.binarisation import Prefix, binarise
 from chartwood.parser.grammar.index import GrammarIndex
 from chartwood.parser.grammar.rules import Rule, Symbol
@@ -123,6 +124,7 @@ class LeftCorner(Strategy):
 
     def __init__(self, prepared: Prepared, tokens: Sequence[Token], chart: EdgeChart) -> None:
         super().__init__(prepared, tokens, chart)
+        self.waiting = chart.active
         self._wanted: list[set[Symbol]] = [set() for _ in range(len(tokens) + 1)]
         always: frozenset[Symbol | None] = self._index.nullable | {None}
         corners: list[tuple[Symbol, ...]] = [
@@ -146,11 +148,11 @@ class LeftCorner(Strategy):
     def admits(self, needs: Symbol | None, position: int) -> bool:
         return needs in self._possible[position]
 
-    def _start_rules(self, passive: Edge, categories: set[Symbol] | frozenset[Symbol]) -> list[Derivation]:
+    def _start_rules(self, passive: Edge, categories: AbstractSet[Symbol]) -> list[Derivation]:
         corner, start, end = passive
         possible = self._possible[end]
         return [
-            (Edge(item, start, end), rule, None, passive)
+            (new(Edge, (item, start, end)), rule, None, passive)
             for category, by_next in self._prepared.started_by(corner).items()
             if category in categories
             for needs, items in by_next.items()
@@ -159,13 +161,20 @@ class LeftCorner(Strategy):
         ]
 
     def _want(self, symbol: Symbol, position: int) -> list[Derivation]:
-        new = self._index.left_corners(symbol) - self._wanted[position]
-        self._wanted[position] |= new
-        found = [self.top_down(r, position) for r in self._index.by_first.get(None, ()) if r.lhs in new]
+        return self.want_all(self._index.left_corners(symbol), position)
+
+    def want_all(self, symbols: frozenset[Symbol], position: int) -> list[Derivation]:
+        more = symbols - self._wanted[position]
+        self._wanted[position] |= more
+        found = [self.top_down(r, position) for r in self._index.by_first.get(None, ()) if r.lhs in more]
         for edges in self._chart.passive[position].values():
             for passive in edges:
-                found += self._start_rules(passive, new)
+                found += self._start_rules(passive, more)
         return found
+
+    def allow_all(self, symbols: frozenset[Symbol], position: int) -> None:
+        """From now on, edges may need these at `position`, whatever word is there."""
+        self._possible[position] |= symbols
 
 
 class StagedStrategy(Strategy):

@@ -1,5 +1,6 @@
 """What the engines look up in a grammar. Each table is built when first used."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TypeVar
@@ -9,6 +10,8 @@ from chartwood.forest.nodes import CONSTITUENT, HELPER, PARTIAL, Alternative
 from chartwood.parser.grammar.rules import Rule, Symbol, Word, is_lexical, written
 
 K = TypeVar("K")
+
+_SWEEPS = 10
 
 # A node's kind, label and variant.
 Naming = tuple[str, str, str]
@@ -42,11 +45,12 @@ class GrammarIndex:
         self.rules: Sequence[Rule] = [rule for rule in rules if rule.weight != 0]
         self.start = start
         self.labels = labels
-        self.phrasal: Sequence[Rule] = [rule for rule in self.rules if not is_lexical(rule)]
-        self.lexicon: Mapping[Symbol, list[Rule]] = grouped(
-            filter(is_lexical, self.rules), lambda rule: rule.rhs[0]
-        )
-        self.inner_words = {s for rule in self.phrasal for s in rule.rhs if isinstance(s, Word)}
+        kinds = grouped(self.rules, is_lexical)
+        self.phrasal: Sequence[Rule] = kinds.get(False, [])
+        self.lexicon: Mapping[Symbol, list[Rule]] = grouped(kinds.get(True, ()), lambda rule: rule.rhs[0])
+        self.inner_words = {
+            s for s in set().union(*[rule.rhs for rule in self.phrasal]) if isinstance(s, Word)
+        }
         self._left_corners: dict[Symbol, frozenset[Symbol]] = {}
         self._begun: dict[Symbol, frozenset[Symbol]] = {}
 
@@ -60,8 +64,11 @@ class GrammarIndex:
 
     @cached_property
     def categories(self) -> list[str]:
-        named = (s for rule in self.rules for s in (rule.lhs, *rule.rhs) if isinstance(s, str))
-        return list(dict.fromkeys([*self.start, *named]))
+        symbols: list[Symbol] = [*self.start]
+        for rule in self.rules:
+            symbols.append(rule.lhs)
+            symbols += rule.rhs
+        return [symbol for symbol in dict.fromkeys(symbols) if isinstance(symbol, str)]
 
     @cached_property
     def by_lhs(self) -> dict[str, list[Rule]]:
@@ -83,6 +90,18 @@ class GrammarIndex:
         return deriving(self.rules, words=True)
 
     @cached_property
+    def derives_a_sentence(self) -> bool:
+        """A few sweeps nearly always show it, long before `productive` would be complete."""
+        known: set[Symbol] = {*self.tags, *self.inner_words}
+        for _ in range(_SWEEPS):
+            for rule in self.phrasal:
+                if rule.lhs not in known and known.issuperset(rule.rhs):
+                    known.add(rule.lhs)
+            if not known.isdisjoint(self.start):
+                return True
+        return not self.productive.isdisjoint(self.start)
+
+    @cached_property
     def tags(self) -> set[str]:
         return {rule.lhs for rules in self.lexicon.values() for rule in rules}
 
@@ -99,7 +118,7 @@ class GrammarIndex:
     def left_corners(self, symbol: Symbol) -> frozenset[Symbol]:
         """The left-corner table: `symbol`, the first symbols of its rules, theirs, and so on."""
         if symbol not in self._left_corners:
-            self._left_corners[symbol] = reached(self._corner_graph, symbol)
+            self._left_corners[symbol] = reached(self.corner_graph, symbol)
         return self._left_corners[symbol]
 
     def begun_by(self, symbol: Symbol) -> frozenset[Symbol]:
@@ -109,7 +128,7 @@ class GrammarIndex:
         return self._begun[symbol]
 
     @cached_property
-    def _corner_graph(self) -> Successors:
+    def corner_graph(self) -> Successors:
         return successors((rule.lhs, rule.rhs[0]) for rule in self.phrasal if rule.rhs)
 
     @cached_property
@@ -124,15 +143,15 @@ class GrammarIndex:
 
 
 def successors(arcs: Iterable[tuple[Symbol, Symbol]]) -> Successors:
-    graph: Successors = {}
+    graph: Successors = defaultdict(set)
     for tail, head in arcs:
-        graph.setdefault(tail, set()).add(head)
-    return graph
+        graph[tail].add(head)
+    return dict(graph)
 
 
 def reached(graph: Successors, *symbols: Symbol) -> frozenset[Symbol]:
     """Not by networkx: importing it would take longer than all the rest of a small parse."""
     found, newest = set(symbols), set(symbols)
-    while newest := {head for tail in newest for head in graph.get(tail, ())} - found:
+    while newest := set().union(*filter(None, map(graph.get, newest))) - found:
         found |= newest
     return frozenset(found)

@@ -12,6 +12,7 @@ from chartwood.forest.traversal import escape_brackets
 from chartwood.parser.grammar.signatures import is_stand_in
 
 _MOST_PARTS = 4  # of a word with spaces that is found in typed text
+_ALIKE = 0.7
 _CLITIC = re.compile(r"(.+?)(n['’]t|['’](?:s|re|ve|ll|d|m))", re.IGNORECASE)
 
 
@@ -21,7 +22,13 @@ def is_mark(character: str) -> bool:
 
 def near_spellings(text: str, known: Sequence[str]) -> list[str]:
     alike = [word for word in known if word.casefold() == text.casefold()]
-    near = alike or difflib.get_close_matches(text[:100].lower(), known, 3, 0.7)
+    typed = text[:100].lower()
+    # A word's letters that occur in the text bound the likeness, and rule out nearly all words at once.
+    others = dict.fromkeys(map(ord, typed))
+    close = [
+        w for w in known if 2 * (len(w) - len(w.translate(others))) >= _ALIKE * (len(w) + len(typed)) - 1e-9
+    ]
+    near = alike or difflib.get_close_matches(typed, close, 3, _ALIKE)
     return [f'"{word}"' for word in near if not is_stand_in(word)]
 
 

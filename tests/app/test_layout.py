@@ -77,7 +77,9 @@ def test_an_import_is_inside_a_function_only_to_keep_start_up_quick():
 
 def test_only_other_libraries_private_fields_are_read():
     lines = [line.strip() for path in PATHS.values() for line in path.read_text("utf-8").splitlines()]
-    assert [line for line in lines if "noqa: SLF" in line and not re.search(r"(pool|dispatcher)\._", line)] == []
+    assert [
+        line for line in lines if "noqa: SLF" in line and not re.search(r"(pool|dispatcher)\._", line)
+    ] == []
 
 
 def test_nothing_is_unpickled_or_evaluated():

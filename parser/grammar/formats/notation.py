@@ -72,6 +72,11 @@ class Notation:
         apart = rf"{name}(?=\s+{ARROW})|" * (self.weight != "left")
         return re.compile(rf"{lead}(?P<lhs>{angled}{apart}\S+?){inner}\s*{self.arrows}\s*")
 
+    @cached_property
+    def is_usual(self) -> bool:
+        """Whether a rule begins with its left side and an arrow."""
+        return self.weight == "brackets" and self.arrow is not None and self.operators
+
     @property
     def is_prolog(self) -> bool:
         return (self.words, self.ending, self.arrow) == ("listed", ".", "")

@@ -21,7 +21,7 @@ from chartwood.parser.grammar.formats.tabular import (
     lexicon_layout,
     tabular_format,
 )
-from chartwood.parser.grammar.index import Successors, reached, successors
+from chartwood.parser.grammar.index import Successors, reached
 from chartwood.parser.grammar.rules import Entry, Word, plain
 
 Lines = Sequence[Line]
@@ -216,7 +216,10 @@ def _choose_start(first: _File, draft: Draft) -> None:
 
 
 def _graph(draft: Draft) -> Successors:
-    return successors((entry.lhs, s) for entry in draft.entries for s in entry.rhs if isinstance(s, str))
+    graph: Successors = {entry.lhs: set() for entry in draft.entries}
+    for entry in draft.entries:
+        graph[entry.lhs].update(entry.rhs)
+    return graph
 
 
 def _check_sense(files: Sequence[_File], defined: set[str], draft: Draft) -> None:

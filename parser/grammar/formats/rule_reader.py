@@ -11,6 +11,10 @@ from chartwood.parser.grammar.formats.right_sides import RightSides
 from chartwood.parser.grammar.formats.statements import NO_ARGUMENTS, Statement, Statements
 from chartwood.parser.grammar.rules import Entry, Symbol, Word
 
+_SIMPLE_CATEGORY = re.compile(r"[A-Za-z_][\w/^<>-]*")
+_SIMPLE_WORD = re.compile(r"""'[\w.,:;!?&/-]+'|"[\w.,:;!?&/'-]+\"""")
+_SIMPLE_WEIGHT = re.compile(r"\[[01]\.[0-9]{1,99}\]")
+
 
 def read_rules(
     found: Statements, notation: Notation, defined: Collection[str], guessed: bool
@@ -29,12 +33,47 @@ def read_rules(
     return entries, weights
 
 
+class _PlainRules(dict[str, Symbol | None]):
+    """A short cut for large files: lines with only simple symbols, bars and weights, all set apart."""
+
+    def __init__(self, sides: RightSides) -> None:
+        self._sides = sides
+
+    def __missing__(self, field: str) -> Symbol | None:
+        symbol: Symbol | None = None
+        if _SIMPLE_CATEGORY.fullmatch(field):
+            symbol = field if field in self._sides.defined else None
+        elif _SIMPLE_WORD.fullmatch(field):
+            symbol = Word(field[1:-1])
+        self[field] = symbol
+        return symbol
+
+    def entries(self, rule: Statement) -> list[Entry]:
+        """Empty if the rule is not as plain as that."""
+        if len(rule.sides) > 1 or rule.weight is not None:
+            return []
+        found, (place, text) = [], rule.sides[0]
+        for alternative in text.split(" | "):
+            fields, weight = alternative.split(), None
+            if fields and fields[-1][0] == "[" and _SIMPLE_WEIGHT.fullmatch(fields[-1]):
+                weight = float(fields.pop()[1:-1])
+            rhs = tuple(map(self.__getitem__, fields))
+            if not rhs or None in rhs:
+                return []
+            found.append(tuple.__new__(Entry, (rule.lhs, rhs, weight, place, ())))
+        return found
+
+
 def _with_operators(
     notation: Notation, defined: Collection[str], guessed: bool, weights: list[float]
 ) -> Callable[[Statement], list[Entry]]:
     sides = RightSides(notation, defined, guessed)
+    plain = _PlainRules(sides) if (notation.weight, notation.words) == ("brackets", "quoted") else None
 
     def read(rule: Statement) -> list[Entry]:
+        if plain is not None and (found := plain.entries(rule)):
+            weights.extend(entry.weight for entry in found if entry.weight)
+            return found
         place = rule.sides[0].place
         if notation.words == "listed" and "(" in rule.lhs:
             raise InputError(f"{place}: {NO_ARGUMENTS}")

@@ -23,6 +23,7 @@ CHUNK = re.compile(r"(?:\\.|\S)+")
 FEATURES = re.compile(r"(?<!\\)\[[^\]]*(?:=|(?<![\w.])[-+][A-Za-z]{2})")
 
 _QUOTATION = re.compile(r"""(?<![\w\\])(?:'(?:\\.|[^'\\\n])*'|"(?:\\.|[^"\\\n])*")(?!\w)""")
+_USUAL = re.compile(r"(\w+)\s+->\s+")
 _REMARK = re.compile(r"#\s*(?:0?\.[0-9]+|1\.0+)\s+(?=[\w(])")
 _COMMENT = re.compile(r"#|//|%|;|--(?!-*>)")
 # These marks are Penn tags and words too.
@@ -85,6 +86,10 @@ def statements(lines: Sequence[Line], notation: Notation) -> Statements:
     open_ended = False  # the last rule goes on, whatever the next line looks like
     for line in _rule_lines(lines, notation):
         text = line.text
+        if notation.is_usual and not open_ended and (usual := _USUAL.match(text)):  # a short cut
+            found.rules.append(Statement(usual[1], None, [Line(line.place, text[usual.end() :])]))
+            open_ended = text[-1] == "\\" and _ends_in_backslash(text)
+            continue
         goes_on = open_ended or (notation.operators and text.startswith("| "))
         # Among lines with tabs, a first line without any is a title, though it may end in a number.
         is_title = (
