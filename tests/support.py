@@ -24,7 +24,10 @@ VIKING = "the viking killed the pirate with a sword"
 
 STRATEGIES = ("bottom-up", "left-corner", "earley", "cky")
 AGENDAS = ("stack", "queue", "best-first")
-WAYS = [{"strategy": s, "agenda": a} for s in STRATEGIES for a in AGENDAS] + [{"engine": "compiled"}]
+WAYS = [{"strategy": s, "agenda": a} for s in STRATEGIES for a in AGENDAS] + [
+    {"engine": "agenda"},
+    {"engine": "compiled"},
+]
 ENGINES = ("agenda", "compiled")
 
 

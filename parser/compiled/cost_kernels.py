@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from chartwood.base.jit import helper, index, kernel, opaque
 from chartwood.parser.compiled.cost_lanes import LANES, add, least, load, spread, store
+from chartwood.parser.compiled.filters import widen
 from chartwood.parser.compiled.layout import Indices, Integers, Masks
 
 Costs = NDArray[np.uint16]
@@ -177,6 +178,18 @@ def mark_daughters(
             split = opaque(split + 1)
 
 
+@helper
+def open_chains(network: CostNetwork, plan: CostPlan, marks: Marks) -> None:
+    """Masks allow more spans than were marked. There too, a unary chain must be allowed if its top is."""
+    changed = 1
+    while changed:
+        changed = 0
+        for step in range(len(network.steps) - 1, -1, -1):
+            target, source = network.steps[step, 0], network.steps[step, 1]
+            changed |= widen(marks.may_start, source, marks.may_start[target] & plan.may_start[source])
+            changed |= widen(marks.may_end, source, marks.may_end[target] & plan.may_end[source])
+
+
 @kernel
 def mark_within(
     network: CostNetwork, plan: CostPlan, costs: Costs, marks: Marks, goal: int, most: int
@@ -196,4 +209,5 @@ def mark_within(
                     node = marks.newest[width, start]  # a unary rule may have added to this very cell
                 else:
                     node = nodes[node, 3]
+    open_chains(network, plan, marks)
     return bool(nodes[0, 0] < len(nodes) - 1)

@@ -22,7 +22,12 @@ from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 def result_features(grammar: FeatureGrammar) -> set[str]:
     schemas = [rule.schema for rule in grammar.rules]
     results = {name for schema in schemas for name, _ in schema.mother.pairs} - {TYPE, SLASH}
-    results -= {name for goal in grammar.goals for name, _ in goal.mother.pairs}
+    for goal in grammar.goals:
+        uses = Counter(variable for _, value in goal.mother.pairs for variable in variables_in(value))
+        uses.update(list(dict(goal.shared)))
+        results -= {
+            name for name, value in goal.mother.pairs if type(value) is not Variable or uses[value] > 1
+        }
     taken = [
         [pair for d in schema.daughters if not isinstance(d, str) for pair in d.pairs] for schema in schemas
     ]
