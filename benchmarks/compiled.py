@@ -41,6 +41,7 @@ def arguments() -> argparse.Namespace:
     options.add_argument(
         "--nltk", type=int, default=3, metavar="N", help="give NLTK N sentences of up to 12 words"
     )
+    options.add_argument("--quick", action="store_true", help="only the time for a sentence")
     options.add_argument("--rounds", type=int, default=5)
     chosen = options.parse_args()
     if not chosen.treebank and not (chosen.grammar and chosen.input):
@@ -166,15 +167,16 @@ def main() -> None:
         sentences = [
             words for line in Path(chosen.input).read_text("utf-8").splitlines() if (words := line.split())
         ]
-        whole_commands(
-            sentences, chosen, Path(folder)
-        )  # first: a child's peak memory starts at this process's
+        if not chosen.quick:  # first: a child's peak memory starts at this process's
+            whole_commands(sentences, chosen, Path(folder))
         parser = chartwood.Parser(chartwood.Grammar.load(chosen.grammar, chosen.lexicon), engine="compiled")
         print(
             f"{parser.grammar!r}; {len(sentences)} sentences, "
             f"mean {sum(map(len, sentences)) / len(sentences):.1f} words"
         )
         speed(parser, sentences, chosen)
+        if chosen.quick:
+            return
         two_jobs(parser, sentences)
         if short := sorted((words for words in sentences if len(words) <= 12), key=len, reverse=True)[
             : chosen.nltk

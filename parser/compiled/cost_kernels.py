@@ -20,10 +20,10 @@ NEVER = 0xFFFF
 
 
 class CostNetwork(NamedTuple):
-    """Pairs come in three runs: the left daughter is one word wide, the right one is, and neither is."""
+    """Pairs come in runs. Most have a daughter whose width is fixed, and so have only one split."""
 
-    pairs: Indices  # (left, right)
-    runs: Integers  # where each run ends
+    pairs: Indices  # (left, right, run)
+    runs: Integers  # (where the run ends, the left daughter's width, or else the right one's); 0 if not fixed
     rules: Indices  # (mother, pair, cost), by mother
     steps: Indices  # (target, source, cost)
     first_link: Indices  # symbol s has the unary rules first_link[s] to first_link[s + 1]
@@ -38,7 +38,8 @@ class CostPlan(NamedTuple):
     triangle: Indices  # of each symbol; those that are ruled out share the one at 0
     numbers: Indices  # of each pair among those that are left
     pairs: Indices  # (left's triangle, right's triangle, number in the network)
-    runs: Integers  # where the three runs end; and then how many rules and steps there are
+    runs: Integers
+    sizes: Integers  # how many rules and steps there are
     rules: Indices  # (mother's triangle, place of the pair's total)
     rule_costs: Costs  # (the rule's cost, NEVER if it is its mother's first)
     first_rule: Indices  # of each symbol
@@ -59,14 +60,14 @@ def select_costs(network: CostNetwork, plan: CostPlan, size: int) -> int:
         triangle[symbol] = room * kept
         room += size * kept
     count = pair = 0
-    for run in range(3):
-        while pair < network.runs[run]:
+    for run in range(len(plan.runs)):
+        while pair < network.runs[run, 0]:
             at, left, right = index(count), network.pairs[index(pair), 0], network.pairs[index(pair), 1]
             meet = may_end[left] & may_start[right] != 0
             plan.pairs[at, 0], plan.pairs[at, 1], plan.pairs[at, 2] = triangle[left], triangle[right], pair
             plan.numbers[index(pair)] = (count + 1) * meet
             count, pair = count + meet, pair + 1
-        plan.runs[run] = count
+        plan.runs[run, 0] = count
     count = last = 0
     for rule in range(len(network.rules)):
         mother, own = network.rules[rule, 0], network.rules[rule, 1]
@@ -81,33 +82,45 @@ def select_costs(network: CostNetwork, plan: CostPlan, size: int) -> int:
         last += (count - last) * fits
         count += fits
         plan.first_rule[mother + 1] = count
-    plan.runs[3], count = count, 0
+    plan.sizes[0], count = count, 0
     for symbol in range(len(triangle)):
         plan.first_rule[symbol + 1] = max(plan.first_rule[symbol + 1], plan.first_rule[symbol])
     for step in range(len(network.steps)):
         at, target, source = index(count), triangle[network.steps[step, 0]], triangle[network.steps[step, 1]]
         plan.steps[at, 0], plan.steps[at, 1], plan.steps[at, 2] = target, source, network.steps[step, 2]
         count += (target != 0) & (source != 0)
-    plan.runs[4] = count
+    plan.sizes[1] = count
     return room
 
 
 @helper
+def splits_of(plan: CostPlan, run: int, width: int) -> tuple[int, int]:
+    """The range of the left daughter's widths."""
+    left, right = plan.runs[run, 1], plan.runs[run, 2]
+    first = left or (width - right if right else 1)
+    return max(first, 1), min(first + 1 if left or right else width, width)
+
+
+@helper
 def add_up_pairs(plan: CostPlan, costs: Costs, totals: Costs, length: int, width: int, start: int) -> None:
-    """Each pair's cost at its cheapest split."""
-    narrower, pairs = row(length, width - 1) + start, plan.pairs
-    for run in range(2):
-        left, right = (narrower, start + width - 1) if run else (start, narrower + 1)
-        for pair in range(index(plan.runs[0] * run), index(plan.runs[run])):
-            total = add(load(costs, pairs[pair, 0] + left), load(costs, pairs[pair, 1] + right))
-            store(totals, pair * index(LANES), total)
-    for pair in range(index(plan.runs[1]), index(plan.runs[2])):
-        left, right = pairs[pair, 0] + start, pairs[pair, 1] + narrower + 1
-        total, up, down = add(load(costs, left), load(costs, right)), length, length - width + 2
-        while up > length - width + 2:
-            left, right, up, down = left + up, right - down, opaque(up - 1), down + 1
-            total = least(total, add(load(costs, left), load(costs, right)))
-        store(totals, pair * index(LANES), total)
+    """Each pair's cost at its cheapest split. `totals` has NEVER for those that are too wide as yet."""
+    pairs = plan.pairs
+    for run in range(len(plan.runs)):
+        split, stop = splits_of(plan, run, width)
+        first, second = row(length, split) + start, row(length, width - split) + start + split
+        low, high = index(plan.runs[run - 1, 0] if run else 0), index(plan.runs[run, 0])
+        if stop == split + 1:
+            for pair in range(low, high):
+                total = add(load(costs, pairs[pair, 0] + first), load(costs, pairs[pair, 1] + second))
+                store(totals, pair * index(LANES), total)
+        elif stop > split:
+            for pair in range(low, high):
+                left, right = pairs[pair, 0] + first, pairs[pair, 1] + second
+                total, up, down = add(load(costs, left), load(costs, right)), length, length - width + 2
+                while up > length - width + 2:
+                    left, right, up, down = left + up, right - down, opaque(up - 1), down + 1
+                    total = least(total, add(load(costs, left), load(costs, right)))
+                store(totals, pair * index(LANES), total)
 
 
 @kernel
@@ -119,11 +132,11 @@ def fill_costs(plan: CostPlan, costs: Costs, totals: Costs, overhangs: Costs, le
             overhang = best = load(overhangs, max(0, LANES - (length - width + 1 - start)))
             if width > 1:
                 add_up_pairs(plan, costs, totals, length, width, start)
-                for rule in range(index(plan.runs[3])):
+                for rule in range(index(plan.sizes[0])):
                     cost = add(load(totals, plan.rules[rule, 1]), spread(plan.rule_costs[rule, 0]))
                     best = least(add(best, spread(plan.rule_costs[rule, 1])), cost)
                     store(costs, plan.rules[rule, 0] + here, add(best, overhang))
-            for step in range(index(plan.runs[4])):
+            for step in range(index(plan.sizes[1])):
                 target, source = plan.steps[step, 0] + here, plan.steps[step, 1] + here
                 cost = add(add(load(costs, source), overhang), spread(plan.steps[step, 2]))
                 store(costs, target, least(load(costs, target), cost))
@@ -165,14 +178,13 @@ def mark_daughters(
             mark(marks, opaque(daughter), start, width, rest)
     for rule in range(plan.first_rule[symbol], plan.first_rule[symbol + 1] * (width > 1)):
         pair, rest = plan.rules[index(rule), 1] // LANES, most - plan.rule_costs[index(rule), 0]
-        split = width - 1 if plan.runs[0] <= pair < plan.runs[1] else 1
-        stop = width if pair >= plan.runs[1] else split + 1
+        own = plan.pairs[index(pair), 2]
+        split, stop = splits_of(plan, opaque(network.pairs[own, 2]), width)
         left, right = plan.pairs[index(pair), 0] + start, plan.pairs[index(pair), 1] + start
         while split < stop:
             first = costs[index(left + row(length, split))]
             second = costs[index(right + row(length, width - split) + split)]
             if first + second <= rest:
-                own = plan.pairs[pair, 2]
                 mark(marks, opaque(network.pairs[own, 0]), start, split, rest - second)
                 mark(marks, opaque(network.pairs[own, 1]), start + split, width - split, rest - first)
             split = opaque(split + 1)

@@ -21,7 +21,7 @@ from chartwood.parser.compiled.cost_kernels import (
 )
 from chartwood.parser.compiled.cost_lanes import LANES
 from chartwood.parser.compiled.lattice import Lattice
-from chartwood.parser.compiled.layout import Masks, Scores
+from chartwood.parser.compiled.layout import Integers, Masks, Scores
 from chartwood.parser.compiled.network import CompiledGrammar
 from chartwood.parser.compiled.pool import give_back, take
 from chartwood.parser.grammar.rule_table import offsets
@@ -29,6 +29,7 @@ from chartwood.parser.grammar.rule_table import offsets
 LONGEST = 62  # words: a mask has a bit for each position
 UNITS = 128  # in a nat, so that costs reach to 512 nats
 _MOST_NODES = 3000  # marking more takes as long as the whole exact chart
+_WIDEST = 6  # of the fixed widths that are told apart
 
 _OVERHANGS = np.repeat(np.array([0, NEVER], np.uint16), LANES)
 
@@ -37,16 +38,29 @@ def _costs(weights: Scores) -> Costs:
     return np.minimum(-weights * UNITS, NEVER).astype(np.uint16)
 
 
+def _fixed_widths(grammar: CompiledGrammar) -> Integers:
+    """For tags, and for states that are made of tags; 0 for all other symbols."""
+    network, categories = grammar.network, len(grammar.index.categories)
+    is_wide = np.zeros(grammar.names.size, np.bool_)
+    is_wide[network.mother] = True
+    while (more := network.target[is_wide[network.source] & ~is_wide[network.target]]).size:
+        is_wide[more] = True
+    widths, states = (~is_wide).astype(np.int64), categories + np.flatnonzero(is_wide[categories:])
+    left, right = grammar.expansions.daughters[grammar.expansions.first[states]].T
+    for _ in range(_WIDEST - 1):
+        widths[states] = (widths[left] + 1) * (widths[left] > 0) * (widths[right] == 1)
+    return widths
+
+
 def cost_network(grammar: CompiledGrammar) -> CostNetwork | None:
     """None unless the trees of a sentence differ in weight and no rule is empty or adds to a tree's score."""
     network, weights, size = grammar.network, grammar.expansions.weight, grammar.names.size
     if grammar.empties.size or len(grammar.start) > 1 or not weights.any() or weights.max() > 0:
         return None
-    is_wide = np.zeros(size, np.bool_)
-    is_wide[network.mother] = True
-    while (more := network.target[is_wide[network.source] & ~is_wide[network.target]]).size:
-        is_wide[more] = True
-    run = is_wide[network.left] * (1 + is_wide[network.right].astype(np.uint8))
+    widths = _fixed_widths(grammar)
+    left, right = widths[network.left], widths[network.right]
+    run = np.where(left, left, np.where(right, _WIDEST + right, 0)).astype(np.uint8)
+    fixed = np.arange(2 * _WIDEST + 1)
     order = np.argsort(run, kind="stable")
     number = np.empty_like(order)
     number[order] = np.arange(len(order))
@@ -54,8 +68,14 @@ def cost_network(grammar: CompiledGrammar) -> CostNetwork | None:
     steps = network.target, network.source, _costs(np.array(grammar.viterbi.step))
     mothers, daughters = grammar.link_ends.T
     return CostNetwork(
-        np.column_stack([network.left, network.right])[order],
-        np.cumsum(np.bincount(run, minlength=3)),
+        np.column_stack([network.left, network.right, run])[order],
+        np.column_stack(
+            [
+                np.cumsum(np.bincount(run, minlength=len(fixed))),
+                fixed * (fixed <= _WIDEST),
+                np.maximum(fixed - _WIDEST, 0),
+            ]
+        ),
         np.column_stack(rules).astype(np.uint32)[np.argsort(network.mother, kind="stable")],
         np.column_stack(steps),
         offsets(np.bincount(mothers, minlength=size)).astype(np.uint32),
@@ -74,7 +94,8 @@ class RoughChart:
             np.empty(symbols, np.uint32),
             np.empty(pairs, np.uint32),
             np.empty((pairs, 3), np.uint32),
-            np.empty(5, np.int64),
+            network.runs.copy(),
+            np.empty(2, np.int64),
             np.empty((rules, 2), np.uint32),
             np.empty((rules, 2), np.uint16),
             np.zeros(symbols + 1, np.uint32),
@@ -84,7 +105,7 @@ class RoughChart:
         self._room = select_costs(network, plan, cells + LANES)
         self._top = int(plan.triangle[self._goal]) + cells - 1
         self.slots = self._room // (cells + LANES)
-        self.pairs, self.steps = plan.runs.item(2), plan.runs.item(4)
+        self.pairs, self.steps = plan.runs.item(-1, 0), plan.sizes.item(1)
 
     def fill(self, lattice: Lattice) -> int:
         """Returns the cost of the cheapest tree: NEVER if there is none, or if it is out of range."""
@@ -92,7 +113,7 @@ class RoughChart:
         memory = take((totals + self._room) // 4 + 1)
         weakref.finalize(self, give_back, [memory])
         self._costs = costs = memory.view(np.uint16)[totals : totals + self._room]
-        costs.fill(NEVER)
+        memory.view(np.uint16)[: totals + self._room] = NEVER
         symbols, positions = lattice.words.T
         free = np.full(self._length, -np.inf)
         np.maximum.at(free, positions, lattice.word_weights)
