@@ -62,7 +62,7 @@ def main(folder: Path) -> None:
             "with it": ["env", f"CHARTWOOD_CACHE={folder}", *ours],
             "nltk": [sys.executable, "-c", PEER, grammar, sentences],
         }
-        times = race({job: partial(measured, command) for job, command in commands.items()}, 3)
+        times = race({job: partial(measured, command, (0, 1)) for job, command in commands.items()}, 3)
         peer = times.pop("nltk")
         for job, time in times.items():
             print(f"{name}, {job}: {time:.2f} s, {peer / time:.1f} times as fast as NLTK's {peer:.1f} s")

@@ -34,14 +34,14 @@ def race(jobs: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, flo
     return {name: min(each[name] for each in times) for name in jobs}
 
 
-def measured(command: Sequence[object]) -> tuple[float, float]:
-    """The seconds and the peak MiB of a command."""
+def measured(command: Sequence[object], codes: Sequence[int] = (0,)) -> tuple[float, float]:
+    """The seconds and the peak MiB of a command, which must end with one of these codes."""
     started = time.perf_counter()
     process = subprocess.Popen(
         [str(part) for part in command], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     )
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode not in (0, 1):
+    if process.returncode not in codes:
         sys.exit(f"failed: {command}")
     return time.perf_counter() - started, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)

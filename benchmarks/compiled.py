@@ -15,9 +15,12 @@ from itertools import cycle, islice
 from pathlib import Path
 
 import nltk
-from common import CHARTWOOD, measured, race, seconds
+import common
+from common import CHARTWOOD, race, seconds
 
 import chartwood
+
+measured = partial(common.measured, codes=(0, 1))  # some of a user's sentences may have no parse
 
 QUESTIONS: dict[str, Callable[[chartwood.Forest], object]] = {
     "best tree": lambda forest: forest.best(),

@@ -1,5 +1,6 @@
 """Loading takes time and memory in proportion to size: python benchmarks/loading.py"""
 
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -29,6 +30,7 @@ def enlarged(name: str, times: int, folder: Path) -> Path:
 
 
 def main() -> None:
+    os.environ["CHARTWOOD_CACHE"] = "off"
     empty = cost("pass")
     jobs = {
         "markov grammar": (LOAD_GRAMMAR, ["bench/markov.grammar", "bench/markov.lexicon"]),

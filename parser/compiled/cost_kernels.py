@@ -1,7 +1,7 @@
 """The two passes of the rough chart, on 16-bit costs. rough_chart.py says what they are for.
 
 Each slot has a triangle of costs: its row for width 1, then that for width 2, and so on. Every row is there,
-so the loops hold no branch that depends on the sentence. A vector that overhangs its row brings NEVER to the
+so the loops hold no branch that is hard to predict. A vector that overhangs its row brings NEVER to the
 next one, which is yet to be filled.
 """
 
@@ -38,6 +38,8 @@ class CostPlan(NamedTuple):
     triangle: Indices  # of each symbol; those that are ruled out share the one at 0
     numbers: Indices  # of each pair among those that are left
     pairs: Indices  # (left's triangle, right's triangle, number in the network)
+    spans: Masks  # of each pair: (where it may start, where it may end)
+    listed: Indices  # room for the pairs that are wanted at one vector
     runs: Integers
     sizes: Integers  # how many rules and steps there are
     rules: Indices  # (mother's triangle, place of the pair's total)
@@ -65,6 +67,7 @@ def select_costs(network: CostNetwork, plan: CostPlan, size: int) -> int:
             at, left, right = index(count), network.pairs[index(pair), 0], network.pairs[index(pair), 1]
             meet = may_end[left] & may_start[right] != 0
             plan.pairs[at, 0], plan.pairs[at, 1], plan.pairs[at, 2] = triangle[left], triangle[right], pair
+            plan.spans[at, 0] = plan.spans[at, 1] = 0
             plan.numbers[index(pair)] = (count + 1) * meet
             count, pair = count + meet, pair + 1
         plan.runs[run, 0] = count
@@ -73,7 +76,10 @@ def select_costs(network: CostNetwork, plan: CostPlan, size: int) -> int:
         mother, own = network.rules[rule, 0], network.rules[rule, 1]
         at, number = index(count), plan.numbers[own]
         starts = may_start[mother] & may_start[network.pairs[own, 0]]
-        fits = (number != 0) & (starts != 0) & (may_end[mother] & may_end[network.pairs[own, 1]] != 0)
+        ends = may_end[mother] & may_end[network.pairs[own, 1]]
+        fits, kept_at = (number != 0) & (starts != 0) & (ends != 0), index(max(number - 1, 0))
+        plan.spans[kept_at, 0] |= starts * fits
+        plan.spans[kept_at, 1] |= ends * fits
         plan.rules[at, 0], plan.rules[at, 1] = triangle[mother], (number - 1) * LANES
         plan.rule_costs[at, 0] = network.rules[rule, 2]
         plan.rule_costs[at, 1] = NEVER * (triangle[mother] != plan.rules[index(last), 0]) | NEVER * (
@@ -114,7 +120,13 @@ def add_up_pairs(plan: CostPlan, costs: Costs, totals: Costs, length: int, width
                 total = add(load(costs, pairs[pair, 0] + first), load(costs, pairs[pair, 1] + second))
                 store(totals, pair * index(LANES), total)
         elif stop > split:
+            count, lanes = 0, ((1 << LANES) - 1) << start
             for pair in range(low, high):
+                store(totals, pair * index(LANES), spread(NEVER))
+                plan.listed[index(count)] = pair
+                count += plan.spans[pair, 0] & (plan.spans[pair, 1] >> width) & lanes != 0
+            for turn in range(index(count)):
+                pair = index(plan.listed[turn])
                 left, right = pairs[pair, 0] + first, pairs[pair, 1] + second
                 total, up, down = add(load(costs, left), load(costs, right)), length, length - width + 2
                 while up > length - width + 2:
@@ -178,6 +190,8 @@ def mark_daughters(
             mark(marks, opaque(daughter), start, width, rest)
     for rule in range(plan.first_rule[symbol], plan.first_rule[symbol + 1] * (width > 1)):
         pair, rest = plan.rules[index(rule), 1] // LANES, most - plan.rule_costs[index(rule), 0]
+        if not (plan.spans[index(pair), 0] >> start) & (plan.spans[index(pair), 1] >> (start + width)) & 1:
+            continue
         own = plan.pairs[index(pair), 2]
         split, stop = splits_of(plan, opaque(network.pairs[own, 2]), width)
         left, right = plan.pairs[index(pair), 0] + start, plan.pairs[index(pair), 1] + start

@@ -94,6 +94,8 @@ class RoughChart:
             np.empty(symbols, np.uint32),
             np.empty(pairs, np.uint32),
             np.empty((pairs, 3), np.uint32),
+            np.empty((pairs + 1, 2), np.int64),
+            np.empty(pairs, np.uint32),
             network.runs.copy(),
             np.empty(2, np.int64),
             np.empty((rules, 2), np.uint32),

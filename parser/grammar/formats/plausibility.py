@@ -10,6 +10,8 @@ from chartwood.parser.grammar.formats.notation import Notation
 from chartwood.parser.grammar.rules import Entry, Symbol, Word, plain
 
 _FEW = 3  # rules that begin or end alike may do so by chance
+# After an open angle bracket, as in NP|<-RRB->^S, the > is a closing one.
+_HOLDS_ARROW = re.compile(rf"(?:[^<]|<[^<>]*>)+?(?:{ARROW}|=>|⇒).*[^>]")
 
 
 def implausible(
@@ -19,7 +21,7 @@ def implausible(
     unquoted = notation.words not in ("quoted", "listed")
 
     for entry in entries:
-        if entry.lhs in unreached and re.search(rf".(?:{ARROW}|=>|⇒).", entry.lhs) and entry.lhs[-1] != ">":
+        if entry.lhs in unreached and _HOLDS_ARROW.fullmatch(entry.lhs):
             return entry, f"the category {entry.lhs[:40]} holds an arrow"
     some = entries[:: len(entries) // SAMPLE + 1]
     marks_words = unquoted and notation.words != "lexicon"

@@ -303,3 +303,8 @@ def test_what_is_written_for_nltk_loads_there_with_the_same_probabilities(cli, f
 def test_what_nltk_cannot_hold_is_refused(cli, file, text, message):
     code, printed, told = cli("convert", file("g", text), "--to", "nltk")
     assert (code, printed, message in told) == (2, "", True)
+
+
+def test_an_unused_category_of_a_binarised_treebank_holds_no_arrow():
+    rules = "1 S NP VP\n1 NP|<-LRB---RRB->^S NP VP"
+    assert len(grammar_of(rules, "1 NP owls\n1 VP hunt").rules) == 4
