@@ -10,11 +10,12 @@ import stat
 import sys
 import unicodedata
 import zlib
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from itertools import chain
 from pathlib import Path
-from typing import BinaryIO, TextIO, cast
+from typing import BinaryIO, NamedTuple, TextIO, cast
 
 from chartwood.base.errors import InputError, warn
 from chartwood.base.limits import MAX_GRAMMAR_SIZE, MIB, over_limit
@@ -29,6 +30,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_UNICODE = ("utf-8", "utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _GZIP = b"\x1f\x8b"
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 _CONTROL_BYTES = bytes([*range(0x09), *range(0x0E, 0x20)])
@@ -82,6 +84,12 @@ def begins_with(path: PathLike, mark: bytes) -> bool:
         if os.path.isfile(path):
             with _opened(path) as stream:
                 return stream.read(len(mark)) == mark
+    return False
+
+
+def is_gzip(path: PathLike) -> bool:
+    with suppress(OSError), open(path, "rb") as stream:
+        return stream.read(2) == _GZIP
     return False
 
 
@@ -178,6 +186,32 @@ def _decode_western(first: bytes, rest: Iterator[bytes], name: str, line: int) -
             warn(f"{name}:{number}: not UTF-8, so read as Windows-1252 (Latin-1); --encoding names another")
         line += text.count("\n")
         yield text
+
+
+class Spelling(NamedTuple):
+    """How a file's bytes spell its text, so that an edited text can be written in the same way."""
+
+    codec: str | None  # None for Windows-1252 with its gaps filled
+    mark: bytes = b""
+
+    def encode(self, text: str) -> bytes:
+        if self.codec is not None:
+            return self.mark + text.encode(self.codec)
+        back = {ord(letter): byte for byte, letter in _WINDOWS.items()}
+        return text.translate(back).encode("latin-1")
+
+
+def decoded(content: bytes, name: str, encoding: str | None) -> tuple[str, Spelling]:
+    """The text as it stands, with its own line ends. What `read_lines` refuses is refused here too."""
+    text = "".join(_decode(iter([content]), name, encoding)).removeprefix("\ufeff")
+    deque(_blocks([text], name), maxlen=0)
+    marked = [Spelling(codec, "\ufeff".encode(codec)) for codec in _UNICODE]
+    named = [Spelling(codec) for codec in (encoding, *_UNICODE) if codec]
+    for spelling in [*marked, *named, Spelling(None)]:
+        with suppress(UnicodeError, LookupError):
+            if spelling.encode(text) == content:
+                return text, spelling
+    return text, named[0]  # such as an encoding with several ways to write one text
 
 
 def _undecodable(name: str, line: int, encoding: str) -> InputError:

@@ -14,8 +14,8 @@ from functools import partial
 from itertools import cycle, islice
 from pathlib import Path
 
-import nltk
 import common
+import nltk
 from common import CHARTWOOD, race, seconds
 
 import chartwood

@@ -105,10 +105,15 @@ def _keep_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 
 def _start_worker(key: str, job: Callable[[S], R]) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then stops the workers
+    follow_parent()
     _jobs[key] = job
     warnings.simplefilter("always", ChartwoodWarning)
     warnings.showwarning = _keep_warning
+
+
+def follow_parent() -> None:
+    """For a worker process: end only when the parent says so, or has ended."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_leave_with_parent, daemon=True).start()
 
 

@@ -5,7 +5,9 @@ from typing import NamedTuple
 import pytest
 from hypothesis import settings
 
+import driving
 from chartwood.cli.main import run
+from support import module, program
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
@@ -47,3 +49,11 @@ def own_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("CHARTWOOD_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program("chromium", "chromium-browser", "google-chrome")
+    module("playwright")
+    with driving.chromium() as launched:
+        yield launched

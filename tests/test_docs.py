@@ -82,11 +82,8 @@ def test_the_notebook_displays_everything(tmp_path):
     assert (shown.count("image/svg+xml"), shown.count("text/html")) == (4, 2)
 
 
-def test_the_readme_picture_is_what_its_script_makes(tmp_path):
-    subprocess.run([sys.executable, ROOT / "docs" / "make_picture.py", tmp_path / "viking.svg"], check=True)
-    ours, kept = (
-        re.findall(r">([^<>]+)</text>", (folder / "viking.svg").read_text("utf-8"))
-        for folder in (tmp_path, ROOT / "docs")
-    )
-    assert ours == kept
-    assert "60%" in ours
+def test_the_readme_picture_is_what_its_script_makes(browser, tmp_path):
+    script = [sys.executable, ROOT / "docs" / "make_picture.py", tmp_path / "workbench.png"]
+    assert subprocess.check_output(script, text=True) == "3 of 4 pass, 1 changed\n"
+    ours, kept = ((folder / "workbench.png").read_bytes() for folder in (tmp_path, ROOT / "docs"))
+    assert ours[:24] == kept[:24]  # the format and the size; fonts differ from machine to machine

@@ -34,11 +34,10 @@ from chartwood.cli.options import (
     option,
 )
 from chartwood.cli.seeing import Prune, Saved, see
+from chartwood.explorer.page import page
 from chartwood.forest.export.forest_formats import FOREST_FORMATS, PICTURE_FORMATS, export_forest
 from chartwood.parser.corpus import for_each
 from chartwood.parser.corpus_forests import Export, exported
-from chartwood.parser.grammar.cfg import CFG
-from chartwood.parser.grammar.kinds import is_trained
 
 
 def forest(
@@ -146,7 +145,7 @@ def explore(
 
     Example: chartwood explore "the viking killed the pirate with a sword" -o viking.html
     """
-    from chartwood.explorer.page import page
+    from chartwood.explorer.views import views
 
     pick_format(None, output, ["html"])
     refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon])
@@ -156,9 +155,8 @@ def explore(
     if not result:
         tell("no parse", seen.error)
         return FAILED
-    stepper = pipeline.agenda if isinstance(pipeline.grammar, CFG) else None
     tokens, _ = pipeline.read(sentence, text.exact, text.tagged)
-    emit(page(inner(result), stepper, tokens, seen.is_penn, not is_trained(pipeline.grammar)), output, "html")
+    emit(page(views(inner(result), pipeline, tokens)), output, "html")
     if output != "-":
         tell("note", f"wrote {Path(output)}: open it in a browser")
     return DONE

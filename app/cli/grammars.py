@@ -85,9 +85,8 @@ def check(
                 tell("error", problem)
             return REFUSED
     plain = grammar if isinstance(grammar, CFG) else None
-    for warning in heard:  # the findings among these are listed below
-        if not (plain and any(str(warning.message).startswith(str(finding)) for finding in plain.findings)):
-            tell("warning", warning.message)
+    for warning in checks.besides_findings((each.message for each in heard), grammar):
+        tell("warning", warning)
     findings = checks.check(plain) if plain else []
     table = left_corner_table(not_latent(grammar, "a left-corner table").index) if left_corners else {}
     expectations = [

@@ -14,7 +14,17 @@ import typer
 
 import chartwood
 from chartwood.base.errors import ChartwoodError, ChartwoodWarning
-from chartwood.cli import course, explain, forests, grammars, parse, reestimation, surprisal, treebanks
+from chartwood.cli import (
+    course,
+    explain,
+    forests,
+    grammars,
+    parse,
+    reestimation,
+    surprisal,
+    treebanks,
+    workbench,
+)
 from chartwood.cli.console import REFUSED, survive_any_encoding, tell
 from chartwood.cli.help_pages import Command, Group
 from chartwood.cli.options import option, with_groups
@@ -22,7 +32,7 @@ from chartwood.cli.options import option, with_groups
 COMMANDS: dict[str, Sequence[Callable[..., int]]] = {
     "Parse a sentence": [parse.parse, explain.explain, forests.forest, forests.explore],
     "Follow the algorithm": [course.trace, course.chart],
-    "Write a grammar": [grammars.check, grammars.convert, grammars.generate],
+    "Write a grammar": [workbench.workbench, grammars.check, grammars.convert, grammars.generate],
     "Use a grammar's probabilities": [surprisal.surprisal, reestimation.reestimate],
     "Use a treebank": [treebanks.train, treebanks.evaluate, treebanks.score],
 }

@@ -116,12 +116,14 @@ class GrammarOptions:
     encoding: Encoding = None
     max_grammar_size: Annotated[int, limit("--max-grammar-size", "MiB in a grammar file.")] = MAX_GRAMMAR_SIZE
 
-    def load(self, argument: str | None = None) -> AnyGrammar:
+    def named(self, argument: str | None) -> list[str]:
         if argument is not None and self.grammar is not None:
             raise InputError("name the grammar once: as the argument, or with -g")
-        name = next(name for name in (argument, self.grammar, DEFAULT_GRAMMAR) if name is not None)
+        return self.grammar or [] if argument is None else [argument]
+
+    def load(self, argument: str | None = None) -> AnyGrammar:
         return load(
-            name,
+            self.named(argument) or DEFAULT_GRAMMAR,
             self.lexicon,
             self.grammar_format,
             self.start,
@@ -160,14 +162,14 @@ class ParserOptions(GrammarOptions):
         MAX_FEATURES
     )
 
-    def pipeline(self, grammar: "AnyGrammar | None" = None, stop_early: bool = False) -> Pipeline:
+    def settings(self, stop_early: bool = False) -> EngineSettings:
         limits = self.max_tokens, self.max_memory, self.max_work
-        return Pipeline(
-            grammar or self.load(),
-            EngineSettings(
-                self.strategy, self.agenda, self.engine, stop_early, *limits, self.beam, self.max_features
-            ),
+        return EngineSettings(
+            self.strategy, self.agenda, self.engine, stop_early, *limits, self.beam, self.max_features
         )
+
+    def pipeline(self, grammar: "AnyGrammar | None" = None, stop_early: bool = False) -> Pipeline:
+        return Pipeline(grammar or self.load(), self.settings(stop_early))
 
 
 @dataclass

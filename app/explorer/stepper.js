@@ -1,6 +1,6 @@
 // The agenda and the chart after any step of the parse.
 
-function startStepper(data) {
+function startStepper(data, first) {
   const AGENDA_SHOWN = 14;
   const steps = data.steps.map(([operation, edge, start, end, logprob, sources, packedInto, queued], at) => (
     { number: at + 1, operation, edge, start, end, logprob, sources, packedInto, queued }));
@@ -64,5 +64,5 @@ function startStepper(data) {
     if (by && event.target !== slider) go(+slider.value + by);
   });
   $("strategy").textContent = data.strategy;
-  go(0);
+  go(first);
 }

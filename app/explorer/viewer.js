@@ -1,6 +1,6 @@
 // A frame that fits a drawing, and lets it be zoomed and panned: by buttons, keys, mouse or fingers.
 
-function makeViewer(frame, tools) {
+function makeViewer(frame, tools, signal) {
   const LARGEST = 1.15, STEP = 1.4; // a small drawing is not blown up by more than this
   let svg = null, whole, view = null; // `view` is a scale and a centre, or null while all is fitted
   const pointers = new Map();
@@ -36,7 +36,7 @@ function makeViewer(frame, tools) {
     change(Math.exp(-Math.sign(event.deltaY) * Math.min(Math.abs(event.deltaY), 30) / 100), fromCentre(event));
   }, { passive: false });
   frame.addEventListener("pointerdown", (event) => { pointers.set(event.pointerId, fromCentre(event)); dragged = 0; });
-  for (const end of ["pointerup", "pointercancel"]) addEventListener(end, (event) => pointers.delete(event.pointerId));
+  for (const end of ["pointerup", "pointercancel"]) addEventListener(end, (event) => pointers.delete(event.pointerId), { signal });
   addEventListener("pointermove", (event) => {
     const from = pointers.get(event.pointerId), to = fromCentre(event);
     if (!from) return;
@@ -46,7 +46,7 @@ function makeViewer(frame, tools) {
     else change(1, [0, 0], [to[0] - from[0], to[1] - from[1]]);
     dragged += Math.hypot(to[0] - from[0], to[1] - from[1]);
     pointers.set(event.pointerId, to);
-  });
+  }, { signal });
   frame.addEventListener("click", (event) => { if (dragged > 5) event.stopPropagation(); }, true);
   frame.addEventListener("keydown", (event) => {
     const factor = { "+": STEP, "=": STEP, "-": 1 / STEP, 0: 0 }[event.key];
@@ -57,7 +57,7 @@ function makeViewer(frame, tools) {
   });
   tools.append(...[["Zoom in", "+", STEP], ["Zoom out", "−", 1 / STEP], ["Fit", "Fit", 0]].map(
     ([name, sign, factor]) => button({ "aria-label": name, title: name }, () => change(factor), sign)));
-  new ResizeObserver(draw).observe(frame);
+  onResize(frame, draw, signal);
 
   // Show a drawing. The view stays, so that one can watch one part of a tree while choosing.
   return (drawing) => {

@@ -16,6 +16,12 @@ function button(attributes, action, ...children) {
   return element;
 }
 
+function onResize(element, action, signal) {
+  const observer = new ResizeObserver(action);
+  observer.observe(element);
+  signal.addEventListener("abort", () => observer.disconnect());
+}
+
 function countText(count) {
   const digits = String(count);
   return digits.length <= 12 ? count.toLocaleString("en") : `${digits[0]}.${digits.slice(1, 3)}e${digits.length - 1}`;

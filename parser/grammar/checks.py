@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from chartwood.base.errors import listed
@@ -15,6 +15,7 @@ from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.features.feature_checks import feature_findings
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 from chartwood.parser.grammar.index import grouped
+from chartwood.parser.grammar.kinds import AnyGrammar
 from chartwood.parser.grammar.rules import Finding, Rule, Symbol, Word, plain, weight_of, written
 from chartwood.parser.grammar.structure import empty_forest, reachable
 
@@ -148,3 +149,9 @@ def _alone(rhs: Sequence[Symbol], nullable: Collection[Symbol]) -> Sequence[int]
     """The daughters that can have all the words while their sisters are empty."""
     needed = [place for place, symbol in enumerate(rhs) if symbol not in nullable]
     return range(len(rhs)) if not needed else needed if len(needed) == 1 else ()
+
+
+def besides_findings(warned: Iterable[object], grammar: AnyGrammar) -> list[str]:
+    """The warnings from loading a grammar that `check` does not repeat."""
+    findings = tuple(map(str, grammar.findings)) if isinstance(grammar, CFG) else ()
+    return [text for text in map(str, warned) if not text.startswith(findings)]

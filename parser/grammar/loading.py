@@ -1,7 +1,7 @@
 """From a path, a bundled name or a string to a grammar."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -43,24 +43,30 @@ def load(
     normalize: bool,
     encoding: str | None,
     max_size: float,
+    edited: Mapping[PathLike, str] | None = None,
 ) -> AnyGrammar:
-    sources, lexicons = [_located(path) for path in each_path(source)], each_path(lexicon or [])
+    """`edited` has texts that stand in for some of the files."""
+    edited, lexicons = edited or {}, each_path(lexicon or [])
+    sources = [(path, name_of(path)) if path in edited else located(path) for path in each_path(source)]
     if not sources:
         raise InputError("no grammar file is named")
     for path, name in sources:
-        if begins_with(path, _ZIP):
+        if path not in edited and is_latent(path):
             return _latent(path, name, len(sources) > 1 or bool(lexicons), format, start, max_size)
 
     def text_of(path: PathLike, name: str, what: str) -> _Text:
         is_bundled = isinstance(path, Path) and path.parent == Path(grammars.__file__).parent
-        text = read_text(path, None if is_bundled else encoding, max_size)
+        if path in edited:
+            text = "\n".join(lines_of(edited[path], name))
+        else:
+            text = read_text(path, None if is_bundled else encoding, max_size)
         if not text or text.isspace():
             raise InputError(f"{name}: the {what} is empty")
         return _Text(name, text)
 
     rules = [text_of(path, name, "grammar") for path, name in sources]
     words = [text_of(path, name_of(path), "lexicon") for path in lexicons]
-    is_large = sum(len(file.text) for file in rules + words) > _LARGE
+    is_large = not edited and sum(len(file.text) for file in rules + words) > _LARGE
     with collection_paused():
         return _told(*(_large if is_large else _read)(rules, words, format, _starts(start), normalize))
 
@@ -95,7 +101,11 @@ def _large(
     return grammar, notes
 
 
-def _located(source: PathLike) -> tuple[PathLike, str]:
+def is_latent(path: PathLike) -> bool:
+    return begins_with(path, _ZIP)
+
+
+def located(source: PathLike) -> tuple[PathLike, str]:
     """The path and the name of a file, or of a bundled grammar."""
     name = name_of(source)
     if source != "-" and not os.path.isfile(source) and not os.path.dirname(name):

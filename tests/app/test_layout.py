@@ -10,7 +10,17 @@ import networkx as nx
 from support import ROOT, VIKING
 
 LAYERS = ["grammars", "base", "forest", "parser", "treebank", "app"]
-HEAVY = {"graphviz", "multiprocessing", "networkx", "nltk", "numba", "numpy", "pygraphviz", "rich.console"}
+HEAVY = {
+    "graphviz",
+    "multiprocessing",
+    "networkx",
+    "nltk",
+    "numba",
+    "numpy",
+    "pygraphviz",
+    "rich.console",
+    "uvicorn",
+}
 
 
 def module_of(path):

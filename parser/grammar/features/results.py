@@ -26,7 +26,7 @@ def result_features(grammar: FeatureGrammar) -> set[str]:
         uses = Counter(variable for _, value in goal.mother.pairs for variable in variables_in(value))
         uses.update(list(dict(goal.shared)))
         results -= {
-            name for name, value in goal.mother.pairs if type(value) is not Variable or uses[value] > 1
+            name for name, value in goal.mother.pairs if type(value) is not Variable or uses[value.name] > 1
         }
     taken = [
         [pair for d in schema.daughters if not isinstance(d, str) for pair in d.pairs] for schema in schemas

@@ -1,0 +1,60 @@
+"""chartwood workbench"""
+
+import threading
+from typing import Annotated
+
+from chartwood.base.errors import check_choice
+from chartwood.cli.console import DONE, tell
+from chartwood.cli.options import Exact, GrammarArgument, ParserOptions, Tagged, option
+from chartwood.parser.grammar.formats import FORMATS
+from chartwood.workbench.desk import Desk
+
+
+def workbench(
+    name: GrammarArgument = None,
+    *,
+    setup: ParserOptions,
+    sentences: Annotated[
+        str | None,
+        option("--sentences", metavar="FILE", help="Test sentences, as for check; they can be edited too."),
+    ] = None,
+    port: Annotated[
+        int, option("--port", metavar="N", help="Listen on this port. Default: a free one.", min=0, max=65535)
+    ] = 0,
+    no_browser: Annotated[bool, option("--no-browser", help="Only print the address.")] = False,
+    exact: Exact = False,
+    tagged: Tagged = False,
+) -> int:
+    """Edit a grammar in the browser, and watch its readings change. With no file: the bundled grammars.
+
+    Example: chartwood workbench
+
+    Example: chartwood workbench my.cfg --sentences tests.txt
+    """
+    import webbrowser
+
+    from chartwood.workbench.analysis import Options
+    from chartwood.workbench.server import serve
+
+    if setup.grammar_format is not None:
+        check_choice("grammar format", setup.grammar_format, FORMATS)
+    desk = Desk(setup.named(name), setup.lexicon or [], sentences, setup.encoding)
+    options = Options(
+        setup.settings(),
+        setup.grammar_format,
+        tuple(setup.start or ()),
+        setup.normalize,
+        setup.encoding,
+        setup.max_grammar_size,
+        exact,
+        tagged,
+    )
+
+    def announce(address: str) -> None:
+        print(address, flush=True)
+        tell("note", "the workbench is at that address, for this machine only; Ctrl-C stops it")
+        if not no_browser:  # a browser in the terminal would not return
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+
+    serve(desk, options, port, announce)
+    return DONE
