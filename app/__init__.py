@@ -18,7 +18,7 @@ from chartwood.treebank.reader import read_trees
 from chartwood.treebank.training import train
 from chartwood.treebank.unsupervised.reestimation import reestimate
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "ChartwoodError",

@@ -50,7 +50,8 @@ def problem_with(forest: Forest, count: float | None) -> str | None:
     if forest and count == 0:
         return f"should not parse, but does: {forest.best()}"
     if count is not None and forest.count() != count:
-        return f"has {count_text(forest.count(), exact=True)} tree{'s' * (forest.count() != 1)}, not {count_text(count, exact=True)}"
+        found = f"{count_text(forest.count(), exact=True)} {'tree' if forest.count() == 1 else 'trees'}"
+        return f"has {found}, not {count_text(count, exact=True)}"
     return None
 
 

@@ -11,6 +11,7 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor
+from contextlib import contextmanager
 from itertools import count, islice
 from typing import Any, TypeVar
 
@@ -117,6 +118,19 @@ def follow_parent() -> None:
     threading.Thread(target=_leave_with_parent, daemon=True).start()
 
 
+@contextmanager
+def interrupts_held() -> Iterator[None]:
+    """Ctrl-C waits until the block ends. A process that is started in it never gets one."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _leave_with_parent() -> None:
     parent = multiprocessing.parent_process()
     assert parent is not None
@@ -134,11 +148,8 @@ def on_processes(job: Callable[[S], R], sentences: Iterator[S], jobs: int) -> It
     pool = ProcessPoolExecutor(jobs, context, _start_worker, (key, job))
     try:
         if can_fork:  # the first task forks the workers, and Python would lose a Ctrl-C that came just then
-            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-            try:
+            with interrupts_held():
                 pool.submit(int)
-            finally:
-                signal.pthread_sigmask(signal.SIG_SETMASK, before)
         yield from on_executor(job, sentences, pool, jobs, key)
     except BaseException:
         # The public terminate_workers needs Python 3.14.

@@ -1,15 +1,21 @@
 // The views' state, and what follows from a click.
 
 // Bring the elements of views.html to life. Aborting `signal` lets go of all that is outside them.
+// Returns the function that adds the picture and the steps, which may come later.
 function startViews(data, { signal = new AbortController().signal, step = 0 } = {}) {
   fill($("sentence"), { "aria-label": data.tokens.join(" ") },
     [make("sub", {}, "0"), ...data.tokens.flatMap((word, at) => [word, make("sub", {}, `${at + 1}`), make("wbr")])]);
-  fill($("notes"), {}, [...data.omitted, ...data.notes].map((note) => make("li", {}, note)));
   const remove = (selector) => document.querySelectorAll(selector).forEach((part) => part.remove());
-  if (data.nodes) startReadings(data, signal);
-  else remove("#choosing, #forest-section");
-  if (data.steps) startStepper(data, step);
-  else remove("#steps-section, [href='#steps-section']");
+  const startPicture = data.nodes && startReadings({ pictured: {}, ...data }, signal);
+  if (!data.nodes) remove("#choosing, #forest-section");
+  for (const section of document.querySelectorAll("#forest-section, #steps-section")) section.hidden = true;
+  return (rest) => {
+    fill($("notes"), {}, [...rest.omitted, ...rest.notes].map((note) => make("li", {}, note)));
+    if (data.nodes) startPicture(rest);
+    $("steps-section").hidden = false;
+    if (rest.steps) startStepper({ ...data, ...rest }, step);
+    else remove("#steps-section, [href='#steps-section']");
+  };
 }
 
 function startReadings(data, signal) {
@@ -22,7 +28,7 @@ function startReadings(data, signal) {
 
   // Elements are made once and then updated, so that the keyboard's focus stays where it is.
   const updates = [];
-  let current = original, readingsShown = FIRST_READINGS, drawn = null;
+  let current = original, readingsShown = FIRST_READINGS, drawn = null, listed = [];
   const showTree = makeViewer($("tree"), $("tree-tools"), signal);
 
   function constrain(span, kept) {
@@ -111,15 +117,15 @@ function startReadings(data, signal) {
   }
 
   // The labels of the listed trees, the questions and the forest picture.
-  function showLegend(nodes) {
+  function showLegend() {
     const spans = [...Object.values(data.pictured), ...data.choices.flatMap(({ label, sides }) => [[label], ...sides.map(({ span }) => span ?? [])])];
-    const inView = new Set([...nodes.filter((node) => node?.key).map((node) => node.label), ...spans.map(([label]) => label)]);
+    const inView = new Set([...listed.flat().filter((node) => node?.key).map((node) => node.label), ...spans.map(([label]) => label)]);
     const shown = data.legend.filter(([label]) => inView.has(label));
     $("legend").replaceChildren(...shown.map(([label, meaning]) => make("div", {}, make("dt", {}, label), make("dd", {}, meaning))));
   }
 
   function showReadings() {
-    const best = kBest(current.forest, readingsShown), trees = best.map(flatten);
+    const best = kBest(current.forest, readingsShown), trees = listed = best.map(flatten);
     const usual = new Set((trees[0] ?? []).map((node) => node?.key));
     const rows = best.map((derivation, rank) => button({}, () => draw(rank),
       make("b", {}, `${rank + 1}.`, data.weighted ? ` ${percent(single(derivation.score), current.total)}` : ""),
@@ -132,7 +138,7 @@ function startReadings(data, signal) {
       drawn = trees[rank];
       showTree(treeView(drawn, usual));
       $("meaning").textContent = [...new Set(data.meanings.filter(([tree]) => tree === asBrackets(drawn)).map(([, line]) => line))].join("\n");
-      showLegend(trees.flat());
+      showLegend();
     }
 
     $("readings").replaceChildren(...rows.map((row) => make("li", {}, row)));
@@ -143,8 +149,9 @@ function startReadings(data, signal) {
     if (best.length) draw(0);
   }
 
-  function startPicture() {
-    if (data.picture) $("forest").append(new DOMParser().parseFromString(data.picture, "image/svg+xml").documentElement);
+  function startPicture({ picture, pictured }) {
+    data.pictured = pictured;
+    if (picture) $("forest").append(new DOMParser().parseFromString(picture, "image/svg+xml").documentElement);
     const svg = $("forest").querySelector("svg");
     $("forest-section").hidden = !svg;
     if (!svg) return;
@@ -169,6 +176,8 @@ function startReadings(data, signal) {
       for (const node of nodes) node.classList.toggle("gone", gone.has(node.id));
       for (const [line, from, to] of lines) line.classList.toggle("gone", gone.has(from) || gone.has(to));
     });
+    updates.at(-1)();
+    showLegend();
   }
 
   fill($("choices"), {}, data.choices.map(questionView));
@@ -181,7 +190,6 @@ function startReadings(data, signal) {
     $("readings").children[next]?.firstChild.focus();
   });
   updates.push(showSummary, showReadings);
-  startPicture();
   followLink();
   addEventListener("hashchange", followLink, { signal });
   // The link holds the choices, so going to a section must leave it alone.
@@ -195,4 +203,5 @@ function startReadings(data, signal) {
     ["SVG", "tree.svg", (parts) => asSvg(treeView(parts, { has: () => true }))],
     ["LaTeX", "tree.tex", (parts) => asLatex(parts, data.latex)],
   ].map(([name, file, write]) => button({}, () => drawn && download(file, write(drawn)), name)));
+  return startPicture;
 }

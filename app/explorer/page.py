@@ -3,7 +3,7 @@
 import html
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -33,8 +33,8 @@ def shared_parts(picture: str = "") -> dict[str, str]:
     }
 
 
-def page(views: Mapping[str, Any]) -> str:
-    data = dict(views)
+def page(views: Iterable[Mapping[str, Any]]) -> str:
+    data = {key: value for part in views for key, value in part.items()}
     parts = shared_parts(data.pop("picture"))  # in the markup, it shows without JavaScript too
     parts |= {"title": html.escape(" ".join(data["tokens"])), "data": as_script_data(data)}
     text = filled((_FOLDER / "page.html").read_text("utf-8"), parts)

@@ -3,8 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import astuple
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from chartwood.base.limits import MAX_LINES, TELLING_COUNT
@@ -29,7 +28,7 @@ from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.pipeline import Pipeline
 
 # These keep the page small, and a click quick.
-_ALTERNATIVES = 8_000
+ALTERNATIVES = 8_000
 _STEPS = 2_000
 _CHOICES = 30
 _MEANINGS = 50
@@ -37,43 +36,46 @@ _LABEL = 48  # letters
 _PICTURED_WORDS = 150
 
 
-def views(forest: PackedForest, pipeline: Pipeline, tokens: Sequence[Token]) -> dict[str, Any]:
-    """Without a parse there are only the steps. A latent grammar takes none."""
+def views(
+    forest: PackedForest, pipeline: Pipeline, tokens: Sequence[Token], alternatives: int = ALTERNATIVES
+) -> Iterator[dict[str, Any]]:
+    """In two parts: the readings and questions, if there is a parse; and then the picture and the steps."""
     omitted: list[str] = []
-    grammar = pipeline.grammar
-    return {
-        "tokens": forest.tokens,
-        **(_readings(forest, grammar, omitted) if forest.source else {}),
-        **(_steps(pipeline.agenda, tokens, omitted) if isinstance(grammar, CFG) else {}),
+    grammar, asked = pipeline.grammar, None
+    first: dict[str, Any] = {"tokens": forest.tokens}
+    if forest.source is not None:
+        asked = questions(forest.summable(), forest.tokens, forest.weighted)
+        part = PackedForest(_embedded(forest, alternatives, omitted), forest.tokens, forest.weighted)
+        first |= _readings(part, grammar) | {"choices": _choices(asked, omitted)}
+    yield first
+    picture, pictured = ("", {}) if asked is None else _picture(forest, asked, omitted)
+    yield {
+        "picture": picture,
+        "pictured": pictured,
+        **(_steps(pipeline.agenda, tokens, omitted) if isinstance(grammar, CFG) else {}),  # not if latent
         "notes": [note[0].upper() + note[1:] + "." for note in forest.notes],
         "omitted": omitted,
     }
 
 
-def _readings(forest: PackedForest, grammar: AnyGrammar, omitted: list[str]) -> dict[str, Any]:
-    part = PackedForest(_embedded(forest, omitted), forest.tokens, forest.weighted)
-    asked = questions(forest.summable(), forest.tokens, forest.weighted)
-    picture, pictured = _picture(forest, asked, omitted)
+def _readings(part: PackedForest, grammar: AnyGrammar) -> dict[str, Any]:
     nodes, penn = part.weighable.whole.alternatives, is_penn(treebank_labels(grammar))
     return {
-        "weighted": forest.weighted,
+        "weighted": part.weighted,
         **_nodes(part),
-        "choices": _choices(asked, omitted),
         "small": is_small(part.weighable),
         "counted": is_small(part.weighable) or (not is_trained(grammar) and part.count() < TELLING_COUNT),
         "latex": {node.label: escape(node.label) for node in nodes if node.visible},
-        "picture": picture,
-        "pictured": pictured,
         "meanings": _meanings(part),
         "legend": list(legend(node.label for node in nodes if node.kind == CONSTITUENT and penn).items()),
     }
 
 
-def _embedded(forest: PackedForest, omitted: list[str]) -> Source:
+def _embedded(forest: PackedForest, alternatives: int, omitted: list[str]) -> Source:
     """As much of the forest as fits, without cycles: the page's arithmetic is plain sums."""
     source = forest.summable()
     total = source.inside(source.root)
-    pruned, threshold = largest_part(source, lambda part: cycle_free(part).whole.size, _ALTERNATIVES)
+    pruned, threshold = largest_part(source, lambda part: cycle_free(part).whole.size, alternatives)
     kept = cycle_free(pruned)
     if threshold or (kept is not forest.source and forest.count() == math.inf):
         reasons = [f"nodes less likely than {min(threshold, 1):g}"] * bool(threshold)
@@ -159,6 +161,6 @@ def _steps(engine: AgendaEngine, tokens: Sequence[Token], omitted: list[str]) ->
     name = next((name for name, known in STRATEGIES.items() if known is strategy), strategy.__name__)
     return {
         "strategy": name,
-        "steps": [astuple(step)[1:] for step in recording.steps(as_in_trees=True)],
+        "steps": [[*vars(step).values()][1:] for step in recording.steps(as_in_trees=True)],
         "unreached": Counter(recording.waiting()),
     }

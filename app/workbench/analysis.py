@@ -13,7 +13,7 @@ from chartwood.base.errors import BadLines, ChartwoodError, CycleError
 from chartwood.base.files import lines_of
 from chartwood.base.fronts import inner
 from chartwood.base.numbers import counted
-from chartwood.explorer.views import views
+from chartwood.explorer.views import ALTERNATIVES, views
 from chartwood.forest.forest import Forest
 from chartwood.parser.engine import EngineSettings
 from chartwood.parser.grammar.cfg import CFG
@@ -29,6 +29,7 @@ Message = dict[str, Any]
 
 _FINDINGS = 200  # listed; the others are counted
 _SUGGESTIONS = 4
+_TRAINED_ALTERNATIVES = 1_500  # its forest is never whole on the page, and more would take seconds
 
 
 @dataclass(frozen=True)
@@ -142,15 +143,22 @@ class Loaded:
         assert self.pipeline is not None
         return self.pipeline.parse(sentence, self._options.exact, self._options.tagged)
 
-    def sentence(self, sentence: str) -> Message:
+    def sentence(self, sentence: str) -> Iterator[Message]:
         assert self.pipeline is not None
         try:
             forest = self._parse(sentence)
             tokens, _ = self.pipeline.read(sentence, self._options.exact, self._options.tagged)
-            shown = views(inner(forest), self.pipeline, tokens)
-            return {"kind": "sentence", "views": shown, "why": forest.error, "trees": self._count(forest)}
+            most = _TRAINED_ALTERNATIVES if is_trained(self.pipeline.grammar) else ALTERNATIVES
+            parts = views(inner(forest), self.pipeline, tokens, most)
+            yield {
+                "kind": "sentence",
+                "views": next(parts),
+                "why": forest.error,
+                "trees": self._count(forest),
+            }
+            yield {"kind": "rest", "views": next(parts)}
         except ChartwoodError as error:
-            return {"kind": "sentence", "refusal": str(error)}
+            yield {"kind": "sentence", "refusal": str(error)}
 
     def _count(self, forest: Forest) -> str | None:
         """As a test sentence has it. None where the number tells nothing."""
@@ -195,7 +203,7 @@ def loaded(files: tuple[File, ...], options: Options) -> Loaded:
 def messages(job: Job, now: Loaded) -> Iterator[Message]:
     """What people look at first comes first."""
     if now.pipeline:
-        yield now.sentence(job.sentence) if job.sentence.strip() else {"kind": "sentence"}
+        yield from now.sentence(job.sentence) if job.sentence.strip() else [{"kind": "sentence"}]
     yield now.findings
     if now.pipeline:
         yield from _tests(job, now)

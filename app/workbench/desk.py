@@ -69,7 +69,13 @@ class Desk:
     def described(self) -> dict[str, Any]:
         return {
             "documents": [
-                {"name": each.name, "key": str(each.path), "editable": each.editable, "savable": each.savable}
+                {
+                    "name": each.name,
+                    "key": str(each.path),
+                    "editable": each.editable,
+                    "savable": each.savable,
+                    "latent": each.latent,
+                }
                 for each in self.documents
             ],
             "grammars": [

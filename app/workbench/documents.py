@@ -47,7 +47,8 @@ class Document:
         self._raw, self._spelling, self._packed = "", Spelling("utf-8"), False
         self._known: tuple[bytes, str] | None = None
         content = read_bytes(path, MAX_GRAMMAR_SIZE * 4)
-        self.editable = len(content) <= LARGEST and not is_latent(path)
+        self.latent = is_latent(path)
+        self.editable = len(content) <= LARGEST and not self.latent
         self.savable = savable and self.editable
         if self.editable:
             self._take(content)

@@ -30,8 +30,8 @@ const kept = {
 class Draft {
   text = ""; base = ""; before = ""; revision = ""; rival = null; #saving = false;
 
-  constructor({ name, key, editable = true, savable = false }, number = null) {
-    Object.assign(this, { name, key, editable, savable, number });
+  constructor({ name, key, editable = true, savable = false, latent = false }, number = null) {
+    Object.assign(this, { name, key, editable, savable, latent, number });
   }
 
   get edited() { return this.text !== this.base; }

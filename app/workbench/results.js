@@ -12,21 +12,35 @@ function showFindings({ findings, errors, warnings, unlisted, about }, manyFiles
   $("about").replaceChildren(...about.map((line) => make("li", {}, line)));
 }
 
-let liveViews = new AbortController(), lastShown = null;
+// A sentence's views come in two messages. What has not changed stays, with its zoom, step and focus.
+let liveViews = new AbortController(), heard = null, shown = {};
+const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
 
 function showSentence(message) {
-  const { views, why, refusal } = message, fingerprint = JSON.stringify(message);
-  if (fingerprint === lastShown) return; // the zoom, the step and the focus stay as they are
-  lastShown = fingerprint;
+  heard = message;
+  // Whoever is looking at the picture or the chart would see it vanish until the rest has come.
+  const lower = document.querySelector("#forest-section:not([hidden]), #steps-section:not([hidden])");
+  const isLowerInView = lower && $("results").scrollTop > 0 && lower.getBoundingClientRect().top < $("results").getBoundingClientRect().bottom;
+  if (!message.views || (message.views.nodes && !isLowerInView && !same(message, shown.message))) rebuild();
+}
+
+function showRest({ views }) {
   const { scrollTop } = $("results");
+  if (!same(heard, shown.message) || (shown.rest && !same(views, shown.rest))) rebuild();
+  if (!shown.rest) shown.addRest(shown.rest = views);
+  $("results").scrollTop = scrollTop;
+}
+
+function rebuild() {
+  const { views, why, refusal } = heard, { scrollTop } = $("results");
   liveViews.abort();
   liveViews = new AbortController();
-  // A semicolon inside quotes or brackets is a word.
+  // Any other semicolon is the user's word.
   const reasons = refusal ? [refusal] : why?.split(/; (?=the (?:parse|sentence|largest|grammar) |what could |no sentence )/) ?? [];
   $("why").className = "error";
   $("why").replaceChildren(...(reasons.length ? [make("h2", {}, refusal ? "No answer" : "No parse"), make("ul", {}, reasons.map((reason) => make("li", {}, reason)))] : []));
   $("shown").replaceChildren(...(views ? [$("blank").content.cloneNode(true)] : []));
-  if (views) startViews(views, { signal: liveViews.signal, step: Infinity });
+  shown = { message: heard, addRest: views && startViews(views, { signal: liveViews.signal, step: Infinity }) };
   $("results").scrollTop = scrollTop;
 }
 

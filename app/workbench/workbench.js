@@ -1,6 +1,6 @@
 // The page's state, and what follows from typing, saving and a change on disk.
 
-const PAUSE = 25, PATIENCE = 400, WATCH = 1000; // milliseconds: after a key; before saying "working"; between looks at the disk
+const PATIENCE = 400, WATCH = 1000; // milliseconds: before saying "working"; between looks at the disk
 
 const desk = JSON.parse($("data").textContent);
 const drafts = desk.documents.map((file, number) => new Draft(file, number));
@@ -24,13 +24,13 @@ function edit(draft, text) {
 function changed() {
   showState();
   clearTimeout(timer);
-  timer = setTimeout(analyse, PAUSE);
+  timer = setTimeout(analyse);
 }
 
 function showState() {
   $("grammar-editor").hidden = $("download").hidden = !inEditor.editable;
   $("parse-only").hidden = inEditor.editable;
-  $("parse-only").textContent = `${inEditor.name} is for parsing only: a latent grammar has no rules to write, and a file of over 2 MB is too large for this editor.`;
+  $("parse-only").textContent = `${inEditor.name} is for parsing only: ${inEditor.latent ? "a latent grammar is learnt, not written" : "a file of over 2 MiB is too large for this editor"}.`;
   if (inEditor.editable) grammarEditor.show(inEditor, "S -> NP VP");
   testsEditor.show(grammar.tests, "2 : a sentence with two trees\n* no sentence this");
   grammarEditor.remark(findings.filter(({ file }) => file === inEditor.name));
@@ -99,7 +99,8 @@ function hear(message) {
     showState();
     for (const id of ["results", "tests", "tally"]) $(id).classList.toggle("stale", !message.readable);
     if (!message.readable) $("progress").textContent = `The grammar cannot be read${$("shown").firstChild ? ", so this is from before" : ""}.`;
-  } else if (message.kind === "tests") showTests(message, chooseSentence);
+  } else if (message.kind === "rest") showRest(message);
+  else if (message.kind === "tests") showTests(message, chooseSentence);
   else if (message.kind === "test") showTest(message);
   else if (message.kind === "suggestions") showSuggestions(message.sentences, chooseSentence);
   else if (message.failure) fail(message.failure);
@@ -109,6 +110,9 @@ function fail(reason) {
   $("progress").textContent = `No answer: ${reason}.`;
   for (const id of ["results", "tests", "tally"]) $(id).classList.add("stale");
 }
+
+// A hidden tab paints nothing.
+const painted = () => new Promise((resolve) => { requestAnimationFrame(() => setTimeout(resolve)); setTimeout(resolve, 100); });
 
 // The server ends an older answer when a newer question comes, from this tab or another.
 async function analyse(retries = 1) {
@@ -127,6 +131,8 @@ async function analyse(retries = 1) {
       const lines = (rest + chunk.value).split("\n");
       rest = lines.pop();
       for (const message of lines.map((line) => JSON.parse(line))) {
+        if (message.kind === "rest") await painted(); // the tree need not wait for the picture
+        if (mine !== serial) break;
         clearTimeout(waiting);
         hear(message);
         unfinished = message.kind !== "done";
@@ -177,6 +183,7 @@ async function open(chosen) {
   $("files").replaceChildren(...tabs.map((file) => button(tabs.length > 1 ? {} : { tabindex: -1 }, () => { inEditor = file; showState(); }, file.name)));
   const firstTest = grammar.tests.text.match(/^[ \t]*(?:(?:\d+|infinite)[ \t]*:[ \t]+)?([^#*\s].*)/m)?.[1];
   $("typed").value = kept.get(`sentence ${grammar.key}`) ?? (grammar.example || firstTest || "");
+  $("typed").disabled = false;
   changed();
 }
 
@@ -210,6 +217,7 @@ $("progress").addEventListener("click", () => unfinished && analyse());
 addEventListener("keydown", (event) => {
   if (!(event.ctrlKey || event.metaKey) || event.key.toLowerCase() !== "s") return;
   event.preventDefault();
+  if (!grammar) return;
   if (!$("save").hidden) save();
   else if (inEditor.editable) downloadDraft(inEditor);
 });

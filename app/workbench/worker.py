@@ -15,12 +15,13 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 
-from chartwood.parser.workers import follow_parent
+from chartwood.parser.workers import follow_parent, interrupts_held
 from chartwood.workbench.analysis import Job, Message, loaded, messages
 
-_GRACE = 0.1  # seconds
+_GRACE = 0.25  # seconds
 _MOST_GRACE = 2.0
 _TICK = 0.01
 
@@ -66,7 +67,10 @@ class _Process:
         context = multiprocessing.get_context("spawn")
         self.connection, theirs = context.Pipe()
         self._process = context.Process(target=_serve, args=(theirs, first), daemon=True)
-        self._process.start()
+        if sys.platform != "win32":
+            resource_tracker.ensure_running()  # which would else let Ctrl-C through again
+        with interrupts_held():  # or the process would print a traceback for one during its imports
+            self._process.start()
         theirs.close()
         self.loading = 0.0  # the most seconds that a grammar has taken
 

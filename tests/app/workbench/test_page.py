@@ -101,6 +101,13 @@ def test_no_parse_has_a_reason_and_a_chart(page, expect):
     expect(page.locator("#chart")).to_contain_text("NP → N •")
 
 
+def test_the_chart_stays_in_view_and_follows_the_typing(page, expect):
+    page.click("#bar >> text=Chart")
+    append(page, "X -> V")
+    expect(page.locator("#chart")).to_contain_text("X → V •")
+    expect(page.locator("#chart")).to_be_in_viewport()
+
+
 def test_an_unreadable_grammar_keeps_the_last_tree_and_says_so(page, expect):
     append(page, "N -> 'bats")
     expect(page.locator("#progress")).to_contain_text("from before")

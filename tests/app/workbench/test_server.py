@@ -166,7 +166,7 @@ def test_a_refusal_is_an_answer(client, text, sentence, refusal):
 def test_a_cycle_that_gains_is_an_error_and_is_left_out_of_the_views(client):
     found = client.analyse(texts=["S -> S [2.0] | 'a' [0.5]"], sentence="a", tests="a")
     assert (found["findings"][0]["errors"], found["sentence"][0]["trees"]) == (1, "infinite")
-    assert "contains itself" in found["sentence"][0]["views"]["omitted"][0]
+    assert "contains itself" in found["rest"][0]["views"]["omitted"][0]
     assert found["test"][0]["problem"] is None
 
 
