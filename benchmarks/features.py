@@ -58,7 +58,8 @@ def alvey() -> None:
     few = min(seconds(partial(ours, sentences[::20], chartwood.Grammar.load(path))) for _ in range(3))
     everything = seconds(partial(ours, sentences))
     whole = measured(
-        [*CHARTWOOD, "check", path, "--sentences", data("features/alvey_sentences.txt"), "--exact"]
+        [*CHARTWOOD, "check", path, "--sentences", data("features/alvey_sentences.txt"), "--exact"],
+        (0, 1),  # a few of its categories have no rules
     )
     peer = read()
     print(

@@ -51,7 +51,7 @@ def remember_grammar(key: str, grammar: CFG, notes: Sequence[str]) -> None:
     """Features and patterns have no table, and are not kept."""
     if type(grammar) not in (CFG, TabledCFG) or grammar.patterns:
         return
-    table = grammar.rules if isinstance(grammar, TabledCFG) else RuleTable.of(grammar.rules)
+    table = grammar.rules if isinstance(grammar.rules, RuleTable) else RuleTable.of(grammar.rules)
     rest = {
         name: getattr(grammar, name)
         for name in ("start", "name", "labels", "signatures", "findings", "readings")

@@ -60,14 +60,18 @@ class TableIndex(GrammarIndex):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TabledCFG(CFG):
-    rules: RuleTable
+    """`dataclasses.replace` may give it plain rules again."""
 
     @cached_property
     def weighted(self) -> bool:
+        if not isinstance(self.rules, RuleTable):
+            return super().weighted
         return not np.isnan(self.rules.weights).all()
 
     @cached_property
     def index(self) -> GrammarIndex:
+        if not isinstance(self.rules, RuleTable):
+            return super().index
         return TableIndex(self.rules, self.start, self.labels)
 
     def __reduce__(self) -> tuple[Any, ...]:

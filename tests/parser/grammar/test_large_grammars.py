@@ -154,3 +154,28 @@ def test_the_cache_is_bounded_and_leaves_other_files_alone(folder, file, monkeyp
     assert len(sizes) > 2
     assert sum(sizes) - max(sizes) < 0.02 * 2**20
     assert (folder / "thesis.tex").exists()
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["check", "--left-corners"],
+        ["convert", "--cnf", "--steps"],
+        ["convert", "--to", "chartwood"],
+        ["generate", "--seed", "1"],
+        ["reestimate", "-i", "in", "--table", "--jobs", "1"],
+        ["reestimate", "-i", "in", "--iterations", "2", "--seed", "1", "-o", "-", "--jobs", "1"],
+        ["surprisal", VIKING, "--next", "3"],
+        ["trace", VIKING, "--strategy", "cky"],
+        ["trace", VIKING, "--backtracking"],
+        ["explain", "the viking the"],
+        ["parse", VIKING, "--engine", "compiled", "--require", "NP:3-8"],
+        ["parse", "the/Det x/N killed/V a/Det ship/N", "--tagged"],
+    ],
+    ids=" ".join,
+)
+def test_every_command_takes_a_cached_grammar(folder, cli, file, command):
+    file("in", VIKING)
+    first, second = cli(*command, "-g", "viking"), cli(*command, "-g", "viking")
+    assert is_tabled("viking")
+    assert (first.code < 2, first.out) == (True, second.out)
