@@ -45,7 +45,7 @@ def test_no_repeated_option_is_lost(cli, file):
 
 
 def test_messages_agree_in_number_and_in_sense(cli):
-    assert "Nom, V and 1 more do: try" in cli("explain", "ducks", "--format", "json").out
+    assert "VP, N and 1 more do: try" in cli("explain", "ducks", "--format", "json").out
     outcome = cli("explain", VIKING, "--require", "NP:1-3")
     assert ("no reading has" in outcome.out, "every reading" in outcome.err) == (True, False)
 
