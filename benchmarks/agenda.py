@@ -62,7 +62,7 @@ def atis() -> None:
             assert not with_graph or bool(forest.graph) == bool(expected)
 
     def theirs() -> None:
-        parser = nltk.LeftCornerChartParser(nltk.CFG.fromstring(path.read_text("latin-1")))
+        parser = nltk.LeftCornerChartParser(nltk.CFG.fromstring(path.read_text("latin-1")), max_time=None)
         for expected, words in cases:
             try:
                 assert sum(1 for _ in parser.parse(words)) == expected

@@ -1,68 +1,78 @@
 """The whole ATIS command beside a script that does the same with NLTK: python benchmarks/atis.py
 
-The larger grammar is five copies under one start symbol, each with its own categories and long names. One
-copy has the words of the sentences, so it is mostly the loading that grows, as with most large grammars.
+The larger grammars are five copies under one start symbol, each with its own categories and long names. In
+one, a single copy has the words of the sentences, so it is mostly the loading that grows. In the other all
+have them, and the parsing grows too. Both sides must give the published counts.
 """
 
+import json
 import os
 import re
+import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from common import CHARTWOOD, data, measured, race
+from common import CHARTWOOD, data, race
 
 PEER = """
-import sys, nltk
-parser = nltk.LeftCornerChartParser(nltk.CFG.fromstring(open(sys.argv[1], encoding="utf-8").read()))
+import json, sys, nltk
+grammar = nltk.CFG.fromstring(open(sys.argv[1], encoding="utf-8").read())
+parser = nltk.LeftCornerChartParser(grammar, max_time=None)
 for line in open(sys.argv[2], encoding="utf-8"):
     try:
-        print(sum(1 for _ in parser.parse(line.split())))
-    except ValueError:  # an unknown word
-        print(0)
+        grammar.check_coverage(line.split())
+    except ValueError:
+        count = 0
+    else:
+        count = sum(1 for _ in parser.parse(line.split()))
+    print(json.dumps({"count": count}))
 """
 
 
-def five_copies(grammar: str) -> str:
+def five_copies(grammar: str, same_words: bool) -> str:
     rules = "\n".join(line for line in grammar.splitlines() if "->" in line and line[0] != "#")
 
     def renamed(copy: int, symbol: re.Match[str]) -> str:
         if symbol[0][0] != '"':
             return f"{symbol[0]}_OF_COPY_{copy}"
-        return f'{symbol[0][:-1]}{copy or ""}"'
+        return symbol[0] if same_words or not copy else f'{symbol[0][:-1]}{copy}"'
 
     copies = (re.sub(r'"[^"]*"|\w+', partial(renamed, copy), rules) for copy in range(5))
     return "\n".join([*(f"TOP -> SIGMA_OF_COPY_{copy}" for copy in range(5)), *copies])
 
 
+def checked(command: Sequence[str | Path], counts: Sequence[int]) -> None:
+    """A command that gives up half-way would look fast."""
+    done = subprocess.run(command, capture_output=True, text=True)
+    if [int(json.loads(line)["count"]) for line in done.stdout.splitlines()] != counts:
+        sys.exit(f"wrong or missing counts from {command}\n{done.stderr[-1000:]}")
+
+
 def main(folder: Path) -> None:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     lines = data("atis/atis_sentences.txt").read_text("latin-1").splitlines()
+    cases = [line.partition(":") for line in lines if line[:1].isdigit()]
     grammar, sentences = folder / "grammar.cfg", folder / "sentences.txt"
-    sentences.write_text("\n".join(line.partition(":")[2] for line in lines if line[:1].isdigit()), "utf-8")
+    sentences.write_text("\n".join(sentence for _, _, sentence in cases), "utf-8")
     atis = data("atis/atis.cfg").read_text("latin-1")
-    ours = [
-        *CHARTWOOD,
-        "parse",
-        "-g",
-        grammar,
-        "-i",
-        sentences,
-        "--engine",
-        "agenda",
-        "--format",
-        "json",
-        "--count",
-    ]
-    for name, text in (("ATIS", atis), ("five copies", five_copies(atis))):
+    options = ["--engine", "agenda", "--format", "json", "--count"]
+    ours = [*CHARTWOOD, "parse", "-g", grammar, "-i", sentences, *options]
+    commands = {
+        "without the cache": ["env", "CHARTWOOD_CACHE=off", *ours],
+        "with it": ["env", f"CHARTWOOD_CACHE={folder}", *ours],
+        "nltk": [sys.executable, "-c", PEER, grammar, sentences],
+    }
+    for name, text, copies in (
+        ("ATIS", atis, 1),
+        ("five copies", five_copies(atis, same_words=False), 1),
+        ("five copies with the same words", five_copies(atis, same_words=True), 5),
+    ):
         grammar.write_text(text, "utf-8")
-        commands = {
-            "without the cache": ["env", "CHARTWOOD_CACHE=off", *ours],
-            "with it": ["env", f"CHARTWOOD_CACHE={folder}", *ours],
-            "nltk": [sys.executable, "-c", PEER, grammar, sentences],
-        }
-        times = race({job: partial(measured, command, (0, 1)) for job, command in commands.items()}, 3)
+        counts = [int(count) * copies for count, _, _ in cases]
+        times = race({job: partial(checked, command, counts) for job, command in commands.items()}, 2)
         peer = times.pop("nltk")
         for job, time in times.items():
             print(f"{name}, {job}: {time:.2f} s, {peer / time:.1f} times as fast as NLTK's {peer:.1f} s")
