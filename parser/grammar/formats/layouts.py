@@ -135,7 +135,7 @@ def _arrow(texts: Sequence[str]) -> str | None:
     votes = Counter(match[1] for text, match in heads.items() if text not in plain)
     mark, count = votes.most_common(1)[0] if votes else ("", 0)
     # Lines without any mark are headings, or the rest of a rule.
-    weighed = sum(text != _after_lead(text) or _LAST.search(text[-40:]) is not None for text in texts)
+    weighed = sum(text != _after_lead(text) or _last_number(text[-40:]) is not None for text in texts)
     needed = max(weighed / 2, len(set(rests)) / 4)
     if usual and len(usual) >= needed and (len(usual) >= count or len(usual) * 2 >= len(rests)):
         if all("::=" in text for text in usual):
@@ -206,7 +206,8 @@ def _right_sides(lines: Sequence[Line], notation: Notation, weights: bool = True
 
 
 def _ending(lines: Sequence[Line], notation: Notation) -> str:
-    for mark in [mark for mark in ".;" if any(mark in line.text for line in lines[:SAMPLE])]:
+    text = "\n".join(line.text for line in lines[:SAMPLE] if not line.text.startswith("# "))
+    for mark in [mark for mark in ".;" if re.search(rf"\{mark}(?![\w'])", text)]:
         ended = replace(notation, ending=mark, comments=("%",) * (mark == ".") + notation.comments)
         sides = _right_sides(lines[:SAMPLE], ended, weights=True)
         closed = [side for side in sides if side.endswith(mark)]
@@ -229,10 +230,10 @@ def _with_weight_after(
     alternatives = (
         sides if barred else [part.strip() for side in sides for part in side.split("|") if part.strip()]
     )
-    last = [match for text in alternatives if (match := _LAST.search(text, max(len(text) - 60, 0)))]
+    last = [match for text in alternatives if (match := _last_number(text))]
     bracketed = sum(_BRACKETED.search(text) is not None for text in alternatives)
     around, found = _commonest(last)
-    ends = sum((match := _LAST.search(side[-60:])) is not None and _marks(match) == around for side in sides)
+    ends = sum((match := _last_number(side[-60:])) is not None and _marks(match) == around for side in sides)
     if around[0] == "[" or around[0].startswith("(p") or (around[0] != "(" and bracketed >= len(found)):
         around, found = ("", ""), []
     if found and _are_weights(found, around, len(alternatives), ends / len(sides), has_lexicon):
@@ -253,6 +254,11 @@ def _with_weight_after(
         if 2 * followed > len(found) and (fractions or (len(found) >= len(sides) > 2 and _no_zero(found))):
             return replace(notation, weight="right", around=around)
     return notation
+
+
+def _last_number(text: str) -> re.Match[str] | None:
+    """The search is slow, and most alternatives end in a quote."""
+    return None if text.endswith("'") else _LAST.search(text, max(len(text) - 60, 0))
 
 
 def _commonest(matches: Sequence[re.Match[str]]) -> tuple[tuple[str, str], list[re.Match[str]]]:

@@ -63,8 +63,8 @@ def _all_alike(
         entry
         for entry in entries
         if entry.weight is None
-        and (len(entry.rhs) > 1 or (entry.rhs and not re.fullmatch(r"\W?[\d.,]+\W?", plain(entry.rhs[0]))))
         and any(is_loose(symbol) and re.search(r"(?<!\d)[01]?\.\d", plain(symbol)) for symbol in entry.rhs)
+        and (len(entry.rhs) > 1 or not re.fullmatch(r"\W?[\d.,]+\W?", plain(entry.rhs[0])))
     ]
     if len(numbers) > 1 and 2 * len(numbers) >= len(entries):
         return numbers[0], f"most rules hold what looks like a weight, as {numbers[0]} does"

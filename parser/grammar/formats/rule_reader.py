@@ -50,17 +50,18 @@ class _PlainRules(dict[str, Symbol | None]):
 
     def entries(self, rule: Statement) -> list[Entry]:
         """Empty if the rule is not as plain as that."""
-        if len(rule.sides) > 1 or rule.weight is not None:
+        if rule.weight is not None or not all(side.text.startswith("| ") for side in rule.sides[1:]):
             return []
-        found, (place, text) = [], rule.sides[0]
-        for alternative in text.split(" | "):
-            fields, weight = alternative.split(), None
-            if fields and fields[-1][0] == "[" and _SIMPLE_WEIGHT.fullmatch(fields[-1]):
-                weight = float(fields.pop()[1:-1])
-            rhs = tuple(map(self.__getitem__, fields))
-            if not rhs or None in rhs:
-                return []
-            found.append(tuple.__new__(Entry, (rule.lhs, rhs, weight, place, ())))
+        found: list[Entry] = []
+        for place, text in rule.sides:
+            for alternative in text[2 if found else 0 :].removesuffix(" \\").split(" | "):
+                fields, weight = alternative.split(), None
+                if fields and fields[-1][0] == "[" and _SIMPLE_WEIGHT.fullmatch(fields[-1]):
+                    weight = float(fields.pop()[1:-1])
+                rhs = tuple(map(self.__getitem__, fields))
+                if not rhs or None in rhs:
+                    return []
+                found.append(tuple.__new__(Entry, (rule.lhs, rhs, weight, place, ())))
         return found
 
 

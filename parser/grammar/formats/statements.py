@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from chartwood.parser.grammar.draft import is_number
@@ -50,6 +51,7 @@ class Statements:
     problems: list[str] = field(default_factory=list)
 
 
+@lru_cache(1024)  # working out a notation looks at each line of its sample many times
 def masked(text: str) -> str:
     """The same length, with nothing between quotes that could pass for a mark."""
     return _QUOTATION.sub(lambda match: "'" + "q" * (len(match[0]) - 2) + "'", text)

@@ -100,6 +100,8 @@ def _mostly_quoted(sides: Sequence[str], defined: Collection[str]) -> bool:
 
 def _has_lists(sides: Sequence[str], defined: Collection[str], notation: Notation) -> bool:
     """Whether words stand in square brackets, as in Prolog."""
+    if not any("[" in side for side in sides):
+        return False
     bracketed = re.compile(r"(?<![\w\\])\[([^\[\]=]*)\]")
     lists = [inside.strip() for side in sides for inside in bracketed.findall(masked(side))]
     lists = [inside for inside in lists if not is_number(inside) and not re.match(r"[-+]\w", inside)]
@@ -114,14 +116,13 @@ def _has_commas(sides: Sequence[str], defined: Collection[str], notation: Notati
     """Whether commas stand between symbols, where hardly ever a space alone does."""
     if notation.is_prolog:
         return True
-    if "," in defined:
-        return False
     marked = notation.words != "unmarked"
+    sides = list(map(masked, sides)) if marked else sides
+    if "," in defined or not any("," in side for side in sides):
+        return False
     commas = spaces = 0
     for side in sides:
-        for alternative in re.sub(
-            r"<[^<>]*>|\[[^\[\]]*\]|\{[^{}]*\}", "x", masked(side) if marked else side
-        ).split("|"):
+        for alternative in re.sub(r"<[^<>]*>|\[[^\[\]]*\]|\{[^{}]*\}", "x", side).split("|"):
             if all(field in defined for field in alternative.split()):
                 spaces += len(alternative.split()[1:])
                 continue
