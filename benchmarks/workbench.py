@@ -25,8 +25,12 @@ TESTS = 20
 WATCH = """label => {
   const isDrawn = () => document.querySelector("#tree svg")?.ariaLabel.startsWith(`(${label} `);
   window.waited = new Promise((resolve) => addEventListener("keydown", ({ timeStamp }) => {
-    const look = () => requestAnimationFrame(isDrawn() ? () => resolve(performance.now() - timeStamp) : look);
-    look();
+    const observer = new MutationObserver(() => {
+      if (!isDrawn()) return;
+      observer.disconnect();
+      requestAnimationFrame(() => requestAnimationFrame(() => resolve(performance.now() - timeStamp)));
+    });
+    observer.observe(document.querySelector("#results"), { childList: true, subtree: true });
   }, { once: true }));
 }"""
 
@@ -60,7 +64,7 @@ def main(folder: Path) -> None:
                 page.evaluate(WATCH, "R" + "x" * key)
                 page.keyboard.press("x")
                 times.append(page.evaluate("window.waited"))
-                page.wait_for_timeout(100)
+                page.wait_for_timeout(20 * key)  # so that keys come at every stage of the answer before
         median = statistics.median(times)
         print(
             f"{name}: median {median:.0f} ms, slowest {max(times):.0f} ms; {median / 1000 / peer:.2f} "

@@ -13,7 +13,7 @@ function startViews(data, { signal = new AbortController().signal, step = 0 } = 
     fill($("notes"), {}, [...rest.omitted, ...rest.notes].map((note) => make("li", {}, note)));
     if (data.nodes) startPicture(rest);
     $("steps-section").hidden = false;
-    if (rest.steps) startStepper({ ...data, ...rest }, step);
+    if (rest.steps) startStepper({ ...data, ...rest }, step, signal);
     else remove("#steps-section, [href='#steps-section']");
   };
 }

@@ -1,6 +1,6 @@
 // The agenda and the chart after any step of the parse.
 
-function startStepper(data, first) {
+function startStepper(data, first, signal) {
   const AGENDA_SHOWN = 14;
   const steps = data.steps.map(([operation, edge, start, end, logprob, sources, packedInto, queued], at) => (
     { number: at + 1, operation, edge, start, end, logprob, sources, packedInto, queued }));
@@ -44,10 +44,18 @@ function startStepper(data, first) {
     $("chart").replaceChildren(...ordered.map((edges) => make("div", {},
       make("b", {}, spanText(edges[0])), ` ${excerpt(data.tokens.slice(edges[0].start, edges[0].end))}`, make("ol", {}, edges.map(row)))));
     $("chart-title").textContent = `Chart: ${counted(ordered.reduce((sum, edges) => sum + edges.length, 0), "edge")}`;
+  }
+
+  function scrollToNewest() {
     $("chart").scrollTop = ($("chart").querySelector(".new")?.offsetTop ?? 0) - $("chart").clientHeight / 2;
   }
 
   function go(target) {
+    show(target);
+    scrollToNewest();
+  }
+
+  function show(target) {
     const now = Math.max(0, Math.min(steps.length, target));
     slider.value = now;
     $("step").replaceChildren(...[describe(steps[now - 1])].flat());
@@ -64,5 +72,6 @@ function startStepper(data, first) {
     if (by && event.target !== slider) go(+slider.value + by);
   });
   $("strategy").textContent = data.strategy;
-  go(first);
+  show(first);
+  onResize($("chart"), scrollToNewest, signal); // scrolling now would lay out a chart that may be out of sight
 }

@@ -60,11 +60,12 @@ def views(
 
 def _readings(part: PackedForest, grammar: AnyGrammar) -> dict[str, Any]:
     nodes, penn = part.weighable.whole.alternatives, is_penn(treebank_labels(grammar))
+    small = is_small(part.weighable)
     return {
         "weighted": part.weighted,
         **_nodes(part),
-        "small": is_small(part.weighable),
-        "counted": is_small(part.weighable) or (not is_trained(grammar) and part.count() < TELLING_COUNT),
+        "small": small,
+        "counted": small or (not is_trained(grammar) and part.count() < TELLING_COUNT),
         "latex": {node.label: escape(node.label) for node in nodes if node.visible},
         "meanings": _meanings(part),
         "legend": list(legend(node.label for node in nodes if node.kind == CONSTITUENT and penn).items()),
@@ -74,6 +75,8 @@ def _readings(part: PackedForest, grammar: AnyGrammar) -> dict[str, Any]:
 def _embedded(forest: PackedForest, alternatives: int, omitted: list[str]) -> Source:
     """As much of the forest as fits, without cycles: the page's arithmetic is plain sums."""
     source = forest.summable()
+    if source is forest.source and is_small(source) and source.whole.size <= alternatives:
+        return source
     total = source.inside(source.root)
     pruned, threshold = largest_part(source, lambda part: cycle_free(part).whole.size, alternatives)
     kept = cycle_free(pruned)

@@ -1,6 +1,7 @@
 // A plain text area, which keeps the browser's own undo, search and input methods. Behind it are the lines in
 // view: their numbers, and a remark after any that has one.
 
+// After `onInput`, the owner calls `show`.
 function makeEditor(frame, onInput) {
   const HEIGHT = 21, PADDING = 6;
   const lines = make("div", { class: "lines", "aria-hidden": "true" });
@@ -14,17 +15,20 @@ function makeEditor(frame, onInput) {
     const texts = area.value.split("\n"), first = Math.max(0, Math.floor((area.scrollTop - PADDING) / HEIGHT));
     frame.style.setProperty("--gutter", `${Math.max(String(texts.length).length, 2) + 2.5}ch`);
     lines.style.transform = `translateY(${PADDING + first * HEIGHT - area.scrollTop}px)`;
-    lines.replaceChildren(...texts.slice(first, first + Math.ceil(frame.clientHeight / HEIGHT) + 1).map((text, at) => {
+    const inView = texts.slice(first, first + Math.ceil(frame.clientHeight / HEIGHT) + 1);
+    const rows = inView.map((text, at) => {
       const remark = remarks.get(first + at + 1), row = make("div", { class: remark?.level ?? "" }, make("span", { class: "number" }, `${first + at + 1}`));
       if (remark) row.append(make("span", { class: "ghost", style: `margin-left: ${-area.scrollLeft}px` }, text), make("span", { class: "remark" }, remark.message));
       return row;
-    }));
+    });
+    // Most keys change no row, and new rows would have the whole editor painted again.
+    if (rows.length !== lines.children.length || rows.some((row, at) => !row.isEqualNode(lines.children[at]))) lines.replaceChildren(...rows);
   }
   new ResizeObserver(draw).observe(frame);
 
   function areaOf(draft, placeholder) {
     const made = make("textarea", { "aria-label": draft.name, placeholder, wrap: "off", spellcheck: "false", autocapitalize: "off", autocomplete: "off" });
-    made.addEventListener("input", () => { draw(); onInput(draft, made.value); });
+    made.addEventListener("input", () => onInput(draft, made.value));
     made.addEventListener("scroll", draw);
     areas.set(draft, made);
     return made;

@@ -8,7 +8,7 @@ const grammars = desk.grammars.map(({ name, documents, example }) => {
   const files = documents.map((number) => drafts[number]), key = files[0].key;
   return { name, example, files, key, tests: drafts[desk.tests] ?? new Draft({ name: "tests.txt", key: `tests ${key}` }) };
 });
-let grammar, inEditor, findings = [], trees = null, serial = 0, timer = null, mishap = null, offline = false, unfinished = false;
+let grammar, inEditor, findings = [], trees = null, serial = 0, mishap = null, offline = false, unfinished = false;
 
 const openDrafts = () => [...grammar.files, grammar.tests];
 const unsaved = () => openDrafts().filter((draft) => draft.savable && draft.edited);
@@ -21,10 +21,10 @@ function edit(draft, text) {
   changed();
 }
 
+// The server is asked first, so that it works while the page is drawn.
 function changed() {
+  analyse();
   showState();
-  clearTimeout(timer);
-  timer = setTimeout(analyse);
 }
 
 function showState() {

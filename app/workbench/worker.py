@@ -24,6 +24,7 @@ from chartwood.workbench.analysis import Job, Message, loaded, messages
 _GRACE = 0.25  # seconds
 _MOST_GRACE = 2.0
 _TICK = 0.01
+_BREATH = 0.1  # after the trees: the browser needs the processor to draw them, and the next key may come
 
 _LOADED, _END = b"loaded", b""
 
@@ -52,7 +53,7 @@ def _answer(connection: Connection, job: Job) -> None:
         connection.send_bytes(_LOADED)
         for message in () if connection.poll() else messages(job, grammar):
             connection.send_bytes(_line(message))
-            if connection.poll():
+            if connection.poll(_BREATH if message["kind"] == "sentence" else 0):
                 break
         if not connection.poll():
             connection.send_bytes(_line({"kind": "done"}))
