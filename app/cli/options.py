@@ -80,18 +80,20 @@ Tagged = Annotated[
 Exact = Annotated[bool, option("--exact", help="Never split, recase or drop a token.", panel="Sentence")]
 
 
+def grammar_option(default: str) -> Any:
+    return option(
+        "-g",
+        "--grammar",
+        metavar="FILE",
+        help=f"A file or a bundled name; several are joined. Default: {default}.",
+        panel="Grammar",
+    )
+
+
 @dataclass
 class GrammarOptions:
     grammar: Annotated[
-        list[str] | None,
-        option(
-            "-g",
-            "--grammar",
-            metavar="FILE",
-            help=f"A file or a bundled name; several are joined. Default: {DEFAULT_GRAMMAR}, or english-wide "
-            "for a sentence beyond it.",
-            panel="Grammar",
-        ),
+        list[str] | None, grammar_option(f"{DEFAULT_GRAMMAR}, or english-wide for a sentence beyond it")
     ] = None
     lexicon: Annotated[
         list[str] | None,

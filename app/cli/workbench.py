@@ -1,19 +1,25 @@
 """chartwood workbench"""
 
 import threading
+from dataclasses import dataclass
 from typing import Annotated
 
 from chartwood.base.errors import check_choice
 from chartwood.cli.console import DONE, tell
-from chartwood.cli.options import Exact, GrammarArgument, ParserOptions, Tagged, option
+from chartwood.cli.options import Exact, GrammarArgument, ParserOptions, Tagged, grammar_option, option
 from chartwood.parser.grammar.formats import FORMATS
 from chartwood.workbench.desk import Desk
+
+
+@dataclass
+class _Setup(ParserOptions):
+    grammar: Annotated[list[str] | None, grammar_option("a choice of the bundled ones")] = None
 
 
 def workbench(
     name: GrammarArgument = None,
     *,
-    setup: ParserOptions,
+    setup: _Setup,
     sentences: Annotated[
         str | None,
         option("--sentences", metavar="FILE", help="Test sentences, as for check; they can be edited too."),
