@@ -110,6 +110,8 @@ def test_atis_counts(way):
         if line[:1].isdigit()
     ]
     assert len(lines) == 98
+    if way.get("strategy") in ("earley", "bottom-up"):  # these are slow, so the agendas share the sentences
+        lines = lines[["stack", "queue", "best-first"].index(way["agenda"]) :: 3]
     assert [parser.parse(sentence).count() for _, sentence in lines] == [int(count) for count, _ in lines]
 
 

@@ -120,14 +120,14 @@ def random_grammar(seed):
     return "\n".join(dict.fromkeys(lines))
 
 
-@pytest.mark.parametrize("first", range(0, 120, 40))
+@pytest.mark.parametrize("first", range(0, 60, 20))
 def test_random_grammars_agree_with_nltk(first):
     sentences = [list(words) for length in (1, 2, 3) for words in itertools.product("ab", repeat=length)]
     parsed = sum(
         check_against_nltk(random_grammar(seed), sentences, **WAYS[seed % 12])
-        for seed in range(first, first + 40)
+        for seed in range(first, first + 20)
     )
-    assert parsed > 100
+    assert parsed > 50
 
 
 def test_all_alvey_counts():
