@@ -61,6 +61,8 @@ def largest_part(
     """
     part, threshold = best_only(source), 2.0
     most, trial = size(part) + extra, 0.5
+    if is_small(source) and size(source) <= most:  # the search would prune several times to find that out
+        return source, 0.0
     while size(larger := prune(source, trial)) <= most:
         # Nothing is missing if each node has as many alternatives as before.
         if all(

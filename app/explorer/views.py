@@ -75,8 +75,6 @@ def _readings(part: PackedForest, grammar: AnyGrammar) -> dict[str, Any]:
 def _embedded(forest: PackedForest, alternatives: int, omitted: list[str]) -> Source:
     """As much of the forest as fits, without cycles: the page's arithmetic is plain sums."""
     source = forest.summable()
-    if source is forest.source and is_small(source) and source.whole.size <= alternatives:
-        return source
     total = source.inside(source.root)
     pruned, threshold = largest_part(source, lambda part: cycle_free(part).whole.size, alternatives)
     kept = cycle_free(pruned)
