@@ -111,9 +111,6 @@ function fail(reason) {
   for (const id of ["results", "tests", "tally"]) $(id).classList.add("stale");
 }
 
-// A hidden tab paints nothing.
-const painted = () => new Promise((resolve) => { requestAnimationFrame(() => setTimeout(resolve)); setTimeout(resolve, 100); });
-
 // The server ends an older answer when a newer question comes, from this tab or another.
 async function analyse(retries = 1) {
   const mine = ++serial, texts = (which) => grammar.files.map((file) => (file.editable ? file[which] : null));
@@ -131,8 +128,6 @@ async function analyse(retries = 1) {
       const lines = (rest + chunk.value).split("\n");
       rest = lines.pop();
       for (const message of lines.map((line) => JSON.parse(line))) {
-        if (message.kind === "rest") await painted(); // the tree need not wait for the picture
-        if (mine !== serial) break;
         clearTimeout(waiting);
         hear(message);
         unfinished = message.kind !== "done";
