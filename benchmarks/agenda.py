@@ -6,7 +6,7 @@ from functools import partial
 
 import lark
 import nltk
-from common import CHARTWOOD, data, measured, race
+from common import CHARTWOOD, atis_cases, data, measured, race
 
 from chartwood import Grammar, Parser
 
@@ -51,8 +51,7 @@ def lists() -> None:
 
 
 def atis() -> None:
-    path, lines = data("atis/atis.cfg"), data("atis/atis_sentences.txt").read_text("latin-1").splitlines()
-    cases = [(int(line.split()[0]), line.split()[2:]) for line in lines if line[:1].isdigit()]
+    path, cases = data("atis/atis.cfg"), atis_cases()
 
     def ours(with_graph: bool) -> None:
         parser = Parser(Grammar.load(path), engine="agenda")

@@ -15,7 +15,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from common import CHARTWOOD, data, race
+from common import CHARTWOOD, atis_cases, data, race
 
 PEER = """
 import json, sys, nltk
@@ -53,10 +53,9 @@ def checked(command: Sequence[str | Path], counts: Sequence[int]) -> None:
 
 def main(folder: Path) -> None:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
-    lines = data("atis/atis_sentences.txt").read_text("latin-1").splitlines()
-    cases = [line.partition(":") for line in lines if line[:1].isdigit()]
+    cases = atis_cases()
     grammar, sentences = folder / "grammar.cfg", folder / "sentences.txt"
-    sentences.write_text("\n".join(sentence for _, _, sentence in cases), "utf-8")
+    sentences.write_text("\n".join(" ".join(words) for _, words in cases), "utf-8")
     atis = data("atis/atis.cfg").read_text("latin-1")
     options = ["--engine", "agenda", "--format", "json", "--count"]
     ours = [*CHARTWOOD, "parse", "-g", grammar, "-i", sentences, *options]
@@ -71,7 +70,7 @@ def main(folder: Path) -> None:
         ("five copies with the same words", five_copies(atis, same_words=True), 5),
     ):
         grammar.write_text(text, "utf-8")
-        counts = [int(count) * copies for count, _, _ in cases]
+        counts = [count * copies for count, _ in cases]
         times = race({job: partial(checked, command, counts) for job, command in commands.items()}, 2)
         peer = times.pop("nltk")
         for job, time in times.items():

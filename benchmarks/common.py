@@ -22,6 +22,12 @@ def data(name: str) -> Path:
     return Path(folder) / name
 
 
+def atis_cases() -> list[tuple[int, list[str]]]:
+    """Each sentence's published number of trees, and its words."""
+    lines = data("atis/atis_sentences.txt").read_text("latin-1").splitlines()
+    return [(int(line.split()[0]), line.split()[2:]) for line in lines if line[:1].isdigit()]
+
+
 def seconds(job: Callable[[], object]) -> float:
     started = time.perf_counter()
     job()

@@ -9,6 +9,7 @@ import pytest
 from chartwood import CycleError, Grammar, InputError, LimitError, Parser, Strategy
 from chartwood.base.fronts import inner
 from support import (
+    AGENDAS,
     CASES,
     ENGINES,
     VIKING,
@@ -111,7 +112,7 @@ def test_atis_counts(way):
     ]
     assert len(lines) == 98
     if way.get("strategy") in ("earley", "bottom-up"):  # these are slow, so the agendas share the sentences
-        lines = lines[["stack", "queue", "best-first"].index(way["agenda"]) :: 3]
+        lines = lines[AGENDAS.index(way["agenda"]) :: len(AGENDAS)]
     assert [parser.parse(sentence).count() for _, sentence in lines] == [int(count) for count, _ in lines]
 
 
