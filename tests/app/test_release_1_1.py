@@ -1,0 +1,129 @@
+"""What release 1.1 (commit a717c6c) printed, returned and pickled. The samples are never made again."""
+
+import contextlib
+import json
+import math
+import pickle
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from release_cases import as_data, lay_out
+from support import SAMPLES, quietly
+
+RELEASE = SAMPLES / "release-1.1"
+OUTPUTS = json.loads((RELEASE / "outputs.json").read_text("utf-8"))
+DECIMAL = re.compile(r"(?<![\w.])(-?\d+\.\d+(?:e[-+]?\d+)?|-?\d+e[-+]?\d+)")
+
+
+def tolerance(case):
+    """Sums differ in their last digits from machine to machine. The latent engine has only 32-bit floats."""
+    return 1e-4 if re.search(r"grammar-v2|latent|cook\b", case) else 1e-10
+
+
+def renumbered(text):
+    """NLTK numbers bound variables by a counter that runs on through the process, so only order counts."""
+    order = list(dict.fromkeys(re.findall(r"\bz\d+\b", text)))
+    return re.sub(r"\bz\d+\b", lambda variable: f"z{order.index(variable[0])}", text)
+
+
+def differences(old, new, within, path="result"):
+    """Where `new` falls short of `old`. An object may gain keys."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in old:
+            yield from differences(old[key], new.get(key, "<missing>"), within, f"{path}.{key}")
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for number, pair in enumerate(zip(old, new, strict=True)):
+            yield from differences(*pair, within, f"{path}[{number}]")
+    elif isinstance(old, float) and isinstance(new, float):
+        if not math.isclose(old, new, rel_tol=within, abs_tol=within):
+            yield f"{path} was {old}, and is {new}"
+    elif isinstance(old, str) and isinstance(new, str):
+        if renumbered(old) != renumbered(new):
+            yield f"{path} was {old!r}, and is {new!r}"
+    elif type(old) is not type(new) or old != new:
+        yield f"{path} was {old!r}, and is {new!r}"
+
+
+def python_differences(old, value, within):
+    """A result may gain attributes, but a mapping of posteriors or counts may not gain entries."""
+    new = json.loads(json.dumps(as_data(value)))
+    found = list(differences(old, new, within))
+    if isinstance(value, dict) and len(new) != len(old):
+        found.append(f"there were {len(old)} entries, and there are {len(new)}")
+    return found
+
+
+def with_numbers(text):
+    """The text, cut at its decimal numbers, which are then compared as numbers."""
+    return [float(part) if place % 2 else part for place, part in enumerate(DECIMAL.split(text))]
+
+
+def test_the_comparison_allows_new_keys_and_last_digits_and_nothing_else():
+    old = {"a": [{"b": 0.5}], "c": with_numbers("S -> a [0.25]")}
+    assert not list(differences(old, old | {"a": [{"b": 0.5 + 1e-12, "d": 1}]}, 1e-10))
+    for change in [{"a": []}, {"a": [{}]}, {"a": [{"b": 0.51}]}, {"a": [{"b": "0.5"}]}]:
+        assert list(differences(old, old | change, 1e-10))
+    for text in ["S -> b [0.25]", "S -> a [0.26]", "S -> a  [0.25]"]:
+        assert list(differences(old, old | {"c": with_numbers(text)}, 1e-10))
+
+
+@pytest.mark.parametrize("run", OUTPUTS["runs"], ids=lambda run: run["command"])
+def test_commands_print_and_write_the_same(run, cli, tmp_path):
+    lay_out(tmp_path, OUTPUTS["inputs"])
+    command, within = run["command"], tolerance(run["command"])
+    code, printed, _ = cli(*shlex.split(command))
+    assert code == run["code"]
+    if "--format json" in command:
+        old, new = (as_data(map(json.loads, text.splitlines())) for text in (run["printed"], printed))
+        assert list(differences(old, new, within)) == []
+    elif not command.startswith("reestimate"):  # which prints its rounds for people
+        assert list(differences(with_numbers(run["printed"]), with_numbers(printed), within)) == []
+    for name, text in run["wrote"].items():
+        written = (tmp_path / name).read_text("utf-8")
+        assert list(differences(with_numbers(text), with_numbers(written), within)) == []
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    made = tmp_path_factory.mktemp("release")
+    lay_out(made, OUTPUTS["inputs"])
+    return made
+
+
+@pytest.fixture(scope="module")
+def evaluated(folder):
+    """Evaluates an expression among the grammars and forests of the recording."""
+    names = {}
+    with contextlib.chdir(folder):
+        quietly(exec, OUTPUTS["setup"], names)
+
+    def evaluate(expression, **more):
+        with contextlib.chdir(folder):
+            return quietly(eval, expression, names | more)
+
+    return evaluate
+
+
+@pytest.mark.parametrize("expression", OUTPUTS["results"])
+def test_python_results_are_the_same(expression, evaluated):
+    old = OUTPUTS["results"][expression]
+    assert python_differences(old, evaluated(expression), tolerance(expression)) == []
+
+
+@pytest.mark.parametrize("case", OUTPUTS["pickles"], ids=lambda case: case["made"])
+def test_pickles_open_whole(case, evaluated):
+    thing = pickle.loads((RELEASE / case["file"]).read_bytes())
+    assert (
+        python_differences(case["value"], evaluated(case["check"], it=thing), tolerance(case["made"])) == []
+    )
+
+
+def test_a_pickle_of_a_module_that_has_moved_opens_before_chartwood_is_imported():
+    (case,) = (case for case in OUTPUTS["pickles"] if case["made"] == "ship.questions()")
+    code = "import pickle, sys; print(len(pickle.load(open(sys.argv[1], 'rb'))))"
+    printed = subprocess.check_output([sys.executable, "-c", code, RELEASE / case["file"]])
+    assert int(printed) == len(case["value"])

@@ -1,0 +1,283 @@
+"""What is pinned of release 1.1: commands, Python expressions and objects to pickle.
+
+Run as a script, with a release installed, this records that release's answers into a new folder:
+
+    python tests/release_cases.py tests/samples/release-X.Y
+
+tests/app/test_release_1_1.py compares today's answers with the recorded ones.
+"""
+
+import dataclasses
+import json
+import os
+import pickle
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import chartwood
+
+ROOT = Path(__file__).parent.parent
+STORED = ["grammar-v1.chartwood", "grammar-v2.chartwood", "forest-v1.json", "forest-v1-features.json"]
+
+# The values of these keys are text for people, which may be reworded.
+FOR_PEOPLE = {"error", "gloss", "message", "notes", "text"}
+
+SHIP = "the viking killed the pirate with a sword on a ship"
+COOK = "The cook cleaned the kettles with sand ."
+LATENT = "-g grammar-v2.chartwood"
+
+INPUTS = {
+    "harbour.txt": f"{COOK}\nThe Captain zorped 12 blickets .\nOlaf found a map of the island .\n",
+    "running.txt": "The cook opened a barrel. Olaf cleaned\nthe deck with sand.\n\nThe boy found a chest.\n",
+    "agreement.txt": "she sleeps\nthese dog sleeps\nwho does she think they see\n",
+    "garden.txt": "the horse raced past the barn fell\nthe horse the\nthe horse fell\n",
+    "marked.txt": "the viking killed (the pirate with a sword)\n(a pirate) killed the viking on a ship\n",
+    "expected.txt": "1 : she sleeps\n* these dog sleeps\n2 : they see the sheep\n",
+    "right.heads": "VP right NP\n* right\n",
+    "short.prm": "CUTOFF_LEN 8\nLABELED 0\nDELETE_LABEL .\n",
+}
+
+COMMANDS = [
+    # Latent grammars. english-wide is left out because it may be retrained.
+    *(
+        f"parse {LATENT} -i harbour.txt -k 2 --format {name}"
+        for name in ("json", "brackets", "indented", "conllu")
+    ),
+    f"parse {LATENT} '{COOK}' --decode mbr --inside --format json",
+    f"parse {LATENT} '{COOK}' --beam 0 -k 3 --inside --format json",
+    f"parse {LATENT} '{COOK}' --readings -k 2 --format json",
+    f"parse {LATENT} '{COOK}' --require NP:3-7 --format json",
+    f"parse {LATENT} 'Olaf/NNP found/VBD sand/NN' --tagged --format json",
+    f"parse {LATENT} -i running.txt --split --jobs 2 --format json",
+    f"forest {LATENT} '{COOK}' --prune 0.05 --format json",
+    f"surprisal {LATENT} '{COOK}' --format json",
+    f"evaluate examples/data/harbour-test.mrg {LATENT} --format json --parses out.mrg",
+    f"generate {LATENT} --seed 1 -n 3",
+    "check grammar-v2.chartwood --format json",
+    # Feature grammars.
+    "parse -g agreement -i agreement.txt --count --format json",
+    "parse -g agreement -i agreement.txt --features --format json",
+    *(
+        f"parse -g agreement 'who does she see' --features --format {name}"
+        for name in ("brackets", "indented", "latex", "qtree", "conllu")
+    ),
+    "parse -g meanings 'Olaf sees a pirate with a telescope' --all --format json",
+    "explain -g meanings 'Olaf sees a pirate with a telescope' --format json",
+    "explain --load forest-v1-features.json --format json",
+    "forest -g agreement 'the sheep sleeps' --format json",
+    "trace -g agreement 'she sleeps' --format json",
+    "chart -g agreement 'she sleeps' --format markdown",
+    "check agreement --sentences expected.txt --format json",
+    "convert agreement",
+    "convert meanings",
+    "generate agreement -n 8",
+    "generate agreement --seed 2 -n 4",
+    # Surprisal and EM.
+    "surprisal -g garden -i garden.txt --format json",
+    "surprisal -g garden -i garden.txt --format tsv",
+    "surprisal -g garden 'the horse' --next 3 --format json",
+    "surprisal -g gap 'c a b' --format json",
+    "surprisal -g cycle step --format json",
+    "surprisal -g grammar-v1.chartwood 'Frodo sent the cake to Sam' --next 2 --format json",
+    "reestimate -g viking -i examples/data/raids.txt --iterations 3 --jobs 1 -o out.pcfg",
+    "reestimate -g viking -i marked.txt --iterations 2 --seed 4 --jobs 1 -o out.pcfg",
+    "reestimate --categories 2 -i examples/data/raids.txt --iterations 2 --seed 1 --jobs 1 -o out.pcfg",
+    # What else release 1.1 added.
+    f"parse -g viking '{SHIP}' --readings -k 5 --format json",
+    f"parse -g viking '{SHIP}' --heads right.heads --format conllu",
+    f"explain -g viking '{SHIP}' --format json",
+    f"explain -g viking '{SHIP}' --require NP:6-11 -k 1 --analyses 1 --format json",
+    "forest -g garden -i garden.txt --format json",
+    "forest -g garden -i garden.txt --format egret",
+    "score examples/data/harbour-test.mrg examples/data/harbour-test.mrg --params short.prm --format json",
+    "train examples/data/harbour-train.mrg -o -",
+]
+
+SETUP = f"""
+from chartwood import *
+viking = Parser(Grammar.load("viking"))
+garden = Parser(Grammar.load("garden"))
+latent = Parser(Grammar.load("grammar-v2.chartwood"))
+agreement = Parser(Grammar.load("agreement"))
+meanings = Parser(Grammar.load("meanings"))
+ship = viking.parse({SHIP!r})
+cook = latent.parse({COOK!r})
+gap = agreement.parse("who does she see")
+sees = meanings.parse("Olaf sees a pirate with a telescope")
+flies = Parser(Grammar.load("english")).parse("time flies like an arrow")
+trees = list(read_trees("examples/data/harbour-train.mrg"))
+raids = ["the viking killed the pirate with a sword", "a pirate killed the viking on a ship"]
+"""
+
+EXPRESSIONS = [
+    *(
+        f"{forest}.{call}"
+        for forest in ("ship", "flies", "gap", "sees")
+        for call in (
+            "tokens",
+            "count()",
+            "inside()",
+            "k_best(5)",
+            "best('mbr')",
+            "posteriors()",
+            "expected_counts()",
+            "readings(3)",
+            "questions()",
+            "ambiguities()",
+            "best().spans()",
+        )
+    ),
+    "ship.outside('NP:3-8')",
+    "list(ship.narrowed(['NP:3-8'], [('NP', 6, 11)]))",
+    "list(ship.pruned(0.3))",
+    "ship.rescored(lambda label, start, end: 2.0 * (label == 'NP')).k_best(3)",
+    "Forest.from_graph(ship.graph).k_best(2)",
+    "ship.graph.graph['root']",
+    "Forest.load('forest-v1-features.json').k_best(2)",
+    "cook.k_best(3)",
+    "cook.inside()",
+    "cook.readings(2)",
+    "cook.posteriors()['NP', 3, 7]",
+    "list(viking.parse_many([*raids, 'the ship'], k=2, count=True, inside=True))",
+    "list(garden.trace('the horse fell'))",
+    "garden.chart('the horse fell').cells",
+    "garden.surprisal('the horse raced past the barn fell')",
+    "garden.next_words('the horse')",
+    "viking.grammar.rules",
+    "list(viking.grammar.sample(3, seed=1))",
+    "list(agreement.grammar.sentences(5))",
+    "Grammar.load('show').check()",
+    "reestimate(viking.grammar, raids, iterations=3).rules",
+    "score(trees[:5], [*trees[:4], None])",
+    "evaluate(Parser(train(trees[:15])), trees[15:])",
+]
+
+# Each of these is pickled, and the expression beside it tells whether it came back whole.
+PICKLED_OBJECTS = {
+    "ship.best()": "it",
+    "gap.best()": "it",
+    "sees.best()": "it",
+    "ship": "it.tokens, list(it), it.inside()",
+    "gap": "list(it)",
+    "sees": "list(it)",
+    "cook.pruned(0.01)": "it.k_best(2)",
+    "viking.grammar": "it.rules, it.start, Parser(it).parse(raids[0]).best()",
+    "agreement.grammar": "str(it), Parser(it).parse('who does she see').best()",
+    "meanings.grammar": "str(it), Parser(it).parse('Olaf sees a pirate').best()",
+    "Grammar.load('grammar-v1.chartwood')": "Parser(it).parse('Frodo sent the cake to Sam').best()",
+    "latent.grammar": "Parser(it).parse(cook.tokens).best()",
+    "viking": "it.parse(raids[0]).best()",
+    "Parser(garden.grammar, 'earley', 'queue')": "it.parse('the horse fell').best()",
+    "latent": "it.parse(cook.tokens).best()",
+}
+PICKLED_RESULTS = {
+    "ship.questions()": "it",
+    "ship.ambiguities()": "it",
+    "ship.readings(2)": "it",
+    "ship.posteriors()": "it",
+    "ship.expected_counts()": "it, it['NP -> NP PP']",
+    "ship.graph": "it.number_of_nodes(), it.number_of_edges(), Forest.from_graph(it).k_best(2)",
+    "list(viking.parse_many(raids, count=True))": "it",
+    "list(garden.trace('the horse fell'))": "it",
+    "garden.chart('the horse fell').cells": "it",
+    "garden.chart('the horse fell')": "it.cells, it.format('markdown')",
+    "garden.surprisal('the horse fell')": "it",
+    "viking.grammar.rules": "it",
+    "Grammar.load('show').check()": "it",
+    "score(trees[:2], trees[:2])": "it",
+    "[InputError('a'), LimitError('b'), CycleError('c')]": "[(type(e).__name__, str(e)) for e in it]",
+}
+
+
+def lay_out(folder, inputs):
+    """Put the files that the commands and expressions name into a folder."""
+    shutil.copytree(ROOT / "examples" / "data", folder / "examples" / "data")
+    for name in STORED:
+        shutil.copy(ROOT / "tests" / "samples" / name, folder)
+    for name, text in inputs.items():
+        (folder / name).write_bytes(text.encode())
+
+
+def as_data(value):
+    """A Python result as JSON data, without the text that is meant for people."""
+    if isinstance(value, chartwood.Tree):
+        features = [as_data(subtree.features) for subtree in value.subtrees()]
+        return {"tree": str(value), "logprob": value.logprob, "features": features}
+    if dataclasses.is_dataclass(value):
+        return as_data({field.name: getattr(value, field.name) for field in dataclasses.fields(value)})
+    if hasattr(value, "_asdict"):
+        fields = value._asdict()
+        is_word = list(fields) == ["text"]
+        return {"word": value.text} if is_word else as_data(fields)
+    if isinstance(value, Mapping):
+        items = ((str(key), each) for key, each in value.items())
+        return {key: bool(each) if key in FOR_PEOPLE else as_data(each) for key, each in items}
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, Iterable):
+        return [as_data(each) for each in value]
+    return str(value)
+
+
+def record_command(command):
+    before = set(Path().iterdir())
+    ran = subprocess.run(
+        [sys.executable, "-m", "chartwood", *shlex.split(command)], capture_output=True, encoding="utf-8"
+    )
+    wrote = {}
+    for path in sorted(set(Path().iterdir()) - before):
+        wrote[path.name] = path.read_text("utf-8")
+        path.unlink()
+    return {"command": command, "code": ran.returncode, "printed": ran.stdout, "wrote": wrote}
+
+
+def record_pickles(folder, cases, names):
+    folder.mkdir()
+    for number, (made, check) in enumerate(cases.items(), 1):
+        thing = eval(made, names)
+        file = folder / f"{number:02}.pickle"
+        file.write_bytes(pickle.dumps(thing))
+        value = as_data(eval(check, names | {"it": thing}))
+        yield {"file": f"{folder.name}/{file.name}", "made": made, "check": check, "value": value}
+
+
+def record(target):
+    target.mkdir()
+    names = {}
+    exec(SETUP, names)
+    pickles = [
+        *record_pickles(target / "objects", PICKLED_OBJECTS, names),
+        *record_pickles(target / "results", PICKLED_RESULTS, names),
+    ]
+    outputs = {
+        "inputs": INPUTS,
+        "runs": [record_command(command) for command in COMMANDS],
+        "setup": SETUP,
+        "results": {expression: as_data(eval(expression, names)) for expression in EXPRESSIONS},
+        "pickles": pickles,
+    }
+    sections = ",\n".join(f"{json.dumps(key)}: {one_a_line(value)}" for key, value in outputs.items())
+    (target / "outputs.json").write_text("{\n" + sections + "\n}\n", "utf-8")
+
+
+def one_a_line(value):
+    if isinstance(value, list):
+        return "[\n" + ",\n".join(map(json.dumps, value)) + "\n]"
+    if isinstance(value, dict):
+        return "{\n" + ",\n".join(f"{json.dumps(k)}: {json.dumps(v)}" for k, v in value.items()) + "\n}"
+    return json.dumps(value)
+
+
+if __name__ == "__main__":
+    destination = Path(sys.argv[1]).resolve()
+    warnings.simplefilter("ignore", chartwood.ChartwoodWarning)
+    with tempfile.TemporaryDirectory() as scratch:
+        lay_out(Path(scratch), INPUTS)
+        os.chdir(scratch)
+        record(destination)
