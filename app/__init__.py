@@ -9,6 +9,7 @@
 from chartwood.base.errors import ChartwoodError, ChartwoodWarning, CycleError, InputError, LimitError
 from chartwood.forest.forest import Forest
 from chartwood.forest.tree import Tree
+from chartwood.moved_modules import keep_old_names as _keep_old_names
 from chartwood.parser.agenda.strategies import Strategy
 from chartwood.parser.grammar.model import Grammar
 from chartwood.parser.parser import Parser
@@ -17,6 +18,8 @@ from chartwood.treebank.parseval import score
 from chartwood.treebank.reader import read_trees
 from chartwood.treebank.training import train
 from chartwood.treebank.unsupervised.reestimation import reestimate
+
+_keep_old_names()
 
 __version__ = "1.1.0"
 

@@ -13,7 +13,7 @@ from common import CHARTWOOD, data, measured, race
 from latent import accuracy
 
 import chartwood
-from chartwood.base.fronts import inner
+from chartwood.base.facades import inner
 from chartwood.parser.grammar.latent.latent_grammar import LatentGrammar, offsets, tag_columns
 from chartwood.treebank.evaluation import held_out
 

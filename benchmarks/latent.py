@@ -17,7 +17,7 @@ from common import CHARTWOOD, data, measured, race
 import chartwood
 from chartwood import Tree
 from chartwood.base.limits import cores
-from chartwood.forest.traversal import is_preterminal
+from chartwood.forest.tree.traversal import is_preterminal
 from chartwood.parser.workers import on_processes
 from chartwood.treebank.evaluation import held_out
 from chartwood.treebank.parseval import Comparison, compare, summarise

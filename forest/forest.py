@@ -11,20 +11,20 @@ from chartwood.base.errors import InputError, check_choice
 from chartwood.base.files import PathLike, write_file
 from chartwood.base.limits import MAX_LINES, MAX_MEMORY, MAX_TREES
 from chartwood.base.memory import collection_paused
-from chartwood.forest.ambiguities import Ambiguities, ambiguities
-from chartwood.forest.expectations import ExpectedCounts, Production
+from chartwood.forest.explain.ambiguities import Ambiguities, ambiguities
+from chartwood.forest.explain.questions import questions
+from chartwood.forest.explain.readings import Reading, readings
 from chartwood.forest.export.forest_formats import export_forest, format_of
 from chartwood.forest.mbr import mbr_tree
-from chartwood.forest.narrowing import Constraint, read_span
-from chartwood.forest.nodes import Span
 from chartwood.forest.packed import PackedForest
+from chartwood.forest.passes.expectations import ExpectedCounts, Production
+from chartwood.forest.passes.narrowing import Constraint, read_span
+from chartwood.forest.passes.semirings import log_sum
 from chartwood.forest.pruning import prune
-from chartwood.forest.questions import questions
-from chartwood.forest.readings import Reading, readings
 from chartwood.forest.rescoring import rescored
-from chartwood.forest.semirings import log_sum
 from chartwood.forest.source import Source, Stored
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.span import Span
 
 if TYPE_CHECKING:
     import graphviz

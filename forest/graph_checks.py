@@ -8,9 +8,9 @@ import networkx as nx
 
 from chartwood.base.errors import InputError
 from chartwood.forest.graph import ALTERNATIVE, GraphSource, to_graph
-from chartwood.forest.hypergraph import Hypergraph, productive
 from chartwood.forest.nodes import CONSTITUENT, KINDS, LEAF, PARTIAL, WORD, Alternative, Node
 from chartwood.forest.packed import PackedForest
+from chartwood.forest.passes.hypergraph import Hypergraph, productive
 from chartwood.forest.rescoring import as_weight
 from chartwood.forest.source import stored_part
 

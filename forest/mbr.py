@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from chartwood.forest.kbest import KBest
 from chartwood.forest.nodes import CONSTITUENT, Alternative, Node
+from chartwood.forest.passes.kbest import KBest
 from chartwood.forest.pruning import best_derivation, cycle_free, restrict, single_tree
 from chartwood.forest.source import Source, Stored, by_span
 from chartwood.forest.tree import Tree

@@ -3,22 +3,13 @@
 import math
 from typing import NamedTuple, TypeVar
 
+from chartwood.forest.tree.span import Span
+
 WORD = "word"
 CONSTITUENT = "constituent"
 PARTIAL = "partial"  # the first daughters of a long rule: "Det Adj •"
 HELPER = "helper"  # a category that trees do not show, such as the loop behind Adj*
 KINDS = (WORD, CONSTITUENT, PARTIAL, HELPER)
-
-
-class Span(NamedTuple):
-    """A labelled constituent. Positions lie between the words: the first word is 0-1."""
-
-    label: str
-    start: int
-    end: int
-
-    def __str__(self) -> str:
-        return f"{self.label}:{self.start}-{self.end}"
 
 
 class Node(NamedTuple):

@@ -7,8 +7,8 @@ from itertools import islice
 
 from chartwood.base.errors import CycleError
 from chartwood.base.limits import FEW_TREES
-from chartwood.forest.kbest import without_loops
 from chartwood.forest.nodes import PARTIAL, Alternative, Node
+from chartwood.forest.passes.kbest import without_loops
 from chartwood.forest.source import Source, Stored, stored_part
 
 # Posteriors carry rounding, and a node of posterior 1 must pass a threshold of 1.

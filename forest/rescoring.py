@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 from chartwood.base.errors import InputError
-from chartwood.forest.nodes import CONSTITUENT, Alternative, Node, Span
+from chartwood.forest.nodes import CONSTITUENT, Alternative, Node
 from chartwood.forest.source import Source, stored_part
+from chartwood.forest.tree.span import Span
 
 
 def as_weight(value: object, what: str) -> float:

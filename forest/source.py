@@ -8,16 +8,17 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from functools import cached_property
 from itertools import islice
 
-from chartwood.forest.counting import inside_counts, outside_counts
-from chartwood.forest.cycles import no_finite_sum, no_maximum
-from chartwood.forest.expectations import ExpectedCounts, expected_counts
-from chartwood.forest.hypergraph import Hypergraph, trimmed
-from chartwood.forest.inside_outside import inside_scores, outside_scores
-from chartwood.forest.kbest import KBest, Ranked, without_loops
-from chartwood.forest.narrowing import narrow
-from chartwood.forest.nodes import CONSTITUENT, PARTIAL, Alternative, Node, Span
+from chartwood.forest.nodes import CONSTITUENT, PARTIAL, Alternative, Node
+from chartwood.forest.passes.counting import inside_counts, outside_counts
+from chartwood.forest.passes.cycles import no_finite_sum, no_maximum
+from chartwood.forest.passes.expectations import ExpectedCounts, expected_counts
+from chartwood.forest.passes.hypergraph import Hypergraph, trimmed
+from chartwood.forest.passes.inside_outside import inside_scores, outside_scores
+from chartwood.forest.passes.kbest import KBest, Ranked, without_loops
+from chartwood.forest.passes.narrowing import narrow
+from chartwood.forest.passes.viterbi import viterbi
 from chartwood.forest.tree import Tree
-from chartwood.forest.viterbi import viterbi
+from chartwood.forest.tree.span import Span
 
 
 class Source(ABC):

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from chartwood.base.errors import LimitError
 from chartwood.base.limits import MAX_MEMORY
+from chartwood.forest.explain.glosses import excerpt
 from chartwood.forest.features.notation import written
 from chartwood.forest.features.resolution import Features, rule_label, schema_of
 from chartwood.forest.features.structures import (
@@ -23,9 +24,8 @@ from chartwood.forest.features.structures import (
     inner_values,
     unify,
 )
-from chartwood.forest.glosses import excerpt
-from chartwood.forest.traversal import positioned
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.traversal import positioned
 from chartwood.parser.agenda.feature_source import FeatureSource
 from chartwood.parser.agenda.run import Run
 from chartwood.parser.agenda.strategies import Strategy

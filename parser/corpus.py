@@ -14,7 +14,7 @@ from chartwood.forest.forest import DECODERS
 from chartwood.forest.tree import Tree
 from chartwood.parser.grammar.kinds import is_trained
 from chartwood.parser.pipeline import Pipeline
-from chartwood.parser.sentence import Sentence
+from chartwood.parser.text.sentence import Sentence
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -25,7 +25,7 @@ R = TypeVar("R")
 
 
 @dataclass(frozen=True)
-class Question:
+class Request:
     """What to find out about each sentence. `extras` are the count and inside score, if they can be had."""
 
     k: int = 1
@@ -66,9 +66,9 @@ class ReadingsResult(Result):
     shares: list[float] = field(default_factory=list)
 
 
-def answer(pipeline: Pipeline, sentence: Sentence, question: Question) -> Result:
+def answer(pipeline: Pipeline, sentence: Sentence, request: Request) -> Result:
     typed = sentence.split() if isinstance(sentence, str) else sentence
-    kind = ReadingsResult if question.readings else Result
+    kind = ReadingsResult if request.readings else Result
     result = kind([token if isinstance(token, str) else str(token[0]) for token in typed])
 
     @contextmanager
@@ -82,51 +82,49 @@ def answer(pipeline: Pipeline, sentence: Sentence, question: Question) -> Result
                 result.notes.append(str(error))
 
     with attempt():
-        forest = pipeline.parse(sentence, question.exact, question.tagged)
-        forest = forest.narrowed(question.require, question.forbid)
+        forest = pipeline.parse(sentence, request.exact, request.tagged)
+        forest = forest.narrowed(request.require, request.forbid)
         result.tokens, result.notes = forest.tokens, forest.notes
-        result.error = forest.error if forest or question.diagnose else "no parse"
+        result.error = forest.error if forest or request.diagnose else "no parse"
         with attempt():
-            if question.all:
-                result.trees = list(forest.all(max_trees=question.max_trees))
-            elif question.decode == "mbr":
+            if request.all:
+                result.trees = list(forest.all(max_trees=request.max_trees))
+            elif request.decode == "mbr":
                 result.trees = list(filter(None, [forest.best("mbr")]))
-            elif question.k > question.max_trees and forest.count() > question.max_trees:
-                raise over_limit(
-                    f"{question.k:,} trees are asked for", f"{question.max_trees:,}", "max_trees"
-                )
+            elif request.k > request.max_trees and forest.count() > request.max_trees:
+                raise over_limit(f"{request.k:,} trees are asked for", f"{request.max_trees:,}", "max_trees")
             elif isinstance(result, ReadingsResult):
-                with attempt(not question.extras):  # people get plain trees where readings cannot be had
-                    found = forest.readings(question.k)
+                with attempt(not request.extras):  # people get plain trees where readings cannot be had
+                    found = forest.readings(request.k)
                     # A small grammar's cycle is there to be seen, where it crowds out no other reading.
-                    if question.extras and len(found) == 1 and not is_trained(pipeline.grammar):
+                    if request.extras and len(found) == 1 and not is_trained(pipeline.grammar):
                         found = []
                     result.trees, result.shares = [r.tree for r in found], [r.share for r in found]
-                result.trees = result.trees or forest.k_best(question.k if question.extras else 0)
+                result.trees = result.trees or forest.k_best(request.k if request.extras else 0)
             else:
-                result.trees = forest.k_best(question.k)
-        with attempt(question.count):
-            result.count = forest.count() if question.count or question.extras else None
-        with attempt(question.inside):
-            result.inside = forest.inside() if question.inside or question.extras else None
+                result.trees = forest.k_best(request.k)
+        with attempt(request.count):
+            result.count = forest.count() if request.count or request.extras else None
+        with attempt(request.inside):
+            result.inside = forest.inside() if request.inside or request.extras else None
     return result
 
 
 def answer_all(
     pipeline: Pipeline,
     sentences: Iterable[Sentence],
-    question: Question,
+    request: Request,
     jobs: int,
     executor: Executor | None,
 ) -> Iterator[Result]:
-    check_choice("decoder", question.decode, DECODERS)
+    check_choice("decoder", request.decode, DECODERS)
     if isinstance(sentences, str):
         raise InputError("parse_many takes many sentences, not one string: use parse, or split it into lines")
-    if jobs < 1 or question.k < 0:
+    if jobs < 1 or request.k < 0:
         raise InputError("jobs must be at least 1, and k must not be negative")
-    if question.decode == "mbr" and (question.k > 1 or question.all):
+    if request.decode == "mbr" and (request.k > 1 or request.all):
         raise InputError("mbr decoding gives one tree: leave out -k and --all")
-    return for_each(partial(answer, pipeline, question=question), sentences, jobs, executor)
+    return for_each(partial(answer, pipeline, request=request), sentences, jobs, executor)
 
 
 def for_each(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from chartwood.base.errors import ChartwoodError
-from chartwood.base.fronts import inner
+from chartwood.base.facades import inner
 from chartwood.forest.export.forest_formats import egret_heading, export_forest
 from chartwood.forest.packed import PackedForest
 from chartwood.parser.corpus import Result

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from chartwood.base.errors import listed
 from chartwood.base.limits import MAX_MEMORY
-from chartwood.forest.glosses import excerpt
+from chartwood.forest.explain.glosses import excerpt
 from chartwood.parser.agenda.edges import Derivation, Edge
 from chartwood.parser.agenda.run import Run
 from chartwood.parser.agenda.shared_prefixes import SharedPrefixes
@@ -14,7 +14,7 @@ from chartwood.parser.clashes import clash_in
 from chartwood.parser.grammar.index import GrammarIndex, reached, successors
 from chartwood.parser.grammar.rules import Symbol, Word, written
 from chartwood.parser.grammar.tokens import Token
-from chartwood.parser.sentence import Tokenizer
+from chartwood.parser.text.sentence import Tokenizer
 
 # The diagnosis takes up the failed parse, without the filters that hid the evidence. It goes on for as many
 # steps as that took, or for a moment if that is more.

@@ -6,18 +6,18 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from chartwood.base.errors import InputError
-from chartwood.base.fronts import inner
+from chartwood.base.facades import inner
 from chartwood.base.limits import MAX_FEATURES, MAX_MEMORY, MAX_TOKENS, MAX_WORK
 from chartwood.forest.forest import Forest
 from chartwood.parser.agenda.strategies import Strategy
-from chartwood.parser.corpus import Question, Result, answer_all
+from chartwood.parser.corpus import Request, Result, answer_all
 from chartwood.parser.course.chart_table import ChartTable
 from chartwood.parser.course.trace import Recording, Step
 from chartwood.parser.engine import EngineSettings
 from chartwood.parser.grammar.model import Grammar
 from chartwood.parser.pipeline import Pipeline
-from chartwood.parser.sentence import Sentence
 from chartwood.parser.surprisal import Next, Surprisal, surprisal
+from chartwood.parser.text.sentence import Sentence
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -81,8 +81,8 @@ class Parser:
 
         `jobs` processes share the work; given an `executor`, `jobs` says how many workers it has.
         """
-        question = Question(k, count, inside, decode, exact, tagged)
-        return answer_all(self._pipeline, sentences, question, jobs, executor)
+        request = Request(k, count, inside, decode, exact, tagged)
+        return answer_all(self._pipeline, sentences, request, jobs, executor)
 
     def surprisal(self, sentence: Sentence, *, exact: bool = False, tagged: bool = False) -> Surprisal:
         """Each prefix's log probability, and the surprisal of each word and of the end, in bits."""

@@ -17,11 +17,11 @@ from chartwood.parser.engine_choice import agenda_engine, check_fit, choose_engi
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.kinds import AnyGrammar, not_latent
 from chartwood.parser.grammar.tokens import Token
-from chartwood.parser.sentence import Sentence, Tokenizer
+from chartwood.parser.text.sentence import Sentence, Tokenizer
 
 if TYPE_CHECKING:
-    from chartwood.parser.latent_sentence import LatentTokenizer
     from chartwood.parser.prefixes.predictor import Predictor
+    from chartwood.parser.text.latent_sentence import LatentTokenizer
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class Pipeline:
     def tokenizer(self) -> Tokenizer | LatentTokenizer:
         if isinstance(self.grammar, CFG):
             return Tokenizer(self.grammar)
-        from chartwood.parser.latent_sentence import LatentTokenizer
+        from chartwood.parser.text.latent_sentence import LatentTokenizer
 
         return LatentTokenizer(self.grammar)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from chartwood.base.errors import InputError, LimitError
 from chartwood.parser.pipeline import Pipeline
-from chartwood.parser.sentence import Sentence
+from chartwood.parser.text.sentence import Sentence
 
 
 @dataclass

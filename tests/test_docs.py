@@ -42,7 +42,7 @@ def test_examples_and_links(page, cli, tmp_path):
         assert (page.parent / target).exists()
 
 
-@pytest.mark.parametrize("name", ["chartwood", "chartwood.forest.tree"])
+@pytest.mark.parametrize("name", ["chartwood", "chartwood.forest.tree.tree"])
 def test_docstrings(name):
     results = doctest.testmod(module(name))
     assert (results.failed, results.attempted > 0) == (0, True)

@@ -8,8 +8,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
-from chartwood.forest.traversal import is_preterminal
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.traversal import is_preterminal
 from chartwood.parser.grammar.rules import Word
 
 TELLING_WORDS = 40  # at most this many words get a tag of their own

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from chartwood.base.errors import InputError, warn
 from chartwood.base.files import fields
 from chartwood.base.numbers import counted
-from chartwood.forest.traversal import fold
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.traversal import fold
 from chartwood.treebank.records import BARE, ESCAPED, Record, records
 
 ROOT = "TOP"  # what an unlabelled outer bracket is called

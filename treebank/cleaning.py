@@ -3,8 +3,8 @@
 import re
 from functools import lru_cache
 
-from chartwood.forest.traversal import fold, is_preterminal, walk
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.traversal import fold, is_preterminal, walk
 
 TRACE = "-NONE-"
 

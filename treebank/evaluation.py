@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from chartwood.base.errors import InputError, listed, warn
-from chartwood.base.fronts import inner
+from chartwood.base.facades import inner
 from chartwood.base.numbers import counted
 from chartwood.forest.tree import Tree
-from chartwood.parser.corpus import Question, answer_all
+from chartwood.parser.corpus import Request, answer_all
 from chartwood.parser.parser import Parser
 from chartwood.parser.pipeline import Pipeline
 from chartwood.treebank.cleaning import clean, tagged_words
@@ -35,7 +35,7 @@ def comparisons(
 ) -> Iterator[tuple[Comparison, Tree | None]]:
     """Each sentence's comparison, and its parse."""
     sentences = (tagged_words(tree) if tagged else tree.leaves() for _, tree in gold)
-    results = answer_all(pipeline, sentences, Question(decode=decode, diagnose=False), jobs, None)
+    results = answer_all(pipeline, sentences, Request(decode=decode, diagnose=False), jobs, None)
     for (number, tree), result in zip(gold, results, strict=True):
         if result.refused:
             warn(f"sentence {number} counts as not parsed: {result.error}")

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 from chartwood.base.errors import InputError
 from chartwood.base.numbers import counted
-from chartwood.forest.nodes import Span
-from chartwood.forest.traversal import escape_brackets, is_preterminal, positioned
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.span import Span
+from chartwood.forest.tree.traversal import escape_brackets, is_preterminal, positioned
 from chartwood.treebank.cleaning import tagged_words
 from chartwood.treebank.evalb_params import DEFAULT, Params
 from chartwood.treebank.reader import as_trees

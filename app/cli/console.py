@@ -16,7 +16,7 @@ from typing import TypeVar
 
 from chartwood.base.errors import InputError, check_choice
 from chartwood.base.files import each_path, replacing_text, write_file
-from chartwood.forest.export.terminal import harmless
+from chartwood.forest.tree.terminal import harmless
 
 T = TypeVar("T")
 

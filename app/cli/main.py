@@ -14,7 +14,7 @@ import typer
 
 import chartwood
 from chartwood.base.errors import ChartwoodError, ChartwoodWarning
-from chartwood.cli import (
+from chartwood.cli.commands import (
     course,
     explain,
     forests,

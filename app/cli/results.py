@@ -5,16 +5,15 @@ import math
 from chartwood.base.limits import FEW_TREES
 from chartwood.base.numbers import count_text, counted, percent, probability_text, share_text
 from chartwood.cli.console import as_json, on_screen
-from chartwood.forest.export import latex
-from chartwood.forest.export.conllu import HeadRules, conllu
 from chartwood.forest.export.forest_formats import PICTURE_FORMATS
-from chartwood.forest.export.legend import is_penn, legend_text
-from chartwood.forest.export.notations import format_tree
-from chartwood.forest.export.terminal import draw
-from chartwood.forest.features.display import as_data, meaning_lines, meanings, with_features
-from chartwood.forest.traversal import NO_TREE, Branch, brackets
-from chartwood.forest.tree import Tree
-from chartwood.parser.corpus import Question, ReadingsResult, Result
+from chartwood.forest.tree import Tree, latex
+from chartwood.forest.tree.conllu import HeadRules, conllu
+from chartwood.forest.tree.feature_display import as_data, meaning_lines, meanings, with_features
+from chartwood.forest.tree.legend import is_penn, legend_text
+from chartwood.forest.tree.notations import format_tree
+from chartwood.forest.tree.terminal import draw
+from chartwood.forest.tree.traversal import NO_TREE, Branch, brackets
+from chartwood.parser.corpus import ReadingsResult, Request, Result
 from chartwood.parser.grammar.kinds import AnyGrammar, is_trained, treebank_labels
 
 RESULT_FORMATS = ("text", "brackets", "json", "indented", "bllip", "conllu", "latex", "qtree")
@@ -27,7 +26,7 @@ class Printer:
     def __init__(
         self,
         format: str,
-        question: Question,
+        request: Request,
         many: bool,
         width: int,
         heads: str | None,
@@ -36,7 +35,7 @@ class Printer:
         features: bool,
     ) -> None:
         self._features = features
-        self._format, self._question, self._many, self._width = format, question, many, width
+        self._format, self._request, self._many, self._width = format, request, many, width
         self._trained = is_trained(grammar)
         self._penn = format == "text" and is_penn(treebank_labels(grammar))
         self._labels: set[str] = set()
@@ -44,7 +43,7 @@ class Printer:
 
     def single(self, result: Result) -> str | bytes:
         if self._format in PICTURE_FORMATS:
-            from chartwood.forest.export.tree_picture import ranked_picture
+            from chartwood.forest.tree.tree_picture import ranked_picture
 
             return bytes(
                 ranked_picture(
@@ -67,7 +66,7 @@ class Printer:
         if self._format in _PACKAGES:
             opening = [latex.begin_document(_PACKAGES[self._format])] * (number == 1)
             return "\n".join([*opening, *(tree + "\n\\par\\bigskip" for tree in trees or ["(no parse)"])])
-        several = self._question.all or self._question.k > 1
+        several = self._request.all or self._request.k > 1
         return "\n".join(trees or [NO_TREE]) + "\n" * (self._many and several)
 
     def _labelled(self, tree: Tree) -> Branch:
@@ -90,9 +89,9 @@ class Printer:
         for parse, share in zip(parses, _shares(result), strict=False):
             parse["share"] = share
         record: dict[str, object] = {"tokens": result.tokens, "parses": parses}
-        if self._question.count:
+        if self._request.count:
             record["count"] = "infinite" if result.count == math.inf else result.count
-        if self._question.inside:
+        if self._request.inside:
             record["inside"] = result.inside
         return as_json(record | {"error": result.error})
 
@@ -113,21 +112,21 @@ class Printer:
             verdict = "Refused" if result.refused else "No parse"
             return "\n".join([*lines, on_screen(f"{verdict}: {result.error}")])
         if _grouped(result):
-            if result.count is not None and (self._question.count or not self._trained):
-                lines.append(f"{count_text(result.count, self._question.count).capitalize()} trees.")
-            found, asked = len(result.trees), self._question.k
+            if result.count is not None and (self._request.count or not self._trained):
+                lines.append(f"{count_text(result.count, self._request.count).capitalize()} trees.")
+            found, asked = len(result.trees), self._request.k
             some = "likeliest reading" if found == 1 else f"{found} likeliest readings"
             which = f"The {some}" if found == asked else counted(found, "reading")
             lines.append(f"{which}, tags and unary chains aside{' (-k shows more)' * (found == asked)}:")
         elif result.count is not None:
             noun = "tree" if self._trained and result.count > FEW_TREES else "reading"
-            summary = f"{count_text(result.count, self._question.count)} {noun}{'s' * (result.count != 1)}"
-            if result.trees and len(result.trees) < result.count and not self._question.all:
+            summary = f"{count_text(result.count, self._request.count)} {noun}{'s' * (result.count != 1)}"
+            if result.trees and len(result.trees) < result.count and not self._request.all:
                 shown = "the best" if result.trees[0].logprob is not None else "the first"
                 shown += f" {len(result.trees)}" * (len(result.trees) > 1)
-                summary += "; by MBR" if self._question.decode == "mbr" else f"; {shown} (-k shows more)"
+                summary += "; by MBR" if self._request.decode == "mbr" else f"; {shown} (-k shows more)"
             lines.append(summary[0].upper() + summary[1:] + ":" * bool(result.trees))
-        if self._question.inside:
+        if self._request.inside:
             total = result.inside
             value = (
                 "none, as the grammar has no weights"

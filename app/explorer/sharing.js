@@ -21,7 +21,7 @@ function asBrackets(parts) {
   return parts.map((node) => (node ? ` ${node.key ? `(${safe(node.label).replaceAll(" ", "_")}` : safe(node.label)}` : ")")).join("").slice(1);
 }
 
-// As forest/export/latex.py. `escaped` has each label in LaTeX.
+// As forest/tree/latex.py. `escaped` has each label in LaTeX.
 function asLatex(parts, escaped) {
   const body = parts.map((node, at) => {
     if (!node) return "]";

@@ -52,7 +52,7 @@ function bracketView(parts, usual) {
   return view;
 }
 
-// As forest/export/tree_layout.py: each subtree has a strip of its own, and a branch bends one level below its
+// As forest/tree/tree_layout.py: each subtree has a strip of its own, and a branch bends one level below its
 // mother, so none meets another or a label. The styles are attributes, so that the picture can be taken away.
 function treeView(parts, usual) {
   // A long sentence's tree is deep, and must still fit above the questions.

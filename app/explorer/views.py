@@ -8,17 +8,17 @@ from typing import Any
 
 from chartwood.base.limits import MAX_LINES, TELLING_COUNT
 from chartwood.base.numbers import percent
-from chartwood.forest.ambiguities import Ambiguities
-from chartwood.forest.export.explanation import subject
+from chartwood.forest.explain.ambiguities import Ambiguities
+from chartwood.forest.explain.choice_point_text import subject
+from chartwood.forest.explain.questions import questions
 from chartwood.forest.export.forest_picture import forest_picture
-from chartwood.forest.export.latex import escape
-from chartwood.forest.export.legend import is_penn, legend
-from chartwood.forest.features.display import meaning_lines, meanings
 from chartwood.forest.nodes import CONSTITUENT, Alternative, Node
 from chartwood.forest.packed import PackedForest
 from chartwood.forest.pruning import cycle_free, is_small, largest_part
-from chartwood.forest.questions import questions
 from chartwood.forest.source import Source
+from chartwood.forest.tree.feature_display import meaning_lines, meanings
+from chartwood.forest.tree.latex import escape
+from chartwood.forest.tree.legend import is_penn, legend
 from chartwood.parser.agenda.agenda_engine import AgendaEngine
 from chartwood.parser.agenda.strategies import STRATEGIES, LeftCorner, Strategy
 from chartwood.parser.course.trace import Recording

@@ -10,20 +10,20 @@ from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from chartwood.base.errors import BadLines, ChartwoodError, CycleError
+from chartwood.base.facades import inner
 from chartwood.base.files import lines_of
-from chartwood.base.fronts import inner
 from chartwood.base.numbers import counted
 from chartwood.explorer.views import ALTERNATIVES, views
 from chartwood.forest.forest import Forest
 from chartwood.parser.engine import EngineSettings
 from chartwood.parser.grammar.cfg import CFG
-from chartwood.parser.grammar.checks import besides_findings, check
 from chartwood.parser.grammar.formats.lines import number_of
-from chartwood.parser.grammar.generation import shortest
 from chartwood.parser.grammar.kinds import is_trained
 from chartwood.parser.grammar.loading import load
+from chartwood.parser.grammar.tools.checks import besides_findings, check
+from chartwood.parser.grammar.tools.generation import shortest
 from chartwood.parser.pipeline import Pipeline
-from chartwood.parser.regression import expectations_in, problem_with
+from chartwood.parser.sentence_tests import expectations_in, problem_with
 
 Message = dict[str, Any]
 

@@ -8,7 +8,7 @@ from itertools import cycle
 from pathlib import Path
 
 from chartwood import Tree, read_trees
-from chartwood.forest.traversal import escape_brackets, fold, is_preterminal
+from chartwood.forest.tree.traversal import escape_brackets, fold, is_preterminal
 from chartwood.treebank.cleaning import bare_label, clean, tagged_words
 
 PHRASES = (

@@ -1,1 +1,1 @@
-"""Trees and forests in other notations, and as pictures."""
+"""A whole forest as a file or a picture."""

@@ -9,10 +9,10 @@ from chartwood.base.errors import InputError, check_choice, warn
 from chartwood.base.files import PathLike
 from chartwood.base.limits import MAX_LINES
 from chartwood.forest.export.folding import folded
-from chartwood.forest.export.terminal import harmless
 from chartwood.forest.nodes import WORD, Node
 from chartwood.forest.packed import PackedForest
 from chartwood.forest.pruning import cycle_free
+from chartwood.forest.tree.terminal import harmless
 
 PICTURE_FORMATS = ("dot", "svg", "png", "pdf")
 FOREST_FORMATS = (*PICTURE_FORMATS, "json", "graphml", "egret")

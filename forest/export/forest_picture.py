@@ -5,17 +5,18 @@ from dataclasses import replace
 from chartwood.base.errors import CycleError, InputError
 from chartwood.base.limits import MAX_LINES
 from chartwood.base.numbers import counted, percent
-from chartwood.forest.ambiguities import Ambiguities
-from chartwood.forest.discriminants import WORTH_ASKING
-from chartwood.forest.export.canvas import Picture
+from chartwood.forest.explain.ambiguities import Ambiguities
+from chartwood.forest.explain.discriminants import WORTH_ASKING
+from chartwood.forest.explain.questions import questions
 from chartwood.forest.export.packed_picture import ForestDrawing
 from chartwood.forest.export.question_picture import QUESTIONS, question_picture
-from chartwood.forest.export.tree_picture import ranked_picture
-from chartwood.forest.features.display import meaning_lines
-from chartwood.forest.nodes import CONSTITUENT, Span
+from chartwood.forest.nodes import CONSTITUENT
 from chartwood.forest.packed import PackedForest
 from chartwood.forest.pruning import is_small
-from chartwood.forest.questions import questions
+from chartwood.forest.tree.canvas import Picture
+from chartwood.forest.tree.feature_display import meaning_lines
+from chartwood.forest.tree.span import Span
+from chartwood.forest.tree.tree_picture import ranked_picture
 
 _CROSSINGS = 6  # a packed forest with more is a tangle
 _NODES = 600  # and one with more likely nodes than this is not even tried

@@ -7,7 +7,13 @@ from collections.abc import Collection, Mapping, Sequence
 from itertools import combinations
 
 from chartwood.base.numbers import counted, percent
-from chartwood.forest.export.canvas import (
+from chartwood.forest.export.folding import folded
+from chartwood.forest.nodes import CONSTITUENT, HELPER, WORD, Alternative, Node
+from chartwood.forest.packed import PackedForest
+from chartwood.forest.passes.hypergraph import Hypergraph
+from chartwood.forest.pruning import best_derivation, largest_part
+from chartwood.forest.source import Source
+from chartwood.forest.tree.canvas import (
     FAINT,
     LEVEL,
     MARK,
@@ -18,13 +24,7 @@ from chartwood.forest.export.canvas import (
     new_picture,
     text_width,
 )
-from chartwood.forest.export.folding import folded
-from chartwood.forest.export.tree_layout import Point
-from chartwood.forest.hypergraph import Hypergraph
-from chartwood.forest.nodes import CONSTITUENT, HELPER, WORD, Alternative, Node
-from chartwood.forest.packed import PackedForest
-from chartwood.forest.pruning import best_derivation, largest_part
-from chartwood.forest.source import Source
+from chartwood.forest.tree.tree_layout import Point
 
 _FOLD = 4
 _FAINTEST = 0.01  # if anything has to go, all that is less likely than this goes

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from chartwood.base.numbers import percent
-from chartwood.forest.choice_points import ChoicePoint
-from chartwood.forest.export.canvas import FAINT, MARK, MARK_FILL, Picture, markup, new_picture, text_width
-from chartwood.forest.export.tree_layout import lay_out_tree
-from chartwood.forest.export.tree_picture import draw_tree
-from chartwood.forest.nodes import Span
-from chartwood.forest.traversal import Branch, spans
+from chartwood.forest.explain.choice_points import ChoicePoint
+from chartwood.forest.tree.canvas import FAINT, MARK, MARK_FILL, Picture, markup, new_picture, text_width
+from chartwood.forest.tree.span import Span
+from chartwood.forest.tree.traversal import Branch, spans
+from chartwood.forest.tree.tree_layout import lay_out_tree
+from chartwood.forest.tree.tree_picture import draw_tree
 
 QUESTIONS = 8  # as many as explain asks
 _ROW = 25  # points

@@ -10,10 +10,10 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from chartwood.base.errors import InputError, LimitError
+from chartwood.base.recursion import cached_recursion
 from chartwood.forest.features.meanings import composed
 from chartwood.forest.features.rule_text import Schema, read_rule
 from chartwood.forest.features.structures import LENGTH, SLASH, TYPE, Cell, Compound, Scope, current, unify
-from chartwood.forest.hypergraph import cached_recursion
 
 # A constituent's rule, as the label of its forest node, and the numbers of its daughters; -1 is a word.
 Step = tuple[str, Sequence[int]]

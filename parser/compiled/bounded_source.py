@@ -5,12 +5,12 @@ from collections.abc import Callable
 from functools import cached_property
 
 from chartwood.forest.tree import Tree
+from chartwood.parser.compiled.kernels.layout import Scores
 from chartwood.parser.compiled.lattice import Lattice
-from chartwood.parser.compiled.layout import Scores
+from chartwood.parser.compiled.passes.sums import Weighings
 from chartwood.parser.compiled.rough_chart import UNITS, RoughChart
 from chartwood.parser.compiled.score_chart import ScoreChart
 from chartwood.parser.compiled.score_source import ScoreSource, viterbi_scores
-from chartwood.parser.compiled.sums import Weighings
 
 _MOST_TREES = 200
 

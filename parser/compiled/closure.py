@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from chartwood.forest.semirings import Link, Semiring, eliminate
-from chartwood.parser.compiled.layout import Integers
+from chartwood.forest.passes.semirings import Link, Semiring, eliminate
+from chartwood.parser.compiled.kernels.layout import Integers
 
 _FEW = 100  # links in a layer, below which NumPy gains nothing
 

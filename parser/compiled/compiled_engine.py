@@ -6,16 +6,16 @@ from functools import cached_property
 from chartwood.base.limits import MIB
 from chartwood.base.memory import collection_paused
 from chartwood.parser.compiled.bounded_source import BoundedSource
-from chartwood.parser.compiled.bracketed import BracketedChart
-from chartwood.parser.compiled.cost_kernels import NEVER, CostNetwork
-from chartwood.parser.compiled.lanes import LANES
+from chartwood.parser.compiled.kernels.cost_kernels import NEVER, CostNetwork
+from chartwood.parser.compiled.kernels.lanes import LANES
 from chartwood.parser.compiled.lattice import Lattice
 from chartwood.parser.compiled.network import CompiledGrammar
+from chartwood.parser.compiled.passes.bracketed import BracketedChart
+from chartwood.parser.compiled.passes.sums import Weighings
 from chartwood.parser.compiled.pool import ARRAYS
 from chartwood.parser.compiled.rough_chart import LONGEST, RoughChart, cost_network
 from chartwood.parser.compiled.score_chart import ScoreChart
 from chartwood.parser.compiled.score_source import ScoreSource
-from chartwood.parser.compiled.sums import Weighings
 from chartwood.parser.grammar.index import GrammarIndex
 from chartwood.parser.grammar.tokens import Token
 

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from chartwood.forest.nodes import log_weight
-from chartwood.parser.compiled import filters
-from chartwood.parser.compiled.layout import Masks
+from chartwood.parser.compiled.kernels import filters
+from chartwood.parser.compiled.kernels.layout import Masks
 from chartwood.parser.compiled.network import CompiledGrammar
 from chartwood.parser.grammar.rules import weight_of
 from chartwood.parser.grammar.tokens import Token

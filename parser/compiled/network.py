@@ -8,15 +8,15 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from chartwood.forest.counting import inside_counts
-from chartwood.forest.hypergraph import Hypergraph, productive
-from chartwood.forest.inside_outside import inside_scores
 from chartwood.forest.nodes import Alternative
-from chartwood.forest.semirings import COUNTING, INSIDE, VITERBI
-from chartwood.forest.viterbi import viterbi
+from chartwood.forest.passes.counting import inside_counts
+from chartwood.forest.passes.hypergraph import Hypergraph, productive
+from chartwood.forest.passes.inside_outside import inside_scores
+from chartwood.forest.passes.semirings import COUNTING, INSIDE, VITERBI
+from chartwood.forest.passes.viterbi import viterbi
 from chartwood.parser.compiled.closure import Closure
-from chartwood.parser.compiled.filters import rules_upwards
-from chartwood.parser.compiled.layout import Integers, Network, Scores, Weights
+from chartwood.parser.compiled.kernels.filters import rules_upwards
+from chartwood.parser.compiled.kernels.layout import Integers, Network, Scores, Weights
 from chartwood.parser.compiled.numbering import Names, binarised
 from chartwood.parser.grammar.index import GrammarIndex
 

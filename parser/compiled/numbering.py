@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from chartwood.forest.nodes import CONSTITUENT, WORD, log_weight
-from chartwood.parser.compiled.layout import Expansions, Integers
+from chartwood.parser.compiled.kernels.layout import Expansions, Integers
 from chartwood.parser.grammar.index import GrammarIndex, Naming, partial_naming
-from chartwood.parser.grammar.rule_table import RuleTable, offsets
+from chartwood.parser.grammar.large.rule_table import RuleTable, offsets
 from chartwood.parser.grammar.rules import Symbol
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from chartwood.base.limits import MIB
-from chartwood.parser.compiled.lanes import LANES
-from chartwood.parser.compiled.layout import Scores
+from chartwood.parser.compiled.kernels.lanes import LANES
+from chartwood.parser.compiled.kernels.layout import Scores
 
 # Viterbi, inside and outside scores can all be alive while a fourth array is filled.
 ARRAYS = 4

@@ -9,7 +9,7 @@ import weakref
 
 import numpy as np
 
-from chartwood.parser.compiled.cost_kernels import (
+from chartwood.parser.compiled.kernels.cost_kernels import (
     NEVER,
     CostNetwork,
     CostPlan,
@@ -19,12 +19,12 @@ from chartwood.parser.compiled.cost_kernels import (
     mark_within,
     select_costs,
 )
-from chartwood.parser.compiled.cost_lanes import LANES
+from chartwood.parser.compiled.kernels.cost_lanes import LANES
+from chartwood.parser.compiled.kernels.layout import Integers, Masks, Scores
 from chartwood.parser.compiled.lattice import Lattice
-from chartwood.parser.compiled.layout import Integers, Masks, Scores
 from chartwood.parser.compiled.network import CompiledGrammar
 from chartwood.parser.compiled.pool import give_back, take
-from chartwood.parser.grammar.rule_table import offsets
+from chartwood.parser.grammar.large.rule_table import offsets
 
 LONGEST = 62  # words: a mask has a bit for each position
 UNITS = 128  # in a nat, so that costs reach to 512 nats

@@ -5,14 +5,14 @@ import weakref
 import numpy as np
 
 from chartwood.base.limits import MIB, check_memory, check_work
-from chartwood.parser.compiled import filters
-from chartwood.parser.compiled.inside import inside_widths
-from chartwood.parser.compiled.lanes import LANES, Ring
+from chartwood.parser.compiled.kernels import filters
+from chartwood.parser.compiled.kernels.inside import inside_widths
+from chartwood.parser.compiled.kernels.lanes import LANES, Ring
+from chartwood.parser.compiled.kernels.layout import Integers, Masks, Plan, Rows, Scores, Weights, Work
+from chartwood.parser.compiled.kernels.outside import outside_width
+from chartwood.parser.compiled.kernels.tasks import BATCH
 from chartwood.parser.compiled.lattice import Lattice
-from chartwood.parser.compiled.layout import Integers, Masks, Plan, Rows, Scores, Weights, Work
-from chartwood.parser.compiled.outside import outside_width
 from chartwood.parser.compiled.pool import ARRAYS, aligned, give_back, take
-from chartwood.parser.compiled.tasks import BATCH
 
 
 class ScoreChart:

@@ -10,23 +10,24 @@ from typing import Self
 import numpy as np
 
 from chartwood.base.memory import collection_paused
-from chartwood.forest.expectations import ExpectedCounts, Production
-from chartwood.forest.hypergraph import Hypergraph, check_forest_size
-from chartwood.forest.kbest import Ranked
-from chartwood.forest.nodes import CONSTITUENT, WORD, Alternative, Node, Span
-from chartwood.forest.semirings import COUNTING, log_sum
+from chartwood.forest.nodes import CONSTITUENT, WORD, Alternative, Node
+from chartwood.forest.passes.expectations import ExpectedCounts, Production
+from chartwood.forest.passes.hypergraph import Hypergraph, check_forest_size
+from chartwood.forest.passes.kbest import Ranked
+from chartwood.forest.passes.semirings import COUNTING, log_sum
+from chartwood.forest.passes.tree_building import Parts, parts_of
 from chartwood.forest.sentence_source import SentenceSource
 from chartwood.forest.source import Source
 from chartwood.forest.tree import Tree
-from chartwood.forest.tree_building import Parts, parts_of
-from chartwood.parser.compiled.lanes import MaxPlus
-from chartwood.parser.compiled.layout import Scores
-from chartwood.parser.compiled.narrowing import NarrowedChart, NarrowedGrammar
-from chartwood.parser.compiled.posteriors import Posteriors
-from chartwood.parser.compiled.recovery import best_derivation, recover
-from chartwood.parser.compiled.rule_counts import rule_counts
+from chartwood.forest.tree.span import Span
+from chartwood.parser.compiled.kernels.lanes import MaxPlus
+from chartwood.parser.compiled.kernels.layout import Scores
+from chartwood.parser.compiled.kernels.recovery import best_derivation, recover
+from chartwood.parser.compiled.passes.narrowing import NarrowedChart, NarrowedGrammar
+from chartwood.parser.compiled.passes.posteriors import Posteriors
+from chartwood.parser.compiled.passes.rule_counts import rule_counts
+from chartwood.parser.compiled.passes.sums import Sums, Weighings, check_cycles, exact_counts
 from chartwood.parser.compiled.score_chart import ScoreChart
-from chartwood.parser.compiled.sums import Sums, Weighings, check_cycles, exact_counts
 from chartwood.parser.grammar.rules import Rule, Word
 from chartwood.parser.grammar.tokens import Token, words_and_leaves
 

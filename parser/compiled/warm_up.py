@@ -16,10 +16,10 @@ from chartwood.base.jit import compile_for, compiling, is_missing
 from chartwood.base.limits import MAX_MEMORY, MAX_WORK, cores
 from chartwood.base.memory import collection_paused
 from chartwood.parser.compiled.compiled_engine import CompiledEngine
-from chartwood.parser.compiled.inside import inside_widths
-from chartwood.parser.compiled.lanes import MaxPlus, Real, Residue, Ring
-from chartwood.parser.compiled.layout import Plan, Rows, Weights, Work
-from chartwood.parser.compiled.outside import outside_width
+from chartwood.parser.compiled.kernels.inside import inside_widths
+from chartwood.parser.compiled.kernels.lanes import MaxPlus, Real, Residue, Ring
+from chartwood.parser.compiled.kernels.layout import Plan, Rows, Weights, Work
+from chartwood.parser.compiled.kernels.outside import outside_width
 from chartwood.parser.grammar.index import GrammarIndex
 from chartwood.parser.grammar.rules import Rule, Word
 from chartwood.parser.grammar.tokens import Token

@@ -10,7 +10,7 @@ from rich.cells import cell_len
 
 from chartwood.base.errors import check_choice
 from chartwood.base.numbers import probability_text
-from chartwood.forest.export.grids import Grid
+from chartwood.forest.tree.grids import Grid
 from chartwood.parser.agenda.edges import Derivation, Edge
 from chartwood.parser.agenda.strategies import CKY
 from chartwood.parser.course.trace import Recording, edge_text

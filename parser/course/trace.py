@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from chartwood.forest.export.grids import Grid
-from chartwood.forest.hypergraph import Hypergraph
 from chartwood.forest.nodes import Alternative
-from chartwood.forest.viterbi import viterbi
+from chartwood.forest.passes.hypergraph import Hypergraph
+from chartwood.forest.passes.viterbi import viterbi
+from chartwood.forest.tree.grids import Grid
 from chartwood.parser.agenda.agenda_engine import AgendaEngine
 from chartwood.parser.agenda.agendas import AGENDAS, Agenda, own_weight
 from chartwood.parser.agenda.edges import Derivation, Edge, dotted

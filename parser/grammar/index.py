@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TypeVar
 
-from chartwood.forest.hypergraph import productive
 from chartwood.forest.nodes import CONSTITUENT, HELPER, PARTIAL, Alternative
+from chartwood.forest.passes.hypergraph import productive
 from chartwood.parser.grammar.rules import Rule, Symbol, Word, is_lexical, written
 
 K = TypeVar("K")

@@ -86,8 +86,8 @@ def _large(
     rules: list[_Text], words: list[_Text], format: str | None, starts: list[str], normalize: bool
 ) -> tuple[CFG, list[str]]:
     from chartwood.base.cache import is_on
-    from chartwood.parser.grammar.cached import grammar_key, recall_grammar, remember_grammar
     from chartwood.parser.grammar.formats.native_table import read_native_table
+    from chartwood.parser.grammar.large.cached import grammar_key, recall_grammar, remember_grammar
 
     options = len(rules), format, starts, normalize
     key = grammar_key((part for file in rules + words for part in file), options) if is_on() else ""

@@ -10,17 +10,17 @@ from chartwood.base.files import PathLike, Paths
 from chartwood.base.limits import MAX_GRAMMAR_SIZE, MAX_RULES
 from chartwood.base.numbers import counted
 from chartwood.parser.grammar.cfg import CFG
-from chartwood.parser.grammar.checks import check
-from chartwood.parser.grammar.cnf import cnf_stages
 from chartwood.parser.grammar.features.fcfg import write_features
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 from chartwood.parser.grammar.formats.arrow_writing import write_nltk
 from chartwood.parser.grammar.formats.writing import save
-from chartwood.parser.grammar.generation import sample, shortest
 from chartwood.parser.grammar.kinds import AnyGrammar, as_rules, context_free
 from chartwood.parser.grammar.loading import from_string, load
 from chartwood.parser.grammar.nltk_grammars import from_nltk, to_nltk
 from chartwood.parser.grammar.rules import Finding, Rule
+from chartwood.parser.grammar.tools.checks import check
+from chartwood.parser.grammar.tools.cnf import cnf_stages
+from chartwood.parser.grammar.tools.generation import sample, shortest
 
 
 class _LazyRules(Sequence[Rule]):

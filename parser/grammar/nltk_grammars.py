@@ -3,7 +3,7 @@
 from typing import Any
 
 from chartwood.base.errors import InputError
-from chartwood.forest.export.nltk_trees import import_nltk
+from chartwood.forest.tree.nltk_trees import import_nltk
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.draft import Draft, finish
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from chartwood.forest.nodes import Span
+from chartwood.forest.tree.span import Span
 from chartwood.parser.grammar.latent.latent_grammar import PHRASE, TAG, Skeleton
 from chartwood.parser.latent.xbar import BANNED, FREE, Limits, XBar
 

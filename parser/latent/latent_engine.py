@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chartwood.base.limits import MIB, check_memory, check_work, over_limit
-from chartwood.forest.nodes import Span
-from chartwood.forest.semirings import log_sum
+from chartwood.forest.passes.semirings import log_sum
 from chartwood.forest.source import Source
+from chartwood.forest.tree.span import Span
 from chartwood.parser.grammar.latent.latent_grammar import Floats, LatentGrammar
 from chartwood.parser.grammar.latent.lexicon import Lexicon
 from chartwood.parser.grammar.tokens import Token

@@ -9,9 +9,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from chartwood.forest.kbest import Ranked
-from chartwood.forest.nodes import GRID, LEAF, WORD, Alternative, Node, Span
+from chartwood.forest.nodes import GRID, LEAF, WORD, Alternative, Node
+from chartwood.forest.passes.kbest import Ranked
 from chartwood.forest.source import Source
+from chartwood.forest.tree.span import Span
 from chartwood.parser.grammar.index import Naming
 from chartwood.parser.grammar.latent.latent_grammar import Integers
 from chartwood.parser.latent.projection import Logs, Projection

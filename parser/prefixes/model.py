@@ -15,9 +15,9 @@ from chartwood.base.limits import check_memory, check_work
 from chartwood.parser.grammar.binarisation import binarise
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.index import deriving
-from chartwood.parser.grammar.partition import partition
 from chartwood.parser.grammar.rules import Symbol, Word, is_lexical, weight_of
-from chartwood.parser.grammar.structure import useful_rules
+from chartwood.parser.grammar.tools.partition import partition
+from chartwood.parser.grammar.tools.structure import useful_rules
 from chartwood.parser.prefixes.closures import Reals, closure_of
 from chartwood.parser.prefixes.columns import Binary, Cells, fill_column, predict
 

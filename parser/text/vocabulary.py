@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from chartwood.base.files import fields
-from chartwood.forest.traversal import escape_brackets
+from chartwood.forest.tree.traversal import escape_brackets
 from chartwood.parser.grammar.signatures import is_stand_in
 
 _MOST_PARTS = 4  # of a word with spaces that is found in typed text

@@ -12,7 +12,7 @@ from contextlib import suppress
 import pytest
 
 import chartwood
-from chartwood.base.fronts import inner
+from chartwood.base.facades import inner
 from support import ROOT, SAMPLES, VIKING, data, wide_parser
 
 CASES = json.loads((SAMPLES / "sentences.json").read_text("utf-8"))

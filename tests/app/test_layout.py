@@ -72,7 +72,7 @@ def test_an_import_is_inside_a_function_only_to_keep_start_up_quick():
     """What it names is left out of a small parse, and would bring a slow library with it."""
     code = f"import sys; from chartwood.cli.main import run; run(['parse', {VIKING!r}]); print(*sys.modules)"
     at_start = set(subprocess.check_output([sys.executable, "-c", code]).decode().splitlines()[-1].split())
-    assert "chartwood.forest.kbest" in at_start
+    assert "chartwood.forest.passes.kbest" in at_start
     assert at_start.isdisjoint(HEAVY)
     inside = {
         target

@@ -13,7 +13,7 @@ import pytest
 
 from chartwood import ChartwoodWarning, Grammar, InputError, LimitError, Parser, Tree
 from chartwood.forest.mbr import COST, THRESHOLD
-from chartwood.forest.traversal import positioned
+from chartwood.forest.tree.traversal import positioned
 from support import ENGINES, VIKING, BruteForce, RandomGrammar, finite_forests, parse, quietly
 
 pytestmark = pytest.mark.parametrize("engine", ENGINES)

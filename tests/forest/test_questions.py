@@ -10,7 +10,7 @@ import pytest
 
 from chartwood import Grammar, InputError, Parser
 from chartwood.forest import pruning
-from chartwood.forest.traversal import positioned
+from chartwood.forest.tree.traversal import positioned
 from support import ENGINES, REAL_SENTENCES, VIKING, counted_parser, finite_forests, parse, wide_parser
 
 SMALL = Parser(Grammar.load())

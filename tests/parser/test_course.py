@@ -6,7 +6,7 @@ import re
 import pytest
 
 from chartwood import Grammar, LimitError, Parser
-from chartwood.base.fronts import inner
+from chartwood.base.facades import inner
 from chartwood.parser.course.left_corner import left_corner, left_corner_table
 from chartwood.parser.course.recursive_descent import recursive_descent
 from chartwood.parser.course.shift_reduce import shift_reduce

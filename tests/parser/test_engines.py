@@ -7,7 +7,7 @@ import nltk
 import pytest
 
 from chartwood import CycleError, Grammar, InputError, LimitError, Parser, Strategy
-from chartwood.base.fronts import inner
+from chartwood.base.facades import inner
 from support import (
     AGENDAS,
     CASES,

@@ -12,7 +12,7 @@ import pytest
 
 import chartwood
 from chartwood import CycleError, Forest, Grammar, InputError, Parser
-from chartwood.base.fronts import inner
+from chartwood.base.facades import inner
 from chartwood.parser.engine import EngineSettings
 from chartwood.treebank.unsupervised.bracketed_text import Bracketed, bracketed
 from chartwood.treebank.unsupervised.expectation import Expectation

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from chartwood import Grammar, InputError, Parser
-from chartwood.base.fronts import inner
+from chartwood.base.facades import inner
 from support import ENGINES, VIKING, grammar_of, parse
 
 LIST = "S -> W | S W\nW -> 'dogs' | 'bark' | ',' | 'p.m.' | 'Oslo' | 'do' | \"n't\""

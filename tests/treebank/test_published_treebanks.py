@@ -7,7 +7,7 @@ import re
 import pytest
 
 from chartwood import InputError, Parser, read_trees, train
-from chartwood.forest.export.conllu import HeadRules
+from chartwood.forest.tree.conllu import HeadRules
 from chartwood.treebank.cleaning import clean
 from support import SAMPLES, data
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from chartwood.base.memory import collection_paused
-from chartwood.forest.traversal import fold
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.traversal import fold
 from chartwood.parser.grammar.latent.latent_grammar import (
     BARE,
     BINARY,

@@ -10,20 +10,20 @@ from typing import NamedTuple
 import numpy as np
 
 from chartwood.base.errors import InputError
-from chartwood.forest.traversal import walk
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.traversal import walk
 from chartwood.parser.grammar.latent.latent_grammar import NO_CALIBRATION, Integers, LatentGrammar, Smoothing
 from chartwood.treebank.latent.assembly import assemble, normalised
 from chartwood.treebank.latent.calibration import fitted_calibration
-from chartwood.treebank.latent.cycles import (
+from chartwood.treebank.latent.derivations import derivations
+from chartwood.treebank.latent.em import Corpus, Member, unsplit
+from chartwood.treebank.latent.member_training import (
     LAST_ROUNDS,
     ROUNDS_AFTER_MERGE,
     ROUNDS_AFTER_SPLIT,
     cycle,
     finish,
 )
-from chartwood.treebank.latent.derivations import derivations
-from chartwood.treebank.latent.em import Corpus, Member, unsplit
 from chartwood.treebank.latent.word_forms import forms_of
 
 _HELD_OUT, _MOST_HELD_OUT, _STRETCHES = 0.1, 800, 8

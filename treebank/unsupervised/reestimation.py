@@ -7,7 +7,7 @@ from itertools import islice, product
 from typing import NamedTuple
 
 from chartwood.base.errors import InputError, listed, warn
-from chartwood.base.fronts import inner
+from chartwood.base.facades import inner
 from chartwood.base.limits import MAX_RULES
 from chartwood.base.numbers import counted
 from chartwood.forest.symbols import Symbol, Word

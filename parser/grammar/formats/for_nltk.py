@@ -11,7 +11,7 @@ from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 from chartwood.parser.grammar.features.nltk_features import features_for_nltk
 from chartwood.parser.grammar.formats.arrow_writing import write_rules
 from chartwood.parser.grammar.rules import Rule, Symbol, Word, weight_of
-from chartwood.parser.grammar.structure import useful_rules
+from chartwood.parser.grammar.tools.structure import useful_rules
 
 _NAME = re.compile(r"[\w/](?:[\w/^<]|-(?!>)|(?<!-)>)*")
 _SLACK = 0.009  # NLTK allows a sum to be off by 0.01
@@ -81,7 +81,7 @@ def _proper(
 ) -> tuple[list[Rule], str]:
     """What a category lacks of 1 goes to a dead end. If one has more, all are rescaled (Chi 1999)."""
     if max(_sums(rules).values()) > 1 + _SLACK or max(map(weight_of, rules)) > 1:
-        from chartwood.parser.grammar.partition import partition
+        from chartwood.parser.grammar.tools.partition import partition
 
         rules = useful_rules([rule for rule in rules if rule.weight], [start])
         totals = partition(rules) if rules else None

@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Sequence
 
 from chartwood.base.errors import InputError
-from chartwood.forest.hypergraph import Hypergraph
 from chartwood.forest.nodes import Alternative
+from chartwood.forest.passes.hypergraph import Hypergraph
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.draft import Draft, read_weight
 from chartwood.parser.grammar.formats.lines import Line, title_note

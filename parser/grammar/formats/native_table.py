@@ -14,9 +14,9 @@ from chartwood.base.errors import InputError
 from chartwood.parser.grammar.draft import SUM_TOLERANCE, Draft, start_symbols
 from chartwood.parser.grammar.formats.lines import Line
 from chartwood.parser.grammar.formats.native import HEADER, VERSION, Symbols, check_hidden, footer, read_line
-from chartwood.parser.grammar.rule_table import Numbers, RuleTable, numbered, offsets
+from chartwood.parser.grammar.large.rule_table import Numbers, RuleTable, numbered, offsets
+from chartwood.parser.grammar.large.tabled import TabledCFG
 from chartwood.parser.grammar.rules import Entry
-from chartwood.parser.grammar.tabled import TabledCFG
 
 _HEAD = re.compile(rf"{HEADER} {VERSION}\n(?:[%#].*\n)+")
 

@@ -15,7 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from chartwood import ChartwoodError, Forest, Grammar, InputError, Parser, Tree
-from chartwood.base.fronts import inner
+from chartwood.base.facades import inner
 from chartwood.forest.export.forest_formats import export_forest
 from support import NASTY, SAMPLES, VIKING, RandomGrammar, nasty_grammar, parse, program, quietly
 

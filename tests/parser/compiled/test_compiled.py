@@ -11,7 +11,7 @@ import pytest
 
 import chartwood.parser.compiled
 from chartwood import Grammar, Parser
-from chartwood.base.fronts import inner
+from chartwood.base.facades import inner
 from support import RandomGrammar, bench_parser, bench_sentences, data, grammar_of, parse, rescore
 
 

@@ -6,7 +6,7 @@ from itertools import islice
 import pytest
 
 from chartwood import Grammar, LimitError, Parser
-from chartwood.base.fronts import inner
+from chartwood.base.facades import inner
 from chartwood.parser.compiled.bounded_source import BoundedSource
 from support import bench_parser, bench_sentences, counted_parser, grammar_of, harbour
 

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from chartwood import ChartwoodError, ChartwoodWarning, Grammar, InputError, LimitError, Parser
-from chartwood.base.fronts import inner
+from chartwood.base.facades import inner
 from chartwood.parser.grammar.formats import FORMATS as ALL_FORMATS
 from chartwood.parser.grammar.formats.writing import TWO_FILES, write
 from chartwood.parser.grammar.rules import Rule, Word

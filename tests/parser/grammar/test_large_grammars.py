@@ -9,9 +9,9 @@ import pytest
 
 from chartwood import Grammar, InputError, Parser
 from chartwood.base import cache
-from chartwood.base.fronts import inner
+from chartwood.base.facades import inner
 from chartwood.parser.grammar import loading
-from chartwood.parser.grammar.tabled import TabledCFG
+from chartwood.parser.grammar.large.tabled import TabledCFG
 from support import SAMPLES, VIKING, nasty_grammar
 
 TRAINED = (SAMPLES / "grammar-v1.chartwood").read_text("utf-8")

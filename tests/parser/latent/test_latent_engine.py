@@ -10,7 +10,7 @@ import pytest
 
 import chartwood
 from chartwood import Forest, Grammar, InputError, LimitError, Parser
-from chartwood.base.fronts import inner
+from chartwood.base.facades import inner
 from chartwood.parser.grammar.latent.latent_grammar import NO_CALIBRATION, TAG
 from chartwood.parser.grammar.latent.lexicon import Lexicon, letter_cases
 from chartwood.parser.grammar.latent.plain_rules import written_out

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import chartwood
 from chartwood import Parser, Tree
-from chartwood.base.fronts import inner
+from chartwood.base.facades import inner
 from chartwood.parser.text.running_text import sentences_in
 from support import wide_parser
 

@@ -13,7 +13,7 @@ import pytest
 
 import chartwood
 from chartwood import InputError, Parser, Tree
-from chartwood.base.fronts import inner
+from chartwood.base.facades import inner
 from chartwood.parser.grammar.latent.container import write_container
 from chartwood.parser.grammar.latent.latent_grammar import NO_CALIBRATION, Smoothing
 from chartwood.parser.grammar.latent.lexicon import Lexicon

@@ -1,0 +1,1 @@
+"""The subcommands. Each file has one, or a few that belong together."""

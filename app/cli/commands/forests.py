@@ -1,0 +1,162 @@
+"""chartwood forest and explore"""
+
+import sys
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from itertools import chain, islice
+from pathlib import Path
+from typing import Annotated
+
+from chartwood.base.errors import InputError
+from chartwood.base.facades import inner
+from chartwood.base.limits import MAX_LINES
+from chartwood.cli.console import (
+    DONE,
+    FAILED,
+    emit,
+    pick_format,
+    refuse_overwriting,
+    tell,
+    with_progress,
+    writer,
+)
+from chartwood.cli.corpora import count_sentences, read_sentences, report
+from chartwood.cli.english import hinted
+from chartwood.cli.options import (
+    Jobs,
+    Narrowing,
+    Output,
+    ParserOptions,
+    SentenceOptions,
+    format_option,
+    option,
+)
+from chartwood.cli.sentence_forest import Prune, Saved, sentence_forest
+from chartwood.explorer.page import page
+from chartwood.forest.export.forest_formats import FOREST_FORMATS, PICTURE_FORMATS, export_forest
+from chartwood.parser.corpus import for_each
+from chartwood.parser.corpus_forests import Export, exported
+
+
+def forest(
+    text: SentenceOptions,
+    setup: ParserOptions,
+    narrowing: Narrowing,
+    k: Annotated[
+        int | None, option("-k", metavar="N", help="Draw the N best trees side by side.", min=1, max=100)
+    ] = None,
+    max_lines: Annotated[
+        int,
+        option(
+            "--max-lines",
+            metavar="N",
+            help="Draw the packed forest in any case, with N lines more than the best tree has.",
+            min=1,
+            show_default=True,
+        ),
+    ] = MAX_LINES,
+    saved: Saved = None,
+    prune: Prune = None,
+    format: Annotated[str | None, format_option(*FOREST_FORMATS)] = None,
+    output: Output = None,
+    jobs: Jobs = None,
+) -> int:
+    """Draw the packed forest, or export it.
+
+    Example: chartwood forest "the viking killed the pirate with a sword" -o viking.svg
+
+    Example: chartwood forest "I saw her duck" -k 2 -o duck.png
+
+    Example: chartwood forest -g english-wide -i sentences.txt --prune 0.001 --jobs 2 -o forests.egret
+    """
+    if format is None and output is None and sys.stdout.isatty():
+        raise InputError(
+            "a terminal cannot show the picture: name a file, as in -o forest.svg (or .png or .pdf). "
+            "chartwood explain shows the same questions as text, and --format dot prints the DOT source"
+        )
+    format = pick_format(format, output, FOREST_FORMATS)
+    refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon])
+    is_picture = format in PICTURE_FORMATS
+    if k is not None and not is_picture:
+        raise InputError(f"-k draws trees, so it does not go with {format}: use chartwood parse -k")
+    if text.input is not None and saved is None and format in ("json", "egret"):
+        text.check()
+        places: deque[str] = deque()
+        sentences = read_sentences(text, setup.encoding, None, places)
+        first = list(islice(sentences, 2))
+        if len(first) > 1:
+            export = Export(
+                format, text.exact, text.tagged, prune, narrowing.require or (), narrowing.forbid or ()
+            )
+            return _corpus(chain(first, sentences), places, export, text, setup, jobs or 1, output)
+        text = replace(text, words=[f" {first[0]}"], input=None)  # never taken for a file's name
+    parsed = sentence_forest(text, setup, narrowing, saved, prune, for_people=is_picture)
+    result = parsed.forest
+    if not result:
+        tell("no parse", parsed.error)
+        return FAILED
+    emit(
+        result.to_graphviz(max_lines=max_lines, k=k).pipe(format=format)
+        if is_picture
+        else export_forest(inner(result), format),
+        output,
+        format,
+    )
+    return DONE
+
+
+def _corpus(
+    sentences: Iterable[str],
+    places: deque[str],
+    export: Export,
+    text: SentenceOptions,
+    setup: ParserOptions,
+    jobs: int,
+    output: str | None,
+) -> int:
+    if export.prune is not None and not 0 <= export.prune <= 1:
+        raise InputError(f"the pruning threshold is a posterior from 0 to 1, not {export.prune}")
+    pipeline, code = setup.pipeline(), DONE
+    records = for_each(partial(exported, pipeline, export), enumerate(sentences, 1), jobs)
+    in_the_way = output is None and sys.stdout.isatty()
+    with writer(output, export.format) as write:
+        for record, result in with_progress(
+            records, "parsing", lambda: count_sentences(text, setup), in_the_way
+        ):
+            if result.error and not result.refused:
+                result.error = hinted(result.error, pipeline)
+            code = max(code, report(result, places.popleft(), quiet=False))
+            write(record)
+    return code
+
+
+def explore(
+    text: SentenceOptions,
+    setup: ParserOptions,
+    narrowing: Narrowing,
+    prune: Prune = None,
+    output: Annotated[
+        str, option("-o", "--output", metavar="FILE", help="The page to write; - is standard output.")
+    ] = ...,  # type: ignore[assignment]
+) -> int:
+    """Write one self-contained web page for exploring a sentence's readings and its parse.
+
+    Example: chartwood explore "the viking killed the pirate with a sword" -o viking.html
+    """
+    from chartwood.explorer.views import views
+
+    pick_format(None, output, ["html"])
+    refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon])
+    parsed = sentence_forest(text, setup, narrowing, None, prune, for_people=True)
+    result, pipeline, sentence = parsed
+    assert pipeline is not None
+    if not result:
+        tell("no parse", parsed.error)
+        return FAILED
+    tokens, _ = pipeline.read(sentence, text.exact, text.tagged)
+    emit(page(views(inner(result), pipeline, tokens)), output, "html")
+    if output != "-":
+        tell("note", f"wrote {Path(output)}: open it in a browser")
+    return DONE

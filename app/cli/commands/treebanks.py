@@ -1,0 +1,340 @@
+"""chartwood train, evaluate and score"""
+
+import os
+import sys
+import warnings
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import Annotated, Any
+
+from typer import Argument
+
+from chartwood.base.errors import InputError, listed
+from chartwood.base.files import check_writable, read_lines
+from chartwood.base.limits import cores
+from chartwood.base.numbers import counted
+from chartwood.cli.console import (
+    DONE,
+    as_json,
+    emit,
+    pick_format,
+    progress_of,
+    refuse_overwriting,
+    screen_width,
+    tell,
+    with_progress,
+    writer,
+)
+from chartwood.cli.options import (
+    Decode,
+    Encoding,
+    Jobs,
+    Output,
+    ParserOptions,
+    Treebanks,
+    format_option,
+    option,
+)
+from chartwood.forest.explain.glosses import excerpt
+from chartwood.forest.tree import Tree
+from chartwood.forest.tree.grids import Grid
+from chartwood.forest.tree.traversal import NO_TREE
+from chartwood.parser.grammar.formats.native import write_native
+from chartwood.parser.grammar.formats.writing import one_file
+from chartwood.treebank import training
+from chartwood.treebank.brackets import Located
+from chartwood.treebank.evalb_params import DEFAULT, Params, read_params
+from chartwood.treebank.evaluation import comparisons, held_out
+from chartwood.treebank.parseval import Scores, compare_all, summarise
+from chartwood.treebank.reader import read_located
+
+Worst = Annotated[
+    int, option("--worst", metavar="N", help="List the N worst sentences.", min=0, show_default=True)
+]
+
+_SUMMARY = {
+    "sentences": "sentences",
+    "error_sentences": "error sentences",
+    "skipped_sentences": "skipped sentences",
+    "valid_sentences": "valid sentences",
+    "coverage": "coverage",
+    "recall": "recall",
+    "precision": "precision",
+    "f1": "F1",
+    "exact_match": "exact match",
+    "average_crossing": "average crossing",
+    "no_crossing": "no crossing",
+    "two_or_less_crossing": "2 or less crossing",
+    "tagging": "tagging accuracy",
+}
+
+
+def _switch(name: str, help: str) -> Any:
+    return option(f"--{name}/--no-{name}", help=help, panel="Refinements (all on, unless --plain)")
+
+
+def _order(name: str, help: str) -> Any:
+    return option(name, metavar="N", help=help, panel="Refinements (all on, unless --plain)")
+
+
+def _latent(name: str, help: str) -> Any:
+    return option(name, metavar="N", help=help, panel="Latent grammar (slower to train, and more accurate)")
+
+
+def train(
+    treebanks: Treebanks,
+    output: Annotated[
+        str | None, option("-o", "--output", metavar="FILE", help="The grammar file to write.")
+    ] = None,
+    plain: Annotated[
+        bool, option("--plain", help="Relative frequencies of the rules exactly as they occur.")
+    ] = False,
+    table: Annotated[bool, option("--table", help="Show each rule's count and relative frequency.")] = False,
+    clean: Annotated[bool | None, _switch("clean", "Remove traces and function tags.")] = None,
+    horizontal: Annotated[
+        str | None, _order("--horizontal", "Sisters that a daughter depends on, or all. Default: 2.")
+    ] = None,
+    vertical: Annotated[
+        int | None, _order("--vertical", "1 for no ancestors, 2 for the parent, ... Default: 2.")
+    ] = None,
+    annotate_tags: Annotated[
+        bool | None, _switch("annotate-tags", "Split tags by parent, and by telling words.")
+    ] = None,
+    annotate_phrases: Annotated[
+        bool | None, _switch("annotate-phrases", "Split phrases by an outer daughter.")
+    ] = None,
+    smoothing: Annotated[
+        bool | None, _switch("smoothing", "Allow unseen rules, and unseen tags for words.")
+    ] = None,
+    unknown_words: Annotated[
+        bool | None, _switch("unknown-words", "Learn unknown words' tags from shape and suffix.")
+    ] = None,
+    splits: Annotated[
+        int | None, _latent("--splits", "Cycles of splitting and merging categories; 5 is good.")
+    ] = None,
+    members: Annotated[int | None, _latent("--members", "Grammars that parse together. Default: 1.")] = None,
+    seed: Annotated[
+        int | None, _latent("--seed", "The same seed gives the same grammar. Default: 0.")
+    ] = None,
+    jobs: Annotated[int | None, _latent("--jobs", "Threads. Default: all cores.")] = None,
+    encoding: Encoding = None,
+) -> int:
+    """Estimate a grammar from a treebank.
+
+    Example: chartwood train train.mrg -o my.chartwood
+
+    Example: chartwood train train.mrg --splits 5 --members 4 -o best.chartwood
+
+    Example: chartwood train frodo.mrg --plain --table
+    """
+    refuse_overwriting(output, treebanks)
+    if output is None and not table:
+        raise InputError("name the grammar file with -o (- is standard output), or ask for the --table")
+    if horizontal is not None and horizontal != "all" and not (horizontal.isascii() and horizontal.isdigit()):
+        raise InputError(f"--horizontal takes a number or all, not {horizontal!r}")
+    order = horizontal if horizontal in (None, "all") else int(str(horizontal))
+    refinements = order, vertical, annotate_tags, annotate_phrases, smoothing, unknown_words
+    latent = training.latent_settings(splits, members, seed, jobs, plain, refinements)
+    settings = training.settings(plain, clean, *refinements)
+    if table and splits is not None:
+        raise InputError(
+            "--table has no meaning with --splits: chartwood check shows what such a grammar learnt"
+        )
+    if table and settings.horizontal is not None:
+        raise InputError("--table shows rules as they are counted, without Markovisation: add --plain")
+    trees = training.prepared(with_progress(_trees(treebanks, encoding), "reading", lambda: None), settings)
+    if latent is not None:
+        _train_latent(trees, latent, str(output))
+        return DONE
+    counts = training.tally(trees, settings)
+    if table:
+        emit(_frequencies(training.rule_counts(counts)).text(screen_width()), None)
+    if output is not None:
+        grammar = training.estimate(counts, settings)
+        emit(write_native(grammar), output, "grammar")
+        tell("note", f"{counted(len(trees), 'tree')} gave {counted(len(grammar.rules), 'rule')}")
+    return DONE
+
+
+def _trees(treebanks: list[str], encoding: str | None) -> Iterator[Tree]:
+    failed = []
+    for place, tree, _ in read_located(treebanks, encoding, skip_malformed=True):
+        if tree is None:
+            failed.append(place)
+        else:
+            yield tree
+    if failed:
+        tell("warning", f"skipped {counted(len(failed), 'sentence')} without a tree, at {listed(failed, 3)}")
+
+
+def _train_latent(trees: list[Tree], latent: tuple[int, int, int, int], output: str) -> None:
+    from chartwood.parser.grammar.latent.report import summary
+    from chartwood.treebank.latent.latent_training import train_latent
+
+    # An output that cannot be written is found out before the training, not after it.
+    if output == "-" and sys.stdout.isatty():
+        raise InputError("a latent grammar is no use on a terminal: name a file with -o")
+    if output != "-":
+        check_writable(output)
+    with progress_of("training") as show:
+        grammar = train_latent(trees, *latent, lambda progress: show(*progress))
+    emit(one_file(grammar, "chartwood"), output, "grammar")
+    tell("note", f"{counted(len(trees), 'tree')} gave {summary(grammar)}")
+
+
+def _frequencies(counts: dict[str, Counter[str]]) -> Grid:
+    rows = [
+        [rule, str(count), str(total), f"{count}/{total}", f"{count / total:.4g}"]
+        for family in counts.values()
+        for total in [family.total()]
+        for rule, count in family.most_common()
+    ]
+    return Grid(["rule", "count", "left side", "ratio", "probability"], rows, {1, 2, 3, 4})
+
+
+def evaluate(
+    treebanks: Treebanks,
+    setup: ParserOptions,
+    max_length: Annotated[
+        int | None, option("--max-length", metavar="N", help="Use only sentences of up to N words.", min=1)
+    ] = None,
+    decode: Decode = "viterbi",
+    tagged: Annotated[bool, option("--tagged", help="Give the parser the gold tags.")] = False,
+    jobs: Jobs = None,
+    worst: Worst = 5,
+    parses: Annotated[
+        str | None, option("--parses", metavar="FILE", help="Also write the parses, a tree a line.")
+    ] = None,
+    format: Annotated[str | None, format_option("text", "json")] = None,
+    output: Output = None,
+) -> int:
+    """Parse a treebank's sentences, on all cores, and score the parses against it.
+
+    Example: chartwood evaluate dev.mrg -g my.chartwood --max-length 40 --decode mbr
+    """
+    format = pick_format(format, output, ["text", "json"])
+    if setup.grammar is None:
+        raise InputError("name the grammar to evaluate with -g")
+    for target in (output, parses):
+        refuse_overwriting(target, [*treebanks, setup.grammar, setup.lexicon])
+    gold = held_out((tree for _, tree, _ in read_located(treebanks, setup.encoding)), max_length)
+    results = comparisons(
+        setup.pipeline(), gold, decode, tagged, jobs or min(cores(), 8, 1 + len(gold) // 100)
+    )
+    found = []
+    with writer(os.devnull if parses is None else parses, "brackets") as write:
+        for comparison, tree in with_progress(results, "parsing", lambda: len(gold)):
+            found.append(comparison)
+            write(str(tree or NO_TREE))
+    scores = summarise(found, worst)
+    emit(
+        as_json(asdict(scores)) if format == "json" else _report({"all": scores}, output, evalb=False),
+        output,
+        format,
+    )
+    return DONE
+
+
+def score(
+    gold: Annotated[str, Argument(metavar="GOLD", help="The right trees.", show_default=False)],
+    guess: Annotated[
+        str, Argument(metavar="GUESS", help="A parser's trees, in the same order.", show_default=False)
+    ],
+    params: Annotated[
+        str | None, option("--params", metavar="FILE", help="An EVALB parameter file, to follow exactly.")
+    ] = None,
+    worst: Worst = 5,
+    format: Annotated[str | None, format_option("text", "json")] = None,
+    output: Output = None,
+    encoding: Encoding = None,
+) -> int:
+    """Score parses against gold trees, as EVALB does with COLLINS.prm, but for any root's bracket.
+
+    Example: chartwood score gold.mrg guess.mrg
+    """
+    format = pick_format(format, output, ["text", "json"])
+    refuse_overwriting(output, [gold, guess, params])
+    rules = DEFAULT if params is None else read_params(params, encoding)
+    ours, theirs = (list(read_located(path, encoding)) for path in (gold, guess))
+    theirs = _with_blank_lines(theirs, len(ours), guess, encoding)
+    found = compare_all(_scored(ours, rules), _scored(theirs, rules), (gold, guess), rules)
+    if (
+        not params
+        and format == "text"
+        and any(tree and (tree.label == "ROOT" or not named) for _, tree, named in ours)
+    ):
+        tell(
+            "note", "the roots do not count, though with COLLINS.prm they would: --params follows such a file"
+        )
+    errors = [each for each in found if each.status == "error"]
+    for each in errors[:3]:
+        tell("warning", f"sentence {each.number} is left out: {each.problem}")
+    if len(errors) > 3:
+        tell("warning", f"left out {counted(len(errors) - 3, 'more sentence')} for such reasons")
+    if skipped := [str(each.number) for each in found if each.status == "skipped"]:
+        tell(
+            "note",
+            f"skipped {counted(len(skipped), 'sentence')} without a parse: number {listed(skipped, 5)}",
+        )
+    scores, short = (
+        summarise(found, worst),
+        summarise([each for each in found if len(each.words) <= rules.cutoff], worst),
+    )
+    if format == "json":
+        emit(
+            as_json(
+                asdict(scores) | {f"up_to_{rules.cutoff}": {key: getattr(short, key) for key in _SUMMARY}}
+            ),
+            output,
+            format,
+        )
+    else:
+        emit(_report({"all": scores, f"up to {rules.cutoff} words": short}, output, evalb=True), output)
+    return DONE
+
+
+def _scored(trees: Sequence[Located], params: Params) -> Iterator[Tree | None]:
+    """To EVALB, an outer bracket without a label is not TOP."""
+    for _, tree, labelled in trees:
+        yield Tree("", tree.children) if tree and params.from_file and not labelled else tree
+
+
+def _with_blank_lines(trees: list[Located], wanted: int, path: str, encoding: str | None) -> list[Located]:
+    """In a file of a tree a line, parsers leave a line blank where they failed."""
+    by_line = {int(each.place.rpartition(":")[2]): each for each in trees}
+    if len(trees) >= wanted or len(by_line) < len(trees) or max(by_line) > wanted or not os.path.isfile(path):
+        return trees
+    with warnings.catch_warnings(action="ignore"):  # they came when the trees were read
+        filled = [bool(line.strip()) for line in read_lines(path, encoding)]
+    if len(filled) < wanted or sum(filled) > len(trees):
+        return trees
+    return [by_line.get(number, Located(f"{path}:{number}", None)) for number in range(1, wanted + 1)]
+
+
+def _report(columns: dict[str, Scores], output: str | None, evalb: bool) -> str:
+    def figure(number: float) -> str:
+        return str(number) if isinstance(number, int) else f"{number:.2f}"
+
+    scores, width = columns["all"], screen_width(output)
+    summary = [
+        [title, *(figure(getattr(column, key)) for column in columns.values())]
+        for key, title in _SUMMARY.items()
+        if evalb or not key.endswith("_sentences")
+    ]
+    categories = [[label, *map(figure, row.values())] for label, row in scores.categories.items()]
+    worst = [
+        [
+            str(each["sentence"]),
+            str(each["mistakes"]),
+            figure(each["f1"]) if each["parsed"] else "no parse",
+            excerpt(each["words"].split(), 11),
+        ]
+        for each in scores.worst
+    ]
+    tables = [
+        Grid(["category", "gold", "guess", "precision", "recall", "F1"], categories, range(1, 6)),
+        Grid(["sentence", "mistakes", "F1", "worst sentences"], worst, range(3)),
+        Grid(["", *columns], summary, (1, 2)),  # last, where the eye is when the command ends
+    ]
+    return "\n\n".join(table.text(width) for table in tables if table.rows)

@@ -1,0 +1,52 @@
+"""One tree in any notation."""
+
+from collections.abc import Callable
+
+from chartwood.base.errors import check_choice
+from chartwood.forest.tree.conllu import HeadRules, conllu
+from chartwood.forest.tree.feature_display import meaning_lines, with_features
+from chartwood.forest.tree.latex import forest_tree, qtree
+from chartwood.forest.tree.terminal import draw
+from chartwood.forest.tree.traversal import Branch, brackets, escape_brackets, escape_label, fold
+
+_MARGIN = 70
+
+
+def indented(tree: Branch) -> str:
+    """As NLTK prints a tree: on one line where that fits, else each daughter on a line of its own."""
+    lengths: dict[int, int] = {}
+
+    def measure(subtree: Branch, children: list[int]) -> int:
+        lengths[id(subtree)] = len(escape_brackets(subtree.label)) + 2 + sum(children) + max(len(children), 1)
+        return lengths[id(subtree)]
+
+    fold(tree, measure, lambda word: len(escape_brackets(word)))
+    lines: list[str] = []
+    stack: list[tuple[Branch | str | None, int]] = [(tree, 0)]
+    while stack:
+        part, indent = stack.pop()
+        if part is None:
+            lines[-1] += ")"
+        elif isinstance(part, str):
+            lines.append(" " * indent + escape_brackets(part))
+        elif lengths[id(part)] + indent < _MARGIN:
+            lines.append(" " * indent + brackets(part))
+        else:
+            lines.append(" " * indent + "(" + escape_label(part.label))
+            stack += [(None, indent), *((child, indent + 2) for child in reversed(part.children))]
+    return "\n".join(lines)
+
+
+NOTATIONS: dict[str, Callable[[Branch], str]] = {
+    "brackets": brackets,
+    "indented": indented,
+    "text": lambda tree: "\n".join([draw(with_features(tree)), *meaning_lines(tree)]),
+    "latex": forest_tree,
+    "qtree": qtree,
+    "conllu": lambda tree: conllu(tree, HeadRules.default()),
+}
+
+
+def format_tree(tree: Branch, format: str) -> str:
+    check_choice("tree format", format, NOTATIONS)
+    return NOTATIONS[format](tree)

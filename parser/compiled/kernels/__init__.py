@@ -1,0 +1,1 @@
+"""The loops that numba compiles, and the arrays that they work on. Start with layout.py."""

@@ -1,0 +1,78 @@
+"""A grammar whose rules are a `RuleTable`. The compiled engine parses with it and never lists them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
+
+from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.index import GrammarIndex
+from chartwood.parser.grammar.large.rule_table import RuleTable, offsets
+from chartwood.parser.grammar.rules import Rule, Symbol, Word
+
+
+class Lexicon(Mapping[Symbol, list[Rule]]):
+    """Each word's rules, made when it is first looked up."""
+
+    def __init__(self, table: RuleTable) -> None:
+        words = table.body[1::2]
+        self._table, self._order = table, np.argsort(words, kind="stable")
+        counts = np.bincount(words, minlength=len(table.symbols))
+        self._first = offsets(counts)
+        self._numbers = {table.symbols[number]: number for number in np.flatnonzero(counts).tolist()}
+        self._made: dict[Symbol, list[Rule]] = {}
+
+    def __getitem__(self, word: Symbol) -> list[Rule]:
+        if word not in self._made:
+            number = self._numbers[word]
+            rows = self._order[self._first[number] : self._first[number + 1]]
+            self._made[word] = [self._table.rule(at) for at in rows.tolist()]
+        return self._made[word]
+
+    def __contains__(self, word: object) -> bool:
+        return word in self._numbers
+
+    def __iter__(self) -> Iterator[Symbol]:
+        return iter(self._numbers)
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+
+class TableIndex(GrammarIndex):
+    def __init__(self, table: RuleTable, start: Sequence[str], labels: Mapping[str, str | None]) -> None:
+        super().__init__((), start, labels)
+        table = self.rules = table if table.weights.all() else table.where(table.weights != 0)
+        lexical = (table.lengths == 1) & table.is_word[table.body[table.first[1:] - 1]]
+        phrasal = self.phrasal = table.where(~lexical)
+        self._lexical = table.where(lexical)
+        self.lexicon = Lexicon(self._lexical)
+        self.inner_words = cast(set[Word], set(table.among(phrasal.body[table.is_word[phrasal.body]])))
+        named = cast(list[str], table.among(table.body[~table.is_word[table.body]]))
+        self.categories = list(dict.fromkeys([*start, *named]))
+
+    @cached_property
+    def tags(self) -> set[str]:
+        return cast(set[str], set(self._lexical.among(self._lexical.lhs)))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TabledCFG(CFG):
+    """`dataclasses.replace` may give it plain rules again."""
+
+    @cached_property
+    def weighted(self) -> bool:
+        if not isinstance(self.rules, RuleTable):
+            return super().weighted
+        return not np.isnan(self.rules.weights).all()
+
+    @cached_property
+    def index(self) -> GrammarIndex:
+        if not isinstance(self.rules, RuleTable):
+            return super().index
+        return TableIndex(self.rules, self.start, self.labels)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return CFG, tuple(getattr(self, field.name) for field in fields(CFG))
