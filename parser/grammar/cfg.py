@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from chartwood.parser.grammar.index import GrammarIndex
-from chartwood.parser.grammar.rules import Entry, Finding, Rule
+from chartwood.parser.grammar.rules import Entry, Finding, HeadMark, Rule
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -20,6 +20,7 @@ class CFG:
     findings: Sequence[Finding] = ()  # what reading the file brought to light
     patterns: Sequence[Entry] = ()  # the rules as written, if some use ?, * or +
     readings: Sequence[str] = ()  # how each of its files was read
+    head_marks: Sequence[HeadMark] = ()  # one for each rule whose head daughter was marked
 
     @cached_property
     def weighted(self) -> bool:

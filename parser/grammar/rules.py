@@ -6,7 +6,18 @@ from typing import NamedTuple
 from chartwood.forest.symbols import Symbol, Word, plain, rule_text, written
 
 # Stored pickles look for Word here.
-__all__ = ["Entry", "Finding", "Rule", "Symbol", "Word", "is_lexical", "plain", "weight_of", "written"]
+__all__ = [
+    "Entry",
+    "Finding",
+    "HeadMark",
+    "Rule",
+    "Symbol",
+    "Word",
+    "is_lexical",
+    "plain",
+    "weight_of",
+    "written",
+]
 
 
 class Rule(NamedTuple):
@@ -19,6 +30,14 @@ class Rule(NamedTuple):
 
     def __str__(self) -> str:
         return rule_text(self.lhs, self.rhs)
+
+
+class HeadMark(NamedTuple):
+    """The grammar's author marked `rhs[head]` as the head daughter of the rule lhs -> rhs: S -> NP *VP*."""
+
+    lhs: str
+    rhs: tuple[Symbol, ...]
+    head: int
 
 
 class Entry(NamedTuple):
