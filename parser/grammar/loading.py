@@ -21,6 +21,7 @@ from chartwood.parser.grammar.rules import Finding
 
 Start = str | Sequence[str] | None
 
+_BUNDLED_FOLDERS = (Path(grammars.__file__).parent, Path(grammars.__file__).parent / "edge_cases")
 _ZIP = b"PK\x03\x04"
 _LARGE = 1_000_000  # characters; less is read in about the time that importing NumPy for the cache takes
 
@@ -31,7 +32,9 @@ class _Text(NamedTuple):
 
 
 def bundled() -> dict[str, Path]:
-    paths = sorted(Path(grammars.__file__).parent.iterdir())
+    """The path of each bundled grammar by its file name, in alphabetical order."""
+    paths = [path for folder in _BUNDLED_FOLDERS for path in folder.iterdir()]
+    paths.sort(key=lambda path: path.name)
     return {path.name: path for path in paths if path.suffix in (".cfg", ".pcfg", ".fcfg", ".chartwood")}
 
 
@@ -55,7 +58,7 @@ def load(
             return _latent(path, name, len(sources) > 1 or bool(lexicons), format, start, max_size)
 
     def text_of(path: PathLike, name: str, what: str) -> _Text:
-        is_bundled = isinstance(path, Path) and path.parent == Path(grammars.__file__).parent
+        is_bundled = isinstance(path, Path) and path.parent in _BUNDLED_FOLDERS
         if path in edited:
             text = "\n".join(lines_of(edited[path], name))
         else:

@@ -13,7 +13,8 @@ import pytest
 from chartwood import Grammar, InputError, LimitError, Parser, train
 from support import SAMPLES, RandomGrammar, grammar_of, harbour, meaning
 
-FILES = SAMPLES / "files"
+FILES = SAMPLES / "files" / "grammars"
+TWO_FILES = FILES / "two_files"
 OWLS = {
     "hash-weight.pcfg": 0.6,
     "colon-weight.pcfg": 0.6,
@@ -43,7 +44,8 @@ def chance_of(grammar, sentence):
 @pytest.mark.parametrize("packed", [False, True])
 @pytest.mark.parametrize("names", OWLS)
 def test_owls_hunt(names, packed, file):
-    paths = [FILES / name for name in names.split()]
+    folder = TWO_FILES if " " in names else FILES
+    paths = [folder / name for name in names.split()]
     paths = [file(path.name, gzip.compress(path.read_bytes())) for path in paths] if packed else paths
     with warnings.catch_warnings(record=True, action="always") as heard:
         grammar = Grammar.load(*paths)
@@ -56,7 +58,7 @@ def test_owls_hunt(names, packed, file):
 
 
 def test_a_second_grammar_file_is_joined(cli):
-    rules, words = FILES / "part-rules.gr", FILES / "part-words.gr"
+    rules, words = TWO_FILES / "part-rules.gr", TWO_FILES / "part-words.gr"
     joined = Grammar.load([rules, words])
     assert (meaning(joined), chance_of(joined, "Sir Owl hunt")) == (meaning(Grammar.load(rules, words)), 0.4)
     assert cli("parse", "-g", rules, "-g", words, "owls hunt", "--format", "brackets") == (
@@ -64,13 +66,15 @@ def test_a_second_grammar_file_is_joined(cli):
         "(START (N owls) (V hunt))\n",
         "",
     )
-    assert "give it with -l" in cli("check", "-g", FILES / "bitpar.gram", "-g", FILES / "bitpar.lex").err
+    assert (
+        "give it with -l" in cli("check", "-g", TWO_FILES / "bitpar.gram", "-g", TWO_FILES / "bitpar.lex").err
+    )
 
 
 def test_words_with_spaces():
     digits = Parser(Grammar.load(FILES / "spaced.cfg"))
     assert (bool(digits.parse(["1", " ", "1"])), bool(digits.parse(["1", "1"]))) == (True, False)
-    owls = Grammar.load(FILES / "bitpar.gram", FILES / "bitpar.lex")
+    owls = Grammar.load(TWO_FILES / "bitpar.gram", TWO_FILES / "bitpar.lex")
     assert chance_of(owls, ["barn owls", "hunt"]) == chance_of(owls, "barn owls hunt") == 0.4
     city = grammar_of("S -> C 'sleeps' [0.5] | 'old york' 'wakes' [0.5]\nC -> 'new york' [1.0]")
     assert Parser(city).parse(["new york", "sleeps"]).best().leaves() == ["new york", "sleeps"]
