@@ -1,8 +1,12 @@
 """P(word | subcategory) for any word, in all levels of a latent grammar at once.
 
-A word's counts lean on those of its other letter cases. These lean on its signature, and each signature
-on the next shorter one (Brants 2000). Tags and subcategories within a tag are smoothed apart, because one
+A word's own counts are smoothed with those of its other letter cases, and those with the counts of its
+*signature*: its class by shape and suffix. Each signature is smoothed with the next shorter one (Brants
+2000). That gives P(tag | word) and P(subcategory | tag, word). The two are smoothed apart, because one
 occurrence says much about the first and little about the second. Bayes' rule then turns them round.
+
+Most arrays here have a *column* for each subcategory of each tag in each level. The X-bar level comes
+first, and has one column for each tag, so the first columns are the counts of the tags themselves.
 """
 
 import re
@@ -15,111 +19,137 @@ import numpy as np
 from chartwood.parser.grammar.latent.latent_grammar import TAG, Floats, LatentGrammar, tag_columns
 from chartwood.parser.grammar.signatures import signatures
 
-_CACHED = 4096
-_ANY_TAG = 1e-3  # the share of tags that rare words never had
-_ESCAPED = re.compile(r"-[LR][RSC]B-")
+_CACHED = 4096  # words, and as many lists of signatures
+_ANY_TAG = 1e-3  # the share that is left for tags that no rare word had
+_TINY = 1e-6  # stands for a total of 0, to divide by
+_ESCAPED_BRACKET = re.compile(r"-[LR][RSC]B-")
 _DIGITS = str.maketrans("123456789", "0" * 9)
 
 
-class Belief(NamedTuple):
+class Estimate(NamedTuple):
+    """What a word or a signature says about its tag and its subcategory."""
+
     tags: Floats  # P(tag | word)
     subs: Floats  # P(subcategory | tag, word), for each column
 
 
 def folded(word: str) -> str:
-    """What a word shares with its other letter cases, and a number with those of its pattern."""
+    """The word in small letters, with every digit as 0. Words that fold alike share their counts."""
     return word.lower().translate(_DIGITS)
 
 
 class Lexicon:
+    """`scores(word, caseless)` gives P(word | subcategory) for each column."""
+
     def __init__(self, grammar: LatentGrammar) -> None:
-        self._table, self._smoothing = grammar.lexicon, grammar.smoothing
-        words, names = self._table.words, self._table.signatures
+        self._table = grammar.lexicon
+        self._smoothing = grammar.smoothing
+        words = self._table.words
         self.words = {word: row for row, word in enumerate(words)}
-        self._signatures = {name: row for row, name in enumerate(names, len(words))}
-        self._alike: dict[str, list[int]] = {}
+        self._signatures = {name: row for row, name in enumerate(self._table.signatures, len(words))}
+        self._rows_by_folded: dict[str, list[int]] = {}
         for row, word in enumerate(words):
-            self._alike.setdefault(folded(word), []).append(row)
+            self._rows_by_folded.setdefault(folded(word), []).append(row)
+
         self.tags = np.flatnonzero(grammar.skeleton.kinds >= TAG)
         self.columns = tag_columns(grammar.skeleton, grammar.levels)
-        self._starts = self.columns[:, self.tags].ravel()
-        self._sizes = np.diff(self._starts, append=self.columns[-1, -1])
-        self._tag_of = np.repeat(np.tile(np.arange(len(self.tags)), len(grammar.levels)), self._sizes)
+        # A group is the columns of one tag in one level.
+        self._group_starts = self.columns[:, self.tags].ravel()
+        self._group_sizes = np.diff(self._group_starts, append=self.columns[-1, -1])
+        tag_of_group = np.tile(np.arange(len(self.tags)), len(grammar.levels))
+        self._tag_of_column = np.repeat(tag_of_group, self._group_sizes)
+
         totals = self._table.totals
-        self._inverse: Floats = np.reciprocal(totals.clip(1e-6))
-        self._plain: Floats = totals / self._sums(totals).clip(1e-6)
-        self._guess = lru_cache(_CACHED)(self._guessed)
+        self._inverse_totals: Floats = np.reciprocal(totals.clip(_TINY))
+        self._sub_given_tag: Floats = totals / self._group_sums(totals).clip(_TINY)
+        self._from_signatures = lru_cache(_CACHED)(self._estimate_from_signatures)
         self.scores = lru_cache(_CACHED)(self._scores)
 
     def counts(self, row: int) -> Floats:
+        """A row of the sparse table, with its zeros filled in."""
         table = self._table
-        counts, part = np.zeros(len(table.totals), np.float32), slice(table.first[row], table.first[row + 1])
-        counts[table.column[part]] = table.counts[part]
+        stored = slice(table.first[row], table.first[row + 1])
+        counts = np.zeros(len(table.totals), np.float32)
+        counts[table.column[stored]] = table.counts[stored]
         return counts
 
     def frequency(self, word: str) -> float:
-        return float(self.counts(self.words[word])[: len(self.tags)].sum()) if word in self.words else 0.0
+        """How often the word occurred in training."""
+        return self._occurrences(self.counts(self.words[word])) if word in self.words else 0.0
 
     def expected(self, word: str, own: bool = True, caseless: bool = False) -> Floats:
-        """The word's smoothed count in each column. Unless `own` and known, it counts as new and seen once.
+        """The word's smoothed count in each column.
 
-        With `caseless`, as at the start of a sentence, its letter case tells nothing.
+        An unknown word counts as seen once. So does any word if `own` is false: its own counts are then
+        ignored. With `caseless`, as at the start of a sentence, its other letter cases count as its own.
         """
-        smoothing, tags = self._smoothing, len(self.tags)
+        smoothing = self._smoothing
         row = self.words.get(word)
-        belief = self._guess(tuple(name for name in signatures(word) if name in self._signatures))
-        counts = self.counts(row) if own and row is not None else np.zeros_like(self._plain)
-        if others := [other for other in self._alike.get(folded(word), ()) if other != row]:
-            alike = reduce(np.add, map(self.counts, others))
+        estimate = self._from_signatures(tuple(name for name in signatures(word) if name in self._signatures))
+        counts = self.counts(row) if own and row is not None else np.zeros_like(self._sub_given_tag)
+        if other_rows := [other for other in self._rows_by_folded.get(folded(word), ()) if other != row]:
+            other_cases = reduce(np.add, map(self.counts, other_rows))
             if caseless:
-                counts += alike
+                counts += other_cases
             else:
-                alike *= min(1, smoothing.case_prior / max(float(alike[:tags].sum()), 1))
-                belief = self._updated(belief, alike, 1, smoothing.word_prior)
-        belief = self._updated(belief, counts, smoothing.tag_prior, smoothing.word_prior)
-        subs = (1 - smoothing.word_share) * belief.subs + smoothing.word_share * self._plain
-        expected: Floats = subs * (belief.tags * max(float(counts[:tags].sum()), 1))[self._tag_of]
+                other_cases *= min(1, smoothing.case_prior / max(self._occurrences(other_cases), 1))
+                estimate = self._updated(estimate, other_cases, 1, smoothing.word_prior)
+        estimate = self._updated(estimate, counts, smoothing.tag_prior, smoothing.word_prior)
+        subs = (1 - smoothing.word_share) * estimate.subs + smoothing.word_share * self._sub_given_tag
+        tag_counts = estimate.tags * max(self._occurrences(counts), 1)
+        expected: Floats = subs * tag_counts[self._tag_of_column]
         return expected
 
     def _scores(self, word: str, caseless: bool) -> Floats:
-        return self.expected(word, caseless=caseless) * self._inverse
+        return self.expected(word, caseless=caseless) * self._inverse_totals
 
     def under(self, scores: Floats, tags: Collection[int]) -> Floats:
-        """The scores without those of other tags than these symbols."""
-        kept: Floats = scores * np.isin(self.tags, list(tags))[self._tag_of]
-        return kept
+        """The scores under these tags only, which are given as symbols. All other columns are 0."""
+        is_wanted = np.isin(self.tags, list(tags))[self._tag_of_column]
+        return np.where(is_wanted, scores, np.float32(0))
 
-    def _guessed(self, names: tuple[str, ...]) -> Belief:
-        """From the signatures alone, the longest first."""
+    def _estimate_from_signatures(self, names: tuple[str, ...]) -> Estimate:
+        """The estimate for a word of which only the signatures are known. The longest comes first."""
         if not names:
             tags = self._table.totals[: len(self.tags)]
-            return Belief(tags / tags.sum(), self._plain)
-        shorter, weight = self._guess(names[1:]), self._smoothing.signature_prior
+            return Estimate(tags / tags.sum(), self._sub_given_tag)
         counts = self.counts(self._signatures[names[0]])
-        on_tags = weight if names[1:] else max(weight, _ANY_TAG * float(counts[: len(self.tags)].sum()))
-        return self._updated(shorter, counts, on_tags, weight)
+        tag_weight = sub_weight = self._smoothing.signature_prior
+        if len(names) == 1:  # the shortest signature has so many words that it would drown the other tags
+            tag_weight = max(tag_weight, _ANY_TAG * self._occurrences(counts))
+        return self._updated(self._from_signatures(names[1:]), counts, tag_weight, sub_weight)
 
-    def _updated(self, prior: Belief, counts: Floats, on_tags: float, on_subs: float) -> Belief:
-        tags = counts[: len(self.tags)]  # the X-bar level comes first, and has one column for each tag
-        return Belief(
-            (tags + on_tags * prior.tags) / (tags.sum() + on_tags),
-            (counts + on_subs * prior.subs) / (self._sums(counts) + on_subs),
+    def _updated(self, prior: Estimate, counts: Floats, tag_weight: float, sub_weight: float) -> Estimate:
+        """Relative frequencies of the counts, to which the prior adds so many occurrences."""
+        tags = counts[: len(self.tags)]
+        return Estimate(
+            (tags + tag_weight * prior.tags) / (tags.sum() + tag_weight),
+            (counts + sub_weight * prior.subs) / (self._group_sums(counts) + sub_weight),
         )
 
-    def _sums(self, counts: Floats) -> Floats:
+    def _occurrences(self, counts: Floats) -> float:
+        return float(counts[: len(self.tags)].sum())
+
+    def _group_sums(self, counts: Floats) -> Floats:
         """For each column, the sum over its tag's subcategories in its level."""
-        return np.repeat(np.add.reduceat(counts, self._starts), self._sizes)
+        return np.repeat(np.add.reduceat(counts, self._group_starts), self._group_sizes)
 
 
 def letter_cases(words: Sequence[str]) -> list[tuple[str, bool]]:
-    """Each word of a sentence as it is to be looked up, and whether its letter case tells nothing.
+    """Each word of a sentence as it is to be looked up, and whether its letter case says nothing about it.
 
-    That is so for the first word's capital, and in a sentence of all capitals or of none.
+    Case says nothing for the first word's capital, and in a sentence of all capitals or of none.
     """
-    cased = [
-        at for at, word in enumerate(words) if word.lower() != word.upper() and not _ESCAPED.fullmatch(word)
-    ]
+    looked_up = [(word, False) for word in words]
+    cased = [at for at, word in enumerate(words) if _has_case(word)]
     text = "".join(words[at] for at in cased)
     if len(cased) > 1 and (text.isupper() or text.islower()):
-        return [(word.lower(), True) if at in cased else (word, False) for at, word in enumerate(words)]
-    return [(word, at in cased[:1] and word.istitle()) for at, word in enumerate(words)]
+        for at in cased:
+            looked_up[at] = (words[at].lower(), True)
+    elif cased and words[cased[0]].istitle():
+        looked_up[cased[0]] = (words[cased[0]], True)
+    return looked_up
+
+
+def _has_case(word: str) -> bool:
+    return word.lower() != word.upper() and not _ESCAPED_BRACKET.fullmatch(word)

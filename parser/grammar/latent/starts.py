@@ -1,62 +1,86 @@
-"""A latent grammar with other start symbols."""
+"""A latent grammar with other start symbols, for `--start`.
+
+The grammar keeps its one hidden start symbol, whose rules lead to the labels that a root can have. So to
+change those labels is to drop some of these rules and add others. latent_grammar.py defines the terms.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from chartwood.base.errors import InputError, listed
 from chartwood.parser.grammar.latent.latent_grammar import (
     BINARY,
+    KIND,
+    MOTHER,
     PHRASE,
+    START_SYMBOL,
     TAG,
     UNARY,
+    Floats,
+    Integers,
     LatentGrammar,
     Level,
     RuleCounts,
     Skeleton,
+    concatenated,
+    highest_label,
     rounded,
     tag_columns,
 )
 
 
 def starting_at(grammar: LatentGrammar, start: Sequence[str]) -> LatentGrammar:
-    """The start symbol's rules lead to these labels, and to each subcategory as often as it occurs."""
-    labels, kinds, rules, chains = grammar.skeleton
-    shown = {
-        labels[symbol]: symbol for symbol in range(len(labels) - 1, 0, -1) if kinds[symbol] in (PHRASE, TAG)
-    }
-    if missing := [label for label in start if label not in shown and label not in grammar.start]:
-        known = listed(dict.fromkeys([*grammar.start, *sorted(shown)]), 100)
-        raise InputError(
-            f"{grammar.name}: the start symbol {missing[0]} has no rules: the categories are {known}"
-        )
-    inner = [shown[label] for label in dict.fromkeys(start) if label not in grammar.start]
-    tops = [(*chain, labels[left])[0] for chain, left in zip(chains, rules[:, 2].tolist(), strict=True)]
-    stays = (rules[:, 1] != 0) | np.isin(tops, list(start))
+    """The grammar whose roots have these labels. A new root takes each subcategory as often as it occurs."""
+    skeleton = grammar.skeleton
+    new_roots = _new_roots(grammar, start)
+    highest = [highest_label(skeleton, rule) for rule in range(len(skeleton.rules))]
+    is_kept = (skeleton.rules[:, MOTHER] != START_SYMBOL) | np.isin(highest, list(start))
     levels = []
-    for (sizes, (rule, subs, count)), columns in zip(
-        grammar.levels, tag_columns(grammar.skeleton, grammar.levels), strict=True
-    ):
-        parts: list[tuple[NDArray[Any], ...]] = [
-            (rule[stays[rule]], subs[:, stays[rule]], count[stays[rule]])
-        ]
-        for number, symbol in enumerate(inner, len(rules)):
-            own = (rules[rule, 1] == symbol) & (rules[rule, 0] != BINARY)
-            seen = grammar.lexicon.totals[columns[symbol] : columns[symbol + 1]]
-            seen = (
-                np.bincount(subs[0, own], count[own]).astype(np.float32) if kinds[symbol] == PHRASE else seen
+    for level, columns in zip(grammar.levels, tag_columns(skeleton, grammar.levels), strict=True):
+        rule, subs, counts = level.rules
+        kept = is_kept[rule]
+        parts = [RuleCounts(rule[kept], subs[:, kept], counts[kept])]
+        for new_rule, symbol in enumerate(new_roots, len(skeleton.rules)):
+            parts.append(_start_counts(new_rule, _frequencies(grammar, level, columns, symbol)))
+        levels.append(Level(level.sizes, concatenated(parts)))
+    added = np.array([(UNARY, START_SYMBOL, symbol, 0) for symbol in new_roots], np.int32).reshape(-1, 4)
+    rules = np.concatenate([skeleton.rules, added])
+    chains = [*skeleton.chains, *(() for _ in new_roots)]
+    return replace(grammar, skeleton=Skeleton(skeleton.labels, skeleton.kinds, rules, chains), levels=levels)
+
+
+def _new_roots(grammar: LatentGrammar, start: Sequence[str]) -> list[int]:
+    """The symbols for those labels of `start` that no root has so far."""
+    labels, kinds, _, _ = grammar.skeleton
+    symbols: dict[str, int] = {}
+    for symbol, label in enumerate(labels):
+        if kinds[symbol] in (PHRASE, TAG):
+            symbols.setdefault(label, symbol)  # a label that is both stands for the phrase, which comes first
+    new_labels = [label for label in dict.fromkeys(start) if label not in grammar.start]
+    for label in new_labels:
+        if label not in symbols:
+            known = listed(dict.fromkeys([*grammar.start, *sorted(symbols)]), 100)
+            raise InputError(
+                f"{grammar.name}: the start symbol {label} has no rules: the categories are {known}"
             )
-            which = np.flatnonzero(seen)
-            parts.append(
-                (np.full(len(which), number), np.array([0 * which, which, 0 * which]), rounded(seen[which]))
-            )
-        joined: list[NDArray[Any]] = [np.concatenate(part, axis=-1) for part in zip(*parts, strict=True)]
-        levels.append(
-            Level(sizes, RuleCounts(joined[0].astype(np.int32), joined[1].astype(np.int32), joined[2]))
-        )
-    added = np.array([(UNARY, 0, symbol, 0) for symbol in inner], np.int32).reshape(-1, 4)
-    skeleton = Skeleton(labels, kinds, np.concatenate([rules, added]), [*chains, *[()] * len(inner)])
-    return replace(grammar, skeleton=skeleton, levels=levels)
+    return [symbols[label] for label in new_labels]
+
+
+def _frequencies(grammar: LatentGrammar, level: Level, columns: Integers, symbol: int) -> Floats:
+    """How often each subcategory of a tag occurs, or of a phrase at the top of its span."""
+    if grammar.skeleton.kinds[symbol] == TAG:
+        return grammar.lexicon.totals[columns[symbol] : columns[symbol + 1]]
+    rules = grammar.skeleton.rules
+    rule, (mother_subs, _, _), counts = level.rules
+    own = (rules[rule, MOTHER] == symbol) & (rules[rule, KIND] != BINARY)
+    return np.bincount(mother_subs[own], counts[own]).astype(np.float32)
+
+
+def _start_counts(rule: int, frequencies: Floats) -> RuleCounts:
+    """The counts of a rule from the start symbol to a root whose subcategories have these frequencies."""
+    root_subs = np.flatnonzero(frequencies)
+    zeros = np.zeros_like(root_subs)
+    subs = np.array([zeros, root_subs, zeros], np.int32)
+    return RuleCounts(np.full(len(root_subs), rule, np.int32), subs, rounded(frequencies[root_subs]))

@@ -1,4 +1,9 @@
-"""Whether a latent grammar's arrays fit together. The kernels check no index, so this must check them all."""
+"""Whether the arrays of a latent grammar that was read from a file fit together.
+
+The kernels check no index, so every index is checked here. The checks are generators that yield, for one
+condition after another, whether it holds. They are stopped at the first that fails, so each may rely on
+those before it. latent_grammar.py defines the terms.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -10,13 +15,20 @@ from chartwood.base.limits import MOST_SPLITS
 from chartwood.parser.grammar.latent.latent_grammar import (
     BARE,
     BINARY,
+    KIND,
+    LEFT,
+    MOTHER,
     PART,
     PHRASE,
+    RIGHT,
     START,
+    START_SYMBOL,
     STAY,
     TAG,
     UNARY,
     LatentGrammar,
+    Level,
+    Skeleton,
     tag_columns,
 )
 
@@ -27,54 +39,104 @@ _SHAPES = {
     BINARY: ([PART, PHRASE], [PART, PHRASE, TAG, BARE], [PHRASE, TAG, BARE]),
 }
 
+_MOST_WORDS = 1e15  # far beyond any treebank, and far below what overflows a float
+_LEAST_SETTING, _MOST_SETTING = 1e-6, 1e6  # settings are divided by, so none may be 0 or huge
+
+Conditions = Iterator[object]
+
 
 def fault_in(grammar: LatentGrammar) -> str | None:
-    return next((f"its {part} are wrong" for part, sound in _parts(grammar) if not sound), None)
+    """What is wrong with the grammar, as a clause for a message; or None."""
+    for part, conditions in _checks(grammar):
+        if not all(conditions):
+            return f"its {part} are wrong"
+    return None
 
 
-def _parts(grammar: LatentGrammar) -> Iterator[tuple[str, object]]:
-    """Each test relies on those before it."""
-    (labels, kinds, rules, chains), lexicon, levels = grammar.skeleton, grammar.lexicon, grammar.levels
-    names = [labels, lexicon.words, lexicon.signatures, [grammar.credits], *chains]
-    yield "names", all(map(_are_strings, names))
-    yield "symbols", len(set(zip(kinds.tolist(), labels, strict=True))) == len(kinds) > 1
-    yield "symbols", kinds[0] == START < kinds[1] and TAG <= kinds[-1] <= BARE and np.diff(kinds).min() >= 0
-    yield "rules", _within(rules[:, 0], len(_SHAPES)) and _within(rules[:, 1:], len(kinds))
-    yield "rules", len(set(zip(map(tuple, rules.tolist()), chains, strict=True))) == len(rules)
+def _checks(grammar: LatentGrammar) -> Iterator[tuple[str, Conditions]]:
+    yield "names", _names(grammar)
+    yield "symbols", _symbols(grammar.skeleton)
+    yield "rules", _rules(grammar.skeleton)
+    yield "levels", _levels(grammar)
+    for level in grammar.levels:
+        yield "subcategories", _subcategories(grammar.skeleton, level)
+        yield "rule counts", _rule_counts(grammar.skeleton, level)
+    yield "word counts", _word_counts(grammar)
+    yield "settings", _settings(grammar)
+
+
+def _names(grammar: LatentGrammar) -> Conditions:
+    skeleton, lexicon = grammar.skeleton, grammar.lexicon
+    for names in [skeleton.labels, lexicon.words, lexicon.signatures, [grammar.credits], *skeleton.chains]:
+        yield isinstance(names, list | tuple)
+        # This raises an error for what is no string, and for half a character, which JSON can spell.
+        "".join(names).encode()
+
+
+def _symbols(skeleton: Skeleton) -> Conditions:
+    """The symbols are distinct and sorted by kind. Only the first is the start, and some are tags."""
+    kinds = skeleton.kinds
+    yield len(set(zip(kinds.tolist(), skeleton.labels, strict=True))) == len(kinds) > 1
+    yield kinds[START_SYMBOL] == START < kinds[1]
+    yield TAG <= kinds[-1] <= BARE
+    yield np.diff(kinds).min() >= 0
+
+
+def _rules(skeleton: Skeleton) -> Conditions:
+    """The rules are distinct, and each has symbols of the kinds that its own kind allows."""
+    _, kinds, rules, chains = skeleton
+    yield _within(rules[:, KIND], len(_SHAPES))
+    yield _within(rules[:, MOTHER:], len(kinds))
+    yield len(set(zip(map(tuple, rules.tolist()), chains, strict=True))) == len(rules)
     for kind, shape in _SHAPES.items():
-        found = rules[rules[:, 0] == kind]
-        yield (
-            "rules",
-            all(set(kinds[found[:, side]].tolist()) <= set(may) for side, may in enumerate(shape, 1)),
-        )
-        yield "rules", kind != STAY or (found[:, 1] == found[:, 2]).all()
-    yield (
-        "levels",
-        type(grammar.members) is int and 0 < grammar.members < len(levels) and levels[0].sizes.max() == 1,
-    )
-    for sizes, (rule, subs, _) in levels:
-        yield (
-            "subcategories",
-            len(sizes) == len(kinds) and sizes[0] == 1 and _within(sizes - 1, 2**MOST_SPLITS),
-        )
-        most = sizes[rules[:, 1:]].T
-        most[1, rules[:, 0] == STAY] = 1
-        yield "rule counts", (rules[:, 1] == 0)[rule].any() and (subs < most.take(rule, axis=1)).all()
-    columns = tag_columns(grammar.skeleton, levels)[-1, -1]
-    yield "words", len(lexicon.first) == len(lexicon.words) + len(lexicon.signatures) + 1
-    yield "word counts", len(lexicon.totals) == columns and _within(lexicon.column, columns)
-    yield "word counts", _within(lexicon.totals, 1e15) and lexicon.totals[: (kinds >= TAG).sum()].any()
-    weights = np.array(
-        [grammar.calibration.temperature, grammar.calibration.consensus + 1, *grammar.smoothing]
-    )
-    shares = grammar.smoothing.rule_share, grammar.smoothing.word_share
-    yield "settings", _within(weights - 1e-6, 1e6) and max(shares) < 1
+        of_kind = rules[rules[:, KIND] == kind]
+        for column, allowed in zip((MOTHER, LEFT, RIGHT), shape, strict=True):
+            yield set(kinds[of_kind[:, column]].tolist()) <= set(allowed)
+    staying = rules[rules[:, KIND] == STAY]
+    yield (staying[:, MOTHER] == staying[:, LEFT]).all()
 
 
-def _are_strings(values: object) -> bool:
-    """JSON can also spell half a character, which raises an error here."""
-    return isinstance(values, list | tuple) and "".join(values).encode() is not None
+def _levels(grammar: LatentGrammar) -> Conditions:
+    """The first level splits nothing, and at least one member follows it."""
+    yield type(grammar.members) is int and 0 < grammar.members < len(grammar.levels)
+    yield grammar.levels[0].sizes.max() == 1
+
+
+def _subcategories(skeleton: Skeleton, level: Level) -> Conditions:
+    yield len(level.sizes) == len(skeleton.kinds)
+    yield level.sizes[START_SYMBOL] == 1
+    yield _within(level.sizes - 1, 2**MOST_SPLITS)
+
+
+def _rule_counts(skeleton: Skeleton, level: Level) -> Conditions:
+    """The start symbol has a rule, and each count is for subcategories that exist."""
+    rules = skeleton.rules
+    rule, subs, _ = level.rules
+    yield (rules[:, MOTHER] == START_SYMBOL)[rule].any()
+    mother_sizes, left_sizes, right_sizes = level.sizes[rules[:, MOTHER:]].T
+    left_sizes[rules[:, KIND] == STAY] = 1  # such a rule has only its mother's subcategory
+    yield (subs < np.stack([mother_sizes, left_sizes, right_sizes]).take(rule, axis=1)).all()
+
+
+def _word_counts(grammar: LatentGrammar) -> Conditions:
+    lexicon = grammar.lexicon
+    columns = tag_columns(grammar.skeleton, grammar.levels)[-1, -1]
+    yield len(lexicon.first) == len(lexicon.words) + len(lexicon.signatures) + 1
+    yield len(lexicon.totals) == columns
+    yield _within(lexicon.column, columns)
+    yield _within(lexicon.totals, _MOST_WORDS)
+    tags = (grammar.skeleton.kinds >= TAG).sum()
+    yield lexicon.totals[:tags].any()
+
+
+def _settings(grammar: LatentGrammar) -> Conditions:
+    smoothing, calibration = grammar.smoothing, grammar.calibration
+    # The consensus alone may be 0.
+    positive = np.array([calibration.temperature, calibration.consensus + 1, *smoothing])
+    yield _within(positive - _LEAST_SETTING, _MOST_SETTING)
+    yield max(smoothing.rule_share, smoothing.word_share) < 1
 
 
 def _within(numbers: NDArray[Any], end: float) -> bool:
+    """Whether there are numbers, and all lie from 0 up to, but not at, `end`."""
     return bool(numbers.size and numbers.min() >= 0 and numbers.max() < end)

@@ -48,14 +48,14 @@ def with_header(**changes):
 
 
 def test_a_cut_or_changed_file_is_refused_or_the_same(file):
-    whole, chance = SAMPLE.read_bytes(), random.Random(0)
+    whole, rng = SAMPLE.read_bytes(), random.Random(0)
     for size in range(4, len(whole), 499):
         with pytest.raises(InputError, match="g: the grammar file is damaged"):
             Grammar.load(file("g", whole[:size]))
     expected = Parser(Grammar.load(SAMPLE)).parse(SENTENCE).inside()
     for _ in range(200):
         changed = bytearray(whole)
-        changed[chance.randrange(len(whole))] ^= 1 << chance.randrange(8)
+        changed[rng.randrange(len(whole))] ^= 1 << rng.randrange(8)
         try:
             grammar = Grammar.load(file("g", bytes(changed)))
         except (InputError, LimitError):
@@ -65,13 +65,13 @@ def test_a_cut_or_changed_file_is_refused_or_the_same(file):
 
 @pytest.mark.parametrize("name", [name for name in parts() if name != "header.json"])
 def test_wrong_arrays_under_a_right_checksum_never_reach_the_kernels(name, file):
-    chance, entries = random.Random(name), parts()
+    rng, entries = random.Random(name), parts()
     for content in [b"", entries[name][:-4], entries[name] * 2, b"\x7f" * len(entries[name])]:
         with pytest.raises(InputError, match="damaged"):
             Grammar.load(file("g", zipped(entries | {name: content})))
     for _ in range(10):
         changed = bytearray(entries[name])
-        changed[chance.randrange(len(changed))] = chance.choice([0, 1, 2, 9, 255])
+        changed[rng.randrange(len(changed))] = rng.choice([0, 1, 2, 9, 255])
         try:
             forest = Parser(Grammar.load(file("g", zipped(entries | {name: bytes(changed)})))).parse(SENTENCE)
         except ChartwoodError:
