@@ -1,4 +1,8 @@
-"""Whether a graph from outside, stored or edited, is a forest."""
+"""Checks that a graph from outside is a forest, and the forest of a graph that a user has edited.
+
+graph.py describes the graph. The reader of forest files (export/node_link.py) uses the same checks. A *key*
+is what the graph calls a vertex: a Node in `Forest.graph`, a number in a file, anything in a user's copy.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -14,9 +18,11 @@ from chartwood.forest.passes.hypergraph import Hypergraph, productive
 from chartwood.forest.rescoring import as_weight
 from chartwood.forest.source import stored_part
 
+_FIELD_TYPES = [str, str, int, int, str]  # of a Node's kind, label, start, end and variant
+
 
 class Damage(Exception):
-    pass
+    """A check failed. The caller turns this into an InputError that names the file or the graph."""
 
 
 def require(condition: object, otherwise: str) -> None:
@@ -25,49 +31,75 @@ def require(condition: object, otherwise: str) -> None:
 
 
 def checked_node(record: Mapping[str, Any], tokens: list[str]) -> Node:
+    """Make a Node from a vertex's attributes, which must fit the sentence. `record["id"]` is its key."""
     node = Node(*(record[field] for field in Node._fields))
-    typed = [type(field) for field in node] == [str, str, int, int, str]
+    well_typed = [type(field) for field in node] == _FIELD_TYPES
     require(
-        typed and node.kind in KINDS and 0 <= node.start <= node.end <= len(tokens),
+        well_typed and node.kind in KINDS and 0 <= node.start <= node.end <= len(tokens),
         f"node {record['id']} is wrong",
     )
-    require(
-        node.kind != WORD or tokens[node.start : node.end] == [node.label],
-        f"node {record['id']} is not its token",
-    )
+    if node.kind == WORD:
+        require(tokens[node.start : node.end] == [node.label], f"node {record['id']} is not its token")
     return node
 
 
+def first_alternatives(node: Node) -> list[Alternative[Node]]:
+    """Return what a node has before any edge is read: a graph leaves out the one alternative of a word."""
+    return list(LEAF) if node.kind == WORD else []
+
+
+def can_build(mother: Node, daughters: Sequence[Node]) -> bool:
+    """Whether there are at most two daughters, which side by side cover exactly the mother's words."""
+    if mother.kind == WORD or len(daughters) > 2:
+        return False
+    position = mother.start
+    for daughter in daughters:
+        if daughter.start != position:
+            return False
+        position = daughter.end
+    return position == mother.end
+
+
 def check_shape(root: Node, alternatives: Mapping[Node, Sequence[Alternative[Node]]], length: int) -> None:
+    """Check what the passes take for granted about the forest of a sentence of `length` words."""
     require(
         (root.start, root.end) == (0, length) and root.kind != WORD, "the root does not span the sentence"
     )
     require(len(productive(alternatives)) == len(alternatives), "a node has no tree")
+    require(_gives_one_constituent(root, alternatives), "the root is no constituent")
 
-    def hidden_below(node: Node) -> Sequence[Alternative[Node]]:
+    def below_partial(node: Node) -> Sequence[Alternative[Node]]:
+        return alternatives[node] if node.kind == PARTIAL else []
+
+    partials = [node for node in alternatives if node.kind == PARTIAL]
+    require(not Hypergraph(partials, below_partial).cyclic, "a partial node holds itself")
+
+
+def _gives_one_constituent(root: Node, alternatives: Mapping[Node, Sequence[Alternative[Node]]]) -> bool:
+    """Whether each tree has one constituent at its top, once the nodes that trees do not show are gone."""
+    if root.kind == CONSTITUENT:
+        return True
+
+    def below_hidden(node: Node) -> Sequence[Alternative[Node]]:
         return [] if node.visible else alternatives[node]
 
-    top = Hypergraph([root], hidden_below).alternatives.values()
-    single = all(len(below) == 1 and below[0].kind != WORD for found in top for _, below in found)
-    require(root.kind == CONSTITUENT or single, "the root is no constituent")
-    partials = [node for node in alternatives if node.kind == PARTIAL]
-    require(
-        not Hypergraph(partials, lambda n: alternatives[n] if n.kind == PARTIAL else []).cyclic,
-        "a partial node holds itself",
-    )
-
-
-def make_up(mother: Node, daughters: Sequence[Node]) -> bool:
-    borders = [mother.start, *(at for d in daughters for at in (d.start, d.end)), mother.end]
-    return borders[::2] == borders[1::2] and len(daughters) <= 2 and mother.kind != WORD
+    for choices in Hypergraph([root], below_hidden).alternatives.values():
+        for _, daughters in choices:
+            if len(daughters) != 1 or daughters[0].kind == WORD:
+                return False
+    return True
 
 
 def forest_of(graph: Any, max_memory: float) -> PackedForest:
-    """An alternative goes with a daughter that was removed, and a node with its last alternative."""
+    """Make a forest from an edited copy of `Forest.graph`.
+
+    If a vertex was removed, so is each alternative that had it as a daughter, and then each node that is
+    left without alternatives.
+    """
     if not isinstance(graph, nx.DiGraph) or "root" not in graph.graph:
         raise InputError("expected a networkx.DiGraph with a root, as Forest.graph is: edit a copy of that")
     try:
-        return _edited(graph, max_memory)
+        return _edited_forest(graph, max_memory)
     except Damage as error:
         raise InputError(f"the graph is no forest: {error}") from None
     except (KeyError, TypeError) as error:
@@ -76,42 +108,51 @@ def forest_of(graph: Any, max_memory: float) -> PackedForest:
         ) from None
 
 
-def _edited(graph: Any, max_memory: float) -> PackedForest:
-    for key, data in graph.nodes(data=True):
-        require("kind" in data, f"node {key} has no kind")
-    words = {data["start"]: data["label"] for _, data in graph.nodes(data=True) if data["kind"] == WORD}
-    tokens = [words.get(at, "") for at in range(max(words, default=-1) + 1)]
-    if graph.graph["root"] not in graph:
+def _edited_forest(graph: Any, max_memory: float) -> PackedForest:
+    records = dict(graph.nodes(data=True))
+    for key, record in records.items():
+        require("kind" in record, f"node {key} has no kind")
+    words = {record["start"]: record["label"] for record in records.values() if record["kind"] == WORD}
+    tokens = [words.get(position, "") for position in range(max(words, default=-1) + 1)]
+    root_key = graph.graph["root"]
+    if root_key not in graph:
         return PackedForest(None, tokens, False, why="the graph has no root")
-    require(len(words) == len(tokens) == graph.nodes[graph.graph["root"]]["end"], "a word is missing")
-    records = ((key, data) for key, data in graph.nodes(data=True) if data["kind"] != ALTERNATIVE)
-    nodes = {key: checked_node({**data, "id": key}, tokens) for key, data in records}
+    require(len(words) == len(tokens) == records[root_key]["end"], "a word is missing")
+
+    nodes = {
+        key: checked_node({**record, "id": key}, tokens)
+        for key, record in records.items()
+        if record["kind"] != ALTERNATIVE
+    }
     require(len(set(nodes.values())) == len(nodes), "a node is there twice: give one another variant")
-    alternatives: dict[Node, list[Alternative[Node]]] = {}
-    for key, node in nodes.items():
-        alternatives[node] = [*LEAF] * (node.kind == WORD)
-        for way in graph.successors(key):
-            data, name = graph.nodes[way], f"an alternative of {node.span}"
-            require(way not in nodes, f"{node.span} leads to a node that is no alternative")
-            weight, kept = (
-                as_weight(data["weight"], f"the weight of {name}"),
-                all(d in graph for d in data["daughters"]),
-            )
-            if kept and weight > -math.inf:
-                daughters = tuple(nodes[daughter] for daughter in data["daughters"])
-                require(
-                    make_up(node, daughters), f"the daughters of {name} do not make it up, or are over two"
-                )
-                require(
-                    set(graph.successors(way)) == set(data["daughters"]),
-                    f"the edges of {name} are not its daughters",
-                )
-                alternatives[node].append((weight, daughters))
-    weighted = bool(graph.graph.get("weighted")) or any(
-        w for found in alternatives.values() for w, _ in found
-    )
-    source = stored_part(nodes[graph.graph["root"]], alternatives.__getitem__, max_memory)
+    alternatives = {node: _remaining_alternatives(graph, key, nodes) for key, node in nodes.items()}
+    has_weights = any(weight != 0 for choices in alternatives.values() for weight, _ in choices)
+    weighted = bool(graph.graph.get("weighted")) or has_weights
+
+    source = stored_part(nodes[root_key], alternatives.__getitem__, max_memory)
     if source is None:
         return PackedForest(None, tokens, weighted, why="no tree is left in the graph")
     check_shape(source.root, source.whole.alternatives, len(tokens))
     return PackedForest(GraphSource(to_graph(source), max_memory), tokens, weighted)
+
+
+def _remaining_alternatives(graph: Any, key: Any, nodes: Mapping[Any, Node]) -> list[Alternative[Node]]:
+    """Read a node's alternatives, leaving out those that lost a daughter or were given the weight -inf."""
+    node = nodes[key]
+    name = f"an alternative of {node.span}"
+    alternatives = first_alternatives(node)
+    for alternative_key in graph.successors(key):
+        require(alternative_key not in nodes, f"{node.span} leads to a node that is no alternative")
+        record = graph.nodes[alternative_key]
+        weight = as_weight(record["weight"], f"the weight of {name}")
+        daughter_keys = record["daughters"]
+        if not all(daughter in graph for daughter in daughter_keys) or weight == -math.inf:
+            continue
+        daughters = tuple(nodes[daughter] for daughter in daughter_keys)
+        require(can_build(node, daughters), f"the daughters of {name} do not make it up, or are over two")
+        require(
+            set(graph.successors(alternative_key)) == set(daughter_keys),
+            f"the edges of {name} are not its daughters",
+        )
+        alternatives.append((weight, daughters))
+    return alternatives

@@ -1,4 +1,8 @@
-"""The kinds of node in a packed forest, and the alternatives packed under them."""
+"""The nodes of a packed forest, and the alternatives packed under them.
+
+A packed forest holds all trees of a sentence at once. A node, such as "NP over words 2 to 5", is there only
+once, however many trees share it. Each different rule and split point that builds it is an *alternative*.
+"""
 
 import math
 from typing import NamedTuple, TypeVar
@@ -13,7 +17,24 @@ KINDS = (WORD, CONSTITUENT, PARTIAL, HELPER)
 
 
 class Node(NamedTuple):
-    """`variant` tells apart nodes that look alike, such as a trained grammar's NP^S and NP^VP."""
+    """A node of a packed forest, as `Forest.graph` holds it.
+
+    Attributes:
+        kind: `"word"`, `"constituent"`, `"partial"` (the first daughters of a long rule) or `"helper"`
+            (a category that trees do not show).
+        label: The word or the category.
+        start: The position before the node's first word. The sentence starts at 0.
+        end: The position after its last word.
+        variant: What tells apart nodes that look alike, such as a trained grammar's `NP^S` and `NP^VP`.
+            It is usually empty.
+
+    Example:
+        >>> import chartwood
+        >>> forest = chartwood.Parser(chartwood.Grammar.load("viking")).parse("the viking killed the pirate")
+        >>> root = forest.graph.graph["root"]
+        >>> root.kind, root.label, root.start, root.end
+        ('constituent', 'S', 0, 5)
+    """
 
     kind: str
     label: str
@@ -23,6 +44,7 @@ class Node(NamedTuple):
 
     @property
     def span(self) -> Span:
+        """The node's label and positions, without its kind and variant."""
         return Span(self.label, self.start, self.end)
 
     @property
@@ -32,23 +54,31 @@ class Node(NamedTuple):
 
     @property
     def is_rule(self) -> bool:
-        """With features, a helper below each constituent names its rule, which gives a tree its values."""
+        """Whether this is a helper whose label is a rule of a feature grammar.
+
+        In such a grammar's forest one stands below each constituent. A tree's feature values are worked out
+        from those rules, so a stored forest needs no grammar.
+        """
         return self.kind == HELPER and self.label.startswith(("%logic ", "%drs "))
 
 
+# The passes work on any hashable kind of node, not only on Node.
 N = TypeVar("N")
 
-# One way to build a node: a log weight and at most two daughters. A word has one, with no daughters.
+# An alternative is (log weight, daughters), with at most two daughters. It is a plain tuple because a
+# forest may hold millions.
 Alternative = tuple[float, tuple[N, ...]]
+# The alternatives of a word: just one, of weight 1 and with no daughters.
 LEAF: tuple[Alternative[Node]] = ((0.0, ()),)
 
+# Log weights are multiples of 1 / GRID. That leaves 11 of a float's 53 bits for the whole part.
 GRID = 2.0**42
 
 
 def log_weight(weight: float) -> float:
-    """The natural log, rounded down to a multiple of 2**-42.
+    """Return the natural log of a weight, rounded down to a multiple of 2**-42.
 
     Such numbers add up exactly (down to -2048), in any order. So trees with the same rules tie
-    exactly, in every engine, and rounding never makes a cycle of weight 1 gain.
+    exactly, in every engine, and rounding never lifts a cycle of weight 1 above 1.
     """
     return math.floor(math.log(weight) * GRID) / GRID

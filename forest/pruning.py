@@ -1,4 +1,9 @@
-"""Smaller forests: the likely part, and the cycle-free part."""
+"""Smaller forests made from a larger one: its best tree, its likely part, and its cycle-free part.
+
+To *prune* at a threshold is to drop the nodes whose posterior is below it. The nodes of the best tree are
+always kept, so a pruned forest is never empty. A *derivation* is one tree in the forest's own nodes: a
+choice of one alternative for each node that it reaches.
+"""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
@@ -13,27 +18,32 @@ from chartwood.forest.source import Source, Stored, stored_part
 
 # Posteriors carry rounding, and a node of posterior 1 must pass a threshold of 1.
 _SLACK = 1 - 1e-9
+# No posterior is expected to reach this threshold, so it stands for "the best tree alone".
+BEST_TREE_ALONE = 2.0
 
 
 def best_derivation(source: Source) -> dict[Node, tuple[Node, ...]]:
-    """The nodes of the best tree, each with its daughters there."""
+    """Return the nodes of the best tree, each with its daughters in that tree."""
     ranked = without_loops(source.ranked)
     chosen: dict[Node, tuple[Node, ...]] = {}
     todo = [source.root]
     while todo:
         node = todo.pop()
         if node not in chosen:
-            chosen[node] = next(ranked(node))[1]
-            todo += chosen[node]
+            _, daughters = next(ranked(node))
+            chosen[node] = daughters
+            todo += daughters
     return chosen
 
 
 def single_tree(source: Source, chosen: Mapping[Node, tuple[Node, ...]]) -> Source:
-    """The forest of one derivation."""
-    single = {
-        node: [found for found in source.alternatives(node) if found[1] == chosen[node]] for node in chosen
-    }
-    return Stored(source.root, single, source.max_memory)
+    """Return the forest of one derivation, which `chosen` gives as the daughters of each node."""
+    kept = {}
+    for node, wanted in chosen.items():
+        kept[node] = [
+            (weight, daughters) for weight, daughters in source.alternatives(node) if daughters == wanted
+        ]
+    return Stored(source.root, kept, source.max_memory)
 
 
 def best_only(source: Source) -> Source:
@@ -41,10 +51,11 @@ def best_only(source: Source) -> Source:
 
 
 def restrict(source: Source, nodes: Collection[Node]) -> Source:
-    """The trees that consist of `nodes` and those of the best tree."""
-    kept = source.alternatives_among(dict.fromkeys([*nodes, *best_derivation(source)]))
+    """Keep the trees that are built only from `nodes` and the nodes of the best tree."""
+    allowed = dict.fromkeys([*nodes, *best_derivation(source)])  # a set that keeps its order
+    kept = source.alternatives_among(allowed)
     result = stored_part(source.root, kept.__getitem__, source.max_memory)
-    assert result is not None
+    assert result is not None  # the best tree is still there
     return result
 
 
@@ -52,84 +63,116 @@ def prune(source: Source, threshold: float) -> Source:
     return restrict(source, source.likely(threshold * _SLACK))
 
 
+def likely_part(source: Source, threshold: float, most: int) -> Source:
+    """Prune at `threshold`, but keep at most the `most` likeliest nodes besides those of the best tree."""
+    likely = source.likely(threshold)
+    if len(likely) <= most:
+        return restrict(source, likely)
+    return restrict(source, nlargest(most, likely, key=likely.__getitem__))
+
+
 def largest_part(
     source: Source, size: Callable[[Source], int], extra: int, floor: float = 0
 ) -> tuple[Source, float]:
-    """The whole if its `size` exceeds the best tree's by at most `extra`, or else the largest such pruning.
+    """Prune as little as possible, such that the forest's `size` exceeds the best tree's by at most `extra`.
 
-    Returns it with its threshold, which is not below `floor`: 0 for the whole, and 2 for the best tree alone.
+    The result is the pruned forest and the threshold that was used: 0 if the whole forest fits, and
+    BEST_TREE_ALONE if nothing more than the best tree does. Unless the whole fits, the threshold is at
+    least `floor`.
     """
-    part, threshold = best_only(source), 2.0
-    most, trial = size(part) + extra, 0.5
-    if is_small(source) and size(source) <= most:  # the search would prune several times to find that out
-        return source, 0.0
-    while size(larger := prune(source, trial)) <= most:
-        # Nothing is missing if each node has as many alternatives as before.
-        if all(
-            len(source.alternatives(node)) == len(found) for node, found in larger.whole.alternatives.items()
-        ):
+    part = best_only(source)
+    threshold = BEST_TREE_ALONE
+    allowed_size = size(part) + extra
+    if is_small(source) and size(source) <= allowed_size:
+        return source, 0.0  # the search below would prune several times to find that out
+    trial = 0.5
+    while size(larger := prune(source, trial)) <= allowed_size:
+        if _lacks_nothing(larger, source):
             return larger, 0.0
         if trial >= floor:
-            part, threshold = larger, trial
-        trial = float(f"{trial * (0.7 if trial > 1e-3 else 0.3):.1g}") if trial > 1e-12 else 0
+            part = larger
+            threshold = trial
+        trial = _next_lower(trial)
     return part, threshold
 
 
-def cycle_free(source: Source) -> Source:
-    """The trees in which no constituent contains itself.
+def _lacks_nothing(part: Source, source: Source) -> bool:
+    """Whether each node of `part` still has all its alternatives, so that no tree was pruned."""
+    kept = part.whole.alternatives
+    return all(len(kept[node]) == len(source.alternatives(node)) for node in kept)
 
-    A node on a cycle gets a copy for each set of that cycle's nodes that can stand above it.
+
+def _next_lower(threshold: float) -> float:
+    """Return the next threshold to try: small steps down to 0.1%, then large ones, and at last 0.
+
+    It is rounded to one digit, because captions show it.
+    """
+    if threshold <= 1e-12:
+        return 0
+    factor = 0.7 if threshold > 1e-3 else 0.3
+    return float(f"{threshold * factor:.1g}")
+
+
+def cycle_free(source: Source) -> Source:
+    """Keep the trees in which no constituent contains itself.
+
+    What may stand below a node on a cycle depends on which nodes of that cycle stand above it. So the node
+    gets a copy for each such set of ancestors, and a copy that is among its own ancestors has no alternative.
+    The number of copies can be exponential in the length of the cycle; `max_memory` bounds it.
     """
     whole = source.whole
     if not whole.cyclic:
         return source
-    place = {node: cycle.index(node) for node, cycle in whole.cycles.items()}
-    copies: dict[Node, tuple[Node, int]] = {}
+    # A set of ancestors is an integer, with one bit for each node of the cycle.
+    bit_number = {node: number for component in whole.components for number, node in enumerate(component)}
+    originals: dict[Node, tuple[Node, int]] = {}  # for each copy, its node and its ancestors
 
-    def copy(node: Node, above: int) -> Node:
-        twin = node._replace(variant=f"{node.variant} below {above:x}")
-        copies[twin] = node, above
-        return twin
+    def copy_of(node: Node, ancestors: int) -> Node:
+        copy = node._replace(variant=f"{node.variant} below {ancestors:x}")
+        originals[copy] = node, ancestors
+        return copy
 
-    def expand(twin: Node) -> Sequence[Alternative[Node]]:
-        node, above = copies.get(twin, (twin, 0))
+    def expand(copy: Node) -> Sequence[Alternative[Node]]:
+        node, ancestors = originals.get(copy, (copy, 0))
         cycle = whole.cycles.get(node)
         if cycle is None:
             return whole.alternatives[node]
-        if node.kind != PARTIAL:
-            if above >> place[node] & 1:
+        if node.kind != PARTIAL:  # a partial node is only a piece of a rule, and may come again
+            own_bit = 1 << bit_number[node]
+            if ancestors & own_bit:
                 return ()
-            above |= 1 << place[node]
-        return [
-            (
-                weight,
-                tuple(copy(d, above) if above and whole.cycles.get(d) is cycle else d for d in daughters),
-            )
-            for weight, daughters in whole.alternatives[node]
-        ]
+            ancestors |= own_bit
+
+        def below(daughter: Node) -> Node:
+            if ancestors and whole.cycles.get(daughter) is cycle:
+                return copy_of(daughter, ancestors)
+            return daughter
+
+        return [(weight, tuple(map(below, daughters))) for weight, daughters in whole.alternatives[node]]
 
     result = stored_part(source.root, expand, source.max_memory)
-    assert result is not None
+    assert result is not None  # cutting the cycles out of any tree leaves a tree
     return result
 
 
 def cycle_free_at_least(source: Source, enough: float) -> float:
-    """A quick lower bound on the number of cycle-free trees, which stops growing once it passes `enough`."""
+    """Return a quick lower bound on the number of cycle-free trees.
+
+    It counts them in ever larger prunings of the forest, and stops once it has found more than `enough`.
+    """
     least: float = 1
-    with suppress(CycleError):  # without posteriors there is no quick way
+    with suppress(CycleError):  # the weights have no finite sum, so there are no posteriors to prune by
         for threshold in (1e-2, 1e-4, 1e-6, 1e-8):
-            if least <= enough:
-                least = cycle_free(prune(source, threshold)).count()
+            if least > enough:
+                break
+            least = cycle_free(prune(source, threshold)).count()
     return least
 
 
 def is_small(source: Source) -> bool:
-    """Whether there are so few trees that people want to see them all. Counting could take far longer."""
-    trees = source.trees(weighted=False)
-    return next(islice(trees, FEW_TREES, None), None) is None
+    """Whether the forest has at most FEW_TREES trees, so that people want to see them all.
 
-
-def likely_part(source: Source, threshold: float, most: int) -> Source:
-    """As `prune`, but with no more than the `most` likeliest nodes beyond those of the best tree."""
-    likely = source.likely(threshold)
-    return restrict(source, nlargest(most, likely, key=likely.__getitem__) if len(likely) > most else likely)
+    Listing that many can be far quicker than counting all.
+    """
+    further_trees = islice(source.trees(weighted=False), FEW_TREES, None)
+    return next(further_trees, None) is None

@@ -1,4 +1,8 @@
-"""What the exact engines' forests share: the leaves, and one root over several start symbols."""
+"""The top and the bottom of a sentence's forest, which the agenda engine and the compiled engine share.
+
+At the top, several start symbols are joined under one root. At the bottom are the words and, in tagged
+input, their tags. Each engine supplies what the grammar's rules build in between.
+"""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -8,12 +12,18 @@ from chartwood.forest.source import Source
 
 
 class SentenceSource(Source):
-    """`leaves[i]` is what the grammar's terminal stands for: `words[i]` itself, or a tag above it."""
+    """A source over the chart of one sentence.
+
+    `goals` are the start symbols that cover the whole sentence. If there are several, the root is a helper
+    with an empty label, which has one alternative for each. `leaves[i]` is the node that a terminal of the
+    grammar matches at position i: the word `words[i]` itself, or a tag that was given with it.
+    """
 
     def __init__(
         self, goals: Sequence[Node], words: Sequence[str], leaves: Sequence[Node], max_memory: float
     ) -> None:
-        super().__init__(goals[0] if len(goals) == 1 else Node(HELPER, "", 0, len(words)), max_memory)
+        root = goals[0] if len(goals) == 1 else Node(HELPER, "", 0, len(words))
+        super().__init__(root, max_memory)
         self.goals = goals
         self.words = words
         self.leaves = leaves
@@ -21,15 +31,20 @@ class SentenceSource(Source):
     def alternatives(self, node: Node) -> Sequence[Alternative[Node]]:
         if node.kind == WORD:
             return LEAF
-        if not node.label:
+        if not node.label:  # the root over several start symbols
             return [(0.0, (goal,)) for goal in self.goals]
         if self.is_tag(node):
-            return [(0.0, (Node(WORD, self.words[node.start], node.start, node.end),))]
+            word = Node(WORD, self.words[node.start], node.start, node.end)
+            return [(0.0, (word,))]
         return self.by_rules(node)
 
     def is_tag(self, node: Node) -> bool:
+        """Whether `node` is a tag that came with the input, and so stands over its word by no rule."""
         return node.variant == "tag" and node.start < node.end and node == self.leaves[node.start]
 
     @abstractmethod
     def by_rules(self, node: Node) -> Sequence[Alternative[Node]]:
-        """The lexical alternative first, then in the order of the rules, then by split point."""
+        """Return the alternatives that the grammar's rules give `node`.
+
+        The lexical one comes first. The others are in the order of the rules, and then of the split points.
+        """

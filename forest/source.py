@@ -1,8 +1,18 @@
-"""The small interface between a forest and whatever holds it: a root, and a node's alternatives."""
+"""The interface between a packed forest and whatever holds it.
+
+A *source* gives a root node and, for any node, its *alternatives*: the different rules and split points
+that build it (see nodes.py). Each parsing engine supplies a source over its own chart. Every question about
+the forest is a method here, which runs one of the passes in passes/.
+
+All scores are natural logs. A node's *inside* score sums the weights of the trees under it, and its
+*outside* score the weights of all that can stand around it. Its *posterior* is the probability that the
+sentence's tree contains it (or, on a cycle, how often that is expected to happen).
+"""
 
 from __future__ import annotations
 
 import math
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -22,8 +32,10 @@ from chartwood.forest.tree.span import Span
 
 
 class Source(ABC):
-    """A subclass supplies `alternatives`. The rest runs the general passes over them; the compiled
-    engine overrides it with its tables.
+    """A packed forest that holds at least one tree.
+
+    A subclass only has to supply `alternatives`. It may override the other methods with faster ones, as
+    the compiled engine does. `max_memory` limits, in MiB, how much of the forest is written out.
     """
 
     def __init__(self, root: Node, max_memory: float) -> None:
@@ -32,30 +44,35 @@ class Source(ABC):
 
     @abstractmethod
     def alternatives(self, node: Node) -> Sequence[Alternative[Node]]:
-        """The ways to build `node`, in an order that depends on the grammar alone."""
+        """Return the alternatives of `node`, in an order that depends on the grammar alone."""
 
     @cached_property
     def whole(self) -> Hypergraph[Node]:
+        """The whole forest written out: every node below the root, with its alternatives."""
         return Hypergraph([self.root], self.alternatives, self.max_memory)
 
     def ranked(self, node: Node) -> Iterator[Ranked]:
-        """The alternatives with their Viterbi scores, best first, and otherwise in order."""
+        """Return the node's alternatives with their Viterbi scores, best first. Ties keep their order."""
         best = self._viterbi
-        scored = [(sum(map(best, below), weight), below) for weight, below in self.whole.alternatives[node]]
+        scored = [
+            (sum(map(best, daughters), start=weight), daughters)
+            for weight, daughters in self.whole.alternatives[node]
+        ]
         return iter(sorted(scored, key=lambda alternative: -alternative[0]))
 
     def trees(self, weighted: bool) -> Iterator[Tree]:
-        """Best first."""
+        """Yield the trees lazily, best first. They have a `logprob` only if the forest is `weighted`."""
         return KBest(without_loops(self.ranked), weighted).trees(self.root)
 
     def k_best(self, k: int, weighted: bool) -> list[Tree]:
-        return list(islice(self.trees(weighted), min(k, 1 << 62)))
+        return list(islice(self.trees(weighted), min(k, sys.maxsize)))  # islice refuses a larger number
 
     def count(self) -> float:
+        """Return the number of trees: an integer of any size, or math.inf if there is a cycle."""
         return math.inf if self.whole.cyclic else self._counts[self.root]
 
     def counts(self, nodes: Collection[Node]) -> dict[Node, tuple[float, float]]:
-        """For each node, how many trees stand under it and how many contexts around it."""
+        """Return for each node how many trees stand under it, and how many contexts around it."""
         around = outside_counts(self.whole, self.root, self._counts)
         return {node: (self._counts[node], around[node]) for node in nodes}
 
@@ -69,36 +86,44 @@ class Source(ABC):
         return math.exp(self.inside(node) + self.outside(node) - self.inside(self.root))
 
     def likely(self, threshold: float) -> dict[Node, float]:
-        """The nodes with a posterior of at least `threshold`."""
+        """Return the nodes whose posterior is at least `threshold`, each with that posterior."""
         return {node: p for node in self.whole.alternatives if (p := self.posterior(node)) >= threshold}
 
     def alternatives_among(self, nodes: Collection[Node]) -> dict[Node, Sequence[Alternative[Node]]]:
-        """The alternatives of each of `nodes` whose daughters are all among `nodes`."""
-        return {
-            node: [found for found in self.whole.alternatives[node] if all(d in nodes for d in found[1])]
-            for node in nodes
-        }
+        """Return for each of `nodes` those alternatives whose daughters are all among `nodes`."""
+        kept: dict[Node, Sequence[Alternative[Node]]] = {}
+        for node in nodes:
+            kept[node] = [
+                (weight, daughters)
+                for weight, daughters in self.whole.alternatives[node]
+                if all(daughter in nodes for daughter in daughters)
+            ]
+        return kept
 
     def posteriors(self) -> Mapping[Span, float]:
+        """Return the posterior of every constituent."""
         return by_span(self.likely(0))
 
     def spans_by_posterior(self) -> Iterator[tuple[Span, float]]:
+        """Yield the constituents with their posteriors, likeliest first."""
         return iter(sorted(self.posteriors().items(), key=lambda item: -item[1]))
 
     def expected_counts(self) -> ExpectedCounts:
+        """Return how often each rule is expected in the sentence's tree."""
         return expected_counts(self.whole, self.root, self.inside, self.outside)
 
     def constituents(self, start: int, end: int) -> list[Node]:
-        """The constituents over a span."""
+        """Return the constituents that cover exactly the words from `start` to `end`."""
         return self._cells.get((start, end), [])
 
     def narrowed(self, require: Collection[Span], forbid: Collection[Span]) -> Source | None:
-        """The trees with all constituents of `require` and none of `forbid`; None if there is none."""
+        """Keep the trees with all constituents of `require` and none of `forbid`. None if none is left."""
         root, kept = narrow(self.root, self.whole.alternatives, require, forbid, self.max_memory)
         return Stored(root, kept, self.max_memory) if kept else None
 
     @cached_property
     def _cells(self) -> dict[tuple[int, int], list[Node]]:
+        """The constituents by (start, end), as in the cells of a CKY chart."""
         cells: dict[tuple[int, int], list[Node]] = {}
         for node in self.whole.alternatives:
             if node.kind == CONSTITUENT:
@@ -129,7 +154,7 @@ class Source(ABC):
 
 
 class Stored(Source):
-    """A forest written out in full."""
+    """A forest whose alternatives are written out in a dictionary. Stored pickles name this class."""
 
     def __init__(
         self, root: Node, alternatives: Mapping[Node, Sequence[Alternative[Node]]], max_memory: float
@@ -144,13 +169,16 @@ class Stored(Source):
 def stored_part(
     root: Node, expand: Callable[[Node], Sequence[Alternative[Node]]], max_memory: float
 ) -> Stored | None:
-    """The forest that `expand` reaches from `root`; None if it holds no tree."""
+    """Write out the forest below `root`, where `expand(node)` gives a node's alternatives.
+
+    Nodes that have no tree are dropped. The result is None if the root is one of them.
+    """
     kept = trimmed([root], expand, max_memory)
     return Stored(root, kept, max_memory) if kept else None
 
 
 def by_span(posteriors: Mapping[Node, float]) -> dict[Span, float]:
-    """Add up the variants of each constituent."""
+    """Turn the posteriors of nodes into those of constituents, by adding up each one's variants."""
     totals: dict[Span, float] = {}
     for node, posterior in posteriors.items():
         if node.kind == CONSTITUENT:
@@ -159,4 +187,5 @@ def by_span(posteriors: Mapping[Node, float]) -> dict[Span, float]:
 
 
 def categories(cycle: Iterable[Node]) -> list[str]:
+    """Return the categories on a cycle, for an error message."""
     return sorted({node.label for node in cycle if node.kind != PARTIAL})

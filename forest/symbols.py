@@ -1,4 +1,4 @@
-"""What rules are made of: categories and words."""
+"""The symbols that rules are made of, categories and words, and how they are written in a grammar."""
 
 import re
 from typing import NamedTuple
@@ -12,22 +12,38 @@ class Word(NamedTuple):
 
 Symbol = str | Word
 
-# What would end a bare category in NLTK's notation, or start something else.
-_SPECIAL = re.compile(r"""[|#\[\]\s→]|^['"‘’“”„%({]|^[εϵ]$|(?<=-)>|(?<=::)=|[?*+]$|\\(?=[\Wεϵ]|$)""")
+# The characters of a category that need a backslash before them in NLTK's notation.
+_SPECIAL = re.compile(
+    r"""
+      [|\#\[\]\s→]        # anywhere: what would end the category
+    | ^['"‘’“”„%({]       # at its start: what would open a word, a directive or a group
+    | ^[εϵ]$              # alone: the sign for an empty right side
+    | (?<=-)>             # the end of the arrow ->
+    | (?<=::)=            # the end of the arrow ::=
+    | [?*+]$              # at its end: a repetition mark
+    | \\(?=[\Wεϵ]|$)      # a backslash that would itself be read as an escape
+    """,
+    re.VERBOSE,
+)
+_ESCAPED = r"\\\g<0>"  # for re.sub: a backslash, and then what matched
 
 
 def written(symbol: Symbol) -> str:
-    """A symbol in NLTK's notation. No two symbols are written alike."""
+    """Write a symbol in NLTK's notation. No two symbols are written alike."""
     if isinstance(symbol, str):
-        return _SPECIAL.sub(r"\\\g<0>", symbol)
+        return _SPECIAL.sub(_ESCAPED, symbol)
     quote = '"' if "'" in symbol.text and '"' not in symbol.text else "'"
-    return quote + re.sub(rf"""[\s{quote}]|\\(?=[\\\s'"]|$)""", r"\\\g<0>", symbol.text) + quote
+    # A word escapes white space, its own quote, and a backslash that would be read as an escape.
+    special = rf"""[\s{quote}]|\\(?=[\\\s'"]|$)"""
+    return quote + re.sub(special, _ESCAPED, symbol.text) + quote
 
 
 def plain(symbol: Symbol) -> str:
-    """A symbol as lectures write it, with no quotes."""
+    """Write a symbol as lectures do, with no quotes."""
     return symbol if isinstance(symbol, str) else symbol.text
 
 
 def rule_text(lhs: str, rhs: tuple[Symbol, ...]) -> str:
-    return " ".join([lhs, "->", *(s if isinstance(s, str) else written(s) for s in rhs)])
+    """Write a rule for people to read: words are quoted, and categories are not escaped."""
+    daughters = [symbol if isinstance(symbol, str) else written(symbol) for symbol in rhs]
+    return " ".join([lhs, "->", *daughters])

@@ -27,6 +27,7 @@ from chartwood.forest.tree.canvas import (
 from chartwood.forest.tree.tree_layout import Point
 
 _FOLD = 4
+_MOST_NOTES = 4
 _FAINTEST = 0.01  # if anything has to go, all that is less likely than this goes
 _ROUTED = 250  # nodes; beyond this, bending lines around them takes too long
 
@@ -64,6 +65,11 @@ def _merged(
                 found[key] = found.get(key, 0) + expected
     graph = Hypergraph([_plain(root)], lambda node: [(share, below) for below, share in ways[node].items()])
     return {node: list(found) for node, found in graph.alternatives.items()}, posteriors
+
+
+def note_lines(forest: PackedForest) -> list[str]:
+    """Return the forest's first notes as sentences, for a caption."""
+    return [note[0].upper() + note[1:] + "." for note in forest.notes[:_MOST_NOTES]]
 
 
 class ForestDrawing:
@@ -114,7 +120,7 @@ class ForestDrawing:
             lines.append(f"Pruned to stay readable: only {kept} are drawn.")
         if self._source is not forest.source:
             lines.append("Trees with cycles are left out.")
-        return [*lines, *(note[0].upper() + note[1:] + "." for note in forest.notes[:4])]
+        return [*lines, *note_lines(forest)]
 
     def _best_alternatives(self, nodes: Collection[Node]) -> dict[Node, tuple[Node, ...]]:
         chosen = best_derivation(self._source)
