@@ -1,4 +1,8 @@
-"""Many sentences: what to find out about each, and the answers, streamed in order."""
+"""Parsing many sentences. A `Request` says what to find out about each, and a `Result` holds the answers.
+
+A result is small and can be pickled, unlike a chart, so sentences can be parsed in other processes. An error
+in one sentence goes into its result, and does not stop the others.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +14,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from chartwood.base.errors import ChartwoodError, InputError, check_choice
 from chartwood.base.limits import MAX_TREES, over_limit
-from chartwood.forest.forest import DECODERS
+from chartwood.forest.forest import DECODERS, Forest
 from chartwood.forest.tree import Tree
 from chartwood.parser.grammar.kinds import is_trained
 from chartwood.parser.pipeline import Pipeline
@@ -23,10 +27,12 @@ if TYPE_CHECKING:
 S = TypeVar("S")
 R = TypeVar("R")
 
+_MIN_EXECUTOR_JOBS = 4  # a caller's executor does not say how many workers it has, so assume a few
+
 
 @dataclass(frozen=True)
 class Request:
-    """What to find out about each sentence. `extras` are the count and inside score, if they can be had."""
+    """What to find out about each sentence. Most fields are the arguments of `Parser.parse_many`."""
 
     k: int = 1
     count: bool = False
@@ -34,20 +40,38 @@ class Request:
     decode: str = "viterbi"
     exact: bool = False
     tagged: bool = False
-    all: bool = False
+    all: bool = False  # give every tree, and not the best `k`
     max_trees: int = MAX_TREES
-    extras: bool = False
-    diagnose: bool = True  # finding out why there is no parse can take longer than parsing
+    extras: bool = False  # for people: give the count and the inside score too, where no limit prevents it
+    diagnose: bool = True  # say why there is no parse, which can take longer than parsing
     require: tuple[str, ...] = ()
     forbid: tuple[str, ...] = ()
-    readings: bool = False  # `k` counts readings, not trees
+    readings: bool = False  # `k` counts readings: sets of trees that differ only in tags and unary chains
 
 
 @dataclass
 class Result:
-    """The answers for one sentence. `count` and `inside` are None unless they were asked for.
+    """The answers for one sentence, as `Parser.parse_many` yields them.
 
-    `error` says why there is no parse or, if `refused`, which limit or cycle stopped an answer.
+    Attributes:
+        tokens: The sentence's tokens.
+        trees: The best trees, the likeliest first. It is empty if there is no parse.
+        count: The number of trees, which is `math.inf` if a cycle gives endlessly many. It is None unless it
+            was asked for.
+        inside: The natural log of the sentence's probability. It is None unless it was asked for and the
+            grammar has weights.
+        error: Why there is no parse or, if `refused`, what stopped an answer. It is None if all went well.
+        refused: Whether a limit, a cycle or bad input stopped an answer. Other answers may still be there.
+        notes: Remarks for people, such as that a token was recased or dropped.
+
+    Example:
+        >>> import chartwood
+        >>> parser = chartwood.Parser(chartwood.Grammar.from_string("S -> S S | 'a'"))
+        >>> good, bad = parser.parse_many(["a a a", "a b"], count=True)
+        >>> good.tokens, good.count, len(good.trees), good.error
+        (['a', 'a', 'a'], 2, 1, None)
+        >>> bad.trees, bad.count, bad.refused
+        ([], 0, False)
     """
 
     tokens: list[str]
@@ -61,53 +85,82 @@ class Result:
 
 @dataclass
 class ReadingsResult(Result):
-    """Its trees stand for readings, and `shares` are those readings'."""
+    """A result in which each tree stands for a reading. `shares` are the readings' parts of the total."""
 
     shares: list[float] = field(default_factory=list)
 
 
 def answer(pipeline: Pipeline, sentence: Sentence, request: Request) -> Result:
-    typed = sentence.split() if isinstance(sentence, str) else sentence
-    kind = ReadingsResult if request.readings else Result
-    result = kind([token if isinstance(token, str) else str(token[0]) for token in typed])
-
-    @contextmanager
-    def attempt(needed: bool = True) -> Iterator[None]:
-        try:
-            yield
-        except ChartwoodError as error:
-            if needed:
-                result.error, result.refused = result.error or str(error), True
-            elif not result.refused:
-                result.notes.append(str(error))
-
-    with attempt():
+    """Parse one sentence and answer the request. Each answer is tried even if another was refused."""
+    result_type = ReadingsResult if request.readings else Result
+    result = result_type(_words_as_given(sentence))
+    with _recording_errors(result):
         forest = pipeline.parse(sentence, request.exact, request.tagged)
         forest = forest.narrowed(request.require, request.forbid)
-        result.tokens, result.notes = forest.tokens, forest.notes
-        result.error = forest.error if forest or request.diagnose else "no parse"
-        with attempt():
-            if request.all:
-                result.trees = list(forest.all(max_trees=request.max_trees))
-            elif request.decode == "mbr":
-                result.trees = list(filter(None, [forest.best("mbr")]))
-            elif request.k > request.max_trees and forest.count() > request.max_trees:
-                raise over_limit(f"{request.k:,} trees are asked for", f"{request.max_trees:,}", "max_trees")
-            elif isinstance(result, ReadingsResult):
-                with attempt(not request.extras):  # people get plain trees where readings cannot be had
-                    found = forest.readings(request.k)
-                    # A small grammar's cycle is there to be seen, where it crowds out no other reading.
-                    if request.extras and len(found) == 1 and not is_trained(pipeline.grammar):
-                        found = []
-                    result.trees, result.shares = [r.tree for r in found], [r.share for r in found]
-                result.trees = result.trees or forest.k_best(request.k if request.extras else 0)
-            else:
-                result.trees = forest.k_best(request.k)
-        with attempt(request.count):
-            result.count = forest.count() if request.count or request.extras else None
-        with attempt(request.inside):
-            result.inside = forest.inside() if request.inside or request.extras else None
+        result.tokens = forest.tokens
+        result.notes = forest.notes
+        if not forest:
+            result.error = forest.error if request.diagnose else "no parse"
+        with _recording_errors(result):
+            _find_trees(result, forest, request, pipeline)
+        if request.count or request.extras:
+            with _recording_errors(result, required=request.count):
+                result.count = forest.count()
+        if request.inside or request.extras:
+            with _recording_errors(result, required=request.inside):
+                result.inside = forest.inside()
     return result
+
+
+def _words_as_given(sentence: Sentence) -> list[str]:
+    """Return the words that a result shows if its sentence is refused before it has tokens."""
+    if isinstance(sentence, str):
+        return sentence.split()
+    # A token that is not a string is a pair of a word and its tag.
+    return [token if isinstance(token, str) else str(token[0]) for token in sentence]
+
+
+@contextmanager
+def _recording_errors(result: Result, required: bool = True) -> Iterator[None]:
+    """Put an error of the block into `result`: as a refusal if the answer is `required`, else as a note."""
+    try:
+        yield
+    except ChartwoodError as error:
+        if required:
+            result.refused = True
+            if not result.error:
+                result.error = str(error)
+        elif not result.refused:
+            result.notes.append(str(error))
+
+
+def _find_trees(result: Result, forest: Forest, request: Request, pipeline: Pipeline) -> None:
+    """Put into `result` the trees that the request asks for."""
+    if request.all:
+        result.trees = list(forest.all(max_trees=request.max_trees))
+    elif request.decode == "mbr":
+        best = forest.best("mbr")
+        result.trees = [] if best is None else [best]
+    elif request.k > request.max_trees and forest.count() > request.max_trees:
+        raise over_limit(f"{request.k:,} trees are asked for", f"{request.max_trees:,}", "max_trees")
+    elif isinstance(result, ReadingsResult):
+        _find_readings(result, forest, request, pipeline)
+    else:
+        result.trees = forest.k_best(request.k)
+
+
+def _find_readings(result: ReadingsResult, forest: Forest, request: Request, pipeline: Pipeline) -> None:
+    """Put into `result` the likeliest readings. People get plain trees where those serve them better."""
+    for_people = request.extras
+    with _recording_errors(result, required=not for_people):
+        readings = forest.readings(request.k)
+        # A grammar's writer wants to see the trees within a lone reading, such as those of a cycle.
+        prefers_trees = for_people and len(readings) == 1 and not is_trained(pipeline.grammar)
+        if not prefers_trees:
+            result.trees = [reading.tree for reading in readings]
+            result.shares = [reading.share for reading in readings]
+    if for_people and not result.trees:
+        result.trees = forest.k_best(request.k)
 
 
 def answer_all(
@@ -117,6 +170,7 @@ def answer_all(
     jobs: int,
     executor: Executor | None,
 ) -> Iterator[Result]:
+    """Check the request at once, and return an iterator over the sentences' results, in order."""
     check_choice("decoder", request.decode, DECODERS)
     if isinstance(sentences, str):
         raise InputError("parse_many takes many sentences, not one string: use parse, or split it into lines")
@@ -130,10 +184,11 @@ def answer_all(
 def for_each(
     job: Callable[[S], R], items: Iterable[S], jobs: int, executor: Executor | None = None
 ) -> Iterator[R]:
+    """Apply `job` to each item, lazily and in order: on the `executor`, on `jobs` processes, or here."""
     if executor is None and jobs == 1:
         return (job(item) for item in items)
     from chartwood.parser.workers import on_executor, on_processes
 
     if executor is None:
         return on_processes(job, iter(items), jobs)
-    return on_executor(job, iter(items), executor, max(jobs, 4))
+    return on_executor(job, iter(items), executor, max(jobs, _MIN_EXECUTOR_JOBS))

@@ -1,4 +1,8 @@
-"""From a sentence to its forest: what `Parser` is the front of."""
+"""From a sentence to its forest. The public `Parser` is a facade of the `Pipeline` here.
+
+A sentence goes through the tokenizer, which cuts it into tokens and finds their lexical rules, and then
+through the engine, which fills a chart. The engine's result is a `Source`, which a `Forest` answers from.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +30,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Pipeline:
-    """Each part is prepared when first used, and again in each process that the pipeline is sent to."""
+    """A grammar and settings, with the tokenizer and the engines that are made from them.
+
+    Those parts are costly, so each is made when it is first used.
+    """
 
     grammar: AnyGrammar
     settings: EngineSettings
@@ -44,37 +51,47 @@ class Pipeline:
 
     @cached_property
     def agenda(self) -> AgendaEngine:
-        """Whichever exact engine parses, this one shows the steps and finds out why there is no parse."""
+        """The agenda engine. Even where the compiled one parses, traces and diagnoses come from this one."""
         return agenda_engine(not_latent(self.grammar, "a trace or a chart of its steps"), self.settings)
 
     @cached_property
     def engine(self) -> Engine:
+        """The engine that parses."""
         return choose_engine(self.grammar, self.settings, lambda: self.agenda)
 
     @cached_property
     def predictor(self) -> Predictor:
+        """What computes prefix probabilities, for surprisal."""
         from chartwood.parser.prefixes.predictor import predictor_for
 
         return predictor_for(self.grammar)
 
     def read(self, sentence: Sentence, exact: bool, tagged: bool) -> tuple[list[Token], list[str]]:
-        """The tokens, and notes on what was done to get them."""
-        most = self.settings.max_tokens
-        self._check_length(len(sentence.split(None, most) if isinstance(sentence, str) else sentence))
+        """Return the sentence's tokens, and notes on what was split, recased or dropped to get them."""
+        # A huge sentence is refused before the work of tokenizing it, which may make it longer still.
+        if isinstance(sentence, str):
+            self._check_length(len(sentence.split(maxsplit=self.settings.max_tokens)))
+        else:
+            self._check_length(len(sentence))
         tokens, notes = self.tokenizer.tokenize(sentence, exact, tagged)
         self._check_length(len(tokens))
         return tokens, notes
 
     def parse(self, sentence: Sentence, exact: bool, tagged: bool) -> Forest:
+        """Return the sentence's forest, which is empty if there is no parse."""
         tokens, notes = self.read(sentence, exact, tagged)
-        words, why = [token.text for token in tokens], partial(self.why, tokens)
+        words = [token.text for token in tokens]
+        why = partial(self.why, tokens)  # a diagnosis is slow, so the forest calls for it only when asked
         return Forest(self.source(tokens), words, self.grammar.weighted, notes, why)
 
     def source(self, tokens: Sequence[Token]) -> Source | None:
-        return self.engine.parse(tokens) if all(token.known for token in tokens) else None
+        """Run the engine. Return None if a word is unknown or there is no parse."""
+        if not all(token.known for token in tokens):
+            return None
+        return self.engine.parse(tokens)
 
     def why(self, tokens: Sequence[Token]) -> str:
-        """Why these tokens have no parse."""
+        """Say why these tokens have no parse."""
         if isinstance(self.tokenizer, Tokenizer):
             return diagnose(self.tokenizer, self.agenda.prepared, tokens, self.agenda.failure(tokens))
         return self.tokenizer.why(tokens)
@@ -86,4 +103,5 @@ class Pipeline:
             )
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle only the grammar and the settings: a worker process makes the other parts again."""
         return Pipeline, (self.grammar, self.settings)

@@ -1,11 +1,16 @@
-"""What the commands that take many sentences share: reading them, and telling what went wrong."""
+"""What the commands that take many sentences share: reading them, and reporting what went wrong.
+
+A sentence's "place" is the prefix of any message about it, such as "essay.txt:12: ".
+"""
 
 import os
 import warnings
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
-from chartwood.base.errors import InputError
+from chartwood.base.errors import ChartwoodError, InputError
+from chartwood.base.files import each_path
 from chartwood.cli.console import DONE, FAILED, REFUSED, tell
 from chartwood.cli.options import ParserOptions, SentenceOptions
 from chartwood.parser.corpus import Result
@@ -16,37 +21,68 @@ from chartwood.parser.text.running_text import sentences_in
 def read_sentences(
     text: SentenceOptions, encoding: str | None, splitter: Pipeline | None, places: deque[str]
 ) -> Iterator[str]:
-    """The lines that are not blank or, with a `splitter`, the sentences of the running text.
+    """Yield the input's sentences, and append the place of each to `places`.
 
-    Their places go into `places`, for the notes on their results.
+    A sentence is a line that is not blank. With a `splitter`, the input is running text instead, and is cut
+    into sentences with the help of that pipeline's vocabulary. Results come in the order of the sentences,
+    so the caller finds each result's place with `places.popleft()`.
     """
-    typed = [] if text.input else [("the text", iter(text.sentence(encoding).splitlines()))]
-    for name, lines in typed or text.lines(encoding):
-        found = False
-        for number, line in (
-            sentences_in(lines, splitter.tokenizer.vocabulary.knows) if splitter else enumerate(lines, 1)
-        ):
-            if line.strip():
-                found = True
-                places.append("" if typed else f"{name}:{number}: ")
-                yield line
-        if not found:
+    for name, lines in _inputs(text, encoding):
+        is_empty = True
+        for number, sentence in _numbered_sentences(lines, splitter):
+            is_empty = False
+            places.append(f"{name}:{number}: " if text.input else "")
+            yield sentence
+        if is_empty:
             raise InputError(f"{name}: there are no sentences in it")
 
 
-def count_sentences(text: SentenceOptions, setup: ParserOptions) -> int | None:
-    if text.input is None or not all(map(os.path.isfile, text.input)):
+def _inputs(text: SentenceOptions, encoding: str | None) -> Iterable[tuple[str, Iterable[str]]]:
+    """Return the name and lines of each input file, or else of the text on the command line."""
+    if text.input:
+        return text.lines(encoding)
+    return [("the text", text.sentence(encoding).splitlines())]
+
+
+def _numbered_sentences(lines: Iterable[str], splitter: Pipeline | None) -> Iterator[tuple[int, str]]:
+    """Yield each sentence with the number of the line on which it begins."""
+    numbered: Iterable[tuple[int, str]]
+    if splitter is None:
+        numbered = enumerate(lines, 1)
+    else:
+        numbered = sentences_in(lines, splitter.tokenizer.vocabulary.knows)
+    return ((number, sentence) for number, sentence in numbered if sentence.strip())
+
+
+def count_sentences(
+    text: SentenceOptions, setup: ParserOptions, splitter: Pipeline | None = None
+) -> int | None:
+    """Count what `read_sentences` will yield, for the progress bar. Return None if the input is a pipe.
+
+    This reads the input an extra time, which a pipe does not allow. It costs little beside parsing.
+    """
+    if any(path == "-" or not os.path.isfile(path) for path in each_path(text.input or [])):
         return None
-    with warnings.catch_warnings(action="ignore"):  # they come when the file is read for parsing
-        return sum(bool(line.strip()) for _, lines in text.lines(setup.encoding) for line in lines)
+    count = 0
+    # Warnings and errors are left to the second reading, which gives them among the right results.
+    with warnings.catch_warnings(action="ignore"), suppress(ChartwoodError):
+        for _ in read_sentences(text, setup.encoding, splitter, deque(maxlen=0)):
+            count += 1
+    return count
 
 
 def report(result: Result, place: str, quiet: bool) -> int:
-    """Tell what went wrong, and return the exit code. `quiet`: the screen shows a failed parse already."""
+    """Print a result's notes and error on standard error, and return its exit code.
+
+    If `quiet`, a failed parse is not mentioned, because the results on the screen show it already.
+    """
     for note in result.notes:
         tell("note", place + note)
     if result.refused:
         tell("error", f"{place}{result.error}")
-    elif result.error and not quiet:
-        tell("no parse", place + result.error)
-    return REFUSED if result.refused else FAILED if result.error else DONE
+        return REFUSED
+    if result.error:
+        if not quiet:
+            tell("no parse", place + result.error)
+        return FAILED
+    return DONE

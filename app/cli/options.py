@@ -1,4 +1,9 @@
-"""The options that several commands share, so that they are spelt and explained alike everywhere."""
+"""The options that several commands share, so that they are spelt and explained alike everywhere.
+
+Typer makes an option of each parameter of a command, from its `Annotated` type. Options that go together
+are the fields of a dataclass, an "option group", which a command takes as one parameter: see `with_groups`.
+A "panel" is a heading of the help page.
+"""
 
 import functools
 import inspect
@@ -6,6 +11,7 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, is_dataclass
+from itertools import islice
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -21,15 +27,26 @@ from chartwood.parser.grammar.loading import load
 from chartwood.parser.pipeline import Pipeline
 
 DEFAULT_GRAMMAR = "english.pcfg"
+WIDE_GRAMMAR = "english-wide"
+
+_GRAMMAR_FILE = re.compile(r"\S+\.(?:[pf]?cfg|gr|grammar|bnf|chartwood)(?:\.gz)?")
+_FILE_NAME = re.compile(
+    r"""
+      \S*\w\.\w+     # it has an extension,
+    | \S*[/\\]\S+    # or a folder
+    """,
+    re.VERBOSE,
+)
 
 
 def option(*names: str, help: str, metavar: str | None = None, panel: str | None = None, **more: Any) -> Any:
-    return Option(
-        *names, help=help, metavar=metavar, rich_help_panel=panel, **{"show_default": False, **more}
-    )
+    """Declare an option. Its default is not shown unless `show_default` is given, as most helps state it."""
+    more.setdefault("show_default", False)
+    return Option(*names, help=help, metavar=metavar, rich_help_panel=panel, **more)
 
 
 def format_option(*formats: str) -> Any:
+    """Declare --format for a command that writes these formats, of which the first is the default."""
     return option(
         "--format",
         metavar="NAME",
@@ -38,6 +55,7 @@ def format_option(*formats: str) -> Any:
 
 
 def limit(name: str, help: str) -> Any:
+    """Declare an option that raises or lowers one of the limits of `base/limits.py`."""
     return option(name, metavar="N", help=help, panel="Limits", min=1, show_default=True)
 
 
@@ -81,6 +99,7 @@ Exact = Annotated[bool, option("--exact", help="Never split, recase or drop a to
 
 
 def grammar_option(default: str) -> Any:
+    """Declare -g. `default` tells the help page which grammar is used without it."""
     return option(
         "-g",
         "--grammar",
@@ -92,8 +111,10 @@ def grammar_option(default: str) -> Any:
 
 @dataclass
 class GrammarOptions:
+    """The options that say which grammar to load, and how to read it."""
+
     grammar: Annotated[
-        list[str] | None, grammar_option(f"{DEFAULT_GRAMMAR}, or english-wide for a sentence beyond it")
+        list[str] | None, grammar_option(f"{DEFAULT_GRAMMAR}, or {WIDE_GRAMMAR} for a sentence beyond it")
     ] = None
     lexicon: Annotated[
         list[str] | None,
@@ -119,11 +140,15 @@ class GrammarOptions:
     max_grammar_size: Annotated[int, limit("--max-grammar-size", "MiB in a grammar file.")] = MAX_GRAMMAR_SIZE
 
     def named(self, argument: str | None) -> list[str]:
-        if argument is not None and self.grammar is not None:
+        """Return the grammars that the user named, either in the command's `argument` or with -g."""
+        if argument is None:
+            return self.grammar or []
+        if self.grammar is not None:
             raise InputError("name the grammar once: as the argument, or with -g")
-        return self.grammar or [] if argument is None else [argument]
+        return [argument]
 
     def load(self, argument: str | None = None) -> AnyGrammar:
+        """Load the grammar that the user named, or else the default one."""
         return load(
             self.named(argument) or DEFAULT_GRAMMAR,
             self.lexicon,
@@ -137,6 +162,8 @@ class GrammarOptions:
 
 @dataclass
 class ParserOptions(GrammarOptions):
+    """The grammar's options, and those that choose the engine and its limits."""
+
     strategy: Annotated[
         str | None,
         option("--strategy", metavar="NAME", help="bottom-up, left-corner, earley or cky.", panel="Engine"),
@@ -165,17 +192,27 @@ class ParserOptions(GrammarOptions):
     )
 
     def settings(self, stop_early: bool = False) -> EngineSettings:
-        limits = self.max_tokens, self.max_memory, self.max_work
         return EngineSettings(
-            self.strategy, self.agenda, self.engine, stop_early, *limits, self.beam, self.max_features
+            strategy=self.strategy,
+            agenda=self.agenda,
+            engine=self.engine,
+            stop_early=stop_early,
+            max_tokens=self.max_tokens,
+            max_memory=self.max_memory,
+            max_work=self.max_work,
+            beam=self.beam,
+            max_features=self.max_features,
         )
 
     def pipeline(self, grammar: "AnyGrammar | None" = None, stop_early: bool = False) -> Pipeline:
+        """Make a pipeline with these settings, for `grammar` or else for the one that the options name."""
         return Pipeline(grammar or self.load(), self.settings(stop_early))
 
 
 @dataclass
 class SentenceOptions:
+    """The options that say what to parse: the `words` of the command line, or the `input` files."""
+
     words: Words = None
     input: Annotated[
         list[str] | None,
@@ -191,45 +228,56 @@ class SentenceOptions:
     tagged: Tagged = False
 
     def check(self) -> None:
-        if (self.input is None) == (not self.words):
+        """Insist on either a sentence or files, and catch a file's name that was typed without its option."""
+        has_words = bool(self.words)
+        has_files = self.input is not None
+        if has_words == has_files:
             raise InputError('give a sentence, as in "the dog sleeps", or a file with -i, but not both')
-        for word in [*self.words[:1], *self.words[-1:]] if self.words and not self.exact else ():
-            alone = len(self.words or ()) == 1
-            is_file = re.fullmatch(r"\S*\w\.\w+|\S*[/\\]\S+", word) and os.path.isfile(word)
-            is_grammar = re.fullmatch(r"\S+\.(?:[pf]?cfg|gr|grammar|bnf|chartwood)(?:\.gz)?", word)
-            beside_sentence = any(" " in other for other in self.words or ())
-            if (
-                is_grammar
-                or is_file
-                or (beside_sentence and (os.path.isfile(word) or word == "english-wide"))
-            ):
-                meant = f"-i {word}" if alone and not is_grammar else f"-g {word}"
-                raise InputError(
-                    f"{word} looks like a file's name: did you mean {meant}? (--exact parses it as a word)"
-                )
+        if self.words and not self.exact:
+            _refuse_file_name(self.words[0], self.words)
+            _refuse_file_name(self.words[-1], self.words)
 
     def lines(self, encoding: str | None) -> Iterator[tuple[str, Iterator[str]]]:
-        """Each input file's name and lines."""
-        return ((name_of(path), read_lines(path, encoding)) for path in each_path(self.input or []))
+        """Yield each input file's name and lines."""
+        for path in each_path(self.input or []):
+            yield name_of(path), read_lines(path, encoding)
 
     def sentence(self, encoding: str | None) -> str:
-        """The one sentence of a command that takes no more."""
+        """Return the sentence, for a command that takes exactly one."""
         self.check()
         if self.input is None:
             # Arguments that are not valid text reach Python as lone surrogates.
             return " ".join(self.words or []).encode(errors="surrogateescape").decode(errors="replace")
         lines = (line for _, file in self.lines(encoding) for line in file if line.strip())
-        sentence = next(lines, None)
-        if sentence is None or next(lines, None):
+        sentences = list(islice(lines, 2))  # a second one is enough to refuse the input
+        if len(sentences) != 1:
             raise InputError(
                 f"{', '.join(self.input)}: this takes exactly one sentence; "
                 "parse takes many, and so does forest as json or egret"
             )
-        return sentence
+        return sentences[0]
+
+
+def _refuse_file_name(word: str, arguments: list[str]) -> None:
+    """Raise an error if `word`, one of the sentence's `arguments`, was probably meant for -g or -i."""
+    is_grammar = _GRAMMAR_FILE.fullmatch(word) is not None
+    exists = os.path.isfile(word)
+    # An ordinary word may happen to be a file's name too. It is suspect only beside a quoted sentence.
+    if any(" " in argument for argument in arguments):
+        is_file = exists or word == WIDE_GRAMMAR
+    else:
+        is_file = exists and _FILE_NAME.fullmatch(word) is not None
+    if is_grammar or is_file:
+        flag = "-i" if len(arguments) == 1 and not is_grammar else "-g"
+        raise InputError(
+            f"{word} looks like a file's name: did you mean {flag} {word}? (--exact parses it as a word)"
+        )
 
 
 @dataclass
 class Narrowing:
+    """The options that keep only some of a forest's trees."""
+
     require: Annotated[
         list[str] | None,
         option(
@@ -254,8 +302,11 @@ class Narrowing:
 
 
 def with_groups(command: Callable[..., int]) -> Callable[..., int]:
-    """Show Typer each field of a dataclass parameter as a parameter of its own."""
-    groups = {}
+    """Wrap a command so that Typer sees each field of its option groups as a parameter of its own.
+
+    The wrapper gathers those arguments into their dataclasses again, and calls the command with them.
+    """
+    groups = {}  # the dataclass of each parameter that is an option group
     parameters: list[inspect.Parameter] = []
     for parameter in inspect.signature(command).parameters.values():
         if isinstance(parameter.annotation, type) and is_dataclass(parameter.annotation):
@@ -266,12 +317,13 @@ def with_groups(command: Callable[..., int]) -> Callable[..., int]:
 
     @functools.wraps(command)
     def run(**arguments: Any) -> int:
-        built = {
-            name: group(**{f.name: arguments.pop(f.name) for f in fields(group)})
-            for name, group in groups.items()
-        }
+        built = {}
+        for name, group in groups.items():
+            values = {field.name: arguments.pop(field.name) for field in fields(group)}
+            built[name] = group(**values)
         return command(**arguments, **built)
 
+    # Only keyword parameters may come in any order, with and without defaults.
     flat = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
     run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}

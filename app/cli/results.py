@@ -1,4 +1,8 @@
-"""A sentence's result in each of the parse command's formats."""
+"""A sentence's result in each of the parse command's formats.
+
+A "record" is the output for one sentence. A "reading" stands for all the trees that differ only in tags and
+unary chains, and its "share" is their part of the sentence's probability.
+"""
 
 import math
 
@@ -18,11 +22,19 @@ from chartwood.parser.grammar.kinds import AnyGrammar, is_trained, treebank_labe
 
 RESULT_FORMATS = ("text", "brackets", "json", "indented", "bllip", "conllu", "latex", "qtree")
 
-_PACKAGES = {"latex": "forest", "qtree": "qtree"}
-_NO_PARSE = -99_999  # the log2 probability of the flat tree that stands for none
+_LATEX_PACKAGES = {"latex": "forest", "qtree": "qtree"}  # the package that each format's document loads
+_BLLIP_NO_PARSE = -99_999  # the log2 probability of the flat tree that stands in for a failed parse
+_CONLLU_BLANKS = ["_"] * 8  # the columns after a word's number and form
+_TINY_SHARE = 1e-9  # shown for a share that has underflowed, as no reading has a share of 0
 
 
 class Printer:
+    """Turns results into the output of one run of the command.
+
+    `many` says that the run may have several sentences, `heads` names a file of head rules for CoNLL-U, and
+    `features` asks for all features in the labels.
+    """
+
     def __init__(
         self,
         format: str,
@@ -34,58 +46,75 @@ class Printer:
         grammar: AnyGrammar,
         features: bool,
     ) -> None:
+        self._format = format
+        self._request = request
+        self._many = many
+        self._width = width
         self._features = features
-        self._format, self._request, self._many, self._width = format, request, many, width
         self._trained = is_trained(grammar)
-        self._penn = format == "text" and is_penn(treebank_labels(grammar))
-        self._labels: set[str] = set()
+        self._has_legend = format == "text" and is_penn(treebank_labels(grammar))
+        self._labels_shown: set[str] = set()
         self._heads = HeadRules(heads, encoding) if heads is not None else None
 
     def single(self, result: Result) -> str | bytes:
+        """Return the whole output of a run that has one sentence."""
         if self._format in PICTURE_FORMATS:
             from chartwood.forest.tree.tree_picture import ranked_picture
 
-            return bytes(
-                ranked_picture(
-                    [self._labelled(tree) for tree in result.trees], result.inside, _shares(result)
-                ).pipe(format=self._format)
-            )
-        return "\n".join([self.record(result, 1), *filter(None, [self.closing()])]) + "\n"
+            trees = [self._labelled(tree) for tree in result.trees]
+            picture = ranked_picture(trees, result.inside, _shares(result))
+            return bytes(picture.pipe(format=self._format))
+        text = self.record(result, 1) + "\n"
+        if closing := self.closing():
+            text += closing + "\n"
+        return text
 
     def record(self, result: Result, number: int) -> str:
-        """The lines for the `number`-th sentence."""
+        """Return the lines for the `number`-th sentence, counting from 1."""
         if self._format == "json":
             return self._json(result)
         if self._format == "text":
-            return "\n" * (number > 1) + self._text(result)
+            separator = "\n" if number > 1 else ""
+            return separator + self._text(result)
         if self._format == "conllu":
             return self._conllu(result, number)
         if self._format == "bllip":
             return _bllip(result, number)
-        trees = [format_tree(self._labelled(tree), self._format) for tree in result.trees]
-        if self._format in _PACKAGES:
-            opening = [latex.begin_document(_PACKAGES[self._format])] * (number == 1)
-            return "\n".join([*opening, *(tree + "\n\\par\\bigskip" for tree in trees or ["(no parse)"])])
-        several = self._request.all or self._request.k > 1
-        return "\n".join(trees or [NO_TREE]) + "\n" * (self._many and several)
-
-    def _labelled(self, tree: Tree) -> Branch:
-        return with_features(tree, everything=True) if self._features else tree
+        if self._format in _LATEX_PACKAGES:
+            return self._latex(result, number)
+        return self._bracketed(result)
 
     def closing(self) -> str | None:
-        if self._penn and self._labels:
-            return "\n" + legend_text(self._labels, self._width)
-        return latex.END_DOCUMENT if self._format in _PACKAGES else None
+        """Return what follows the last record, if anything does: a legend, or the end of a document."""
+        if self._has_legend and self._labels_shown:
+            return "\n" + legend_text(self._labels_shown, self._width)
+        if self._format in _LATEX_PACKAGES:
+            return latex.END_DOCUMENT
+        return None
+
+    def _labelled(self, tree: Tree) -> Branch:
+        """Return the tree with its features in its labels, if they were asked for."""
+        return with_features(tree, everything=True) if self._features else tree
+
+    def _written_trees(self, result: Result) -> list[str]:
+        return [format_tree(self._labelled(tree), self._format) for tree in result.trees]
+
+    def _bracketed(self, result: Result) -> str:
+        text = "\n".join(self._written_trees(result) or [NO_TREE])
+        if self._many and (self._request.all or self._request.k > 1):
+            text += "\n"  # a blank line shows where one sentence's trees end
+        return text
+
+    def _latex(self, result: Result, number: int) -> str:
+        lines = []
+        if number == 1:
+            lines.append(latex.begin_document(_LATEX_PACKAGES[self._format]))
+        for tree in self._written_trees(result) or ["(no parse)"]:
+            lines += [tree, r"\par\bigskip"]
+        return "\n".join(lines)
 
     def _json(self, result: Result) -> str:
-        parses: list[dict[str, object]] = [
-            {"tree": brackets(self._labelled(tree)), "logprob": tree.logprob} for tree in result.trees
-        ]
-        for parse, tree in zip(parses, result.trees, strict=True):
-            parse |= {"meaning": meaning} if (meaning := meanings(tree)) else {}
-            parse |= (
-                {"features": [as_data(each.features) for each in tree.subtrees()]} if self._features else {}
-            )
+        parses = [self._json_parse(tree) for tree in result.trees]
         for parse, share in zip(parses, _shares(result), strict=False):
             parse["share"] = share
         record: dict[str, object] = {"tokens": result.tokens, "parses": parses}
@@ -93,64 +122,99 @@ class Printer:
             record["count"] = "infinite" if result.count == math.inf else result.count
         if self._request.inside:
             record["inside"] = result.inside
-        return as_json(record | {"error": result.error})
+        record["error"] = result.error
+        return as_json(record)
+
+    def _json_parse(self, tree: Tree) -> dict[str, object]:
+        parse: dict[str, object] = {"tree": brackets(self._labelled(tree)), "logprob": tree.logprob}
+        if meaning := meanings(tree):
+            parse["meaning"] = meaning
+        if self._features:
+            parse["features"] = [as_data(subtree.features) for subtree in tree.subtrees()]
+        return parse
 
     def _conllu(self, result: Result, number: int) -> str:
         text = "# text = " + " ".join(result.tokens)
         if not result.trees:  # the words stay, without heads
-            rows = ("\t".join([str(n), token, *"_" * 8]) for n, token in enumerate(result.tokens, 1))
+            rows = ["\t".join([str(n), token, *_CONLLU_BLANKS]) for n, token in enumerate(result.tokens, 1)]
             return "\n".join([f"# sent_id = {number}", text, f"# error = {result.error}", *rows, ""])
         heads = self._heads or HeadRules.default()
-        return "\n".join(
-            f"# sent_id = {number}{f'-{rank}' * (len(result.trees) > 1)}\n{text}\n{conllu(tree, heads)}\n"
-            for rank, tree in enumerate(result.trees, 1)
-        )
+        lines = []
+        for rank, tree in enumerate(result.trees, 1):
+            sent_id = f"{number}-{rank}" if len(result.trees) > 1 else str(number)
+            lines += [f"# sent_id = {sent_id}", text, conllu(tree, heads), ""]
+        return "\n".join(lines)
 
     def _text(self, result: Result) -> str:
-        lines = [" ".join(result.tokens)] * self._many
+        lines = []
+        if self._many:
+            lines.append(" ".join(result.tokens))
         if result.error and not result.trees:
             verdict = "Refused" if result.refused else "No parse"
-            return "\n".join([*lines, on_screen(f"{verdict}: {result.error}")])
-        if _grouped(result):
-            if result.count is not None and (self._request.count or not self._trained):
-                lines.append(f"{count_text(result.count, self._request.count).capitalize()} trees.")
-            found, asked = len(result.trees), self._request.k
-            some = "likeliest reading" if found == 1 else f"{found} likeliest readings"
-            which = f"The {some}" if found == asked else counted(found, "reading")
-            lines.append(f"{which}, tags and unary chains aside{' (-k shows more)' * (found == asked)}:")
-        elif result.count is not None:
-            noun = "tree" if self._trained and result.count > FEW_TREES else "reading"
-            summary = f"{count_text(result.count, self._request.count)} {noun}{'s' * (result.count != 1)}"
-            if result.trees and len(result.trees) < result.count and not self._request.all:
-                shown = "the best" if result.trees[0].logprob is not None else "the first"
-                shown += f" {len(result.trees)}" * (len(result.trees) > 1)
-                summary += "; by MBR" if self._request.decode == "mbr" else f"; {shown} (-k shows more)"
-            lines.append(summary[0].upper() + summary[1:] + ":" * bool(result.trees))
+            lines.append(on_screen(f"{verdict}: {result.error}"))
+            return "\n".join(lines)
         if self._request.inside:
-            total = result.inside
-            value = (
-                "none, as the grammar has no weights"
-                if total is None
-                else f"{probability_text(total)} (log {total:.6f})"
-            )
-            lines.insert(self._many, f"Sentence probability: {value}")
+            lines.append(_probability_line(result.inside))
+        if _shows_readings(result):
+            lines += self._readings_heading(result)
+        elif result.count is not None:
+            lines.append(self._trees_heading(result, result.count))
         for rank, tree in enumerate(result.trees, 1):
-            self._labels.update(subtree.label for subtree in tree.subtrees())
-            lines += [""] * bool(lines) + [
-                _caption(rank, tree, result),
-                draw(with_features(tree, self._features), self._width),
-                *meaning_lines(tree),
-            ]
+            self._labels_shown.update(subtree.label for subtree in tree.subtrees())
+            if lines:
+                lines.append("")
+            lines.append(_caption(rank, tree, result))
+            lines.append(draw(with_features(tree, self._features), self._width))
+            lines += meaning_lines(tree)
         return "\n".join(lines)
+
+    def _readings_heading(self, result: Result) -> list[str]:
+        """Return the lines above trees that each stand for a reading."""
+        lines = []
+        if result.count is not None and (self._request.count or not self._trained):
+            lines.append(f"{count_text(result.count, self._request.count).capitalize()} trees.")
+        found = len(result.trees)
+        if found == self._request.k:  # there may be more
+            likeliest = "likeliest reading" if found == 1 else f"{found} likeliest readings"
+            lines.append(f"The {likeliest}, tags and unary chains aside (-k shows more):")
+        else:
+            lines.append(f"{counted(found, 'reading')}, tags and unary chains aside:")
+        return lines
+
+    def _trees_heading(self, result: Result, count: float) -> str:
+        """Return the line above plain trees, such as "5 readings; the best 3 (-k shows more):"."""
+        noun = "tree" if self._trained and count > FEW_TREES else "reading"
+        if count != 1:
+            noun += "s"
+        heading = f"{count_text(count, self._request.count)} {noun}"
+        heading = heading[0].upper() + heading[1:]
+        if not result.trees:
+            return heading
+        if self._request.all or len(result.trees) >= count:
+            return f"{heading}:"
+        if self._request.decode == "mbr":
+            return f"{heading}; by MBR:"
+        shown = "the first" if result.trees[0].logprob is None else "the best"
+        if len(result.trees) > 1:
+            shown += f" {len(result.trees)}"
+        return f"{heading}; {shown} (-k shows more):"
 
 
 def _bllip(result: Result, number: int) -> str:
-    """The reranker takes a count of 0 for another format, and overwrites the label of the root."""
-    flat = Tree("FRAG", [Tree("X", [token]) for token in result.tokens or ["-"]], _NO_PARSE * math.log(2))
-    lines = [f"{len(result.trees) or 1}\t{number}"]
-    for tree in result.trees or [flat]:
+    """Return a k-best list as the BLLIP reranker reads it: a heading, then a log2 probability and a tree.
+
+    The reranker mistakes a list of no trees for another format, so a failed parse gets one flat tree. It also
+    overwrites the root's label, so a tree whose root is a real category gets S1 above it.
+    """
+    trees = result.trees
+    if not trees:
+        leaves = [Tree("X", [token]) for token in result.tokens or ["-"]]
+        trees = [Tree("FRAG", leaves, _BLLIP_NO_PARSE * math.log(2))]
+    lines = [f"{len(trees)}\t{number}"]
+    for tree in trees:
         rooted = tree if tree.label in ("S1", "TOP", "ROOT") else Tree("S1", [tree])
-        lines += [f"{(tree.logprob or 0) / math.log(2):.6f}", str(rooted)]
+        log2_probability = (tree.logprob or 0) / math.log(2)
+        lines += [f"{log2_probability:.6f}", str(rooted)]
     return "\n".join([*lines, ""])
 
 
@@ -158,20 +222,32 @@ def _shares(result: Result) -> list[float]:
     return result.shares if isinstance(result, ReadingsResult) else []
 
 
-def _grouped(result: Result) -> bool:
-    """Whether each tree stands for many."""
+def _shows_readings(result: Result) -> bool:
+    """Whether the text speaks of readings that group many trees, as it does unless the forest is small."""
     return bool(_shares(result)) and (result.count is None or result.count > FEW_TREES)
 
 
+def _probability_line(inside: float | None) -> str:
+    if inside is None:
+        return "Sentence probability: none, as the grammar has no weights"
+    return f"Sentence probability: {probability_text(inside)} (log {inside:.6f})"
+
+
 def _caption(rank: int, tree: Tree, result: Result) -> str:
-    if _grouped(result):
-        own = (
-            ""
-            if tree.logprob is None
-            else f"; its best tree has p = {probability_text(tree.logprob)} (log {tree.logprob:.4f})"
-        )
-        return f"{rank}. {percent(_shares(result)[rank - 1] or 1e-9)} of the total{own}"
+    """Return the line above one tree: its rank and, where they are known, its probability and its share."""
+    if _shows_readings(result):
+        share = _shares(result)[rank - 1] or _TINY_SHARE
+        caption = f"{rank}. {percent(share)} of the total"
+        if tree.logprob is not None:
+            caption += f"; its best tree has {_tree_probability(tree.logprob)}"
+        return caption
     if tree.logprob is None:
         return f"{rank}."
-    share = "" if result.inside is None else f", {share_text(tree.logprob, result.inside)} of the total"
-    return f"{rank}. p = {probability_text(tree.logprob)} (log {tree.logprob:.4f}){share}"
+    caption = f"{rank}. {_tree_probability(tree.logprob)}"
+    if result.inside is not None:
+        caption += f", {share_text(tree.logprob, result.inside)} of the total"
+    return caption
+
+
+def _tree_probability(logprob: float) -> str:
+    return f"p = {probability_text(logprob)} (log {logprob:.4f})"

@@ -1,13 +1,10 @@
 """What explain, forest and explore share: getting one sentence's forest."""
 
-from contextlib import suppress
 from typing import Annotated, NamedTuple
 
 from chartwood.base.errors import InputError, LimitError
 from chartwood.base.limits import TELLING_COUNT
-from chartwood.cli.console import (
-    tell,
-)
+from chartwood.cli.console import tell
 from chartwood.cli.english import hinted, pipeline_for
 from chartwood.cli.options import Narrowing, ParserOptions, SentenceOptions, option
 from chartwood.forest.forest import Forest
@@ -33,7 +30,7 @@ Prune = Annotated[
 
 
 class SentenceForest(NamedTuple):
-    """A forest, and how it was got: there is no pipeline for one that was loaded."""
+    """A forest, with the pipeline and sentence that it came from. One loaded from a file has neither."""
 
     forest: Forest
     pipeline: Pipeline | None = None
@@ -41,20 +38,29 @@ class SentenceForest(NamedTuple):
 
     @property
     def error(self) -> str:
+        """Why there is no parse, with any advice on the choice of grammar."""
         return hinted(self.forest.error, self.pipeline)
 
     @property
-    def telling_count(self) -> float | None:
-        """The number of trees, where that tells something."""
-        if self.pipeline is None or not is_trained(self.pipeline.grammar):
-            with suppress(LimitError):
-                count = self.forest.count()
-                return count if self.pipeline is not None or count < TELLING_COUNT else None
-        return None
+    def count_worth_showing(self) -> float | None:
+        """The number of trees, or None if it is too costly to find or would mean nothing to a reader.
+
+        A trained grammar allows nearly any tree, so its counts mean nothing. A loaded forest does not say
+        what grammar it came from, so there a huge count is taken as the sign of a trained one.
+        """
+        if self.pipeline is not None and is_trained(self.pipeline.grammar):
+            return None
+        try:
+            count = self.forest.count()
+        except LimitError:
+            return None
+        if self.pipeline is None and count >= TELLING_COUNT:
+            return None
+        return count
 
     @property
     def is_penn(self) -> bool:
-        """Whether its labels call for a legend."""
+        """Whether the labels are the Penn Treebank's, for which a legend can be shown."""
         if self.pipeline is not None:
             return is_penn(treebank_labels(self.pipeline.grammar))
         return is_penn(subtree.label for tree in self.forest.k_best(1) for subtree in tree.subtrees())
@@ -68,6 +74,7 @@ def sentence_forest(
     prune: float | None,
     for_people: bool,
 ) -> SentenceForest:
+    """Parse the sentence or load the `saved` forest, prune and narrow it, and print the notes on it."""
     notes: list[str] = []
     if saved is None:
         sentence = text.sentence(setup.encoding)
@@ -77,7 +84,10 @@ def sentence_forest(
         raise InputError("give a sentence or --load, not both")
     else:
         parsed = SentenceForest(Forest.load(saved, max_memory=setup.max_memory))
-    result = narrowing.apply(parsed.forest if prune is None else parsed.forest.pruned(prune))
-    for note in [*notes, *result.notes]:
+    forest = parsed.forest
+    if prune is not None:
+        forest = forest.pruned(prune)
+    forest = narrowing.apply(forest)
+    for note in [*notes, *forest.notes]:
         tell("note", note)
-    return parsed._replace(forest=result)
+    return parsed._replace(forest=forest)

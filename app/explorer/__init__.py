@@ -1,1 +1,1 @@
-"""The explorer page: page.py gathers the data, and the other files are the page itself."""
+"""The explorer page. `views.py` gathers its data, and `page.py` joins that with the other files here."""

@@ -1,4 +1,8 @@
-"""One self-contained HTML page for a sentence."""
+"""One self-contained HTML page for a sentence.
+
+The page is made from the templates, style and scripts in this folder, and from the data of `views.py`.
+A template marks each place to fill as {{name}}.
+"""
 
 import html
 import json
@@ -10,22 +14,22 @@ from typing import Any
 from chartwood.base.errors import LimitError
 
 _FOLDER = Path(__file__).parent
-_SCRIPTS = ("forest", "views", "viewer", "stepper", "sharing", "explorer")
-_MAX_BYTES = 2_000_000
+_SCRIPTS = ("forest", "views", "viewer", "stepper", "sharing", "explorer")  # each uses those before it
+_MAX_BYTES = 2_000_000  # small enough to send by mail
 
 
 def filled(template: str, parts: Mapping[str, str]) -> str:
-    """In one pass, so that no part is searched for further places to fill."""
+    """Fill in a template. It takes one pass, so that a {{name}} in a user's text is left as it is."""
     return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], template)
 
 
 def as_script_data(data: object) -> str:
-    """With no "<" in it, nothing in the data can end its script element."""
+    """Return JSON for a script element. Every "<" is escaped, so that the data cannot close the element."""
     return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
 
 
 def shared_parts(picture: str = "") -> dict[str, str]:
-    """The markup, style and script of the views, which the workbench has too."""
+    """Return the markup, style and script that the explorer page and the workbench both have."""
     return {
         "views": filled((_FOLDER / "views.html").read_text("utf-8"), {"picture": picture}),
         "style": (_FOLDER / "views.css").read_text("utf-8"),
@@ -34,9 +38,14 @@ def shared_parts(picture: str = "") -> dict[str, str]:
 
 
 def page(views: Iterable[Mapping[str, Any]]) -> str:
-    data = {key: value for part in views for key, value in part.items()}
-    parts = shared_parts(data.pop("picture"))  # in the markup, it shows without JavaScript too
-    parts |= {"title": html.escape(" ".join(data["tokens"])), "data": as_script_data(data)}
+    """Return the page that shows `views`, the parts that the function of that name yields."""
+    data: dict[str, Any] = {}
+    for part in views:
+        data.update(part)
+    # The picture goes into the markup and not the data, so that it shows without JavaScript too.
+    parts = shared_parts(data.pop("picture"))
+    parts["title"] = html.escape(" ".join(data["tokens"]))
+    parts["data"] = as_script_data(data)
     text = filled((_FOLDER / "page.html").read_text("utf-8"), parts)
     if len(text.encode()) > _MAX_BYTES:
         raise LimitError(

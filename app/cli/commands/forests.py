@@ -1,4 +1,4 @@
-"""chartwood forest and explore"""
+"""The `forest` and `explore` commands, which write a whole forest: as a picture, as data or as a web page."""
 
 import sys
 from collections import deque
@@ -85,29 +85,28 @@ def forest(
         text.check()
         places: deque[str] = deque()
         sentences = read_sentences(text, setup.encoding, None, places)
-        first = list(islice(sentences, 2))
+        first = list(islice(sentences, 2))  # enough to tell one sentence from many
         if len(first) > 1:
             export = Export(
                 format, text.exact, text.tagged, prune, narrowing.require or (), narrowing.forbid or ()
             )
-            return _corpus(chain(first, sentences), places, export, text, setup, jobs or 1, output)
-        text = replace(text, words=[f" {first[0]}"], input=None)  # never taken for a file's name
+            return _export_corpus(chain(first, sentences), places, export, text, setup, jobs or 1, output)
+        # Standard input cannot be read again, so go on as if the sentence had been typed.
+        # The space in front keeps `check` from taking it for a file's name.
+        text = replace(text, words=[f" {first[0]}"], input=None)
     parsed = sentence_forest(text, setup, narrowing, saved, prune, for_people=is_picture)
     result = parsed.forest
     if not result:
         tell("no parse", parsed.error)
         return FAILED
-    emit(
-        result.to_graphviz(max_lines=max_lines, k=k).pipe(format=format)
-        if is_picture
-        else export_forest(inner(result), format),
-        output,
-        format,
-    )
+    if is_picture:
+        emit(result.to_graphviz(max_lines=max_lines, k=k).pipe(format=format), output, format)
+    else:
+        emit(export_forest(inner(result), format), output, format)
     return DONE
 
 
-def _corpus(
+def _export_corpus(
     sentences: Iterable[str],
     places: deque[str],
     export: Export,
@@ -116,15 +115,16 @@ def _corpus(
     jobs: int,
     output: str | None,
 ) -> int:
+    """Write each sentence's forest as it comes, and return the worst exit code."""
     if export.prune is not None and not 0 <= export.prune <= 1:
         raise InputError(f"the pruning threshold is a posterior from 0 to 1, not {export.prune}")
-    pipeline, code = setup.pipeline(), DONE
+    pipeline = setup.pipeline()
     records = for_each(partial(exported, pipeline, export), enumerate(sentences, 1), jobs)
     in_the_way = output is None and sys.stdout.isatty()
+    records = with_progress(records, "parsing", lambda: count_sentences(text, setup), in_the_way)
+    code = DONE
     with writer(output, export.format) as write:
-        for record, result in with_progress(
-            records, "parsing", lambda: count_sentences(text, setup), in_the_way
-        ):
+        for record, result in records:
             if result.error and not result.refused:
                 result.error = hinted(result.error, pipeline)
             code = max(code, report(result, places.popleft(), quiet=False))
@@ -147,7 +147,7 @@ def explore(
     """
     from chartwood.explorer.views import views
 
-    pick_format(None, output, ["html"])
+    pick_format(None, output, ["html"])  # refuses a name such as page.png
     refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon])
     parsed = sentence_forest(text, setup, narrowing, None, prune, for_people=True)
     result, pipeline, sentence = parsed

@@ -1,8 +1,8 @@
-"""chartwood parse"""
+"""The `parse` command: check its options, parse one sentence or many, and write the results."""
 
 import sys
 from collections import deque
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 from chartwood.base.errors import InputError
@@ -36,9 +36,11 @@ from chartwood.cli.options import (
 from chartwood.cli.results import RESULT_FORMATS, Printer
 from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.parser.corpus import Request, Result, answer_all
+from chartwood.parser.pipeline import Pipeline
 from chartwood.parser.text.running_text import sentences_in
 
-_FEW = 3  # trees that the text format draws unless told otherwise
+_TREES_AS_TEXT = 3  # what the text format draws without -k
+_MAX_PICTURED_TREES = 100
 
 
 def parse(
@@ -82,23 +84,8 @@ def parse(
     refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon, heads])
     if (count or inside) and format not in ("text", "json"):
         tell("warning", f"the {format} format has no place for --count or --inside: text and json have")
-    if readings and (all or decode != "viterbi" or stop_early):
-        raise InputError("--readings goes with -k, and not with --all, --decode mbr or --stop-early")
-    if all and k is not None:
-        raise InputError("give -k or --all, not both")
-    if stop_early and (
-        all or count or inside or (k or 0) > 1 or decode != "viterbi" or narrowing != Narrowing()
-    ):
-        raise InputError(
-            "--stop-early finds only the best tree: leave it out to count, sum, narrow or list trees"
-        )
-    if format in PICTURE_FORMATS and (text.input is not None or split or all or k == 0 or (k or 0) > 100):
-        raise InputError("a picture holds 1 to 100 trees of one sentence: give the sentence and -k")
-    # People get the count and each tree's share unasked, where those can be had.
-    for_people = format in ("text", *PICTURE_FORMATS) and not stop_early
-    few = _FEW if format == "text" and decode == "viterbi" and not stop_early else 1
-    request = Request(
-        k=few if k is None else k,
+    asked = Request(
+        k=1 if k is None else k,
         count=count,
         inside=inside,
         decode=decode,
@@ -106,70 +93,131 @@ def parse(
         tagged=text.tagged,
         all=all,
         max_trees=max_trees,
-        extras=for_people,
-        readings=readings or (format == "text" and for_people and decode == "viterbi" and not all),
+        readings=readings,
         require=tuple(narrowing.require or ()),
         forbid=tuple(narrowing.forbid or ()),
     )
     many = split or text.input is not None
-    typed = [] if text.input is not None else [text.sentence(setup.encoding)]
-    if split and typed:
-        typed = [sentence for _, sentence in sentences_in(typed[0].splitlines(), lambda _: False)]
+    _refuse_conflicts(asked, k is not None, stop_early)
+    if format in PICTURE_FORMATS and (many or all or not 1 <= asked.k <= _MAX_PICTURED_TREES):
+        raise InputError(
+            f"a picture holds 1 to {_MAX_PICTURED_TREES} trees of one sentence: give the sentence and -k"
+        )
+    for_people = format in ("text", *PICTURE_FORMATS) and not stop_early
+    request = _with_defaults_for_people(asked, format, k is not None) if for_people else asked
+
+    typed = _typed_sentences(text, setup.encoding, split)
     pipeline, notes = pipeline_for(typed, text, setup, for_people and bool(typed), stop_early)
     printer = Printer(
         format, request, many, screen_width(output), heads, setup.encoding, pipeline.grammar, features
     )
-
-    def reported(result: Result, place: str) -> int:
-        advised = (
-            replace(result, error=hinted(result.error, pipeline))
-            if result.error and not result.refused
-            else result
-        )
-        if format == "text":  # data formats keep the bare reason
-            result.error = advised.error
-        return report(advised, place, quiet=format == "text" and output is None)
-
     if format == "bllip" and not pipeline.grammar.weighted:
         raise InputError(
             "the bllip format needs probabilities: --normalize gives a category's rules equal ones"
         )
-    if not many:
-        (result,) = answer_all(pipeline, typed, request, 1, None)
-        result.notes[:0] = [] if result.refused else notes
-        code = reported(result, "")
-        # These formats can say that there is nothing; but a refusal never replaces a file.
-        says_so = (
-            format == "json"
-            or (format == "bllip" and code == FAILED)
-            or (format == "text" and (code == DONE or (code == FAILED and output is None)))
+    run = _Run(pipeline, request, printer, format, output, notes)
+    if many:
+        return run.parse_many(text, setup, split, jobs or 1)
+    return run.parse_one(typed[0])
+
+
+def _refuse_conflicts(asked: Request, has_k: bool, stop_early: bool) -> None:
+    """Raise an error for options that contradict each other."""
+    if asked.readings and (asked.all or asked.decode != "viterbi" or stop_early):
+        raise InputError("--readings goes with -k, and not with --all, --decode mbr or --stop-early")
+    if asked.all and has_k:
+        raise InputError("give -k or --all, not both")
+    lists_trees = asked.all or asked.k > 1
+    sums_trees = asked.count or asked.inside or asked.decode != "viterbi"
+    if stop_early and (lists_trees or sums_trees or asked.require or asked.forbid):
+        raise InputError(
+            "--stop-early finds only the best tree: leave it out to count, sum, narrow or list trees"
         )
-        if (result.trees or says_so) and not (code == REFUSED and output is not None):
-            emit(printer.single(result), output, format)
+
+
+def _with_defaults_for_people(asked: Request, format: str, has_k: bool) -> Request:
+    """Add what people get unasked: the count and each tree's share and, as text, the first few readings."""
+    request = replace(asked, extras=True)
+    if format == "text" and asked.decode == "viterbi":
+        request = replace(request, k=asked.k if has_k else _TREES_AS_TEXT, readings=not asked.all)
+    return request
+
+
+def _typed_sentences(text: SentenceOptions, encoding: str | None, split: bool) -> list[str]:
+    """Return the sentences on the command line itself, by which the default grammar is chosen."""
+    if text.input is not None:
+        return []
+    typed = text.sentence(encoding)
+    if not split:
+        return [typed]
+    # No grammar is chosen yet, so no word is known.
+    return [sentence for _, sentence in sentences_in(typed.splitlines(), lambda word: False)]
+
+
+@dataclass(frozen=True)
+class _Run:
+    """One run of the command, with its options settled. The `notes` say which grammar was chosen."""
+
+    pipeline: Pipeline
+    request: Request
+    printer: Printer
+    format: str
+    output: str | None
+    notes: list[str]
+
+    def parse_one(self, sentence: str) -> int:
+        """Parse a sentence and write its result. Return the exit code."""
+        (result,) = answer_all(self.pipeline, [sentence], self.request, jobs=1, executor=None)
+        if not result.refused:
+            result.notes = [*self.notes, *result.notes]
+        code = self._report(result, place="")
+        if self._is_worth_writing(result, code):
+            emit(self.printer.single(result), self.output, self.format)
         return code
 
-    places: deque[str] = deque()
-    results = answer_all(
-        pipeline,
-        read_sentences(text, setup.encoding, pipeline if split else None, places),
-        request,
-        jobs or 1,
-        None,
-    )
-    if text.input != ["-"] or not sys.stdin.isatty():  # no bar while sentences are being typed
-        results = with_progress(
-            results,
-            "parsing",
-            lambda: None if split else count_sentences(text, setup),
-            output is None and sys.stdout.isatty(),
-        )
-    for note in notes:
-        tell("note", note)
-    code = DONE
-    with writer(output, format) as write:
-        for number, result in enumerate(results, 1):
-            code = max(code, reported(result, places.popleft()))
-            write(printer.record(result, number))
-        if closing := printer.closing():
-            write(closing)
-    return code
+    def parse_many(self, text: SentenceOptions, setup: ParserOptions, split: bool, jobs: int) -> int:
+        """Parse all the input, and write each result as it comes. Return the worst exit code."""
+        splitter = self.pipeline if split else None
+        places: deque[str] = deque()
+        sentences = read_sentences(text, setup.encoding, splitter, places)
+        results = answer_all(self.pipeline, sentences, self.request, jobs, executor=None)
+        is_being_typed = text.input == ["-"] and sys.stdin.isatty()
+        if not is_being_typed:
+            in_the_way = self.output is None and sys.stdout.isatty()
+            results = with_progress(
+                results, "parsing", lambda: count_sentences(text, setup, splitter), in_the_way
+            )
+        for note in self.notes:
+            tell("note", note)
+        code = DONE
+        with writer(self.output, self.format) as write:
+            for number, result in enumerate(results, 1):
+                code = max(code, self._report(result, places.popleft()))
+                write(self.printer.record(result, number))
+            if closing := self.printer.closing():
+                write(closing)
+        return code
+
+    def _report(self, result: Result, place: str) -> int:
+        """Report what went wrong with a sentence, with advice on the grammar, and return its exit code.
+
+        The text format shows that advice in the result too. Data formats keep the bare reason.
+        """
+        advised = result
+        if result.error and not result.refused:
+            advised = replace(result, error=hinted(result.error, self.pipeline))
+        if self.format == "text":
+            result.error = advised.error
+        return report(advised, place, quiet=self.format == "text" and self.output is None)
+
+    def _is_worth_writing(self, result: Result, code: int) -> bool:
+        """Whether a lone sentence's result is written. Only some formats can say that there is no tree."""
+        if code == REFUSED and self.output is not None:
+            return False  # a refusal never replaces a file
+        if result.trees or self.format == "json":
+            return True
+        if self.format == "bllip":
+            return code == FAILED
+        if self.format == "text":
+            return code == DONE or (code == FAILED and self.output is None)
+        return False
