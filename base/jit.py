@@ -130,3 +130,17 @@ def opaque(typing: Any, number: Any) -> Any:
     word = ir.IntType(64)
     kind = ir.FunctionType(word, [word])
     return types.int64(types.int64), lambda c, b, s, a: b.asm(kind, "", "=r,0", a, side_effect=False)
+
+
+@intrinsic
+def one_if(typing: Any, condition: Any) -> Any:
+    """Return 1 if the condition holds and else 0, without a branch.
+
+    A branch that the processor cannot predict costs more than a few wasted instructions. So a hot loop
+    that lists some of its items writes every item, and then moves on with `count += one_if(wanted)`.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.zext(arguments[0], ir.IntType(64))
+
+    return types.int64(types.boolean), generate

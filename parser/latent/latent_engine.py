@@ -18,10 +18,10 @@ from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.latent.blocks import Blocks, lay_out, probabilities
 from chartwood.parser.latent.candidates import Candidates, listed_candidates, thinned
 from chartwood.parser.latent.constraints import limits_for
+from chartwood.parser.latent.floats import WIDTH
 from chartwood.parser.latent.latent_source import LatentSource
 from chartwood.parser.latent.passes import Words, inside_outside, tables_for
 from chartwood.parser.latent.projection import Namings, Projection, project
-from chartwood.parser.latent.vectors import WIDTH
 from chartwood.parser.latent.weighing import calibrated, phrases_in
 from chartwood.parser.latent.xbar import filled, xbar_of
 

@@ -1,11 +1,24 @@
-"""Inside and outside over subcategories, for a given list of edges.
+"""The inside and outside passes of a latent grammar, over a given list of edges.
 
-Training lists the edges of a known tree, and parsing those that a coarser grammar left. An edge is a row
-of (mother, left, right, rule). Edges of one mother stand together, after those of its daughters. Node 0
-stands for no daughter, and the last mother is the root. A word's edge is (mother, entry, tag, LEXICAL).
+A *node* is a symbol over a span, and has a score for each of the symbol's subcategories. An *edge* builds
+a mother node from one or two daughters by one rule. Training lists the edges of a known tree, and parsing
+lists those that a coarser grammar left. For an edge A -> B C, with subcategories a, b and c:
 
-Each node has a vector of inside scores, divided by 2**scale to keep it near 1. Its outside scores are
-scaled so that inside times outside is the posterior.
+    inside[A, a]  += sum over b, c of  weight[a, b, c] * inside[B, b] * inside[C, c]
+    outside[B, b] += sum over a, c of  weight[a, b, c] * outside[A, a] * inside[C, c]     (and so for C)
+    posterior      = sum over a, b, c of  outside[A, a] * weight[a, b, c] * inside[B, b] * inside[C, c]
+
+Only the *pairs* (b, c) that the rule has are summed over; blocks.py lays out their weights. So each pass
+takes time proportional to edges * subcategories of the mother * pairs of the rule. A STAY rule, by which
+a phrase takes no unary step, keeps the subcategory: its one daughter has b = a.
+
+The edges of one mother stand together, after those of its daughters, and the last mother is the root.
+Node 0 stands for a missing daughter, and has the inside score 1.
+
+Scores would underflow, so each node's inside scores are divided by 2**scale, to bring the largest to
+between 1 and 2. Its outside scores are scaled so that inside times outside is the posterior.
+
+`index` and `opaque` return their argument, and only make the machine code faster: see base/jit.py.
 """
 
 import math
@@ -15,200 +28,249 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chartwood.base.jit import helper, index, kernel, opaque
+from chartwood.base.vectors import load, spread, store
 from chartwood.parser.grammar.latent.latent_grammar import STAY, Floats, Integers
 from chartwood.parser.latent.blocks import Blocks
-from chartwood.parser.latent.vectors import WIDTH, all_of, exponent, multiply_add, power, read, total, write
+from chartwood.parser.latent.floats import WIDTH, exponent, multiply_add, power, total, whole_vectors
 
+# The columns of an array of edges. The first three hold nodes.
+MOTHER, LEFT, RIGHT, RULE = range(4)
+EDGE_COLUMNS = 4
+NO_NODE = 0
+# A word's edge has this in place of a rule. In place of daughters it has its entry in `Words`, and its tag.
 LEXICAL = -1
+WORD_ENTRY, WORD_TAG = LEFT, RIGHT
+
 DEAD = -(1 << 40)  # the scale of a node that has no tree
-_TINY = np.float32(1e-24)  # next to 1; smaller scores would soon be denormal, which is slow
+# A rescaled score below this becomes 0. Its products would soon be denormal numbers, which are slow.
+_NEGLIGIBLE = np.float32(1e-24)
+_TOO_SMALL_TO_RESCALE = _NEGLIGIBLE.item() * 1e-12  # close to the smallest normal float
 _ZERO = np.float32(0)
 
 
 class Words(NamedTuple):
+    """The lexicon's scores. An *entry* is a word under one tag, and has a score for each subcategory."""
+
     first: Integers  # where the scores of each entry begin
     scores: Floats
 
 
 class Tables(NamedTuple):
-    """Room for the passes."""
+    """The arrays that the passes write to. Kernels allocate nothing, so `tables_for` makes them."""
 
-    stride: int
+    stride: int  # the room for one node's scores
     inside: Floats  # [node * stride + subcategory]
-    outside: Floats
-    scale: NDArray[np.int64]
-    factor: Floats  # of each edge: what brings its daughters' scales to its mother's
+    outside: Floats  # likewise
+    scale: NDArray[np.int64]  # of each node
+    factor: Floats  # of each edge: 2**(the sum of its daughters' scales - its mother's scale)
     posterior: Floats  # of each edge
-    products: Floats  # of the daughters' inside scores, for each pair of one rule
-    above: Floats  # the outside score of each such pair
+    pair_inside: Floats  # for each pair (b, c) of the edge at hand: inside[B, b] * inside[C, c]
+    pair_outside: Floats  # for each such pair: the sum over a of outside[A, a] * weight[a, b, c]
 
 
 def tables_for(blocks: Blocks, edges: int, nodes: int) -> Tables:
-    stride = -(-int(blocks.sizes.max()) // WIDTH) * WIDTH
+    """Allocate tables for up to so many edges and nodes."""
+    stride = whole_vectors(int(blocks.sizes.max()))
+    most_pairs = int(np.diff(blocks.first_pair).max())
     inside, outside = np.empty((2, nodes * stride), np.float32)
+    scale = np.empty(nodes, np.int64)
     factor, posterior = np.empty((2, edges), np.float32)
-    products, above = np.empty((2, int(np.diff(blocks.first_pair).max())), np.float32)
-    return Tables(stride, inside, outside, np.empty(nodes, np.int64), factor, posterior, products, above)
-
-
-@helper
-def _multiply_daughters(blocks: Blocks, tables: Tables, left: int, right: int, rule: int) -> int:
-    """Fill `products`, and return how many there are."""
-    first, width = (
-        blocks.first_pair[index(rule)],
-        blocks.first_pair[index(rule + 1)] - blocks.first_pair[index(rule)],
-    )
-    column = 0
-    while column < width:
-        for lane in range(WIDTH):
-            pair = index(first + column + lane)
-            tables.products[index(column + lane)] = (
-                tables.inside[index(left) + blocks.left[pair]]
-                * tables.inside[index(right) + blocks.right[pair]]
-            )
-        column = opaque(column + WIDTH)
-    return int(width)
-
-
-@helper
-def _add_inside(
-    blocks: Blocks, weights: Floats, words: Words, edges: Integers, tables: Tables, edge: int
-) -> int:
-    """Add an edge to its mother's inside scores, and return how many she has."""
-    mother, left, right = edges[edge, 0] * tables.stride, edges[edge, 1], edges[edge, 2]
-    rule, factor, inside = edges[edge, 3], tables.factor[edge], tables.inside
-    size: int = blocks.sizes[index(right if rule == LEXICAL else blocks.mother[index(rule)])]
-    if rule == LEXICAL:
-        for sub in range(size):
-            inside[index(mother + sub)] = words.scores[index(words.first[index(left)] + sub)]
-        return size
-    at, left = blocks.first_weight[index(rule)], left * tables.stride
-    width = blocks.first_pair[index(rule + 1)] - blocks.first_pair[index(rule)]
-    if blocks.kind[index(rule)] == STAY:
-        for sub in range(size if width else 0):
-            inside[index(mother + sub)] += (
-                factor * weights[index(at + sub * width)] * inside[index(left + sub)]
-            )
-        return size
-    _multiply_daughters(blocks, tables, left, right * tables.stride, rule)
-    for sub in range(size):
-        score, column = all_of(0.0), 0
-        while column < width:
-            score = multiply_add(
-                read(weights, at + sub * width + column), read(tables.products, column), score
-            )
-            column = opaque(column + WIDTH)
-        inside[index(mother + sub)] += factor * total(score)
-    return size
-
-
-@helper
-def inside_pass(blocks: Blocks, weights: Floats, words: Words, edges: Integers, tables: Tables) -> float:
-    """Returns the root's log probability."""
-    inside, scale, first, mother = tables.inside, tables.scale, 0, 0
-    inside[0], scale[0] = 1, 0
-    while first < len(edges):
-        mother, last, largest = edges[first, 0], first, DEAD
-        while last < len(edges) and edges[last, 0] == mother:
-            lexical = edges[last, 3] == LEXICAL
-            largest = max(
-                largest, 0 if lexical else scale[index(edges[last, 1])] + scale[index(edges[last, 2])]
-            )
-            last += 1
-        at, size = mother * tables.stride, 0
-        while size < tables.stride:
-            write(inside, at + size, all_of(0.0))
-            write(tables.outside, at + size, all_of(0.0))
-            size = opaque(size + WIDTH)
-        for edge in range(first, last):
-            if edges[edge, 3] != LEXICAL:
-                tables.factor[edge] = power(
-                    scale[index(edges[edge, 1])] + scale[index(edges[edge, 2])] - largest
-                )
-            size = _add_inside(blocks, weights, words, edges, tables, edge)
-        high = _ZERO
-        for sub in range(size):
-            high = max(high, inside[index(at + sub)])
-        shrink = power(-exponent(high)) if high > _TINY * 1e-12 else _ZERO
-        scale[mother] = largest + exponent(high) if shrink else DEAD
-        for sub in range(size):
-            score = inside[index(at + sub)] * shrink
-            inside[index(at + sub)] = score if score > _TINY else _ZERO
-        for edge in range(first, last):
-            tables.factor[edge] *= shrink
-        first = last
-    root = inside[mother * tables.stride]
-    return float(math.log(root) + scale[mother] * math.log(2)) if root else -math.inf
-
-
-@helper
-def _share_out(
-    blocks: Blocks, weights: Floats, edges: Integers, tables: Tables, edge: int, faint: float, counts: Floats
-) -> float:
-    """Hand a mother's outside scores to an edge's daughters, and return its posterior."""
-    stride, inside, outside = tables.stride, tables.inside, tables.outside
-    mother, left, right = edges[edge, 0] * stride, edges[edge, 1] * stride, edges[edge, 2] * stride
-    rule, factor = index(edges[edge, 3]), tables.factor[edge]
-    at, size, posterior = blocks.first_weight[rule], blocks.sizes[index(blocks.mother[rule])], _ZERO
-    if blocks.kind[rule] == STAY:
-        for sub in range(size if blocks.first_weight[rule + index(1)] > at else 0):
-            score = factor * outside[index(mother + sub)] if inside[index(mother + sub)] else _ZERO
-            outside[index(left + sub)] += score * weights[index(at + sub * WIDTH)]
-            posterior += score * weights[index(at + sub * WIDTH)] * inside[index(left + sub)]
-            if len(counts):
-                counts[index(at + sub * WIDTH)] += score * inside[index(left + sub)]
-        return float(posterior)
-    width = _multiply_daughters(blocks, tables, left, right, rule)
-    column = 0
-    while column < width:
-        write(tables.above, column, all_of(0.0))
-        column = opaque(column + WIDTH)
-    for sub in range(size):
-        if outside[index(mother + sub)] * inside[index(mother + sub)] > faint:
-            scores, row, column = all_of(factor * outside[index(mother + sub)]), at + sub * width, 0
-            while column < width:
-                above = multiply_add(scores, read(weights, row + column), read(tables.above, column))
-                write(tables.above, column, above)
-                if len(counts):
-                    seen = multiply_add(scores, read(tables.products, column), read(counts, row + column))
-                    write(counts, row + column, seen)
-                column = opaque(column + WIDTH)
-    for column in range(width):
-        share = tables.above[index(column)] * tables.products[index(column)]
-        pair, score = index(blocks.first_pair[rule] + column), tables.above[index(column)]
-        first, second = index(left) + blocks.left[pair], index(right) + blocks.right[pair]
-        outside[first] += score * inside[second]
-        outside[second] += score * inside[first]
-        posterior += share
-    return float(posterior)
-
-
-@helper
-def outside_pass(
-    blocks: Blocks, weights: Floats, edges: Integers, tables: Tables, faint: float, counts: Floats
-) -> None:
-    """Subcategories whose posterior is `faint` or less are passed over.
-
-    Unless `counts` is empty, it gains each weight's expected count, divided by that weight.
-    """
-    root = edges[-1, 0] * tables.stride
-    tables.outside[root] = 1 / tables.inside[root]
-    for edge in range(len(edges) - 1, -1, -1):
-        if edges[edge, 3] != LEXICAL:
-            tables.posterior[edge] = _share_out(blocks, weights, edges, tables, edge, faint, counts)
-            continue
-        at, posterior = edges[edge, 0] * tables.stride, _ZERO
-        for sub in range(blocks.sizes[index(edges[edge, 2])]):
-            posterior += tables.inside[index(at + sub)] * tables.outside[index(at + sub)]
-        tables.posterior[edge] = posterior
+    pair_inside, pair_outside = np.empty((2, most_pairs), np.float32)
+    return Tables(stride, inside, outside, scale, factor, posterior, pair_inside, pair_outside)
 
 
 @kernel
 def inside_outside(
     blocks: Blocks, weights: Floats, words: Words, edges: Integers, tables: Tables, faint: float
 ) -> float:
-    """The log probability of the sentence. Unless that is -inf, `tables` gets the edges' posteriors."""
+    """Return the sentence's log probability. Unless that is -inf, fill in the edges' posteriors too."""
     logprob = inside_pass(blocks, weights, words, edges, tables)
     if logprob > -math.inf:
-        outside_pass(blocks, weights, edges, tables, faint, weights[:0])
+        no_counts = weights[:0]
+        outside_pass(blocks, weights, edges, tables, faint, no_counts)
     return logprob
+
+
+@helper
+def inside_pass(blocks: Blocks, weights: Floats, words: Words, edges: Integers, tables: Tables) -> float:
+    """Fill in the inside scores, clear the outside scores, and return the root's log probability."""
+    inside, scale = tables.inside, tables.scale
+    inside[NO_NODE] = 1
+    scale[NO_NODE] = 0
+    mother = first = 0
+    while first < len(edges):
+        # The mother has the edges from `first` to `last`. They are summed at the largest of their scales.
+        mother = edges[first, MOTHER]
+        last = first
+        largest = DEAD
+        while last < len(edges) and edges[last, MOTHER] == mother:
+            if edges[last, RULE] == LEXICAL:
+                largest = max(largest, 0)
+            else:
+                largest = max(largest, scale[index(edges[last, LEFT])] + scale[index(edges[last, RIGHT])])
+            last += 1
+
+        at = mother * tables.stride
+        cleared = 0
+        while cleared < tables.stride:
+            store(inside, at + cleared, spread(_ZERO))
+            store(tables.outside, at + cleared, spread(_ZERO))
+            cleared = opaque(cleared + WIDTH)
+        size = 0
+        for edge in range(first, last):
+            if edges[edge, RULE] != LEXICAL:
+                edge_scale = scale[index(edges[edge, LEFT])] + scale[index(edges[edge, RIGHT])]
+                tables.factor[edge] = power(edge_scale - largest)
+            size = _add_inside(blocks, weights, words, edges, tables, edge)
+
+        # Rescale the mother's scores, so that the highest is between 1 and 2.
+        highest = _ZERO
+        for sub in range(size):
+            highest = max(highest, inside[index(at + sub)])
+        rescaling = power(-exponent(highest)) if highest > _TOO_SMALL_TO_RESCALE else _ZERO
+        scale[mother] = largest + exponent(highest) if rescaling else DEAD
+        for sub in range(size):
+            score = inside[index(at + sub)] * rescaling
+            inside[index(at + sub)] = score if score > _NEGLIGIBLE else _ZERO
+        for edge in range(first, last):
+            tables.factor[edge] *= rescaling
+        first = last
+    root = inside[mother * tables.stride]
+    return float(math.log(root) + scale[mother] * math.log(2)) if root else -math.inf
+
+
+@helper
+def _add_inside(
+    blocks: Blocks, weights: Floats, words: Words, edges: Integers, tables: Tables, edge: int
+) -> int:
+    """Add one edge to its mother's inside scores. Return the mother's number of subcategories."""
+    inside = tables.inside
+    mother = edges[edge, MOTHER] * tables.stride  # here a node is the place of its first score
+    rule = edges[edge, RULE]
+    symbol = edges[edge, WORD_TAG] if rule == LEXICAL else blocks.mother[index(rule)]
+    size: int = blocks.sizes[index(symbol)]
+    if rule == LEXICAL:
+        first_score = words.first[index(edges[edge, WORD_ENTRY])]
+        for sub in range(size):
+            inside[index(mother + sub)] = words.scores[index(first_score + sub)]
+        return size
+
+    left = edges[edge, LEFT] * tables.stride
+    factor = tables.factor[edge]
+    block = blocks.first_weight[index(rule)]
+    width = blocks.first_pair[index(rule + 1)] - blocks.first_pair[index(rule)]
+    if not width:  # this level never uses the rule
+        return size
+    if blocks.kind[index(rule)] == STAY:
+        for sub in range(size):
+            weight = factor * weights[index(block + sub * width)]
+            inside[index(mother + sub)] += weight * inside[index(left + sub)]
+        return size
+
+    _multiply_daughters(blocks, tables, left, edges[edge, RIGHT] * tables.stride, rule)
+    for sub in range(size):
+        row = block + sub * width
+        sums = spread(_ZERO)
+        column = 0
+        while column < width:
+            sums = multiply_add(load(weights, row + column), load(tables.pair_inside, column), sums)
+            column = opaque(column + WIDTH)
+        inside[index(mother + sub)] += factor * total(sums)
+    return size
+
+
+@helper
+def _multiply_daughters(blocks: Blocks, tables: Tables, left: int, right: int, rule: int) -> int:
+    """Fill `pair_inside` from the scores that begin at `left` and `right`. Return the number of pairs."""
+    first_pair = blocks.first_pair[index(rule)]
+    width = blocks.first_pair[index(rule + 1)] - first_pair
+    column = 0
+    while column < width:
+        for lane in range(WIDTH):
+            pair = index(first_pair + column + lane)
+            left_score = tables.inside[index(left) + blocks.left[pair]]
+            right_score = tables.inside[index(right) + blocks.right[pair]]
+            tables.pair_inside[index(column + lane)] = left_score * right_score
+        column = opaque(column + WIDTH)
+    return int(width)
+
+
+@helper
+def outside_pass(
+    blocks: Blocks, weights: Floats, edges: Integers, tables: Tables, faint: float, counts: Floats
+) -> None:
+    """Fill in the outside scores and the edges' posteriors, after `inside_pass` has found a parse.
+
+    To save time, a mother's subcategory is skipped if its posterior is `faint` or less. Unless `counts` is
+    empty, it gains the expected count of each weight, divided by that weight.
+    """
+    root = edges[-1, MOTHER] * tables.stride
+    tables.outside[root] = 1 / tables.inside[root]
+    for edge in range(len(edges) - 1, -1, -1):
+        if edges[edge, RULE] == LEXICAL:
+            at = edges[edge, MOTHER] * tables.stride
+            posterior = _ZERO
+            for sub in range(blocks.sizes[index(edges[edge, WORD_TAG])]):
+                posterior += tables.inside[index(at + sub)] * tables.outside[index(at + sub)]
+            tables.posterior[edge] = posterior
+        else:
+            tables.posterior[edge] = _add_outside(blocks, weights, edges, tables, edge, faint, counts)
+
+
+@helper
+def _add_outside(
+    blocks: Blocks, weights: Floats, edges: Integers, tables: Tables, edge: int, faint: float, counts: Floats
+) -> float:
+    """Add one edge to its daughters' outside scores. Return its posterior."""
+    inside, outside = tables.inside, tables.outside
+    mother = edges[edge, MOTHER] * tables.stride  # here a node is the place of its first score
+    left = edges[edge, LEFT] * tables.stride
+    right = edges[edge, RIGHT] * tables.stride
+    rule = index(edges[edge, RULE])
+    factor = tables.factor[edge]
+    block = blocks.first_weight[rule]
+    size = blocks.sizes[index(blocks.mother[rule])]
+    posterior = _ZERO
+    if blocks.first_weight[rule + index(1)] == block:  # this level never uses the rule
+        return 0.0
+    if blocks.kind[rule] == STAY:
+        for sub in range(size):
+            at = index(block + sub * WIDTH)  # the rule has one pair, padded to one vector
+            above = factor * outside[index(mother + sub)] if inside[index(mother + sub)] else _ZERO
+            outside[index(left + sub)] += above * weights[at]
+            posterior += above * weights[at] * inside[index(left + sub)]
+            if len(counts):
+                counts[at] += above * inside[index(left + sub)]
+        return float(posterior)
+
+    # First from the mother's subcategories to the pairs.
+    width = _multiply_daughters(blocks, tables, left, right, rule)
+    column = 0
+    while column < width:
+        store(tables.pair_outside, column, spread(_ZERO))
+        column = opaque(column + WIDTH)
+    for sub in range(size):
+        if outside[index(mother + sub)] * inside[index(mother + sub)] > faint:
+            mother_outside = spread(factor * outside[index(mother + sub)])
+            row = block + sub * width
+            column = 0
+            while column < width:
+                sums = load(tables.pair_outside, column)
+                sums = multiply_add(mother_outside, load(weights, row + column), sums)
+                store(tables.pair_outside, column, sums)
+                if len(counts):
+                    sums = load(counts, row + column)
+                    sums = multiply_add(mother_outside, load(tables.pair_inside, column), sums)
+                    store(counts, row + column, sums)
+                column = opaque(column + WIDTH)
+
+    # Then from each pair to its two subcategories.
+    for column in range(width):
+        pair = index(blocks.first_pair[rule] + column)
+        above = tables.pair_outside[index(column)]
+        posterior += above * tables.pair_inside[index(column)]
+        left_at = index(left) + blocks.left[pair]
+        right_at = index(right) + blocks.right[pair]
+        outside[left_at] += above * inside[right_at]
+        outside[right_at] += above * inside[left_at]
+    return float(posterior)

@@ -1,0 +1,106 @@
+"""Vector (SIMD) instructions for the kernels, whose loops are too short for LLVM to vectorise unaided.
+
+A *vector* is a few numbers of one type that one instruction works on. Each place in it is a *lane*. Where
+a processor has narrower vectors than these, LLVM splits each instruction into several.
+
+This file has what all vectors share: `load`, `store` and `spread`. Each engine adds its own arithmetic.
+All of them are numba *intrinsics*, which only kernels can call. An intrinsic is given the types of its
+arguments, after a typing context that the caller does not pass. It returns its signature, and a function
+that generates its LLVM instructions.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import models, register_model
+
+from chartwood.base.jit import intrinsic
+
+INT32 = ir.IntType(32)
+INT64 = ir.IntType(64)
+
+
+class VectorType(types.Type):  # type: ignore[misc]
+    """One of LLVM's vector types, as a type of numba's."""
+
+    def __init__(self, element: Any, native_element: Any, lanes: int) -> None:
+        super().__init__(f"chartwood_{element}x{lanes}")
+        self.element = element
+        self.lanes = lanes
+        self.native = ir.VectorType(native_element, lanes)
+
+    @staticmethod
+    def model(manager: Any, kind: "VectorType") -> Any:
+        """Tell numba to hold such a value as LLVM's own vector."""
+        return models.PrimitiveModel(manager, kind, kind.native)
+
+
+register_model(VectorType)(VectorType.model)
+
+FLOAT64S = VectorType(types.float64, ir.DoubleType(), 8)
+FLOAT32S = VectorType(types.float32, ir.FloatType(), 8)
+UINT16S = VectorType(types.uint16, ir.IntType(16), 16)
+_VECTOR_OF = {kind.element: kind for kind in (FLOAT64S, FLOAT32S, UINT16S)}
+
+
+def call_llvm(builder: Any, name: str, *arguments: Any, **flags: Any) -> Any:
+    """Generate a call of one of LLVM's own functions, whose result has the type of its first argument."""
+    kind = ir.FunctionType(arguments[0].type, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments, **flags)
+
+
+def shuffled(builder: Any, vector: Any, lanes: Sequence[int]) -> Any:
+    """Generate a vector whose lane i is lane `lanes[i]` of the given one."""
+    return builder.shuffle_vector(vector, vector, ir.VectorType(INT32, len(lanes))(lanes))
+
+
+def in_every_lane(builder: Any, kind: VectorType, number: Any) -> Any:
+    """Generate a vector that has one number in every lane."""
+    in_first_lane = builder.insert_element(kind.native(ir.Undefined), number, INT32(0))
+    return shuffled(builder, in_first_lane, [0] * kind.lanes)
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, at: Any) -> Any:
+    """Generate a pointer to the vector that begins at array[at]."""
+    data = context.make_array(array_type)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [at]), _VECTOR_OF[array_type.dtype].native.as_pointer())
+
+
+def _alignment(array_type: Any) -> int:
+    """A vector may begin at any element of its array, so it is aligned only to an element's bytes."""
+    return int(array_type.dtype.bitwidth) // 8
+
+
+@intrinsic
+def load(typing: Any, values: Any, at: Any) -> Any:
+    """Return the vector that begins at values[at]. Nothing checks that it ends within the array."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, values, *arguments), align=_alignment(values))
+
+    return _VECTOR_OF[values.dtype](values, types.int64), generate
+
+
+@intrinsic
+def store(typing: Any, values: Any, at: Any, vector: Any) -> Any:
+    """Write a vector to values[at] and on. Nothing checks that it ends within the array."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        array, place, numbers = arguments
+        builder.store(numbers, _address(context, builder, values, array, place), align=_alignment(values))
+
+    return types.void(values, types.int64, _VECTOR_OF[values.dtype]), generate
+
+
+@intrinsic
+def spread(typing: Any, number: Any) -> Any:
+    """Return a vector with the number in every lane. The number's type decides the kind of vector."""
+    kind = _VECTOR_OF[number]
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return in_every_lane(builder, kind, *arguments)
+
+    return kind(number), generate
