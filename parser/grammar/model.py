@@ -1,4 +1,9 @@
-"""The grammar as users meet it."""
+"""`Grammar`, the public facade of a grammar of any kind.
+
+Behind it stands a `CFG` (plain rules, perhaps with features) or a `LatentGrammar` (arrays of weights for
+subcategories that were learnt from a treebank). A latent grammar has one or more *members*, which are
+grammars trained from different random starts. Where rules are needed, its first member is written out.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +29,7 @@ from chartwood.parser.grammar.tools.generation import sample, shortest
 
 
 class _LazyRules(Sequence[Rule]):
-    """A latent grammar is written out only if someone looks at its rules."""
+    """A latent grammar's rules. They are many, so they are written out only when someone looks at them."""
 
     def __init__(self, plain: Callable[[], CFG]) -> None:
         self._plain = plain
@@ -37,12 +42,26 @@ class _LazyRules(Sequence[Rule]):
 
 
 class Grammar:
-    """Get one from `load`, `from_string`, `from_nltk` or `chartwood.train`, and do not change it.
+    """A context-free grammar, with or without weights or features; or a latent grammar.
 
-    `rules` are its rules, `start` its start symbols, and `weighted` says whether it has weights.
+    Get one from `load`, `from_string`, `from_nltk` or `chartwood.train`, and do not change it.
+    `str(grammar)` gives its rules in NLTK's notation.
+
+    Attributes:
+        start (tuple[str, ...]): The start symbols. Most grammars have one.
+        weighted (bool): Whether the rules have weights.
+
+    Example:
+        >>> import chartwood
+        >>> grammar = chartwood.Grammar.load("pile")
+        >>> grammar.start, grammar.weighted
+        (('Pile',), True)
+        >>> print(grammar)
+        Pile -> Pile Pile [0.4] | 'box' [0.6]
     """
 
     def __init__(self, rules: Iterable[Rule] | AnyGrammar, start: Sequence[str] = (), **details: Any) -> None:
+        # Chartwood passes a finished grammar. Old pickles pass rules, with the other fields of a CFG.
         grammar = CFG(tuple(rules), tuple(start), **details) if isinstance(rules, Iterable) else rules
         self._grammar = grammar
         self._plain = cache(partial(as_rules, grammar))
@@ -51,7 +70,22 @@ class Grammar:
 
     @cached_property
     def rules(self) -> Sequence[Rule]:
-        return tuple(self._grammar.rules) if isinstance(self._grammar, CFG) else _LazyRules(self._plain)
+        """The rules, each with `lhs`, `rhs`, `weight` and `place`.
+
+        In `rhs` a category is a string, and a word is an object with `text`. For a latent grammar these
+        are the rules of its first member.
+
+        Example:
+            >>> import chartwood
+            >>> branching, lexical = chartwood.Grammar.load("pile").rules
+            >>> branching.lhs, branching.rhs, branching.weight
+            ('Pile', ('Pile', 'Pile'), 0.4)
+            >>> lexical.rhs[0].text
+            'box'
+        """
+        if isinstance(self._grammar, CFG):
+            return tuple(self._grammar.rules)
+        return _LazyRules(self._plain)
 
     def __inner__(self) -> AnyGrammar:
         return self._grammar
@@ -67,7 +101,32 @@ class Grammar:
         encoding: str | None = None,
         max_grammar_size: float = MAX_GRAMMAR_SIZE,
     ) -> Grammar:
-        """Read a file, a list of files, or a bundled grammar by name. The content shows the format."""
+        """Read a grammar from files, or a bundled grammar by its name.
+
+        Args:
+            source: A file, a list of files that make one grammar, or a bundled name such as
+                "english-wide". A bundled name may lack its extension, and a file of that name goes first.
+            lexicon: A file, or a list of files, with the words of a grammar that keeps them apart.
+            format: The name of the format, such as "nltk" or "bitpar". By default the content shows it.
+            start: A start symbol, or several, to use in place of the grammar's own.
+            normalize: Rescale the weights so that each category's rules sum to 1.
+            encoding: The encoding of the files. By default it is recognised.
+            max_grammar_size: The most that one file may hold when unpacked, in MiB.
+
+        Returns:
+            The grammar. What is doubtful in it, such as a rule written twice, gives a `ChartwoodWarning`.
+
+        Raises:
+            InputError: If a file is missing or is no grammar. The message names the place and the cause.
+            LimitError: If a file is larger than `max_grammar_size`.
+
+        Example:
+            >>> import chartwood
+            >>> chartwood.Grammar.load("viking")
+            <Grammar viking.pcfg: 15 rules, start S>
+            >>> chartwood.Grammar.load("examples/data/grammar.txt", start="NP").start
+            ('NP',)
+        """
         return Grammar(load(source, lexicon, format, start, normalize, encoding, max_grammar_size))
 
     @staticmethod
@@ -79,36 +138,171 @@ class Grammar:
         start: str | Sequence[str] | None = None,
         normalize: bool = False,
     ) -> Grammar:
-        """Read the text of a grammar file, and that of its lexicon file if it has one."""
+        """Read a grammar from text.
+
+        Args:
+            text: What a grammar file would hold.
+            lexicon: What its lexicon file would hold, if it has one.
+            format: As in `load`.
+            start: As in `load`.
+            normalize: As in `load`.
+
+        Returns:
+            The grammar.
+
+        Raises:
+            InputError: If the text is no grammar. The message names the line and the cause.
+
+        Example:
+            >>> import chartwood
+            >>> print(chartwood.Grammar.from_string("S -> 'ha' S | 'ha'", normalize=True))
+            S -> 'ha' S [0.5] | 'ha' [0.5]
+        """
         return Grammar(from_string(text, lexicon, format, start, normalize))
 
     @staticmethod
     def from_nltk(grammar: Any) -> Grammar:
-        """The same grammar as an `nltk.CFG`, `nltk.PCFG` or `nltk.grammar.FeatureGrammar`."""
+        """Convert one of NLTK's grammars.
+
+        Args:
+            grammar: An `nltk.CFG`, `nltk.PCFG` or `nltk.grammar.FeatureGrammar`.
+
+        Returns:
+            A grammar with the same rules and start symbol.
+
+        Raises:
+            InputError: If it is none of those.
+            ChartwoodError: If NLTK is not installed.
+
+        Example:
+            >>> import chartwood, nltk
+            >>> print(chartwood.Grammar.from_nltk(nltk.CFG.fromstring("S -> S S | 'ha'")))
+            S -> S S | 'ha'
+        """
         return Grammar(from_nltk(grammar))
 
     def to_nltk(self) -> Any:
-        """The same grammar as an `nltk.PCFG`, or as an `nltk.CFG` if it has no weights."""
+        """Convert the grammar for NLTK.
+
+        Categories that Chartwood's trees hide or rename, such as a trained grammar's `NP^S`, keep their
+        inner names there.
+
+        Returns:
+            An `nltk.PCFG`; an `nltk.CFG` if there are no weights; or an `nltk.grammar.FeatureGrammar`.
+
+        Raises:
+            InputError: If there are several start symbols, or NLTK refuses the sums of the weights.
+            ChartwoodError: If NLTK is not installed.
+
+        Example:
+            >>> import chartwood
+            >>> chartwood.Grammar.load("pile").to_nltk().productions()
+            [Pile -> Pile Pile [0.4], Pile -> 'box' [0.6]]
+        """
         return to_nltk(self._plain())
 
     def save(self, path: PathLike, format: str = "chartwood", lexicon: PathLike | None = None) -> None:
-        """Write the grammar. Formats with two files put the words in `lexicon`."""
+        """Write the grammar to a file. If that fails, a file that was there is left as it was.
+
+        Args:
+            path: The file to write.
+            format: Any format that `load` reads. "chartwood" can hold every grammar.
+            lexicon: The file for the words, in a format that keeps them apart. For "columns" and
+                "bitpar" the default is `path` with the extension `.lexicon`.
+
+        Raises:
+            InputError: If the format is unknown or cannot hold this grammar, or a file cannot be written.
+
+        Example:
+            >>> import chartwood
+            >>> chartwood.Grammar.load("viking").save("copy.pcfg", "nltk")
+            >>> len(chartwood.Grammar.load("copy.pcfg").rules)
+            15
+        """
         save(self._grammar, path, format, lexicon)
 
     def check(self) -> list[Finding]:
-        """Errors, warnings and notes, each with `level`, `kind`, `place` and `message`."""
+        """Look for mistakes in the grammar, as `chartwood check` does.
+
+        Returns:
+            Errors, warnings and notes, each with `level`, `kind`, `place` and `message`. A latent
+                grammar has none.
+
+        Example:
+            >>> import chartwood
+            >>> grammar = chartwood.Grammar.from_string("S -> 'yes' \\n Lost -> 'no'")
+            >>> [(finding.kind, finding.place) for finding in grammar.check()]
+            [('unreachable', '<grammar>:2')]
+        """
         return check(self._grammar) if isinstance(self._grammar, CFG) else []
 
     def to_cnf(self, *, max_rules: int = MAX_RULES) -> Grammar:
-        """A grammar in Chomsky normal form that gives each sentence the same probability."""
-        return Grammar(cnf_stages(context_free(self._grammar, "Chomsky normal form"), max_rules)[-1].grammar)
+        """Convert the grammar to Chomsky normal form.
+
+        Args:
+            max_rules: The most rules that removing the unary rules may add.
+
+        Returns:
+            A grammar that gives each sentence the same probability. A sentence may have fewer trees in
+                it, since trees that differ only in unary chains or empty constituents become one.
+
+        Raises:
+            InputError: If the grammar has features, is latent, or derives no sentence.
+            CycleError: If the weights of a cycle have no finite sum.
+            LimitError: If more than `max_rules` rules are needed.
+
+        Example:
+            >>> import chartwood
+            >>> print(chartwood.Grammar.from_string("S -> 'a' B \\n B -> 'b'").to_cnf())
+            S -> W_a B
+            B -> 'b'
+            W_a -> 'a'
+        """
+        stages = cnf_stages(context_free(self._grammar, "Chomsky normal form"), max_rules)
+        return Grammar(stages[-1].grammar)
 
     def sentences(self, n: int = 10, *, max_length: int | None = None) -> Iterator[list[str]]:
-        """The first `n` sentences of the language, shortest first."""
+        """List the sentences of the language, shortest first.
+
+        Args:
+            n: How many to give. A small language may have fewer.
+            max_length: The most words that a sentence may have.
+
+        Returns:
+            The sentences, each a list of words.
+
+        Raises:
+            InputError: If `n` is negative, or the grammar derives no sentence.
+            LimitError: If there is no `max_length`, and the next sentence has over 10,000 words.
+
+        Example:
+            >>> import chartwood
+            >>> list(chartwood.Grammar.load("pile").sentences(3))
+            [['box'], ['box', 'box'], ['box', 'box', 'box']]
+        """
         return shortest(self._plain(), n, max_length)
 
     def sample(self, n: int = 10, *, seed: int | None = None, max_length: int = 50) -> Iterator[list[str]]:
-        """`n` sentences of at most `max_length` words, drawn by probability."""
+        """Draw sentences at random, by their probability.
+
+        Args:
+            n: How many to draw. One sentence may be drawn several times.
+            seed: The same seed gives the same sentences. None gives others each time.
+            max_length: The most words that a sentence may have. A longer one is drawn anew.
+
+        Returns:
+            The sentences, each a list of words.
+
+        Raises:
+            InputError: If `n` is negative, or the grammar derives no sentence.
+            LimitError: If try after try is longer than `max_length`.
+
+        Example:
+            >>> import chartwood
+            >>> grammar = chartwood.Grammar.load("viking")
+            >>> [len(words) for words in grammar.sample(3, seed=1, max_length=5)]
+            [5, 5, 5]
+        """
         return sample(self._plain(), n, seed, max_length)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -121,11 +315,10 @@ class Grammar:
 
     def __repr__(self) -> str:
         grammar = self._grammar
-        size = (
-            f"{len(grammar.rules):,} rules"
-            if isinstance(grammar, CFG)
-            else f"latent, {counted(grammar.members, 'member')}"
-        )
+        if isinstance(grammar, CFG):
+            size = f"{len(grammar.rules):,} rules"
+        else:
+            size = f"latent, {counted(grammar.members, 'member')}"
         return f"<Grammar {grammar.name}: {size}, start {' or '.join(self.start)}>"
 
     def __str__(self) -> str:
