@@ -3,6 +3,7 @@
 import os
 import sys
 import time
+from functools import partial
 from typing import Any
 
 from common import data
@@ -21,22 +22,25 @@ STEPS: dict[str, dict[str, Any]] = {
 }
 
 
+def print_row(title: str, grammar: chartwood.Grammar, training: float, scores: Any) -> None:
+    figures = f"{len(grammar.rules):,} | {training:.0f} | {scores.coverage:.2f} | {scores.f1:.1f}"
+    print(f"| `{title}` | {figures} |", flush=True)
+
+
 def main() -> None:
-    paths = sys.argv[1:] or [data("craft/train.mrg"), data("craft/dev.mrg")]
-    test, options = list(chartwood.read_trees(paths[1])), {}
+    train_path, test_path = sys.argv[1:] or [data("craft/train.mrg"), data("craft/dev.mrg")]
+    test = list(chartwood.read_trees(test_path))
+    evaluate = partial(chartwood.evaluate, trees=test, max_length=40, jobs=os.cpu_count() or 1)
+    options: dict[str, Any] = {}
     print("| added | rules | train, s | parsed, % | F1 |\n|---|--:|--:|--:|--:|")
     for name, added in STEPS.items():
         options |= added
         started = time.perf_counter()
-        grammar = chartwood.train(chartwood.read_trees(paths[0]), **options)
+        grammar = chartwood.train(chartwood.read_trees(train_path), **options)
         training = time.perf_counter() - started
-        for decode in ["viterbi", "mbr"] if name == list(STEPS)[-1] else ["viterbi"]:
-            scores = chartwood.evaluate(
-                chartwood.Parser(grammar), test, max_length=40, decode=decode, jobs=os.cpu_count() or 1
-            )
-            figures = f"{scores.coverage:.2f} | {scores.f1:.1f}"
-            title = name if decode == "viterbi" else "--decode mbr"
-            print(f"| `{title}` | {len(grammar.rules):,} | {training:.0f} | {figures} |", flush=True)
+        print_row(name, grammar, training, evaluate(chartwood.Parser(grammar)))
+    # The last grammar has every option.
+    print_row("--decode mbr", grammar, training, evaluate(chartwood.Parser(grammar), decode="mbr"))
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from chartwood import Grammar, Parser
 
 
 def start_up() -> None:
+    """Time a whole small parse, beside a Python that only imports the libraries."""
     commands = {
         "parse": [*CHARTWOOD, "parse", "the viking killed the pirate with a sword"],
         "imports": [sys.executable, "-c", "import networkx, typer, rich"],
@@ -22,6 +23,7 @@ def start_up() -> None:
 
 
 def growth(times: dict[int, float]) -> str:
+    """Give the time for each sentence length n, and the power of n that fits the shortest and the longest."""
     small, large = min(times), max(times)
     power = math.log(times[large] / times[small]) / math.log(large / small)
     return ", ".join(f"{n}: {1000 * time:.1f} ms" for n, time in times.items()) + f"; grows as n^{power:.2f}"
@@ -32,33 +34,42 @@ def count(parser: Parser, words: list[str]) -> object:
 
 
 def piles() -> None:
+    """Time the worst case, a grammar that allows every bracketing, beside Lark's Earley parser."""
     ours = Parser(Grammar.load("pile.pcfg"), engine="agenda")
     theirs = lark.Lark(
         'pile: pile pile | "box"\n%ignore " "', start="pile", lexer="basic", ambiguity="forest"
     )
-    times = {
-        n: race({"ours": partial(count, ours, ["box"] * n), "lark": partial(theirs.parse, "box " * n)}, 3)
-        for n in (10, 20, 50, 100)
-    }
-    print("piles, parse and count:", growth({n: each["ours"] for n, each in times.items()}))
-    print("piles, Lark's forest alone:", growth({n: each["lark"] for n, each in times.items()}))
+    our_times = {}
+    their_times = {}
+    for n in (10, 20, 50, 100):
+        times = race(
+            {"ours": partial(count, ours, ["box"] * n), "lark": partial(theirs.parse, "box " * n)}, 3
+        )
+        our_times[n] = times["ours"]
+        their_times[n] = times["lark"]
+    print("piles, parse and count:", growth(our_times))
+    print("piles, Lark's forest alone:", growth(their_times))
 
 
 def lists() -> None:
+    """Time a long sentence with one parse, which should take linear time."""
     parser = Parser(Grammar.from_string("List -> List Item | Item\nItem -> 'x'"), "left-corner")
-    times = race({str(n): partial(count, parser, ["x"] * n) for n in (500, 1000, 2000, 5000)}, 7)
-    print("left-recursive list:", growth({int(n): time for n, time in times.items()}))
+    times = race({n: partial(count, parser, ["x"] * n) for n in (500, 1000, 2000, 5000)}, 7)
+    print("left-recursive list:", growth(times))
 
 
 def atis() -> None:
-    path, cases = data("atis/atis.cfg"), atis_cases()
+    """Time loading the ATIS grammar and counting the trees of its test sentences, beside NLTK."""
+    path = data("atis/atis.cfg")
+    cases = atis_cases()
 
     def ours(with_graph: bool) -> None:
         parser = Parser(Grammar.load(path), engine="agenda")
         for expected, words in cases:
             forest = parser.parse(words)
             assert forest.count() == expected
-            assert not with_graph or bool(forest.graph) == bool(expected)
+            if with_graph:
+                assert bool(forest.graph) == bool(expected)
 
     def theirs() -> None:
         parser = nltk.LeftCornerChartParser(nltk.CFG.fromstring(path.read_text("latin-1")), max_time=None)

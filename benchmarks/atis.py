@@ -33,19 +33,25 @@ for line in open(sys.argv[2], encoding="utf-8"):
 
 
 def five_copies(grammar: str, same_words: bool) -> str:
-    rules = "\n".join(line for line in grammar.splitlines() if "->" in line and line[0] != "#")
+    """Join five renamed copies of a grammar. Without `same_words`, only copy 0 keeps its words."""
+    rules = "\n".join(line for line in grammar.splitlines() if "->" in line and not line.startswith("#"))
 
-    def renamed(copy: int, symbol: re.Match[str]) -> str:
-        if symbol[0][0] != '"':
-            return f"{symbol[0]}_OF_COPY_{copy}"
-        return symbol[0] if same_words or not copy else f'{symbol[0][:-1]}{copy}"'
+    def renamed(copy: int, match: re.Match[str]) -> str:
+        symbol = match.group()
+        if not symbol.startswith('"'):
+            return f"{symbol}_OF_COPY_{copy}"
+        if same_words or copy == 0:
+            return symbol
+        word = symbol.strip('"')
+        return f'"{word}{copy}"'
 
     copies = (re.sub(r'"[^"]*"|\w+', partial(renamed, copy), rules) for copy in range(5))
-    return "\n".join([*(f"TOP -> SIGMA_OF_COPY_{copy}" for copy in range(5)), *copies])
+    starts = (f"TOP -> SIGMA_OF_COPY_{copy}" for copy in range(5))  # SIGMA is the start symbol of ATIS
+    return "\n".join([*starts, *copies])
 
 
 def checked(command: Sequence[str | Path], counts: Sequence[int]) -> None:
-    """A command that gives up half-way would look fast."""
+    """Run a command and check its counts, because one that gave up half-way would look fast."""
     done = subprocess.run(command, capture_output=True, text=True)
     if [int(json.loads(line)["count"]) for line in done.stdout.splitlines()] != counts:
         sys.exit(f"wrong or missing counts from {command}\n{done.stderr[-1000:]}")
@@ -54,7 +60,8 @@ def checked(command: Sequence[str | Path], counts: Sequence[int]) -> None:
 def main(folder: Path) -> None:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     cases = atis_cases()
-    grammar, sentences = folder / "grammar.cfg", folder / "sentences.txt"
+    grammar = folder / "grammar.cfg"
+    sentences = folder / "sentences.txt"
     sentences.write_text("\n".join(" ".join(words) for _, words in cases), "utf-8")
     atis = data("atis/atis.cfg").read_text("latin-1")
     options = ["--engine", "agenda", "--format", "json", "--count"]
@@ -64,13 +71,13 @@ def main(folder: Path) -> None:
         "with it": ["env", f"CHARTWOOD_CACHE={folder}", *ours],
         "nltk": [sys.executable, "-c", PEER, grammar, sentences],
     }
-    for name, text, copies in (
+    for name, text, copies_that_parse in (
         ("ATIS", atis, 1),
         ("five copies", five_copies(atis, same_words=False), 1),
         ("five copies with the same words", five_copies(atis, same_words=True), 5),
     ):
         grammar.write_text(text, "utf-8")
-        counts = [count * copies for count, _ in cases]
+        counts = [count * copies_that_parse for count, _ in cases]
         times = race({job: partial(checked, command, counts) for job, command in commands.items()}, 2)
         peer = times.pop("nltk")
         for job, time in times.items():

@@ -6,7 +6,6 @@ python benchmarks/compiled.py -g GRAMMAR [-l LEXICON] -i SENTENCES
 
 import argparse
 import math
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
@@ -16,11 +15,15 @@ from pathlib import Path
 
 import common
 import nltk
-from common import CHARTWOOD, race, seconds
+from common import BASELINE_HELP, CHARTWOOD, baseline_ms, race, seconds
 
 import chartwood
 
 measured = partial(common.measured, codes=(0, 1))  # some of a user's sentences may have no parse
+
+FEW, MANY = 200, 2000  # sentences: memory should be the same for both
+LONGEST = 40  # words in a held-out sentence, as is usual in evaluation
+LONGEST_FOR_NLTK = 12  # words; NLTK takes most of a minute for such a sentence
 
 QUESTIONS: dict[str, Callable[[chartwood.Forest], object]] = {
     "best tree": lambda forest: forest.best(),
@@ -38,9 +41,7 @@ def arguments() -> argparse.Namespace:
     options.add_argument("-l", "--lexicon")
     options.add_argument("-i", "--input", help="tokenised sentences, one a line")
     options.add_argument("--long", help="sentences whose peak memory to measure, each in its own process")
-    options.add_argument(
-        "--baseline", help="a script to run as SCRIPT STEM SENTENCES, which prints ms a sentence first"
-    )
+    options.add_argument("--baseline", help=BASELINE_HELP)
     options.add_argument(
         "--nltk", type=int, default=3, metavar="N", help="give NLTK N sentences of up to 12 words"
     )
@@ -52,41 +53,51 @@ def arguments() -> argparse.Namespace:
     return chosen
 
 
+def spoken_words(tree: chartwood.Tree) -> list[str]:
+    """A tree's words, without the traces that treebanks tag -NONE-."""
+    words = []
+    for subtree in tree.subtrees():
+        if subtree.label != "-NONE-" and subtree.children and isinstance(subtree.children[0], str):
+            words.append(subtree.children[0])
+    return words
+
+
 def from_treebank(chosen: argparse.Namespace, folder: Path) -> None:
-    """A plain grammar, which NLTK can take too, and held-out sentences whose words it knows."""
+    """Write a grammar and sentences into the folder, and name them in `chosen` as if the user had.
+
+    The grammar is a plain one, which NLTK can take too. The sentences are held out, and have known words.
+    """
     trees = list(chartwood.read_trees(chosen.treebank))
-    grammar = chartwood.train([tree for at, tree in enumerate(trees) if at % 10], plain=True, clean=True)
+    training = [tree for number, tree in enumerate(trees) if number % 10 != 0]
+    grammar = chartwood.train(training, plain=True, clean=True)
     known = {symbol.text for rule in grammar.rules for symbol in rule.rhs if not isinstance(symbol, str)}
-    held_out = (
-        [
-            str(t.children[0])
-            for t in tree.subtrees()
-            if t.label != "-NONE-" and t.children and isinstance(t.children[0], str)
-        ]
-        for tree in trees[::10]
-    )
-    lines = [" ".join(words) for words in held_out if 0 < len(words) <= 40 and known.issuperset(words)]
+    held_out = map(spoken_words, trees[::10])
+    lines = [" ".join(words) for words in held_out if 0 < len(words) <= LONGEST and known.issuperset(words)]
     if not lines:
         sys.exit("no held-out sentence has only known words: use a larger treebank")
-    chosen.grammar, chosen.input = folder / "grammar", folder / "sentences"
+    chosen.grammar = folder / "grammar"
+    chosen.input = folder / "sentences"
     grammar.save(chosen.grammar)
-    chosen.input.write_text("\n".join(lines[:200]), "utf-8")
+    chosen.input.write_text("\n".join(lines[:FEW]), "utf-8")
 
 
 def speed(parser: chartwood.Parser, sentences: list[list[str]], chosen: argparse.Namespace) -> None:
+    """Time each of the QUESTIONS from tokens to answer, with the baseline taking turns if there is one."""
+    baselines: list[float] = []
+
     def ask(question: Callable[[chartwood.Forest], object]) -> None:
         for words in sentences:
             question(parser.parse(words))
 
-    for question in QUESTIONS.values():  # compiles, or loads the cache
-        question(parser.parse(sentences[0]))
-    baselines: list[float] = []
-    jobs: dict[str, Callable[[], object]] = {
-        name: partial(ask, question) for name, question in QUESTIONS.items()
-    }
+    def run_baseline() -> None:
+        baselines.append(baseline_ms(chosen.baseline, Path(chosen.grammar).with_suffix(""), chosen.input))
+
+    jobs: dict[str, Callable[[], object]] = {}
+    for name, question in QUESTIONS.items():
+        question(parser.parse(sentences[0]))  # compiles the kernels, or loads them from the cache
+        jobs[name] = partial(ask, question)
     if chosen.baseline:
-        command = [sys.executable, chosen.baseline, Path(chosen.grammar).with_suffix(""), chosen.input]
-        jobs["baseline"] = lambda: baselines.append(float(subprocess.check_output(command).split()[0]))
+        jobs["baseline"] = run_baseline
     times = {name: 1000 * time / len(sentences) for name, time in race(jobs, chosen.rounds).items()}
     best = times["best tree"]
     for name in QUESTIONS:
@@ -97,25 +108,30 @@ def speed(parser: chartwood.Parser, sentences: list[list[str]], chosen: argparse
 
 def two_jobs(parser: chartwood.Parser, sentences: list[list[str]]) -> None:
     def ask(jobs: int) -> None:
-        for _ in parser.parse_many(islice(cycle(sentences), 2000), jobs=jobs):
+        for _ in parser.parse_many(islice(cycle(sentences), MANY), jobs=jobs):
             pass
 
-    times = race({str(jobs): partial(ask, jobs) for jobs in (1, 2)}, 2)
-    print(f"2,000 sentences, parse_many: {times['1'] / times['2']:.2f} times as fast on two jobs")
+    times = race({"one": partial(ask, 1), "two": partial(ask, 2)}, 2)
+    print(f"{MANY:,} sentences, parse_many: {times['one'] / times['two']:.2f} times as fast on two jobs")
 
 
 def beside_nltk(parser: chartwood.Parser, sentences: list[list[str]]) -> None:
+    """Time the best trees beside NLTK's, and say whether their scores agree."""
     peer = nltk.ViterbiParser(parser.grammar.to_nltk(), max_time=None)
-    found: list[nltk.Tree] = []
-    theirs = seconds(lambda: found.extend(tree for words in sentences for tree in peer.parse(words)))
-    trees: list[chartwood.Tree] = []
-    ours = seconds(
-        lambda: trees.extend(tree for words in sentences for tree in parser.parse(words).k_best(1))
-    )
-    same = all(
-        math.isclose(math.log(a.prob()), b.logprob or 0, abs_tol=1e-6)
-        for a, b in zip(found, trees, strict=True)
-    )
+    their_scores: list[float] = []
+    our_scores: list[float] = []
+
+    def parse_with_nltk() -> None:
+        for words in sentences:
+            their_scores.extend(math.log(tree.prob()) for tree in peer.parse(words))
+
+    def parse_with_chartwood() -> None:
+        for words in sentences:
+            our_scores.extend(tree.logprob or 0.0 for tree in parser.parse(words).k_best(1))
+
+    theirs = seconds(parse_with_nltk)
+    ours = seconds(parse_with_chartwood)
+    same = all(math.isclose(a, b, abs_tol=1e-6) for a, b in zip(their_scores, our_scores, strict=True))
     print(
         f"{[len(words) for words in sentences]} words: NLTK {theirs / len(sentences):.1f} s each, "
         f"Chartwood {1000 * ours / len(sentences):.1f} ms, {theirs / ours:,.0f} times as fast; "
@@ -124,42 +140,40 @@ def beside_nltk(parser: chartwood.Parser, sentences: list[list[str]]) -> None:
 
 
 def whole_commands(sentences: list[list[str]], chosen: argparse.Namespace, folder: Path) -> None:
+    """Measure `chartwood parse` from start to finish: its peak memory, and what a second job gains."""
+    parse = [*CHARTWOOD, "parse", "-g", chosen.grammar, "--exact", "--format", "json"]
+    if chosen.lexicon:
+        parse += ["-l", chosen.lexicon]
+
     def command(lines: list[list[str]], *more: object) -> list[object]:
         path = folder / f"input{len(lines)}"
         path.write_text("".join(" ".join(words) + "\n" for words in lines), "utf-8")
-        lexicon = ["-l", chosen.lexicon] if chosen.lexicon else []
-        return [
-            *CHARTWOOD,
-            "parse",
-            "-g",
-            chosen.grammar,
-            *lexicon,
-            "-i",
-            path,
-            "--exact",
-            "--format",
-            "json",
-            *more,
-        ]
+        return [*parse, "-i", path, *more]
 
-    few, many = (list(islice(cycle(sentences), n)) for n in (200, 2000))
+    few = list(islice(cycle(sentences), FEW))
+    many = list(islice(cycle(sentences), MANY))
     print(
-        f"peak memory: {measured(command(few))[1]:.0f} MiB for 200 sentences, "
-        f"{measured(command(many))[1]:.0f} for 2,000"
+        f"peak memory: {measured(command(few)).mib:.0f} MiB for {FEW} sentences, "
+        f"{measured(command(many)).mib:.0f} for {MANY:,}"
     )
-    times = race({str(jobs): partial(measured, command(many, "--jobs", jobs)) for jobs in (1, 2)}, 3)
+    times = race({jobs: partial(measured, command(many, "--jobs", jobs)) for jobs in (1, 2)}, 3)
     print(
-        f"2,000 sentences, whole command: {times['1']:.1f} s, "
-        f"and {times['1'] / times['2']:.2f} times as fast on two jobs"
+        f"{MANY:,} sentences, whole command: {times[1]:.1f} s, "
+        f"and {times[1] / times[2]:.2f} times as fast on two jobs"
     )
-    for line in Path(chosen.long).read_text("utf-8").splitlines() if chosen.long else ():
-        (time, memory), (_, more) = (
-            measured(command([line.split()], "--decode", way)) for way in ("viterbi", "mbr")
-        )
+    if not chosen.long:
+        return
+    for words in read_sentences(chosen.long):
+        best = measured(command([words], "--decode", "viterbi"))
+        with_posteriors = measured(command([words], "--decode", "mbr"))
         print(
-            f"{len(line.split())} words, whole command: {time:.1f} s and {memory:.0f} MiB; "
-            f"{more:.0f} MiB with posteriors"
+            f"{len(words)} words, whole command: {best.seconds:.1f} s and {best.mib:.0f} MiB; "
+            f"{with_posteriors.mib:.0f} MiB with posteriors"
         )
+
+
+def read_sentences(path: str | Path) -> list[list[str]]:
+    return [line.split() for line in Path(path).read_text("utf-8").splitlines() if line.strip()]
 
 
 def main() -> None:
@@ -167,24 +181,20 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         if chosen.treebank:
             from_treebank(chosen, Path(folder))
-        sentences = [
-            words for line in Path(chosen.input).read_text("utf-8").splitlines() if (words := line.split())
-        ]
-        if not chosen.quick:  # first: a child's peak memory starts at this process's
+        sentences = read_sentences(chosen.input)
+        if not chosen.quick:  # before the grammar is loaded here: see `measured`
             whole_commands(sentences, chosen, Path(folder))
         parser = chartwood.Parser(chartwood.Grammar.load(chosen.grammar, chosen.lexicon), engine="compiled")
-        print(
-            f"{parser.grammar!r}; {len(sentences)} sentences, "
-            f"mean {sum(map(len, sentences)) / len(sentences):.1f} words"
-        )
+        mean_length = sum(map(len, sentences)) / len(sentences)
+        print(f"{parser.grammar!r}; {len(sentences)} sentences, mean {mean_length:.1f} words")
         speed(parser, sentences, chosen)
         if chosen.quick:
             return
         two_jobs(parser, sentences)
-        if short := sorted((words for words in sentences if len(words) <= 12), key=len, reverse=True)[
-            : chosen.nltk
-        ]:
-            beside_nltk(parser, short)
+        short = [words for words in sentences if len(words) <= LONGEST_FOR_NLTK]
+        for_nltk = sorted(short, key=len, reverse=True)[: chosen.nltk]
+        if for_nltk:
+            beside_nltk(parser, for_nltk)
 
 
 if __name__ == "__main__":

@@ -19,16 +19,17 @@ _OFFLINE = [
 
 @contextmanager
 def chromium() -> Iterator[Any]:
+    """Launch the system's Chromium, or Playwright's own if there is none, with background traffic off."""
     from playwright.sync_api import sync_playwright
 
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=_OFFLINE)
 
 
 @contextmanager
 def workbench(folder: Path, *arguments: object) -> Iterator[tuple[str, "subprocess.Popen[str]"]]:
-    """Its address, and its process."""
+    """Run `chartwood workbench` in a folder, and give its address and its process."""
     command = [sys.executable, "-m", "chartwood", "workbench", "--no-browser", *map(str, arguments)]
     with subprocess.Popen(
         command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
@@ -37,4 +38,7 @@ def workbench(folder: Path, *arguments: object) -> Iterator[tuple[str, "subproce
             assert process.stdout is not None
             yield process.stdout.readline().strip(), process
         finally:
-            process.send_signal(signal.SIGINT)
+            if sys.platform == "win32":  # which cannot send Ctrl-C to one process
+                process.terminate()
+            else:
+                process.send_signal(signal.SIGINT)

@@ -10,21 +10,31 @@ from common import CHARTWOOD, data, measured, race
 
 import chartwood
 
+COMMANDS = {"surprisal": ["--format", "tsv"], "reestimate": ["--iterations", "1", "--jobs", "1"]}
+
+
+def whole_commands(rules: Path, lexicon: Path, text: str) -> None:
+    """Measure each command on the text and on five times the text, for which memory should not grow."""
+    with tempfile.TemporaryDirectory() as folder:
+        sentences = Path(folder) / "sentences"
+        files = ["-g", rules, "-l", lexicon, "-i", sentences, "--exact", "-o", Path(folder) / "out"]
+        for times in (1, 5):
+            sentences.write_text(text * times, "utf-8")
+            for command, options in COMMANDS.items():
+                time, memory = measured([*CHARTWOOD, command, *options, *files])
+                print(
+                    f"{command}, {times} times the sentences, whole command: {time:.1f} s, {memory:.0f} MiB"
+                )
+
 
 def main() -> None:
-    files = data("bench/markov.grammar"), data("bench/markov.lexicon")
+    rules = data("bench/markov.grammar")
+    lexicon = data("bench/markov.lexicon")
     text = data("bench/typical.txt").read_text("utf-8")
-    with tempfile.TemporaryDirectory() as folder:
-        for times in (1, 5):
-            (path := Path(folder) / "sentences").write_text(text * times, "utf-8")
-            common = ["-g", files[0], "-l", files[1], "-i", path, "--exact", "-o", Path(folder) / "out"]
-            for command in (["surprisal", "--format", "tsv"], ["reestimate", "--iterations", 1, "--jobs", 1]):
-                time, memory = measured([*CHARTWOOD, *command, *common])
-                print(
-                    f"{command[0]}, {times} times the sentences, whole command: {time:.1f} s, "
-                    f"{memory:.0f} MiB"
-                )
-    grammar, sentences = chartwood.Grammar.load(*files), [line.split() for line in text.splitlines()]
+    whole_commands(rules, lexicon, text)
+
+    grammar = chartwood.Grammar.load(rules, lexicon)
+    sentences = [line.split() for line in text.splitlines()]
     parser = chartwood.Parser(grammar, engine="compiled")
     jobs = {
         "inside": lambda: [parser.parse(words).inside() for words in sentences],

@@ -5,10 +5,10 @@ The peer is the loop that the workbench replaces: one `chartwood parse` for each
 
 import statistics
 import tempfile
-from functools import partial
 from pathlib import Path
+from typing import Any
 
-from common import CHARTWOOD, measured, race
+from common import CHARTWOOD, measured
 
 import chartwood.grammars
 from driving import chromium, workbench
@@ -21,7 +21,8 @@ CASES = {
 KEYS = 30
 TESTS = 20
 
-# The frame after the one in which the root's label has changed has it on the screen.
+# In the page, this times from the next key until the tree's root has the given label. It waits two frames
+# more, because a change is on the screen only once the frame that follows it has been painted.
 WATCH = """label => {
   const isDrawn = () => document.querySelector("#tree svg")?.ariaLabel.startsWith(`(${label} `);
   window.waited = new Promise((resolve) => addEventListener("keydown", ({ timeStamp }) => {
@@ -35,36 +36,44 @@ WATCH = """label => {
 }"""
 
 
+def editable_grammar(name: str) -> str:
+    """A bundled grammar that ends in "%start R", and has the categories R, Rx, Rxx and so on above its own.
+
+    Each x typed at its end then names another start symbol, and so makes a new grammar and a new tree.
+    """
+    text = (Path(chartwood.grammars.__file__).parent / name).read_text("utf-8")
+    rules = [line for line in text.splitlines() if not line.startswith(("%start", "% start"))]
+    (start,) = chartwood.Grammar.load(name).start
+    roots = [f"R{'x' * length} -> {start}" for length in range(KEYS + 1)]
+    return "\n".join([roots[0], *rules, *roots[1:], "%start R"])
+
+
+def keystroke_times(page: Any, sentence: str) -> list[float]:
+    """Type the keys, and give the milliseconds from each to its tree."""
+    page.fill("#typed", sentence)
+    page.wait_for_selector("#tree svg")
+    page.focus("#grammar-editor textarea")
+    page.keyboard.press("Control+End")
+    times = []
+    for typed in range(1, KEYS + 1):
+        page.evaluate(WATCH, "R" + "x" * typed)
+        page.keyboard.press("x")
+        times.append(page.evaluate("window.waited"))
+        page.wait_for_timeout(20 * typed)  # so that keys come at every stage of the answer before
+    return times
+
+
 def main(folder: Path) -> None:
     for name, sentence in CASES.items():
-        text = (Path(chartwood.grammars.__file__).parent / name).read_text("utf-8")
-        text = "\n".join(line for line in text.splitlines() if "start" not in line[:8])
-        (start,) = chartwood.Grammar.load(name).start
-        (folder / name).write_text(
-            f"R -> {start}\n{text}\n"
-            + "".join(f"R{'x' * n} -> {start}\n" for n in range(1, KEYS + 1))
-            + "%start R",
-            "utf-8",
-        )
-        (folder / "tests").write_text(
-            "\n".join(" ".join(sentence.split()[: 3 + n]) for n in range(TESTS)), "utf-8"
-        )
-        peer = race({"parse": partial(measured, [*CHARTWOOD, "parse", "-g", folder / name, sentence])}, 5)[
-            "parse"
-        ]
+        (folder / name).write_text(editable_grammar(name), "utf-8")
+        prefixes = [" ".join(sentence.split()[:length]) for length in range(3, 3 + TESTS)]
+        (folder / "tests").write_text("\n".join(prefixes), "utf-8")
+        parse = [*CHARTWOOD, "parse", "-g", folder / name, sentence]
+        peer = min(measured(parse).seconds for _ in range(5))
         with workbench(folder, name, "--sentences", "tests") as (address, _), chromium() as browser:
             page = browser.new_page(viewport={"width": 1440, "height": 900})
             page.goto(address)
-            page.fill("#typed", sentence)
-            page.wait_for_selector("#tree svg")
-            page.focus("#grammar-editor textarea")
-            page.keyboard.press("Control+End")
-            times = []
-            for key in range(1, KEYS + 1):  # each makes another category the start, and so a new grammar
-                page.evaluate(WATCH, "R" + "x" * key)
-                page.keyboard.press("x")
-                times.append(page.evaluate("window.waited"))
-                page.wait_for_timeout(20 * key)  # so that keys come at every stage of the answer before
+            times = keystroke_times(page, sentence)
         median = statistics.median(times)
         print(
             f"{name}: median {median:.0f} ms, slowest {max(times):.0f} ms; {median / 1000 / peer:.2f} "

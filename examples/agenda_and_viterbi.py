@@ -19,11 +19,15 @@ graph = forest.graph
 
 @cache
 def viterbi(node: Any) -> float:
-    """A word costs nothing. Any other node takes the best of the alternatives below it."""
+    """The log probability of the best tree below a node: 0 for a word, else its best alternative's."""
     if node.kind == "word":
         return 0.0
-    alternatives = (graph.nodes[alternative] for alternative in graph.successors(node))
-    return float(max(each["weight"] + sum(map(viterbi, each["daughters"])) for each in alternatives))
+    scores: list[float] = []
+    for alternative in graph.successors(node):
+        weight = graph.nodes[alternative]["weight"]  # a log, so scores are added
+        daughters = graph.nodes[alternative]["daughters"]
+        scores.append(weight + sum(viterbi(daughter) for daughter in daughters))
+    return max(scores)
 
 
 (best,) = forest.k_best(1)

@@ -24,13 +24,16 @@ for text in (RULES, WITH_FEATURES):
     grammar = chartwood.Grammar.from_string(text)
     sentences = [" ".join(words) for words in grammar.sentences(100)]
     print(f"{len(sentences)} sentences: {'; '.join(sentences)}")
-print(chartwood.Parser(grammar).parse("these owl hunts").error)
 
-# A slash hands a gap down the tree.
+# When features do not agree, the error names the clash.
+print(chartwood.Parser(chartwood.Grammar.from_string(WITH_FEATURES)).parse("these owl hunts").error)
+
+# A slash category such as VP/NP is a VP that lacks an NP. It hands the gap down to where "owls" belongs.
 question = chartwood.Parser(chartwood.Grammar.load("agreement")).parse("which owls does the keeper feed")
 for tree in question:
     print(tree.format("text"))
 
 # Meanings need NLTK. Exercise: add 'every' to the first grammar, and then give it meanings like these.
-for tree in chartwood.Parser(chartwood.Grammar.load("meanings")).parse("Olaf sees a pirate with a telescope"):
+parser = chartwood.Parser(chartwood.Grammar.load("meanings"))
+for tree in parser.parse("Olaf sees a pirate with a telescope"):
     print(tree.features["SEM"])

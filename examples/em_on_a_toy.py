@@ -10,15 +10,21 @@ PP -> 'in' NP [1.0]
 V -> 'hunt' [1.0]
 """)
 ambiguous = "owls hunt mice in barns"
+# Brackets in a sentence mark a phrase, which no constituent may cross.
 corpus = [ambiguous, "owls in barns hunt mice", "mice in barns hunt owls", "owls hunt (mice in barns)"]
 
 # One E step by hand. Exercise: work these out from the two trees' probabilities.
 for rule, count in chartwood.Parser(grammar).parse(ambiguous).expected_counts().items():
     print(f"{count:.3f}  {rule}")
 
-learnt = chartwood.reestimate(
-    grammar, corpus, iterations=10, on_round=lambda likelihood: print(f"log likelihood {likelihood:.4f}")
-)
+
+def report(log_likelihood: float) -> None:
+    print(f"log likelihood {log_likelihood:.4f}")
+
+
+learnt = chartwood.reestimate(grammar, corpus, iterations=10, on_round=report)
+
+# The NP from position 2 to 5 is "mice in barns".
 for name, each in (("before", grammar), ("after", learnt)):
     share = chartwood.Parser(each).parse(ambiguous).posteriors()["NP", 2, 5]
     print(f'{name}: "in barns" goes with "mice" {share:.0%}')

@@ -17,4 +17,7 @@ print(parser.chart(sentence))
 
 forest = parser.parse(sentence)
 best = forest.best()
-print(f"\n{best}\nlog p = {best.logprob:.4f}" if best else forest.error)
+if best is None:
+    print(forest.error)
+else:
+    print(f"\n{best}\nlog p = {best.logprob:.4f}")
