@@ -1,3 +1,5 @@
+"""The fixtures that all tests may use, and the marker `slow`."""
+
 import io
 import sys
 from typing import NamedTuple
@@ -7,13 +9,23 @@ from hypothesis import settings
 
 import driving
 from chartwood.cli.main import run
+from slow_tests import is_slow
 from support import module, program
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)  # before -m selects by marker
+def pytest_collection_modifyitems(items):
+    for test in items:
+        if is_slow(test):
+            test.add_marker(pytest.mark.slow)
+
+
 class Outcome(NamedTuple):
+    """A command's exit code, standard output and standard error."""
+
     code: int
     out: str
     err: str
@@ -46,6 +58,7 @@ def file(tmp_path):
 
 @pytest.fixture(autouse=True, scope="session")
 def own_cache(tmp_path_factory):
+    """Keep the tests' grammars out of the user's cache."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("CHARTWOOD_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield

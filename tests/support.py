@@ -1,5 +1,6 @@
 """What the tests share: random grammars, a brute-force oracle, and outside data and tools."""
 
+import doctest
 import importlib.util
 import itertools
 import json
@@ -19,11 +20,15 @@ from chartwood.parser.grammar.rules import Rule, Word
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"
+LAYERS = ["grammars", "base", "forest", "parser", "treebank", "app"]  # the package's folders, lowest first
+SOURCES = [path for layer in LAYERS for path in sorted((ROOT / layer).rglob("*.py"))]
+DOCTEST_FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 CASES = json.loads((SAMPLES / "cases.json").read_text("utf-8"))
 VIKING = "the viking killed the pirate with a sword"
 
 STRATEGIES = ("bottom-up", "left-corner", "earley", "cky")
 AGENDAS = ("stack", "queue", "best-first")
+# The keywords of Parser for each strategy with each agenda order, and for each engine.
 WAYS = [{"strategy": s, "agenda": a} for s in STRATEGIES for a in AGENDAS] + [
     {"engine": "agenda"},
     {"engine": "compiled"},
@@ -32,21 +37,30 @@ ENGINES = ("agenda", "compiled")
 
 
 def require(present, what):
-    """Skip without it, except in .ci/run, where everything must run."""
-    if not present:
-        (pytest.fail if os.environ.get("CHARTWOOD_REQUIRE_ALL") else pytest.skip)(f"needs {what}")
-    return present
+    """Return `present` if it is true. Otherwise skip the test, or fail it in .ci/run, which has all tools."""
+    if present:
+        return present
+    if os.environ.get("CHARTWOOD_REQUIRE_ALL"):
+        pytest.fail(f"needs {what}")
+    pytest.skip(f"needs {what}")
 
 
 def data(name):
-    return Path(require(os.environ.get("CHARTWOOD_DATA"), "outside data: set CHARTWOOD_DATA")) / name
+    """The path of a file of outside data. No clone has that data, so even .ci/run may skip without it."""
+    folder = os.environ.get("CHARTWOOD_DATA")
+    if not folder:
+        pytest.skip("needs outside data: set CHARTWOOD_DATA")
+    return Path(folder) / name
 
 
 def program(*names):
-    return require(next(filter(None, map(shutil.which, names)), None), f"{names[0]} on the PATH")
+    """The path of the first of these programs that is installed."""
+    installed = (path for path in map(shutil.which, names) if path)
+    return require(next(installed, None), f"{names[0]} on the PATH")
 
 
 def module(name):
+    """Import an optional package."""
     require(importlib.util.find_spec(name), f"the {name} package")
     return importlib.import_module(name)
 
@@ -92,14 +106,18 @@ def counted_parser():
 def crossings(lines, boxes):
     """The straight lines that cross each other, or pass through a box (left, low, right, high)."""
 
-    def parts(line, ends):
+    def separates(line, points):
+        """Whether the two points lie on different sides of the line: their cross products differ in sign."""
         (x, y), (to_x, to_y) = line
-        return math.prod((to_x - x) * (at_y - y) - (to_y - y) * (at_x - x) for at_x, at_y in ends) < -1e-6
+        sides = [(to_x - x) * (at_y - y) - (to_y - y) * (at_x - x) for at_x, at_y in points]
+        return math.prod(sides) < -1e-6
 
     def meet(one, other):
-        return parts(one, other) and parts(other, one)
+        return separates(one, other) and separates(other, one)
 
-    diagonals = [d for a, b, c, e in boxes for d in (((a, b), (c, e)), ((a, e), (c, b)))]
+    diagonals = []
+    for left, low, right, high in boxes:
+        diagonals += [((left, low), (right, high)), ((left, high), (right, low))]
     pairs = itertools.chain(itertools.combinations(lines, 2), itertools.product(lines, diagonals))
     return [pair for pair in pairs if meet(*pair)]
 
@@ -115,19 +133,24 @@ def latent_grammar(splits=3, members=2):
 
 def random_treebank(seed, size=40):
     """Trees with long rules, unary chains, several roots, bare words, and labels that are tags too."""
-    chance = random.Random(seed)
+    rng = random.Random(seed)
+    words_of = {"n": "ab", "v": "bc", "A": "cd"}
 
     def grow(depth):
-        if depth == 0 or chance.random() < 0.25:
-            tag = chance.choice("nvA")
-            return Tree(tag, [chance.choice({"n": "ab", "v": "bc", "A": "cd"}[tag])])
-        children = [grow(depth - 1) for _ in range(chance.choice([1, 1, 2, 2, 2, 3]))]
-        return Tree(chance.choice("ABC"), children + ["d"] * (chance.random() < 0.05))
+        if depth == 0 or rng.random() < 0.25:
+            tag = rng.choice("nvA")
+            return Tree(tag, [rng.choice(words_of[tag])])
+        children = [grow(depth - 1) for _ in range(rng.choice([1, 1, 2, 2, 2, 3]))]
+        label = rng.choice("ABC")
+        if rng.random() < 0.05:
+            children.append("d")
+        return Tree(label, children)
 
     trees = [grow(3) for _ in range(size)]
-    return (
-        [Tree("TOP", [tree, *trees[:1] * (at == 5)]) for at, tree in enumerate(trees)] if seed % 2 else trees
-    )
+    if seed % 2 == 0:
+        return trees
+    # For odd seeds each tree is under a TOP, and one TOP has two daughters.
+    return [Tree("TOP", [tree, trees[0]] if number == 5 else [tree]) for number, tree in enumerate(trees)]
 
 
 def parse(text, sentence, **way):
@@ -147,116 +170,157 @@ def bench_sentences(name):
 
 def meaning(grammar):
     """What two grammars must share to be the same."""
-    weights = {rule[:2]: rule.weight and round(rule.weight, 9) for rule in grammar.rules}
+    weights = {}
+    for rule in grammar.rules:
+        weights[rule.lhs, rule.rhs] = None if rule.weight is None else round(rule.weight, 9)
     return weights, grammar.start
 
 
 def rescore(tree, weights):
     """A tree's log probability from a mapping of (lhs, rhs) to weight."""
-    sides = (
-        (t.label, tuple((c,) if isinstance(c, str) else c.label for c in t.children)) for t in tree.subtrees()
-    )
-    return math.fsum(math.log(weights[rule]) for rule in sides)
+    logs = []
+    for subtree in tree.subtrees():
+        rhs = tuple((child,) if isinstance(child, str) else child.label for child in subtree.children)
+        logs.append(math.log(weights[subtree.label, rhs]))
+    return math.fsum(logs)
 
 
 class RandomGrammar:
-    """Up to four categories over the words a and b. Words are 1-tuples, which equal Chartwood's."""
+    """Up to four categories over the words a and b. Words are 1-tuples, which equal Chartwood's.
+
+    Each category's weights sum to `total`. With `empties`, an odd seed may give empty rules.
+    """
+
+    WORDS = (("a",), ("b",))
 
     def __init__(self, seed, empties=True, weighted=True, total=0.9):
-        chance = self.chance = random.Random(seed)
-        self.categories = "SABC"[: chance.randint(2, 4)]
-        symbols = [*self.categories, *self.categories, ("a",), ("b",)]
-        lengths = [0] * (empties and seed % 2) + [1, 2, 2, 2, 3, 3, 4]
+        self.rng = self.chance = random.Random(seed)
+        self.categories = "SABC"[: self.rng.randint(2, 4)]
+        lengths = [1, 2, 2, 2, 3, 3, 4]
+        if empties and seed % 2 == 1:
+            lengths.insert(0, 0)
         self.weights = {}
         for lhs in self.categories:
-            sides = [
-                tuple(chance.choices(symbols, k=chance.choice(lengths))) for _ in range(chance.randint(1, 4))
-            ]
-            sides = list(
-                dict.fromkeys(
-                    [*sides, *((word,) for word in chance.sample(symbols[-2:], chance.randint(1, 2)))]
-                )
-            )
-            odds = [chance.choice([1, 1, 2, 3]) for _ in sides]  # few values, so that there are ties
+            sides = self._right_sides(lengths)
+            odds = [self.rng.choice([1, 1, 2, 3]) for _ in sides]  # few values, so that there are ties
             for rhs, odd in zip(sides, odds, strict=True):
                 self.weights[lhs, rhs] = total * odd / sum(odds) if weighted else 1.0
-        self.text = "\n".join(
-            " ".join(
-                [lhs, "->", *(s if isinstance(s, str) else repr(s[0]) for s in rhs), f"[{w:.17f}]" * weighted]
-            )
-            for (lhs, rhs), w in self.weights.items()
-        )
+        lines = []
+        for (lhs, rhs), weight in self.weights.items():
+            symbols = [symbol if isinstance(symbol, str) else repr(symbol[0]) for symbol in rhs]
+            lines.append(" ".join([lhs, "->", *symbols, f"[{weight:.17f}]" if weighted else ""]))
+        self.text = "\n".join(lines)
         self.grammar = grammar_of(self.text)
 
+    def _right_sides(self, lengths):
+        """Draw a few different right sides, of which at least one is a word."""
+        rng = self.rng
+        symbols = [*self.categories, *self.categories, *self.WORDS]
+        sides = [tuple(rng.choices(symbols, k=rng.choice(lengths))) for _ in range(rng.randint(1, 4))]
+        sides += [(word,) for word in rng.sample(self.WORDS, rng.randint(1, 2))]
+        return list(dict.fromkeys(sides))
+
     def sentences(self, count=3, longest=4):
-        return [self.chance.choices("ab", k=self.chance.randint(0, longest)) for _ in range(count)]
+        return [self.rng.choices("ab", k=self.rng.randint(0, longest)) for _ in range(count)]
+
+
+def _items_among(daughters):
+    return [daughter for daughter in daughters if not isinstance(daughter, str)]
+
+
+def _cuttings(rhs, words, start, end):
+    """Each list of daughters into which a right side can cut a span. Its words must be the sentence's."""
+    if not rhs:
+        if start == end:
+            yield []
+        return
+    for inner in itertools.combinations_with_replacement(range(start, end + 1), len(rhs) - 1):
+        daughters = []
+        for symbol, (left, right) in zip(rhs, itertools.pairwise((start, *inner, end)), strict=True):
+            if isinstance(symbol, str):
+                daughters.append((symbol, left, right))
+            elif tuple(words[left:right]) == symbol:
+                daughters.append(words[left])
+        if len(daughters) == len(rhs):
+            yield daughters
 
 
 class BruteForce:
-    """Tries every rule with every way of cutting every span, and iterates until nothing changes."""
+    """Tries every rule with every way of cutting every span, and iterates until nothing changes.
+
+    An item is (category, start, end). `ways` maps each item that takes part in a parse to the ways of
+    building it. A way is a weight and a list of daughters, each of them an item or a word.
+    """
 
     def __init__(self, weights, words, start="S"):
-        self.root, n = (start, 0, len(words)), len(words)
-        ways = {}
+        self.root = (start, 0, len(words))
+        candidates = {}
         for (lhs, rhs), weight in weights.items():
-            for i, j in itertools.combinations_with_replacement(range(n + 1), 2):
-                for inner in itertools.combinations_with_replacement(range(i, j + 1), max(len(rhs) - 1, 0)):
-                    cuts = (i, *inner, j)
-                    parts = list(zip(rhs, cuts, cuts[1:], strict=False))
-                    if (rhs or i == j) and all(
-                        isinstance(s, str) or tuple(words[a:b]) == s for s, a, b in parts
-                    ):
-                        ways.setdefault((lhs, i, j), []).append(
-                            (weight, [p if isinstance(p[0], str) else p[0][0] for p in parts])
-                        )
-        alive = set()
+            for i, j in itertools.combinations_with_replacement(range(len(words) + 1), 2):
+                for daughters in _cuttings(rhs, words, i, j):
+                    candidates.setdefault((lhs, i, j), []).append((weight, daughters))
+
+        # Bottom-up: the items that derive their words.
+        derivable = set()
 
         def works(way):
-            return all(isinstance(part, str) or part in alive for part in way[1])
+            _, daughters = way
+            return derivable.issuperset(_items_among(daughters))
 
-        while more := {item for item in ways.keys() - alive if any(map(works, ways[item]))}:
-            alive |= more
-        self.ways, todo = {}, [self.root] * (self.root in alive)
+        while more := {item for item in candidates.keys() - derivable if any(map(works, candidates[item]))}:
+            derivable |= more
+
+        # Top-down: those of them that lie below the root.
+        self.ways = {}
+        todo = [self.root] if self.root in derivable else []
         for item in todo:
             if item not in self.ways:
-                self.ways[item] = list(filter(works, ways[item]))
-                todo += [part for _, parts in self.ways[item] for part in parts if not isinstance(part, str)]
+                self.ways[item] = list(filter(works, candidates[item]))
+                for _, daughters in self.ways[item]:
+                    todo += _items_among(daughters)
 
     def _iterate(self, zero, update, rounds):
+        """Give the root's value after updating every item again and again, and whether the values settled.
+
+        `update` is given an item's ways, each as its weight and the values of its daughters so far.
+        """
         values = dict.fromkeys(self.ways, zero)
         for _ in range(rounds):
-            old, values = (
-                values,
-                {
-                    item: update(
-                        [(w, [values[p] for p in parts if not isinstance(p, str)]) for w, parts in found]
-                    )
-                    for item, found in self.ways.items()
-                },
-            )
+            old = values
+            values = {}
+            for item, ways in self.ways.items():
+                valued = [(weight, [old[d] for d in _items_among(daughters)]) for weight, daughters in ways]
+                values[item] = update(valued)
             if old == values:
                 return values.get(self.root, zero), True
         return values[self.root], False
 
     def count(self):
-        """Without a cycle, no tree is deeper than there are items."""
-        _, settled = self._iterate(
-            0, lambda ways: 1 + max(max(below, default=0) for _, below in ways), len(self.ways) + 2
-        )
+        """The number of trees. It is infinite if a tree can be deeper than there are items."""
+
+        def depth(ways):
+            return 1 + max(max(below, default=0) for _, below in ways)
+
+        _, settled = self._iterate(0, depth, len(self.ways) + 2)
         if not settled:
             return math.inf
-        return self._iterate(0, lambda ways: sum(math.prod(below) for _, below in ways), 999)[0]
+        count, _ = self._iterate(0, lambda ways: sum(math.prod(below) for _, below in ways), 999)
+        return count
 
     def inside(self):
-        return self._iterate(0.0, lambda ways: sum(w * math.prod(below) for w, below in ways), 2000)[0]
+        """The summed probability of the trees."""
+        total, _ = self._iterate(0.0, lambda ways: sum(w * math.prod(below) for w, below in ways), 2000)
+        return total
 
     def best(self, k):
-        def top(ways):
-            return sorted(
-                (w * math.prod(p) for w, below in ways for p in itertools.product(*below)), reverse=True
-            )[:k]
+        """The log probabilities of the k best trees."""
 
-        return [math.log(p) for p in self._iterate([], top, 999)[0]]
+        def top(ways):
+            products = [w * math.prod(chosen) for w, below in ways for chosen in itertools.product(*below)]
+            return sorted(products, reverse=True)[:k]
+
+        probabilities, _ = self._iterate([], top, 999)
+        return [math.log(p) for p in probabilities]
 
     def trees(self, item=None, above=()):
         """Each cycle-free tree with its probability."""
@@ -264,9 +328,13 @@ class BruteForce:
         if isinstance(item, str):
             yield item, 1.0
             return
-        for weight, parts in () if item in above else self.ways.get(item, ()):
-            for chosen in itertools.product(*(list(self.trees(part, (*above, item))) for part in parts)):
-                yield Tree(item[0], [tree for tree, _ in chosen]), weight * math.prod(p for _, p in chosen)
+        if item in above:
+            return
+        label, _, _ = item
+        for weight, daughters in self.ways.get(item, ()):
+            choices = [list(self.trees(daughter, (*above, item))) for daughter in daughters]
+            for chosen in itertools.product(*choices):
+                yield Tree(label, [tree for tree, _ in chosen]), weight * math.prod(p for _, p in chosen)
 
 
 def finite_forests(seeds, most=400, **options):

@@ -4,48 +4,63 @@ import doctest
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
-from support import ROOT, module
+from support import DOCTEST_FLAGS, ROOT, module
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r"^```(console|pycon)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+COMMAND = re.compile(
+    r"""
+    ^\$[ ](.*)\n            # the command, after its prompt
+    ((?:(?!\$[ ]).*\n)*)    # what it prints: the lines up to the next prompt
+    """,
+    re.MULTILINE | re.VERBOSE,
+)
+LOCAL_LINK = re.compile(r"\]\((?!https?:)([^)#]+)")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def page_name(page):
+    return page.relative_to(ROOT).as_posix().removeprefix("docs/")
+
+
+def run_python(block, names, page):
+    """Run a doctest with the names of the page's earlier blocks, and return the names that it leaves."""
+    test = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
+    runner = doctest.DocTestRunner(optionflags=DOCTEST_FLAGS, verbose=False)
+    assert runner.run(test, clear_globs=False, out=pytest.fail).attempted
+    return test.globs
+
+
+def run_commands(block, cli):
+    for command, expected in COMMAND.findall(block):
+        program, *arguments = shlex.split(command)
+        if program == "cat":
+            printed = Path(arguments[0]).read_text("utf-8")
+        else:
+            code, printed, errors = cli(*arguments)
+            assert code < 2 or expected, errors
+        assert doctest.OutputChecker().check_output(expected, printed, DOCTEST_FLAGS), f"{command}\n{printed}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=page_name)
 def test_examples_and_links(page, cli, tmp_path):
     """`console` blocks are commands with their standard output, and `pycon` blocks are doctests."""
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-    text, names = page.read_text("utf-8"), {}
-    for kind, block in re.findall(r"^```(console|pycon)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    text = page.read_text("utf-8")
+    names = {}
+    for kind, block in BLOCK.findall(text):
         if kind == "pycon":
-            test = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
-            assert (
-                doctest.DocTestRunner(optionflags=FLAGS)
-                .run(test, clear_globs=False, out=pytest.fail)
-                .attempted
-            )
-            names = test.globs
-        for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
-            program, *arguments = shlex.split(command)
-            if program == "cat":
-                printed = Path(arguments[0]).read_text("utf-8")
-            else:
-                code, printed, errors = cli(*arguments)
-                assert code < 2 or expected, errors
-            assert doctest.OutputChecker().check_output(expected, printed, FLAGS), f"{command}\n{printed}"
-    for target in re.findall(r"\]\((?!https?:)([^)#]+)", text):
+            names = run_python(block, names, page)
+        else:
+            run_commands(block, cli)
+    for target in LOCAL_LINK.findall(text):
         assert (page.parent / target).exists()
-
-
-@pytest.mark.parametrize("name", ["chartwood", "chartwood.forest.tree.tree"])
-def test_docstrings(name):
-    results = doctest.testmod(module(name))
-    assert (results.failed, results.attempted > 0) == (0, True)
 
 
 LABS = {
@@ -66,11 +81,13 @@ def test_labs(lab, tmp_path):
     printed = subprocess.check_output(
         [sys.executable, lab], cwd=tmp_path, env=os.environ | {"PYTHONUTF8": "1"}
     )
-    assert LABS[lab.name] in printed.decode()
+    assert LABS[lab.name] in printed.decode().replace("\r\n", "\n")
 
 
 def test_the_notebook_displays_everything(tmp_path):
-    nbformat, nbclient, _ = map(module, ["nbformat", "nbclient", "ipykernel"])
+    nbformat = module("nbformat")
+    nbclient = module("nbclient")
+    module("ipykernel")
     notebook = nbformat.read(ROOT / "examples" / "tour.ipynb", as_version=4)
     nbclient.NotebookClient(notebook, timeout=120, resources={"metadata": {"path": tmp_path}}).execute()
     shown = [

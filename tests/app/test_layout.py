@@ -1,15 +1,20 @@
-"""Imports run downwards, between files as well as folders."""
+"""Imports run downwards, between files as well as folders, and no folder is crowded."""
 
 import ast
 import re
 import subprocess
 import sys
+from collections import Counter
+from pathlib import PurePosixPath
 
 import networkx as nx
 
-from support import ROOT, VIKING
+from support import LAYERS, ROOT, SOURCES, VIKING, program, require
 
-LAYERS = ["grammars", "base", "forest", "parser", "treebank", "app"]
+MOST_FILES = 20  # side by side in one folder
+# The rooms of forest/, from the bottom up. A room may import from those of its own level and below.
+FOREST_ROOMS = {"tree": 0, "features": 0, "passes": 1, "explain": 2, "export": 3}
+# Libraries that are slow to import.
 HEAVY = {
     "graphviz",
     "multiprocessing",
@@ -28,7 +33,7 @@ def module_of(path):
     return ".".join(["chartwood", *parts])
 
 
-PATHS = {module_of(path): path for layer in LAYERS for path in (ROOT / layer).rglob("*.py")}
+PATHS = {module_of(path): path for path in SOURCES}
 CODE = {name: ast.parse(path.read_text("utf-8")) for name, path in PATHS.items()}
 
 
@@ -44,6 +49,7 @@ def imported(code):
 
 
 IMPORTS = nx.DiGraph((name, target) for name, code in CODE.items() for target in imported(code))
+IMPORTS.add_nodes_from(PATHS)
 OURS = IMPORTS.subgraph(PATHS)
 
 
@@ -66,6 +72,30 @@ def test_the_parsers_folders_import_downwards():
     folder = {name: path.relative_to(ROOT).parent.parts[:2] for name, path in PATHS.items()}
     folders = nx.DiGraph((folder[a], folder[b]) for a, b in OURS.edges if folder[a] != folder[b])
     assert next(nx.simple_cycles(folders.subgraph(f for f in folders if f[0] == "parser")), None) is None
+
+
+def test_the_forests_rooms_import_downwards():
+    room = {
+        name: path.relative_to(ROOT).parts[1]
+        for name, path in PATHS.items()
+        if ROOT / "forest" in path.parent.parents
+    }
+    assert set(room.values()) == set(FOREST_ROOMS)
+    upward = [
+        (importer, target)
+        for importer in room
+        for target in nx.descendants(OURS, importer)  # also by way of the files directly in forest/
+        if target in room and FOREST_ROOMS[room[importer]] < FOREST_ROOMS[room[target]]
+    ]
+    assert upward == []
+
+
+def test_no_folder_is_crowded():
+    require((ROOT / ".git").exists(), "a git clone")
+    listing = subprocess.check_output([program("git"), "ls-files", "-z"], cwd=ROOT).decode()
+    files = Counter(str(PurePosixPath(name).parent) for name in listing.split("\0") if name)
+    assert files["docs"] > 0
+    assert {folder: count for folder, count in files.items() if count > MOST_FILES} == {}
 
 
 def test_an_import_is_inside_a_function_only_to_keep_start_up_quick():

@@ -1,0 +1,63 @@
+"""Which tests get the marker `slow`, so that `pytest -m "not slow"` takes under a minute.
+
+Most are known by what they use. One that is slow by its own work is in LONG, or has the marker itself.
+"""
+
+import ast
+import re
+from functools import cache
+
+SLOW_TOOL = re.compile(
+    r"""
+    \b(?: subprocess\. | workbench\( | nbclient | distributed    # other processes
+        | program\(                                              # LaTeX and other programs
+        | (?<!\.)data\( | bench_parser\( | counted_parser\(      # outside data
+    )
+    """,
+    re.VERBOSE,
+)
+QUICK_SEEDS = 4  # a test with a parameter `seed` is quick for the seeds below this
+LONG = {
+    "test_a_graph_comes_back_edited_or_reweighted",
+    "test_a_real_forest_shows_its_best_tree_and_its_questions_untangled",
+    "test_backtracking_finds_every_parse",
+    "test_best_first_is_exact_when_it_stops_early",
+    "test_brackets_keep_just_the_trees_that_cross_none",
+    "test_choice_points",
+    "test_deep_trees_print_in_every_format",
+    "test_ever_larger_categories_meet_a_limit",
+    "test_expected_counts_are_the_brute_force_ones",
+    "test_five_thousand_boxes_are_refused",
+    "test_following_the_advice_ends_in_one_reading",
+    "test_mutated_text_gives_a_grammar_or_an_error",
+    "test_narrowing",
+    "test_odd_symbols_survive_or_the_format_says_why",
+    "test_pruning",
+    "test_random_grammars_agree_with_nltk",
+    "test_surprisal_with_english_wide",
+    "test_two_thousand_deep",
+}
+
+
+@cache
+def functions_with_slow_tools(path):
+    """Name the functions of a test file that use a slow tool, directly or through a helper or a fixture."""
+    module = ast.parse(path.read_text("utf-8"))
+    sources = {node.name: ast.unparse(node) for node in module.body if isinstance(node, ast.FunctionDef)}
+    slow = [name for name, source in sources.items() if SLOW_TOOL.search(source)]
+    for helper in slow:  # the list grows as users of its members are found
+        for name, source in sources.items():
+            if name not in slow and re.search(rf"\b{helper}\b", source):
+                slow.append(name)
+    return set(slow)
+
+
+def is_slow(test):
+    """Judge one of the items that pytest has collected."""
+    seed = test.callspec.params.get("seed") if hasattr(test, "callspec") else None
+    return (
+        "browser" in test.fixturenames
+        or test.originalname in LONG
+        or test.originalname in functions_with_slow_tools(test.path)
+        or (isinstance(seed, int) and seed >= QUICK_SEEDS)
+    )
