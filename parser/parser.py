@@ -197,7 +197,7 @@ class Parser:
 
         Returns:
             Pairs of a word and its probability, the likeliest first. The word None is the end of the
-                sentence. The list is empty if no sentence begins with the prefix.
+            sentence. The list is empty if no sentence begins with the prefix.
 
         Raises:
             InputError: If `n` is negative.

@@ -226,7 +226,7 @@ class Grammar:
 
         Returns:
             Errors, warnings and notes, each with `level`, `kind`, `place` and `message`. A latent
-                grammar has none.
+            grammar has none.
 
         Example:
             >>> import chartwood
@@ -244,7 +244,7 @@ class Grammar:
 
         Returns:
             A grammar that gives each sentence the same probability. A sentence may have fewer trees in
-                it, since trees that differ only in unary chains or empty constituents become one.
+            it, since trees that differ only in unary chains or empty constituents become one.
 
         Raises:
             InputError: If the grammar has features, is latent, or derives no sentence.
