@@ -1,4 +1,8 @@
-"""The refusals for a cycle that has no best weight or no finite sum, worded alike in every engine."""
+"""The errors for a cycle of rules that leaves a question without an answer, worded alike in every engine.
+
+A cycle such as A -> B, B -> A can be gone round any number of times. If its weights multiply to more than 1,
+each round gives a better tree, so none is the best. From 1 on, the trees' weights have no finite sum.
+"""
 
 from collections.abc import Iterable
 

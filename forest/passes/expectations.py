@@ -1,18 +1,29 @@
-"""How often each rule is expected in a sentence's tree (Baker 1979; Lari and Young 1990)."""
+"""How often each rule is expected in a sentence's tree (Baker 1979; Lari and Young 1990).
+
+An alternative's expected count is its share of the weight of all trees:
+
+    count = outside(mother) * weight * product of inside(daughter) / inside(root)
+
+and a rule's is the sum over the alternatives that use it. The forest is binary, so a long rule is spread over
+several nodes, here called *pieces*. Rules that begin alike share their pieces, and one piece may stand for
+several sequences of symbols. So each piece first gets the share that each sequence has of its inside score.
+The cost is linear in the number of alternatives, times the number of sequences that each stands for.
+"""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from chartwood.forest.nodes import CONSTITUENT, PARTIAL, WORD, Node
+from chartwood.forest.nodes import CONSTITUENT, PARTIAL, WORD, Alternative, Node
 from chartwood.forest.passes.hypergraph import Hypergraph
 from chartwood.forest.symbols import Symbol, Word, rule_text
 
-Rows = dict[tuple[Symbol, ...], float]
+# Sequences of symbols, each with a share or an expected count.
+Sequences = dict[tuple[Symbol, ...], float]
 
 
 class Production(NamedTuple):
-    """It equals the first two fields of a grammar's rule."""
+    """A rule without its weight. It equals the first two fields of a grammar's rule."""
 
     lhs: str
     rhs: tuple[Symbol, ...]
@@ -22,7 +33,10 @@ class Production(NamedTuple):
 
 
 class ExpectedCounts(dict[Production, float]):
-    """A grammar's rule, or its text, will also do as a key. A rule that no tree has is expected 0 times."""
+    """The expected count of each rule. A rule that no tree has is expected 0 times.
+
+    A key may also be a grammar's rule with its weight, or a rule's text such as `"S -> NP VP"`.
+    """
 
     def __missing__(self, rule: Any) -> float:
         if isinstance(rule, str):
@@ -33,39 +47,68 @@ class ExpectedCounts(dict[Production, float]):
 def expected_counts(
     graph: Hypergraph[Node], root: Node, inside: Callable[[Node], float], outside: Callable[[Node], float]
 ) -> ExpectedCounts:
-    counts, has_features = ExpectedCounts(), any(node.is_rule for node in graph.alternatives)
-    # For a part of a rule: the symbols that it may hold, each row with its share of the inside score.
-    parts: dict[Node, Rows] = {}
+    """Return the expected count of each rule, given each node's `inside` and `outside` score as logs."""
+    has_features = any(node.is_rule for node in graph.alternatives)
+    pieces: dict[Node, Sequences] = {}
 
-    def symbol(node: Node) -> Symbol:
-        """A trained grammar's own name for a category is its variant, to which narrowing adds more."""
-        name = node.variant.partition(" ")[0] if node.kind == CONSTITUENT and not has_features else ""
-        return Word(node.label) if node.kind == WORD else name if name not in ("", "tag") else node.label
-
-    def rows(node: Node, scale: float) -> Rows:
-        found: Rows = {}
+    def right_sides(node: Node, log_factor: float) -> Sequences:
+        """Split the node's inside score among its sequences of daughters, and scale it by a factor."""
+        totals: Sequences = {}
         for weight, daughters in graph.alternatives[node]:
-            own: Rows = {(): math.exp(sum(map(inside, daughters), weight) + scale)}
+            score = sum(map(inside, daughters), start=weight)
+            sequences: Sequences = {(): math.exp(score + log_factor)}
             for daughter in daughters:
-                more = parts[daughter] if daughter in parts else {(symbol(daughter),): 1.0}
-                own = {
-                    row + rest: share * other for row, share in own.items() for rest, other in more.items()
-                }
-            for row, share in own.items():
-                found[row] = found.get(row, 0) + share
-        return found
+                endings = (
+                    pieces[daughter] if daughter in pieces else {(_symbol(daughter, has_features),): 1.0}
+                )
+                sequences = _concatenated(sequences, endings)
+            for sequence, share in sequences.items():
+                totals[sequence] = totals.get(sequence, 0) + share
+        return totals
 
-    def is_part(node: Node) -> bool:
-        return node.kind == PARTIAL or node.is_rule
-
-    inner = [node for node in graph.alternatives if is_part(node)]
-    # Parts hold no cycle, even where constituents do.
-    for node in Hypergraph(inner, lambda n: graph.alternatives[n] if is_part(n) else ()).alternatives:
-        if is_part(node):
-            parts[node] = rows(node, -inside(node))
+    for piece in _pieces_bottom_up(graph):
+        pieces[piece] = right_sides(piece, -inside(piece))
+    counts = ExpectedCounts()
     for node in graph.alternatives:
-        if node.kind != WORD and node.label and not is_part(node):
-            for row, count in rows(node, outside(node) - inside(root)).items():
-                rule = Production(str(symbol(node)), row)
+        # A node with no label joins several start symbols, and comes from no rule.
+        if node.kind != WORD and node.label and not _is_piece(node):
+            lhs = str(_symbol(node, has_features))
+            for rhs, count in right_sides(node, outside(node) - inside(root)).items():
+                rule = Production(lhs, rhs)
                 counts[rule] = counts.get(rule, 0) + count
     return counts
+
+
+def _is_piece(node: Node) -> bool:
+    return node.kind == PARTIAL or node.is_rule
+
+
+def _pieces_bottom_up(graph: Hypergraph[Node]) -> list[Node]:
+    """Return the pieces, daughters first. Among themselves they form no cycle, even where constituents do."""
+
+    def below_piece(node: Node) -> Sequence[Alternative[Node]]:
+        return graph.alternatives[node] if _is_piece(node) else ()
+
+    ordered = Hypergraph(filter(_is_piece, graph.alternatives), below_piece).alternatives
+    return [node for node in ordered if _is_piece(node)]
+
+
+def _symbol(node: Node, has_features: bool) -> Symbol:
+    """Return what the grammar's rules call this node."""
+    if node.kind == WORD:
+        return Word(node.label)
+    if node.kind == CONSTITUENT and not has_features:
+        # A trained grammar's own name, such as NP^S, is the variant. Narrowing adds to it after a space.
+        name, _, _ = node.variant.partition(" ")
+        if name not in ("", "tag"):
+            return name
+    return node.label
+
+
+def _concatenated(beginnings: Sequences, endings: Sequences) -> Sequences:
+    """Join each beginning to each ending, and multiply their shares."""
+    return {
+        beginning + ending: share * ending_share
+        for beginning, share in beginnings.items()
+        for ending, ending_share in endings.items()
+    }

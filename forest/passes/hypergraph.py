@@ -1,7 +1,15 @@
-"""All that lies below some roots, in the bottom-up order that the passes share."""
+"""A forest written out in the bottom-up order that the passes share.
+
+A forest is a *hypergraph*: each alternative is an edge that leads from all its daughters at once to their
+mother. The nodes may be of any hashable type, so the same passes also run over a grammar's categories.
+
+A *component* is a strongly connected one: a largest set of nodes that all lie below each other. Most
+components are a single node. The passes call any other, and a node that is its own daughter, a *cycle*.
+Everything here takes time linear in the number of alternatives.
+"""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Generic
 
@@ -11,7 +19,14 @@ from chartwood.forest.nodes import Alternative, N
 
 
 class Hypergraph(Generic[N]):
-    """`alternatives` holds every node reached, daughters before mothers except on a cycle."""
+    """All that lies below `roots`, where `expand(node)` gives a node's alternatives.
+
+    Attributes:
+        alternatives: Every node that was reached, with its alternatives. Daughters come before their
+            mothers, except on a cycle.
+        cyclic: Whether some node lies below itself.
+        size: The number of alternatives.
+    """
 
     def __init__(
         self,
@@ -28,7 +43,8 @@ class Hypergraph(Generic[N]):
     def _explore(
         self, roots: Iterable[N], expand: Callable[[N], Sequence[Alternative[N]]], max_memory: float
     ) -> None:
-        on_path: dict[N, Sequence[Alternative[N]]] = {}
+        """Search depth first, and record each node as the search leaves it."""
+        on_path: dict[N, Sequence[Alternative[N]]] = {}  # the nodes that were entered and not yet left
         stack = [(root, False) for root in roots]
         while stack:
             node, leaving = stack.pop()
@@ -37,35 +53,49 @@ class Hypergraph(Generic[N]):
             elif node in on_path:
                 self.cyclic = True
             elif node not in self.alternatives:
-                found = on_path[node] = expand(node)
-                self.size += len(found)
+                alternatives = on_path[node] = expand(node)
+                self.size += len(alternatives)
                 check_forest_size(self.size, max_memory)
                 stack.append((node, True))
-                stack += [(d, False) for _, below in found for d in below if d not in self.alternatives]
+                for _, daughters in alternatives:
+                    for daughter in daughters:
+                        if daughter not in self.alternatives:
+                            stack.append((daughter, False))
 
     @cached_property
     def components(self) -> list[list[N]]:
         """The strongly connected components, bottom-up."""
         if not self.cyclic:
             return [[node] for node in self.alternatives]
-        arcs = ((d, node) for node, found in self.alternatives.items() for _, below in found for d in below)
-        return ordered_components(list(self.alternatives), arcs)
+        return ordered_components(list(self.alternatives), self._arcs())
+
+    def _arcs(self) -> Iterator[tuple[N, N]]:
+        for mother, alternatives in self.alternatives.items():
+            for _, daughters in alternatives:
+                for daughter in daughters:
+                    yield daughter, mother
 
     @cached_property
     def cycles(self) -> dict[N, list[N]]:
-        """The component of each node that lies on a cycle."""
-        if not self.cyclic:
-            return {}
-        return {
-            node: component
-            for component in self.components
-            for node in component
-            if len(component) > 1 or any(node in daughters for _, daughters in self.alternatives[node])
-        }
+        """The component of each node that lies on a cycle, bottom-up."""
+        cycles: dict[N, list[N]] = {}
+        if self.cyclic:
+            for component in self.components:
+                if len(component) > 1 or self._is_own_daughter(component[0]):
+                    cycles.update(dict.fromkeys(component, component))
+        return cycles
+
+    def _is_own_daughter(self, node: N) -> bool:
+        return any(node in daughters for _, daughters in self.alternatives[node])
 
     def culprit(self, value: Callable[[N], float]) -> list[N]:
-        """The lowest cycle whose value is infinite: the others only inherit it."""
-        return next(cycle for cycle in self.cycles.values() if any(value(n) == math.inf for n in cycle))
+        """Return the lowest cycle on which `value` is infinite. The nodes above it only inherit that."""
+        return next(cycle for node, cycle in self.cycles.items() if value(node) == math.inf)
+
+
+def sisters(daughters: tuple[N, ...], position: int) -> tuple[N, ...]:
+    """Return all daughters but the one at `position`."""
+    return daughters[:position] + daughters[position + 1 :]
 
 
 def check_forest_size(alternatives: float, max_memory: float) -> None:
@@ -73,50 +103,66 @@ def check_forest_size(alternatives: float, max_memory: float) -> None:
 
 
 def ordered_components(nodes: Sequence[N], arcs: Iterable[tuple[N, N]]) -> list[list[N]]:
-    """Strongly connected components such that arcs lead forwards; the same on every hash seed."""
+    """Return the strongly connected components, ordered such that every arc leads forwards.
+
+    networkx is given numbers in place of the nodes, so that the order does not depend on the hash seed.
+    """
     import networkx as nx
 
     number = {node: index for index, node in enumerate(nodes)}
     graph: nx.DiGraph[int] = nx.DiGraph()
     graph.add_nodes_from(range(len(nodes)))
     graph.add_edges_from((number[tail], number[head]) for tail, head in arcs)
-    dag = nx.condensation(graph)
-    return [[nodes[i] for i in sorted(dag.nodes[part]["members"])] for part in nx.topological_sort(dag)]
+    condensed = nx.condensation(graph)  # it has one vertex for each component
+    components = []
+    for vertex in nx.topological_sort(condensed):
+        members = sorted(condensed.nodes[vertex]["members"])
+        components.append([nodes[index] for index in members])
+    return components
 
 
 def productive(alternatives: Mapping[N, Sequence[Alternative[N]]]) -> set[N]:
-    """The nodes that have at least one finite tree, in linear time."""
-    waiting: dict[N, list[tuple[N, set[N]]]] = {}
-    ready = []
-    for node, found in alternatives.items():
-        for _, daughters in found:
+    """Return the nodes that have at least one finite tree.
+
+    A node is productive if all daughters of one of its alternatives are. Each alternative keeps the set of
+    daughters that it still waits for, and each node that turns out productive is struck from those sets.
+    """
+    waiting_for: dict[N, list[tuple[N, set[N]]]] = {}  # daughter -> (mother, daughters still missing)
+    agenda = []
+    for mother, choices in alternatives.items():
+        for _, daughters in choices:
             missing = set(daughters)
             for daughter in missing:
-                waiting.setdefault(daughter, []).append((node, missing))
+                waiting_for.setdefault(daughter, []).append((mother, missing))
             if not missing:
-                ready.append(node)
-    alive = set(ready)
-    while ready:
-        daughter = ready.pop()
-        for node, missing in waiting.pop(daughter, ()):
+                agenda.append(mother)
+    found = set(agenda)
+    while agenda:
+        daughter = agenda.pop()
+        for mother, missing in waiting_for.pop(daughter, ()):
             missing.remove(daughter)
-            if not missing and node not in alive:
-                alive.add(node)
-                ready.append(node)
-    return alive
+            if not missing and mother not in found:
+                found.add(mother)
+                agenda.append(mother)
+    return found
 
 
 def trimmed(
     roots: Iterable[N], expand: Callable[[N], Sequence[Alternative[N]]], max_memory: float = math.inf
 ) -> dict[N, Sequence[Alternative[N]]]:
-    """What `expand` reaches from `roots`, less the dead ends. Empty if no root has a tree."""
-    tops = list(roots)
-    reached = Hypergraph(tops, expand, max_memory).alternatives
-    alive = productive(reached)
-    if alive.isdisjoint(tops):
+    """Return what `expand` reaches from `roots`, without the nodes and alternatives that have no tree.
+
+    The result is empty if no root has a tree.
+    """
+    roots = list(roots)
+    reached = Hypergraph(roots, expand, max_memory).alternatives
+    with_trees = productive(reached)
+    if with_trees.isdisjoint(roots):
         return {}
-    return {
-        node: [alternative for alternative in found if alive.issuperset(alternative[1])]
-        for node, found in reached.items()
-        if node in alive
-    }
+    kept: dict[N, Sequence[Alternative[N]]] = {}
+    for node, alternatives in reached.items():
+        if node in with_trees:
+            kept[node] = [
+                (weight, daughters) for weight, daughters in alternatives if with_trees.issuperset(daughters)
+            ]
+    return kept
