@@ -1,70 +1,260 @@
-"""The picture of a packed forest, with an oval for each side of a choice."""
+"""The picture of a packed forest: each node once, over its words, with an oval for each side of a choice.
+
+drawn_forest.py decides what is shown, and this module where it goes. The words stand on level 0. The other
+nodes are placed from the narrowest to the widest, each on the lowest level above its daughters that has room.
+A node with one alternative is joined straight to its daughters. One with several is joined to an oval for
+each, and the oval to that alternative's daughters. Lengths are in points.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 from chartwood.base.numbers import counted, percent
-from chartwood.forest.export.folding import folded
-from chartwood.forest.nodes import CONSTITUENT, HELPER, WORD, Alternative, Node
+from chartwood.forest.export.drawn_forest import DrawnForest, drawn_forest
+from chartwood.forest.nodes import HELPER, WORD, Alternative, Node
 from chartwood.forest.packed import PackedForest
-from chartwood.forest.passes.hypergraph import Hypergraph
-from chartwood.forest.pruning import best_derivation, largest_part
-from chartwood.forest.source import Source
 from chartwood.forest.tree.canvas import (
     FAINT,
     LEVEL,
     MARK,
     MARK_FILL,
+    NOTE_SIZE,
     STRONG,
     STRONG_FILL,
+    Point,
     markup,
     new_picture,
+    note_markup,
     text_width,
 )
-from chartwood.forest.tree.tree_layout import Point
 
-_FOLD = 4
-_MOST_NOTES = 4
-_FAINTEST = 0.01  # if anything has to go, all that is less likely than this goes
-_ROUTED = 250  # nodes; beyond this, bending lines around them takes too long
+_MOST_NOTES = 4  # in a caption
+_MOST_ROUTED = 250  # alternatives; beyond this, bending the lines around the nodes takes too long
 
+_BOX_PADDING = 10  # what a node's box adds to the width of its label
+_NOTE_GAP = 8  # between a label and its percentage
+_BOX_GAP = 8  # between the boxes of a word's tags, and around an empty constituent's
+_TAGS_MARGIN = 6  # around all tags of one word
+_WORD_GAP = 16
+_NARROWEST_COLUMN = 40
+_NARROWEST_COLUMN_WITH_OVALS = 72
 
-def _lines(source: Source) -> int:
-    """How many lines a picture would have."""
-    return sum(
-        len(below) + (len(found) > 1) for found in folded(source, _FOLD).values() for _, below in found
-    )
+_OVAL_SPACING = 76  # from the middle of one oval of a node to that of the next
+_OVAL_PADDING = 20
+_OVAL_LETTER_WIDTH = 9
+_OVAL_REACH = 60  # how far an oval may move sideways before it moves up
 
-
-def _plain(node: Node) -> Node:
-    return node._replace(variant="") if node.visible else node
-
-
-def _is_repeat(node: Node, daughters: Sequence[Node]) -> bool:
-    """Over a variant of itself, which would be a loop once they are one node."""
-    return len(daughters) == 1 and daughters[0] != node and _plain(daughters[0]) == _plain(node)
+_CLEARANCE = 7  # the least space between two things on one level
+_SHIFT_STEP = 4  # between the places that are tried sideways
+_MOST_COMPARED = 200  # a new thing keeps clear of only the latest so many on its level, or time is quadratic
 
 
-def _merged(
-    source: Source, nodes: Mapping[Node, Sequence[Alternative[Node]]], root: Node
-) -> tuple[dict[Node, list[Alternative[Node]]], dict[Node, float]]:
-    """Nodes that look alike as one, daughters first, with each alternative's posterior; and their own."""
-    ways: dict[Node, dict[tuple[Node, ...], float]] = {_plain(node): {} for node in nodes}
-    total, spans = source.inside(source.root), source.posteriors()
-    posteriors = {n: spans[n.span] if n.kind == CONSTITUENT else source.posterior(n) for n in ways}
-    for node, alternatives in nodes.items():
-        for weight, below in alternatives:
-            expected = math.exp(source.outside(node) + sum(map(source.inside, below), weight) - total)
-            if _is_repeat(node, below):
-                posteriors[_plain(node)] -= expected
+class _Spot(NamedTuple):
+    """Where the middle of a node or an oval is."""
+
+    level: int
+    x: float
+
+
+class _Label(NamedTuple):
+    markup: str
+    width: float
+
+
+class _Levels:
+    """The stretches of each level that are taken."""
+
+    def __init__(self) -> None:
+        self._taken: dict[int, list[tuple[float, float]]] = {}
+
+    def claim(self, wanted: _Spot, width: float, reach: int = 0) -> _Spot:
+        """Take the free place nearest to `wanted`: up to `reach` to either side, or else higher up."""
+        shifts = sorted(range(-reach, reach + 1, _SHIFT_STEP), key=abs)
+        level = wanted.level
+        while True:
+            taken = self._taken.setdefault(level, [])
+            neighbours = taken[-_MOST_COMPARED:]
+            for shift in shifts:
+                x = wanted.x + shift
+                start, end = x - width / 2, x + width / 2
+                if all(end + _CLEARANCE <= left or right + _CLEARANCE <= start for left, right in neighbours):
+                    taken.append((start, end))
+                    return _Spot(level, x)
+            level += 1
+
+
+class _Columns:
+    """A column for each word, wide enough for its rival tags side by side.
+
+    Between the columns are gaps for the empty constituents.
+
+    Attributes:
+        centres: The x of each word.
+        borders: The x of each position between the words.
+    """
+
+    def __init__(self, words: Sequence[str], drawn: DrawnForest) -> None:
+        tag_widths = [0.0] * len(words)
+        gaps = [0.0] * (len(words) + 1)
+        for node, alternatives in drawn.alternatives.items():
+            if node.start == node.end:
+                gaps[node.start] = max(gaps[node.start], _label(node, drawn).width + _BOX_GAP)
+            elif _is_tag(alternatives):
+                tag_widths[node.start] += _label(node, drawn).width + _BOX_GAP
+        has_ovals = any(len(alternatives) > 1 for alternatives in drawn.alternatives.values())
+        narrowest = _NARROWEST_COLUMN_WITH_OVALS if has_ovals else _NARROWEST_COLUMN
+
+        self.centres: list[float] = []
+        self.borders = [gaps[0] / 2]
+        self._next_tag_left: list[float] = []
+        left = gaps[0]
+        for word, tags_width, gap in zip(words, tag_widths, gaps[1:], strict=True):
+            width = max(text_width(word) + _WORD_GAP, tags_width + _TAGS_MARGIN, narrowest)
+            centre = left + width / 2
+            self.centres.append(centre)
+            self.borders.append(left + width + gap / 2)
+            self._next_tag_left.append(centre - tags_width / 2)
+            left += width + gap
+
+    def claim_for_tag(self, position: int, width: float) -> float:
+        """Return the x for one more tag over the word at `position`."""
+        left = self._next_tag_left[position]
+        self._next_tag_left[position] += width + _BOX_GAP
+        return left + _BOX_GAP / 2 + width / 2
+
+
+class ForestDrawing:
+    """Draws a forest, with at most `max_lines` lines besides those of the best tree.
+
+    Attributes:
+        picture: The result.
+        names: The name of the picture's element for each node.
+        whole: Whether nothing was pruned.
+    """
+
+    def __init__(self, forest: PackedForest, max_lines: int | None) -> None:
+        source = forest.summable()
+        drawn = self._drawn = drawn_forest(source, max_lines)
+        self.whole = drawn.threshold == 0
+        self.names = {node: f"n{number}" for number, node in enumerate(drawn.alternatives)}
+        caption = _caption(forest, drawn, cycles_dropped=source is not forest.source)
+        size = sum(map(len, drawn.alternatives.values()))
+        self.picture = new_picture(caption, route=size < _MOST_ROUTED)
+        self._columns = _Columns(forest.tokens, drawn)
+        self._levels = _Levels()
+        self._spots: dict[Node, _Spot] = {}
+        self._lines: list[tuple[str, str]] = []  # the names at both ends of each line to a daughter
+
+        # Narrow nodes come first and get the low places. Among equals, daughters stay before their mothers.
+        for node in sorted(drawn.alternatives, key=lambda node: node.end - node.start):
+            if node.kind == WORD:
+                self._draw_word(node)
             else:
-                found, key = ways[_plain(node)], tuple(map(_plain, below))
-                found[key] = found.get(key, 0) + expected
-    graph = Hypergraph([_plain(root)], lambda node: [(share, below) for below, share in ways[node].items()])
-    return {node: list(found) for node, found in graph.alternatives.items()}, posteriors
+                self._draw_node(node)
+        words = sorted((node for node in self.names if node.kind == WORD), key=lambda word: word.start)
+        self.picture.line_up([self.names[word] for word in words])
+
+    def crossings(self) -> int:
+        """Count the pairs of lines that would cross if they were straight."""
+        places = self.picture.places
+        lines = [(places[tail], places[head]) for tail, head in self._lines]
+        return sum(_separates(one, other) and _separates(other, one) for one, other in combinations(lines, 2))
+
+    def _draw_word(self, word: Node) -> None:
+        x = self._columns.centres[word.start]
+        self._spots[word] = _Spot(0, x)
+        self.picture.place(self.names[word], x, 0, f"<i>{markup(word.label)}</i>", fontsize="15")
+
+    def _draw_node(self, node: Node) -> None:
+        alternatives = self._drawn.alternatives[node]
+        label = _label(node, self._drawn)
+        x = self._x_of(node, label.width)
+        is_best = node in self._drawn.best
+        if len(alternatives) == 1:
+            _, daughters = alternatives[0]
+            level = self._level_above(daughters)
+            self._join(self.names[node], daughters, is_best)
+        else:
+            level = self._draw_ovals(node, x) + 1
+        spot = self._spots[node] = self._levels.claim(_Spot(level, x), label.width)
+        style = (
+            {"color": STRONG, "fillcolor": STRONG_FILL, "penwidth": "1.8"} if is_best else {"color": FAINT}
+        )
+        if not node.visible:
+            style["style"] = "dashed,filled"
+        self.picture.place(self.names[node], spot.x, spot.level * LEVEL, label.markup, **style)
+
+    def _x_of(self, node: Node, width: float) -> float:
+        """Choose a node's x: beside its rivals if it is a tag, over its only daughter, or over its words."""
+        alternatives = self._drawn.alternatives[node]
+        if _is_tag(alternatives):
+            return self._columns.claim_for_tag(node.start, width)
+        if len(alternatives) == 1:
+            _, daughters = alternatives[0]
+            if len(daughters) == 1 and daughters[0] in self._spots:
+                return self._spots[daughters[0]].x
+        if node.start == node.end:
+            return self._columns.borders[node.start]
+        return (self._columns.centres[node.start] + self._columns.centres[node.end - 1]) / 2
+
+    def _placed(self, daughters: Sequence[Node]) -> list[_Spot]:
+        """Return the daughters' spots. One that has none yet is on a cycle, and its line leads upwards."""
+        return [self._spots[daughter] for daughter in daughters if daughter in self._spots]
+
+    def _level_above(self, daughters: Sequence[Node]) -> int:
+        return 1 + max((spot.level for spot in self._placed(daughters)), default=0)
+
+    def _draw_ovals(self, node: Node, x: float) -> int:
+        """Draw an oval for each alternative, in a row around `x`, and return the highest level used."""
+        alternatives = self._drawn.alternatives[node]
+        lowest = max(self._level_above(daughters) for _, daughters in alternatives)
+
+        def x_of_highest_daughter(alternative: Alternative[Node]) -> float:
+            _, daughters = alternative
+            return max(self._placed(daughters), default=_Spot(0, x)).x
+
+        highest = lowest
+        # In this order the ovals' lines cross least.
+        for number, (posterior, daughters) in enumerate(sorted(alternatives, key=x_of_highest_daughter)):
+            # A tree can pass a node on a cycle several times. Its ovals still add up to 100% at most.
+            text = percent(posterior / max(self._drawn.posteriors[node], 1))
+            if any(daughter not in self._spots for daughter in daughters):
+                text += " loop"
+            offset = (number - (len(alternatives) - 1) / 2) * _OVAL_SPACING
+            width = _OVAL_PADDING + _OVAL_LETTER_WIDTH * len(text)
+            spot = self._levels.claim(_Spot(lowest, x + offset), width, _OVAL_REACH)
+            highest = max(highest, spot.level)
+
+            name = f"{self.names[node]}_{number}"
+            is_best = self._drawn.best.get(node) == daughters
+            self.picture.place(
+                name,
+                spot.x,
+                spot.level * LEVEL,
+                markup(text),
+                shape="ellipse",
+                fillcolor=MARK_FILL,
+                margin="0.02",
+                color=STRONG if is_best else MARK,
+                penwidth="2.2" if is_best else "1",
+                fontsize="11",
+            )
+            self.picture.edge(self.names[node], name, **_line_style(is_best), style="dashed")
+            self._join(name, daughters, is_best)
+        return highest
+
+    def _join(self, name: str, daughters: Sequence[Node], is_best: bool) -> None:
+        """Draw a line from the element `name` to each daughter."""
+        for daughter in daughters:
+            style = _line_style(is_best)
+            if daughter not in self._spots:  # an arrow shows that this line leads back up a cycle
+                style.update(dir="forward", arrowsize="0.7")
+            self.picture.edge(name, self.names[daughter], **style)
+            self._lines.append((name, self.names[daughter]))
 
 
 def note_lines(forest: PackedForest) -> list[str]:
@@ -72,199 +262,49 @@ def note_lines(forest: PackedForest) -> list[str]:
     return [note[0].upper() + note[1:] + "." for note in forest.notes[:_MOST_NOTES]]
 
 
-class ForestDrawing:
-    """`names` tells which element of the picture shows each node. It is `whole` if nothing was pruned."""
+def _caption(forest: PackedForest, drawn: DrawnForest, cycles_dropped: bool) -> list[str]:
+    readings = counted(drawn.count, "reading").capitalize()
+    lines = [f"{readings} shown." if drawn.threshold else f"{readings}."]
+    if drawn.count > 1:
+        lines[0] += f" Bold: the {'best' if forest.weighted else 'first'}. Ovals: the sides of a choice."
+        meaning = "posterior probabilities" if forest.weighted else "shares of all readings"
+        lines.append(f"Percentages are {meaning}.")
+    if drawn.threshold:
+        kept = "the best tree"
+        if drawn.threshold <= 1:
+            kept += f" and nodes of at least {100 * drawn.threshold:.2g}%"
+        lines.append(f"Pruned to stay readable: only {kept} are drawn.")
+    if cycles_dropped:
+        lines.append("Trees with cycles are left out.")
+    return lines + note_lines(forest)
 
-    def __init__(self, forest: PackedForest, max_lines: int | None) -> None:
-        source = self._source = forest.summable()
-        shown, threshold = (
-            (source, 0.0) if max_lines is None else largest_part(source, _lines, max_lines, _FAINTEST)
-        )
-        self.whole = not threshold
-        apart = folded(shown, _FOLD)
-        self._nodes, self._posteriors = _merged(source, apart, shown.root)
-        chosen = self._best_alternatives(apart)
-        self._best = {
-            _plain(node): tuple(map(_plain, below))
-            for node, below in chosen.items()
-            if not _is_repeat(node, below)
-        }
-        self._ends: list[tuple[str, str]] = []
-        self.names = {node: f"n{number}" for number, node in enumerate(self._nodes)}
-        caption = self._caption(forest, shown, threshold)
-        self.picture = new_picture(caption, route=sum(map(len, self._nodes.values())) < _ROUTED)
-        self._taken: dict[int, list[tuple[float, float]]] = {}
-        self._spots: dict[Node, tuple[float, int]] = {}
-        self._centres, self._borders = self._columns(forest.tokens)
-        for node in sorted(
-            self._nodes, key=lambda node: node.end - node.start
-        ):  # narrow ones get the low places
-            self._draw(node, self._nodes[node])
-        self.picture.line_up(
-            [self.names[n] for n in sorted(self._nodes, key=lambda n: n.start) if n.kind == WORD]
-        )
 
-    def _caption(self, forest: PackedForest, shown: Source, threshold: float) -> list[str]:
-        count = shown.count()
-        lines = [f"{counted(count, 'reading').capitalize()}{' shown' if threshold else ''}."]
-        if count > 1:
-            lines[0] += f" Bold: the {'best' if forest.weighted else 'first'}. Ovals: the sides of a choice."
-            lines.append(
-                "Percentages are "
-                + ("posterior probabilities." if forest.weighted else "shares of all readings.")
-            )
-        if threshold:
-            kept = "the best tree" + (
-                f" and nodes of at least {100 * threshold:.2g}%" if threshold <= 1 else ""
-            )
-            lines.append(f"Pruned to stay readable: only {kept} are drawn.")
-        if self._source is not forest.source:
-            lines.append("Trees with cycles are left out.")
-        return [*lines, *note_lines(forest)]
+def _label(node: Node, drawn: DrawnForest) -> _Label:
+    """Return the label of a node that is no word: its category and, unless that is 100%, its posterior."""
+    if not node.label:  # the root over several start symbols
+        text = "start"
+    elif node.kind == HELPER:
+        text = "…"
+    else:
+        text = node.label
+    width = text_width(text) + _BOX_PADDING
+    share = percent(drawn.posteriors[node])
+    if share == "100%":
+        return _Label(markup(text), width)
+    return _Label(markup(text) + note_markup(share), width + _NOTE_GAP + text_width(share, NOTE_SIZE))
 
-    def _best_alternatives(self, nodes: Collection[Node]) -> dict[Node, tuple[Node, ...]]:
-        chosen = best_derivation(self._source)
-        best = {}
-        for node in filter(nodes.__contains__, chosen):
-            daughters, todo = [], list(chosen[node])[::-1]
-            while todo:
-                if (daughter := todo.pop()) in nodes:
-                    daughters.append(daughter)
-                else:
-                    todo += chosen[daughter][::-1]
-            best[node] = tuple(daughters)
-        return best
 
-    def _label(self, node: Node) -> tuple[str, float]:
-        """A node's label, and its width."""
-        text, share = (
-            "…" if node.kind == HELPER and node.label else node.label or "start",
-            "" if node.kind == WORD else percent(self._posteriors[node]),
-        )
-        if node.kind == WORD:
-            return f"<i>{markup(text)}</i>", text_width(text)
-        if share == "100%":
-            return markup(text), text_width(text) + 10
-        label = f'{markup(text)}<font point-size="10"> &#160;{markup(share)}</font>'
-        return label, text_width(text) + text_width(share, 10) + 18
+def _is_tag(alternatives: Sequence[Alternative[Node]]) -> bool:
+    """Whether one of a node's alternatives is a single word."""
+    return any(len(daughters) == 1 and daughters[0].kind == WORD for _, daughters in alternatives)
 
-    def _columns(self, words: Sequence[str]) -> tuple[list[float], list[float]]:
-        """The x of each word and of each border. A word is as wide as its rival classes, side by side."""
-        classes, gaps = [0.0] * len(words), [0.0] * (len(words) + 1)
-        for node, alternatives in self._nodes.items():
-            if node.start == node.end:
-                gaps[node.start] = max(gaps[node.start], self._label(node)[1] + 8)
-            elif any(len(below) == 1 and below[0].kind == WORD for _, below in alternatives):
-                classes[node.start] += self._label(node)[1] + 8
-        roomy = 72 if any(len(found) > 1 for found in self._nodes.values()) else 40
-        centres, borders, x = [], [gaps[0] / 2], gaps[0]
-        for position, word in enumerate(words):
-            width = max(text_width(word) + 16, classes[position] + 6, roomy)
-            centres.append(x + width / 2)
-            borders.append(x + width + gaps[position + 1] / 2)
-            x += width + gaps[position + 1]
-        self._next_class = [centre - width / 2 for centre, width in zip(centres, classes, strict=True)]
-        return centres, borders
 
-    def _claim(self, x: float, level: int, width: float, reach: float) -> tuple[float, int]:
-        """The nearest free place: up to `reach` to either side, or else higher."""
-        while True:
-            taken = self._taken.setdefault(level, [])
-            for shift in sorted(range(-int(reach), int(reach) + 1, 4) if taken and reach else [0], key=abs):
-                low, high = x + shift - width / 2, x + shift + width / 2
-                if all(high + 7 <= left or right + 7 <= low for left, right in taken[-200:]):
-                    taken.append((low, high))
-                    return x + shift, level
-            level += 1
+def _line_style(is_best: bool) -> dict[str, str]:
+    return {"color": STRONG, "penwidth": "2.4"} if is_best else {"color": FAINT, "penwidth": "1"}
 
-    def _above(self, daughters: Sequence[Node]) -> int:
-        """A daughter without a place yet is on a cycle: its line will lead upwards."""
-        return 1 + max((self._spots[d][1] for d in daughters if d in self._spots), default=0)
 
-    def _draw(self, node: Node, alternatives: list[Alternative[Node]]) -> None:
-        name, (label, width) = self.names[node], self._label(node)
-        if node.kind == WORD:
-            self._spots[node] = self._centres[node.start], 0
-            self.picture.place(name, self._centres[node.start], 0, label, fontsize="15")
-            return
-        x = (
-            self._borders[node.start]
-            if node.start == node.end
-            else (self._centres[node.start] + self._centres[node.end - 1]) / 2
-        )
-        if node.start < node.end and any(
-            len(below) == 1 and below[0].kind == WORD for _, below in alternatives
-        ):
-            x = self._next_class[node.start] + 4 + width / 2
-            self._next_class[node.start] += width + 8
-        elif len(alternatives) == 1 and len(alternatives[0][1]) == 1:
-            x = self._spots.get(alternatives[0][1][0], (x, 0))[0]
-        if len(alternatives) == 1:
-            level = self._above(alternatives[0][1])
-            self._join(name, alternatives[0][1], node in self._best)
-        else:
-            level = 1 + self._draw_choices(node, alternatives, x)
-        x, level = self._spots[node] = self._claim(x, level, width, 0)
-        style = (
-            {"color": STRONG, "fillcolor": STRONG_FILL, "penwidth": "1.8"}
-            if node in self._best
-            else {"color": FAINT}
-        )
-        if not node.visible:
-            style["style"] = "dashed,filled"
-        self.picture.place(name, x, level * LEVEL, label, **style)
-
-    def _draw_choices(self, node: Node, alternatives: list[Alternative[Node]], x: float) -> int:
-        """Draw an oval for each alternative, in a row, and return the highest level used."""
-        base = top = max(self._above(below) for _, below in alternatives)
-        # A tree can pass a node on a cycle several times; its ovals still add up to 100% at most.
-
-        def middle(alternative: Alternative[Node]) -> float:
-            """Towards its largest daughter, which keeps the lines apart."""
-            spots = [(self._spots[d][1], self._spots[d][0]) for d in alternative[1] if d in self._spots]
-            return max(spots, default=(0, x))[1]
-
-        for place, (expected, daughters) in enumerate(sorted(alternatives, key=middle)):
-            name, best = f"{self.names[node]}_{place}", self._best.get(node) == daughters
-            share = percent(expected / max(self._posteriors[node], 1))
-            share += " loop" * any(d not in self._spots for d in daughters)
-            left, level = self._claim(
-                x + (place - (len(alternatives) - 1) / 2) * 76, base, 20 + 9 * len(share), 60
-            )
-            top = max(top, level)
-            style = {"color": STRONG if best else MARK, "penwidth": "2.2" if best else "1", "fontsize": "11"}
-            self.picture.place(
-                name,
-                left,
-                level * LEVEL,
-                markup(share),
-                shape="ellipse",
-                fillcolor=MARK_FILL,
-                margin="0.02",
-                **style,
-            )
-            self.picture.edge(self.names[node], name, **self._line(best), style="dashed")
-            self._join(name, daughters, best)
-        return top
-
-    def _join(self, name: str, daughters: Sequence[Node], best: bool) -> None:
-        for daughter in daughters:
-            arrow = (
-                {} if daughter in self._spots else {"dir": "forward", "arrowsize": "0.7"}
-            )  # back up a cycle
-            self.picture.edge(name, self.names[daughter], **self._line(best), **arrow)
-            self._ends.append((name, self.names[daughter]))
-
-    def crossings(self) -> int:
-        """How many pairs of lines would cross if they were straight."""
-        lines = [(self.picture.places[tail], self.picture.places[head]) for tail, head in self._ends]
-
-        def parts(line: tuple[Point, Point], ends: tuple[Point, Point]) -> bool:
-            (x, y), (to_x, to_y) = line
-            return math.prod((to_x - x) * (at_y - y) - (to_y - y) * (at_x - x) for at_x, at_y in ends) < 0
-
-        return sum(parts(one, other) and parts(other, one) for one, other in combinations(lines, 2))
-
-    @staticmethod
-    def _line(best: bool) -> dict[str, str]:
-        return {"color": STRONG, "penwidth": "2.4"} if best else {"color": FAINT, "penwidth": "1"}
+def _separates(line: tuple[Point, Point], points: tuple[Point, Point]) -> bool:
+    """Whether two points lie on opposite sides of a line: their cross products with it differ in sign."""
+    (start_x, start_y), (end_x, end_y) = line
+    sides = [(end_x - start_x) * (y - start_y) - (end_y - start_y) * (x - start_x) for x, y in points]
+    return math.prod(sides) < 0

@@ -1,15 +1,13 @@
-"""What the pictures share: nodes at fixed places, and rendering without a system Graphviz.
+"""What all pictures share: their colours and font, labels, and a graph whose nodes have fixed places.
 
-Chartwood places the nodes itself, each over the middle of its words, because dot would not keep both
-the words and every node's daughters in order. Graphviz routes the lines and draws.
+Chartwood places the nodes itself, each over the middle of its words, because dot would not keep both the
+words and every node's daughters in order. Graphviz routes the lines and draws (see rendering.py). Lengths are
+in points, and y grows upwards. A label is *markup*: Graphviz's HTML-like text, with tags such as <b>.
 """
 
 import html
-import os
-import sys
-import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -18,24 +16,26 @@ from typing import Any
 import graphviz
 from rich.cells import cell_len
 
-from chartwood.base.errors import ChartwoodError
 from chartwood.base.files import write_file
+from chartwood.forest.tree.rendering import rendered
 from chartwood.forest.tree.terminal import harmless
 
-LEVEL = 46  # points from one row of nodes to the next
-# Told apart by lightness and line width too, so that they survive greyscale.
-INK, STRONG, STRONG_FILL, FAINT, MARK, MARK_FILL = (
-    "#1a1a1a",
-    "#12407a",
-    "#cfe0f5",
-    "#777777",
-    "#8a4200",
-    "#ffd08a",
-)
+Point = tuple[float, float]
 
-_LARGEST_PNG = 8000  # pixels a side
+LEVEL = 46  # from one row of nodes to the next
+NOTE_SIZE = 10  # the font size of a note after a label, such as a percentage
+
+# The colours are told apart by lightness and line width too, so that they survive greyscale.
+INK = "#1a1a1a"
+STRONG = "#12407a"  # the best tree
+STRONG_FILL = "#cfe0f5"
+FAINT = "#777777"  # the other trees
+MARK = "#8a4200"  # where trees differ
+MARK_FILL = "#ffd08a"
+
 _LONGEST = 400  # letters in a label; Graphviz fails at 16 KB
-_NARROW, _WIDE = " !'(),-./:;I[]fijlrt|", "%@MWmw—…ЖФШЩЮжшщю"
+_NARROW_LETTERS = " !'(),-./:;I[]fijlrt|"
+_WIDE_LETTERS = "%@MWmw—…ЖФШЩЮжшщю"
 
 
 def _shortened(text: str) -> str:
@@ -43,36 +43,60 @@ def _shortened(text: str) -> str:
 
 
 def text_width(text: str, size: float = 14) -> float:
-    """A guess in points, for the widest font that commonly stands in for Helvetica."""
+    """Estimate the width of a text, in the widest font that commonly stands in for Helvetica.
 
-    def ems(letter: str) -> float:
-        if letter in _NARROW:
-            return 0.4
-        return 1.0 if letter in _WIDE else 0.76 if letter.isupper() else 0.62 * cell_len(letter)
+    It is not measured, so that a picture is laid out alike on every machine.
+    """
+    return size * sum(map(_letter_width, _shortened(text)))
 
-    return size * sum(map(ems, _shortened(text)))
+
+def _letter_width(letter: str) -> float:
+    """Estimate a letter's width as a fraction of the font size."""
+    if letter in _NARROW_LETTERS:
+        return 0.4
+    if letter in _WIDE_LETTERS:
+        return 1.0
+    if letter.isupper():
+        return 0.76
+    return 0.62 * cell_len(letter)
 
 
 def markup(text: str) -> str:
-    """Users' text inside an HTML-like label, where Graphviz would also expand \\N."""
-    return html.escape(harmless(_shortened(text)).replace("\\", "\\\\")).replace("]", "&#93;") or " "
+    """Escape a user's text for a label."""
+    text = harmless(_shortened(text)).replace("\\", "\\\\")  # Graphviz would expand \N to the node's name
+    escaped = html.escape(text).replace("]", "&#93;")  # its XML parser trips over a bare ]
+    return escaped or " "  # it refuses an empty label
+
+
+def note_markup(text: str) -> str:
+    """Return the markup of a small note that follows a label."""
+    return f'<font point-size="{NOTE_SIZE}"> &#160;{markup(text)}</font>'
 
 
 class Picture(graphviz.Digraph):  # type: ignore[misc]
-    """A `graphviz.Digraph` that renders through pygraphviz, whose wheels carry Graphviz."""
+    """A `graphviz.Digraph` whose nodes have fixed places, and which needs no Graphviz on the system."""
 
     @cached_property
-    def places(self) -> dict[str, tuple[float, float]]:
+    def places(self) -> dict[str, Point]:
+        """The middle of each node, by its name."""
         return {}
 
     def place(self, name: str, x: float, y: float, label: str, **attributes: str) -> None:
+        """Add a node with its middle at (x, y). `label` is markup, and `name` is also its id in SVG."""
         self.places[name] = x, y
-        self.node(name, f"<{label}>", pos=f"{x:.1f},{y:.1f}", id=name, **attributes)
+        self.node(name, f"<{label}>", pos=self._position((x, y)), id=name, **attributes)
 
-    def line(self, tail: str, head: str, points: Sequence[tuple[float, float]], **attributes: str) -> None:
-        """An edge in straight pieces. Graphviz wants curves, so a piece's ends are its control points."""
-        curve = [points[0], *(point for start, end in pairwise(points) for point in (start, end, end))]
-        self.edge(tail, head, pos=" ".join(f"{x:.1f},{y:.1f}" for x, y in curve), **attributes)
+    def line(self, tail: str, head: str, points: Sequence[Point], **attributes: str) -> None:
+        """Add an edge that runs straight from each of `points` to the next."""
+        # Graphviz wants Bézier curves. One whose control points are its own ends is straight.
+        curve = [points[0]]
+        for start, end in pairwise(points):
+            curve += [start, end, end]
+        self.edge(tail, head, pos=" ".join(map(self._position, curve)), **attributes)
+
+    def _position(self, point: Point) -> str:
+        x, y = point
+        return f"{x:.1f},{y:.1f}"
 
     def line_up(self, names: Sequence[str]) -> None:
         """Say that the words stand on one line, for anyone who lays the file out anew with dot."""
@@ -81,11 +105,9 @@ class Picture(graphviz.Digraph):  # type: ignore[misc]
                 row.node(name)
 
     def pipe(self, format: str | None = None, *_: Any, encoding: str | None = None, **__: Any) -> Any:
+        """Return the picture as bytes, or as text if an `encoding` is given, as graphviz's method does."""
         format = format or self.format
-        data = self.source.encode()
-        if format != "dot":
-            size = {"dpi": "144", "size": str(_LARGEST_PNG / 144)} if format == "png" else {}
-            data = _drawn(self.source, format, size)
+        data = self.source.encode() if format == "dot" else rendered(self.source, format)
         return data.decode(encoding) if encoding else data
 
     def render(
@@ -98,8 +120,12 @@ class Picture(graphviz.Digraph):  # type: ignore[misc]
         view: bool = False,
         **__: Any,
     ) -> str:
-        format = format or (Path(outfile).suffix[1:] if outfile else self.format)
-        path = Path(directory or "", outfile or f"{filename or self.filename}.{format}")
+        """Write the picture to a file and return its name, as graphviz's method does."""
+        if not format:
+            format = Path(outfile).suffix.removeprefix(".") if outfile else self.format
+        if not outfile:
+            outfile = f"{filename or self.filename}.{format}"
+        path = Path(directory or "", outfile)
         with suppress(OSError):  # writing will say what is wrong
             path.parent.mkdir(parents=True, exist_ok=True)
         write_file(path, self.pipe(format))
@@ -108,54 +134,25 @@ class Picture(graphviz.Digraph):  # type: ignore[misc]
         return str(path)
 
 
-def _drawn(source: str, format: str, settings: dict[str, str]) -> bytes:
-    try:
-        import pygraphviz
-    except ImportError:  # it has no wheel for Windows on ARM
-        return _drawn_by_system(source, format, settings)
-    with _quiet():
-        try:
-            graph = pygraphviz.AGraph(string=source)
-            graph.graph_attr.update(settings)
-            return bytes(graph.draw(format=format, prog="nop2"))
-        except ValueError as error:
-            raise ChartwoodError(f"Graphviz could not draw this as {format}: {error}") from None
-
-
-def _drawn_by_system(source: str, format: str, settings: dict[str, str]) -> bytes:
-    lines = "".join(f'\t{name}="{value}"\n' for name, value in settings.items())
-    try:
-        return bytes(
-            graphviz.pipe(
-                "neato", format, f"{source.rstrip()[:-1]}{lines}}}".encode(), neato_no_op=2, quiet=True
-            )
-        )
-    except graphviz.ExecutableNotFound:
-        raise ChartwoodError(
-            f"drawing {format} needs pygraphviz, or Graphviz (graphviz.org) on the PATH; dot output "
-            "needs neither"
-        ) from None
-    except (graphviz.CalledProcessError, ValueError) as error:
-        raise ChartwoodError(f"Graphviz could not draw this as {format}: {error}") from None
-
-
 def new_picture(caption: Sequence[str] = (), route: bool = False) -> Picture:
-    """With `route`, lines bend around the nodes in their way."""
-    lines = "<br/>".join(map(markup, ["", *caption]))
+    """Start a picture with the lines of `caption` below it. With `route`, edges bend around the nodes."""
+    graph_attributes = {
+        "layout": "nop2",  # the nodes have their places, and so have the edges that `line` adds
+        "splines": "true" if route else "line",
+        "esep": "+3",
+        "outputorder": "edgesfirst",
+        "pad": "0.15",
+        "bgcolor": "white",
+        "fontname": "Helvetica",
+        "fontsize": "11",
+        "fontcolor": "#444444",
+    }
+    if caption:
+        lines = map(markup, ["", *caption])  # an empty line keeps it clear of the picture
+        graph_attributes["label"] = "<" + "<br/>".join(lines) + ">"
     return Picture(
         "chartwood",
-        graph_attr={
-            "layout": "nop2",  # the nodes have their places, and some edges
-            "splines": "true" if route else "line",
-            "esep": "+3",
-            "outputorder": "edgesfirst",
-            "pad": "0.15",
-            "bgcolor": "white",
-            "fontname": "Helvetica",
-            "fontsize": "11",
-            "fontcolor": "#444444",
-            **({"label": f"<{lines}>"} if caption else {}),
-        },
+        graph_attr=graph_attributes,
         node_attr={
             "shape": "box",
             "style": "rounded,filled",
@@ -170,18 +167,3 @@ def new_picture(caption: Sequence[str] = (), route: bool = False) -> Picture:
         },
         edge_attr={"dir": "none", "color": INK},
     )
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """Graphviz and Fontconfig chatter straight to file descriptor 2."""
-    sys.stderr.flush()
-    saved = os.dup(2)
-    with tempfile.TemporaryFile() as sink:
-        os.dup2(sink.fileno(), 2)
-        try:
-            yield
-        finally:
-            sys.stderr.flush()
-            os.dup2(saved, 2)
-            os.close(saved)

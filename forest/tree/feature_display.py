@@ -1,4 +1,9 @@
-"""A tree's features, written for people and for programs."""
+"""Writing a tree's features, as text for people and as JSON data for programs.
+
+A feature's value is an atom, a formula of NLTK's logic, a list, tuple or set of values, or a mapping of
+further features. In a mapping, TYPE holds a category's name and SLASH its gap, as in S/NP. A *meaning* is a
+feature that is called SEM or holds a formula.
+"""
 
 import re
 from collections.abc import Mapping
@@ -10,10 +15,13 @@ from chartwood.forest.features.structures import SLASH, TYPE
 from chartwood.forest.tree.terminal import harmless
 from chartwood.forest.tree.traversal import Branch, fold
 
-_FRESH = re.compile(r"\b(z|F|e0)[0-9]+\b")
+# The variables that NLTK invents: z1 for an individual, F1 for a function, e01 for an event.
+_FRESH_VARIABLE = re.compile(r"\b(?P<prefix>z|F|e0)[0-9]+\b")
 
 
 class Labelled(NamedTuple):
+    """A tree for display, whose features have been written into its labels."""
+
     label: str
     children: list["Labelled | str"]
     logprob: float | None
@@ -26,37 +34,62 @@ def is_meaning(name: str, value: Any) -> bool:
 
 
 def formula_text(formula: Any) -> str:
-    """NLTK numbers fresh variables from the start of the process, so they are numbered anew."""
+    """Write a formula with its invented variables numbered from 1.
+
+    NLTK numbers them from the start of the process, so the same meaning would print differently each time.
+    """
     numbers: dict[str, int] = {}
-    return _FRESH.sub(lambda m: f"{m[1]}{numbers.setdefault(m[0], len(numbers) + 1)}", str(formula))
+
+    def renumbered(variable: re.Match[str]) -> str:
+        number = numbers.setdefault(variable.group(), len(numbers) + 1)
+        return f"{variable['prefix']}{number}"
+
+    return _FRESH_VARIABLE.sub(renumbered, str(formula))
 
 
-def value_text(value: Any, apart: str = ", ") -> str:
+def value_text(value: Any, separator: str = ", ") -> str:
+    """Write a value in the notation of NLTK's feature grammars."""
     if isinstance(value, Mapping):
-        name, gap = str(value.get(TYPE, "")), value.get(SLASH)
-        pairs = [
-            f"{'+' if inner else '-'}{feature}"
-            if type(inner) is bool
-            else f"{feature}={value_text(inner, apart)}"
-            for feature, inner in value.items()
-            if feature not in (TYPE, SLASH)
-        ]
-        return (
-            f"{name}[{apart.join(pairs)}]" * bool(pairs or not name)
-            + name * (not pairs)
-            + (f"/{value_text(gap, apart)}" if gap else "")
-        )
+        return _structure_text(value, separator)
     if isinstance(value, list | tuple | frozenset):
-        parts = [value_text(part, apart) for part in value]
-        opener, closer = "[]" if isinstance(value, list) else "()" if isinstance(value, tuple) else "{}"
-        return opener + apart.join(sorted(parts) if opener == "{" else parts) + closer
-    return f"<{formula_text(value)}>" if is_formula(value) else written(value)
+        parts = [value_text(part, separator) for part in value]
+        if isinstance(value, list):
+            return "[" + separator.join(parts) + "]"
+        if isinstance(value, tuple):
+            return "(" + separator.join(parts) + ")"
+        return "{" + separator.join(sorted(parts)) + "}"
+    if is_formula(value):
+        return f"<{formula_text(value)}>"
+    return written(value)
+
+
+def _structure_text(structure: Mapping[str, Any], separator: str) -> str:
+    """Write a feature structure, such as VP[+AUX, NUM=sg]/NP."""
+    features = []
+    for name, value in structure.items():
+        if name in (TYPE, SLASH):
+            continue
+        if value is True:
+            features.append(f"+{name}")
+        elif value is False:
+            features.append(f"-{name}")
+        else:
+            features.append(f"{name}={value_text(value, separator)}")
+    text = str(structure.get(TYPE, ""))
+    if features or not text:
+        text += "[" + separator.join(features) + "]"
+    if gap := structure.get(SLASH):
+        text += "/" + value_text(gap, separator)
+    return text
 
 
 def meanings(tree: Branch) -> dict[str, str]:
-    """What the root's features say that the sentence means."""
-    found = ((name, value) for name, value in tree.features.items() if is_meaning(name, value))
-    return {name: formula_text(value) if is_formula(value) else value_text(value) for name, value in found}
+    """Return the meanings at the tree's root as text, by the name of their feature."""
+    texts = {}
+    for name, value in tree.features.items():
+        if is_meaning(name, value):
+            texts[name] = formula_text(value) if is_formula(value) else value_text(value)
+    return texts
 
 
 def meaning_lines(tree: Branch) -> list[str]:
@@ -64,27 +97,38 @@ def meaning_lines(tree: Branch) -> list[str]:
 
 
 def with_features(tree: Branch, everything: bool = False) -> Branch:
-    """The tree with its features in its labels. A meaning at every node would crowd out the rest."""
+    """Copy the tree with its features written into its labels.
+
+    Meanings are left out unless `everything` is set, as one at every node would crowd out the rest.
+    """
 
     def labelled(subtree: Branch, children: list["Labelled | str"]) -> "Labelled | str":
-        shown = {name: v for name, v in subtree.features.items() if everything or not is_meaning(name, v)}
-        name, slash, gap = subtree.label.partition("/")
-        text = (
-            value_text({**shown, TYPE: name}, ",") + (slash + gap) * (SLASH not in shown)
-            if shown
-            else subtree.label
-        )
-        return Labelled(text, children, subtree.logprob)
+        return Labelled(_label_with_features(subtree, everything), children, subtree.logprob)
 
-    found = fold(tree, labelled, lambda word: word)
-    assert isinstance(found, Labelled)
-    return found
+    copy = fold(tree, labelled, lambda word: word)
+    assert isinstance(copy, Labelled)
+    return copy
+
+
+def _label_with_features(tree: Branch, everything: bool) -> str:
+    shown = {
+        name: value for name, value in tree.features.items() if everything or not is_meaning(name, value)
+    }
+    if not shown:
+        return tree.label
+    category, slash, gap = tree.label.partition("/")
+    text = value_text({**shown, TYPE: category}, ",")
+    if SLASH not in shown:  # a gap with no features of its own is only in the label
+        text += slash + gap
+    return text
 
 
 def as_data(value: Any) -> Any:
-    """For JSON."""
+    """Convert a value to what JSON can hold: a set becomes a sorted list, and a formula its text."""
     if isinstance(value, Mapping):
         return {name: as_data(inner) for name, inner in value.items()}
-    if isinstance(value, list | tuple | frozenset):
-        return [as_data(part) for part in (sorted(value, key=str) if isinstance(value, frozenset) else value)]
+    if isinstance(value, frozenset):
+        return [as_data(part) for part in sorted(value, key=str)]
+    if isinstance(value, list | tuple):
+        return [as_data(part) for part in value]
     return formula_text(value) if is_formula(value) else value

@@ -1,100 +1,117 @@
-"""A table of text, as the terminal, Markdown, HTML or LaTeX wants it."""
+"""A table of text that can be written for the terminal, or as Markdown, HTML or LaTeX."""
 
 import html
 import io
 import re
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from chartwood.forest.tree import latex
 from chartwood.forest.tree.terminal import harmless
 
-_CELL = "border:1px solid #999;padding:3px 8px;vertical-align:top;white-space:nowrap;text-align:"
+_CELL_STYLE = "border:1px solid #999;padding:3px 8px;vertical-align:top;white-space:nowrap"
+# Rich takes a millisecond a row, which is too slow for a trace or a treebank's rules.
+_MOST_ROWS_FOR_RICH = 1000
+_WIDEST_COLUMN = 40  # in a table that is too long for Rich; a longer cell pushes the rest of its row along
+_MARKDOWN_SPECIAL = re.compile(r"[\\`*_\[\]|$~]")
 
 
 class Grid(NamedTuple):
-    """Cells may have several lines. The columns in `right` are aligned to the right."""
+    """A table. A cell may have several lines. `right` holds the numbers of the right-aligned columns."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     right: Collection[int] = ()
 
     def text(self, width: int = 80, ruled: bool = False, tight: bool = False) -> str:
+        """Write the table for a terminal of `width` cells.
+
+        A `ruled` table has lines around every cell. A `tight` one has no padding in its cells.
+        """
+        if len(self.rows) > _MOST_ROWS_FOR_RICH and not ruled:
+            return self._plain_text()
         from rich import box
         from rich.console import Console
         from rich.table import Table
         from rich.text import Text
 
-        if len(self.rows) > 1000 and not ruled:
-            return self._padded()
         table = Table(
             box=box.SQUARE if ruled else box.SIMPLE_HEAD, show_lines=ruled, show_edge=ruled, pad_edge=ruled
         )
-        if tight or not ruled:
-            table.padding = (0, int(not tight), 0, 0)
+        if tight:
+            table.padding = (0, 0, 0, 0)
+        elif not ruled:
+            table.padding = (0, 1, 0, 0)  # top, right, bottom, left
         for column, title in enumerate(self.header):
-            number = column in self.right
             table.add_column(
-                Text(harmless(title)), justify="right" if number else "left", overflow="fold", no_wrap=number
+                Text(harmless(title)),
+                justify=self._alignment(column),
+                overflow="fold",
+                no_wrap=column in self.right,  # these hold numbers
             )
         for row in self.rows:
             table.add_row(*(Text(harmless(cell)) for cell in row))
         buffer = io.StringIO()
-        Console(file=buffer, width=width, color_system=None, force_jupyter=False, legacy_windows=False).print(
-            table
+        console = Console(
+            file=buffer, width=width, color_system=None, force_jupyter=False, legacy_windows=False
         )
+        console.print(table)
         return "\n".join(line.rstrip() for line in buffer.getvalue().splitlines())
 
-    def _padded(self) -> str:
-        """Rich takes a millisecond a row, which is too slow for a trace or a treebank's rules."""
+    def _alignment(self, column: int) -> Literal["left", "right"]:
+        return "right" if column in self.right else "left"
+
+    def _plain_text(self) -> str:
+        """Line the columns up with spaces, and wrap nothing."""
         rows = [self.header, *self.rows]
-        widths = [min(max(len(row[column]) for row in rows), 40) for column in range(len(self.header))]
-        aligned = (
-            (
-                cell.rjust(size) if at in self.right else cell.ljust(size)
-                for at, (cell, size) in enumerate(zip(row, widths, strict=True))
-            )
-            for row in rows
-        )
-        return harmless("\n".join("  ".join(row).rstrip() for row in aligned))
+        widths = [min(max(map(len, cells)), _WIDEST_COLUMN) for cells in zip(*rows, strict=True)]
+        lines = []
+        for row in rows:
+            cells = []
+            for column, cell in enumerate(row):
+                padding = " " * (widths[column] - len(cell))
+                cells.append(padding + cell if column in self.right else cell + padding)
+            lines.append("  ".join(cells).rstrip())
+        return harmless("\n".join(lines))
 
     def markdown(self) -> str:
         def line(cells: Sequence[str]) -> str:
-            escaped = (
-                re.sub(r"[\\`*_\[\]|$~]", r"\\\g<0>", html.escape(cell, quote=False)) for cell in cells
-            )
-            return "| " + " | ".join(cell.replace("\n", "<br>") for cell in escaped) + " |"
+            return "| " + " | ".join(map(_markdown_cell, cells)) + " |"
 
-        rule = (
-            "|"
-            + "|".join("--:" if column in self.right else "---" for column in range(len(self.header)))
-            + "|"
-        )
-        return "\n".join([line(self.header), rule, *map(line, self.rows)])
+        rules = ["--:" if column in self.right else "---" for column in range(len(self.header))]
+        return "\n".join([line(self.header), "|" + "|".join(rules) + "|", *map(line, self.rows)])
 
     def html(self) -> str:
         def line(tag: str, cells: Sequence[str]) -> str:
-            sides = ("right" if column in self.right else "left" for column in range(len(cells)))
-            escaped = (html.escape(cell).replace("\n", "<br>") for cell in cells)
-            return "".join(
-                f'<{tag} style="{_CELL}{side}">{cell}</{tag}>'
-                for side, cell in zip(sides, escaped, strict=True)
-            )
+            elements = []
+            for column, cell in enumerate(cells):
+                style = f"{_CELL_STYLE};text-align:{self._alignment(column)}"
+                content = html.escape(cell).replace("\n", "<br>")
+                elements.append(f'<{tag} style="{style}">{content}</{tag}>')
+            return "<tr>" + "".join(elements) + "</tr>"
 
-        rows = [line("th", self.header), *(line("td", row) for row in self.rows)]
         # The classes keep Jupyter from reading $...$ as mathematics.
         opening = '<table class="tex2jax_ignore mathjax_ignore" style="border-collapse:collapse">'
-        return "\n".join([opening, *(f"<tr>{row}</tr>" for row in rows), "</table>"])
+        body = [line("td", row) for row in self.rows]
+        return "\n".join([opening, line("th", self.header), *body, "</table>"])
 
     def latex(self) -> str:
-        def cell(text: str) -> str:
-            lines = [latex.escape(line) for line in text.split("\n")]
-            return (
-                lines[0]
-                if len(lines) == 1
-                else "\\begin{tabular}[t]{@{}l@{}}" + " \\\\ ".join(lines) + "\\end{tabular}"
-            )
+        def line(cells: Sequence[str]) -> str:
+            return " & ".join(map(_latex_cell, cells)) + r" \\ \hline"
 
         columns = "|".join("r" if column in self.right else "l" for column in range(len(self.header)))
-        rows = (" & ".join(map(cell, row)) + " \\\\ \\hline" for row in [self.header, *self.rows])
-        return "\n".join([f"\\begin{{tabular}}{{|{columns}|}} \\hline", *rows, "\\end{tabular}"])
+        opening = r"\begin{tabular}{|" + columns + r"|} \hline"
+        return "\n".join([opening, line(self.header), *map(line, self.rows), r"\end{tabular}"])
+
+
+def _markdown_cell(text: str) -> str:
+    escaped = _MARKDOWN_SPECIAL.sub(r"\\\g<0>", html.escape(text, quote=False))
+    return escaped.replace("\n", "<br>")
+
+
+def _latex_cell(text: str) -> str:
+    """Escape a cell. One of several lines becomes a table of its own, as LaTeX's cells have only one."""
+    lines = [latex.escape(line) for line in text.split("\n")]
+    if len(lines) == 1:
+        return lines[0]
+    return r"\begin{tabular}[t]{@{}l@{}}" + r" \\ ".join(lines) + r"\end{tabular}"

@@ -1,4 +1,4 @@
-"""LaTeX: escaping, trees for the forest and qtree packages, and a document around them."""
+"""Writing LaTeX: escaped text, trees for the packages `forest` and `qtree`, and a document around them."""
 
 from chartwood.base.errors import warn
 from chartwood.forest.tree.traversal import Branch, bracketed, fold, subtrees
@@ -22,34 +22,44 @@ _ESCAPES = str.maketrans(
     }
 )
 END_DOCUMENT = "\\end{document}"
+_MOST_QTREE_DAUGHTERS = 5
 
 
 def escape(text: str) -> str:
+    """Escape text so that LaTeX prints it as it is."""
     return text.translate(_ESCAPES)
 
 
 def begin_document(package: str | None = None) -> str:
-    """The page is as large as what is on it."""
+    """Open a document that loads `package`, and whose page is just as large as what is on it."""
     uses = f"\\usepackage{{{package}}}\n" if package else ""
     return f"\\documentclass[border=6pt,varwidth=\\maxdimen]{{standalone}}\n{uses}\\begin{{document}}"
 
 
 def forest_tree(tree: Branch) -> str:
-    def node(subtree: Branch, children: list[str]) -> str:
-        # A word with sisters drops from a point on their level: a straight line would cross their subtrees.
-        bare = [isinstance(child, str) and len(children) > 1 for child in subtree.children]
-        parts = (
-            f" [, coordinate {text}]" if drops else f" {text}"
-            for text, drops in zip(children, bare, strict=True)
-        )
-        return f"[{{{escape(subtree.label)}}}{''.join(parts)}]"
+    """Write a tree for the package `forest`, with all its words on one line."""
 
-    body = fold(tree, node, lambda word: f"[{{{escape(word)}}}, tier=word]")
+    def write_word(word: str) -> str:
+        return "[{" + escape(word) + "}, tier=word]"
+
+    def write_subtree(subtree: Branch, written_children: list[str]) -> str:
+        parts = ["{" + escape(subtree.label) + "}"]
+        for child, written in zip(subtree.children, written_children, strict=True):
+            if isinstance(child, str) and len(subtree.children) > 1:
+                # A straight line down to this word could cross its sisters' subtrees. So the line goes to a
+                # point on their level, and drops from there.
+                parts.append(f"[, coordinate {written}]")
+            else:
+                parts.append(written)
+        return "[" + " ".join(parts) + "]"
+
+    body = fold(tree, write_subtree, write_word)
     return f"\\begin{{forest}}\n{body}\n\\end{{forest}}"
 
 
 def qtree(tree: Branch) -> str:
-    if any(len(subtree.children) > 5 for subtree in subtrees(tree)):
+    """Write a tree for the package `qtree` or `tikz-qtree`."""
+    if any(len(subtree.children) > _MOST_QTREE_DAUGHTERS for subtree in subtrees(tree)):
         warn("qtree draws at most five daughters: load tikz-qtree in its place, or use --format latex")
     body = bracketed(tree, lambda label: f"[.{{{escape(label)}}}", lambda word: f"{{{escape(word)}}}", " ]")
     return f"\\Tree {body}"

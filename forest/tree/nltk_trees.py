@@ -1,4 +1,9 @@
-"""Trees to and from NLTK's class."""
+"""Converting trees to and from NLTK's class.
+
+With features, NLTK's label is a whole feature structure. Its special feature TYPE holds the category's name,
+and SLASH the category of a gap, as in S/NP. Chartwood keeps the name and a plain gap in the label, and all
+else in `features`.
+"""
 
 import math
 from collections.abc import Callable, Mapping
@@ -11,6 +16,7 @@ from chartwood.forest.tree.traversal import B, Branch, fold, subtrees
 
 
 def import_nltk() -> Any:
+    """Import NLTK, which is optional and slow to load, or say how to install it."""
     try:
         import nltk
     except ImportError:
@@ -29,59 +35,84 @@ def to_nltk(tree: Branch) -> Any:
 
 
 def _category(nltk: Any, label: str, features: Mapping[str, Any]) -> Any:
+    """Make NLTK's label from a Chartwood label and its features."""
     name, _, gap = label.partition("/")
-    found = _to_value(nltk, {TYPE: name, **features})
+    category = _to_value(nltk, {TYPE: name, **features})
     if gap and SLASH not in features:
-        found[nltk.featstruct.SLASH] = _category(nltk, gap, {})
-    return found
+        category[nltk.featstruct.SLASH] = _category(nltk, gap, {})
+    return category
 
 
 def _to_value(nltk: Any, value: Any) -> Any:
-    theirs = nltk.featstruct
+    """Convert a feature's value from plain Python containers to NLTK's."""
+    featstruct = nltk.featstruct
     if isinstance(value, Mapping):
-        special = {TYPE: theirs.TYPE, SLASH: theirs.SLASH}
+        special = {TYPE: featstruct.TYPE, SLASH: featstruct.SLASH}
         pairs = {special.get(name, name): _to_value(nltk, inner) for name, inner in value.items()}
         return nltk.grammar.FeatStructNonterminal(pairs)
-    kinds: dict[type, Any] = {
-        list: theirs.FeatList,
-        tuple: theirs.FeatureValueTuple,
-        frozenset: theirs.FeatureValueSet,
+    containers: dict[type, Any] = {
+        list: featstruct.FeatList,
+        tuple: featstruct.FeatureValueTuple,
+        frozenset: featstruct.FeatureValueSet,
     }
-    return kinds[type(value)]([_to_value(nltk, part) for part in value]) if type(value) in kinds else value
+    container = containers.get(type(value))
+    if container is None:
+        return value
+    return container([_to_value(nltk, part) for part in value])
 
 
 def _from_value(nltk: Any, value: Any, depth: int = 0) -> Any:
+    """Convert a feature's value to plain Python containers, leaving out features that are unbound."""
     if isinstance(value, dict):
-        pairs = value.items() if depth < DEEPEST_CATEGORY else ()
-        bound = ((name, inner) for name, inner in pairs if not isinstance(inner, nltk.sem.Variable))
-        return {str(name): _from_value(nltk, inner, depth + 1) for name, inner in bound}
-    kind = next((kind for kind in (list, tuple, frozenset) if isinstance(value, kind)), None)
-    return kind(_from_value(nltk, part, depth + 1) for part in value) if kind else value
+        if depth >= DEEPEST_CATEGORY:  # NLTK's structures may contain themselves
+            return {}
+        return {
+            str(name): _from_value(nltk, inner, depth + 1)
+            for name, inner in value.items()
+            if not isinstance(inner, nltk.sem.Variable)
+        }
+    for container in (list, tuple, frozenset):
+        if isinstance(value, container):
+            return container(_from_value(nltk, part, depth + 1) for part in value)
+    return value
 
 
 def _bare_label(features: Mapping[str, Any]) -> str:
-    return str(features.get(TYPE, "?")) + (f"/{_bare_label(features[SLASH])}" if features.get(SLASH) else "")
+    """Return the category's name with its gap, such as S/NP, and without other features."""
+    name = str(features.get(TYPE, "?"))
+    gap = features.get(SLASH)
+    return f"{name}/{_bare_label(gap)}" if gap else name
+
+
+def _label_and_features(nltk: Any, category: Any) -> tuple[str, dict[str, Any]]:
+    if not isinstance(category, nltk.FeatDict):
+        return str(category), {}
+    features = _from_value(nltk, category)
+    label = _bare_label(features)
+    features.pop(TYPE, None)
+    gap = features.get(SLASH) or {}
+    if set(gap) <= {TYPE}:  # the label says all that there is to say of the gap
+        features.pop(SLASH, None)
+    return label, features
+
+
+def _logprob(subtree: Any) -> float | None:
+    """Only NLTK's probabilistic trees have `prob`, and even theirs may be None."""
+    probability = subtree.prob() if hasattr(subtree, "prob") else None
+    return math.log(probability) if probability else None
 
 
 def from_nltk(tree: Any, make: Callable[[str, list[B | str], float | None, dict[str, Any]], B]) -> B:
+    """Convert an `nltk.Tree`. `make(label, children, logprob, features)` builds each subtree."""
     nltk = import_nltk()
     if not isinstance(tree, nltk.Tree):
         raise InputError(f"expected an nltk.Tree, but got {type(tree).__name__}")
-    order = [tree]
-    for subtree in order:
-        order += [child for child in subtree if isinstance(child, nltk.Tree)]
-    made: dict[int, B] = {}
-    for subtree in reversed(order):
+    top_down = [tree]
+    for subtree in top_down:  # the list grows as it is read, so no recursion is needed
+        top_down += [child for child in subtree if isinstance(child, nltk.Tree)]
+    made: dict[int, B] = {}  # by the id of NLTK's subtree
+    for subtree in reversed(top_down):
         children = [made[id(child)] if isinstance(child, nltk.Tree) else str(child) for child in subtree]
-        weighted = hasattr(subtree, "prob") and subtree.prob()
-        label, features = subtree.label(), {}
-        if isinstance(label, nltk.FeatDict):
-            features = _from_value(nltk, label)
-            label = _bare_label(features)
-            features.pop(TYPE, None)
-            if set(features.get(SLASH) or ()) <= {TYPE}:
-                features.pop(SLASH, None)
-        made[id(subtree)] = make(
-            str(label), children, math.log(subtree.prob()) if weighted else None, features
-        )
+        label, features = _label_and_features(nltk, subtree.label())
+        made[id(subtree)] = make(label, children, _logprob(subtree), features)
     return made[id(tree)]

@@ -1,4 +1,4 @@
-"""One tree in any notation."""
+"""The notations that a tree can be written in, by name."""
 
 from collections.abc import Callable
 
@@ -9,20 +9,21 @@ from chartwood.forest.tree.latex import forest_tree, qtree
 from chartwood.forest.tree.terminal import draw
 from chartwood.forest.tree.traversal import Branch, brackets, escape_brackets, escape_label, fold
 
-_MARGIN = 70
+_MARGIN = 70  # NLTK's: a subtree is broken over lines if it would reach this column
 
 
 def indented(tree: Branch) -> str:
-    """As NLTK prints a tree: on one line where that fits, else each daughter on a line of its own."""
-    lengths: dict[int, int] = {}
+    """Write a tree as NLTK does: on one line where that fits, else each daughter on a line of its own."""
+    lengths: dict[int, int] = {}  # of each subtree on one line, by its id
 
     def measure(subtree: Branch, children: list[int]) -> int:
-        lengths[id(subtree)] = len(escape_brackets(subtree.label)) + 2 + sum(children) + max(len(children), 1)
+        spaces = max(len(children), 1)  # NLTK counts one after the label even if no child follows
+        lengths[id(subtree)] = len(f"({escape_brackets(subtree.label)})") + spaces + sum(children)
         return lengths[id(subtree)]
 
     fold(tree, measure, lambda word: len(escape_brackets(word)))
     lines: list[str] = []
-    stack: list[tuple[Branch | str | None, int]] = [(tree, 0)]
+    stack: list[tuple[Branch | str | None, int]] = [(tree, 0)]  # with its indent; None closes a bracket
     while stack:
         part, indent = stack.pop()
         if part is None:
@@ -33,7 +34,8 @@ def indented(tree: Branch) -> str:
             lines.append(" " * indent + brackets(part))
         else:
             lines.append(" " * indent + "(" + escape_label(part.label))
-            stack += [(None, indent), *((child, indent + 2) for child in reversed(part.children))]
+            stack.append((None, indent))
+            stack.extend((child, indent + 2) for child in reversed(part.children))
     return "\n".join(lines)
 
 

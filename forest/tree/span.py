@@ -4,7 +4,22 @@ from typing import NamedTuple
 
 
 class Span(NamedTuple):
-    """A labelled constituent. Positions lie between the words: the first word is 0-1."""
+    """A labelled constituent, written `NP:0-2`. Positions lie between the words: the first word is 0-1.
+
+    Attributes:
+        label: The category.
+        start: The position before the constituent's first word.
+        end: The position after its last word, so that `tokens[start:end]` are its words.
+
+    Example:
+        >>> import chartwood
+        >>> tree = chartwood.Tree("NP", ["old", "dogs"])
+        >>> (span,) = tree.spans()
+        >>> span
+        Span(label='NP', start=0, end=2)
+        >>> print(span)
+        NP:0-2
+    """
 
     label: str
     start: int

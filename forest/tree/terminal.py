@@ -1,4 +1,14 @@
-"""Trees drawn with characters."""
+"""Trees drawn with characters: top-down if they fit the screen, and otherwise as an outline.
+
+        S          S
+     ┌──┴───┐      ├─ N dogs
+     N      V      └─ V sleep
+     │      │
+    dogs  sleep
+
+The top-down drawing is put together from *blocks*, one rectangle of text for each subtree. Widths are counted
+in the terminal's cells and not in characters: a Chinese letter takes two, and a combining accent none.
+"""
 
 import re
 from itertools import pairwise
@@ -8,13 +18,23 @@ from rich.cells import cell_len
 
 from chartwood.forest.tree.traversal import Branch, brackets, fold, is_preterminal, leaves
 
-_DEEPEST = 60  # beyond this no drawing helps, and its size would be quadratic
-_GAP = 2
-_UNSAFE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_DEEPEST = 60  # levels; beyond this no drawing helps, and its size would be quadratic
+_GAP = 2  # cells between two blocks
+_EMPTY = "ε"  # stands under a constituent that has no daughters
+# What each piece of a bar becomes where the line from the mother meets it.
+_JOINED_FROM_ABOVE = {"─": "┴", "┬": "┼", "┌": "├", "┐": "┤", "│": "│"}
+_UNSAFE = re.compile(
+    r"""
+      [\x00-\x09\x0b-\x1f\x7f-\x9f]   # control characters, except the line feed
+    | [\ud800-\udfff]                 # halves of surrogate pairs
+    | [\ufffe\uffff]                  # the two non-characters that XML forbids
+    """,
+    re.VERBOSE,
+)
 
 
 class _Block(NamedTuple):
-    """Lines of one width, and the column at which a line from above comes in."""
+    """Lines that are all `width` cells wide. The line from the mother comes in at the column `anchor`."""
 
     lines: list[str]
     width: int
@@ -22,61 +42,105 @@ class _Block(NamedTuple):
 
 
 def harmless(text: str, keep: str = "") -> str:
-    """Spell out control characters, which a terminal would obey, and all else that XML cannot hold."""
-    return _UNSAFE.sub(lambda match: match[0] if match[0] in keep else ascii(match[0])[1:-1], text)
+    """Spell out, as Python does, the characters that a terminal would obey or that XML cannot hold.
+
+    Those in `keep` are left as they are.
+    """
+
+    def spelt_out(match: re.Match[str]) -> str:
+        character = match.group()
+        return character if character in keep else ascii(character).strip("'")
+
+    return _UNSAFE.sub(spelt_out, text)
 
 
 def draw(tree: Branch, width: int = 80) -> str:
-    """Top-down with the words on one line if that fits, else as an outline, else in brackets."""
-    if fold(tree, lambda _, depths: 1 + max(depths, default=0), lambda _: 0) > _DEEPEST:
+    """Draw a tree top-down if it fits in `width` cells, else as an outline, or if very deep in brackets."""
+    if _height(tree) > _DEEPEST:
         return harmless(brackets(tree))
-    if sum(cell_len(word) + _GAP for word in leaves(tree)) - _GAP <= width:
-        block = fold(tree, _branch, _text)
+    width_of_words = sum(cell_len(word) + _GAP for word in leaves(tree)) - _GAP
+    if width_of_words <= width:  # otherwise it is not worth trying
+        block = fold(tree, _subtree_block, _text_block)
         if block.width <= width:
             return "\n".join(line.rstrip() for line in block.lines)
     return harmless("\n".join(fold(tree, _outline, lambda word: [word])))
 
 
-def _text(text: str) -> _Block:
+def _height(tree: Branch) -> int:
+    return fold(tree, lambda _, heights: 1 + max(heights, default=0), lambda _: 0)
+
+
+def _text_block(text: str) -> _Block:
     text = harmless(text)
-    width = max(cell_len(text), 1)
-    return _Block([text + " " * (width - cell_len(text))], width, (width - 1) // 2)
+    if cell_len(text) == 0:  # a line needs a column to come in at
+        text += " "
+    width = cell_len(text)
+    return _Block([text], width, anchor=(width - 1) // 2)
 
 
-def _pad(block: _Block, left: int, width: int) -> list[str]:
-    return [" " * left + line + " " * (width - left - block.width) for line in block.lines]
-
-
-def _beside(blocks: list[_Block]) -> _Block:
-    """Blocks side by side on one base line, under a bar that joins them."""
-    height = max(len(block.lines) for block in blocks)
-    columns = [[("│".rjust(b.anchor + 1)).ljust(b.width)] * (height - len(b.lines)) + b.lines for b in blocks]
-    anchors, width = [], -_GAP
-    for block in blocks:
-        anchors.append(width + _GAP + block.anchor)
-        width += _GAP + block.width
-    middle = (anchors[0] + anchors[-1]) // 2
-    middle = next((anchor for anchor in anchors if abs(anchor - middle) < 2 and len(anchors) > 2), middle)
-    bar = "│" if len(blocks) == 1 else "┌" + "┬".join("─" * (b - a - 1) for a, b in pairwise(anchors)) + "┐"
-    bar = (" " * anchors[0] + bar).ljust(width)
-    bar = bar[:middle] + {"─": "┴", "┬": "┼", "┌": "├", "┐": "┤", "│": "│"}[bar[middle]] + bar[middle + 1 :]
-    return _Block([bar, *((" " * _GAP).join(row) for row in zip(*columns, strict=True))], width, middle)
-
-
-def _branch(tree: Branch, blocks: list[_Block]) -> _Block:
-    label, below = _text(tree.label), _beside(blocks or [_text("ε")])
+def _subtree_block(tree: Branch, daughters: list[_Block]) -> _Block:
+    """Put the tree's label over its daughters, with the label's middle over the middle of their bar."""
+    label = _text_block(tree.label)
+    below = _side_by_side(daughters or [_text_block(_EMPTY)])
     anchor = max(label.anchor, below.anchor)
     width = anchor + max(label.width - label.anchor, below.width - below.anchor)
-    return _Block(
-        _pad(label, anchor - label.anchor, width) + _pad(below, anchor - below.anchor, width), width, anchor
-    )
+    return _Block(_padded(label, anchor, width) + _padded(below, anchor, width), width, anchor)
 
 
-def _outline(tree: Branch, children: list[list[str]]) -> list[str]:
-    if is_preterminal(tree) or not children:
-        return [f"{tree.label} {tree.children[0] if children else 'ε'}"]
+def _padded(block: _Block, anchor: int, width: int) -> list[str]:
+    """Return the block's lines, shifted so that its anchor is at `anchor`, and filled up to `width`."""
+    left = anchor - block.anchor
+    right = width - left - block.width
+    return [" " * left + line + " " * right for line in block.lines]
+
+
+def _side_by_side(blocks: list[_Block]) -> _Block:
+    """Set blocks next to each other, with their words on one line, under a bar that joins them."""
+    height = max(len(block.lines) for block in blocks)
+    columns = []
+    anchors = []
+    left = 0
+    for block in blocks:
+        stem = (" " * block.anchor + "│").ljust(block.width)  # it leads down from the bar to a low block
+        columns.append([stem] * (height - len(block.lines)) + block.lines)
+        anchors.append(left + block.anchor)
+        left += block.width + _GAP
+    width = left - _GAP
+    middle = _middle(anchors)
+    rows = [(" " * _GAP).join(row) for row in zip(*columns, strict=True)]
+    return _Block([_bar(anchors, middle).ljust(width), *rows], width, middle)
+
+
+def _middle(anchors: list[int]) -> int:
+    """Choose the column at which the mother's line meets the bar over daughters at `anchors`."""
+    middle = (anchors[0] + anchors[-1]) // 2
+    if len(anchors) > 2:
+        for anchor in anchors:
+            if abs(anchor - middle) <= 1:  # ┼ looks better than ┬┴
+                return anchor
+    return middle
+
+
+def _bar(anchors: list[int], middle: int) -> str:
+    if len(anchors) == 1:
+        bar = "│"
+    else:
+        stretches = ["─" * (right - left - 1) for left, right in pairwise(anchors)]
+        bar = "┌" + "┬".join(stretches) + "┐"
+    bar = " " * anchors[0] + bar
+    return bar[:middle] + _JOINED_FROM_ABOVE[bar[middle]] + bar[middle + 1 :]
+
+
+def _outline(tree: Branch, daughters: list[list[str]]) -> list[str]:
+    """Return the lines of the tree's outline, given the lines of each daughter's."""
+    if not daughters:
+        return [f"{tree.label} {_EMPTY}"]
+    if is_preterminal(tree):
+        return [f"{tree.label} {tree.children[0]}"]
     lines = [tree.label]
-    for place, (first, *rest) in enumerate(children, 1):
-        last = place == len(children)
-        lines += [("└─ " if last else "├─ ") + first, *(("   " if last else "│  ") + line for line in rest)]
+    for number, (first_line, *other_lines) in enumerate(daughters, 1):
+        is_last = number == len(daughters)
+        branch, indent = ("└─ ", "   ") if is_last else ("├─ ", "│  ")
+        lines.append(branch + first_line)
+        lines += [indent + line for line in other_lines]
     return lines

@@ -1,4 +1,8 @@
-"""Walking over a tree. Nothing here recurses, so depth is no limit."""
+"""Walking over a tree, and writing it in brackets.
+
+A tree's children are subtrees and words, and a word is a plain string. Everything here is built on `walk`,
+which keeps its own stack, so no tree is too deep.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Protocol, Self, TypeVar
@@ -7,7 +11,7 @@ from chartwood.forest.tree.span import Span
 
 
 class Branch(Protocol):
-    """All that the code below `Tree` knows of a tree."""
+    """Anything with the fields of a tree. `Tree` imports this folder's modules, so they cannot name it."""
 
     @property
     def label(self) -> str: ...
@@ -22,21 +26,26 @@ class Branch(Protocol):
 B = TypeVar("B", bound=Branch)
 T = TypeVar("T")
 
-NO_TREE = "(())"  # in brackets, a sentence without a parse: it keeps a corpus in step, and EVALB skips it
+# What stands for a sentence without a parse. It keeps a corpus in step with its input, and EVALB skips it.
+NO_TREE = "(())"
 _BRACKETS = str.maketrans({"(": "-LRB-", ")": "-RRB-"})
 
 
 def escape_brackets(text: str) -> str:
+    """Spell round brackets as the Penn Treebank does."""
     return text.translate(_BRACKETS)
 
 
 def escape_label(label: str) -> str:
-    """What follows a space would be read back as a word."""
+    """Escape a label's brackets and also its spaces, as what follows a space would be read back as a word."""
     return escape_brackets(label).replace(" ", "_")
 
 
 def walk(tree: B) -> Iterator[B | str | None]:
-    """The tree in reading order: a subtree as it opens, a word, or None as a subtree closes."""
+    """Yield the tree in the order of its bracket notation: a subtree as it opens, a word, None as it closes.
+
+    For (S (N dogs) sleep) that is: the S, the N, "dogs", None, "sleep", None.
+    """
     stack: list[B | str | None] = [tree]
     while stack:
         part = stack.pop()
@@ -47,47 +56,61 @@ def walk(tree: B) -> Iterator[B | str | None]:
 
 
 def positioned(tree: B) -> Iterator[tuple[B, int, int]]:
-    """Each subtree with its start and end, daughters first."""
+    """Yield each subtree with its start and end position, daughters before their mother."""
     opened: list[tuple[B, int]] = []
     position = 0
     for part in walk(tree):
         if isinstance(part, str):
             position += 1
         elif part is None:
-            yield *opened.pop(), position
+            subtree, start = opened.pop()
+            yield subtree, start, position
         else:
             opened.append((part, position))
 
 
 def fold(tree: B, combine: Callable[[B, list[T]], T], word: Callable[[str], T]) -> T:
-    """Compute bottom-up: `combine` gets a subtree and the values of its children, left to right."""
+    """Compute a value bottom-up.
+
+    `word` gives the value of a word. `combine` gives that of a subtree, from the subtree and the values of
+    its children, left to right.
+    """
     opened: list[B] = []
-    levels: list[list[T]] = [[]]
+    # For each open subtree, the values of its children so far. The first list receives the root's value.
+    values: list[list[T]] = [[]]
     for part in walk(tree):
         if isinstance(part, str):
-            levels[-1].append(word(part))
+            values[-1].append(word(part))
         elif part is None:
-            value = combine(opened.pop(), levels.pop())
-            levels[-1].append(value)
+            value = combine(opened.pop(), values.pop())
+            values[-1].append(value)
         else:
             opened.append(part)
-            levels.append([])
-    return levels[0][0]
+            values.append([])
+    (result,) = values.pop()
+    return result
 
 
 def bracketed(tree: Branch, opening: Callable[[str], str], word: Callable[[str], str], closing: str) -> str:
-    """The tree on one line, in any bracket notation."""
-    return "".join(
-        closing if part is None else " " + (word(part) if isinstance(part, str) else opening(part.label))
-        for part in walk(tree)
-    )[1:]
+    """Write the tree on one line, in any bracket notation. `opening` writes a bracket with its label."""
+    pieces = []
+    for part in walk(tree):
+        if part is None:
+            pieces.append(closing)
+        elif isinstance(part, str):
+            pieces.append(" " + word(part))
+        else:
+            pieces.append(" " + opening(part.label))
+    return "".join(pieces).removeprefix(" ")
 
 
 def is_preterminal(tree: Branch) -> bool:
+    """Whether the tree is a tag over a single word."""
     return len(tree.children) == 1 and isinstance(tree.children[0], str)
 
 
 def subtrees(tree: B) -> Iterator[B]:
+    """Yield the tree and all its subtrees, mothers before their daughters."""
     return (part for part in walk(tree) if part is not None and not isinstance(part, str))
 
 
@@ -100,4 +123,5 @@ def spans(tree: Branch) -> list[Span]:
 
 
 def brackets(tree: Branch) -> str:
+    """Write the tree on one line, in the Penn Treebank's notation."""
     return bracketed(tree, lambda label: "(" + escape_label(label), escape_brackets, ")")

@@ -1,4 +1,7 @@
-"""A parse tree as users meet it. Nothing here recurses, so depth is no limit."""
+"""The public class for one parse tree. The modules beside this one do its work.
+
+No method recurses, not even comparing or pickling, so no tree is too deep.
+"""
 
 from __future__ import annotations
 
@@ -14,17 +17,37 @@ from chartwood.forest.tree.traversal import brackets, leaves, spans, subtrees, w
 if TYPE_CHECKING:
     import graphviz
 
-_NONE: Mapping[str, Any] = MappingProxyType({})
+_NO_FEATURES: Mapping[str, Any] = MappingProxyType({})
 
 
 class Tree:
-    """A category over subtrees and words. Trees share their subtrees, so never change one.
+    """A parse tree: a category over subtrees and words.
 
-    `logprob` is the natural log of the tree's probability, or None. `features` is empty unless the grammar
-    has some. Neither takes part in comparison.
+    The trees of one forest share their subtrees, so never change one. Two trees are equal if they have the
+    same labels and words in the same shape, whatever their `logprob` and `features`. A tree prints in Penn
+    Treebank brackets, and draws itself in Jupyter.
 
-    >>> print(Tree("S", [Tree("N", ["dogs"]), Tree("V", ["sleep"])]))
-    (S (N dogs) (V sleep))
+    Args:
+        label: The category.
+        children: The subtrees and words, left to right. An empty constituent has none.
+        logprob: The natural log of the tree's probability, if it has one.
+
+    Attributes:
+        label (str): The category.
+        children (tuple[Tree | str, ...]): The subtrees and words, left to right.
+        logprob (float | None): The natural log of the tree's probability. It is None if the grammar has no
+            weights.
+        features (Mapping[str, Any]): The category's features by name. It is empty unless the grammar has
+            features.
+
+    Example:
+        >>> import chartwood
+        >>> subject = chartwood.Tree("N", ["dogs"])
+        >>> tree = chartwood.Tree("S", [subject, chartwood.Tree("V", ["sleep"])])
+        >>> print(tree)
+        (S (N dogs) (V sleep))
+        >>> tree.label, tree.children[0]
+        ('S', <Tree (N dogs)>)
     """
 
     __slots__ = ("children", "features", "label", "logprob")
@@ -33,37 +56,127 @@ class Tree:
         self.label = label
         self.children = tuple(children)
         self.logprob = logprob
-        self.features: Mapping[str, Any] = _NONE
+        self.features: Mapping[str, Any] = _NO_FEATURES
 
     def subtrees(self) -> Iterator[Tree]:
-        """This tree and all below it, mothers first."""
+        """Go through this tree and all trees below it.
+
+        Returns:
+            An iterator that gives each mother before her daughters, and those from left to right.
+
+        Example:
+            >>> import chartwood
+            >>> tree = chartwood.Tree("S", [chartwood.Tree("N", ["dogs"]), chartwood.Tree("V", ["sleep"])])
+            >>> [subtree.label for subtree in tree.subtrees()]
+            ['S', 'N', 'V']
+        """
         return subtrees(self)
 
     def leaves(self) -> list[str]:
-        """The words, in order."""
+        """List the tree's words.
+
+        Returns:
+            The words, in the order of the sentence.
+
+        Example:
+            >>> import chartwood
+            >>> chartwood.Tree("S", [chartwood.Tree("N", ["dogs"]), "sleep"]).leaves()
+            ['dogs', 'sleep']
+        """
         return leaves(self)
 
     def spans(self) -> list[Span]:
-        """Every constituent, daughters first."""
+        """List the tree's constituents, each as its label and its positions.
+
+        Returns:
+            A `Span` for each subtree, daughters before their mother. This tree's first word starts at 0.
+
+        Example:
+            >>> import chartwood
+            >>> tree = chartwood.Tree("S", [chartwood.Tree("N", ["dogs"]), chartwood.Tree("V", ["sleep"])])
+            >>> print(*tree.spans())
+            N:0-1 V:1-2 S:0-2
+        """
         return spans(self)
 
     def to_nltk(self) -> Any:
-        """The same tree as an `nltk.Tree`."""
+        """Convert the tree to NLTK's class.
+
+        Returns:
+            An `nltk.Tree`, without the probability. If the tree has features, its labels are NLTK's
+                `FeatStructNonterminal`s.
+
+        Raises:
+            ChartwoodError: NLTK is not installed.
+
+        Example:
+            >>> import chartwood
+            >>> chartwood.Tree("S", [chartwood.Tree("N", ["dogs"]), "sleep"]).to_nltk()
+            Tree('S', [Tree('N', ['dogs']), 'sleep'])
+        """
         return to_nltk(self)
 
     @staticmethod
     def from_nltk(tree: Any) -> Tree:
-        """The same tree as an `nltk.Tree`, with its probability if it has one."""
-        return from_nltk(tree, _made)
+        """Convert a tree from NLTK's class.
+
+        Args:
+            tree: An `nltk.Tree`, or one of its subclasses.
+
+        Returns:
+            The same tree, with its probabilities and features if it has any.
+
+        Raises:
+            InputError: `tree` is no `nltk.Tree`.
+            ChartwoodError: NLTK is not installed.
+
+        Example:
+            >>> import chartwood, nltk
+            >>> chartwood.Tree.from_nltk(nltk.Tree.fromstring("(S (N dogs) (V sleep))"))
+            <Tree (S (N dogs) (V sleep))>
+        """
+        return from_nltk(tree, _tree_with_features)
 
     def to_graphviz(self) -> graphviz.Digraph:
-        """A picture. Its `pipe` and `render` need no system Graphviz."""
+        """Draw the tree.
+
+        Returns:
+            A `graphviz.Digraph`. Its `pipe` and `render` make SVG, PNG or PDF, and need no Graphviz on the
+                system.
+
+        Example:
+            >>> import chartwood
+            >>> picture = chartwood.Tree("N", ["dogs"]).to_graphviz()
+            >>> "dogs" in picture.pipe(format="svg", encoding="utf-8")
+            True
+        """
         from chartwood.forest.tree.tree_picture import tree_picture
 
         return tree_picture([self])
 
     def format(self, format: str = "brackets") -> str:
-        """The tree as `brackets`, `indented`, `text` (a drawing), `latex`, `qtree` or `conllu`."""
+        """Write the tree in a notation.
+
+        Args:
+            format: `"brackets"` (on one line), `"indented"` (as NLTK prints it), `"text"` (drawn with
+                characters), `"latex"` (for the forest package), `"qtree"` or `"conllu"` (dependencies).
+
+        Returns:
+            The text.
+
+        Raises:
+            InputError: There is no such format.
+
+        Example:
+            >>> import chartwood
+            >>> tree = chartwood.Tree("S", [chartwood.Tree("N", ["dogs"]), chartwood.Tree("V", ["sleep"])])
+            >>> print(tree.format("text"))
+                S
+             ┌──┴───┐
+             N      V
+             │      │
+            dogs  sleep
+        """
         return format_tree(self, format)
 
     def _repr_svg_(self) -> str:
@@ -76,43 +189,55 @@ class Tree:
         return f"<Tree {self}>"
 
     def _shape(self) -> tuple[object, ...]:
+        """Flatten the tree for comparison. A label is wrapped in a tuple, so that it never equals a word."""
         return tuple((part.label,) if isinstance(part, Tree) else part for part in walk(self))
 
     def __eq__(self, other: object) -> bool:
-        return self._shape() == other._shape() if isinstance(other, Tree) else NotImplemented
+        if not isinstance(other, Tree):
+            return NotImplemented
+        return self._shape() == other._shape()
 
     def __hash__(self) -> int:
         return hash(self._shape())
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the tree as a flat list, because pickle would recurse into nested ones."""
         flat = [(part.label, part.logprob) if isinstance(part, Tree) else part for part in walk(self)]
         features = [dict(subtree.features) for subtree in subtrees(self)]
-        return _rebuild, (flat, features) if any(features) else (flat,)
+        if any(features):
+            return _rebuild, (flat, features)
+        return _rebuild, (flat,)
 
 
 def _rebuild(
     flat: Sequence[tuple[str, float | None] | str | None], features: Sequence[Mapping[str, Any]] = ()
 ) -> Tree:
-    """Stored pickles name this function, so it stays here."""
-    heads: list[tuple[str, float | None]] = []
-    levels: list[list[Any]] = [[]]
+    """Make a tree from what `Tree.__reduce__` gave. Stored pickles name this function, so it stays here.
+
+    In `flat`, (label, logprob) opens a subtree, a string is a word, and None closes a subtree. `features`
+    has those of each subtree, mothers first.
+    """
+    opened: list[tuple[str, float | None]] = []
+    children: list[list[Any]] = [[]]  # of each open subtree; the first list receives the root
     for part in flat:
         if isinstance(part, str):
-            levels[-1].append(part)
+            children[-1].append(part)
         elif part is None:
-            label, logprob = heads.pop()
-            children = levels.pop()
-            levels[-1].append(Tree(label, children, logprob))
+            label, logprob = opened.pop()
+            closed = Tree(label, children.pop(), logprob)
+            children[-1].append(closed)
         else:
-            heads.append(part)
-            levels.append([])
-    tree: Tree = levels[0][0]
-    for subtree, own in zip(subtrees(tree), features, strict=False):
-        subtree.features = own
+            opened.append(part)
+            children.append([])
+    tree: Tree = children[0][0]
+    for subtree, own_features in zip(subtrees(tree), features, strict=False):
+        subtree.features = own_features
     return tree
 
 
-def _made(label: str, children: list[Tree | str], logprob: float | None, features: Mapping[str, Any]) -> Tree:
+def _tree_with_features(
+    label: str, children: list[Tree | str], logprob: float | None, features: Mapping[str, Any]
+) -> Tree:
     tree = Tree(label, children, logprob)
-    tree.features = features or _NONE
+    tree.features = features or _NO_FEATURES
     return tree

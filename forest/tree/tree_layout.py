@@ -1,32 +1,33 @@
 """Where a tree's labels and branches go, such that no branch meets another or passes through a label.
 
-Each subtree has a strip of its own, wide enough for its labels. A mother stands one level above her
-highest daughter. Her branches fan out within that one level, where nothing else of her strip is, and
-then drop straight down to the lower daughters. The explorer's views.js does the same.
+Each subtree has a vertical *strip* of its own, wide enough for its label and for its daughters' strips side
+by side. The words stand on level 0, and a mother one level above her highest daughter. Her branches fan out
+within that one level, where nothing else of her strip is, and then drop straight down to the lower daughters.
+The explorer's views.js does the same.
+
+Lengths are in points. x grows from the first word to the last, and y grows upwards.
 """
 
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from chartwood.forest.tree.canvas import LEVEL, text_width
+from chartwood.forest.tree.canvas import LEVEL, Point, text_width
 from chartwood.forest.tree.feature_display import with_features
 from chartwood.forest.tree.span import Span
 from chartwood.forest.tree.traversal import Branch, fold, spans
 
-HALF_HEIGHT = 11  # of a label, in points
-_GAP = 12
-
-Point = tuple[float, float]
+HALF_HEIGHT = 11  # of a label
+_GAP = 12  # the least space between two labels
 
 
 class Spot(NamedTuple):
-    """A word (with no span) or a constituent, and the numbers of its daughters' spots."""
+    """The place of a word, whose `span` is None, or of a constituent. `x` is the middle of its label."""
 
     text: str
     span: Span | None
     x: float
     level: int
-    daughters: list[int]
+    daughters: list[int]  # their indices in Layout.spots
 
     @property
     def y(self) -> float:
@@ -34,37 +35,71 @@ class Spot(NamedTuple):
 
 
 class Layout(NamedTuple):
-    spots: list[Spot]  # daughters first
+    spots: list[Spot]  # daughters before their mother, so the words are in order and the root is last
     width: float
 
     def branch(self, mother: Spot, daughter: Spot) -> list[Point]:
-        bend, end = mother.y - LEVEL + HALF_HEIGHT, daughter.y + HALF_HEIGHT
-        return [(mother.x, mother.y - HALF_HEIGHT), (daughter.x, bend), *[(daughter.x, end)] * (end < bend)]
+        """Return the corners of the line from a mother down to her daughter."""
+        bend = mother.y - LEVEL + HALF_HEIGHT
+        end = daughter.y + HALF_HEIGHT
+        points = [(mother.x, mother.y - HALF_HEIGHT), (daughter.x, bend)]
+        if end < bend:
+            points.append((daughter.x, end))
+        return points
 
 
 def lay_out_tree(tree: Branch, extra: Mapping[Span, float] | None = None) -> Layout:
-    """`extra` is the further room that some labels need."""
-    spots: list[Spot] = []
-    sizes: list[tuple[float, float]] = []  # of each label, and of its strip
-    in_order = iter(spans(tree))
-    shown = with_features(tree)
+    """Place a tree's labels and words. `extra` is the further width that some constituents' labels need."""
+    spots = _unplaced_spots(tree)
+    label_widths = []
+    strip_widths: list[float] = []
+    for spot in spots:  # bottom-up
+        label_width = text_width(spot.text) + _GAP
+        if extra and spot.span:
+            label_width += extra.get(spot.span, 0)
+        label_widths.append(label_width)
+        strip_widths.append(max(label_width, sum(strip_widths[daughter] for daughter in spot.daughters)))
 
-    def add(text: str, span: Span | None, daughters: list[int]) -> int:
-        level = 0 if span is None else 1 + max((spots[d].level for d in daughters), default=0)
-        size = text_width(text) + _GAP + (extra.get(span, 0) if extra and span else 0)
-        spots.append(Spot(text, span, 0, level, daughters))
-        sizes.append((size, max(size, sum(sizes[d][1] for d in daughters))))
+    strip_lefts = _strip_lefts(spots, strip_widths)
+    for number, spot in enumerate(spots):  # bottom-up
+        left = strip_lefts[number]
+        if spot.daughters:
+            x = (spots[spot.daughters[0]].x + spots[spot.daughters[-1]].x) / 2
+        else:
+            x = left + strip_widths[number] / 2
+        # A wide label moves aside if it would stick out of its strip.
+        half_label = label_widths[number] / 2
+        x = min(max(x, left + half_label), left + strip_widths[number] - half_label)
+        spots[number] = spot._replace(x=x)
+    return Layout(spots, width=strip_widths[-1])
+
+
+def _unplaced_spots(tree: Branch) -> list[Spot]:
+    """Make a spot for each word and constituent, daughters first, with its level but not yet its x."""
+    spots: list[Spot] = []
+    constituents = iter(spans(tree))  # in the order in which `fold` meets them
+
+    def add_word(word: str) -> int:
+        spots.append(Spot(word, None, x=0, level=0, daughters=[]))
         return len(spots) - 1
 
-    fold(shown, lambda subtree, below: add(subtree.label, next(in_order), below), lambda w: add(w, None, []))
+    def add_constituent(subtree: Branch, daughters: list[int]) -> int:
+        level = 1 + max((spots[daughter].level for daughter in daughters), default=0)
+        spots.append(Spot(subtree.label, next(constituents), x=0, level=level, daughters=daughters))
+        return len(spots) - 1
+
+    fold(with_features(tree), add_constituent, add_word)
+    return spots
+
+
+def _strip_lefts(spots: list[Spot], strip_widths: list[float]) -> list[float]:
+    """Find each strip's left edge, top-down: the daughters' strips are centred together in their mother's."""
     lefts = [0.0] * len(spots)
-    for number in reversed(range(len(spots))):
-        daughters = spots[number].daughters
-        left = lefts[number] + (sizes[number][1] - sum(sizes[d][1] for d in daughters)) / 2
+    for mother in reversed(range(len(spots))):
+        daughters = spots[mother].daughters
+        spare_width = strip_widths[mother] - sum(strip_widths[daughter] for daughter in daughters)
+        left = lefts[mother] + spare_width / 2
         for daughter in daughters:
-            lefts[daughter], left = left, left + sizes[daughter][1]
-    for number, (spot, left, (size, strip)) in enumerate(zip(spots, lefts, sizes, strict=True)):
-        ends = [spots[d].x for d in spot.daughters] or [left + strip / 2]
-        x = min(max((ends[0] + ends[-1]) / 2, left + size / 2), left + strip - size / 2)
-        spots[number] = spot._replace(x=x)
-    return Layout(spots, sizes[-1][1])
+            lefts[daughter] = left
+            left += strip_widths[daughter]
+    return lefts

@@ -1,74 +1,108 @@
-"""Pictures of trees: one, or several side by side with their differences marked."""
+"""Pictures of trees: one, or several of one sentence side by side, with their differences shaded.
 
-from collections import Counter
+tree_layout.py decides where the parts of a tree go, and canvas.py draws them. Lengths are in points.
+"""
+
 from collections.abc import Mapping, Sequence
 
 from chartwood.base.numbers import percent, probability_text, share_text
-from chartwood.forest.tree.canvas import LEVEL, MARK, MARK_FILL, Picture, markup, new_picture, text_width
+from chartwood.forest.tree.canvas import (
+    LEVEL,
+    MARK,
+    MARK_FILL,
+    Picture,
+    Point,
+    markup,
+    new_picture,
+    note_markup,
+    text_width,
+)
 from chartwood.forest.tree.feature_display import meaning_lines, with_features
 from chartwood.forest.tree.span import Span
 from chartwood.forest.tree.traversal import Branch, spans
-from chartwood.forest.tree.tree_layout import Layout, Point, lay_out_tree
+from chartwood.forest.tree.tree_layout import Layout, lay_out_tree
 
-_ROW_WIDTH = 1500  # points; further trees go on a new row
+_ROW_WIDTH = 1500  # further trees go on a new row
+_TREE_GAP = 40  # between two trees of a row
+_ROW_GAP = 2.5  # levels between two rows, which leaves room for the titles
+_TITLE_DROP = 0.7 * LEVEL  # from the words down to the title
+_TINY_SHARE = 1e-9  # shown in place of a share that was rounded to 0, as no reading is impossible
 
 
 def ranked_picture(trees: Sequence[Branch], inside: float | None, shares: Sequence[float] = ()) -> Picture:
-    """Each tree over its rank, its probability, and its share: as given, or by the sentence's `inside`."""
+    """Draw each tree above its rank, its probability and its share of the sentence's probability.
 
-    def title(rank: int, logprob: float | None) -> str:
-        parts = [f"{rank}.", *([] if logprob is None else [f"p = {probability_text(logprob)}"])]
+    The shares are worked out from the sentence's `inside` score. If each tree stands for a whole reading,
+    the caller gives the readings' `shares`.
+    """
+    titles = []
+    for index, tree in enumerate(trees):
+        parts = [f"{index + 1}."]
+        if tree.logprob is not None:
+            parts.append(f"p = {probability_text(tree.logprob)}")
         if shares:
-            parts.append(f"(reading: {percent(shares[rank - 1] or 1e-9)})")
-        elif logprob is not None and inside is not None:
-            parts.append(f"({share_text(logprob, inside)})")
-        return "  ".join(parts)
-
-    return tree_picture(trees, [title(rank, tree.logprob) for rank, tree in enumerate(trees, 1)])
+            parts.append(f"(reading: {percent(shares[index] or _TINY_SHARE)})")
+        elif tree.logprob is not None and inside is not None:
+            parts.append(f"({share_text(tree.logprob, inside)})")
+        titles.append("  ".join(parts))
+    return tree_picture(trees, titles)
 
 
 def tree_picture(trees: Sequence[Branch], titles: Sequence[str] = ()) -> Picture:
+    """Draw trees in rows, each above its title and, with a semantic grammar, its meaning."""
     titles = [
         "  ".join([title, *meaning_lines(tree)]).strip()
         for tree, title in zip(trees, titles or [""] * len(trees), strict=True)
     ]
     trees = [with_features(tree) for tree in trees]
-    shared = Counter(spans(trees[0]))
-    for tree in trees[1:]:
-        shared &= Counter(spans(tree))
-    picture = new_picture(["Shaded constituents are not in all of these trees."] if len(trees) > 1 else [])
+    in_all_trees = set.intersection(*(set(spans(tree)) for tree in trees))
+    caption = ["Shaded constituents are not in all of these trees."] if len(trees) > 1 else []
+    picture = new_picture(caption)
+
+    # The trees stand in a grid whose cells are all of one size.
     layouts = [lay_out_tree(tree) for tree in trees]
-    width = max([layout.width for layout in layouts] + [text_width(title) for title in titles]) + 40
-    height = (max(layout.spots[-1].level for layout in layouts) + 2.5) * LEVEL
-    across = max(1, int(_ROW_WIDTH // width))
-    for number, layout in enumerate(layouts):
-        left, bottom = number % across * width, -(number // across) * height
-        marked = {spot.span: "" for spot in layout.spots if spot.span and not shared[spot.span]}
+    widths = [layout.width for layout in layouts] + [text_width(title) for title in titles]
+    cell_width = max(widths) + _TREE_GAP
+    cell_height = (max(layout.spots[-1].level for layout in layouts) + _ROW_GAP) * LEVEL
+    trees_per_row = max(1, int(_ROW_WIDTH // cell_width))
+    for number, (layout, title) in enumerate(zip(layouts, titles, strict=True)):
+        row, column = divmod(number, trees_per_row)
+        left = column * cell_width
+        bottom = -row * cell_height
+        marked = {spot.span: "" for spot in layout.spots if spot.span and spot.span not in in_all_trees}
         draw_tree(picture, layout, f"t{number}n", (left, bottom), marked)
-        if titles[number]:
-            title = f"<b>{markup(titles[number])}</b>"
-            picture.place(
-                f"title{number}", left + layout.width / 2, bottom - 0.7 * LEVEL, title, fontsize="12"
-            )
+        if title:
+            middle = left + layout.width / 2
+            label = f"<b>{markup(title)}</b>"
+            picture.place(f"title{number}", middle, bottom - _TITLE_DROP, label, fontsize="12")
     return picture
 
 
 def draw_tree(
     picture: Picture, layout: Layout, prefix: str, origin: Point, marked: Mapping[Span, str]
 ) -> None:
-    """A spot's name is `prefix` and its number. The `marked` ones are shaded, with a note after the label."""
+    """Add a tree to a picture, with the start of its line of words at `origin`.
+
+    Each spot is named by `prefix` and its index. The constituents in `marked` are shaded, and each has its
+    note, if that is not empty, after its label.
+    """
+    left, bottom = origin
+    word_names = []
     for number, spot in enumerate(layout.spots):
-        label, style, line = markup(spot.text), {}, {}
+        name = f"{prefix}{number}"
+        label = markup(spot.text)
+        node_style = {}
+        line_style = {}
         if spot.span is None:
             label = f"<i>{label}</i>"
+            word_names.append(name)
         elif spot.span in marked:
-            label += f'<font point-size="10"> &#160;{markup(marked[spot.span])}</font>' * bool(
-                marked[spot.span]
-            )
-            style = {"color": MARK, "fillcolor": MARK_FILL, "penwidth": "1.5"}
-            line = {"color": MARK, "penwidth": "2.2"}
-        picture.place(f"{prefix}{number}", origin[0] + spot.x, origin[1] + spot.y, label, **style)
+            if marked[spot.span]:
+                label += note_markup(marked[spot.span])
+            node_style = {"color": MARK, "fillcolor": MARK_FILL, "penwidth": "1.5"}
+            line_style = {"color": MARK, "penwidth": "2.2"}
+        picture.place(name, left + spot.x, bottom + spot.y, label, **node_style)
         for daughter in spot.daughters:
-            points = [(origin[0] + x, origin[1] + y) for x, y in layout.branch(spot, layout.spots[daughter])]
-            picture.line(f"{prefix}{number}", f"{prefix}{daughter}", points, **line)
-    picture.line_up([f"{prefix}{number}" for number, spot in enumerate(layout.spots) if spot.span is None])
+            points = [(left + x, bottom + y) for x, y in layout.branch(spot, layout.spots[daughter])]
+            picture.line(name, f"{prefix}{daughter}", points, **line_style)
+    picture.line_up(word_names)
