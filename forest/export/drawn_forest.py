@@ -27,14 +27,14 @@ class DrawnForest(NamedTuple):
             alternative has its posterior.
         posteriors: The posterior of each node.
         best: The nodes of the best tree, each with its daughters there.
-        count: How many trees are left after pruning.
+        tree_count: How many trees are left after pruning.
         threshold: The posterior at which it was pruned, as `largest_part` gives it: 0 if it is whole.
     """
 
     alternatives: Mapping[Node, Sequence[Alternative[Node]]]
     posteriors: Mapping[Node, float]
     best: Mapping[Node, tuple[Node, ...]]
-    count: float
+    tree_count: float
     threshold: float
 
 

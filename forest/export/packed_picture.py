@@ -263,9 +263,9 @@ def note_lines(forest: PackedForest) -> list[str]:
 
 
 def _caption(forest: PackedForest, drawn: DrawnForest, cycles_dropped: bool) -> list[str]:
-    readings = counted(drawn.count, "reading").capitalize()
+    readings = counted(drawn.tree_count, "reading").capitalize()
     lines = [f"{readings} shown." if drawn.threshold else f"{readings}."]
-    if drawn.count > 1:
+    if drawn.tree_count > 1:
         lines[0] += f" Bold: the {'best' if forest.weighted else 'first'}. Ovals: the sides of a choice."
         meaning = "posterior probabilities" if forest.weighted else "shares of all readings"
         lines.append(f"Percentages are {meaning}.")

@@ -18,6 +18,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
 from itertools import count
+from typing import Final
 
 from chartwood.forest.nodes import CONSTITUENT, WORD, Node
 from chartwood.forest.passes.tree_building import Parts, finished, parts_of
@@ -30,7 +31,7 @@ Ranking = Callable[[Node], Iterator[Ranked]]
 # (cost, serial number, daughters, ranks). The cost is minus the score, as a heap gives its least item first.
 # A tie goes to the candidate that was offered first, so every tree has its turn even among infinitely many.
 Derivation = tuple[float, int, tuple[Node, ...], tuple[int, ...]]
-_COST = 0  # its place in a Derivation, which is a plain tuple for speed
+_COST: Final = 0  # its place in a Derivation, which is a plain tuple for speed
 
 _UNKNOWN_DEPTH = 1 << 62  # deeper than any unary chain
 
