@@ -1,9 +1,10 @@
-"""The packed forest as users meet it. Each method is one pass over a Source."""
+"""The packed forest as users meet it. Each method runs one pass over it."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -11,19 +12,22 @@ from chartwood.base.errors import InputError, check_choice
 from chartwood.base.files import PathLike, write_file
 from chartwood.base.limits import MAX_LINES, MAX_MEMORY, MAX_TREES
 from chartwood.base.memory import collection_paused
+from chartwood.forest.constraining import narrowed
 from chartwood.forest.explain.ambiguities import Ambiguities, ambiguities
 from chartwood.forest.explain.questions import questions
 from chartwood.forest.explain.readings import Reading, readings
 from chartwood.forest.export.forest_formats import export_forest, format_of
 from chartwood.forest.mbr import mbr_tree
+from chartwood.forest.origin import NO_ORIGIN, Origin
 from chartwood.forest.packed import PackedForest
+from chartwood.forest.passes.constraints import WrittenConstraint, read_span
 from chartwood.forest.passes.expectations import ExpectedCounts, Production
-from chartwood.forest.passes.narrowing import Constraint, read_span
 from chartwood.forest.passes.semirings import log_sum
 from chartwood.forest.pruning import prune
 from chartwood.forest.rescoring import rescored
 from chartwood.forest.source import Source, Stored
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.heads.table import HeadTable, read_head_table
 from chartwood.forest.tree.span import Span
 
 if TYPE_CHECKING:
@@ -37,10 +41,25 @@ DECODERS = ("viterbi", "mbr")
 class Forest:
     """Every parse of one sentence. Get one from `Parser.parse` or `Forest.load`.
 
-    With no parse the forest is falsy and `error` says why. `tokens` are the words as they were
-    parsed, and `notes` tell what was done to get them.
+    With no parse the forest is falsy, and `error` says why. Iterating over it gives the trees, best first,
+    each built when it is asked for; with a cycle that never ends. Scores are natural logs. Positions lie
+    between the words, and a word has the number of the position before it. In Jupyter a forest draws itself.
+
+    Attributes:
+        tokens: The words, as they were parsed.
+        notes: What was done to the sentence or the forest, such as dropping a full stop or pruning.
+
+    Example:
+        >>> import chartwood
+        >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+        >>> forest = parser.parse("the viking killed the pirate with a sword")
+        >>> forest.tokens[:3]
+        ['the', 'viking', 'killed']
+        >>> [round(tree.logprob, 3) for tree in forest]
+        [-8.696, -9.102]
     """
 
+    # Stored pickles call this with the first five arguments, or with all six.
     def __init__(
         self,
         source: Source | None,
@@ -48,57 +67,172 @@ class Forest:
         weighted: bool,
         notes: Sequence[str] = (),
         why: Callable[[], str] | str | None = None,
-    ) -> None:  # stored pickles call this with these arguments
+        origin: Origin = NO_ORIGIN,
+    ) -> None:
         self.tokens = list(tokens)
         self.notes = list(notes)
-        self._packed = PackedForest(source, self.tokens, weighted, self.notes, why)
+        self._packed = PackedForest(source, self.tokens, weighted, self.notes, why, origin)
 
     def __inner__(self) -> PackedForest:
         return self._packed
 
     @cached_property
     def error(self) -> str | None:
-        """Why there is no parse, or None if there is one."""
+        """Why there is no parse, or None if there is one.
+
+        Example:
+            >>> import chartwood
+            >>> chartwood.Parser(chartwood.Grammar.load("viking")).parse("the vikng").error
+            'unknown word "vikng" (did you mean "viking"?)'
+        """
         return self._packed.error
 
     def __bool__(self) -> bool:
         return self._packed.source is not None
 
     def __iter__(self) -> Iterator[Tree]:
-        """The trees, best first, each built when it is asked for. With a cycle this never ends."""
         return self._packed.trees()
 
     def best(self, decode: str = "viterbi") -> Tree | None:
-        """The most probable tree, or with "mbr" the one with the most expected correct constituents."""
+        """Find the best tree.
+
+        Args:
+            decode: "viterbi" for the most probable tree, or "mbr" for the tree with the most expected
+                correct constituents.
+
+        Returns:
+            The tree, or None if there is no parse.
+
+        Raises:
+            InputError: If `decode` is neither of those.
+            CycleError: If a cycle's weights multiply to more than 1, so that no tree is the best.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> print(forest.best().children[1].children[0])
+            (VP (V killed) (NP (Det the) (N pirate)))
+        """
         check_choice("decoder", decode, DECODERS)
         if decode == "mbr" and self._packed.source is not None:
             return mbr_tree(self._packed.weighable, self._packed.weighted)
         return next(iter(self.k_best(1)), None)
 
     def k_best(self, k: int) -> list[Tree]:
-        """The `k` most probable trees, best first."""
-        if k < 0:
-            raise InputError(f"k must not be negative, but is {k}")
+        """Find the most probable trees.
+
+        Args:
+            k: How many to find, at most.
+
+        Returns:
+            The trees, best first.
+
+        Raises:
+            InputError: If `k` is negative.
+            CycleError: If a cycle's weights multiply to more than 1.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> len(forest.k_best(10))
+            2
+        """
+        _check_k(k)
         return self._packed.k_best(k)
 
     def all(self, *, max_trees: int = MAX_TREES) -> Iterator[Tree]:
-        """Every tree, best first; if there are infinitely many, the cycle-free ones."""
+        """List every tree or, with a warning if there are infinitely many, those without a cycle.
+
+        Args:
+            max_trees: Refuse to list more trees than this.
+
+        Returns:
+            An iterator of the trees, best first.
+
+        Raises:
+            LimitError: If there are more than `max_trees`.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> [len(tree.spans()) for tree in forest.all()]
+            [15, 15]
+        """
         return self._packed.all_trees(max_trees)
 
     def count(self) -> int | float:
-        """The number of trees: an exact integer, or math.inf."""
+        """Count the trees, without listing them.
+
+        Returns:
+            An exact integer of any size, or `math.inf` if there is a cycle.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> forest.count()
+            2
+        """
         return self._packed.count()
 
     def inside(self) -> float | None:
-        """The log of the sentence's probability; None with no parse, or if the grammar has no weights."""
+        """Find the sentence's probability: the sum over all its trees.
+
+        Returns:
+            Its natural log; or None if there is no parse, or the grammar has no weights.
+
+        Raises:
+            CycleError: If the weights of a cycle have no finite sum.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> round(forest.inside(), 3)
+            -8.185
+        """
         return self._packed.inside()
 
     def posteriors(self) -> Mapping[Span, float]:
-        """For each constituent (label, start, end), how often it is expected in the sentence's tree."""
+        """Find how likely each constituent is. Without weights, all trees count alike.
+
+        Returns:
+            For each `(label, start, end)`, how often it is expected in the sentence's tree.
+
+        Raises:
+            CycleError: If the weights of a cycle have no finite sum.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> round(forest.posteriors()["NP", 3, 8], 3)
+            0.4
+        """
         return {} if self._packed.source is None else self._packed.weighable.posteriors()
 
-    def outside(self, constituent: Constraint) -> float:
-        """The log of the summed weight of all contexts of a constituent such as "NP:3-8"."""
+    def outside(self, constituent: str | tuple[str, int, int]) -> float:
+        """Find the summed weight of all that can stand around a constituent.
+
+        Args:
+            constituent: Written as `"NP:3-8"` or `("NP", 3, 8)`.
+
+        Returns:
+            The natural log of that weight, which is `-math.inf` if no tree has the constituent.
+
+        Raises:
+            InputError: If the constituent cannot be read, or does not lie in the sentence.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> round(forest.outside("NP:3-8"), 3)
+            -2.295
+        """
         span = read_span(constituent, len(self.tokens))
         if self._packed.source is None:
             return -math.inf
@@ -106,8 +240,63 @@ class Forest:
         nodes = source.constituents(span.start, span.end)
         return log_sum(source.outside(node) for node in nodes if node.label == span.label)
 
+    def attachments(self, heads: PathLike | None = None) -> Mapping[tuple[int, int | None], float]:
+        """Find how likely each word is to go with each other word.
+
+        A word's *host* is the head of the smallest phrase that holds the word and that it does not head.
+        Heads are content words, but a preposition heads its phrase, and a conjunction what it joins.
+        The result is exact, and without weights all trees count alike. `notes` say so if the forest was
+        too large and had to be pruned first, or if some heads are not known; those pairs are left out.
+
+        Args:
+            heads: A file with a head table, to use in place of the bundled one. A head that is marked in
+                the grammar's own rule comes before either.
+
+        Returns:
+            The probability of each `(word, host)`, with words numbered from 0. The head of the whole
+            sentence has the host None.
+
+        Raises:
+            InputError: If the head table cannot be read.
+            CycleError: If the weights of a cycle have no finite sum.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> {host: round(p, 3) for (word, host), p in forest.attachments().items() if word == 5}
+            {2: 0.6, 4: 0.4}
+        """
+        table = _head_table(heads)
+        if not self:
+            return {}
+        view = self._packed.dependency_view(self._packed.weighable, table)
+        self._packed.add_note(view.unknown_heads_note)
+        return view.attachments()
+
     def ambiguities(self, limit: int | None = 50, *, analyses: int | None = 10) -> Ambiguities:
-        """The `limit` most contested choice points, each with its likeliest `analyses`. None lists all."""
+        """List the choice points: constituents that are built in several ways, and words of several tags.
+
+        Args:
+            limit: How many to list, the most contested first. None lists all.
+            analyses: How many analyses to list for each, the likeliest first. None lists all.
+
+        Returns:
+            A list of `Ambiguity`, which displays itself in Jupyter.
+
+        Raises:
+            InputError: If `limit` is negative, or `analyses` is less than 1.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> (choice,) = forest.ambiguities()
+            >>> choice.label, choice.words
+            ('VP', 'killed the pirate with a sword')
+            >>> choice.analyses[1].gloss
+            '"with a sword" goes with "the pirate"'
+        """
         if (limit is not None and limit < 0) or (analyses is not None and analyses < 1):
             raise InputError("limit must not be negative, and analyses must be at least 1")
         if not self:
@@ -115,39 +304,146 @@ class Forest:
         return ambiguities(self._packed.weighable, self.tokens, limit, analyses)
 
     def questions(self) -> Ambiguities:
-        """The fewest questions that tell the readings apart, the most contested first."""
-        return (
-            questions(self._packed.summable(), self.tokens, self._packed.weighted) if self else Ambiguities()
-        )
+        """Choose the fewest questions about constituents that tell the readings apart.
+
+        This is for programs that work with brackets. People are better served by `explain`.
+
+        Returns:
+            A list of `Ambiguity`, the most contested first. Each analysis has at most one of
+            `constituents`, which `narrowed` takes. A `count` is None where it would tell nothing.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> [str(side.constituents[0]) for side in forest.questions()[0].analyses]
+            ['VP:2-5', 'NP:3-8']
+        """
+        if not self:
+            return Ambiguities()
+        return questions(self._packed.summable(), self.tokens, self._packed.weighted)
 
     def readings(self, k: int) -> list[Reading]:
-        """The `k` likeliest readings, each a `tree` and the `share` of all trees with the same phrases."""
-        if k < 0:
-            raise InputError(f"k must not be negative, but is {k}")
+        """Find the likeliest readings.
+
+        In a forest of up to 50 trees, each tree is a reading. In a larger one, trees that have the same
+        phrases, tags and unary chains aside, are one reading.
+
+        Args:
+            k: How many to find, at most.
+
+        Returns:
+            For each reading, its likeliest `tree` and the `share` of all its trees in the probability.
+
+        Raises:
+            InputError: If `k` is negative.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> [round(reading.share, 3) for reading in forest.readings(3)]
+            [0.6, 0.4]
+        """
+        _check_k(k)
+        if not self or k == 0:
+            return []
         with collection_paused():
-            return readings(self._packed.summable(), k, self._packed.weighted) if self and k else []
+            return readings(self._packed.summable(), k, self._packed.weighted)
 
     def expected_counts(self) -> Mapping[Production, float]:
-        """For each rule, as (lhs, rhs), how often it is expected in the sentence's tree."""
+        """Find how often each rule is expected in the sentence's tree, as the E step of EM does.
+
+        Returns:
+            The expected count of each `(lhs, rhs)`. A rule, or its text, also serves as a key.
+
+        Raises:
+            CycleError: If the weights of a cycle have no finite sum.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> round(forest.expected_counts()["NP -> NP PP"], 3)
+            0.4
+        """
         return self._packed.weighable.expected_counts() if self else ExpectedCounts()
 
     def rescored(self, score: Callable[[str, int, int], float]) -> Forest:
-        """The forest with `score(label, start, end)` added to each constituent's log weight."""
+        """Add your own scores to the constituents. This writes the forest out, so prune a large one first.
+
+        Args:
+            score: Given a constituent's label, start and end, this returns what to add to its log weight.
+                `-math.inf` rules the constituent out.
+
+        Returns:
+            A new forest, on which every pass works.
+
+        Raises:
+            InputError: If a score is not a number, or is too large.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> favoured = forest.rescored(lambda *span: 1.0 if span == ("NP", 3, 8) else 0.0)
+            >>> round(favoured.posteriors()["NP", 3, 8], 3)
+            0.644
+        """
         if self._packed.source is None:
             return self
         source = rescored(self._packed.source, score)
-        return Forest(source, self.tokens, True, [*self.notes, "rescored"], "the scores rule out every tree")
+        notes, why = [*self.notes, "rescored"], "the scores rule out every tree"
+        return _facade(replace(self._packed, source=source, weighted=True, notes=notes, why=why))
 
     @staticmethod
     def from_graph(graph: nx.DiGraph[Any], *, max_memory: float = MAX_MEMORY) -> Forest:
-        """The forest of a `graph` that was edited or reweighted. It is checked, and copied."""
+        """Make a forest from a copy of `graph` that you have edited or reweighted.
+
+        An alternative goes if one of its daughters was removed, and a node goes with its last alternative.
+
+        Args:
+            graph: The edited graph. It is checked, and copied.
+            max_memory: The most MiB that the forest may take.
+
+        Returns:
+            The new forest.
+
+        Raises:
+            InputError: If the graph is not a forest.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> graph = forest.graph.copy()
+            >>> graph.remove_node(("constituent", "NP", 3, 8, ""))
+            >>> chartwood.Forest.from_graph(graph).count()
+            1
+        """
         from chartwood.forest.graph_checks import forest_of
 
-        read = forest_of(graph, max_memory)
-        return Forest(read.source, read.tokens, read.weighted, read.notes, read.why)
+        return _facade(forest_of(graph, max_memory))
 
     def pruned(self, threshold: float) -> Forest:
-        """The part whose nodes have a posterior of at least `threshold`, and the best tree."""
+        """Keep the best tree, and the trees whose nodes are all likely enough.
+
+        Args:
+            threshold: The posterior that a node needs, from 0 to 1.
+
+        Returns:
+            A new forest, whose probabilities are those of the trees that are left.
+
+        Raises:
+            InputError: If `threshold` is not from 0 to 1.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> forest.pruned(0.5).count()
+            1
+        """
         from chartwood.forest.graph import GraphSource, to_graph
 
         if not 0 <= threshold <= 1:
@@ -155,60 +451,165 @@ class Forest:
         if self._packed.source is None:
             return self
         kept = prune(self._packed.weighable, threshold)
+        source = GraphSource(to_graph(kept), kept.max_memory)
         note = f"pruned to the best tree and nodes with a posterior of at least {threshold:g}"
-        return self._over(GraphSource(to_graph(kept), kept.max_memory), note)
+        return _facade(replace(self._packed, source=source, notes=[*self.notes, note]))
 
-    def narrowed(self, require: Iterable[Constraint] = (), forbid: Iterable[Constraint] = ()) -> Forest:
-        """The trees with every required constituent and no forbidden one, such as "NP:3-8"."""
-        required, forbidden = (
-            sorted({read_span(c, len(self.tokens)) for c in ([given] if isinstance(given, str) else given)})
-            for given in (require, forbid)
-        )
-        if self._packed.source is None or not (required or forbidden):
-            return self
-        terms = " and ".join([f"has {span}" for span in required] + [f"lacks {span}" for span in forbidden])
-        why = f"no reading {terms} (positions lie between words: the first word is 0-1)"
-        return self._over(
-            self._packed.source.narrowed(required, forbidden), f"narrowed: every reading {terms}", why
-        )
+    def narrowed(
+        self,
+        require: Iterable[WrittenConstraint] = (),
+        forbid: Iterable[WrittenConstraint] = (),
+        *,
+        heads: PathLike | None = None,
+    ) -> Forest:
+        """Keep the trees that have some things and lack others.
+
+        | constraint | written as |
+        |---|---|
+        | A constituent | `"NP:3-8"`, `("NP", 3, 8)` |
+        | A word and its [host][chartwood.Forest.attachments] | `"with@killed"`, `"5@2"`, `(5, 2)` |
+        | The head of the sentence | `"killed@ROOT"`, `(2, None)` |
+        | A word and its class, or its tag | `"duck=verb"`, `"duck=VB"` |
+        | The opposite of one of these | `"not NP:3-8"` |
+
+        Args:
+            require: A constraint, or several, that each tree must meet.
+            forbid: A constraint, or several, that no tree may meet.
+            heads: A file with a head table, as for `attachments`.
+
+        Returns:
+            A new forest, whose counts and probabilities are those of the trees that are left. It is falsy
+            if none are.
+
+        Raises:
+            InputError: If a constraint cannot be read, or names a word that the sentence does not have
+                exactly once.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> print(forest.narrowed("with@pirate").best().children[1])
+            (VP (V killed) (NP (NP (Det the) (N pirate)) (PP (P with) (NP (Det a) (N sword)))))
+            >>> forest.narrowed(forbid=["NP:3-8", "VP:2-5"]).count()
+            0
+        """
+        result = narrowed(self._packed, require, forbid, _head_table(heads))
+        return self if result is self._packed else _facade(result)
 
     @cached_property
     def graph(self) -> nx.DiGraph[Any]:
-        """The nodes that take part in a parse, each above its alternatives, each above its daughters."""
+        """The forest as a `networkx.DiGraph`, which is built when it is first asked for.
+
+        A vertex's `kind` is `word`, `constituent`, `partial` (the first daughters of a long rule), `helper`
+        (a category that trees do not show) or `alternative`. The first four have `label`, `start`, `end`
+        and `variant`, and lead to their alternatives. An alternative has a log `weight` and at most two
+        `daughters`, in order, and leads to those.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> root = forest.graph.graph["root"]
+            >>> (alternative,) = forest.graph.successors(root)
+            >>> [daughter.label for daughter in forest.graph.nodes[alternative]["daughters"]]
+            ['NP', 'VP']
+        """
         return self._packed.graph
 
     def to_graphviz(self, *, max_lines: int | None = MAX_LINES, k: int | None = None) -> graphviz.Digraph:
-        """The packed forest if it can be drawn legibly, and else the best tree over the `questions`.
+        """Draw the packed forest if it is legible, and otherwise the best tree over its ambiguities.
 
-        Another `max_lines` draws the packed forest in any case, pruned to that many lines more than
-        the best tree has. `k` draws the best trees side by side.
+        Args:
+            max_lines: With any value but the default, the packed forest is drawn in any case, pruned to
+                this many lines more than the best tree has. None draws all of it.
+            k: Draw this many of the best trees side by side instead.
+
+        Returns:
+            A `graphviz.Digraph`, whose `pipe` and `render` need no system Graphviz.
+
+        Raises:
+            InputError: If there is no parse.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> "<svg" in forest.to_graphviz().pipe(format="svg", encoding="utf-8")
+            True
         """
         from chartwood.forest.export.forest_picture import picture
 
         return picture(self._packed, max_lines, k)
 
     def save(self, path: PathLike, format: str | None = None) -> None:
-        """Write `json`, `graphml`, `egret`, `dot`, `svg`, `png` or `pdf`; the extension is the default."""
+        """Write the forest to a file, which is replaced only once the new one is whole.
+
+        Args:
+            path: Where to write.
+            format: `json`, `graphml`, `egret`, `dot`, `svg`, `png` or `pdf`. The default is the extension.
+
+        Raises:
+            InputError: If the format is unknown, or the file cannot be written.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> forest.save("sword.json")
+        """
         write_file(path, export_forest(self._packed, format or format_of(path)))
 
     @staticmethod
     def load(path: PathLike, *, max_memory: float = MAX_MEMORY) -> Forest:
-        """Read a forest that was saved as `json`."""
+        """Read a forest that was saved as `json`. It needs no grammar.
+
+        Args:
+            path: The file.
+            max_memory: The most MiB that the forest may take.
+
+        Returns:
+            The forest.
+
+        Raises:
+            InputError: If the file is not a forest file, or is damaged.
+            LimitError: If the forest is too large.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> forest.save("sword.json")
+            >>> chartwood.Forest.load("sword.json").count()
+            2
+        """
         from chartwood.forest.export.node_link import read_forest
 
-        read = read_forest(path, max_memory)
-        return Forest(read.source, read.tokens, read.weighted, read.notes, read.why)
-
-    def _over(self, source: Source | None, note: str, why: str | None = None) -> Forest:
-        return Forest(source, self.tokens, self._packed.weighted, [*self.notes, *[note] * bool(source)], why)
+        return _facade(read_forest(path, max_memory))
 
     def _repr_svg_(self) -> str | None:
         return str(self.to_graphviz().pipe(format="svg", encoding="utf-8")) if self else None
 
     def __repr__(self) -> str:
-        return f"<Forest of {' '.join(self.tokens)!r}{'' if self else f': {self.error}'}>"
+        failure = "" if self else f": {self.error}"
+        return f"<Forest of {' '.join(self.tokens)!r}{failure}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        source = self._packed.source
-        stored = source and Stored(source.root, source.whole.alternatives, source.max_memory)
-        return Forest, (stored, self.tokens, self._packed.weighted, self.notes, self.error)
+        """Pickle the forest written out, without the engine that made it."""
+        packed, stored = self._packed, None
+        if packed.source is not None:
+            stored = Stored(packed.source.root, packed.source.whole.alternatives, packed.source.max_memory)
+        return Forest, (stored, self.tokens, packed.weighted, self.notes, self.error, packed.origin)
+
+
+def _facade(packed: PackedForest) -> Forest:
+    return Forest(packed.source, packed.tokens, packed.weighted, packed.notes, packed.why, packed.origin)
+
+
+def _head_table(path: PathLike | None) -> HeadTable | None:
+    return None if path is None else read_head_table(path)
+
+
+def _check_k(k: int) -> None:
+    if k < 0:
+        raise InputError(f"k must not be negative, but is {k}")

@@ -13,6 +13,7 @@ import networkx as nx
 from chartwood.base.errors import InputError
 from chartwood.forest.graph import ALTERNATIVE, GraphSource, to_graph
 from chartwood.forest.nodes import CONSTITUENT, KINDS, LEAF, PARTIAL, WORD, Alternative, Node
+from chartwood.forest.origin import origin_in
 from chartwood.forest.packed import PackedForest
 from chartwood.forest.passes.hypergraph import Hypergraph, productive
 from chartwood.forest.rescoring import as_weight
@@ -102,7 +103,9 @@ def forest_of(graph: Any, max_memory: float) -> PackedForest:
         return _edited_forest(graph, max_memory)
     except Damage as error:
         raise InputError(f"the graph is no forest: {error}") from None
-    except (KeyError, TypeError) as error:
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError) as error:
         raise InputError(
             f"the graph is no forest: a node's attribute is missing or wrong ({error})"
         ) from None
@@ -133,7 +136,8 @@ def _edited_forest(graph: Any, max_memory: float) -> PackedForest:
     if source is None:
         return PackedForest(None, tokens, weighted, why="no tree is left in the graph")
     check_shape(source.root, source.whole.alternatives, len(tokens))
-    return PackedForest(GraphSource(to_graph(source), max_memory), tokens, weighted)
+    origin = origin_in(graph.graph)
+    return PackedForest(GraphSource(to_graph(source), max_memory), tokens, weighted, origin=origin)
 
 
 def _remaining_alternatives(graph: Any, key: Any, nodes: Mapping[Any, Node]) -> list[Alternative[Node]]:

@@ -1,4 +1,4 @@
-"""One sentence's packed forest as a plain value: what `Forest` is the front of."""
+"""One sentence's packed forest as a plain value. The public class `Forest` is its facade."""
 
 from __future__ import annotations
 
@@ -12,9 +12,13 @@ from chartwood.base.errors import CycleError, LimitError, warn
 from chartwood.base.limits import over_limit
 from chartwood.base.memory import collection_paused
 from chartwood.base.numbers import count_text
+from chartwood.forest.dependency_view import DependencyView
+from chartwood.forest.origin import NO_ORIGIN, Origin
 from chartwood.forest.pruning import cycle_free, cycle_free_at_least
 from chartwood.forest.source import Source
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.heads.content import ContentHeads
+from chartwood.forest.tree.heads.table import HeadTable
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -22,25 +26,34 @@ if TYPE_CHECKING:
 
 @dataclass(eq=False)
 class PackedForest:
-    """`source` is None if there is no parse. `why` explains that, or can work it out when asked."""
+    """The `source` holds the trees, and is None if there is no parse.
+
+    `why` then gives the reason. It may be a function, since a diagnosis is slow and not always wanted.
+    """
 
     source: Source | None
     tokens: list[str]
     weighted: bool
     notes: list[str] = field(default_factory=list)
     why: Callable[[], str] | str | None = None
+    origin: Origin = NO_ORIGIN
+    _views: dict[Source, DependencyView] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def error(self) -> str | None:
         if self.source is not None:
             return None
-        return self.why() if callable(self.why) else self.why or "no parse"
+        if callable(self.why):
+            return self.why()
+        return self.why or "no parse"
 
     def count(self) -> float:
         return 0 if self.source is None else self.source.count()
 
     def inside(self) -> float | None:
-        return self.source.inside(self.source.root) if self.source is not None and self.weighted else None
+        if self.source is None or not self.weighted:
+            return None
+        return self.source.inside(self.source.root)
 
     def trees(self) -> Iterator[Tree]:
         return iter(()) if self.source is None else self.source.trees(self.weighted)
@@ -50,7 +63,7 @@ class PackedForest:
             return [] if self.source is None else self.source.k_best(k, self.weighted)
 
     def all_trees(self, max_trees: int) -> Iterator[Tree]:
-        """Every tree; if there are infinitely many, the cycle-free ones."""
+        """Yield every tree or, if there are infinitely many, the cycle-free ones."""
 
         def refusal(what: str) -> LimitError:
             advice = "ask for the k best, or "
@@ -58,7 +71,8 @@ class PackedForest:
 
         forest, kind = self, "trees"
         if self.source is not None and self.count() == math.inf:
-            if (least := cycle_free_at_least(self.source, max_trees)) > max_trees:
+            least = cycle_free_at_least(self.source, max_trees)
+            if least > max_trees:
                 raise refusal(f"infinitely many trees, and {count_text(least)} or more without a cycle")
             forest, kind = replace(self, source=cycle_free(self.source)), "cycle-free trees"
         count = forest.count()
@@ -70,7 +84,10 @@ class PackedForest:
 
     @cached_property
     def weighable(self) -> Source:
-        """The source for questions of probability. Infinitely many trees cannot be equally likely."""
+        """The source to ask about probabilities.
+
+        Without weights all trees count alike. Infinitely many cannot, so then the cycles are left out.
+        """
         assert self.source is not None
         if self.weighted or self.count() < math.inf:
             return self.source
@@ -78,7 +95,7 @@ class PackedForest:
         return cycle_free(self.source)
 
     def summable(self) -> Source:
-        """A source whose weights have a sum: without its cycles, if they make the sum diverge."""
+        """Return `weighable`, but without its cycles if their weights have no finite sum."""
         assert self.source is not None
         try:
             self.weighable.inside(self.weighable.root)
@@ -86,10 +103,29 @@ class PackedForest:
             return cycle_free(self.source)
         return self.weighable
 
+    def head_rules(self, table: HeadTable | None) -> ContentHeads:
+        """Return the rules that find this forest's heads. The bundled table is used if `table` is None."""
+        return ContentHeads(table, self.origin.head_marks)
+
+    def dependency_view(self, source: Source, table: HeadTable | None) -> DependencyView:
+        """Return one of this forest's sources with heads. If it had to be pruned for that, `notes` say so."""
+        if table is None and source in self._views:
+            return self._views[source]
+        view = DependencyView(source, self.tokens, self.head_rules(table), self.origin.trained)
+        if table is None:
+            self._views[source] = view
+        for note in view.notes:
+            self.add_note(note)
+        return view
+
+    def add_note(self, note: str | None) -> None:
+        if note is not None and note not in self.notes:
+            self.notes.append(note)
+
     @cached_property
     def graph(self) -> nx.DiGraph[Any]:
         from chartwood.forest.graph import graph_of
 
         graph = graph_of(self.source)
-        graph.graph["weighted"] = self.weighted
+        graph.graph.update(weighted=self.weighted, **self.origin.as_attributes())
         return graph

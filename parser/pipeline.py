@@ -13,13 +13,15 @@ from typing import TYPE_CHECKING, Any
 
 from chartwood.base.limits import over_limit
 from chartwood.forest.forest import Forest
+from chartwood.forest.origin import Origin
 from chartwood.forest.source import Source
+from chartwood.forest.symbols import plain
 from chartwood.parser.agenda.agenda_engine import AgendaEngine
 from chartwood.parser.diagnosis import diagnose
 from chartwood.parser.engine import Engine, EngineSettings
 from chartwood.parser.engine_choice import agenda_engine, check_fit, choose_engine
 from chartwood.parser.grammar.cfg import CFG
-from chartwood.parser.grammar.kinds import AnyGrammar, not_latent
+from chartwood.parser.grammar.kinds import AnyGrammar, is_trained, not_latent
 from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.text.sentence import Sentence, Tokenizer
 
@@ -66,6 +68,13 @@ class Pipeline:
 
         return predictor_for(self.grammar)
 
+    @cached_property
+    def origin(self) -> Origin:
+        """What each forest is to remember of the grammar."""
+        marks = self.grammar.head_marks if isinstance(self.grammar, CFG) else ()
+        labelled = tuple((lhs, tuple(map(plain, rhs)), head) for lhs, rhs, head in marks)
+        return Origin(is_trained(self.grammar), labelled)
+
     def read(self, sentence: Sentence, exact: bool, tagged: bool) -> tuple[list[Token], list[str]]:
         """Return the sentence's tokens, and notes on what was split, recased or dropped to get them."""
         # A huge sentence is refused before the work of tokenizing it, which may make it longer still.
@@ -82,7 +91,7 @@ class Pipeline:
         tokens, notes = self.read(sentence, exact, tagged)
         words = [token.text for token in tokens]
         why = partial(self.why, tokens)  # a diagnosis is slow, so the forest calls for it only when asked
-        return Forest(self.source(tokens), words, self.grammar.weighted, notes, why)
+        return Forest(self.source(tokens), words, self.grammar.weighted, notes, why, self.origin)
 
     def source(self, tokens: Sequence[Token]) -> Source | None:
         """Run the engine. Return None if a word is unknown or there is no parse."""

@@ -25,6 +25,7 @@ from chartwood.forest.graph_checks import (
     require,
 )
 from chartwood.forest.nodes import Alternative, Node
+from chartwood.forest.origin import origin_in
 from chartwood.forest.packed import PackedForest
 from chartwood.forest.rescoring import LARGEST_WEIGHT
 from chartwood.forest.source import Stored
@@ -46,6 +47,8 @@ def numbered_graph(forest: PackedForest) -> nx.DiGraph[int]:
     for _, data in graph.nodes(data=True):
         if data["kind"] == ALTERNATIVE:
             data["daughters"] = [number[daughter] for daughter in data["daughters"]]
+    for name in forest.origin.as_attributes():  # GraphML has no place for these
+        del graph.graph[name]
     del graph.graph["weighted"]  # it is set again below: the released formats have it after "tokens"
     graph.graph.update(root=number.get(graph.graph["root"]), tokens=forest.tokens, weighted=forest.weighted)
     return graph
@@ -53,7 +56,7 @@ def numbered_graph(forest: PackedForest) -> nx.DiGraph[int]:
 
 def write_forest(forest: PackedForest) -> str:
     graph = numbered_graph(forest)
-    graph.graph.update(notes=forest.notes, error=forest.error)
+    graph.graph.update(notes=forest.notes, error=forest.error, **forest.origin.as_attributes())
     data = {"format": FORMAT, "version": VERSION, **nx.node_link_data(graph, edges="edges")}
     return json.dumps(data) + "\n"
 
@@ -130,7 +133,7 @@ def _checked_forest(data: dict[str, Any], max_memory: float) -> PackedForest:
     root = nodes[header["root"]]
     check_shape(root, alternatives, len(tokens))
     source = GraphSource(to_graph(Stored(root, alternatives, max_memory)), max_memory)
-    return PackedForest(source, tokens, weighted, notes)
+    return PackedForest(source, tokens, weighted, notes, origin=origin_in(header))
 
 
 def _checked_alternatives(

@@ -1,0 +1,194 @@
+"""A forest in which every alternative says which of its daughters holds the head.
+
+A phrase's head depends on its label and on all its daughters. But a forest shows those two at a time,
+below hidden nodes that phrases of different labels may share. So the hidden nodes are split, twice:
+
+1. From the top down, by the phrase that they are part of. Now each daughter's claim to be the head is known.
+2. From the bottom up, by the strongest claim among the daughters below them.
+
+The result has the same trees with the same weights. It is larger by a factor that depends on the head
+rules, and not on the length of the sentence.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from chartwood.forest.nodes import WORD, Alternative, Node
+from chartwood.forest.passes.hypergraph import Hypergraph
+from chartwood.forest.passes.refinement import HeadedAlternative, refine, renamed
+from chartwood.forest.tree.heads.content import (
+    LEFT,
+    MARKED,
+    RIGHT,
+    Claim,
+    ContentHeads,
+    Daughter,
+    contest,
+    is_intermediate,
+)
+from chartwood.forest.tree.heads.hosts import Punctuation
+
+
+class HeadedForest(NamedTuple):
+    """`alternatives` has the nodes of `graph` in the same order: daughters first, except on a cycle.
+
+    `headless` are the labels of the phrases whose head is unknown in some tree.
+    """
+
+    root: Node
+    words: Sequence[str]
+    alternatives: dict[Node, list[HeadedAlternative[Node]]]
+    graph: Hypergraph[Node]
+    headless: set[str]
+
+    def is_whole(self, node: Node) -> bool:
+        """Whether a node is a word or a whole phrase, and not just some of a phrase's daughters."""
+        return _is_whole(node) or node == self.root
+
+
+class _Context(NamedTuple):
+    """The label of the phrase that a node is part of, and whether that has words before and after it."""
+
+    mother: str
+    words_before: bool = False
+    words_after: bool = False
+
+
+class _Placed(NamedTuple):
+    """A node in its context. A word or a whole phrase has none, as it is the same wherever it stands."""
+
+    node: Node
+    context: _Context | None
+
+
+class _Summary(NamedTuple):
+    """All that matters of some neighbouring daughters of a phrase. `claim` is None if they have no words.
+
+    Whether a marked rule applies shows only once all daughters are seen. So while they could be part of one,
+    `labels` lists them, and `marked` is a guess at the position of the marked one. Wrong guesses are dropped
+    at the phrase.
+    """
+
+    claim: Claim | None
+    labels: tuple[str, ...] | None = None
+    marked: int | None = None
+
+
+_FINISHED = _Summary(None)  # the one state of a word or a whole phrase
+
+
+def _is_whole(node: Node) -> bool:
+    return node.kind == WORD or (node.visible and not is_intermediate(node.label))
+
+
+def headed_forest(
+    graph: Hypergraph[Node], root: Node, words: Sequence[str], rules: ContentHeads, max_memory: float
+) -> HeadedForest:
+    splitter = _Splitter(graph, words, rules)
+    top = _Placed(root, None)
+    placed = Hypergraph([top], splitter.in_context, max_memory)
+    unheaded = {
+        node: [(weight, daughters, None) for weight, daughters in found]
+        for node, found in placed.alternatives.items()
+    }
+    refined = refine(placed, unheaded, splitter.step, max_memory)
+    new_root, alternatives, ordered = renamed(refined, (top, _FINISHED), lambda placed: placed.node)
+    return HeadedForest(new_root, words, alternatives, ordered, splitter.headless)
+
+
+class _Splitter:
+    def __init__(self, graph: Hypergraph[Node], words: Sequence[str], rules: ContentHeads) -> None:
+        self._graph = graph
+        self._rules = rules
+        self._has_words = Punctuation(words).has_words
+        self.headless: set[str] = set()
+        # For each mother with marked rules: every run of neighbouring daughters in one of them.
+        self._runs: dict[str, set[tuple[str, ...]]] = {}
+        for mother, labels in rules.marks:
+            cuts = range(len(labels) + 1)
+            self._runs.setdefault(mother, set()).update(labels[i:j] for i in cuts for j in cuts)
+
+    def in_context(self, placed: _Placed) -> list[Alternative[_Placed]]:
+        """The first split: a node's alternatives, with each hidden daughter in its own context."""
+        return [
+            (weight, tuple([_Placed(d, None if _is_whole(d) else self._context(placed, d)) for d in below]))
+            for weight, below in self._graph.alternatives[placed.node]
+        ]
+
+    def _context(self, above: _Placed, daughter: Node) -> _Context:
+        node = above.node
+        mother, before, after = above.context or _Context(node.label)
+        return _Context(
+            mother,
+            before or self._has_words(node.start, daughter.start),
+            after or self._has_words(daughter.end, node.end),
+        )
+
+    def step(
+        self, placed: _Placed, alternative: HeadedAlternative[_Placed], states: Sequence[_Summary]
+    ) -> Iterator[tuple[_Summary, int | None]]:
+        """The second split: each summary that an alternative gives its node, and the side of the head."""
+        mother = placed.node.label if placed.context is None else placed.context.mother
+        _, daughters, _ = alternative
+        options = [
+            self._summaries(placed, daughter.node) if daughter.context is None else [state]
+            for daughter, state in zip(daughters, states, strict=True)
+        ]
+        for summaries in product(*options):
+            summary, side = self._joined(mother, summaries)
+            if summary is None:
+                continue
+            if placed.context is not None:
+                yield summary, side
+            elif self._guess_was_right(mother, summary):
+                if summary.claim is not None and not summary.claim.decided:
+                    self.headless.add(mother)
+                yield _FINISHED, side
+
+    def _summaries(self, above: _Placed, daughter: Node) -> list[_Summary]:
+        """The summary of a single whole daughter; and another, if it might be the marked one."""
+        mother, before, after = self._context(above, daughter)
+        labels: tuple[str, ...] | None = (daughter.label,)
+        if labels not in self._runs.get(mother, ()):
+            labels = None
+        claim = claim_if_marked = None  # A daughter without words cannot be the head, even if it is marked.
+        if daughter.start < daughter.end:
+            is_punctuation = not self._has_words(daughter.start, daughter.end)
+            described = Daughter(daughter.label, daughter.kind == WORD, is_punctuation, before and after)
+            claim, claim_if_marked = self._rules.claim(mother, described), MARKED
+        if labels is None:
+            return [_Summary(claim)]
+        return [_Summary(claim, labels), _Summary(claim_if_marked, labels, 0)]
+
+    def _joined(self, mother: str, summaries: Sequence[_Summary]) -> tuple[_Summary | None, int | None]:
+        """The summary of up to two neighbours, and the side of their head. A hopeless guess gives None."""
+        if not summaries:
+            return _Summary(None, () if mother in self._runs else None), None
+        if len(summaries) == 1:
+            return summaries[0], None if summaries[0].claim is None else LEFT
+        left, right = summaries
+        claim, side = _stronger(left.claim, right.claim)
+        guesses = [summary.marked for summary in summaries if summary.marked is not None]
+        if (
+            left.labels is None
+            or right.labels is None
+            or left.labels + right.labels not in self._runs[mother]
+        ):
+            return (None if guesses else _Summary(claim)), side
+        if len(guesses) > 1:
+            return None, side
+        marked = left.marked if right.marked is None else len(left.labels) + right.marked
+        return _Summary(claim, left.labels + right.labels, marked), side
+
+    def _guess_was_right(self, mother: str, summary: _Summary) -> bool:
+        return summary.labels is None or summary.marked == self._rules.marks.get((mother, summary.labels))
+
+
+def _stronger(left: Claim | None, right: Claim | None) -> tuple[Claim | None, int | None]:
+    """As `contest`, but either side may have no words, and so no claim."""
+    if left is None:
+        return right, None if right is None else RIGHT
+    if right is None:
+        return left, LEFT
+    return contest(left, right)

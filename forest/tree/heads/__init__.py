@@ -1,0 +1,1 @@
+"""Which daughter heads a phrase, and so which word goes with which."""
