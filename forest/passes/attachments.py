@@ -1,4 +1,4 @@
-"""The exact probability that each word goes with each host, and that it has each tag.
+"""The exact probability that each word goes with each host, and that it has each class.
 
 This is inside and outside with each node split by its head word (Eisner and Satta 1999). The weights do
 not depend on head words, so the split need not be written out: one table for each node holds it. With
@@ -38,13 +38,13 @@ _PROBABILITIES = Semiring(0.0, 1.0, operator.add, operator.mul, lambda loop: 1 /
 
 
 class WordShares(NamedTuple):
-    """For each word, the probability of each host, and of each tag.
+    """For each word, the probability of each host, and of each class.
 
     The host is None for the head of the sentence, and UNKNOWN where the head rules do not settle it.
     """
 
     hosts: list[dict[int | None, float]]
-    tags: list[dict[str, float]]
+    classes: list[dict[str, float]]
 
 
 class _Choice(NamedTuple):
@@ -64,7 +64,7 @@ def word_shares(forest: HeadedForest, equal_trees: bool = False) -> WordShares:
     posteriors = {node: math.exp(inside[node] + outside[node] - total) for node in inside}
     choices = {node: _choices(forest, graph, node, inside) for node in inside}
     heads = _head_words(graph, choices)
-    shares = WordShares([{} for _ in forest.words], _tags(forest, choices, posteriors))
+    shares = WordShares([{} for _ in forest.words], _classes(forest, choices, posteriors))
     for phrase, hosts in _phrase_hosts(forest, choices, heads, posteriors).items():
         for word, share in heads[phrase].items():
             if word != UNKNOWN:
@@ -150,11 +150,11 @@ def _phrase_hosts(
     return defaultdict(dict, {node: table for node, table in hosts.items() if forest.is_whole(node)})
 
 
-def _tags(
+def _classes(
     forest: HeadedForest, choices: Mapping[Node, list[_Choice]], posteriors: Mapping[Node, float]
 ) -> list[dict[str, float]]:
-    """A word's tag is the lowest constituent above it, if that holds no other word."""
-    tags: list[dict[str, float]] = [{} for _ in forest.words]
+    """A word's class comes from its tag: the lowest constituent above it, if that holds no other word."""
+    classes: list[dict[str, float]] = [{} for _ in forest.words]
     # For a node over one word: the probability that no constituent stands between it and the word.
     direct: Tables = defaultdict(dict)
     for component in forest.graph.components:
@@ -173,8 +173,9 @@ def _tags(
         for node in component:
             if node.kind == CONSTITUENT and direct[node]:
                 share = posteriors[node] * direct[node][word]
-                tags[word][node.label] = tags[word].get(node.label, 0.0) + share
-    return tags
+                name = forest.classes[node]
+                classes[word][name] = classes[word].get(name, 0.0) + share
+    return classes
 
 
 def _add(table: Table, other: Table, factor: float) -> None:

@@ -59,7 +59,7 @@ def _as_list(given: Iterable[WrittenConstraint]) -> list[WrittenConstraint]:
     if isinstance(given, str):
         return [given]
     if isinstance(given, tuple) and any(isinstance(part, int) for part in given):
-        return [given]  # type: ignore[list-item]
+        return [given]
     return list(given)
 
 
@@ -68,11 +68,11 @@ def _order(constraint: Constraint) -> tuple[int, Span | str]:
 
 
 def _read(written: WrittenConstraint, words: Sequence[str]) -> Constraint:
+    if isinstance(written, tuple | list) and len(written) == 2:
+        host = _ROOT if written[1] is None else str(written[1])
+        return _attachment(_position(str(written[0]), words), host, words)
     if not isinstance(written, str):
-        if isinstance(written, Sequence) and len(written) == 2:
-            word, host = written
-            return _attachment(_position(str(word), words), _ROOT if host is None else str(host), words)
-        return read_span(written, len(words))  # type: ignore[arg-type]
+        return read_span(written, len(words))
     text = written.strip()
     if _SPAN.fullmatch(text):
         return read_span(text, len(words))
@@ -89,12 +89,12 @@ def _read(written: WrittenConstraint, words: Sequence[str]) -> Constraint:
     raise InputError(f"cannot read the constraint {written!r}: write {_FORMS}")
 
 
-def read_span(written: str | tuple[str, int, int], length: int) -> Span:
+def read_span(written: object, length: int) -> Span:
     """Read "NP:3-8" or ("NP", 3, 8), for a sentence of `length` words."""
     if isinstance(written, str) and (match := _SPAN.fullmatch(written.strip())):
         span = Span(match["label"], int(match["start"]), int(match["end"]))
-    elif isinstance(written, Sequence) and len(written) == 3 and _is_span(*written):
-        span = Span(*written)  # type: ignore[arg-type]
+    elif isinstance(written, tuple | list) and len(written) == 3 and _is_span(*written):
+        span = Span(*written)
     else:
         raise InputError(f'cannot read the constituent {written!r}: write it as NP:3-8 or ("NP", 3, 8)')
     if not 0 <= span.start <= span.end <= length:

@@ -14,7 +14,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from chartwood.forest.nodes import WORD, Alternative, Node
+from chartwood.forest.nodes import CONSTITUENT, WORD, Alternative, Node
 from chartwood.forest.passes.hypergraph import Hypergraph
 from chartwood.forest.passes.refinement import HeadedAlternative, refine, renamed
 from chartwood.forest.tree.heads.content import (
@@ -28,11 +28,13 @@ from chartwood.forest.tree.heads.content import (
     is_intermediate,
 )
 from chartwood.forest.tree.heads.hosts import Punctuation
+from chartwood.forest.tree.heads.word_classes import word_class
 
 
 class HeadedForest(NamedTuple):
-    """`alternatives` has the nodes of `graph` in the same order: daughters first, except on a cycle.
+    """`graph` has the same alternatives without their heads, in the order that the passes need.
 
+    `classes` has the word class that each constituent over one word gives, if it is that word's tag.
     `headless` are the labels of the phrases whose head is unknown in some tree.
     """
 
@@ -40,6 +42,7 @@ class HeadedForest(NamedTuple):
     words: Sequence[str]
     alternatives: dict[Node, list[HeadedAlternative[Node]]]
     graph: Hypergraph[Node]
+    classes: dict[Node, str]
     headless: set[str]
 
     def is_whole(self, node: Node) -> bool:
@@ -56,10 +59,19 @@ class _Context(NamedTuple):
 
 
 class _Placed(NamedTuple):
-    """A node in its context. A word or a whole phrase has none, as it is the same wherever it stands."""
+    """A node in its context. A word or a whole phrase has none, as it is the same wherever it stands.
+
+    But the class that a tag gives may depend on its phrase, so such a node is split by `word_class`.
+    """
 
     node: Node
     context: _Context | None
+    word_class: str | None = None
+
+    @property
+    def mother(self) -> str:
+        """The label of the phrase that the node's daughters are part of."""
+        return self.node.label if self.context is None else self.context.mother
 
 
 class _Summary(NamedTuple):
@@ -82,6 +94,10 @@ def _is_whole(node: Node) -> bool:
     return node.kind == WORD or (node.visible and not is_intermediate(node.label))
 
 
+def _may_be_tag(node: Node) -> bool:
+    return node.kind == CONSTITUENT and node.end - node.start == 1
+
+
 def headed_forest(
     graph: Hypergraph[Node], root: Node, words: Sequence[str], rules: ContentHeads, max_memory: float
 ) -> HeadedForest:
@@ -93,8 +109,13 @@ def headed_forest(
         for node, found in placed.alternatives.items()
     }
     refined = refine(placed, unheaded, splitter.step, max_memory)
-    new_root, alternatives, ordered = renamed(refined, (top, _FINISHED), lambda placed: placed.node)
-    return HeadedForest(new_root, words, alternatives, ordered, splitter.headless)
+    split = renamed(refined, (top, _FINISHED), lambda placed: placed.node)
+    classes = {
+        node: placed.word_class or word_class(node.label)
+        for node, placed in split.originals.items()
+        if _may_be_tag(node)
+    }
+    return HeadedForest(split.root, words, split.alternatives, split.graph, classes, splitter.headless)
 
 
 class _Splitter:
@@ -112,9 +133,16 @@ class _Splitter:
     def in_context(self, placed: _Placed) -> list[Alternative[_Placed]]:
         """The first split: a node's alternatives, with each hidden daughter in its own context."""
         return [
-            (weight, tuple([_Placed(d, None if _is_whole(d) else self._context(placed, d)) for d in below]))
-            for weight, below in self._graph.alternatives[placed.node]
+            (weight, tuple([self._placed(placed, daughter) for daughter in daughters]))
+            for weight, daughters in self._graph.alternatives[placed.node]
         ]
+
+    def _placed(self, above: _Placed, daughter: Node) -> _Placed:
+        if not _is_whole(daughter):
+            return _Placed(daughter, self._context(above, daughter))
+        if _may_be_tag(daughter):
+            return _Placed(daughter, None, word_class(daughter.label, above.mother))
+        return _Placed(daughter, None)
 
     def _context(self, above: _Placed, daughter: Node) -> _Context:
         node = above.node
@@ -129,7 +157,7 @@ class _Splitter:
         self, placed: _Placed, alternative: HeadedAlternative[_Placed], states: Sequence[_Summary]
     ) -> Iterator[tuple[_Summary, int | None]]:
         """The second split: each summary that an alternative gives its node, and the side of the head."""
-        mother = placed.node.label if placed.context is None else placed.context.mother
+        mother = placed.mother
         _, daughters, _ = alternative
         options = [
             self._summaries(placed, daughter.node) if daughter.context is None else [state]

@@ -8,7 +8,7 @@ weight. The cost is the number of alternatives, times the pairs of states that t
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from itertools import product
-from typing import TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from chartwood.forest.nodes import Alternative, N, Node
 from chartwood.forest.passes.hypergraph import Hypergraph, check_forest_size
@@ -24,6 +24,15 @@ HeadedAlternative = tuple[float, tuple[N, ...], int | None]
 Step = Callable[[N, HeadedAlternative[N], Sequence[S]], Iterable[tuple[S, int | None]]]
 
 Refined = dict[N, dict[S, list[HeadedAlternative[tuple[N, S]]]]]
+
+
+class Renamed(NamedTuple, Generic[N]):
+    """A split forest. `graph` has the same alternatives without heads, and `originals` what was split."""
+
+    root: Node
+    alternatives: dict[Node, list[HeadedAlternative[Node]]]
+    graph: Hypergraph[Node]
+    originals: dict[Node, N]
 
 
 def refine(
@@ -61,10 +70,8 @@ def refine(
     return refined
 
 
-def renamed(
-    refined: Refined[N, S], root: tuple[N, S], node_of: Callable[[N], Node]
-) -> tuple[Node, dict[Node, list[HeadedAlternative[Node]]], Hypergraph[Node]]:
-    """All that lies below `root`, as ordinary nodes: the new root, each node's alternatives, and their graph.
+def renamed(refined: Refined[N, S], root: tuple[N, S], node_of: Callable[[N], Node]) -> Renamed[N]:
+    """Turn all that lies below `root` into ordinary nodes. `node_of` gives a key's own node.
 
     The first copy of a node keeps its name, and the others get a numbered variant.
     """
@@ -92,4 +99,4 @@ def renamed(
 
     top = name(root)
     graph = Hypergraph([top], expand)
-    return top, {node: alternatives[node] for node in graph.alternatives}, graph
+    return Renamed(top, alternatives, graph, {copy: key for copy, (key, _) in origins.items()})

@@ -12,9 +12,8 @@ from chartwood.base.errors import InputError, listed
 from chartwood.forest.nodes import CONSTITUENT, WORD, Node
 from chartwood.forest.passes.constraints import Attachment, WordClass
 from chartwood.forest.passes.headed_forest import HeadedForest
-from chartwood.forest.passes.refinement import HeadedAlternative, refine, renamed
+from chartwood.forest.passes.refinement import HeadedAlternative, Renamed, refine, renamed
 from chartwood.forest.tree.heads.hosts import UNKNOWN
-from chartwood.forest.tree.heads.word_classes import word_class
 
 _ANOTHER_WORD = -2
 
@@ -37,7 +36,7 @@ _ACCEPTED = _State(head=-3)
 
 def narrow_words(
     forest: HeadedForest, constraints: Mapping[Attachment | WordClass, bool], max_memory: float
-) -> HeadedForest | None:
+) -> Renamed[Node] | None:
     """The trees that have each constraint that maps to True, and none that maps to False; None if none do."""
     checker = _Checker(forest, constraints)
     refined = refine(forest.graph, forest.alternatives, checker.step, max_memory)
@@ -45,8 +44,7 @@ def narrow_words(
     if not accepted:
         return None
     refined[forest.root][_ACCEPTED] = [found for state in accepted for found in refined[forest.root][state]]
-    root, alternatives, graph = renamed(refined, (forest.root, _ACCEPTED), lambda node: node)
-    return forest._replace(root=root, alternatives=alternatives, graph=graph)
+    return renamed(refined, (forest.root, _ACCEPTED), lambda node: node)
 
 
 class _Checker:
@@ -76,7 +74,7 @@ class _Checker:
             is_alone = node.end - node.start == 1
             if is_alone and node.kind != CONSTITUENT:
                 untagged = True
-            elif not self._class_fits(daughter.start, node.label if is_alone else None):
+            elif not self._class_fits(daughter.start, node if is_alone else None):
                 return
         head, waiting = self._head_and_waiting(node, states, side)
         if not self._forest.is_whole(node):
@@ -111,7 +109,7 @@ class _Checker:
             )
         return all((named == host) == wanted for named, wanted in self._hosts[word].items())
 
-    def _class_fits(self, word: int, tag: str | None) -> bool:
+    def _class_fits(self, word: int, tag: Node | None) -> bool:
         """A constraint may name the class, such as "verb", or the tag itself."""
-        names = () if tag is None else (tag, word_class(tag, self._forest.words[word]))
+        names = () if tag is None else (tag.label, self._forest.classes[tag])
         return all((name in names) == wanted for name, wanted in self._classes[word].items())

@@ -10,7 +10,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from chartwood.forest.tree.heads.content import ContentHeads, Daughter, is_intermediate
-from chartwood.forest.tree.heads.word_classes import is_punctuation
+from chartwood.forest.tree.heads.word_classes import is_punctuation, word_class
 from chartwood.forest.tree.span import Span
 from chartwood.forest.tree.traversal import Branch, positioned, walk
 
@@ -48,14 +48,14 @@ class Punctuation:
 
 @dataclass
 class Dependencies:
-    """For each word: its host, its tag (None if it stands in a longer rule), and the phrases that it heads.
+    """For each word: its host, its class (None if it stands in a longer rule), and the phrases that it heads.
 
     A word's `phrases` grow from the smallest to the largest, and the largest is what goes with its host.
     `heads` has the head word of each constituent that has words.
     """
 
     hosts: list[int | None]
-    tags: list[str | None]
+    classes: list[str | None]
     phrases: list[list[Span]]
     heads: dict[Span, int] = field(default_factory=dict)
 
@@ -64,6 +64,7 @@ class _Part(NamedTuple):
     span: Span
     is_word: bool
     head: int
+    is_tag: bool = False
 
 
 class HostFinder:
@@ -86,12 +87,13 @@ class HostFinder:
                 continue
             daughters = sum(stack[len(stack) - size :], ())
             del stack[len(stack) - size :]
-            if span.end - span.start == 1 and found.tags[span.start] is None:
-                found.tags[span.start] = span.label
+            is_tag = span.end - span.start == 1 and found.classes[span.start] is None
+            if is_tag:
+                found.classes[span.start] = word_class(span.label)
             if number < len(parts) and is_intermediate(span.label):
                 stack.append(daughters)
             else:
-                stack.append((_Part(span, False, self._attach(span, daughters, found)),))
+                stack.append((_Part(span, False, self._attach(span, daughters, found), is_tag),))
         return found
 
     def _attach(self, mother: Span, daughters: tuple[_Part, ...], found: Dependencies) -> int:
@@ -100,6 +102,8 @@ class HostFinder:
         if head is None:
             head = self._known[mother, daughters] = self._head(mother, daughters)
         for daughter in daughters:
+            if daughter.is_tag:
+                found.classes[daughter.head] = word_class(daughter.span.label, mother.label)
             if daughter.head not in (head, UNKNOWN):
                 found.hosts[daughter.head] = head
         if head != UNKNOWN:
@@ -119,7 +123,7 @@ class HostFinder:
 
     def _described(self, mother: Span, daughters: Iterable[_Part]) -> Iterator[Daughter]:
         has_words = self._punctuation.has_words
-        for (label, start, end), is_word, _ in daughters:
+        for (label, start, end), is_word, *_ in daughters:
             inner = has_words(mother.start, start) and has_words(end, mother.end)
             yield Daughter(label, is_word, not has_words(start, end), inner)
 

@@ -15,7 +15,7 @@ _TREEBANK_BRACKETS = {"-LRB-", "-RRB-", "-LSB-", "-RSB-", "-LCB-", "-RCB-"}
 
 @cache
 def _classes() -> dict[str, str]:
-    """The class of each tag, and of each "TAG/word", in upper case."""
+    """The class of each tag, and of each "PHRASE>TAG", in upper case."""
     classes = {}
     for line in read_lines(Path(grammars.__file__).with_name("word.classes")):
         if not line.startswith("#"):
@@ -33,9 +33,12 @@ def is_familiar_tag(tag: str) -> bool:
 
 
 @lru_cache(1 << 12)
-def word_class(tag: str, word: str) -> str:
-    """The class of `word` under `tag`: "verb" for VBD. A tag that is not familiar is a class of its own."""
-    for key in (f"{tag}/{word}", tag, bare(tag)):
+def word_class(tag: str, mother: str = "") -> str:
+    """Return the class of a word whose `tag` stands in a phrase labelled `mother`: "verb" for VBD.
+
+    A tag that is not familiar is a class of its own.
+    """
+    for key in (f"{bare(mother)}>{bare(tag)}", tag, bare(tag)):
         if key.upper() in _classes():
             return _classes()[key.upper()]
     return tag
