@@ -9,7 +9,7 @@ from hypothesis import settings
 
 import driving
 from chartwood.cli.main import run
-from slow_tests import is_slow
+from marking import is_slow, needs_posix
 from support import module, program
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
@@ -21,6 +21,8 @@ def pytest_collection_modifyitems(items):
     for test in items:
         if is_slow(test):
             test.add_marker(pytest.mark.slow)
+        if sys.platform == "win32" and needs_posix(test):
+            test.add_marker(pytest.mark.skip(reason="needs POSIX signals, terminals or file modes"))
 
 
 class Outcome(NamedTuple):

@@ -1,4 +1,4 @@
-"""Which tests get the marker `slow`, so that `pytest -m "not slow"` takes under a minute.
+"""Which tests get the marker `slow`, which `pytest -m "not slow"` leaves out, and which Windows cannot run.
 
 Most are known by what they use. One that is slow by its own work is in LONG, or has the marker itself.
 """
@@ -16,6 +16,7 @@ SLOW_TOOL = re.compile(
     """,
     re.VERBOSE,
 )
+POSIX_TOOL = re.compile(r"\b(?:pty\.|send_signal\(|killpg\(|mkfifo\(|chmod\(|getuid\(|geteuid\()")
 QUICK_SEEDS = 4  # a test with a parameter `seed` is quick for the seeds below this
 LONG = {
     "test_a_graph_comes_back_edited_or_reweighted",
@@ -59,16 +60,21 @@ LONG = {
 
 
 @cache
-def functions_with_slow_tools(path):
-    """Name the functions of a test file that use a slow tool, directly or through a helper or a fixture."""
+def functions_using(tool, path):
+    """Name the functions of a test file that use such a tool, directly or through a helper or a fixture."""
     module = ast.parse(path.read_text("utf-8"))
     sources = {node.name: ast.unparse(node) for node in module.body if isinstance(node, ast.FunctionDef)}
-    slow = [name for name, source in sources.items() if SLOW_TOOL.search(source)]
-    for helper in slow:  # the list grows as users of its members are found
+    users = [name for name, source in sources.items() if tool.search(source)]
+    for helper in users:  # the list grows as the callers of its members are found
         for name, source in sources.items():
-            if name not in slow and re.search(rf"\b{helper}\b", source):
-                slow.append(name)
-    return set(slow)
+            if name not in users and re.search(rf"\b{helper}\b", source):
+                users.append(name)
+    return set(users)
+
+
+def needs_posix(test):
+    """Whether a test uses signals, terminals or file modes."""
+    return test.originalname in functions_using(POSIX_TOOL, test.path)
 
 
 def is_slow(test):
@@ -77,6 +83,6 @@ def is_slow(test):
     return (
         "browser" in test.fixturenames
         or test.originalname in LONG
-        or test.originalname in functions_with_slow_tools(test.path)
+        or test.originalname in functions_using(SLOW_TOOL, test.path)
         or (isinstance(seed, int) and seed >= QUICK_SEEDS)
     )
