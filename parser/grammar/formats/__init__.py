@@ -1,4 +1,13 @@
-"""Grammar files: one reader, whose settings are a notation, and the writers. See docs/formats.md."""
+"""Reading and writing grammar files. docs/formats.md describes the formats.
+
+Most formats share one reader, whose settings are a `Notation`. reading.py leads a file through it:
+
+1. detection/ works out the notation from what the file's lines look like.
+2. statements.py cuts the lines into rules, each with a left side and the text of a right side.
+3. rule_reader.py and sides/ read that text as symbols, operators and weights.
+
+writing.py is the way back.
+"""
 
 FORMATS = (
     "nltk",

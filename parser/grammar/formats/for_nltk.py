@@ -1,4 +1,8 @@
-"""A grammar as NLTK's own reader takes it: plain names, no operators, one start symbol, and sums of 1."""
+"""Writing a grammar so that NLTK's own reader takes it.
+
+That reader is stricter than Chartwood's. It needs plain names, no operators and one start symbol, and each
+category's weights must sum to 1.
+"""
 
 import re
 import unicodedata
@@ -13,29 +17,29 @@ from chartwood.parser.grammar.formats.arrow_writing import write_rules
 from chartwood.parser.grammar.rules import Rule, Symbol, Word, weight_of
 from chartwood.parser.grammar.tools.structure import useful_rules
 
-_NAME = re.compile(r"[\w/](?:[\w/^<]|-(?!>)|(?<!-)>)*")
+_NAME = re.compile(r"[\w/](?:[\w/^<]|-(?!>)|(?<!-)>)*")  # a category that NLTK reads; it holds no "->"
 _SLACK = 0.009  # NLTK allows a sum to be off by 0.01
 _SIGNS = {".": "PERIOD", ":": "COLON", "$": "DOLLAR", "'": "QUOTE", "`": "TICK", "#": "HASH", "+": "PLUS"}
 
 
 def for_nltk(grammar: CFG) -> str:
-    """Each sentence keeps its probability. What had to change for that draws a warning."""
+    """Write the grammar for NLTK, and warn of each change. Every sentence keeps its probability."""
     if isinstance(grammar, FeatureGrammar):
         return features_for_nltk(grammar)
     used = {s for rule in grammar.rules for s in (rule.lhs, *rule.rhs) if isinstance(s, str)}
-    rules, start, changes = list(grammar.rules), grammar.start[0], []
-    if grammar.patterns:
-        changes.append("?, * and + are written out as rules")
-    if grammar.labels:
-        changes.append(f"its trees will show inner categories, such as {next(iter(grammar.labels))}")
-    if grammar.signatures:
-        changes.append("it will take no unknown words")
+    rules = list(grammar.rules)
+    start = grammar.start[0]
+    changes = _losses(grammar)
     if len(grammar.start) > 1:
         start = fresh("ROOT", used)
-        rules[:0] = [Rule(start, (symbol,), 1.0 if grammar.weighted else None) for symbol in grammar.start]
+        weight = 1.0 if grammar.weighted else None
+        rules = [Rule(start, (symbol,), weight) for symbol in grammar.start] + rules
         changes.append(f"a new {start} stands above the start symbols")
     if grammar.weighted:
-        rules, start = _proper(rules, start, used, grammar.name, changes)
+        if max(_sums(rules).values()) > 1 + _SLACK or max(map(weight_of, rules)) > 1:
+            rules, start = _rescaled(rules, start, used, grammar.name)
+            changes.append("the weights are rescaled to sums of 1, which changes no sentence's probability")
+        rules += _dead_ends(rules, used, changes)
     names = {name: fresh(_plain_name(name), used) for name in sorted(used) if not _NAME.fullmatch(name)}
     if names:
         changes.append(
@@ -43,14 +47,7 @@ def for_nltk(grammar: CFG) -> str:
         )
 
     def spell(symbol: Symbol) -> str:
-        if isinstance(symbol, str):
-            return names.get(symbol, symbol)
-        quote = next((quote for quote in "'\"" if quote not in symbol.text), None)
-        if quote is None or "\n" in symbol.text:
-            raise InputError(
-                f"NLTK cannot read {grammar.name}: it has no way to write the word {symbol.text}"
-            )
-        return quote + symbol.text + quote
+        return names.get(symbol, symbol) if isinstance(symbol, str) else _quoted(symbol.text, grammar.name)
 
     text = write_rules(CFG(rules, (start,)), "->", spell, "", spell)
     for change in changes:
@@ -58,15 +55,39 @@ def for_nltk(grammar: CFG) -> str:
     return text
 
 
-def _plain_name(name: str) -> str:
-    def spelt(sign: str) -> str:
-        if re.match(r"[\w/]", sign):
-            return sign
-        return (
-            "_" if sign in "-<>|^@~ " else f"_{_SIGNS.get(sign) or unicodedata.name(sign, 'X').split()[0]}_"
-        )
+def _losses(grammar: CFG) -> list[str]:
+    """List what the grammar has that NLTK's notation cannot express."""
+    losses = []
+    if grammar.patterns:
+        losses.append("?, * and + are written out as rules")
+    if grammar.labels:
+        losses.append(f"its trees will show inner categories, such as {next(iter(grammar.labels))}")
+    if grammar.signatures:
+        losses.append("it will take no unknown words")
+    return losses
 
-    return re.sub("_+", "_", "".join(map(spelt, name)).replace("-", "_")).strip("_") or "X"
+
+def _quoted(word: str, grammar_name: str) -> str:
+    """Put a word in the kind of quote that it does not hold. NLTK has no escapes."""
+    for quote in "'\"":
+        if quote not in word and "\n" not in word:
+            return quote + word + quote
+    raise InputError(f"NLTK cannot read {grammar_name}: it has no way to write the word {word}")
+
+
+def _plain_name(name: str) -> str:
+    """Spell out the signs in a category's name: PRP$ becomes PRP_DOLLAR."""
+    spelt = "".join(map(_plain_sign, name)).replace("-", "_")
+    return re.sub("_+", "_", spelt).strip("_") or "X"
+
+
+def _plain_sign(sign: str) -> str:
+    if re.match(r"[\w/]", sign):
+        return sign
+    if sign in "-<>|^@~ ":
+        return "_"
+    word = _SIGNS.get(sign) or unicodedata.name(sign, "X").split()[0]
+    return f"_{word}_"
 
 
 def _sums(rules: Sequence[Rule]) -> dict[str, float]:
@@ -76,35 +97,43 @@ def _sums(rules: Sequence[Rule]) -> dict[str, float]:
     return sums
 
 
-def _proper(
-    rules: list[Rule], start: str, used: set[str], name: str, changes: list[str]
-) -> tuple[list[Rule], str]:
-    """What a category lacks of 1 goes to a dead end. If one has more, all are rescaled (Chi 1999)."""
-    if max(_sums(rules).values()) > 1 + _SLACK or max(map(weight_of, rules)) > 1:
-        from chartwood.parser.grammar.tools.partition import partition
+def _rescaled(rules: list[Rule], start: str, used: set[str], name: str) -> tuple[list[Rule], str]:
+    """Make each category's weights sum to 1, keeping every tree's weight (Chi 1999).
 
-        rules = useful_rules([rule for rule in rules if rule.weight], [start])
-        totals = partition(rules) if rules else None
-        if totals is None or totals[start] > 1 + 1e-9:
-            amount = "have no finite sum" if totals is None else f"sum to {totals[start]:.4g}"
-            raise InputError(
-                f"NLTK cannot hold {name}: the weights of its sentences {amount}, and a PCFG's sum to 1 at "
-                "most: use --normalize, and give what is optional or repeated rules and weights of its own"
-            )
-        for at, rule in enumerate(rules):
-            weight = weight_of(rule) / totals[rule.lhs]
-            for symbol in rule.rhs:
-                weight *= 1 if isinstance(symbol, Word) else totals[symbol]
-            rules[at] = rule._replace(weight=min(weight, 1.0))
-        changes.append("the weights are rescaled to sums of 1, which changes no sentence's probability")
-        if totals[start] < 1 - 1e-12:
-            rules.insert(0, Rule(root := fresh("ROOT", used), (start,), totals[start]))
-            start = root
-    short = {lhs: 1 - total for lhs, total in _sums(rules).items() if total < 1 - _SLACK}
-    if short:
-        nowhere = fresh("NOWHERE", used)
-        rules += [Rule(lhs, (nowhere,), float(f"{rest:.12g}")) for lhs, rest in short.items()]
-        changes.append(
-            f"the weight that is missing from {listed(short, 3)} goes to {nowhere}, which has no rules"
+    Let Z(A) be the sum of the weights of all trees of A. The rule A -> B C has its weight multiplied by
+    Z(B) Z(C) / Z(A). In a whole tree these factors cancel but for 1 / Z(start), which a new root gives back.
+    Return the rules and the start symbol.
+    """
+    from chartwood.parser.grammar.tools.partition import partition
+
+    rules = useful_rules([rule for rule in rules if rule.weight], [start])
+    totals = partition(rules) if rules else None
+    if totals is None or totals[start] > 1 + 1e-9:
+        amount = "have no finite sum" if totals is None else f"sum to {totals[start]:.4g}"
+        raise InputError(
+            f"NLTK cannot hold {name}: the weights of its sentences {amount}, and a PCFG's sum to 1 at "
+            "most: use --normalize, and give what is optional or repeated rules and weights of its own"
         )
-    return rules, start
+    rescaled = []
+    for rule in rules:
+        weight = weight_of(rule) / totals[rule.lhs]
+        for symbol in rule.rhs:
+            if not isinstance(symbol, Word):
+                weight *= totals[symbol]
+        rescaled.append(rule._replace(weight=min(weight, 1.0)))  # rounding may have left it just above
+    if totals[start] >= 1 - 1e-12:
+        return rescaled, start
+    root = fresh("ROOT", used)
+    return [Rule(root, (start,), totals[start]), *rescaled], root
+
+
+def _dead_ends(rules: Sequence[Rule], used: set[str], changes: list[str]) -> list[Rule]:
+    """Make rules that bring each category's sum up to 1. They lead to a category without rules."""
+    missing = {lhs: 1 - total for lhs, total in _sums(rules).items() if total < 1 - _SLACK}
+    if not missing:
+        return []
+    nowhere = fresh("NOWHERE", used)
+    changes.append(
+        f"the weight that is missing from {listed(missing, 3)} goes to {nowhere}, which has no rules"
+    )
+    return [Rule(lhs, (nowhere,), float(f"{rest:.12g}")) for lhs, rest in missing.items()]

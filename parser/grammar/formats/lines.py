@@ -1,16 +1,38 @@
-"""What the readers share: numbered lines, titles, and the bad lines of a file."""
+"""What the readers share: numbered lines, titles, and the bad lines of a file.
+
+A place is "file:line", as errors show it. A field is a part of a line that white space sets apart.
+"""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from chartwood.base.errors import BadLines, InputError
+from chartwood.base.errors import BadLines, InputError, listed
 from chartwood.parser.grammar.rules import Entry
 
 # Word processors turn the hyphens of an arrow into a dash.
 ARROW = r"(?:-{1,4}>|→|::=|⟶|[–—]{1,2}>)"
 EMPTY = ("ε", "ϵ")
+NEVER = "(?!)"  # a pattern that matches nothing
+
+_WEIGHT_FIELD = re.compile(r"[-+\[]?\d*[.,]\d+\]?|nan")
+_SIGN_OF_A_RULE = re.compile(
+    rf"""
+    {ARROW} | [>|]                      # an arrow, a part of one, or a bar
+    | (?<!\S) ['"] [^\s'"]* ['"]? $     # a quoted word at the end
+    """,
+    re.VERBOSE,
+)
+# "#" is also a Penn tag and a word, so in a file of columns it does not always start a comment.
+_HASH_AS_SYMBOL = re.compile(
+    r"""
+    \# \s+ \#                           # the tag over the word
+    | \# \s+ \S+ \s+ [\d.,e-]+ $        # one more symbol and a weight
+    | \# \S* \t                         # a column that a tab ends
+    """,
+    re.VERBOSE,
+)
 
 
 class Line(NamedTuple):
@@ -19,7 +41,7 @@ class Line(NamedTuple):
 
 
 def numbered(lines: Iterable[str], name: str) -> list[Line]:
-    """The lines that are not blank, trimmed."""
+    """Trim the lines of the file `name`, give each its place, and leave out the blank ones."""
     return [Line(f"{name}:{n}", text) for n, line in enumerate(lines, 1) if (text := line.strip())]
 
 
@@ -31,52 +53,58 @@ def number_of(place: str) -> int:
     return int(place.rpartition(":")[2])
 
 
+def any_of(marks: Iterable[str]) -> str:
+    """Return a pattern that matches any one of the marks, taken literally."""
+    return "|".join(map(re.escape, marks)) or NEVER
+
+
 def expected(line: Line, example: str) -> InputError:
     return InputError(f"{line.place}: expected a line such as {example!r}, but found {line.text[:60]!r}")
 
 
-def rule_parts(line: Line, categories: Collection[str]) -> int:
-    """How many of its fields are categories or weights."""
-    fields = line.text.split()
-    return sum(f in categories or re.fullmatch(r"[-+\[]?\d*[.,]\d+\]?|nan", f) is not None for f in fields)
+def count_rule_parts(line: Line, categories: Collection[str]) -> int:
+    """Count the fields of a line that are categories or weights."""
+    return sum(1 for field in line.text.split() if field in categories or _WEIGHT_FIELD.fullmatch(field))
 
 
 def looks_like_title(line: Line, categories: Collection[str]) -> bool:
     """A line that is no rule is a title, unless it is made of the things that rules are made of."""
-    marks = re.search(rf"{ARROW}|[>|]|(?<!\S)['\"][^\s'\"]*['\"]?$", line.text)
-    return 2 * rule_parts(line, categories) < len(line.text.split()) and not marks
+    if _SIGN_OF_A_RULE.search(line.text):
+        return False
+    return count_rule_parts(line, categories) < len(line.text.split()) / 2
 
 
 def title_note(line: Line, others: Sequence[Line] = ()) -> str:
-    more = f" (likewise at line {', '.join(str(number_of(each.place)) for each in others[:20])}" * bool(
-        others
-    )
-    more += f" and {len(others) - 20:,} more" * (len(others) > 20) + ")" * bool(others)
-    return f"{line.place}: skipped {line.text[:60]!r}, which is no rule, as a title{more}"
+    """Word the warning that a line was skipped as a title, and the `others` too."""
+    note = f"{line.place}: skipped {line.text[:60]!r}, which is no rule, as a title"
+    if others:
+        numbers = [str(number_of(other.place)) for other in others]
+        note += f" (likewise at line {listed(numbers, 20)})"
+    return note
 
 
 def read_each(lines: Sequence[Line], read: Callable[[Line], list[Entry]], notes: list[str]) -> list[Entry]:
-    """Read a file of fixed columns. A line that does not fit them may be a comment or the title."""
+    """Read a file of fixed columns with `read`, line by line, and raise `BadLines` for those that fail.
+
+    A line that does not fit the columns is no fault if it is a comment, or a title above all the rest.
+    """
+    lines = [line for line in lines if line.text[0] != "#" or _HASH_AS_SYMBOL.match(line.text)]
     entries: list[Entry] = []
-    bad: list[tuple[Line, InputError]] = []
-    first = None
+    problems: dict[Line, str] = {}
     for line in lines:
-        # "#" is also a Penn tag, and a word.
-        if line.text[0] == "#" and not re.match(r"#\s+(?:#|\S+\s+[\d.,e-]+$)|#\S*\t", line.text):
-            continue
-        first = first or line
         try:
             entries += read(line)
         except InputError as error:
             if line.text[0] != "#":
-                bad.append((line, error))
-    if bad and entries and bad[0][0] is first and looks_like_title(first, {entry.lhs for entry in entries}):
-        notes.append(title_note(bad.pop(0)[0]))
-    if bad:
-        raise BadLines([str(error) for _, error in bad])
+                problems[line] = str(error)
+    if entries and lines[0] in problems and looks_like_title(lines[0], {entry.lhs for entry in entries}):
+        notes.append(title_note(lines[0]))
+        del problems[lines[0]]
+    if problems:
+        raise BadLines(list(problems.values()))
     return entries
 
 
 def number_text(weight: float | None) -> str:
-    """A weight that reads back as the same float. NLTK takes no exponent."""
+    """Write a weight so that it reads back as the same float. It has no exponent, as NLTK takes none."""
     return format(Decimal(repr(weight)), "f")

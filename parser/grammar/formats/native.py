@@ -1,4 +1,8 @@
-"""Chartwood's own grammar file, which holds any grammar, a trained one included."""
+"""Chartwood's own grammar file, which holds any grammar, a trained one included.
+
+It has a header, a line for each rule, directives that begin with %, and a closing line with the numbers of
+rules and labels, by which a damaged file is noticed. docs/formats.md describes each line.
+"""
 
 import json
 import re
@@ -15,6 +19,11 @@ from chartwood.parser.grammar.rules import Entry, Symbol, Word
 
 HEADER = "%chartwood-grammar"
 VERSION = 1
+
+
+def looks_native(lines: Sequence[Line]) -> bool:
+    """Whether a file is meant to be in this format, even if its header is damaged or not its first line."""
+    return any(line.text.startswith("%chart") for line in lines[:20])
 
 
 def write_native(grammar: CFG) -> str:
@@ -39,28 +48,34 @@ def footer(rules: int, labels: int) -> str:
 
 
 def _spell(symbol: Symbol) -> str:
-    """A word is a JSON string. So is a category that could be misread, behind a backslash."""
+    """Write a symbol as one field.
+
+    A word is a JSON string. A category is bare, or if that could be misread, a JSON string after a backslash.
+    """
     text = symbol if isinstance(symbol, str) else symbol.text
-    safe = text.isprintable() and unicodedata.is_normalized("NFC", text)
-    if isinstance(symbol, str) and safe and re.fullmatch(r'[^"\\ ][^ ]*', text):
+    # Reading a file composes its accents, so any other form must be escaped to survive.
+    is_safe = text.isprintable() and unicodedata.is_normalized("NFC", text)
+    if isinstance(symbol, str) and is_safe and re.fullmatch(r'[^"\\ ][^ ]*', text):
         return text
-    return ("\\" if isinstance(symbol, str) else "") + json.dumps(text, ensure_ascii=not safe).replace(
-        " ", "\\u0020"
-    )
+    quoted = json.dumps(text, ensure_ascii=not is_safe).replace(" ", "\\u0020")
+    return "\\" + quoted if isinstance(symbol, str) else quoted
 
 
 class Symbols(dict[str, Symbol]):
-    """Reads each spelling once, so that all rules share one object for it."""
+    """Maps a field to its symbol, and raises `ValueError` if it spells none.
+
+    Each field is read only once, so all the rules share one object for a symbol.
+    """
 
     def __missing__(self, field: str) -> Symbol:
         symbol: Symbol = field
-        if field[0] == '"' == field[-1] and field.count('"') == 2 and "\\" not in field:
+        if field[0] == '"' == field[-1] and field.count('"') == 2 and "\\" not in field:  # no JSON is needed
             symbol = Word(field[1:-1])
         elif field[0] in '"\\':
             text = json.loads(field.removeprefix("\\"))
             if not isinstance(text, str):
                 raise ValueError(field)
-            text.encode()  # JSON can spell half a character
+            text.encode()  # this raises for half of a surrogate pair, which JSON can spell
             symbol = Word(text) if field[0] == '"' else text
         self[field] = symbol
         return symbol
@@ -73,6 +88,7 @@ class Symbols(dict[str, Symbol]):
 
 
 def read_native(lines: Sequence[Line]) -> Draft:
+    """Read a whole file, or raise an `InputError` that says how it is damaged."""
     draft = Draft([], final=True)
     lines = [line for line in lines if line.text[0] != "#"] or lines
     if len(lines) > 1 and lines[1].text.startswith(HEADER):
@@ -108,6 +124,7 @@ def _check_header(line: Line) -> None:
 
 
 def newer_version(place: str, version: int) -> str:
+    """Word the error for a file that a later release wrote."""
     return (
         f"{place}: this is a grammar file of version {version}, and this Chartwood reads version 1 "
         "as text and version 2 as a ZIP archive: upgrade Chartwood"
@@ -115,6 +132,7 @@ def newer_version(place: str, version: int) -> str:
 
 
 def read_line(line: Line, draft: Draft, symbols: Symbols) -> None:
+    """Add a rule or a directive to the draft. Raise `ValueError` if the line is neither."""
     match line.text.split():
         case ["%start", *categories]:
             draft.start += map(symbols.category, categories)
@@ -135,7 +153,7 @@ def read_line(line: Line, draft: Draft, symbols: Symbols) -> None:
 
 
 def check_hidden(draft: Draft) -> None:
-    """A cycle that no tree shows would give the same tree over and over."""
+    """Refuse a cycle of hidden categories. No tree shows it, so it would give one tree over and over."""
     hidden = {category for category, label in draft.labels.items() if label is None}
     below: dict[Symbol, list[Alternative[Symbol]]] = {}
     for entry in draft.entries:

@@ -1,5 +1,6 @@
 """A large trained grammar, read by columns rather than line by line.
 
+NumPy does the work for all lines at once, which is several times faster.
 This takes only a faultless file that is laid out as Chartwood writes it. Any other goes to native.py,
 which says what is wrong with it.
 """
@@ -18,22 +19,28 @@ from chartwood.parser.grammar.large.rule_table import Numbers, RuleTable, number
 from chartwood.parser.grammar.large.tabled import TabledCFG
 from chartwood.parser.grammar.rules import Entry
 
-_HEAD = re.compile(rf"{HEADER} {VERSION}\n(?:[%#].*\n)+")
+_PREAMBLE = re.compile(rf"{HEADER} {VERSION}\n(?:[%#].*\n)+")  # all above the first rule
+_ARROW_FIELD = 2  # a rule's line has the weight, the left side, and then the arrow
+# Any large odd numbers would do to scatter the bits of a hash.
+_FIRST_MULTIPLIER = 0x1E3779B97F4A7C15
+_SECOND_MULTIPLIER = 0x3F58476D1CE4E5B9
 
 
 def read_native_table(text: str, name: str, start: Sequence[str]) -> TabledCFG | None:
-    head = _HEAD.match(text)
-    if not head:
+    """Read the file `name`, or return None if it must be read line by line. `start` overrides its own."""
+    preamble = _PREAMBLE.match(text)
+    if not preamble:
         return None
-    before = head[0].split("\n")[1:-1]
-    end = text.find("\n%", head.end()) + 1
-    end = text.find("\n#", head.end(), end) + 1 or end
-    *after, last = text[end:].removesuffix("\n").split("\n")
-    draft, symbols = Draft([]), Symbols()
+    before = preamble[0].split("\n")[1:-1]
+    rules_end = _end_of_rules(text, preamble.end())
+    *after, last = text[rules_end:].removesuffix("\n").split("\n")
+    draft = Draft([])
+    symbols = Symbols()
     try:
-        table = _table(text[head.end() : end], name, len(before) + 2, symbols)
+        first_line = preamble[0].count("\n") + 1
+        table = _table(text[preamble.end() : rules_end], name, first_line, symbols)
         for line in before + after:
-            if line[:1] != "#":
+            if not line.startswith("#"):
                 read_line(Line(name, line), draft, symbols)
         if draft.entries or not draft.start or last != footer(len(table), len(draft.labels)):
             return None
@@ -46,58 +53,78 @@ def read_native_table(text: str, name: str, start: Sequence[str]) -> TabledCFG |
     return TabledCFG(table, tuple(starts), name, draft.labels, draft.signatures, readings=readings)
 
 
+def _end_of_rules(text: str, start: int) -> int:
+    """Find the first line after `start` that is a directive or a comment. Return 0 if there is none."""
+    directive = text.find("\n%", start) + 1
+    comment = text.find("\n#", start, directive) + 1
+    return comment if comment > 0 else directive
+
+
 def _require(holds: object) -> None:
+    """Give up on reading by columns, unless a condition holds."""
     if not holds:
         raise ValueError
 
 
-def _table(text: str, name: str, line: int, symbols: Symbols) -> RuleTable:
-    """Of lines such as `0.5 NP -> Det N`, the first of which is `line`."""
+def _table(text: str, name: str, first_line: int, symbols: Symbols) -> RuleTable:
+    """Make a table of lines such as `0.5 NP -> Det N`, which begin at line `first_line` of the file."""
+    # Each field becomes a number: its index among the distinct spellings.
+    fields, spellings = numbered(text.split())
+    # If exactly one space or line end follows each field, then gap i is the one after field i.
     characters = np.frombuffer(text.encode(), np.uint8)
     gaps = np.flatnonzero(characters <= ord(" "))
-    fields, spellings = numbered(text.split())
     _require(len(fields) and len(gaps) == len(fields) and np.diff(gaps, prepend=-1).min() > 1)
-    begins = np.concatenate([[0], np.flatnonzero(characters[gaps] == ord("\n")) + 1])
-    sizes, begins = np.diff(begins), begins[:-1]
-    _require(sizes.min() > 2 and (fields[begins + 2] == spellings.index("->")).all())
+    line_bounds = np.concatenate([[0], np.flatnonzero(characters[gaps] == ord("\n")) + 1])
+    fields_per_line = np.diff(line_bounds)
+    weight_fields = line_bounds[:-1]
+    arrow_fields = weight_fields + _ARROW_FIELD
+    _require(fields_per_line.min() > _ARROW_FIELD and (fields[arrow_fields] == spellings.index("->")).all())
 
-    numerals, which = _renumbered(fields[begins], spellings)
+    numerals, which_numeral = _renumbered(fields[weight_fields], spellings)
     _require(re.fullmatch(r"[0-9.e-]*", "".join(numerals)))
-    weights = np.array(list(map(float, numerals)))[which]
-    names, body = _renumbered(np.delete(fields, np.concatenate([begins, begins + 2])), spellings)
+    weights = np.array(list(map(float, numerals)))[which_numeral]
+    names, body = _renumbered(np.delete(fields, np.concatenate([weight_fields, arrow_fields])), spellings)
     table = RuleTable(
-        list(map(symbols.__getitem__, names)),
-        body,
-        offsets(sizes - 2),
-        weights,
-        [f"{name}:"],
-        np.zeros(len(weights), np.int64),
-        np.arange(len(weights)) + line,
+        symbols=[symbols[field] for field in names],
+        body=body,
+        first=offsets(fields_per_line - 2),  # without the weight and the arrow
+        weights=weights,
+        files=[f"{name}:"],
+        which_file=np.zeros(len(weights), np.int64),
+        line=np.arange(len(weights)) + first_line,
     )
+    # Whatever would draw an error or a warning is left to the reader that can word it.
     _require(len(set(table.symbols)) == len(names) and not table.is_word[table.lhs].any())
-    _require(weights.min() > 0 and abs(np.bincount(table.lhs, weights)[table.lhs] - 1).max() < SUM_TOLERANCE)
+    sums = np.bincount(table.lhs, weights)[table.lhs]
+    _require(weights.min() > 0 and abs(sums - 1).max() < SUM_TOLERANCE)
     _require(not _may_repeat(table))
     return table
 
 
 def _renumbered(fields: Numbers, spellings: Sequence[str]) -> tuple[list[str], Numbers]:
-    """The spellings that these fields use, and the fields as numbers of those."""
+    """Return only the spellings that these fields use, and each field as an index into those."""
     used = np.zeros(len(spellings), np.bool_)
     used[fields] = True
     return [spellings[at] for at in np.flatnonzero(used).tolist()], (np.cumsum(used) - 1)[fields]
 
 
 def _may_repeat(table: RuleTable) -> bool:
-    """Whether two rules have the same hash."""
-    place = np.arange(len(table.body)) - np.repeat(table.first[:-1], np.diff(table.first))
-    mixed = (table.body + 1 + (place << 32)) * 0x1E3779B97F4A7C15
-    mixed = (mixed ^ (mixed >> 29)) * 0x3F58476D1CE4E5B9
+    """Whether a rule may be there twice, because two rules have the same hash.
+
+    A rule's hash is the sum of one for each of its symbols, made of the symbol and its position.
+    """
+    position = np.arange(len(table.body)) - np.repeat(table.first[:-1], np.diff(table.first))
+    mixed = (table.body + 1 + (position << 32)) * _FIRST_MULTIPLIER
+    mixed = (mixed ^ (mixed >> 29)) * _SECOND_MULTIPLIER
     hashes = np.sort(np.add.reduceat(mixed ^ (mixed >> 32), table.first[:-1]))
     return bool((hashes[1:] == hashes[:-1]).any())
 
 
 def _entries_to_check(table: RuleTable, draft: Draft) -> list[Entry]:
-    """The rules of the start symbols, and those that hidden categories might build themselves of."""
+    """Pick the few rules that `start_symbols` and `check_hidden` look at.
+
+    Those are the rules of the start symbols, and the rules in which every symbol is a hidden category.
+    """
     hidden = np.array([draft.labels.get(cast(str, symbol), "") is None for symbol in table.symbols])
     wanted = np.logical_and.reduceat(hidden[table.body], table.first[:-1])
     wanted |= np.array([symbol in draft.start for symbol in table.symbols])[table.lhs]

@@ -3,20 +3,25 @@
 import re
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, NamedTuple
 
 from chartwood.parser.grammar.formats.lines import ARROW
 
-NUMBER = r"[-+−]?(?:[0-9]+(?:[.,][0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?:/[0-9]+|%)?"
-ANGLED = r"<[^<>\s][^<>\n]*>"
+_DIGITS = r"(?:[0-9]+(?:[.,][0-9]+)?|\.[0-9]+)"
+_EXPONENT = r"(?:[eE][-+]?[0-9]+)"
+NUMBER = rf"[-+−]?{_DIGITS}{_EXPONENT}?(?:/[0-9]+|%)?"  # 3, 0.5, 0,5, .5, 5e-1, 1/2 or 50%
+ANGLED = r"<[^<>\s][^<>\n]*>"  # a category of BNF, such as <noun phrase>
 
-_PLACES = {
-    "brackets": "in brackets",
-    "first": "first",
-    "left": "before the arrow",
-    "right": "before the right side",
-    "last": "last",
+# Where a rule's weight can stand, and how messages say so.
+_WEIGHT_PLACES = {
+    "brackets": "in brackets",  # S -> NP VP [0.5]; a file without weights has this value too
+    "first": "first",  # 0.5 S -> NP VP
+    "left": "before the arrow",  # S 0.5 -> NP VP
+    "right": "before the right side",  # S -> 0.5 NP VP
+    "last": "last",  # S -> NP VP 0.5
 }
-_WORDS = {
+# How words can be told from categories, and how messages say so.
+_WORD_STYLES = {
     "quoted": "words in quotes",
     "listed": "words in square brackets",
     "unangled": "categories in angle brackets",
@@ -26,51 +31,88 @@ _WORDS = {
 }
 
 
+class Around(NamedTuple):
+    """The marks before and after a weight, such as "(" and ")". Either may be empty."""
+
+    before: str
+    after: str
+
+
+BARE = Around("", "")
+AFTER_SEMICOLON = Around(";", "")
+
+
 def spaced(mark: str) -> str:
-    """A pattern for the mark, with or without spaces in it."""
+    """Return a pattern for the mark, with or without spaces between its characters."""
     return r"\s*".join(map(re.escape, mark))
 
 
 @dataclass(frozen=True)
 class Notation:
+    """How one file writes its rules."""
+
     name: str  # the named format that it is, or is nearest to
-    arrow: str | None = ""  # a mark besides the usual arrows; None if the left side is just the first field
-    weight: str = "brackets"  # a key of _PLACES
-    around: tuple[str, str] = ("", "")  # the marks before and after a weight
-    required: bool = False  # every rule has a weight
-    words: str = "unmarked"  # a key of _WORDS
-    commas: bool = False  # between the symbols
-    operators: bool = True  # |, groups, quotes and escapes; otherwise each field is a symbol, as it stands
-    formulas: bool = False  # so (E) is three symbols, and not an optional one
-    ending: str = ""  # the mark that closes a rule
-    comments: tuple[str, ...] = ("#",)  # what starts one after a rule
-    numbering: str = ""  # a pattern for the rules' running numbers
-    start: str = "first"  # or "conventional"; or "root", which is that unless the first left side is above it
+    # "" for the usual arrows; or a mark that is an arrow too, such as "="; or None if there is no arrow.
+    arrow: str | None = ""
+    weight: str = "brackets"  # a key of _WEIGHT_PLACES
+    around: Around = BARE
+    required: bool = False  # whether every rule must have a weight
+    words: str = "unmarked"  # a key of _WORD_STYLES
+    commas: bool = False  # whether commas stand between the symbols
+    # Whether bars, groups, quotes and escapes have a meaning. If not, each field is a symbol as it stands.
+    operators: bool = True
+    formulas: bool = False  # whether (E) is three symbols, as in arithmetic, and not an optional E
+    ending: str = ""  # the mark that closes a rule, if there is one
+    comments: tuple[str, ...] = ("#",)  # the marks that start a comment after a rule
+    numbering: str = ""  # a pattern for the rules' running numbers, if they have any
+    # The start symbol, if none is declared. "first": the first left side. "conventional": ROOT, TOP,
+    # START or S. "root": the conventional one, unless the first left side stands above it.
+    start: str = "first"
 
     @cached_property
     def arrows(self) -> str:
+        """A pattern for every arrow that the file may use."""
         return f"(?:{ARROW}|{re.escape(self.arrow)})" if self.arrow else ARROW
 
     @cached_property
     def weight_pattern(self) -> str:
-        return rf"{spaced(self.around[0])}\s*(?P<weight>{NUMBER})\s*{spaced(self.around[1])}"
+        """A pattern for a weight with its marks. The number is the group `weight`."""
+        return rf"{spaced(self.around.before)}\s*(?P<weight>{NUMBER})\s*{spaced(self.around.after)}"
 
     @cached_property
-    def head(self) -> re.Pattern[str]:
-        """All before a right side: `lhs`, and the `weight` if that stands there."""
-        bare, lead, inner = self.around == ("", ""), "", ""
-        if self.weight == "first":
-            lead = rf"(?P<weight>\S+)\s+(?!{self.arrows})" if bare else self.weight_pattern + r"\s*"
-            lead = r"(?P<weight>\S+)\s+" if bare and self.arrow is None else f"(?:{lead})?"
-        elif self.weight == "left":
-            inner = rf"(?:\s{'+' if bare else '*'}{self.weight_pattern})?"
-        angled = f"{ANGLED}|" * (self.words == "unangled")
+    def unnamed_weight_pattern(self) -> str:
+        """`weight_pattern` without its named group, so that a larger pattern can hold it twice."""
+        return self.weight_pattern.replace("?P<weight>", "?:")
+
+    @cached_property
+    def opening(self) -> re.Pattern[str]:
+        """A pattern for all before a right side: the group `lhs`, and `weight` if that stands there."""
+        names = [ANGLED] if self.words == "unangled" else []
         if self.arrow is None:
-            return re.compile(rf"{lead}(?P<lhs>{angled}\S+)\s*")
-        # Names can hold an arrow, as in <NP-RRB->, so one that stands apart goes first.
-        name = r"(?:\\.|[^\s\\]|\\$)+" if self.operators else r"\S+"
-        apart = rf"{name}(?=\s+{ARROW})|" * (self.weight != "left")
-        return re.compile(rf"{lead}(?P<lhs>{angled}{apart}\S+?){inner}\s*{self.arrows}\s*")
+            names.append(r"\S+")
+            return re.compile(rf"{self._leading_weight}(?P<lhs>{'|'.join(names)})\s*")
+        weight_before_arrow = ""
+        if self.weight == "left":
+            gap = r"\s+" if self.around == BARE else r"\s*"
+            weight_before_arrow = f"(?:{gap}{self.weight_pattern})?"
+        else:
+            # A name can hold an arrow, as <NP-RRB-> does, so an arrow after a space is tried first.
+            name = r"(?:\\.|[^\s\\]|\\$)+" if self.operators else r"\S+"
+            names.append(rf"{name}(?=\s+{ARROW})")
+        names.append(r"\S+?")
+        lhs = f"(?P<lhs>{'|'.join(names)})"
+        return re.compile(rf"{self._leading_weight}{lhs}{weight_before_arrow}\s*{self.arrows}\s*")
+
+    @property
+    def _leading_weight(self) -> str:
+        """A pattern for a weight at the start of a line. A bare one is any field, to be checked later."""
+        if self.weight != "first":
+            return ""
+        if self.around != BARE:
+            return rf"(?:{self.weight_pattern}\s*)?"
+        if self.arrow is None:
+            return r"(?P<weight>\S+)\s+"
+        return rf"(?:(?P<weight>\S+)\s+(?!{self.arrows}))?"
 
     @cached_property
     def is_usual(self) -> bool:
@@ -79,37 +121,50 @@ class Notation:
 
     @property
     def is_prolog(self) -> bool:
-        return (self.words, self.ending, self.arrow) == ("listed", ".", "")
+        """Whether this is the notation of definite clause grammars: np --> [the], n."""
+        return self.words == "listed" and self.ending == "." and self.arrow == ""
 
     @property
     def example(self) -> str:
-        weight = " ".join(filter(None, [self.around[0], "0.5", self.around[1]]))
-        arrow = None if self.arrow is None else self.arrow or "->"
-        parts = ["first", "S", "left", arrow, "right", "NP, VP" if self.commas else "NP VP", "last"]
-        shown = (weight * (part == self.weight) if part in _PLACES else part for part in parts)
-        return " ".join(filter(None, shown)) + self.ending
+        """A rule in this notation, for messages."""
+        weight = f"{self.around.before} 0.5 {self.around.after}".strip()
+        parts = []
+        if self.weight == "first":
+            parts.append(weight)
+        parts.append("S")
+        if self.weight == "left":
+            parts.append(weight)
+        if self.arrow is not None:
+            parts.append(self.arrow or "->")
+        if self.weight == "right":
+            parts.append(weight)
+        parts.append("NP, VP" if self.commas else "NP VP")
+        if self.weight == "last":
+            parts.append(weight)
+        return " ".join(parts) + self.ending
 
     def described(self, weighted: bool) -> str:
-        marks = f" after {self.around[0]}" if self.around[0] and not self.around[1] else ""
-        parts = [
-            f"weights {_PLACES[self.weight]}{marks}" if weighted else "no weights",
-            _WORDS[self.words],
-            "no operators" * (not self.operators),
-            "numbered rules" * bool(self.numbering),
-        ]
+        """Describe the notation to a user, as in "nltk (no weights, words in quotes)"."""
+        weights = "no weights"
+        if weighted:
+            weights = f"weights {_WEIGHT_PLACES[self.weight]}"
+            if self.around.before and not self.around.after:
+                weights += f" after {self.around.before}"
+        details = [weights, _WORD_STYLES[self.words]]
+        if not self.operators:
+            details.append("no operators")
+        if self.numbering:
+            details.append("numbered rules")
         named = NAMED[self.name]
-        like = (
-            self.name
-            if replace(self, formulas=False, comments=named.comments) == named
-            else f'rules like "{self.example}"'
-        )
-        return f"{like} ({', '.join(filter(None, parts))})"
+        is_named = replace(self, formulas=False, comments=named.comments) == named
+        title = self.name if is_named else f'rules like "{self.example}"'
+        return f"{title} ({', '.join(details)})"
 
 
-def _literal(name: str, weight: str, **parts: object) -> Notation:
-    """What a program wrote from a treebank can have any sign for a word."""
-    settings = {"required": True, "operators": False, "comments": (), "start": "conventional"} | parts
-    return Notation(name, weight=weight, **settings)  # type: ignore[arg-type]
+def _literal(name: str, **parts: Any) -> Notation:
+    """Make a format without operators: a grammar that is read off a treebank has any sign for a word."""
+    usual = Notation(name, required=True, operators=False, comments=(), start="conventional")
+    return replace(usual, **parts)
 
 
 NAMED = {
@@ -117,11 +172,11 @@ NAMED = {
     for notation in [
         Notation("nltk", words="quoted"),
         Notation("textbook"),
-        _literal("columns", "first", arrow=None, words="lexicon"),
-        _literal("bitpar", "first", arrow=None, words="lexicon"),
-        _literal("jhu", "first", arrow=None, comments=("#",)),
-        _literal("johnson", "first", required=False),
-        _literal("columbia", "last", around=(";", "")),
-        _literal("trailing", "last"),
+        _literal("columns", weight="first", arrow=None, words="lexicon"),
+        _literal("bitpar", weight="first", arrow=None, words="lexicon"),
+        _literal("jhu", weight="first", arrow=None, comments=("#",)),
+        _literal("johnson", weight="first", required=False),
+        _literal("columbia", weight="last", around=AFTER_SEMICOLON),
+        _literal("trailing", weight="last"),
     ]
 }

@@ -1,4 +1,8 @@
-"""From the lines of a grammar's files to one draft. Each file may have a notation of its own."""
+"""From the lines of a grammar's files to one draft. Each file may have a notation of its own.
+
+Reading takes two rounds. The first cuts every file into rules, which shows the categories that have rules.
+The second reads the right sides, where a symbol without rules may be a word.
+"""
 
 import re
 from collections.abc import Sequence
@@ -6,14 +10,16 @@ from dataclasses import dataclass, field, replace
 
 from chartwood.base.errors import BadLines, InputError, listed
 from chartwood.parser.grammar.draft import CONVENTIONAL_STARTS, SUM_TOLERANCE, Draft, are_counts, is_number
-from chartwood.parser.grammar.formats.layouts import SAMPLE, layout, most, named_layout, sample
+from chartwood.parser.grammar.formats.comments import without_block_comments
+from chartwood.parser.grammar.formats.detection.layouts import layout, named_layout
+from chartwood.parser.grammar.formats.detection.plausibility import implausible
+from chartwood.parser.grammar.formats.detection.sampling import SAMPLE, most, sample, sample_texts
+from chartwood.parser.grammar.formats.detection.symbols import with_symbols
 from chartwood.parser.grammar.formats.lines import ARROW, Line, file_of, number_of, read_each
-from chartwood.parser.grammar.formats.native import HEADER, read_native
+from chartwood.parser.grammar.formats.native import looks_native, read_native
 from chartwood.parser.grammar.formats.notation import NAMED, Notation
-from chartwood.parser.grammar.formats.plausibility import implausible
 from chartwood.parser.grammar.formats.rule_reader import read_rules
-from chartwood.parser.grammar.formats.statements import Statements, statements, without_block_comments
-from chartwood.parser.grammar.formats.symbols import with_symbols
+from chartwood.parser.grammar.formats.statements import Statements, statements
 from chartwood.parser.grammar.formats.tabular import (
     LEXICONS,
     TABULAR,
@@ -26,12 +32,13 @@ from chartwood.parser.grammar.rules import Entry, Word, plain
 
 Lines = Sequence[Line]
 
-_EMPTY_NAMES = {Word(name) for name in ("λ", "Λ", "∅", "Ø", "eps", "epsilon", "EPSILON", "Epsilon")}
+_NAMES_OF_EMPTY = {Word(name) for name in ("λ", "Λ", "∅", "Ø", "eps", "epsilon", "EPSILON", "Epsilon")}
+_START_OF_TREE = re.compile(r"(\d+\s+)?\(.*\(|\(\S*$")
 
 
 @dataclass
 class _File:
-    """A file of rules. Without a `notation` it has fixed columns, or is Chartwood's own."""
+    """A file of rules. It has no `notation` if its format has a reader of its own."""
 
     lines: Lines
     format: str = ""
@@ -44,94 +51,127 @@ class _File:
         return file_of(self.lines[0].place)
 
     @property
-    def reading(self) -> str:
-        weighted = any(entry.weight is not None for entry in self.entries)
-        return f"{self.name}: read as {self.notation.described(weighted) if self.notation else self.format}"
+    def read_as(self) -> str:
+        """How the file was read, in words."""
+        if not self.notation:
+            return self.format
+        return self.notation.described(weighted=any(entry.weight is not None for entry in self.entries))
 
 
 def read(grammars: Sequence[Lines], lexicons: Sequence[Lines], format: str | None) -> Draft:
-    """`format` None works each file's notation out, and refuses a result that makes no sense."""
+    """Read the files of one grammar, or raise `BadLines` with all that is wrong in them.
+
+    With `format` None, each file's notation is worked out, and a result that makes no sense is refused.
+    """
     draft = Draft([])
-    symbols = {symbol for lines in grammars if lexicons for line in lines for symbol in line.text.split()[1:]}
-    of_rules = [_holds_rules(lines, symbols) for lines in lexicons]
-    words = [lines for lines, is_rules in zip(lexicons, of_rules, strict=True) if not is_rules]
-    more = [lines for lines, is_rules in zip(lexicons, of_rules, strict=True) if is_rules]
-    files = [_laid_out(lines, format, bool(words), draft) for lines in [*grammars, *more]]
+    rule_files = list(grammars)
+    word_files = []
+    rule_symbols = _later_fields(grammars) if lexicons else set()
+    for lines in lexicons:
+        if _holds_rules(lines, rule_symbols):
+            rule_files.append(lines)
+        else:
+            word_files.append(lines)
+
+    files = [_cut_into_rules(lines, format, bool(word_files), draft) for lines in rule_files]
     problems: list[str] = []
-    layouts = [_read_lexicon(lines, symbols, files[0], format, draft, problems) for lines in words]
-    defined = {
-        entry.lhs for entries in [draft.lexicon, *(file.entries for file in files)] for entry in entries
-    }
-    defined.update(rule.lhs for file in files for rule in file.found.rules)
+    layouts = [_read_lexicon(lines, rule_symbols, files[0], format, draft, problems) for lines in word_files]
+    defined = {entry.lhs for entry in draft.lexicon}
     for file in files:
-        _read_file(file, defined, layouts[0] if layouts else None, format is None, draft)
-        problems += sorted(file.found.problems, key=lambda text: number_of(re.split(r"(?<=\d): ", text)[0]))
-    draft.readings[:0] = [file.reading for file in files]
+        defined.update(entry.lhs for entry in file.entries)
+        defined.update(rule.lhs for rule in file.found.rules)
+
+    for file in files:
+        _read_right_sides(file, defined, layouts[0] if layouts else None, format is None, draft)
+        _add_to_draft(file, draft)
+        problems += sorted(file.found.problems, key=_line_number_of_problem)
+    draft.readings = [f"{file.name}: read as {file.read_as}" for file in files] + draft.readings
     if problems:
         raise BadLines(problems, "\n".join(draft.readings))
-    _choose_start(files[0], draft)
+    draft.conventional_start = _has_conventional_start(files[0], draft)
     if format is None:
         _check_sense(files, defined, draft)
     return draft
 
 
-def _holds_rules(lexicon: Lines, symbols: set[str]) -> bool:
-    """Whether a file that was given as a lexicon is rather more rules."""
-    texts = [line.text for line in sample(lexicon)]
+def _later_fields(files: Sequence[Lines]) -> set[str]:
+    """Collect each line's fields but the first. In any notation, the tags that rules use are among them."""
+    return {field for lines in files for line in lines for field in line.text.split()[1:]}
+
+
+def _line_number_of_problem(problem: str) -> int:
+    return number_of(re.split(r"(?<=\d): ", problem)[0])
+
+
+def _holds_rules(lexicon: Lines, rule_symbols: set[str]) -> bool:
+    """Whether a file that was given as a lexicon is in fact more rules."""
+    texts = sample_texts(lexicon)
     if most(texts, lambda text: re.search(rf"\S\s*{ARROW}|\s=>\s", text)):
         return True
-    rows = [text.split("\t") for text in texts]
-    rights = [row[2].split() for row in rows if len(row) > 2 and is_number(row[0])]
-    longer = (right for right in rights if len(right) > 1)
-    if any(
-        symbol[0] == "#" or (symbol in symbols and symbol[0].isupper())
-        for right in longer
-        for symbol in right
-    ):
+    if any(_is_phrasal_jhu_rule(text, rule_symbols) for text in texts):
         return True
-    fits = most(texts, lambda text: len(text.split()) > 2 and any(map(is_number, text.split())))
-    arrow = layout(lexicon, False, []).arrow
-    return not fits if arrow is None else arrow != ""
+    arrow = layout(lexicon, has_lexicon=False, notes=[]).arrow
+    if arrow is not None:
+        return arrow != ""
+    # A lexicon's line has a word, a tag and a weight.
+    return not most(texts, lambda text: len(text.split()) > 2 and any(map(is_number, text.split())))
 
 
-def _laid_out(lines: Lines, format: str | None, has_lexicon: bool, draft: Draft) -> _File:
-    if format == "chartwood" or (not format and any(line.text.startswith(HEADER[:6]) for line in lines[:20])):
+def _is_phrasal_jhu_rule(text: str, rule_symbols: set[str]) -> bool:
+    """Whether a line's third column, where a lexicon has the word, holds categories or a comment."""
+    columns = text.split("\t")
+    if len(columns) < 3 or not is_number(columns[0]):
+        return False
+    rhs = columns[2].split()
+    return len(rhs) > 1 and any(s[0] == "#" or (s in rule_symbols and s[0].isupper()) for s in rhs)
+
+
+def _cut_into_rules(lines: Lines, format: str | None, has_lexicon: bool, draft: Draft) -> _File:
+    """Do the first round for one file. A format with a reader of its own is read in full."""
+    if format == "chartwood" or (format is None and looks_native(lines)):
         own = read_native(lines)
         draft.labels |= own.labels
         draft.signatures |= own.signatures
         draft.final = True
-        return _File(
-            lines, "chartwood", None, Statements([], own.start, own.start_place, own.notes), own.entries
-        )
-    tabular = format if format in TABULAR else None if format else tabular_format(lines)
-    if tabular:
-        file = _File(lines, tabular)
+        found = Statements(start=own.start, start_place=own.start_place, notes=own.notes)
+        return _File(lines, "chartwood", found=found, entries=own.entries)
+    name = format or tabular_format(lines)
+    if name in TABULAR:
+        file = _File(lines, name)
         try:
-            file.entries = read_each(lines, TABULAR[tabular], draft.notes)
+            file.entries = read_each(lines, TABULAR[name], draft.notes)
         except BadLines as error:
             file.found.problems += error.problems
         return file
     lines = without_block_comments(lines) or lines
-    if not format and most(
-        [line.text for line in sample(lines)], re.compile(r"(\d+\s+)?\(.*\(|\(\S*$").match
-    ):
-        notation = layout(lines, has_lexicon, [])
-        if notation.arrow in (None, "") and not statements(lines[:SAMPLE], NAMED["johnson"]).rules:
-            raise InputError(
-                f"{sample(lines)[0].place}: this looks like trees: make a grammar of them with "
-                "chartwood train"
-            )
-    notation = named_layout(lines, format, has_lexicon) if format else layout(lines, has_lexicon, draft.notes)
-    return _File(lines, "", notation, statements(lines, notation))
+    if format:
+        notation = named_layout(lines, format, has_lexicon)
+    else:
+        _refuse_trees(lines, has_lexicon)
+        notation = layout(lines, has_lexicon, draft.notes)
+    return _File(lines, notation=notation, found=statements(lines, notation))
+
+
+def _refuse_trees(lines: Lines, has_lexicon: bool) -> None:
+    if not most(sample_texts(lines), _START_OF_TREE.match):
+        return
+    # Categories may have brackets in their names, so the file must also lack arrows.
+    has_other_arrow = layout(lines, has_lexicon, notes=[]).arrow not in (None, "")
+    if not has_other_arrow and not statements(lines[:SAMPLE], NAMED["johnson"]).rules:
+        place = sample(lines)[0].place
+        raise InputError(f"{place}: this looks like trees: make a grammar of them with chartwood train")
 
 
 def _read_lexicon(
-    lines: Lines, symbols: set[str], first: _File, format: str | None, draft: Draft, problems: list[str]
+    lines: Lines, rule_symbols: set[str], first: _File, format: str | None, draft: Draft, problems: list[str]
 ) -> str:
-    found = LexiconLayout(format, []) if format and format in LEXICONS else lexicon_layout(symbols, lines)
-    weight_last = first.notation is not None and first.notation.weight == "last"
-    name = "trailing" if weight_last and "trailing" in found.rivals else found.name
-    draft.notes += [] if weight_last else found.doubts(lines[0])
+    """Add a lexicon file to the draft, and name its layout. `first` is the first grammar file."""
+    found = LexiconLayout(format, []) if format in LEXICONS else lexicon_layout(rule_symbols, lines)
+    name = found.name
+    if first.notation is None or first.notation.weight != "last":
+        draft.notes += found.doubts(lines[0])
+    elif "trailing" in found.rivals:  # a lexicon has its weights where its grammar does
+        name = "trailing"
     try:
         draft.lexicon += read_each(lines, LEXICONS[name], draft.notes)
     except BadLines as error:
@@ -140,27 +180,31 @@ def _read_lexicon(
     return name
 
 
-def _read_file(file: _File, defined: set[str], lexicon: str | None, guessed: bool, draft: Draft) -> None:
-    if file.notation:
-        if guessed:
-            before = file.notation
-            file.notation = with_symbols(before, file.lines, file.found.rules, defined, lexicon, draft.notes)
-            if _cuts_otherwise(before, file.notation, file.lines):
-                file.found = statements(file.lines, file.notation)
-                defined.update(rule.lhs for rule in file.found.rules)
-        elif (
-            file.notation.words == "lexicon"
-            and file.notation.arrow is None
-            and lexicon
-            and "#" not in defined
-        ):
-            file.notation = replace(file.notation, comments=("#",))
-        file.entries, weights = read_rules(file.found, file.notation, defined, guessed)
-        file.format = file.notation.name
-        if guessed and file.notation.words == "unmarked" and file.notation.operators:
-            _read_empties(file.entries, draft)
-        if are_counts(weights) or _are_odds(file, weights, draft):
-            draft.counted.update(entry.lhs for entry in file.entries)
+def _read_right_sides(
+    file: _File, defined: set[str], lexicon: str | None, guessed: bool, draft: Draft
+) -> None:
+    """Do the second round for one file. `lexicon` names the layout of a lexicon file, if one is given."""
+    notation = file.notation
+    if notation is None:
+        return
+    if guessed:
+        before = notation
+        notation = with_symbols(before, file.lines, file.found.rules, defined, lexicon, draft.notes)
+        if _may_cut_differently(before, notation, file.lines):
+            file.found = statements(file.lines, notation)
+            defined.update(rule.lhs for rule in file.found.rules)
+    elif lexicon and notation.words == "lexicon" and notation.arrow is None and "#" not in defined:
+        notation = replace(notation, comments=("#",))  # the lexicon shows that "#" is no tag
+    file.notation = notation
+    file.format = notation.name
+    file.entries, weights = read_rules(file.found, notation, defined, guessed)
+    if guessed and notation.words == "unmarked" and notation.operators:
+        _read_names_of_empty(file.entries, draft.notes)
+    if are_counts(weights) or _are_odds(file, weights, draft.notes):
+        draft.counted.update(entry.lhs for entry in file.entries)
+
+
+def _add_to_draft(file: _File, draft: Draft) -> None:
     draft.counts |= file.format in ("bitpar", "collins")
     draft.entries += file.entries
     draft.start += file.found.start
@@ -168,54 +212,65 @@ def _read_file(file: _File, defined: set[str], lexicon: str | None, guessed: boo
     draft.notes += file.found.notes
 
 
-def _read_empties(entries: list[Entry], draft: Draft) -> None:
-    """Beside a rule with categories, a lone λ or epsilon is no word."""
-    named = [at for at, entry in enumerate(entries) if len(entry.rhs) == 1 and entry.rhs[0] in _EMPTY_NAMES]
-    phrasal = {entry.lhs for entry in entries if named and any(isinstance(s, str) for s in entry.rhs)}
-    for count, at in enumerate(at for at in named if entries[at].lhs in phrasal):
-        note = f"{entries[at].place}: {plain(entries[at].rhs[0])} is read as ε; quote all words if it is one"
-        draft.notes += [note] * (count == 0)
-        entries[at] = entries[at]._replace(rhs=(), repeats=())
+def _read_names_of_empty(entries: list[Entry], notes: list[str]) -> None:
+    """Make an empty rule of a lone λ or epsilon, if another rule of the same category has categories."""
+    lone = [at for at, entry in enumerate(entries) if len(entry.rhs) == 1 and entry.rhs[0] in _NAMES_OF_EMPTY]
+    if not lone:
+        return
+    phrasal = {entry.lhs for entry in entries if any(isinstance(symbol, str) for symbol in entry.rhs)}
+    empty = [at for at in lone if entries[at].lhs in phrasal]
+    if empty:
+        first = entries[empty[0]]
+        notes.append(f"{first.place}: {plain(first.rhs[0])} is read as ε; quote all words if it is one")
+    for at in empty:
+        entry = entries[at]
+        entries[at] = Entry(entry.lhs, (), entry.weight, entry.place)
 
 
-def _cuts_otherwise(before: Notation, after: Notation, lines: Lines) -> bool:
-    """Whether what has been learnt since could change where a file's rules begin and end."""
-    if (before.operators, before.comments) == (after.operators, after.comments):
+def _may_cut_differently(before: Notation, after: Notation, lines: Lines) -> bool:
+    """Whether what was learnt after the first round could change where a file's rules begin and end."""
+    if before.operators == after.operators and before.comments == after.comments:
         return False
     return any(line.text[0] in "#|%" or "\\" in line.text or line.text[-1] == "|" for line in lines)
 
 
-def _are_odds(file: _File, weights: Sequence[float], draft: Draft) -> bool:
-    """Programs that put the weight first take it as odds, so a category's may sum to more than 1."""
+def _are_odds(file: _File, weights: Sequence[float], notes: list[str]) -> bool:
+    """Whether the weights need rescaling. Programs that put a weight first take it as odds."""
     if file.format not in ("jhu", "johnson") or not weights:
         return False
-    whole = all(weight.is_integer() for weight in weights)
-    if whole and any(entry.weight is None for entry in file.entries):
+    are_integers = all(weight.is_integer() for weight in weights)
+    if are_integers and any(entry.weight is None for entry in file.entries):
         return True  # among counts, a rule without one was seen once
+    if file.format == "johnson" and not are_integers:
+        return False
     sums: dict[str, float] = {}
-    for entry in file.entries if whole or file.format == "jhu" else ():
+    for entry in file.entries:
         sums[entry.lhs] = sums.get(entry.lhs, 0) + (entry.weight or 0)
-    above = [lhs for lhs, total in sums.items() if total > 1 + 10 * SUM_TOLERANCE]
-    if above:
-        place = next(entry.place for entry in file.entries if entry.lhs == above[0])
-        draft.notes.append(
-            f"{place}: the weights of {listed(above, 3)} sum to more than 1, so all are read as odds "
+    # Probabilities that were rounded to two digits are no odds.
+    above_one = [lhs for lhs, total in sums.items() if total > 1 + 10 * SUM_TOLERANCE]
+    if above_one:
+        place = next(entry.place for entry in file.entries if entry.lhs == above_one[0])
+        notes.append(
+            f"{place}: the weights of {listed(above_one, 3)} sum to more than 1, so all are read as odds "
             "and rescaled"
         )
-    return bool(above)
+    return bool(above_one)
 
 
-def _choose_start(first: _File, draft: Draft) -> None:
-    way = first.notation.start if first.notation else "conventional"
-    draft.conventional_start = way != "first"
-    if way == "root" and draft.entries:
-        graph, top = _graph(draft), draft.entries[0].lhs
-        below = reached(graph, top)
-        is_above = any(s in below and top not in reached(graph, s) for s in CONVENTIONAL_STARTS if s != top)
-        draft.conventional_start = not is_above
+def _has_conventional_start(first: _File, draft: Draft) -> bool:
+    """Whether ROOT, TOP, START or S is preferred to the first left side. The `first` file decides."""
+    convention = first.notation.start if first.notation else "conventional"
+    if convention != "root" or not draft.entries:
+        return convention != "first"
+    graph = _daughter_graph(draft)
+    top = draft.entries[0].lhs
+    below = reached(graph, top)
+    top_is_above = any(s in below and top not in reached(graph, s) for s in CONVENTIONAL_STARTS)
+    return not top_is_above
 
 
-def _graph(draft: Draft) -> Successors:
+def _daughter_graph(draft: Draft) -> Successors:
+    """Map each left side to all the symbols of its right sides."""
     graph: Successors = {entry.lhs: set() for entry in draft.entries}
     for entry in draft.entries:
         graph[entry.lhs].update(entry.rhs)
@@ -223,14 +278,15 @@ def _graph(draft: Draft) -> Successors:
 
 
 def _check_sense(files: Sequence[_File], defined: set[str], draft: Draft) -> None:
+    """Refuse a file that seems to have been misread, and warn of one that seems to be a lexicon."""
     if not any(file.notation for file in files) or not draft.entries:
         return
     tops = draft.start or [draft.entries[0].lhs, *CONVENTIONAL_STARTS]
-    unreached = defined - reached(_graph(draft), *tops)
+    unreached = defined - reached(_daughter_graph(draft), *tops)
     for file in files:
-        if file.notation and (fault := implausible(file.entries, file.notation, defined, unreached)):
+        if file.notation and (symptom := implausible(file.entries, file.notation, defined, unreached)):
             raise InputError(
-                f"{fault[0].place}:{file.reading.removeprefix(file.name + ':')}, but then {fault[1]}: "
+                f"{symptom.entry.place}: read as {file.read_as}, but then {symptom.description}: "
                 f"mend the file, or name its format with --grammar-format; {file.notation.name} takes "
                 "it as it is"
             )

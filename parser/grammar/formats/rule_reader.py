@@ -1,156 +1,208 @@
-"""The one reader of rules: from a file's statements, in any notation, to its entries."""
+"""Reading a file's statements as entries, in a notation with operators or in a literal one."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection
+from typing import NamedTuple, cast
 
 from chartwood.base.errors import InputError
 from chartwood.parser.grammar.draft import is_number, read_weight
-from chartwood.parser.grammar.formats.lines import ARROW, EMPTY, Line, expected
+from chartwood.parser.grammar.formats.lines import ARROW, EMPTY, Line, any_of, expected
 from chartwood.parser.grammar.formats.notation import Notation, spaced
-from chartwood.parser.grammar.formats.right_sides import RightSides
-from chartwood.parser.grammar.formats.statements import NO_ARGUMENTS, Statement, Statements
+from chartwood.parser.grammar.formats.sides.alternatives import RightSides
+from chartwood.parser.grammar.formats.sides.groups import entry_of
+from chartwood.parser.grammar.formats.statements import Statement, Statements
+from chartwood.parser.grammar.formats.strays import NO_ARGUMENTS
 from chartwood.parser.grammar.rules import Entry, Symbol, Word
 
 _SIMPLE_CATEGORY = re.compile(r"[A-Za-z_][\w/^<>-]*")
 _SIMPLE_WORD = re.compile(r"""'[\w.,:;!?&/-]+'|"[\w.,:;!?&/'-]+\"""")
 _SIMPLE_WEIGHT = re.compile(r"\[[01]\.[0-9]{1,99}\]")
+_SPACED_ARROW = re.compile(rf"(?<!\S){ARROW}(?!\S)")
+_PUNCTUATION_TAG = re.compile(r"\W+|-[LR][RSC]B-")
 
 
-def read_rules(
-    found: Statements, notation: Notation, defined: Collection[str], guessed: bool
-) -> tuple[list[Entry], list[float]]:
-    """The entries, and the weights as they were written. Bad lines go to `found.problems`."""
+class RulesRead(NamedTuple):
+    entries: list[Entry]
+    weights: list[float]  # as they were written, before a rule's was shared among its alternatives
+
+
+def read_rules(found: Statements, notation: Notation, defined: Collection[str], guessed: bool) -> RulesRead:
+    """Read the rules that were `found`. The error of each bad one is added to `found.problems`.
+
+    `defined` has the categories with rules. `guessed` says that the notation was worked out and not named.
+    """
+    reader = _OperatorReader(notation, defined, guessed) if notation.operators else _LiteralReader(notation)
     entries: list[Entry] = []
-    weights: list[float] = []
-    read = (_with_operators if notation.operators else _literally)(notation, defined, guessed, weights)
     for rule in found.rules:
         try:
-            entries += read(rule)
+            entries += reader.read(rule)
         except InputError as error:
             found.problems.append(str(error))
     if notation.words in ("unmarked", "alone"):
-        entries = _words_marked(entries, defined, notation.words == "alone")
-    return entries, weights
+        only_alone = notation.words == "alone"
+        entries = [entry._replace(rhs=_with_words(entry, defined, only_alone)) for entry in entries]
+    return RulesRead(entries, reader.weights)
 
 
-class _PlainRules(dict[str, Symbol | None]):
-    """A short cut for large files: lines with only simple symbols, bars and weights, all set apart."""
+def _with_words(entry: Entry, defined: Collection[str], only_alone: bool) -> tuple[Symbol, ...]:
+    """Return the right side with a word for each symbol that has no rules, or only for a lone one."""
+    # Treebanks tag punctuation with itself: ", -> ," is no cycle.
+    if entry.rhs == (entry.lhs,) and _PUNCTUATION_TAG.fullmatch(entry.lhs):
+        return (Word(entry.lhs),)
+    if only_alone and len(entry.rhs) > 1:
+        return entry.rhs
+    return tuple(Word(s) if isinstance(s, str) and s not in defined else s for s in entry.rhs)
 
-    def __init__(self, sides: RightSides) -> None:
-        self._sides = sides
+
+class _SimpleSymbols(dict[str, Symbol | None]):
+    """Maps a field to its symbol, or to None if it is not simple. Each field is examined only once."""
+
+    def __init__(self, defined: Collection[str]) -> None:
+        self._defined = defined
 
     def __missing__(self, field: str) -> Symbol | None:
         symbol: Symbol | None = None
-        if _SIMPLE_CATEGORY.fullmatch(field):
-            symbol = field if field in self._sides.defined else None
+        if _SIMPLE_CATEGORY.fullmatch(field) and field in self._defined:
+            symbol = field
         elif _SIMPLE_WORD.fullmatch(field):
             symbol = Word(field[1:-1])
         self[field] = symbol
         return symbol
 
-    def entries(self, rule: Statement) -> list[Entry]:
-        """Empty if the rule is not as plain as that."""
-        if rule.weight is not None or not all(side.text.startswith("| ") for side in rule.sides[1:]):
-            return []
-        found: list[Entry] = []
-        for place, text in rule.sides:
-            for alternative in text[2 if found else 0 :].removesuffix(" \\").split(" | "):
-                fields, weight = alternative.split(), None
-                if fields and fields[-1][0] == "[" and _SIMPLE_WEIGHT.fullmatch(fields[-1]):
-                    weight = float(fields.pop()[1:-1])
-                rhs = tuple(map(self.__getitem__, fields))
-                if not rhs or None in rhs:
-                    return []
-                found.append(tuple.__new__(Entry, (rule.lhs, rhs, weight, place, ())))
-        return found
 
+class _OperatorReader:
+    """Reads rules in which bars, groups and quotes have their meaning."""
 
-def _with_operators(
-    notation: Notation, defined: Collection[str], guessed: bool, weights: list[float]
-) -> Callable[[Statement], list[Entry]]:
-    sides = RightSides(notation, defined, guessed)
-    plain = _PlainRules(sides) if (notation.weight, notation.words) == ("brackets", "quoted") else None
+    def __init__(self, notation: Notation, defined: Collection[str], guessed: bool) -> None:
+        self.weights: list[float] = []
+        self._notation = notation
+        self._sides = RightSides(notation, defined, guessed)
+        self._is_like_nltk = notation.weight == "brackets" and notation.words == "quoted"
+        self._simple_symbols = _SimpleSymbols(defined)
 
-    def read(rule: Statement) -> list[Entry]:
-        if plain is not None and (found := plain.entries(rule)):
-            weights.extend(entry.weight for entry in found if entry.weight)
-            return found
-        place = rule.sides[0].place
-        if notation.words == "listed" and "(" in rule.lhs:
-            raise InputError(f"{place}: {NO_ARGUMENTS}")
-        alternatives = sides.read(rule.lhs, rule.sides)
-        shares = [each.weight for each in alternatives]
-        whole = None if rule.weight is None else read_weight(rule.weight, place)
-        if whole is not None and shares[0] is None and None not in shares[1:] and len(shares) > 1:
-            shares[0], whole = whole, None  # 0.6 N -> owls | 0.4 bats
-        elif whole is not None and set(shares) != {None}:
-            raise InputError(f"{place}: the rule has two weights: keep one of them")
-        elif (
-            notation.weight in ("last", "right") and len(shares) > 1 and shares.count(None) == len(shares) - 1
-        ):
-            at = -1 if notation.weight == "last" else 0
-            whole = shares[at] if len(rule.sides) == 1 and notation.around[1] == "" else None
-        if notation.required and whole is None and None in shares:
-            raise expected(rule.sides[0], notation.example)
-        weights.extend([whole] if whole is not None else filter(None, shares))
+    def read(self, rule: Statement) -> list[Entry]:
+        if self._is_like_nltk and (simple := self._read_simple(rule)):
+            self.weights += [entry.weight for entry in simple if entry.weight]
+            return simple
+        if self._notation.words == "listed" and "(" in rule.lhs:
+            raise InputError(f"{rule.sides[0].place}: {NO_ARGUMENTS}")
+        alternatives = self._sides.read(rule.lhs, rule.sides)
+        whole, own_weights = self._weights_of(rule, [alternative.weight for alternative in alternatives])
+        if whole is not None:
+            self.weights.append(whole)
+        elif self._notation.required and None in own_weights:
+            raise expected(rule.sides[0], self._notation.example)
+        else:
+            self.weights += [weight for weight in own_weights if weight]
         entries = []
-        for (variants, _, at_line), share in zip(alternatives, shares, strict=True):
-            weight, among = (share, len(variants)) if whole is None else (whole, len(variants) * len(shares))
-            for terms in variants:
-                rhs, repeats = zip(*terms, strict=True) if terms else ((), ())
-                own = weight if weight is None or among == 1 else weight / among
-                entries.append(Entry(rule.lhs, rhs, own, at_line, repeats if any(repeats) else ()))
+        for alternative, own in zip(alternatives, own_weights, strict=True):
+            variants = alternative.variants
+            weight = None
+            if whole is not None:
+                weight = whole / (len(alternatives) * len(variants))
+            elif own is not None:
+                weight = own / len(variants)
+            entries += [entry_of(rule.lhs, terms, weight, alternative.place) for terms in variants]
         return entries
 
-    return read
+    def _weights_of(
+        self, rule: Statement, own: list[float | None]
+    ) -> tuple[float | None, list[float | None]]:
+        """Return the weight that all of a rule's alternatives share, if any, and the weight of each.
+
+        `own` has the weights that were found within the alternatives.
+        """
+        place = rule.sides[0].place
+        written = [weight for weight in own if weight is not None]
+        if rule.weight is not None:
+            leading = read_weight(rule.weight, place)
+            if not written:
+                return leading, own
+            if own[0] is None and own[1:] == written:  # 0.6 N -> owls | 0.4 bats
+                return None, [leading, *written]
+            raise InputError(f"{place}: the rule has two weights: keep one of them")
+        # One weight without brackets, at either end of a line with several alternatives, is the line's.
+        if len(written) == 1 and len(own) > 1 and len(rule.sides) == 1 and not self._notation.around.after:
+            if self._notation.weight == "last":
+                return own[-1], own
+            if self._notation.weight == "right":
+                return own[0], own
+        return None, own
+
+    def _read_simple(self, rule: Statement) -> list[Entry]:
+        """Take a short cut for large files, whose rules are mostly simple symbols, bars and weights.
+
+        Return no entries if the rule has anything else, or lacks a space between two of those.
+        """
+        if rule.weight is not None or not all(side.text.startswith("| ") for side in rule.sides[1:]):
+            return []
+        entries: list[Entry] = []
+        for number, (place, text) in enumerate(rule.sides):
+            if number > 0:
+                text = text.removeprefix("| ")
+            for alternative in text.removesuffix(" \\").split(" | "):
+                fields = alternative.split()
+                weight = None
+                if fields and fields[-1][0] == "[" and _SIMPLE_WEIGHT.fullmatch(fields[-1]):
+                    weight = float(fields.pop()[1:-1])
+                rhs = tuple(map(self._simple_symbols.__getitem__, fields))
+                if not rhs or None in rhs:
+                    return []
+                entries.append(Entry(rule.lhs, cast("tuple[Symbol, ...]", rhs), weight, place))
+        return entries
 
 
-def _literally(
-    notation: Notation, defined: Collection[str], guessed: bool, weights: list[float]
-) -> Callable[[Statement], list[Entry]]:
-    before, after = map(spaced, notation.around)
-    number = r"[^\s;]+" if notation.around[0] == ";" else r"\S+"
-    last = re.compile(rf"(.*){before}\s*({number})\s*{after}" if before else rf"(|.*\s)({number})\s*{after}")
-    # In the jhu format "#" needs no space before it.
-    comment = "|".join(
-        re.escape(m) if notation.name == "jhu" else rf"(?<!\S){re.escape(m)}" for m in notation.comments
-    )
-    comment += r"(?!\s*[-+]?\.?\d\S*\s*(?:$|#))" * (
-        notation.around[0] == "#" and notation.comments[-1:] == ("#",)
-    )
-    arrow = re.compile(rf"(?<!\S){ARROW}(?!\S)")
+class _LiteralReader:
+    """Reads rules of one line each, in which every field is a symbol as it stands."""
 
-    def read(rule: Statement) -> list[Entry]:
-        (place, text), weight = rule.sides[0], rule.weight
+    def __init__(self, notation: Notation) -> None:
+        self.weights: list[float] = []
+        self._notation = notation
+        before, after = map(spaced, notation.around)
+        symbols = ".*" if before else r"|.*\s"
+        number = r"[^\s;]+" if notation.around.before == ";" else r"\S+"
+        self._with_last_weight = re.compile(
+            rf"(?P<symbols>{symbols}){before}\s*(?P<weight>{number})\s*{after}"
+        )
+        self._comment = re.compile(_comment_pattern(notation))
+
+    def read(self, rule: Statement) -> list[Entry]:
+        notation = self._notation
         if len(rule.sides) > 1:
             raise expected(rule.sides[1], notation.example)
-        if comment:
-            text = re.split(comment, text, maxsplit=1)[0].rstrip()
+        place, text = rule.sides[0]
+        if notation.comments:
+            text = self._comment.split(text, maxsplit=1)[0].rstrip()
+        number = rule.weight
         if notation.weight == "last":
-            match = last.fullmatch(text)
-            if match and (notation.required or is_number(match[2]) or re.match(r"\.?\d", match[2])):
-                text, weight = match.groups()
+            match = self._with_last_weight.fullmatch(text)
+            if match and (notation.required or _is_meant_as_number(match["weight"])):
+                text = match["symbols"]
+                number = match["weight"]
             elif notation.required:
                 raise expected(Line(place, f"{rule.lhs} … {text}"), notation.example)
-        if notation.arrow is not None and arrow.search(text):
+        if notation.arrow is not None and _SPACED_ARROW.search(text):
             raise InputError(f"{place}: a second arrow: give each rule a line of its own")
         rhs = tuple(text.split())
-        value = None if weight is None else read_weight(weight, place)
-        weights.extend([value] if value else [])
-        return [Entry(rule.lhs, () if len(rhs) == 1 and rhs[0] in EMPTY else rhs, value, place)]
+        if len(rhs) == 1 and rhs[0] in EMPTY:
+            rhs = ()
+        weight = None if number is None else read_weight(number, place)
+        if weight:
+            self.weights.append(weight)
+        return [Entry(rule.lhs, rhs, weight, place)]
 
-    return read
+
+def _comment_pattern(notation: Notation) -> str:
+    """Return a pattern for the start of a comment after a rule of a literal format."""
+    marks = notation.comments
+    pattern = any_of(marks)
+    if notation.around.before == "#" and "#" in marks:
+        not_before_weight = r"#(?!\s*[-+]?\.?\d\S*\s*(?:$|#))"
+        pattern = any_of(mark for mark in marks if mark != "#") + "|" + not_before_weight
+    # In the jhu format a comment needs no space before it.
+    return pattern if notation.name == "jhu" else rf"(?<!\S)(?:{pattern})"
 
 
-def _words_marked(entries: Sequence[Entry], defined: Collection[str], alone: bool) -> list[Entry]:
-    """Make a word of each symbol that is never a left side; with `alone`, only if it stands alone."""
-
-    def marked(entry: Entry) -> tuple[Symbol, ...]:
-        # Treebanks tag punctuation with itself: ", -> ," is no cycle.
-        if entry.rhs == (entry.lhs,) and re.fullmatch(r"\W+|-[LR][RSC]B-", entry.lhs):
-            return (Word(entry.lhs),)
-        if alone and len(entry.rhs) > 1:
-            return entry.rhs
-        return tuple(Word(s) if isinstance(s, str) and s not in defined else s for s in entry.rhs)
-
-    return [entry._replace(rhs=marked(entry)) for entry in entries]
+def _is_meant_as_number(text: str) -> bool:
+    """A mistyped number counts too, so that it gets an error and does not become a word."""
+    return is_number(text) or re.match(r"\.?\d", text) is not None

@@ -1,49 +1,57 @@
-"""From a file's lines to its rules, each cut at its arrow. Comments and headings end here."""
+"""Cutting a file's lines into statements.
+
+A statement is one rule as it was written, cut at its arrow: a left side, and the text of a right side that
+may run over several lines. Comment lines, headings and declarations of the start symbol go no further.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import NamedTuple
 
 from chartwood.parser.grammar.draft import is_number
-from chartwood.parser.grammar.formats.lines import (
-    ARROW,
-    Line,
-    expected,
-    looks_like_title,
-    number_of,
-    rule_parts,
-    title_note,
-)
+from chartwood.parser.grammar.formats.comments import is_comment, masked, uncommented, with_remark_marked
+from chartwood.parser.grammar.formats.lines import ARROW, Line, title_note
 from chartwood.parser.grammar.formats.notation import NUMBER, Notation
+from chartwood.parser.grammar.formats.strays import (
+    FEATURES,
+    LOOKS_LIKE_FEATURES,
+    Stray,
+    declared_start,
+    is_heading,
+    why_no_rule,
+)
+
+__all__ = ["ESCAPE", "FIELD", "QUOTES", "Statement", "Statements", "masked", "statements", "unescaped"]
 
 QUOTES = "'\"‘’“”„"
-ESCAPE = re.compile(r"\\([\Wεϵ])")
-CHUNK = re.compile(r"(?:\\.|\S)+")
-FEATURES = re.compile(r"(?<!\\)\[[^\]]*(?:=|(?<![\w.])[-+][A-Za-z]{2})")
+ESCAPE = re.compile(r"\\([\Wεϵ])")  # a backslash takes away the meaning of the sign after it
+FIELD = re.compile(r"(?:\\.|\S)+")  # text up to the next space that is not escaped
 
-_QUOTATION = re.compile(r"""(?<![\w\\])(?:'(?:\\.|[^'\\\n])*'|"(?:\\.|[^"\\\n])*")(?!\w)""")
-_USUAL = re.compile(r"(\w+)\s+->\s+")
-_REMARK = re.compile(r"#\s*(?:0?\.[0-9]+|1\.0+)\s+(?=[\w(])")
-_COMMENT = re.compile(r"#|//|%|;|--(?!-*>)")
-# These marks are Penn tags and words too.
-_TAG_FIRST = re.compile(rf"[#%;]\S*\t|(?:#|%|;|--|//)\s+(?:{ARROW}|[#£%;]\s|\S+\s+{NUMBER}$)")
-_START = re.compile(
-    rf"(?i:start(?:[ _]symbol)?\s*[:=]?\s+)?(\S+?)(?:\s*[;:#]?\s+\[?{NUMBER}\]?|\s*;\s*{NUMBER})?"
+_USUAL_OPENING = re.compile(r"(\w+)\s+->\s+")
+# The marks that start comments are Penn tags and words too. In these lines they are symbols.
+_MARK_AS_SYMBOL = re.compile(
+    rf"""
+    [\#%;] \S* \t                   # a column that a tab ends
+    | (?: \# | % | ; | -- | // ) \s+
+      (?: {ARROW}                   # a left side
+        | [\#£%;] \s                # a tag over its word
+        | \S+ \s+ {NUMBER} $ )      # one more symbol and a weight
+    """,
+    re.VERBOSE,
 )
 
 
 class Statement(NamedTuple):
-    """`sides` has the right side's part on each of its lines. `weight` stood before the arrow."""
-
     lhs: str
-    weight: str | None
-    sides: list[Line]
+    weight: str | None  # the text of a weight that stood before the arrow
+    sides: list[Line]  # the right side's part on each of its lines
 
 
 @dataclass
 class Statements:
+    """All that one file states. `notes` are warnings, and `problems` are errors."""
+
     rules: list[Statement] = field(default_factory=list)
     start: list[str] = field(default_factory=list)
     start_place: str = ""
@@ -51,229 +59,190 @@ class Statements:
     problems: list[str] = field(default_factory=list)
 
 
-@lru_cache(1024)  # working out a notation looks at each line of its sample many times
-def masked(text: str) -> str:
-    """The same length, with nothing between quotes that could pass for a mark."""
-    return _QUOTATION.sub(lambda match: "'" + "q" * (len(match[0]) - 2) + "'", text)
-
-
-def with_remark_marked(text: str) -> str:
-    """Words after "# 0.5" are a comment."""
-    return _REMARK.sub(r"\g<0># ", text, 1) if "#" in text else text
-
-
-def is_comment(text: str) -> bool:
-    return _COMMENT.match(text) is not None and not text.startswith(("%start", "% start"))
-
-
-def without_block_comments(lines: Sequence[Line]) -> Sequence[Line]:
-    """Only one that opens its line counts: elsewhere /* may be a word."""
-    if not any(line.text.startswith("/*") for line in lines):
-        return lines
-    kept: list[Line] = []
-    held: list[Line] = []
-    for line in lines:
-        if not held and not line.text.startswith("/*"):
-            kept.append(line)
-        elif "*/" in line.text:
-            held = []
-            kept += [Line(line.place, rest)] if (rest := line.text.partition("*/")[2].strip()) else []
-        else:
-            held.append(line)
-    return kept + held
+def unescaped(text: str) -> str:
+    return ESCAPE.sub(r"\1", text)
 
 
 def statements(lines: Sequence[Line], notation: Notation) -> Statements:
-    found, strays = Statements(), []
-    open_ended = False  # the last rule goes on, whatever the next line looks like
+    """Cut a file into statements. A bad line raises nothing: it is listed in the result's `problems`."""
+    found = Statements()
+    strays: list[Stray] = []
+    continued = False  # whether the line before ended in a backslash
     for line in _rule_lines(lines, notation):
         text = line.text
-        if notation.is_usual and not open_ended and (usual := _USUAL.match(text)):  # a short cut
+        if continued:
+            _continue_or_stray(line, found, strays)
+        elif notation.is_usual and (usual := _USUAL_OPENING.match(text)):  # a short cut for large files
             found.rules.append(Statement(usual[1], None, [Line(line.place, text[usual.end() :])]))
-            open_ended = text[-1] == "\\" and _ends_in_backslash(text)
-            continue
-        goes_on = open_ended or (notation.operators and text.startswith("| "))
-        # Among lines with tabs, a first line without any is a title, though it may end in a number.
-        is_title = (
-            line is lines[0] and notation.weight == "last" and "\t" not in text and "\t" in lines[-1].text
-        )
-        head = None if goes_on or (is_title and notation.arrow is None) else _head(text, notation)
-        if head:
-            lhs = ESCAPE.sub(r"\1", head["lhs"]) if notation.operators else head["lhs"]
-            sides = [Line(line.place, text[head.end() :])]
-            found.rules.append(
-                Statement(lhs, head["weight"] if "weight" in head.re.groupindex else None, sides)
-            )
-            if notation.operators and (problem := _bad_left_side(head["lhs"])):
-                found.problems.append(f"{line.place}: {problem}")
-        elif text[0] == "%" and not open_ended:
-            _directive(line, found)
-        elif found.rules and (more := _continuation(text, found.rules[-1], notation, open_ended)):
+        elif not _is_title_of_table(line, lines, notation) and (opening := _opening(text, notation)):
+            _add_rule(line, opening, notation, found)
+        elif text[0] == "%":
+            _read_directive(line, found)
+        elif found.rules and (more := _continuation(text, found.rules[-1], notation)):
             found.rules[-1].sides.append(Line(line.place, more))
         else:
-            strays.append((line, found.rules[-1].sides[-1] if found.rules else None))
+            strays.append(Stray(line, found.rules[-1].sides[-1] if found.rules else None))
             continue
-        open_ended = notation.operators and text[-1] == "\\" and _ends_in_backslash(text)
-    _settle(strays, found, notation)
+        continued = notation.operators and text[-1] == "\\" and _ends_in_backslash(text)
+    if strays:
+        _settle(strays, found, notation)
     return found
 
 
-def _head(text: str, notation: Notation) -> re.Match[str] | None:
+def _continue_or_stray(line: Line, found: Statements, strays: list[Stray]) -> None:
+    """Add the line after a backslash to the last rule, if there is one."""
+    if found.rules:
+        found.rules[-1].sides.append(line)
+    else:
+        strays.append(Stray(line, None))
+
+
+def _is_title_of_table(line: Line, lines: Sequence[Line], notation: Notation) -> bool:
+    """Above lines with tabs, a first line without any is a title, even if it ends in a number."""
+    if line is not lines[0] or notation.arrow is not None or notation.weight != "last":
+        return False
+    return "\t" not in line.text and "\t" in lines[-1].text
+
+
+def _opening(text: str, notation: Notation) -> re.Match[str] | None:
+    """Match all that stands before the right side, if the line begins a rule."""
+    if notation.operators and text.startswith("| "):
+        return None
     if notation.arrow is None:
-        fields = text.split(None, 1)
-        if notation.weight == "first":
-            # A bad weight among tabs gets its own error; anything else without one may be a heading.
-            if len(fields) < 2 or not (notation.around[0] or text[0].isdigit() or is_number(fields[0])):
-                return None
-        elif len(fields) < 2 or (notation.required and not re.search(r"\d", text)):
-            return None
-    elif text[0] in "-=:→" and re.match(rf"{notation.arrows}\s(?!\s*{notation.arrows})", text):
+        return _opening_without_arrow(text, notation)
+    if text[0] in "-=:→" and re.match(rf"{notation.arrows}\s(?!\s*{notation.arrows})", text):
+        return None  # a line that begins with the arrow goes on with the left side above
+    return notation.opening.match(text)
+
+
+def _opening_without_arrow(text: str, notation: Notation) -> re.Match[str] | None:
+    """Any line of two fields would fit such a notation, so only its weight tells a rule from a heading."""
+    first, *rest = text.split(None, 1)
+    if not rest:
         return None
-    head = notation.head.match(text)
-    if head and notation.weight == "first" and notation.arrow is None and head["weight"] is None:
+    if notation.weight != "first":
+        lacks_weight = notation.required and not re.search(r"\d", text)
+        return None if lacks_weight else notation.opening.match(text)
+    # A digit is enough, so that a mistyped weight gets an error of its own.
+    if not (notation.around.before or first[0].isdigit() or is_number(first)):
         return None
-    return head
+    opening = notation.opening.match(text)
+    return opening if opening and opening["weight"] is not None else None
+
+
+def _add_rule(line: Line, opening: re.Match[str], notation: Notation, found: Statements) -> None:
+    lhs = opening["lhs"]
+    if notation.operators:
+        if FEATURES.search(lhs):
+            found.problems.append(f"{line.place}: {LOOKS_LIKE_FEATURES}")
+        elif len(lhs) > 2 and lhs[0] in QUOTES and lhs[-1] in QUOTES:
+            problem = f"the left side {lhs} is a quoted word: it must be a category"
+            found.problems.append(f"{line.place}: {problem}")
+        lhs = unescaped(lhs)
+    weight = opening["weight"] if "weight" in opening.re.groupindex else None
+    found.rules.append(Statement(lhs, weight, [Line(line.place, line.text[opening.end() :])]))
 
 
 def _rule_lines(lines: Sequence[Line], notation: Notation) -> Iterator[Line]:
-    """Without comments and running numbers, and with a lone left side joined to its arrow."""
-    held = None
-    hash_is_tag = "#" not in notation.comments or notation.arrow is None
+    """Yield the lines that are no comments, without running numbers. A lone left side joins its arrow."""
+    lone_lhs = None
     for at, line in enumerate(lines):
-        text = line.text
-        if text[0] in "#%;/-" and is_comment(text):
-            if text[0] == "#":
-                is_rule = (
-                    hash_is_tag
-                    and _TAG_FIRST.match(text)
-                    and (notation.arrow is None or _head(text, notation))
-                )
-                is_rule = is_rule and not (notation.arrow is None and notation.weight == "first")
-                is_rule = is_rule and (notation.arrow is not None or "\t" in text or text[2:3] in "#£")
-            else:
-                is_rule = _head(text, notation) if notation.arrow is not None else _TAG_FIRST.match(text)
-                is_rule = is_rule and (notation.arrow is None or not notation.ending)
-                is_rule = is_rule or (
-                    text[0] == "%" and not notation.ending and re.fullmatch(r"%\w+(\s+\S+)?", text)
-                )
-            if not is_rule:
-                continue
-        if notation.around[0] == "#":
-            line = Line(line.place, text := with_remark_marked(text))
+        if line.text[0] in "#%;/-" and is_comment(line.text) and not _is_no_comment(line.text, notation):
+            continue
+        if notation.around.before == "#":
+            line = Line(line.place, with_remark_marked(line.text))
         if notation.numbering:
-            text = re.sub(notation.numbering, "", text).strip() or text
-            line = Line(line.place, text)
-        if held:
-            line, held = Line(held.place, f"{held.text} {text}"), None
-        elif notation.arrow is not None and " " not in (bare := text.removesuffix("\\").rstrip()):
-            following = lines[at + 1].text if at + 1 < len(lines) else ""
-            if re.match(rf"{notation.arrows}(?!\s*{notation.arrows})", following) and not _head(
-                text, notation
-            ):
-                held = Line(line.place, bare)
-                continue
-        yield line
-    yield from [held] if held else []
+            line = Line(line.place, re.sub(notation.numbering, "", line.text).strip() or line.text)
+        if lone_lhs:
+            yield Line(lone_lhs.place, f"{lone_lhs.text} {line.text}")
+            lone_lhs = None
+            continue
+        bare = line.text.removesuffix("\\").rstrip()
+        is_lone = " " not in bare and at + 1 < len(lines) and _begins_with_arrow(lines[at + 1].text, notation)
+        if is_lone and not _opening(line.text, notation):
+            lone_lhs = Line(line.place, bare)
+        else:
+            yield line
+    if lone_lhs:
+        yield lone_lhs
 
 
-def _uncommented(text: str, notation: Notation) -> str:
-    marks = "|".join(map(re.escape, notation.comments))
-    comment = marks and re.search(rf"(?<!\S)(?:{marks})", masked(text))
-    return text[: comment.start()].rstrip() if comment else text
+def _begins_with_arrow(text: str, notation: Notation) -> bool:
+    """A second arrow after it would show that the first is a category's name."""
+    if notation.arrow is None:
+        return False
+    return re.match(rf"{notation.arrows}(?!\s*{notation.arrows})", text) is not None
+
+
+def _is_no_comment(text: str, notation: Notation) -> bool:
+    """Whether a line that begins like a comment is a rule of a category such as "#", or a directive."""
+    if text[0] == "#":
+        return _is_rule_of_hash(text, notation)
+    if text[0] == "%" and not notation.ending and re.fullmatch(r"%\w+(\s+\S+)?", text):
+        return True
+    if notation.arrow is None:
+        return _MARK_AS_SYMBOL.match(text) is not None
+    return not notation.ending and _opening(text, notation) is not None
+
+
+def _is_rule_of_hash(text: str, notation: Notation) -> bool:
+    if not _MARK_AS_SYMBOL.match(text):
+        return False
+    if notation.arrow is not None:
+        return "#" not in notation.comments and _opening(text, notation) is not None
+    # Penn's tag "#" stands over the words "#" and "£".
+    return notation.weight != "first" and ("\t" in text or text[2:3] in "#£")
 
 
 def _ends_in_backslash(text: str) -> bool:
-    odd = (len(text) - len(text.rstrip("\\"))) % 2 == 1
-    return odd and not re.search(r"(?<!\S)#", masked(text))
+    """Whether a line ends in a backslash that is neither escaped nor part of a comment."""
+    backslashes = len(text) - len(text.rstrip("\\"))
+    return backslashes % 2 == 1 and not re.search(r"(?<!\S)#", masked(text))
 
 
-def _continuation(text: str, rule: Statement, notation: Notation, open_ended: bool) -> str | None:
-    """What a line without a left side adds to the rule above it."""
-    if open_ended or text[0] == "|":
+def _continuation(text: str, rule: Statement, notation: Notation) -> str | None:
+    """Return what a line without a left side adds to the `rule` above it, or None if it is no part of it."""
+    if text[0] == "|":
         return text
     if notation.arrow is None:
         return None
     if arrow := re.match(notation.arrows, text):
         return "| " + text[arrow.end() :]
-    before = _uncommented(rule.sides[-1].text, notation)
+    above = uncommented(rule.sides[-1].text, notation.comments)
     if notation.ending:
-        return None if before.endswith(notation.ending) else text
-    broken_off = notation.operators and (before.endswith(" |") or not before) and text[0] in QUOTES + "<"
-    broken_off |= notation.operators and before.endswith(" |") and ("|" in text or not text.istitle())
-    return text if broken_off and not re.search(notation.arrows, masked(text)) else None
+        return None if above.endswith(notation.ending) else text
+    if not notation.operators or re.search(notation.arrows, masked(text)):
+        return None
+    begins_with_symbol = text[0] in QUOTES + "<"
+    if above.endswith(" |"):  # which is also how an empty alternative is written, perhaps above a heading
+        goes_on = begins_with_symbol or "|" in text or not text.istitle()
+    else:
+        goes_on = begins_with_symbol and not above
+    return text if goes_on else None
 
 
-def _bad_left_side(text: str) -> str | None:
-    if FEATURES.search(text):
-        return "this looks like features: give --grammar-format features"
-    if len(text) > 2 and text[0] in QUOTES and text[-1] in QUOTES:
-        return f"the left side {text} is a quoted word: it must be a category"
-    return None
-
-
-def _directive(line: Line, found: Statements) -> None:
-    fields = CHUNK.findall(re.split(r"(?<!\S)#", line.text[1:])[0])
-    if fields[:1] != ["start"] or len(fields) < 2:
+def _read_directive(line: Line, found: Statements) -> None:
+    fields = FIELD.findall(re.split(r"(?<!\S)#", line.text[1:])[0])
+    if len(fields) < 2 or fields[0] != "start":
         found.problems.append(
             f"{line.place}: the only directive is %start, with a category; comments begin with #"
         )
     else:
-        found.start += [ESCAPE.sub(r"\1", field) for field in fields[1:]]
+        found.start += map(unescaped, fields[1:])
         found.start_place = line.place
 
 
-def _settle(strays: Sequence[tuple[Line, Line | None]], found: Statements, notation: Notation) -> None:
-    """A line that is no rule declares the start symbol, is a heading, or is wrong."""
-    defined = {rule.lhs for rule in found.rules} if strays else set()
+def _settle(strays: Sequence[Stray], found: Statements, notation: Notation) -> None:
+    """Decide what each stray line is. That waits until all the left sides are known."""
+    defined = {rule.lhs for rule in found.rules}
     headings: list[Line] = []
-    for line, above in strays:
-        start = _START.fullmatch(_uncommented(line.text, notation))
-        weighed = notation.around[0] == ";" and start and ";" in line.text
-        if start and (weighed or (start[1] in defined and (above is None or start.start(1) > 0))):
-            found.start.append(start[1])
-            found.start_place = line.place
-        elif defined and _is_heading(line, above, defined, headings):
-            headings.append(line)
+    for stray in strays:
+        if start := declared_start(stray, notation, defined):
+            found.start.append(start)
+            found.start_place = stray.line.place
+        elif defined and is_heading(stray, defined, headings):
+            headings.append(stray.line)
         else:
-            found.problems.append(_no_rule(line, notation))
-    found.notes += [title_note(headings[0], headings[1:])] if headings else []
-
-
-def _is_heading(line: Line, above: Line | None, defined: set[str], headings: Sequence[Line]) -> bool:
-    """Between rules it must also stand out, or a rule that lacks its arrow would pass for one."""
-    if not any(map(str.isalnum, line.text)):
-        return len(line.text) > 2 and not re.search(ARROW, line.text)
-    if above is None or line.text.endswith(":"):
-        return looks_like_title(line, () if line.text.endswith(":") else defined)
-    first = line.text.split()[0]
-    apart = number_of(line.place) > number_of(above.place) + 1 + sum(
-        number_of(each.place) > number_of(above.place) for each in headings[-3:]
-    )
-    shouts = not line.text[0].islower() and len(first) > 3 and not rule_parts(line, defined)
-    return (
-        looks_like_title(line, defined)
-        and first not in defined
-        and "\t" not in line.text
-        and (apart or shouts)
-    )
-
-
-def _no_rule(line: Line, notation: Notation) -> str:
-    if notation.arrow is None:
-        first = line.text.split()[0]
-        if notation.weight == "first" and first != line.text:
-            return f"{line.place}: expected a weight such as 0.5, but found {first[:40]!r}"
-        return str(expected(line, notation.example))
-    if FEATURES.search(line.text):
-        return f"{line.place}: {_bad_left_side(line.text)}"
-    if re.match(r"\w+\(.*\).*-->", line.text):
-        return f"{line.place}: {NO_ARGUMENTS}"
-    if parts := re.match(rf"(.*?)\s*{notation.arrows}", line.text):
-        what = f"found {parts[1][:40]!r}" if parts[1] else "found none"
-        return f"{line.place}: a rule has one category left of its arrow, but {what}"
-    return f"{line.place}: no arrow in {line.text[:60]!r}: a rule looks like {notation.example}"
-
-
-NO_ARGUMENTS = (
-    "a DCG with arguments or goals is not context-free: write it as a feature grammar, with NP[NUM=?n]"
-)
+            found.problems.append(why_no_rule(stray.line, notation))
+    if headings:
+        found.notes.append(title_note(headings[0], headings[1:]))

@@ -22,12 +22,9 @@ from chartwood.parser.grammar.kinds import AnyGrammar, context_free, not_latent
 from chartwood.parser.grammar.rules import Rule, Word, is_lexical, plain, weight_of
 
 TWO_FILES = ("columns", "bitpar")
-_COUNTS = ("collins", "bitpar")
-_WHOLE: dict[str, Callable[[CFG], str]] = {
-    "nltk": write_nltk,
-    "textbook": write_textbook,
-    "chartwood": write_native,
-}
+_WITH_COUNTS = ("collins", "bitpar")
+_WITH_OPERATORS: dict[str, Callable[[CFG], str]] = {"nltk": write_nltk, "textbook": write_textbook}
+# The other formats have one line for each rule.
 _RULE_LINES = {
     "columns": "{weight} {lhs} {rhs}",
     "bitpar": "{weight} {lhs} {rhs}",
@@ -37,9 +34,12 @@ _RULE_LINES = {
     "johnson": "{weight} {lhs} --> {rhs}",
     "trailing": "{lhs}\t{rhs}\t{weight}",
 }
+_LEXICON_LINES = {"columns": "{weight} {tag} {word}", "trailing": "{tag} {word} {weight}"}
+_LARGEST_TOTAL = 10**7  # of a category's counts, when they are recovered from its probabilities
 
 
 def save(grammar: AnyGrammar, path: PathLike, format: str, lexicon: PathLike | None) -> None:
+    """Write a grammar to `path`, and its words to `lexicon` if that is given or the format needs one."""
     if not isinstance(grammar, CFG) and lexicon is None:
         write_file(path, one_file(grammar, format))
         return
@@ -56,6 +56,7 @@ def save(grammar: AnyGrammar, path: PathLike, format: str, lexicon: PathLike | N
 
 
 def one_file(grammar: AnyGrammar, format: str) -> str | bytes:
+    """Return the content of the grammar's one file: text, or for a latent grammar a ZIP archive."""
     check_choice("grammar format", format, FORMATS)
     if isinstance(grammar, CFG) or format != "chartwood":
         return write(not_latent(grammar, f"the {format} format"), format)[0]
@@ -69,100 +70,135 @@ def lexicon_beside(path: PathLike) -> Path:
 
 
 def write(grammar: CFG, format: str, separate: bool = False) -> tuple[str, str]:
-    """The text of the grammar file and, if `separate`, that of the lexicon file."""
+    """Return the text of the grammar file, and that of the lexicon file if the words are `separate`.
+
+    Raise an `InputError` that says why, if the format cannot hold the grammar.
+    """
     check_choice("grammar format", format, FORMATS)
     if separate and format not in (*TWO_FILES, "trailing"):
         raise InputError(f"the {format} format has no lexicon file")
     if isinstance(grammar, FeatureGrammar):
         if format not in ("features", "nltk", "chartwood"):
-            context_free(grammar, f"the {format} format")
+            context_free(grammar, f"the {format} format")  # which raises
         return write_features(grammar), ""
     if format == "features":
         raise InputError(f"the features format cannot hold {grammar.name}: it has no features; use nltk")
     if format == "chartwood":
         return write_native(grammar), ""
-    obstacle = _obstacle(grammar, format, separate)
-    if not obstacle:
-        texts = (_WHOLE[format](grammar), "") if format in _WHOLE else _tabulate(grammar, format, separate)
-        obstacle = _loss(grammar, format, texts)
-    if obstacle:
-        raise InputError(f"the {format} format cannot hold {grammar.name}: {obstacle}")
+    if obstacle := _obstacle(grammar, format, separate):
+        raise _cannot_hold(grammar, format, obstacle)
+    if format in _WITH_OPERATORS:
+        texts = _WITH_OPERATORS[format](grammar), ""
+    else:
+        texts = _tabulate(grammar, format, separate)
+    if loss := _loss(grammar, format, texts):
+        raise _cannot_hold(grammar, format, loss)
     return texts
 
 
+def _cannot_hold(grammar: CFG, format: str, reason: str) -> InputError:
+    return InputError(f"the {format} format cannot hold {grammar.name}: {reason}")
+
+
 def _obstacle(grammar: CFG, format: str, separate: bool) -> str | None:
+    """Say why the format cannot hold the grammar, if that shows without trying."""
     if grammar.signatures or (grammar.labels and not grammar.patterns):
         return "it has no annotated categories or unknown-word model; use chartwood, or train --plain"
-    if format in _WHOLE:
+    if format in _WITH_OPERATORS:
         return None
     if grammar.patterns:
         return "it has no ?, * or +; use nltk, or add --cnf"
     if not grammar.weighted and format != "johnson":
         return "it needs weights; --normalize gives a category's rules equal ones"
     for rule in grammar.rules:
-        words = any(isinstance(symbol, Word) for symbol in rule.rhs)
-        if format == "collins" and not is_lexical(rule) and (len(rule.rhs) != 2 or words):
+        if is_lexical(rule):
+            continue
+        has_word = any(isinstance(symbol, Word) for symbol in rule.rhs)
+        if format == "collins" and (len(rule.rhs) != 2 or has_word):
             return f"{rule} ({rule.place}) is not in Chomsky normal form; add --cnf"
-        if words and not is_lexical(rule) and (separate or format == "trailing"):
+        if has_word and (separate or format == "trailing"):
             return f"{rule} ({rule.place}) has a word among other symbols; add --cnf"
     return None
 
 
-def _whole_counts(family: Sequence[Rule]) -> list[str]:
-    """The smallest counts with these relative frequencies, or failing that, large ones."""
-    shares = [Fraction(weight_of(rule)).limit_denominator(10**7) for rule in family]
-    scale = math.lcm(*(share.denominator for share in shares[:50]))
-    if not all(
-        math.isclose(s, weight_of(r)) and scale % s.denominator == 0
-        for s, r in zip(shares, family, strict=True)
-    ):
-        shares = [Fraction(repr(weight_of(rule))) for rule in family]
-        scale = math.lcm(*(share.denominator for share in shares))
-    return [str(share * scale) for share in shares]
+def _whole_counts(rules: Sequence[Rule]) -> list[str]:
+    """Turn the weights of one category's rules into the smallest counts with those relative frequencies.
+
+    If there are no such small counts, scale the weights' decimal digits up to whole numbers.
+    """
+    weights = [weight_of(rule) for rule in rules]
+    shares = [Fraction(weight).limit_denominator(_LARGEST_TOTAL) for weight in weights]
+    # Some fifty shares show the total if there is one. The multiple of thousands could be enormous.
+    total = math.lcm(*(share.denominator for share in shares[:50]))
+    are_exact = all(map(math.isclose, shares, weights))
+    if not are_exact or any(total % share.denominator != 0 for share in shares):
+        shares = [Fraction(repr(weight)) for weight in weights]
+        total = math.lcm(*(share.denominator for share in shares))
+    return [str(share * total) for share in shares]
+
+
+def _weight_texts(rules: Sequence[Rule], format: str, weighted: bool) -> list[str]:
+    if not weighted:
+        return ["" for _ in rules]
+    if format in _WITH_COUNTS:
+        return _whole_counts(rules)
+    return [str(rule.weight or 0) for rule in rules]
 
 
 def _tabulate(grammar: CFG, format: str, separate: bool) -> tuple[str, str]:
+    """Write a format that has one line for each rule. Return the grammar's text and the lexicon's."""
     template = "{lhs} -> {rhs} {weight}" if format == "trailing" and separate else _RULE_LINES[format]
-    lines = [f"{symbol} ; 1.0" for symbol in grammar.start if format == "columbia"]
-    words: dict[str, list[str]] = {}
-    families = grouped(grammar.rules, lambda rule: rule.lhs)
-    for lhs in sorted(families, key=lambda category: category not in grammar.start):
-        family = families[lhs]
-        weights = _whole_counts(family) if format in _COUNTS else [str(rule.weight or 0) for rule in family]
+    lines = []
+    if format == "columbia":
+        lines += [f"{symbol} ; 1.0" for symbol in grammar.start]
+    lexical: list[tuple[Rule, str]] = []
+    rules_of = grouped(grammar.rules, lambda rule: rule.lhs)
+    # The start symbol goes first, since most of these formats cannot declare it.
+    for lhs in sorted(rules_of, key=lambda category: category not in grammar.start):
+        weights = _weight_texts(rules_of[lhs], format, grammar.weighted)
         if format == "collins":
             lines.append(f"{sum(map(int, weights))} NONTERMINAL {lhs}")
-        for rule, weight in zip(family, weights, strict=True):
-            rhs = " ".join(map(plain, rule.rhs))
-            if not (separate and is_lexical(rule)):
-                kind = "UNARYRULE" if is_lexical(rule) else "BINARYRULE"
-                lines.append(
-                    template.format(weight=weight if grammar.weighted else "", kind=kind, lhs=lhs, rhs=rhs)
-                )
-            elif format == "bitpar":
-                words.setdefault(rhs, [rhs]).append(f"{lhs} {weight}")
+        for rule, weight in zip(rules_of[lhs], weights, strict=True):
+            if separate and is_lexical(rule):
+                lexical.append((rule, weight))
             else:
-                words[f"{lhs} {rhs}"] = [
-                    f"{weight} {lhs} {rhs}" if format == "columns" else f"{lhs} {rhs} {weight}"
-                ]
-    rules_text = "".join(line.strip() + "\n" for line in lines or ["# All rules are in the lexicon."])
-    return rules_text, "".join("\t".join(parts) + "\n" for parts in words.values())
+                kind = "UNARYRULE" if is_lexical(rule) else "BINARYRULE"
+                rhs = " ".join(map(plain, rule.rhs))
+                lines.append(template.format(weight=weight, kind=kind, lhs=lhs, rhs=rhs).strip())
+    if not lines:
+        lines.append("# All rules are in the lexicon.")
+    return "".join(line + "\n" for line in lines), _lexicon_text(lexical, format)
+
+
+def _lexicon_text(lexical: Sequence[tuple[Rule, str]], format: str) -> str:
+    """Write lexical rules, each given with the text of its weight. bitpar has one line for each word."""
+    lines = []
+    if format == "bitpar":
+        tags_of: dict[str, list[str]] = {}
+        for rule, weight in lexical:
+            tags_of.setdefault(plain(rule.rhs[0]), []).append(f"{rule.lhs} {weight}")
+        lines = ["\t".join([word, *tags]) for word, tags in tags_of.items()]
+    else:
+        for rule, weight in lexical:
+            lines.append(_LEXICON_LINES[format].format(weight=weight, tag=rule.lhs, word=plain(rule.rhs[0])))
+    return "".join(line + "\n" for line in lines)
 
 
 def _loss(grammar: CFG, format: str, texts: tuple[str, str]) -> str | None:
-    """How the grammar would differ when read back, if at all."""
+    """Read the `texts` back, and say how the result differs from the grammar, if it does."""
     try:
         lines, words = (numbered(lines_of(text, "line"), "line") for text in texts)
         copy = finish(read([lines], [words] if words else [], format), "the result", [], normalize=False)
     except InputError as error:
         return f"it could not be read back ({error})"
-    weights = {rule[:2]: weight_of(rule) for rule in copy.rules}
+    weights = {(rule.lhs, rule.rhs): weight_of(rule) for rule in copy.rules}
     for rule in grammar.rules:
-        if rule[:2] not in weights:
+        if (rule.lhs, rule.rhs) not in weights:
             return (
                 f"{rule} ({rule.place}) would be read back as another rule: the format cannot tell its "
                 "words from categories, or gives one of its characters a meaning"
             )
-        if not math.isclose(weights[rule[:2]], weight_of(rule), rel_tol=1e-6):
+        if not math.isclose(weights[rule.lhs, rule.rhs], weight_of(rule), rel_tol=1e-6):
             return (
                 f"its weights would be read as counts, which changes {rule} ({rule.place}); use --normalize"
             )
