@@ -12,8 +12,12 @@ def binarise(
 ) -> tuple[list[Rule], dict[str, Prefix]]:
     """A -> B C D becomes A -> <B-C> D, with the rule's weight, and <B-C> -> B C.
 
-    Returns the rules in their old order, and the prefix that each new category stands for.
+    A new category such as <B-C> is a link, and stands for a prefix of a right side. `spell` names a link
+    after its prefix, and no link gets a name that is `taken`.
+
+    Returns the rules in their old order, and the prefix that each link stands for.
     """
+    spell = spell or _spell
     used = set(taken)
     links: dict[tuple[Symbol, Symbol], str] = {}
     prefixes: dict[str, Prefix] = {}
@@ -23,8 +27,10 @@ def binarise(
             left = rule.rhs[0]
             for length, right in enumerate(rule.rhs[1:-1], 2):
                 if (left, right) not in links:
-                    name = links[left, right] = fresh((spell or _spell)(rule.rhs[:length]), used)
-                    prefixes[name] = rule.rhs[:length]
+                    prefix = rule.rhs[:length]
+                    name = fresh(spell(prefix), used)
+                    links[left, right] = name
+                    prefixes[name] = prefix
                     result.append(Rule(name, (left, right), None if rule.weight is None else 1.0, rule.place))
                 left = links[left, right]
             rule = rule._replace(rhs=(left, rule.rhs[-1]))
@@ -37,8 +43,9 @@ def _spell(prefix: Prefix) -> str:
 
 
 def fresh(name: str, used: set[str]) -> str:
-    """`name`, numbered if it is in use; it is in use from now on."""
-    candidate, number = name, 1
+    """Return `name`, with a number after it if it is already `used`, and add the result to `used`."""
+    candidate = name
+    number = 1
     while candidate in used:
         number += 1
         candidate = f"{name}_{number}"

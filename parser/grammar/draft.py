@@ -1,37 +1,52 @@
-"""What a format's reader hands over, and how that becomes a grammar: weights, duplicates, start."""
+"""A draft is what a format's reader hands over: the rules as they were written.
+
+`finish` makes a grammar of it, in the same way for every format. It merges duplicates, settles the weights,
+expands ?, * and +, and chooses the start symbol.
+"""
 
 import difflib
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from chartwood.base.errors import BadLines, InputError, listed
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.repetition import expand
-from chartwood.parser.grammar.rules import Entry, Finding, Rule
+from chartwood.parser.grammar.rules import Entry, Finding
 
 CONVENTIONAL_STARTS = ("ROOT", "TOP", "START", "S")
-SUM_TOLERANCE = 1e-3  # three-digit thirds pass
+SUM_TOLERANCE = 1e-3  # how far a category's weights may be from a sum of 1, so that 3 × 0.333 passes
+_ROUNDING = 1e-9  # a difference that only floating-point arithmetic made
+_MOST_COMPARED = 5000  # categories that are compared with a mistyped start symbol, which is slow
 
-_PLAIN = re.compile(r"[0-9]{1,99}(?:\.[0-9]{1,99})?(?:e-[0-9]{1,2})?")  # needs none of the checks
-_DECIMAL = r"[-+−]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?"
-_NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL})|(%))?|[-+]?(?:nan|NaN|NAN|inf|Inf|[iI]nfinity)")
+_PLAIN_NUMBER = re.compile(r"[0-9]{1,99}(?:\.[0-9]{1,99})?(?:e-[0-9]{1,2})?")  # it needs none of the checks
+_DECIMAL = r"[-+−]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?"
+_NUMBER = re.compile(
+    rf"""
+    (?P<numerator> {_DECIMAL} )
+    (?: \s* / \s* (?P<denominator> {_DECIMAL} ) | (?P<percent> % ) )?
+    | [-+]? (?: nan | NaN | NAN | inf | Inf | [iI]nfinity )     # so that these are refused as weights
+    """,
+    re.VERBOSE,
+)
 
 
 @dataclass
 class Draft:
     entries: list[Entry]
-    lexicon: list[Entry] = field(default_factory=list)
-    start: list[str] = field(default_factory=list)
+    lexicon: list[Entry] = field(default_factory=list)  # the entries of lexicon files
+    start: list[str] = field(default_factory=list)  # the start symbols that the files declare
     start_place: str = ""
-    counts: bool = False  # the format holds counts
-    counted: set[str] = field(default_factory=set)  # the categories of a file that does
-    conventional_start: bool = True  # else the first left side
-    labels: dict[str, str | None] = field(default_factory=dict)
-    signatures: bool = False
-    final: bool = False  # the weights are as they should be, whatever they look like
-    notes: list[str] = field(default_factory=list)
+    counts: bool = False  # whether the format says that all the weights are counts
+    counted: set[str] = field(
+        default_factory=set
+    )  # the categories of each file whose weights look like counts
+    conventional_start: bool = True  # whether one of CONVENTIONAL_STARTS is preferred to the first left side
+    labels: dict[str, str | None] = field(default_factory=dict)  # as in `CFG`
+    signatures: bool = False  # as in `CFG`
+    final: bool = False  # whether the weights are never counts, whatever they look like
+    notes: list[str] = field(default_factory=list)  # warnings for the user
     readings: list[str] = field(default_factory=list)  # how each file was read
 
 
@@ -40,41 +55,60 @@ def is_number(text: str) -> bool:
 
 
 def read_weight(text: str, place: str) -> float:
-    """Read 0.5, .5, 5e-1, 0,5, 1/2 or 50%."""
-    if _PLAIN.fullmatch(text):
+    """Read 0.5, .5, 5e-1, 0,5, 1/2 or 50%. Raise an `InputError` for what can be no weight."""
+    if _PLAIN_NUMBER.fullmatch(text):
         return float(text)
     match = _NUMBER.fullmatch(text.strip())
     if not match:
         raise InputError(f"{place}: expected a weight such as 0.5, but found {text[:40]!r}")
-    top, bottom = (
-        float(part.replace(",", ".").replace("−", "-"))
-        for part in (match[1] or "nan", match[2] or ("100" if match[3] else "1"))
-    )
-    weight = top / bottom if bottom else math.nan
+    weight = _value(match)
     if weight < 0:
         raise InputError(f"{place}: the weight {text} is negative: write probabilities or counts, not logs")
     if not math.isfinite(weight):
         raise InputError(f"{place}: the weight {text} is not a finite number")
-    if weight == 0 and re.match(r"[^eE]*[1-9]", match[1]):
+    if weight == 0 and re.match(r"[^eE]*[1-9]", match["numerator"]):
         raise InputError(f"{place}: the weight {text} is below the smallest float (about 1e-323)")
     return weight
 
 
+def _value(number: re.Match[str]) -> float:
+    """Compute a match of _NUMBER. The result is NaN for "nan", "inf" and a division by zero."""
+    if not number["numerator"]:
+        return math.nan
+    numerator = _float(number["numerator"])
+    denominator = 100.0 if number["percent"] else _float(number["denominator"] or "1")
+    return numerator / denominator if denominator else math.nan
+
+
+def _float(decimal: str) -> float:
+    return float(decimal.replace(",", ".").replace("−", "-"))
+
+
 def finish(draft: Draft, name: str, start: Sequence[str], normalize: bool) -> CFG:
+    """Make the grammar `name` of a draft.
+
+    `start` overrides the draft's start symbols, and `normalize` makes each category's weights sum to 1.
+    """
     if not draft.entries and not draft.lexicon:
         raise InputError(f"{name}: no rules found: a rule looks like S -> NP VP")
     findings: list[Finding] = []
-    entries = _weighed(draft, normalize, findings)
+    written = draft.entries + draft.lexicon
+    counted = _counted_categories(draft)
+    entries = _merged(written, counted, findings)
+    if normalize or any(entry.weight is not None for entry in written):
+        _settle_weights(entries, counted, normalize, findings)
     labels = dict(draft.labels)
-    rules = [Rule(*entry[:4]) for entry in entries]
-    patterns = entries if any(entry.repeats for entry in entries) else []
-    if patterns:
+    if any(entry.repeats for entry in entries):
+        patterns = entries
         rules, helpers = expand(entries)
         labels |= dict.fromkeys(helpers)
-    starts = start_symbols(draft, start, list(dict.fromkeys(entry.lhs for entry in entries)), name)
+    else:
+        patterns = []
+        rules = [entry.as_rule() for entry in entries]
+    defined = list(dict.fromkeys(entry.lhs for entry in entries))
     return CFG(
         rules,
-        tuple(starts),
+        tuple(start_symbols(draft, start, defined, name)),
         name=name,
         labels=labels,
         signatures=draft.signatures,
@@ -85,48 +119,52 @@ def finish(draft: Draft, name: str, start: Sequence[str], normalize: bool) -> CF
 
 
 def are_counts(weights: Sequence[float]) -> bool:
+    """Whether weights look like counts: all are whole numbers, and one is above 1."""
     return all(weight.is_integer() for weight in weights) and any(weight > 1 for weight in weights)
 
 
-def _weighed(draft: Draft, normalize: bool, findings: list[Finding]) -> list[Entry]:
-    """Merge duplicates, fill in missing weights, and turn counts into relative frequencies."""
-    everything = draft.entries + draft.lexicon
-    weighted = normalize or any(entry.weight is not None for entry in everything)
+def _counted_categories(draft: Draft) -> set[str]:
+    """Find the categories whose weights are counts. The rules and the lexicon may differ in that."""
     counted = set(draft.counted)
-    for part in () if draft.final else (draft.entries, draft.lexicon, everything):
+    if draft.final:
+        return counted
+    for part in (draft.entries, draft.lexicon, draft.entries + draft.lexicon):
         if draft.counts or are_counts([entry.weight for entry in part if entry.weight is not None]):
             counted |= {entry.lhs for entry in part}
-    entries = _merged(everything, counted, findings)
-    if not weighted:
-        return entries
-    families: dict[str, list[int]] = {}
+    return counted
+
+
+def _settle_weights(
+    entries: list[Entry], counted: set[str], normalize: bool, findings: list[Finding]
+) -> None:
+    """Give every entry its final weight: fill in missing ones, and turn counts into relative frequencies."""
+    indices_of: dict[str, list[int]] = {}
     for index, entry in enumerate(entries):
-        families.setdefault(entry.lhs, []).append(index)
+        indices_of.setdefault(entry.lhs, []).append(index)
     unbalanced = []
-    for lhs, indices in families.items():
-        weights = _filled([entries[i] for i in indices], lhs in counted)
-        total, place = sum(weights), entries[indices[0]].place
+    for lhs, indices in indices_of.items():
+        weights = _filled([entries[index] for index in indices], lhs in counted)
+        total = sum(weights)
+        place = entries[indices[0]].place
         if total == math.inf:
             raise InputError(f"{place}: the weights of {lhs} are too large to add up")
         if (normalize or lhs in counted) and total > 0:
             weights = [weight / total for weight in weights]
-        elif abs(total - 1) > SUM_TOLERANCE + 1e-9:
-            unbalanced.append(
-                Finding("warning", "sum", place, f"the weights of {lhs} sum to {total:.6g}, not 1")
-            )
+        elif abs(total - 1) > SUM_TOLERANCE + _ROUNDING:
+            message = f"the weights of {lhs} sum to {total:.6g}, not 1"
+            unbalanced.append(Finding("warning", "sum", place, message))
         for index, weight in zip(indices, weights, strict=True):
             entry = entries[index]
             if weight != entry.weight:
                 entries[index] = entry._replace(weight=weight)
             if weight == 0:
-                findings.append(
-                    Finding("warning", "zero", entry.place, f"{entry} has weight 0 and is never used")
-                )
+                message = f"{entry} has weight 0 and is never used"
+                findings.append(Finding("warning", "zero", entry.place, message))
     findings += unbalanced
-    return entries
 
 
 def _merged(entries: Iterable[Entry], counted: set[str], findings: list[Finding]) -> list[Entry]:
+    """Keep each rule once. Counts add up, and two different probabilities are an error."""
     kept: dict[object, Entry] = {}
     problems = []
     for entry in entries:
@@ -151,53 +189,67 @@ def _merged(entries: Iterable[Entry], counted: set[str], findings: list[Finding]
     return list(kept.values())
 
 
-def _filled(family: Sequence[Entry], counts: bool) -> list[float]:
-    """Rules without a weight share what the others leave. Among counts, each has been seen once."""
-    bare = [entry for entry in family if entry.weight is None]
-    rest = 1 - sum(entry.weight or 0 for entry in family)
-    if bare and not counts and rest < 1e-9:
-        raise InputError(
-            f"{bare[0].place}: {bare[0]} has no weight, and the other rules of {bare[0].lhs} "
-            "leave nothing for it: give it one"
-        )
-    share = 1.0 if counts or not bare else float(f"{rest / len(bare):.15g}")
-    return [share if entry.weight is None else entry.weight for entry in family]
+def _filled(entries: Sequence[Entry], counts: bool) -> list[float]:
+    """Return a weight for each of one category's entries.
+
+    Those without a weight share what the others leave of 1. Among `counts`, each of them counts once.
+    """
+    unweighted = [entry for entry in entries if entry.weight is None]
+    share = 1.0
+    if unweighted and not counts:
+        rest = 1 - sum(entry.weight or 0 for entry in entries)
+        if rest < _ROUNDING:
+            first = unweighted[0]
+            raise InputError(
+                f"{first.place}: {first} has no weight, and the other rules of {first.lhs} "
+                "leave nothing for it: give it one"
+            )
+        share = float(f"{rest / len(unweighted):.15g}")  # 0.3, and not 0.30000000000000004
+    return [share if entry.weight is None else entry.weight for entry in entries]
 
 
 def start_symbols(draft: Draft, given: Sequence[str], defined: Sequence[str], name: str) -> list[str]:
+    """Choose the start symbols: those `given`, else those declared, else by convention, else the first.
+
+    `defined` lists the categories with rules, in the order of the file. `name` is the grammar's.
+    """
     chosen = list(dict.fromkeys(given or draft.start))
     if not given and len(chosen) == 1 and _is_hidden_root(chosen[0], draft):
         return chosen
     if not chosen:
-        conventional = [s for s in CONVENTIONAL_STARTS if s in defined] if draft.conventional_start else []
-        return [*conventional, *defined][:1]
+        conventional = [symbol for symbol in CONVENTIONAL_STARTS if symbol in defined]
+        return [conventional[0] if conventional and draft.conventional_start else defined[0]]
     starts = []
+    with_rules = set(defined)
     for symbol in chosen:
-        found = _named(symbol, defined, draft.labels)
+        if symbol in with_rules and draft.labels.get(symbol, symbol) is not None:
+            found = [symbol]
+        else:  # a trained grammar's trees show NP^S and NP^VP as NP
+            found = [category for category in defined if draft.labels.get(category) == symbol]
         if not found:
-            near = difflib.get_close_matches(symbol, defined[:5000], 3) or [
-                category for category in defined if category.lower() == symbol.lower()
-            ]
-            advice = f"did you mean {' or '.join(near)}?" if near else f"the categories are {listed(defined)}"
             place = name if given else draft.start_place
-            raise InputError(f"{place}: the start symbol {symbol} has no rules: {advice}")
+            raise InputError(f"{place}: the start symbol {symbol} has no rules: {_advice(symbol, defined)}")
         starts += found
     return list(dict.fromkeys(starts))
 
 
+def _advice(symbol: str, defined: Sequence[str]) -> str:
+    """Suggest the categories that a mistyped one may stand for."""
+    near = difflib.get_close_matches(symbol, defined[:_MOST_COMPARED], 3)
+    if not near:
+        near = [category for category in defined if category.lower() == symbol.lower()]
+    return f"did you mean {' or '.join(near)}?" if near else f"the categories are {listed(defined)}"
+
+
 def _is_hidden_root(symbol: str, draft: Draft) -> bool:
-    """A grammar trained on trees without a common root has a hidden one, directly above theirs."""
-    if draft.labels.get(symbol, symbol) is not None:
+    """Whether a symbol is hidden, and each of its rules has one category that trees do show.
+
+    Training adds such a root above trees that have none in common.
+    """
+    hidden = {category for category, label in draft.labels.items() if label is None}
+    if symbol not in hidden:
         return False
     sides = [entry.rhs for entry in draft.entries if entry.lhs == symbol]
     return bool(sides) and all(
-        len(rhs) == 1 and isinstance(rhs[0], str) and draft.labels.get(rhs[0], "") is not None
-        for rhs in sides
+        len(rhs) == 1 and isinstance(rhs[0], str) and rhs[0] not in hidden for rhs in sides
     )
-
-
-def _named(symbol: str, defined: Sequence[str], labels: Mapping[str, str | None]) -> list[str]:
-    """The category of that name or, in a trained grammar, those that trees show by it."""
-    if symbol in defined and labels.get(symbol, symbol) is not None:
-        return [symbol]
-    return [category for category in defined if labels.get(category) == symbol]

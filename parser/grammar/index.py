@@ -1,4 +1,7 @@
-"""What the engines look up in a grammar. Each table is built when first used."""
+"""What the engines look up in a grammar. Each table is built when first used.
+
+A lexical rule has one word as its right side, and its left side is a tag. Every other rule is phrasal.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -11,14 +14,14 @@ from chartwood.parser.grammar.rules import Rule, Symbol, Word, is_lexical, writt
 
 K = TypeVar("K")
 
-_SWEEPS = 10
+_SWEEPS = 10  # passes over the rules, before `derives_a_sentence` turns to the complete algorithm
 
-# A node's kind, label and variant.
-Naming = tuple[str, str, str]
-Successors = dict[Symbol, set[Symbol]]
+Naming = tuple[str, str, str]  # the kind, label and variant of a forest's node
+Successors = dict[Symbol, set[Symbol]]  # a directed graph: where the arcs from each symbol lead
 
 
 def grouped(rules: Iterable[Rule], key: Callable[[Rule], K]) -> dict[K, list[Rule]]:
+    """Group rules by a key, keeping their order."""
     groups: dict[K, list[Rule]] = {}
     for rule in rules:
         groups.setdefault(key(rule), []).append(rule)
@@ -26,7 +29,7 @@ def grouped(rules: Iterable[Rule], key: Callable[[Rule], K]) -> dict[K, list[Rul
 
 
 def deriving(rules: Iterable[Rule], words: bool) -> set[Symbol]:
-    """The symbols that derive some string of words or, with `words` false, the empty string."""
+    """Find the categories that derive some string of words or, with `words` false, the empty string."""
     graph: dict[Symbol, list[Alternative[Symbol]]] = {}
     for rule in rules:
         categories = tuple(symbol for symbol in rule.rhs if isinstance(symbol, str))
@@ -36,25 +39,30 @@ def deriving(rules: Iterable[Rule], words: bool) -> set[Symbol]:
 
 
 def partial_naming(prefix: Iterable[Symbol]) -> Naming:
+    """Name the node that holds the first daughters of a longer rule, as in "Det Adj •"."""
     return PARTIAL, " ".join([*map(written, prefix), "•"]), ""
 
 
 class GrammarIndex:
+    """A grammar's rules, arranged for looking up. `labels` is as in `CFG`."""
+
     def __init__(self, rules: Iterable[Rule], start: Sequence[str], labels: Mapping[str, str | None]) -> None:
         # A rule of weight 0 builds nothing.
         self.rules: Sequence[Rule] = [rule for rule in rules if rule.weight != 0]
         self.start = start
         self.labels = labels
-        kinds = grouped(self.rules, is_lexical)
-        self.phrasal: Sequence[Rule] = kinds.get(False, [])
-        self.lexicon: Mapping[Symbol, list[Rule]] = grouped(kinds.get(True, ()), lambda rule: rule.rhs[0])
-        self.inner_words = {
-            s for s in set().union(*[rule.rhs for rule in self.phrasal]) if isinstance(s, Word)
-        }
+        by_is_lexical = grouped(self.rules, is_lexical)
+        self.phrasal: Sequence[Rule] = by_is_lexical.get(False, [])
+        lexical = by_is_lexical.get(True, [])
+        self.lexicon: Mapping[Symbol, list[Rule]] = grouped(lexical, lambda rule: rule.rhs[0])
+        daughters = set().union(*[rule.rhs for rule in self.phrasal])
+        # The words inside phrasal rules, such as the "of" in PP -> 'of' NP.
+        self.inner_words = {symbol for symbol in daughters if isinstance(symbol, Word)}
         self._left_corners: dict[Symbol, frozenset[Symbol]] = {}
         self._begun: dict[Symbol, frozenset[Symbol]] = {}
 
     def knows(self, text: str) -> bool:
+        """Whether any rule has this word."""
         word = Word(text)
         return word in self.lexicon or word in self.inner_words
 
@@ -64,6 +72,7 @@ class GrammarIndex:
 
     @cached_property
     def categories(self) -> list[str]:
+        """All categories, with rules or without, in the order of their first use."""
         symbols: list[Symbol] = [*self.start]
         for rule in self.rules:
             symbols.append(rule.lhs)
@@ -82,7 +91,10 @@ class GrammarIndex:
 
     @cached_property
     def nullable(self) -> frozenset[Symbol]:
-        return frozenset(deriving(self.phrasal, words=False) if None in self.by_first else ())
+        """The categories that derive the empty string."""
+        if None not in self.by_first:
+            return frozenset()
+        return frozenset(deriving(self.phrasal, words=False))
 
     @cached_property
     def productive(self) -> set[Symbol]:
@@ -91,7 +103,10 @@ class GrammarIndex:
 
     @cached_property
     def derives_a_sentence(self) -> bool:
-        """A few sweeps nearly always show it, long before `productive` would be complete."""
+        """Whether a start symbol is productive.
+
+        A few passes over the rules nearly always show that it is, long before `productive` would be complete.
+        """
         known: set[Symbol] = {*self.tags, *self.inner_words}
         for _ in range(_SWEEPS):
             for rule in self.phrasal:
@@ -110,6 +125,7 @@ class GrammarIndex:
         return self.labels.get(category, category)
 
     def naming(self, category: str) -> Naming:
+        """Name a category's nodes. The variant tells apart categories with one label: NP^S and NP^VP."""
         label = self.label(category)
         if label is None:
             return HELPER, category, ""
@@ -129,10 +145,12 @@ class GrammarIndex:
 
     @cached_property
     def corner_graph(self) -> Successors:
+        """An arc leads from each category to the first symbol of each of its phrasal rules."""
         return successors((rule.lhs, rule.rhs[0]) for rule in self.phrasal if rule.rhs)
 
     @cached_property
     def _beginning_graph(self) -> Successors:
+        """An arc leads from a daughter to its mother if all the daughters before it can be empty."""
         arcs = []
         for rule in self.phrasal:
             for symbol in rule.rhs:
@@ -143,6 +161,7 @@ class GrammarIndex:
 
 
 def successors(arcs: Iterable[tuple[Symbol, Symbol]]) -> Successors:
+    """Make a graph of arcs, each given as (from, to)."""
     graph: Successors = defaultdict(set)
     for tail, head in arcs:
         graph[tail].add(head)
@@ -150,8 +169,14 @@ def successors(arcs: Iterable[tuple[Symbol, Symbol]]) -> Successors:
 
 
 def reached(graph: Successors, *symbols: Symbol) -> frozenset[Symbol]:
-    """Not by networkx: importing it would take longer than all the rest of a small parse."""
-    found, newest = set(symbols), set(symbols)
-    while newest := set().union(*filter(None, map(graph.get, newest))) - found:
-        found |= newest
+    """Return the `symbols` and all that a path leads to from them, by breadth-first search.
+
+    networkx could do it, but importing that would take longer than all the rest of a small parse.
+    """
+    found = set(symbols)
+    frontier = set(symbols)
+    while frontier:
+        neighbours = set().union(*[graph[symbol] for symbol in frontier if symbol in graph])
+        frontier = neighbours - found
+        found |= frontier
     return frozenset(found)

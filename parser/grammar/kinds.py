@@ -1,4 +1,9 @@
-"""The kinds of grammar. A latent one needs NumPy, so nothing of it is imported until one is met."""
+"""Telling the kinds of grammar apart.
+
+A `CFG` is a list of rules, and a `FeatureGrammar` is one whose categories have features. A `LatentGrammar`
+is trained, and holds arrays of weights for the subcategories that training found. It needs NumPy, so its
+code is not imported until such a grammar is met.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +20,7 @@ AnyGrammar: TypeAlias = "CFG | LatentGrammar"
 
 
 def not_latent(grammar: AnyGrammar, what: str) -> CFG:
-    """The grammar, for something that a latent one cannot do."""
+    """Return the grammar, or refuse a latent one. `what` names the job that needs a list of rules."""
     if isinstance(grammar, CFG):
         return grammar
     raise InputError(
@@ -25,14 +30,14 @@ def not_latent(grammar: AnyGrammar, what: str) -> CFG:
 
 
 def context_free(grammar: AnyGrammar, what: str) -> CFG:
-    """The grammar, for something that takes plain rules and nothing else."""
+    """Return the grammar, or refuse one that is latent or has features. `what` names the job."""
     if isinstance(grammar, FeatureGrammar):
         raise InputError(f"{grammar.name} has features, and {what} is for context-free grammars")
     return not_latent(grammar, what)
 
 
 def as_rules(grammar: AnyGrammar) -> CFG:
-    """The grammar itself, or a latent one's first member written out."""
+    """Return the grammar as a list of rules. A latent one is a product of grammars, and gives its first."""
     if isinstance(grammar, CFG):
         return grammar
     from chartwood.parser.grammar.latent.plain_rules import plain_rules
@@ -41,14 +46,18 @@ def as_rules(grammar: AnyGrammar) -> CFG:
 
 
 def treebank_labels(grammar: AnyGrammar) -> set[str]:
-    """The labels in a trained grammar's trees; none for one that was written by hand."""
+    """Return the labels in a trained grammar's trees. A grammar that was written by hand has none."""
     if not isinstance(grammar, CFG):
         return set(grammar.skeleton.labels) - {""}
-    return (
-        set(filter(None, map(grammar.index.label, grammar.index.categories))) if grammar.signatures else set()
-    )
+    if not grammar.signatures:
+        return set()
+    index = grammar.index
+    return {label for category in index.categories if (label := index.label(category))}
 
 
 def is_trained(grammar: AnyGrammar) -> bool:
-    """Such a grammar allows nearly any tree, so their number says nothing of the sentence."""
+    """Whether the grammar was trained on a treebank, with a model of unknown words.
+
+    Such a grammar allows nearly any tree, so the number of trees says nothing of a sentence.
+    """
     return not isinstance(grammar, CFG) or grammar.signatures

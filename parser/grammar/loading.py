@@ -1,4 +1,8 @@
-"""From a path, a bundled name or a string to a grammar."""
+"""From a path, a bundled name or a string to a grammar.
+
+This file finds and decodes the files, hands them to the reader for their kind of grammar, and passes on the
+warnings that reading gave. A large grammar goes through the cache.
+"""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -22,13 +26,19 @@ from chartwood.parser.grammar.rules import Finding
 Start = str | Sequence[str] | None
 
 _BUNDLED_FOLDERS = (Path(grammars.__file__).parent, Path(grammars.__file__).parent / "edge_cases")
-_ZIP = b"PK\x03\x04"
+_ZIP = b"PK\x03\x04"  # how a ZIP archive begins, and so a latent grammar
 _LARGE = 1_000_000  # characters; less is read in about the time that importing NumPy for the cache takes
 
 
 class _Text(NamedTuple):
     name: str
     text: str
+
+
+class _Options(NamedTuple):
+    format: str | None
+    starts: list[str]
+    normalize: bool
 
 
 def bundled() -> dict[str, Path]:
@@ -48,8 +58,9 @@ def load(
     max_size: float,
     edited: Mapping[PathLike, str] | None = None,
 ) -> AnyGrammar:
-    """`edited` has texts that stand in for some of the files."""
-    edited, lexicons = edited or {}, each_path(lexicon or [])
+    """Do the work of `Grammar.load`. `edited` has unsaved texts that stand in for some of the files."""
+    edited = edited or {}
+    lexicons = each_path(lexicon or [])
     sources = [(path, name_of(path)) if path in edited else located(path) for path in each_path(source)]
     if not sources:
         raise InputError("no grammar file is named")
@@ -70,35 +81,43 @@ def load(
     rules = [text_of(path, name, "grammar") for path, name in sources]
     words = [text_of(path, name_of(path), "lexicon") for path in lexicons]
     is_large = not edited and sum(len(file.text) for file in rules + words) > _LARGE
+    options = _Options(format, _starts(start), normalize)
     with collection_paused():
-        return _told(*(_large if is_large else _read)(rules, words, format, _starts(start), normalize))
+        grammar, notes = (
+            _read_large(rules, words, options) if is_large else _read_texts(rules, words, options)
+        )
+        _warn_of(notes, grammar.findings)
+    return grammar
 
 
 def _starts(start: Start) -> list[str]:
     return [start] if isinstance(start, str) else list(start or ())
 
 
-def _read(
-    rules: list[_Text], words: list[_Text], format: str | None, starts: list[str], normalize: bool
-) -> tuple[CFG, list[str]]:
-    lines, lexicons = ([numbered(text.split("\n"), name) for name, text in part] for part in (rules, words))
-    return _grammar(lines, lexicons, format, starts, normalize)
+def _read_texts(rules: list[_Text], words: list[_Text], options: _Options) -> tuple[CFG, list[str]]:
+    rule_lines = [numbered(file.text.split("\n"), file.name) for file in rules]
+    word_lines = [numbered(file.text.split("\n"), file.name) for file in words]
+    return _read_lines(rule_lines, word_lines, options)
 
 
-def _large(
-    rules: list[_Text], words: list[_Text], format: str | None, starts: list[str], normalize: bool
-) -> tuple[CFG, list[str]]:
+def _read_large(rules: list[_Text], words: list[_Text], options: _Options) -> tuple[CFG, list[str]]:
+    """Take a grammar from the cache, or else read it, by columns if that can be done, and put it there."""
     from chartwood.base.cache import is_on
     from chartwood.parser.grammar.formats.native_table import read_native_table
     from chartwood.parser.grammar.large.cached import grammar_key, recall_grammar, remember_grammar
 
-    options = len(rules), format, starts, normalize
-    key = grammar_key((part for file in rules + words for part in file), options) if is_on() else ""
-    if key and (found := recall_grammar(key)):
-        return found
-    is_native = len(rules + words) == 1 and format in (None, "chartwood") and not normalize
-    table = read_native_table(rules[0].text, rules[0].name, starts) if is_native else None
-    grammar, notes = (table, []) if table else _read(rules, words, format, starts, normalize)
+    key = None
+    if is_on():
+        names_and_texts = [part for file in rules + words for part in file]
+        key = grammar_key(names_and_texts, (len(rules), options))
+        if found := recall_grammar(key):
+            return found
+    grammar: CFG | None = None
+    notes: list[str] = []
+    if len(rules + words) == 1 and options.format in (None, "chartwood") and not options.normalize:
+        grammar = read_native_table(rules[0].text, rules[0].name, options.starts)
+    if grammar is None:
+        grammar, notes = _read_texts(rules, words, options)
     if key:
         remember_grammar(key, grammar, notes)
     return grammar, notes
@@ -109,7 +128,7 @@ def is_latent(path: PathLike) -> bool:
 
 
 def located(source: PathLike) -> tuple[PathLike, str]:
-    """The path and the name of a file, or of a bundled grammar."""
+    """Return the path of a grammar and its name for messages. A file goes before a bundled grammar."""
     name = name_of(source)
     if source != "-" and not os.path.isfile(source) and not os.path.dirname(name):
         found = [path for known, path in bundled().items() if name in (known, path.stem)]
@@ -124,6 +143,7 @@ def located(source: PathLike) -> tuple[PathLike, str]:
 def _latent(
     source: PathLike, name: str, joined: bool, format: str | None, start: Start, max_size: float
 ) -> AnyGrammar:
+    """Read a latent grammar. It is refused if it is to be `joined` with other files."""
     from chartwood.parser.grammar.latent.container import read_container
     from chartwood.parser.grammar.latent.starts import starting_at
 
@@ -134,22 +154,23 @@ def _latent(
 
 
 def from_string(text: str, lexicon: str | None, format: str | None, start: Start, normalize: bool) -> CFG:
+    """Do the work of `Grammar.from_string`."""
     with collection_paused():
         lines = numbered(lines_of(text, "<grammar>"), "<grammar>")
         words = numbered(lines_of(lexicon or "", "<lexicon>"), "<lexicon>")
         if not lines:
             raise InputError("<grammar>: the grammar is empty")
-        return _told(*_grammar([lines], [words] if words else [], format, _starts(start), normalize))
+        options = _Options(format, _starts(start), normalize)
+        grammar, notes = _read_lines([lines], [words] if words else [], options)
+        _warn_of(notes, grammar.findings)
+    return grammar
 
 
-def _grammar(
-    rules: list[list[Line]],
-    lexicons: list[list[Line]],
-    format: str | None,
-    starts: list[str],
-    normalize: bool,
+def _read_lines(
+    rules: list[list[Line]], lexicons: list[list[Line]], options: _Options
 ) -> tuple[CFG, list[str]]:
-    """The grammar, and notes on reading it."""
+    """Read the lines of each file. Return the grammar, and the warnings about how it was read."""
+    format, starts, normalize = options
     name = file_of(rules[0][0].place)
     if format is not None:
         check_choice("grammar format", format, FORMATS)
@@ -161,44 +182,44 @@ def _grammar(
     except InputError:
         _refuse_swapped(rules, lexicons, format)
         raise
-    if draft.lexicon and not _connected(draft):
+    if draft.lexicon and not _uses_its_lexicon(draft):
         _refuse_swapped(rules, lexicons, format)
         draft.notes.append(f"{draft.lexicon[0].place}: no rule of {name} uses any tag of this lexicon")
-    elif (
-        lexicons
-        and not draft.lexicon
-        and not any(s == e.lhs for e in draft.entries[:1] for s in CONVENTIONAL_STARTS)
-    ):
-        _refuse_swapped(rules, lexicons, format)
+    elif lexicons and not draft.lexicon:  # the files that were given as lexicons hold rules
+        begins_at_start = bool(draft.entries) and draft.entries[0].lhs in CONVENTIONAL_STARTS
+        if not begins_at_start:
+            _refuse_swapped(rules, lexicons, format)
     return finish(draft, name, starts, normalize), draft.notes
 
 
-def _told(grammar: CFG, notes: Sequence[str]) -> CFG:
-    for note in notes:
-        warn(note)
-    _report(grammar.findings)
-    return grammar
-
-
-def _connected(draft: Draft) -> bool:
+def _uses_its_lexicon(draft: Draft) -> bool:
     tags = {entry.lhs for entry in draft.lexicon}
     return any(symbol in tags for entry in draft.entries for symbol in entry.rhs)
 
 
 def _refuse_swapped(rules: list[list[Line]], lexicons: list[list[Line]], format: str | None) -> None:
+    """Raise an error that says so, if the files make a grammar when they change places."""
     swapped = False
     with suppress(InputError):
-        swapped = bool(lexicons) and _connected(read(lexicons, rules, format))
+        swapped = bool(lexicons) and _uses_its_lexicon(read(lexicons, rules, format))
     if swapped:
-        name, other = file_of(rules[0][0].place), file_of(lexicons[0][0].place)
+        given_as_grammar = file_of(rules[0][0].place)
+        given_as_lexicon = file_of(lexicons[0][0].place)
         raise InputError(
-            f"{name}: the grammar and the lexicon are swapped: give -g {other} -l {name}"
+            f"{given_as_grammar}: the grammar and the lexicon are swapped: "
+            f"give -g {given_as_lexicon} -l {given_as_grammar}"
         ) from None
 
 
-def _report(findings: Sequence[Finding]) -> None:
-    """One warning for each kind of finding."""
+def _warn_of(notes: Sequence[str], findings: Sequence[Finding]) -> None:
+    """Give a warning for each note, and one for each kind of finding."""
+    for note in notes:
+        warn(note)
     for kind in dict.fromkeys(finding.kind for finding in findings):
         first, *others = (finding for finding in findings if finding.kind == kind)
-        more = f" (likewise at {listed((other.place for other in others), 2)})" if others else ""
-        warn(f"{first}{more}" + (": used as written; --normalize rescales" if kind == "sum" else ""))
+        message = str(first)
+        if others:
+            message += f" (likewise at {listed((other.place for other in others), 2)})"
+        if kind == "sum":
+            message += ": used as written; --normalize rescales"
+        warn(message)

@@ -12,6 +12,7 @@ from chartwood.parser.grammar.rules import Entry, Symbol, Word
 
 
 def from_nltk(grammar: Any) -> CFG:
+    """Convert one of NLTK's grammars. Its weights are kept as they are, even if they look like counts."""
     nltk = import_nltk()
     if isinstance(grammar, nltk.grammar.FeatureGrammar):
         return features_from_nltk(nltk, grammar)
@@ -34,6 +35,7 @@ def from_nltk(grammar: Any) -> CFG:
 
 
 def to_nltk(grammar: CFG) -> Any:
+    """Convert to NLTK's CFG, PCFG or FeatureGrammar, or raise an `InputError` if NLTK cannot hold it."""
     nltk = import_nltk()
     if isinstance(grammar, FeatureGrammar):
         return features_to_nltk(nltk, grammar)
@@ -42,12 +44,12 @@ def to_nltk(grammar: CFG) -> Any:
     productions = []
     for rule in grammar.rules:
         lhs, *rhs = (nltk.Nonterminal(s) if isinstance(s, str) else s.text for s in (rule.lhs, *rule.rhs))
-        productions.append(
-            nltk.ProbabilisticProduction(lhs, rhs, prob=rule.weight)
-            if grammar.weighted
-            else nltk.Production(lhs, rhs)
-        )
+        if grammar.weighted:
+            productions.append(nltk.ProbabilisticProduction(lhs, rhs, prob=rule.weight))
+        else:
+            productions.append(nltk.Production(lhs, rhs))
+    grammar_class = nltk.PCFG if grammar.weighted else nltk.CFG
     try:
-        return (nltk.PCFG if grammar.weighted else nltk.CFG)(nltk.Nonterminal(grammar.start[0]), productions)
+        return grammar_class(nltk.Nonterminal(grammar.start[0]), productions)
     except ValueError as error:
         raise InputError(f"NLTK refuses {grammar.name}: {error} Load it with normalize=True.") from None

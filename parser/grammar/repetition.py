@@ -2,122 +2,175 @@
 
 All right sides of a category become one deterministic automaton, so that a row of daughters is
 matched in one way only and no tree is counted twice. States that several paths reach become
-helper categories, which trees do not show.
+helper categories, which trees do not show. So S -> A B* becomes
+
+    S -> A        S -> S-part1        S-part1 -> A B        S-part1 -> S-part1 B
+
+A position is the number of a symbol in a right side, counted from 1.
 """
 
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import count
+from typing import NamedTuple
 
 from chartwood.base.errors import InputError
 from chartwood.parser.grammar.rules import Entry, Rule, Symbol
 
-_MAX_STATES = 20_000
+_MAX_STATES = (
+    20_000  # beyond one for each symbol; making an automaton deterministic can take exponentially many
+)
+_BOUNDARY = 0  # the position before the first symbol, and also the one after the last
 
-# Each member is (entry, the last of its symbols that is behind).
+# A state says how far each right side may have got: pairs of an entry's index and its last matched position.
 State = frozenset[tuple[int, int]]
 
 
+class _Exits(NamedTuple):
+    """The ways out of a state: where each symbol leads, and the entries that may end there."""
+
+    moves: dict[Symbol, State]
+    ended: list[Entry]
+
+
+class _Group(NamedTuple):
+    """A symbol or a bracket of a right side, as far as it has been read."""
+
+    before: set[int]  # the positions that can come directly before it
+    first: int  # its first position
+    ends: set[int]  # the positions at which its alternatives so far can end
+
+
 def expand(entries: Sequence[Entry]) -> tuple[list[Rule], list[str]]:
-    """The plain rules, and the helper categories among them."""
-    families: dict[str, list[Entry]] = {entry.lhs: [] for entry in entries if entry.repeats}
-    taken = {s for entry in entries for s in (entry.lhs, *entry.rhs)}
-    rules, helpers = [], []
+    """Return plain rules for the entries, and the helper categories that those rules have."""
+    entries_of: dict[str, list[Entry]] = {entry.lhs: [] for entry in entries if entry.repeats}
+    taken = {symbol for entry in entries for symbol in (entry.lhs, *entry.rhs)}
+    rules = []
     for entry in entries:
-        if entry.lhs in families:
-            families[entry.lhs].append(entry)
+        if entry.lhs in entries_of:
+            entries_of[entry.lhs].append(entry)
         else:
-            rules.append(Rule(*entry[:4]))
-    for lhs, family in families.items():
-        names = (name for n in range(1, 1 << 62) if (name := f"{lhs}-part{n}") not in taken)
-        expanded = list(_rules(family, names))
+            rules.append(entry.as_rule())
+    helpers: list[str] = []
+    for lhs, own_entries in entries_of.items():
+        pattern = next(entry for entry in own_entries if entry.repeats)
+        expanded = _rules(_automaton(own_entries, pattern), pattern, _helper_names(lhs, taken))
         rules += expanded
-        helpers += list(dict.fromkeys(rule.lhs for rule in expanded if rule.lhs != lhs))
+        helpers += dict.fromkeys(rule.lhs for rule in expanded if rule.lhs != lhs)
     return rules, helpers
 
 
+def _helper_names(lhs: str, taken: set[Symbol]) -> Iterator[str]:
+    for number in count(1):
+        name = f"{lhs}-part{number}"
+        if name not in taken:
+            yield name
+
+
 def _followers(entry: Entry) -> list[set[int]]:
-    """What can come at the start, and after each symbol: symbols count from 1, and 0 is the end.
+    """Return for each position of a right side the positions that can come next.
 
     This is Glushkov's automaton, built in one pass over the operators.
     """
-    follow: list[set[int]] = [set() for _ in range(len(entry.rhs) + 1)]
-    last = {0}
-    opened: list[tuple[set[int], int, set[int]]] = []  # what came before a group, its first symbol, its ends
-
-    def repeat(mark: str, before: set[int], first: int) -> None:
-        if mark in "*+":
-            beginnings = {place for place in follow[min(before)] if place >= first}
-            for end in last - before:
-                follow[end] |= beginnings
-        if mark in "?*":
-            last.update(before)
-
-    for place, operators in enumerate(entry.repeats or [""] * len(entry.rhs), 1):
-        after = operators.lstrip("(|")
-        for operator in operators.removesuffix(after):
+    followers: list[set[int]] = [set() for _ in range(len(entry.rhs) + 1)]
+    last = {_BOUNDARY}  # the positions at which all that has been read can end
+    opened: list[_Group] = []
+    for position, (before, after) in enumerate(entry.operators(), 1):
+        for operator in before:
             if operator == "(":
-                opened.append((set(last), place, set()))
-            else:
-                opened[-1][2].update(last)
-                last = set(opened[-1][0])
+                opened.append(_Group(set(last), position, set()))
+            else:  # a bar: one alternative ends, and the next begins where the group did
+                opened[-1].ends.update(last)
+                last = set(opened[-1].before)
         for earlier in last:
-            follow[earlier].add(place)
-        before, first, last = last, place, {place}
+            followers[earlier].add(position)
+        operand = _Group(last, position, set())  # what a ?, * or + would apply to
+        last = {position}
         for operator in after:
             if operator == ")":
-                before, first, ends = opened.pop()
-                last |= ends
-            else:
-                repeat(operator, before, first)
-    for end in last:
-        follow[end].add(0)
-    return follow
+                operand = opened.pop()
+                last |= operand.ends
+            if operator in "*+":
+                _loop_back(followers, operand, last)
+            if operator in "?*":  # the operand may be skipped
+                last |= operand.before
+    for position in last:
+        followers[position].add(_BOUNDARY)
+    return followers
 
 
-def _moves(
-    family: Sequence[Entry], followers: Sequence[Sequence[set[int]]], state: State
-) -> tuple[dict[Symbol, State], list[Entry]]:
-    """Where each symbol leads from `state`, and the entries that may end there."""
+def _loop_back(followers: list[set[int]], group: _Group, last: set[int]) -> None:
+    """Let a group begin again after each of the `last` positions that are its own."""
+    # Every position before the group is followed by all of its beginnings, so any one shows them.
+    beginnings = {position for position in followers[min(group.before)] if position >= group.first}
+    for position in last - group.before:
+        followers[position] |= beginnings
+
+
+def _automaton(entries: Sequence[Entry], pattern: Entry) -> dict[State, _Exits]:
+    """Build one category's deterministic automaton, by the subset construction. Its start state is first.
+
+    `pattern` is the entry to blame if it grows too large.
+    """
+    followers = [_followers(entry) for entry in entries]
+    most_states = _MAX_STATES + sum(len(entry.rhs) for entry in entries)
+    start = frozenset((index, _BOUNDARY) for index in range(len(entries)))
+    automaton = {start: _exits(entries, followers, start)}
+    agenda = [start]
+    for state in agenda:  # which grows as new states are found
+        for target in automaton[state].moves.values():
+            if target not in automaton:
+                automaton[target] = _exits(entries, followers, target)
+                agenda.append(target)
+        if len(automaton) > most_states:
+            problem = f"the ?, * and + of {pattern.lhs} overlap in too many ways"
+            raise InputError(f"{pattern.place}: {problem}: split the rule")
+    return automaton
+
+
+def _exits(entries: Sequence[Entry], followers: Sequence[Sequence[set[int]]], state: State) -> _Exits:
     moves: dict[Symbol, set[tuple[int, int]]] = {}
     ended = []
-    for number, done in sorted(state):
-        for place in sorted(followers[number][done]):
-            if place:
-                moves.setdefault(family[number].rhs[place - 1], set()).add((number, place))
+    for index, matched in sorted(state):
+        entry = entries[index]
+        for position in sorted(followers[index][matched]):
+            if position == _BOUNDARY:
+                ended.append(entry)
             else:
-                ended.append(family[number])
-    return {symbol: frozenset(members) for symbol, members in moves.items()}, ended
+                moves.setdefault(entry.rhs[position - 1], set()).add((index, position))
+    return _Exits({symbol: frozenset(target) for symbol, target in moves.items()}, ended)
 
 
-def _rules(family: Sequence[Entry], names: Iterator[str]) -> Iterator[Rule]:
-    lhs, _, weight, place, _ = next(entry for entry in family if entry.repeats)
-    states = [frozenset((number, 0) for number in range(len(family)))]
-    followers = [_followers(entry) for entry in family]
-    automaton = {states[0]: _moves(family, followers, states[0])}
-    most = _MAX_STATES + sum(len(entry.rhs) for entry in family)
-    for state in states:
-        for target in automaton[state][0].values():
-            if target not in automaton:
-                automaton[target] = _moves(family, followers, target)
-                states.append(target)
-        if len(states) > most:
-            raise InputError(f"{place}: the ?, * and + of {lhs} overlap in too many ways: split the rule")
-    paths = Counter(target for moves, _ in automaton.values() for target in moves.values())
-    helper = {state: next(names) for state in states if paths[state] > 1}
-    behind: dict[State, tuple[Symbol, ...]] = {states[0]: ()} | {s: (name,) for s, name in helper.items()}
-    for state in states:
-        moves, ended = automaton[state]
+def _rules(automaton: dict[State, _Exits], pattern: Entry, names: Iterator[str]) -> list[Rule]:
+    """Write the automaton of `pattern`'s category as rules. Its helpers take their `names` in turn."""
+    ways_in = Counter(target for exits in automaton.values() for target in exits.moves.values())
+    helpers = {state: next(names) for state in automaton if ways_in[state] > 1}
+    helper_weight = None if pattern.weight is None else 1.0
+    # The daughters that lead to each state: its helper, or else the symbols on the one way to it.
+    daughters: dict[State, tuple[Symbol, ...]] = {state: (name,) for state, name in helpers.items()}
+    start = next(iter(automaton))
+    daughters[start] = ()
+    rules = []
+    for state, (moves, ended) in automaton.items():
+        so_far = daughters.pop(state)
         for symbol, target in moves.items():
-            if target in helper:
-                yield Rule(helper[target], (*behind[state], symbol), None if weight is None else 1.0, place)
+            if target in helpers:
+                rules.append(Rule(helpers[target], (*so_far, symbol), helper_weight, pattern.place))
             else:
-                behind[target] = (*behind[state], symbol)
-        for other in ended[1:]:
-            if not math.isclose(other.weight or 0, ended[0].weight or 0):
-                raise InputError(
-                    f"{other.place}: {other} can match the same daughters as {ended[0]} at "
-                    f"{ended[0].place}, with another weight: make them differ, or weigh them alike"
-                )
+                daughters[target] = (*so_far, symbol)
         if ended:
-            yield Rule(lhs, behind[state], ended[0].weight, ended[0].place)
+            _refuse_two_weights(ended)
+            rules.append(Rule(pattern.lhs, so_far, ended[0].weight, ended[0].place))
+    return rules
+
+
+def _refuse_two_weights(entries: Sequence[Entry]) -> None:
+    """Entries that match the same daughters make one rule, so they must agree on its weight."""
+    first, *others = entries
+    for other in others:
+        if not math.isclose(other.weight or 0, first.weight or 0):
+            raise InputError(
+                f"{other.place}: {other} can match the same daughters as {first} at "
+                f"{first.place}, with another weight: make them differ, or weigh them alike"
+            )

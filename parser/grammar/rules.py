@@ -1,4 +1,7 @@
-"""Rules and their symbols."""
+"""Rules, as the engines use them and as their author wrote them.
+
+A symbol is a category, which is a plain string, or a `Word`. A place is "file:line".
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -21,7 +24,7 @@ __all__ = [
 
 
 class Rule(NamedTuple):
-    """lhs -> rhs. `weight` is None in a grammar without weights; `place` is "file:line"."""
+    """The rule lhs -> rhs. Its `weight` is None in a grammar without weights."""
 
     lhs: str
     rhs: tuple[Symbol, ...]
@@ -41,9 +44,11 @@ class HeadMark(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """A rule as it was written. `repeats` is empty, or has each symbol's operators.
+    """A rule as it was written, before its weight is settled and any ?, * and + are expanded.
 
-    ( and | stand before their symbol, and ), ?, * and + after it: (A | B)* C has "(", "|)*" and "".
+    `repeats` is empty if the rule has no such operator. Otherwise it has a string for each symbol: first the
+    ( and | that stand before the symbol, and then the ), ?, * and + that stand after it. So (A | B)* C has
+    "(", "|)*" and "".
     """
 
     lhs: str
@@ -52,22 +57,38 @@ class Entry(NamedTuple):
     place: str
     repeats: tuple[str, ...] = ()
 
-    def spelt(self, spell: Callable[[Symbol], str]) -> list[str]:
-        parts = []
-        for symbol, operators in zip(self.rhs, self.repeats or [""] * len(self.rhs), strict=True):
+    def operators(self) -> list[tuple[str, str]]:
+        """Return for each symbol the operators before it and those after it."""
+        if not self.repeats:
+            return [("", "") for _ in self.rhs]
+        pairs = []
+        for operators in self.repeats:
             after = operators.lstrip("(|")
-            parts.append(operators.removesuffix(after).replace("|", "| ") + spell(symbol) + after)
+            pairs.append((operators.removesuffix(after), after))
+        return pairs
+
+    def spelt(self, spell: Callable[[Symbol], str]) -> list[str]:
+        """Write each symbol of the right side with `spell`, and put its operators around it."""
+        parts = []
+        for symbol, (before, after) in zip(self.rhs, self.operators(), strict=True):
+            parts.append(before.replace("|", "| ") + spell(symbol) + after)
         return parts
+
+    def as_rule(self) -> Rule:
+        """Return the rule that an entry without operators stands for."""
+        return Rule(self.lhs, self.rhs, self.weight, self.place)
 
     def __str__(self) -> str:
         return " ".join([self.lhs, "->", *self.spelt(lambda s: s if isinstance(s, str) else written(s))])
 
 
 def is_lexical(rule: Rule) -> bool:
+    """Whether the right side is one word and nothing else."""
     return len(rule.rhs) == 1 and isinstance(rule.rhs[0], Word)
 
 
 def weight_of(rule: Rule) -> float:
+    """Return the rule's weight, which counts as 1 in a grammar without weights."""
     return 1.0 if rule.weight is None else rule.weight
 
 

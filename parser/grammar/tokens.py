@@ -8,11 +8,15 @@ from chartwood.parser.grammar.rules import Rule, Word
 
 
 class Token(NamedTuple):
-    """`text` is the leaf. `rules` are its lexical rules, and `word` is what it matches inside longer ones.
+    """One word of a sentence.
 
-    `tag` is set when the grammar has the token's tag as a word. Trees then show the tag above the leaf.
+    `text` is what trees show as the leaf. `rules` are the lexical rules that cover it, such as N -> 'owl'.
+    `word` is the grammar's word that it matches inside longer rules, such as PP -> 'of' NP.
 
-    A latent grammar has no lexical rules: it looks up `word`, under `tag` if that is given, and without
+    `tag` is set when a tagged token's tag, and not its text, is a word of the grammar. Trees then show the
+    tag above the leaf.
+
+    A latent grammar has no lexical rules. It looks up `word`, under `tag` if that is given, and without
     regard to letter case if `caseless`.
     """
 
@@ -23,15 +27,17 @@ class Token(NamedTuple):
     caseless: bool = False
 
     def node(self, position: int) -> Node:
-        """What the grammar's word stands for in the forest."""
+        """Return the forest's node for this token, where a longer rule matches it as `word`."""
         if self.tag is None:
             return Node(WORD, self.text, position, position + 1)
         return Node(CONSTITUENT, self.tag, position, position + 1, "tag")
 
     @property
     def known(self) -> bool:
+        """Whether any rule can use the token."""
         return bool(self.rules or self.word)
 
 
 def words_and_leaves(tokens: Sequence[Token]) -> tuple[list[str], list[Node]]:
+    """Return the text of each token, and its node in the forest."""
     return [token.text for token in tokens], [token.node(at) for at, token in enumerate(tokens)]

@@ -1,4 +1,8 @@
-"""A large grammar in the cache, so that its files are worked through only once."""
+"""A large grammar in the cache, so that its files are worked through only once.
+
+An entry of the cache is a set of named arrays: the columns of the grammar's `RuleTable`, and one called
+"details" that holds everything else as the bytes of a JSON object.
+"""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -14,49 +18,51 @@ from chartwood.parser.grammar.large.tabled import TabledCFG
 from chartwood.parser.grammar.rules import Finding, Word
 
 _COLUMNS = ("body", "first", "weights", "which_file", "line")
+_DETAILS = ("start", "name", "labels", "signatures", "findings", "readings")  # fields of a CFG
 
 
 @cache
 def _version() -> str:
-    """Of the code that reads grammars. A release's number would miss a changed checkout."""
+    """Hash the code that reads grammars. A release's number would miss a changed checkout."""
     sources = sorted(Path(__file__).parents[1].rglob("*.py"))
     return key_of(path.read_bytes() for path in sources)
 
 
 def grammar_key(texts: Iterable[str], options: object) -> str:
+    """Make the cache's key of all that decides what is read: the code, the options and the files."""
     return key_of([_version(), repr(options), *texts])
 
 
 def recall_grammar(key: str) -> tuple[CFG, list[str]] | None:
-    """The grammar, and the notes that reading it gave."""
+    """Return the grammar under a key and the warnings that reading it gave, or None if it is not there."""
     arrays = recall(key)
     if arrays is None:
         return None
-    rest = json.loads(arrays["rest"].tobytes())
-    spelt = zip(rest["symbols"], arrays["is_word"].tolist(), strict=True)
+    details = json.loads(arrays["details"].tobytes())
+    spelt = zip(details["symbols"], arrays["is_word"].tolist(), strict=True)
+    # tuple.__new__ makes a Word without a call of Python code, which counts for a large vocabulary.
     symbols = [tuple.__new__(Word, (text,)) if is_word else text for text, is_word in spelt]
     grammar = TabledCFG(
-        RuleTable(symbols, files=rest["files"], **{name: arrays[name] for name in _COLUMNS}),
-        tuple(rest["start"]),
-        rest["name"],
-        rest["labels"],
-        rest["signatures"],
-        [Finding(*finding) for finding in rest["findings"]],
-        readings=rest["readings"],
+        RuleTable(symbols, files=details["files"], **{name: arrays[name] for name in _COLUMNS}),
+        start=tuple(details["start"]),
+        name=details["name"],
+        labels=details["labels"],
+        signatures=details["signatures"],
+        findings=[Finding(*finding) for finding in details["findings"]],
+        readings=details["readings"],
     )
-    return grammar, rest["notes"]
+    return grammar, details["notes"]
 
 
 def remember_grammar(key: str, grammar: CFG, notes: Sequence[str]) -> None:
-    """Features and patterns have no table, and are not kept."""
+    """Put a grammar and its warnings in the cache. No table holds one with features or with ?, * and +."""
     if type(grammar) not in (CFG, TabledCFG) or grammar.patterns:
         return
     table = grammar.rules if isinstance(grammar.rules, RuleTable) else RuleTable.of(grammar.rules)
-    rest = {
-        name: getattr(grammar, name)
-        for name in ("start", "name", "labels", "signatures", "findings", "readings")
-    }
-    symbols = [symbol if isinstance(symbol, str) else symbol.text for symbol in table.symbols]
-    text = json.dumps(rest | {"symbols": symbols, "files": table.files, "notes": notes})
-    columns = {name: getattr(table, name) for name in (*_COLUMNS, "is_word")}
-    remember(key, columns | {"rest": np.frombuffer(text.encode(), np.uint8)})
+    details = {name: getattr(grammar, name) for name in _DETAILS}
+    details["symbols"] = [symbol if isinstance(symbol, str) else symbol.text for symbol in table.symbols]
+    details["files"] = table.files
+    details["notes"] = notes
+    arrays = {name: getattr(table, name) for name in (*_COLUMNS, "is_word")}
+    arrays["details"] = np.frombuffer(json.dumps(details).encode(), np.uint8)
+    remember(key, arrays)

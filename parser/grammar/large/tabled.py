@@ -14,12 +14,15 @@ from chartwood.parser.grammar.rules import Rule, Symbol, Word
 
 
 class Lexicon(Mapping[Symbol, list[Rule]]):
-    """Each word's rules, made when it is first looked up."""
+    """Maps each word to its lexical rules, which are made when the word is first looked up."""
 
     def __init__(self, table: RuleTable) -> None:
+        """Index a table that has only lexical rules, so that its body is tag, word, tag, word and so on."""
+        self._table = table
         words = table.body[1::2]
-        self._table, self._order = table, np.argsort(words, kind="stable")
         counts = np.bincount(words, minlength=len(table.symbols))
+        # The rules of the word with number w are _order[_first[w] : _first[w + 1]].
+        self._order = np.argsort(words, kind="stable")
         self._first = offsets(counts)
         self._numbers = {table.symbols[number]: number for number in np.flatnonzero(counts).tolist()}
         self._made: dict[Symbol, list[Rule]] = {}
@@ -42,16 +45,23 @@ class Lexicon(Mapping[Symbol, list[Rule]]):
 
 
 class TableIndex(GrammarIndex):
+    """A `GrammarIndex` whose main tables are computed from the arrays, without making any rule."""
+
     def __init__(self, table: RuleTable, start: Sequence[str], labels: Mapping[str, str | None]) -> None:
         super().__init__((), start, labels)
-        table = self.rules = table if table.weights.all() else table.where(table.weights != 0)
-        lexical = (table.lengths == 1) & table.is_word[table.body[table.first[1:] - 1]]
-        phrasal = self.phrasal = table.where(~lexical)
-        self._lexical = table.where(lexical)
+        if not table.weights.all():  # a rule of weight 0 builds nothing
+            table = table.where(table.weights != 0)
+        last_symbols = table.body[table.first[1:] - 1]
+        is_lexical = (table.lengths == 1) & table.is_word[last_symbols]
+        phrasal = table.where(~is_lexical)
+        self.rules = table
+        self.phrasal = phrasal
+        self._lexical = table.where(is_lexical)
         self.lexicon = Lexicon(self._lexical)
-        self.inner_words = cast(set[Word], set(table.among(phrasal.body[table.is_word[phrasal.body]])))
-        named = cast(list[str], table.among(table.body[~table.is_word[table.body]]))
-        self.categories = list(dict.fromkeys([*start, *named]))
+        inner_words = phrasal.body[table.is_word[phrasal.body]]
+        self.inner_words = cast(set[Word], set(table.among(inner_words)))
+        categories = cast(list[str], table.among(table.body[~table.is_word[table.body]]))
+        self.categories = list(dict.fromkeys([*start, *categories]))
 
     @cached_property
     def tags(self) -> set[str]:
@@ -60,7 +70,7 @@ class TableIndex(GrammarIndex):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TabledCFG(CFG):
-    """`dataclasses.replace` may give it plain rules again."""
+    """A `CFG` with a `RuleTable`. Its methods check for one, as `dataclasses.replace` may put in a list."""
 
     @cached_property
     def weighted(self) -> bool:
@@ -75,4 +85,5 @@ class TabledCFG(CFG):
         return TableIndex(self.rules, self.start, self.labels)
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle as a plain `CFG`, so that no stored file depends on this class."""
         return CFG, tuple(getattr(self, field.name) for field in fields(CFG))
