@@ -1,4 +1,8 @@
-"""From trained members to a latent grammar: the levels that prune, and one lexicon for all."""
+"""From trained members to a latent grammar: the levels that prune, and one lexicon for all.
+
+The parser goes from coarse to fine, and each *level* prunes the chart for the next. The coarse levels are
+not trained apart: they are the first member with some or all of its splits undone.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -22,42 +26,55 @@ from chartwood.treebank.latent.split_merge import coarser, word_cells
 from chartwood.treebank.latent.word_forms import add_signatures
 
 PRUNING_SPLITS = 2  # the level between X-bar and the members has had this many
-LEAST_RULE, LEAST_WORD = 0.003, 0.01  # smaller counts are left out
+# Smaller expected counts are left out, to keep the file small.
+LEAST_RULE = 0.003
+LEAST_WORD = 0.01
 
 
 def assemble(corpus: Corpus, members: Sequence[Member], splits: int, smoothing: Smoothing) -> LatentGrammar:
-    skeleton = corpus.found.skeleton
-    undone = [splits, *[splits - PRUNING_SPLITS] * (splits > PRUNING_SPLITS)]
-    everyone = [*(coarser(corpus, members[0], number) for number in undone), *members]
+    """The grammar of these members, which have had so many `splits`."""
+    skeleton = corpus.derived.skeleton
+    coarse_to_fine = [coarser(corpus, members[0], splits)]
+    if splits > PRUNING_SPLITS:
+        coarse_to_fine.append(coarser(corpus, members[0], splits - PRUNING_SPLITS))
+    coarse_to_fine += members
     levels = []
-    for member in everyone:
-        sizes, counts = without_negligible(*lay_out(skeleton, member.level), LEAST_RULE)
-        levels.append(Level(sizes, counts._replace(counts=rounded(counts.counts))))
-    table = _word_counts(corpus, everyone, tag_columns(skeleton, levels))
+    for member in coarse_to_fine:
+        sizes, rules = without_negligible(*lay_out(skeleton, member.level), LEAST_RULE)
+        levels.append(Level(sizes, rules._replace(counts=rounded(rules.counts))))
+    table = _word_counts(corpus, coarse_to_fine, tag_columns(skeleton, levels))
     return LatentGrammar(skeleton, levels, len(members), table, smoothing)
 
 
-def _word_counts(corpus: Corpus, members: Sequence[Member], columns: Integers) -> WordCounts:
-    forms, entries = corpus.forms, corpus.forms.entries
-    parts, totals = [], np.zeros(columns[-1, -1])
-    for member, first_column in zip(members, columns, strict=True):
-        first, (entry, sub) = corpus.first(member.level.sizes), word_cells(corpus, member.level.sizes, True)
-        counts = np.concatenate([member.words, np.zeros(first[-1] - len(member.words), np.float32)])
-        add_signatures(entries, first, counts)
-        column, kept = first_column[entries.tag[entry]] + sub, counts >= LEAST_WORD
+def _word_counts(corpus: Corpus, levels: Sequence[Member], columns: Integers) -> WordCounts:
+    """One sparse table of the counts of words and signatures in all levels. `columns` is `tag_columns`."""
+    words, signatures, entries = corpus.forms
+    totals = np.zeros(columns[-1, -1])
+    cells = []  # the rows, the columns and the counts that each level fills
+    for member, first_column in zip(levels, columns, strict=True):
+        starts = corpus.entry_starts(member.level.sizes)
+        counts = np.concatenate([member.words, np.zeros(starts[-1] - len(member.words), np.float32)])
+        add_signatures(entries, starts, counts)
+        entry, sub = word_cells(corpus, member.level.sizes, signatures=True)
+        column = first_column[entries.tag[entry]] + sub
         totals += np.bincount(column[: len(member.words)], member.words, len(totals))
-        parts.append((entries.form[entry[kept]], column[kept], counts[kept]))
-    form, column, counts = map(np.concatenate, zip(*parts, strict=True))
-    order = np.lexsort((column, form))
-    first = offsets(np.bincount(form, minlength=len(forms.words) + len(forms.signatures)))
+        kept = counts >= LEAST_WORD
+        cells.append((entries.form[entry[kept]], column[kept], counts[kept]))
+    row, column, counts = map(np.concatenate, zip(*cells, strict=True))
+    order = np.lexsort((column, row))
+    first = offsets(np.bincount(row, minlength=len(words) + len(signatures)))
     return WordCounts(
-        forms.words, forms.signatures, first, column[order], rounded(counts[order]), totals.astype(np.float32)
+        words, signatures, first, column[order], rounded(counts[order]), totals.astype(np.float32)
     )
 
 
 def normalised(grammar: LatentGrammar) -> LatentGrammar:
-    """Each smoothed column sums to 1: over the known words, and a new one for each that was seen once."""
-    lexicon, totals = Lexicon(grammar), np.zeros(len(grammar.lexicon.totals))
+    """The grammar with totals that make P(word | subcategory) sum to 1 after smoothing.
+
+    The sum is over the known words, and over one new word for each that was seen once (Good 1953).
+    """
+    lexicon = Lexicon(grammar)
+    totals = np.zeros(len(grammar.lexicon.totals))
     for word in grammar.lexicon.words:
         if frequency := lexicon.frequency(word):
             totals += lexicon.expected(word)

@@ -1,4 +1,8 @@
-"""Making a latent grammar's percentages honest, on trees that it has not seen."""
+"""Calibrating a latent grammar, so that of the phrases to which it gives 70%, about 70% are right.
+
+There are two settings, which parser/latent/weighing.py applies. They are fitted on trees that the grammar
+has not seen. Each sentence is parsed once, and its forest is weighed anew for each setting that is tried.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -15,43 +19,54 @@ from chartwood.parser.grammar.latent.lexicon import letter_cases
 from chartwood.parser.grammar.rules import Word
 from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.latent.latent_engine import LatentEngine
-from chartwood.parser.latent.projection import Projection
+from chartwood.parser.latent.projection import NO_PHRASE, Projection
 from chartwood.parser.latent.weighing import Phrases, calibrated, phrases_in
 
-_FIRST_TRY = Calibration(1.6, 0.75)
-_STEP = Calibration(0.1, 0.25)
-_LEAST, _MOST = Calibration(0.8, 0.5), Calibration(4.0, 1.0)
-_LONGEST = 60  # words
+_FIRST_TRY = Calibration(temperature=1.6, consensus=0.75)
+_LEAST = Calibration(temperature=0.8, consensus=0.5)
+_MOST = Calibration(temperature=4.0, consensus=1.0)
+# The changes to (temperature, consensus) that the search tries. No change comes first, so it wins a tie.
+_STEPS = [(0, 0), (0.1, 0), (-0.1, 0), (0, 0.25), (0, -0.25)]
+_LONGEST = 60  # words; a longer sentence costs much, and adds little
 
 
 class _Trial(NamedTuple):
+    """A held-out sentence's forest, the phrases in it, and which of them the gold tree has."""
+
     projection: Projection
     phrases: Phrases
-    right: NDArray[np.bool_]  # of each phrase
+    right: NDArray[np.bool_]
 
 
 def fitted_calibration(
     grammar: LatentGrammar, trees: Sequence[Tree], tick: Callable[[], None]
 ) -> Calibration:
-    """Climb down to the least squared error between phrases' posteriors and the truth (Brier 1950)."""
+    """The calibration with the least error on these trees, by hill climbing. `tick` is called for each."""
     trials = list(_trials(grammar, trees, tick))
 
     @cache
     def error(calibration: Calibration) -> float:
-        errors = (
-            np.square(phrases.posteriors(calibrated(projection, phrases, calibration)) - right)
-            @ (phrases.spans[:, 0] > 0)
-            for projection, phrases, right in trials
-        )
-        return round(float(sum(errors)), 3)
+        # It is rounded so that the search does not follow the noise of floating-point sums.
+        return round(float(sum(_squared_error(trial, calibration) for trial in trials)), 3)
 
     best = _FIRST_TRY
-    while True:
-        tried = (np.add(best, np.multiply(_STEP, way)) for way in [(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)])
-        better = min((Calibration(*each.clip(_LEAST, _MOST).round(2).tolist()) for each in tried), key=error)
-        if better == best:
-            return best if error(best) < error(NO_CALIBRATION) else NO_CALIBRATION
+    while (better := min(_neighbours(best), key=error)) != best:
         best = better
+    return best if error(best) < error(NO_CALIBRATION) else NO_CALIBRATION
+
+
+def _neighbours(calibration: Calibration) -> Iterator[Calibration]:
+    for step in _STEPS:
+        yield Calibration(*np.add(calibration, step).clip(_LEAST, _MOST).round(2).tolist())
+
+
+def _squared_error(trial: _Trial, calibration: Calibration) -> float:
+    """The sum over the phrases of (posterior - truth) squared, where the truth is 1 or 0 (Brier 1950)."""
+    projection, phrases, right = trial
+    posteriors = phrases.posteriors(calibrated(projection, phrases, calibration))
+    labels, _, _ = phrases.spans.T
+    is_phrase = labels != NO_PHRASE
+    return float(np.square(posteriors - right) @ is_phrase)
 
 
 def _trials(grammar: LatentGrammar, trees: Sequence[Tree], tick: Callable[[], None]) -> Iterator[_Trial]:
@@ -60,9 +75,8 @@ def _trials(grammar: LatentGrammar, trees: Sequence[Tree], tick: Callable[[], No
         tick()
         words = letter_cases(tree.leaves())
         tokens = [Token(word, (), Word(word), None, caseless) for word, caseless in words]
-        if len(words) <= _LONGEST and (found := engine.rescored(tokens)):
-            phrases = phrases_in(found.projection, engine.namings)
+        if len(words) <= _LONGEST and (parsed := engine.rescored(tokens)):
+            phrases = phrases_in(parsed.projection, engine.namings)
             gold = {(engine.namings.phrases.get(label), start, end) for label, start, end in tree.spans()}
-            yield _Trial(
-                found.projection, phrases, np.array([tuple(span) in gold for span in phrases.spans.tolist()])
-            )
+            right = np.array([tuple(span) in gold for span in phrases.spans.tolist()])
+            yield _Trial(parsed.projection, phrases, right)

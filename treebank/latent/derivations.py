@@ -1,4 +1,14 @@
-"""Trees as derivations of the X-bar grammar that they give. latent_grammar.py describes that grammar."""
+"""Trees as derivations of the X-bar grammar that they give.
+
+Training needs each tree as a list of *edges*, each of which builds a node from one or two daughters by one
+rule, or from a word. A word's edge names its *entry*: the pair of the word and its tag.
+
+The X-bar grammar is binary: a long rule is cut into *parts* from the left. Over each span there is a
+*bottom* node, which the words or a binary rule build, and a *top* node, which its mother uses. One unary
+rule joins the two, and carries the *chain* of any labels in between; if there is nothing to join, that is
+the STAY rule. parser/grammar/latent/latent_grammar.py describes the grammar, and parser/latent/passes.py
+the edges.
+"""
 
 from array import array
 from collections.abc import Collection, Sequence
@@ -16,42 +26,42 @@ from chartwood.parser.grammar.latent.latent_grammar import (
     PART,
     PHRASE,
     START,
+    START_SYMBOL,
     STAY,
     TAG,
     UNARY,
     Integers,
     Skeleton,
 )
-from chartwood.parser.latent.passes import LEXICAL
-
-SymbolKey = tuple[int, str]
+from chartwood.parser.latent.passes import EDGE_COLUMNS, LEXICAL, NO_NODE, RULE, WORD_TAG
 
 
 class Derivations(NamedTuple):
     skeleton: Skeleton
-    edges: Integers  # of all trees, as passes.py takes them; the nth edge of a tree builds its node n
-    first: Integers  # of each tree
-    entries: Sequence[tuple[str, int]]  # the (word, tag) of each lexical entry
+    edges: Integers  # of all trees, a row for each; the nth edge of a tree builds its node n
+    first: Integers  # tree t has the edges from first[t] up to first[t + 1]
+    entries: Sequence[tuple[str, int]]  # the (word, tag) of each entry
 
 
 def derivations(trees: Sequence[Tree]) -> Derivations:
-    reader = _Reader(_wrappers(trees))
+    builder = _Builder(_wrappers(trees))
     first = [0]
     with collection_paused():
         for tree in trees:
-            reader.read(tree)
-            first.append(len(reader.edges) // 4)
-    keys = list(reader.symbols)
-    order = sorted(range(len(keys)), key=keys.__getitem__)
-    number = np.argsort(order).astype(np.int32)
-    rules = np.array([key[:4] for key in reader.rules], np.int32)
-    rules[:, 1:] = number[rules[:, 1:]]
-    edges = np.frombuffer(reader.edges, np.int32).reshape(-1, 4)
-    lexical = edges[:, 3] == LEXICAL
-    edges[lexical, 2] = number[edges[lexical, 2]]
-    kinds, labels = zip(*sorted(keys), strict=True)
-    skeleton = Skeleton(labels, np.array(kinds, np.int32), rules, [key[4] for key in reader.rules])
-    entries = [(word, int(number[tag])) for word, tag in reader.entries]
+            builder.add(tree)
+            first.append(len(builder.edges) // EDGE_COLUMNS)
+    # Symbols were numbered as they were met, but the skeleton has them sorted by kind and label.
+    symbols = sorted(builder.symbols)
+    renumbered = np.empty(len(symbols), np.int32)
+    renumbered[[builder.symbols[symbol] for symbol in symbols]] = np.arange(len(symbols))
+    rules = [(kind, *renumbered[[mother, left, right]]) for kind, mother, left, right, _ in builder.rules]
+    edges = np.frombuffer(builder.edges, np.int32).reshape(-1, EDGE_COLUMNS)
+    lexical = edges[:, RULE] == LEXICAL
+    edges[lexical, WORD_TAG] = renumbered[edges[lexical, WORD_TAG]]
+    entries = [(word, int(renumbered[tag])) for word, tag in builder.entries]
+    kinds, labels = zip(*symbols, strict=True)
+    chains = [chain for *_, chain in builder.rules]
+    skeleton = Skeleton(labels, np.array(kinds, np.int32), np.array(rules, np.int32), chains)
     return Derivations(skeleton, edges, np.array(first, np.int32), entries)
 
 
@@ -61,77 +71,92 @@ def _wrappers(trees: Sequence[Tree]) -> set[str]:
     return {tree.label for tree in trees} - inner
 
 
-class _Built(NamedTuple):
+_Node = tuple[int, int]  # a node's number in its tree, and its symbol
+_Chain = tuple[str, ...]
+_NO_DAUGHTER = (NO_NODE, START_SYMBOL)
+
+
+class _Bottom(NamedTuple):
     """A bottom node, and the labels that stand over it so far, highest first."""
 
-    node: int
-    symbol: int
+    node: _Node
     label: str | None  # None for a tag
-    above: tuple[str, ...] = ()
+    above: _Chain = ()
 
 
-class _Reader:
+class _Builder:
+    """Lists the edges of trees, and numbers their symbols, rules and entries as it meets them."""
+
     def __init__(self, wrappers: Collection[str]) -> None:
-        self.symbols: dict[SymbolKey, int] = {(START, ""): 0}
-        self.rules: dict[tuple[int, int, int, int, tuple[str, ...]], int] = {}
+        self.symbols: dict[tuple[int, str], int] = {(START, ""): START_SYMBOL}  # by kind and label
+        self.rules: dict[tuple[int, int, int, int, _Chain], int] = {}  # by kind, mother, daughters and chain
         self.entries: dict[tuple[str, int], int] = {}
         self.edges = array("i")
-        self._wrappers, self._nodes = wrappers, 0
+        self._wrappers = wrappers
+        self._nodes = 0  # of the tree at hand
 
-    def read(self, tree: Tree) -> None:
+    def add(self, tree: Tree) -> None:
         self._nodes = 0
-        built = fold(tree, self._bottom, str)
-        assert isinstance(built, _Built)
-        wrapper = built.above[:1] if tree.label in self._wrappers else ()
-        node, symbol = self._top(built._replace(above=built.above[len(wrapper) :]))
-        self._edge(UNARY, 0, (node, symbol), (0, 0), wrapper)
+        root = fold(tree, self._bottom, str)
+        assert isinstance(root, _Bottom)
+        wrapper = root.above[:1] if tree.label in self._wrappers else ()
+        top = self._top(root._replace(above=root.above[len(wrapper) :]))
+        self._edge(UNARY, START_SYMBOL, top, chain=wrapper)
 
     def _symbol(self, kind: int, label: str) -> int:
         return self.symbols.setdefault((kind, label), len(self.symbols))
 
     def _edge(
-        self,
-        kind: int,
-        mother: int,
-        left: tuple[int, int],
-        right: tuple[int, int],
-        chain: tuple[str, ...] = (),
-    ) -> tuple[int, int]:
-        """Daughters are (node, symbol), and so is the result."""
-        rule = self.rules.setdefault((kind, mother, left[1], right[1], chain), len(self.rules))
+        self, kind: int, mother: int, left: _Node, right: _Node = _NO_DAUGHTER, chain: _Chain = ()
+    ) -> _Node:
+        """Add an edge that builds the symbol `mother`, and return its new node."""
+        left_node, left_symbol = left
+        right_node, right_symbol = right
+        rule = self.rules.setdefault((kind, mother, left_symbol, right_symbol, chain), len(self.rules))
         self._nodes += 1
-        self.edges.extend((self._nodes, left[0], right[0], rule))
+        self.edges.extend((self._nodes, left_node, right_node, rule))
         return self._nodes, mother
 
-    def _word(self, word: str, tag: int) -> tuple[int, int]:
+    def _word(self, word: str, tag: int) -> _Node:
+        entry = self.entries.setdefault((word, tag), len(self.entries))
         self._nodes += 1
-        self.edges.extend(
-            (self._nodes, self.entries.setdefault((word, tag), len(self.entries)), tag, LEXICAL)
-        )
+        self.edges.extend((self._nodes, entry, tag, LEXICAL))
         return self._nodes, tag
 
-    def _bottom(self, tree: Tree, children: list[_Built | str | None]) -> _Built | str | None:
-        """None for a constituent without words, which is left out."""
-        parts, label = [child for child in children if child is not None], tree.label
-        if len(parts) < 2:
-            only = parts[0] if parts else None
-            if isinstance(only, str):
-                return _Built(*self._word(only, self._symbol(TAG, label)), None)
-            if only is None or label == (*only.above, only.label)[0]:  # NP directly over NP says nothing
-                return only
-            return only._replace(above=(label, *only.above))
-        left, *rest = (
-            self._word(part, self._symbol(BARE, label)) if isinstance(part, str) else self._top(part)
-            for part in parts
-        )
+    def _bottom(self, tree: Tree, children: list[_Bottom | str | None]) -> _Bottom | str | None:
+        """Build a subtree, all but its top node. None stands for one without words, which is left out."""
+        daughters = [child for child in children if child is not None]
+        if not daughters:
+            return None
+        if len(daughters) == 1:
+            return self._over_one(tree.label, daughters[0])
+        left, *rest = [self._daughter(tree.label, daughter) for daughter in daughters]
         for place, right in enumerate(rest, 1):
-            left = self._edge(
-                BINARY, self._symbol(PHRASE if place == len(rest) else PART, label), left, right
-            )
-        return _Built(*left, label)
+            kind = PHRASE if place == len(rest) else PART
+            left = self._edge(BINARY, self._symbol(kind, tree.label), left, right)
+        return _Bottom(left, tree.label)
 
-    def _top(self, built: _Built) -> tuple[int, int]:
-        bottom = built.node, built.symbol
-        if built.above:
-            return self._edge(UNARY, self._symbol(PHRASE, built.above[0]), bottom, (0, 0), built.above[1:])
-        return bottom if built.label is None else self._edge(STAY, built.symbol, bottom, (0, 0))
+    def _over_one(self, label: str, daughter: _Bottom | str) -> _Bottom:
+        """Over a word the label is a tag. Over anything else it joins the chain."""
+        if isinstance(daughter, str):
+            return _Bottom(self._word(daughter, self._symbol(TAG, label)), None)
+        highest = daughter.above[0] if daughter.above else daughter.label
+        if label == highest:  # NP directly over NP says nothing
+            return daughter
+        return daughter._replace(above=(label, *daughter.above))
+
+    def _daughter(self, mother: str, daughter: _Bottom | str) -> _Node:
+        """The node of one daughter among several. A word without a tag gets a hidden one."""
+        if isinstance(daughter, str):
+            return self._word(daughter, self._symbol(BARE, mother))
+        return self._top(daughter)
+
+    def _top(self, bottom: _Bottom) -> _Node:
+        if bottom.above:
+            return self._edge(
+                UNARY, self._symbol(PHRASE, bottom.above[0]), bottom.node, chain=bottom.above[1:]
+            )
+        if bottom.label is None:  # a tag is its own top
+            return bottom.node
+        _, symbol = bottom.node
+        return self._edge(STAY, symbol, bottom.node)

@@ -1,4 +1,10 @@
-"""From trees to a latent grammar: its members side by side, a temperature, and last rounds on all trees."""
+"""From trees to a latent grammar.
+
+1. A few trees are held out. On the others, the *members* are trained side by side: they are grammars from
+   different random starts, which will parse together.
+2. The held-out trees calibrate the members' probabilities.
+3. Meanwhile each member has a few last rounds of EM on all trees, so that none is wasted.
+"""
 
 import threading
 from collections.abc import Callable, Sequence
@@ -26,9 +32,12 @@ from chartwood.treebank.latent.member_training import (
 )
 from chartwood.treebank.latent.word_forms import forms_of
 
-_HELD_OUT, _MOST_HELD_OUT, _STRETCHES = 0.1, 800, 8
+_HELD_OUT = 0.1  # of the trees
+_MOST_HELD_OUT = 800
+_STRETCHES = 8
 _FEWEST_TREES = 100  # to hold any out
 _MEMBERS_AT_ONCE = 4  # which bounds the memory; further threads share each member's trees
+_PARSE_COST = 0.02  # for the progress bar: of one held-out sentence, in rounds of EM
 
 
 class Progress(NamedTuple):
@@ -39,7 +48,11 @@ class Progress(NamedTuple):
 
 
 def held_out_trees(count: int) -> Integers:
-    """A few stretches: neighbouring trees share a document's words, and would flatter the grammar."""
+    """The numbers of the trees to hold out of so many.
+
+    They are a few unbroken stretches. Single trees would share a document's words with their neighbours in
+    training, and the grammar would seem better than it is.
+    """
     size = int(min(count * _HELD_OUT, _MOST_HELD_OUT) / _STRETCHES) if count >= _FEWEST_TREES else 0
     ends = np.arange(1, _STRETCHES + 1) * count // _STRETCHES
     return np.add.outer(ends - size, np.arange(size)).ravel().astype(np.int32)
@@ -48,12 +61,17 @@ def held_out_trees(count: int) -> Integers:
 def train_latent(
     trees: Sequence[Tree], splits: int, members: int, seed: int, jobs: int, report: Callable[[Progress], None]
 ) -> LatentGrammar:
+    """Train on `jobs` threads. `report` is called from any of them, but by one at a time."""
     trees = [tree for tree in trees if any(isinstance(part, str) for part in walk(tree))]
     if not trees:
         raise InputError("there is no tree with words to train on")
-    found, held = derivations(trees), held_out_trees(len(trees))
-    steps = members * (splits * (ROUNDS_AFTER_SPLIT + ROUNDS_AFTER_MERGE) + LAST_ROUNDS) + 0.02 * len(held)
-    stop, lock, done = threading.Event(), threading.Lock(), 0.0
+    derived = derivations(trees)
+    held = held_out_trees(len(trees))
+    rounds_per_member = splits * (ROUNDS_AFTER_SPLIT + ROUNDS_AFTER_MERGE) + LAST_ROUNDS
+    steps = members * rounds_per_member + _PARSE_COST * len(held)
+    stop = threading.Event()
+    lock = threading.Lock()
+    done = 0.0
 
     def tick(step: float = 1, news: str = "") -> None:
         nonlocal done
@@ -64,22 +82,27 @@ def train_latent(
             report(Progress(min(done / steps, 1), news))
 
     def grow(number: int) -> Member:
-        member, chance = unsplit(part), np.random.default_rng([seed, number])
+        member = unsplit(part)
+        rng = np.random.default_rng([seed, number])
         for turn in range(1, splits + 1):
-            member, _, likelihood = cycle(part, member, chance, tick)
-            size = f"{member.level.sizes.sum() - 1:,} subcategories"
+            member, _, likelihood = cycle(part, member, rng, tick)
+            size = f"{member.level.sizes.sum() - 1:,} subcategories"  # the start symbol is none
             tick(0, f"member {number + 1}, cycle {turn}: {size}, log likelihood {likelihood:,.0f}")
         return member
 
+    # A leader runs one member's rounds, and hands the shards of each round to the workers.
     with ThreadPoolExecutor(jobs) as workers, ThreadPoolExecutor(min(jobs, _MEMBERS_AT_ONCE)) as leaders:
-        whole = Corpus(found, forms_of(found), np.arange(len(trees), dtype=np.int32), workers.map)
+        whole = Corpus(derived, forms_of(derived), np.arange(len(trees), dtype=np.int32), workers.map)
         part = replace(whole, trees=np.setdiff1d(whole.trees, held))
         try:
-            grown, calibration = list(leaders.map(grow, range(members))), NO_CALIBRATION
+            grown = list(leaders.map(grow, range(members)))
             finished = leaders.map(lambda member: finish(whole, member, tick).member, grown)
+            calibration = NO_CALIBRATION
             if len(held):
                 trial = assemble(part, grown, splits, Smoothing())
-                calibration = fitted_calibration(trial, [trees[at] for at in held], partial(tick, 0.02))
+                calibration = fitted_calibration(
+                    trial, [trees[at] for at in held], partial(tick, _PARSE_COST)
+                )
                 tick(0, f"temperature {calibration.temperature:g}, fitted on {len(held):,} held-out trees")
             grammar = normalised(assemble(whole, list(finished), splits, Smoothing()))
         finally:

@@ -1,4 +1,10 @@
-"""Splitting each subcategory in two, and merging back the pairs that gained the least."""
+"""Splitting each subcategory in two, and merging back the pairs that gained the least.
+
+A split turns subcategory n of a symbol into the *twins* 2n and 2n + 1. The start symbol is never split.
+So if all subcategories are numbered in a row, the start is 0, and pair p of twins is 2p + 1 and 2p + 2.
+
+A *member* is a grammar in training (em.py), and an *entry* is a word or a signature with one tag.
+"""
 
 import math
 from functools import reduce
@@ -7,86 +13,145 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chartwood.base.jit import kernel
-from chartwood.parser.grammar.latent.latent_grammar import STAY, Floats, Integers, Level, RuleCounts, offsets
+from chartwood.parser.grammar.latent import latent_grammar
+from chartwood.parser.grammar.latent.latent_grammar import (
+    KIND,
+    START_SYMBOL,
+    STAY,
+    Floats,
+    Integers,
+    Level,
+    RuleCounts,
+    Skeleton,
+    offsets,
+)
 from chartwood.parser.latent.blocks import Blocks
-from chartwood.parser.latent.passes import DEAD, LEXICAL, Tables, Words, inside_outside
+from chartwood.parser.latent.passes import (
+    DEAD,
+    LEFT,
+    LEXICAL,
+    MOTHER,
+    RULE,
+    WORD_TAG,
+    Tables,
+    Words,
+    inside_outside,
+)
 from chartwood.treebank.latent.em import Corpus, Member, Model
 
 NOISE = 0.6  # breaks the tie between the two halves; this much spares EM its slow first rounds
 MERGED = 0.5  # the share of the splits that is undone
+_UNSEEN = 1e-10  # is added to each twin's count, so that two that never occur share evenly
+_WORST_CHANGE = -1 + 1e-9  # a merge that would leave a tree no probability has a large loss, but a finite one
+
+# A rule's symbols are these columns of the skeleton's rules. The rows of `RuleCounts.subs` follow them.
+_SYMBOL_COLUMNS = [latent_grammar.MOTHER, latent_grammar.LEFT, latent_grammar.RIGHT]
 
 
-def split(corpus: Corpus, member: Member, chance: np.random.Generator) -> Member:
-    skeleton, (sizes, (rule, subs, count)) = corpus.found.skeleton, member.level
-    for side in range(3):
-        kind, symbol = skeleton.rules[rule, 0], skeleton.rules[rule, side + 1]
-        halved = (symbol != 0) & ((kind != STAY) | (side == 0))
-        subs = subs.copy()
-        subs[side] *= 2
-        twins = subs[:, halved]
-        twins[side] += 1
-        count = np.where(halved, count / 2, count)
-        rule, count = np.append(rule, rule[halved]), np.append(count, count[halved])
-        subs = np.concatenate([subs, twins], axis=1)
+def split(corpus: Corpus, member: Member, rng: np.random.Generator) -> Member:
+    """Give each twin half of its subcategory's counts, with some noise."""
 
-    def shaken(counts: Floats) -> Floats:
-        return counts * (1 + NOISE * (2 * chance.random(len(counts), np.float32) - 1))
+    def with_noise(counts: Floats) -> Floats:
+        return counts * (1 + NOISE * (2 * rng.random(len(counts), np.float32) - 1))
 
+    sizes, rules = member.level
+    for side in range(len(_SYMBOL_COLUMNS)):
+        rules = _split_side(corpus.derived.skeleton, rules, side)
+    # The start comes first in `sizes` and in `origin`, and stays as it is.
+    doubled = np.append(1, 2 * sizes[1:]).astype(np.int32)
     origin = np.append(0, np.add.outer(2 * member.origin[1:], [0, 1])).astype(np.int32)
-    level = Level(np.append(1, 2 * sizes[1:]).astype(np.int32), RuleCounts(rule, subs, shaken(count)))
-    return Member(level, shaken(np.repeat(member.words / 2, 2)), origin)
+    level = Level(doubled, rules._replace(counts=with_noise(rules.counts)))
+    return Member(level, with_noise(np.repeat(member.words / 2, 2)), origin)
+
+
+def _split_side(skeleton: Skeleton, rules: RuleCounts, side: int) -> RuleCounts:
+    """Share each count between the twins of the mother (side 0), or of the left or right daughter (1, 2)."""
+    rule, subs, counts = rules
+    is_split = skeleton.rules[rule, _SYMBOL_COLUMNS[side]] != START_SYMBOL
+    if side > 0:  # a STAY rule has only its mother's subcategory
+        is_split &= skeleton.rules[rule, KIND] != STAY
+    first_twins = subs.copy()
+    first_twins[side] *= 2
+    second_twins = first_twins[:, is_split]
+    second_twins[side] += 1
+    counts = np.where(is_split, counts / 2, counts)
+    return RuleCounts(
+        np.append(rule, rule[is_split]),
+        np.concatenate([first_twins, second_twins], axis=1),
+        np.append(counts, counts[is_split]),
+    )
 
 
 def merge(corpus: Corpus, member: Member, model: Model) -> Member:
-    """Subcategories 2n and 2n + 1 of a symbol are twins. `model` is the member's."""
-    found, blocks, frequency = corpus.found, model.blocks, frequencies(corpus, member)
-    shares = (frequency[1::2] + 1e-10) / (frequency[1::2] + frequency[2::2] + 2e-10)
+    """Join the pairs of twins whose merging loses the least likelihood under the member's `model`."""
+    frequency = frequencies(corpus, member)
+    first_twins, second_twins = frequency[1::2], frequency[2::2]
+    shares = (first_twins + _UNSEEN) / (first_twins + second_twins + 2 * _UNSEEN)
 
-    def measure(trees: Integers) -> NDArray[np.float64]:
+    def losses_in(shard: Integers) -> NDArray[np.float64]:
         losses = np.zeros(len(shares))
-        _add_losses(*model, found.edges, found.first, trees, corpus.tables(blocks), shares, losses)
+        tables = corpus.tables(model.blocks)
+        _add_losses(*model, corpus.derived.edges, corpus.derived.first, shard, tables, shares, losses)
         return losses
 
-    order = np.argsort(reduce(np.add, corpus.map(measure, corpus.shards)), kind="stable")
+    losses = reduce(np.add, corpus.map(losses_in, corpus.shards))
+    merged_pairs = np.argsort(losses, kind="stable")[: int(MERGED * len(losses))]
     distinct = np.ones(len(frequency), bool)
-    distinct[2 * order[: int(MERGED * len(order))] + 2] = False
+    distinct[2 * merged_pairs + 2] = False
     return joined(corpus, member, distinct)
 
 
 def coarser(corpus: Corpus, member: Member, splits: int) -> Member:
     """The member with its last `splits` undone: a projection, as in Petrov and Klein (2007)."""
-    distinct = np.diff(member.origin >> splits, prepend=-1) != 0
-    distinct[offsets(member.level.sizes)[:-1]] = True
+    ancestors = member.origin >> splits
+    distinct = np.diff(ancestors, prepend=-1) != 0
+    distinct[offsets(member.level.sizes)[:-1]] = True  # a symbol's first subcategory joins no other symbol
     return joined(corpus, member, distinct)
 
 
 def joined(corpus: Corpus, member: Member, distinct: NDArray[np.bool_]) -> Member:
-    """Each subcategory that is not `distinct` joins the one before it."""
-    skeleton, (sizes, (rule, subs, count)) = corpus.found.skeleton, member.level
-    first_sub, number = offsets(sizes), np.cumsum(distinct) - 1
-    renamed = (number - np.repeat(number[first_sub[:-1]], sizes)).astype(np.int32)
-    fewer = np.add.reduceat(distinct.astype(np.int32), first_sub[:-1]).astype(np.int32)
-    subs = renamed[first_sub[skeleton.rules[rule, 1:].T] + subs]
+    """Each subcategory that is not `distinct` joins the one before it.
+
+    Rule counts that now have the same subcategories stay apart here. `lay_out` adds them up.
+    """
+    sizes, (rule, subs, counts) = member.level
+    first_sub = offsets(sizes)[:-1]
+    new_sizes = np.add.reduceat(distinct.astype(np.int32), first_sub).astype(np.int32)
+    # Each subcategory's new number: first among all of them, and then within its own symbol.
+    among_all = np.cumsum(distinct) - 1
+    new_sub = (among_all - np.repeat(among_all[first_sub], sizes)).astype(np.int32)
+
+    symbols = corpus.derived.skeleton.rules[:, _SYMBOL_COLUMNS][rule].T
+    rules = RuleCounts(rule, new_sub[first_sub[symbols] + subs], counts)
     entry, sub = word_cells(corpus, sizes)
-    places = corpus.first(fewer)[entry] + renamed[first_sub[corpus.forms.entries.tag[entry]] + sub]
+    tag = corpus.forms.entries.tag[entry]
+    places = corpus.entry_starts(new_sizes)[entry] + new_sub[first_sub[tag] + sub]
     words = np.bincount(places, member.words).astype(np.float32)
-    return Member(Level(fewer, RuleCounts(rule, subs, count)), words, member.origin[distinct])
+    return Member(Level(new_sizes, rules), words, member.origin[distinct])
 
 
 def word_cells(corpus: Corpus, sizes: Integers, signatures: bool = False) -> tuple[Integers, Integers]:
-    """The entry and the subcategory of each count in `Member.words`; and in those that follow, if asked."""
-    first = corpus.first(sizes)[: None if signatures else len(corpus.found.entries) + 1]
-    entry = np.repeat(np.arange(len(first) - 1, dtype=np.int32), np.diff(first))
-    return entry, np.arange(first[-1], dtype=np.int32) - first[entry]
+    """The entry and the subcategory of each count in `Member.words`.
+
+    With `signatures`, the result goes on with the counts of the signatures, which follow the words'.
+    """
+    starts = corpus.entry_starts(sizes)
+    if not signatures:
+        starts = starts[: len(corpus.derived.entries) + 1]
+    entry = np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
+    return entry, np.arange(starts[-1], dtype=np.int32) - starts[entry]
 
 
 def frequencies(corpus: Corpus, member: Member) -> NDArray[np.float64]:
-    """The expected count of each subcategory."""
-    rules, (sizes, (rule, subs, count)) = corpus.found.skeleton.rules, member.level
-    first_sub, (entry, sub) = offsets(sizes), word_cells(corpus, sizes)
-    places = [first_sub[rules[rule, 1]] + subs[0], first_sub[corpus.forms.entries.tag[entry]] + sub]
-    counts = [count * (rules[rule, 0] != STAY), member.words]
-    return np.bincount(np.concatenate(places), np.concatenate(counts), first_sub[-1]).astype(np.float64)
+    """The expected count of each subcategory: as the mother of a rule, or as the tag of a word."""
+    sizes, (rule, (mother_sub, _, _), counts) = member.level
+    kind, mother, _, _ = corpus.derived.skeleton.rules[rule].T
+    entry, tag_sub = word_cells(corpus, sizes)
+    first_sub = offsets(sizes)
+    places = [first_sub[mother] + mother_sub, first_sub[corpus.forms.entries.tag[entry]] + tag_sub]
+    # A phrase that takes a STAY rule is counted already, as the mother of its binary rule.
+    weights = [np.where(kind == STAY, 0, counts), member.words]
+    return np.bincount(np.concatenate(places), np.concatenate(weights), first_sub[-1]).astype(np.float64)
 
 
 @kernel
@@ -101,19 +166,34 @@ def _add_losses(
     shares: NDArray[np.float64],
     losses: NDArray[np.float64],
 ) -> None:
-    """For each pair of twins, the log likelihood that is lost where they are merged at one node at a time."""
+    """For each pair of twins, add the log likelihood that is lost if they are merged at one node at a time.
+
+    If the first twin has `share` of the pair's occurrences, then at each node of their symbol:
+
+        merged  = share * inside[first] + (1 - share) * inside[second]
+        change  = (merged - inside[first]) * outside[first] + (merged - inside[second]) * outside[second]
+        loss   -= log(1 + change)
+
+    Inside times outside is a posterior, so `change` is relative to the tree's probability. Beyond the inside
+    and outside passes, the time is proportional to the nodes times their subcategories.
+    """
     inside, outside = tables.inside, tables.outside
     for tree in trees:
         edges = all_edges[first[tree] : first[tree + 1]]
         if inside_outside(blocks, weights, words, edges, tables, 0.0) == -math.inf:
             continue
         for edge in range(len(edges) - 1, -1, -1):
-            at, rule = edges[edge, 0] * tables.stride, edges[edge, 3]
-            symbol = edges[edge, 2] if rule == LEXICAL else blocks.mother[rule]
-            if rule != LEXICAL and blocks.kind[rule] == STAY:  # its two nodes are one constituent
-                tables.scale[edges[edge, 1]] = DEAD
-            for sub in range(0, blocks.sizes[symbol] - 1 if tables.scale[edges[edge, 0]] != DEAD else 0, 2):
-                pair, one, other = (blocks.first_sub[symbol] + sub) // 2, at + sub, at + sub + 1
+            node = edges[edge, MOTHER]
+            rule = edges[edge, RULE]
+            if rule != LEXICAL and blocks.kind[rule] == STAY:
+                tables.scale[edges[edge, LEFT]] = DEAD  # the daughter is the same constituent: count it once
+            if tables.scale[node] == DEAD:
+                continue
+            symbol = edges[edge, WORD_TAG] if rule == LEXICAL else blocks.mother[rule]
+            for sub in range(0, blocks.sizes[symbol] - 1, 2):
+                pair = (blocks.first_sub[symbol] + sub) // 2
+                one = node * tables.stride + sub
+                other = one + 1
                 merged = shares[pair] * inside[one] + (1 - shares[pair]) * inside[other]
                 change = (merged - inside[one]) * outside[one] + (merged - inside[other]) * outside[other]
-                losses[pair] -= math.log1p(max(change, -1 + 1e-9))
+                losses[pair] -= math.log1p(max(change, _WORST_CHANGE))

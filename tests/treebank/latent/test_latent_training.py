@@ -34,7 +34,7 @@ def corpus_of(trees):
 
 
 def plain_em(corpus, member, rounds):
-    (blocks, rules), words = lay_out(corpus.found.skeleton, member.level), member.words
+    (blocks, rules), words = lay_out(corpus.derived.skeleton, member.level), member.words
     for _ in range(rounds):
         likelihood, rules, words = expect(
             corpus, maximise(corpus, blocks, rules, words, NO_SMOOTHING, 0), faint=0.0
@@ -44,8 +44,8 @@ def plain_em(corpus, member, rounds):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_likelihood_never_falls_in_plain_em(seed):
-    corpus, chance = corpus_of(random_treebank(seed, 60)), np.random.default_rng(seed)
-    member = split(corpus, split(corpus, unsplit(corpus), chance), chance)
+    corpus, rng = corpus_of(random_treebank(seed, 60)), np.random.default_rng(seed)
+    member = split(corpus, split(corpus, unsplit(corpus), rng), rng)
     likelihoods = list(plain_em(corpus, member, 40))
     assert all(after >= before - 1e-3 for before, after in pairwise(likelihoods))  # 32-bit rounding
     assert likelihoods[-1] > next(plain_em(corpus, unsplit(corpus), 1)) + 10
@@ -58,8 +58,8 @@ def test_the_unsplit_likelihood_is_that_of_relative_frequencies():
 
 
 def test_undoing_the_splits_gives_back_the_symbols():
-    corpus, chance = corpus_of(random_treebank(1)), np.random.default_rng(0)
-    member = split(corpus, split(corpus, unsplit(corpus), chance), chance)
+    corpus, rng = corpus_of(random_treebank(1)), np.random.default_rng(0)
+    member = split(corpus, split(corpus, unsplit(corpus), rng), rng)
     assert [set(coarser(corpus, member, undone).level.sizes[1:]) for undone in range(3)] == [{4}, {2}, {1}]
 
 
