@@ -1,4 +1,12 @@
-"""Trees without traces, markup and function tags."""
+"""Trees without traces, markup and function tags.
+
+- A *trace*, or empty element, is a leaf that nobody says, such as (-NONE- *T*-1).
+- *Markup* is a node about the text and not of it: an ID, a comment, a page number.
+- A *function tag* says what a phrase does: the -SBJ of NP-SBJ. An index such as -2 or =3 goes with it.
+
+The *historical* corpora (Kroch and others) give each tree an ID beside its sentence. They do not tag their
+traces -NONE-, but put them directly below the phrase, as in (NP-SBJ *pro*).
+"""
 
 import re
 from functools import lru_cache
@@ -9,14 +17,19 @@ from chartwood.forest.tree.traversal import fold, is_preterminal, walk
 TRACE = "-NONE-"
 
 _ROOTS = ("TOP", "ROOT")
-_ABOUT = ("ID", "META", "METADATA")
-_TRACES = re.compile(r"\*(?:T|ICH|EXP|RNR|CL|pro|PRO|con|exp|arb)\*(?:-\d+)?")
+_MARKUP = ("ID", "META", "METADATA")
+_STARRED = re.compile(r"\*(?:[A-Za-z?]+\*)?(?:-\d+)?")  # *, *-1, *T*-2; but also a stressed *really*
+_KNOWN_TRACE = re.compile(r"\*(?:T|ICH|EXP|RNR|CL|pro|PRO|con|exp|arb)\*(?:-\d+)?")
+_PHRASE_LABEL = re.compile(r"W?(?:NP|PP|ADJP|ADVP|QP)\b|[CI]P-")
+_SYMBOL_TAG = re.compile(r"NUM|CD|SYM|FW|\W")  # under these, 0 and * are the number and the sign
+_ESCAPED_BRACKET = re.compile(r"-[LR][RSC]B-")
+_BINARISED = re.compile(r"[|^]<.*>")
 
 
 @lru_cache(maxsize=1 << 14)
 def bare_label(label: str) -> str:
     """NP-SBJ-2 and NP=3 are NP. -LRB- stays, and so does what binarising made, such as VP|<NP-PP>."""
-    if label.startswith(("-", "=")) or re.search(r"[|^]<.*>", label):
+    if label.startswith(("-", "=")) or _BINARISED.search(label):
         return label
     return re.split(r"[-=]", label, maxsplit=1)[0]
 
@@ -24,23 +37,26 @@ def bare_label(label: str) -> str:
 def clean(tree: Tree) -> Tree | None:
     """Drop traces and markup, what is empty without them, and the function tags of phrases.
 
-    None if nothing is left. The historical corpora (Kroch and others) give each tree an ID beside its
-    sentence, and do not tag their traces.
+    The result is None if nothing is left.
     """
-    beside = [child for child in tree.children if isinstance(child, Tree) and len(tree.children) > 1]
-    is_historical = any(child.label == "ID" for child in beside)
-    about = {
-        id(child) for child in beside if child.label in _ABOUT and (is_historical or tree.label in _ROOTS)
-    }
+    top_nodes = (
+        [child for child in tree.children if isinstance(child, Tree)] if len(tree.children) > 1 else []
+    )
+    is_historical = any(child.label == "ID" for child in top_nodes)
+    beside_sentence = {id(child) for child in top_nodes} if is_historical or tree.label in _ROOTS else set()
+
+    def is_markup(subtree: Tree) -> bool:
+        if id(subtree) in beside_sentence:
+            return True
+        # Within a sentence, ID may be a tag, and META a phrase of real words.
+        return subtree.label != "ID" and (is_historical or is_preterminal(subtree))
 
     def rebuild(subtree: Tree, parts: list[Tree | str | None]) -> Tree | str | None:
         label = subtree.label
-        if label in _ABOUT and (
-            id(subtree) in about or (label != "ID" and (is_historical or is_preterminal(subtree)))
-        ):
+        if label in _MARKUP and is_markup(subtree):
             return None
         if is_preterminal(subtree):
-            return None if _is_no_word(label, str(parts[0]), is_historical) else subtree
+            return subtree if _is_word(label, str(parts[0]), is_historical) else None
         kept = [part for part in parts if part is not None]
         return Tree(bare_label(label), kept) if kept and label != "CODE" else None
 
@@ -48,16 +64,21 @@ def clean(tree: Tree) -> Tree | None:
     return result if isinstance(result, Tree) else None
 
 
-def _is_no_word(tag: str, word: str, is_historical: bool) -> bool:
-    if tag == "CODE":  # MASC tags most brackets so
-        return not re.fullmatch(r"-[LR][RSC]B-", word)
-    if not word.startswith(("*", "0")):
-        return tag == TRACE
-    is_phrase = re.match(r"W?(?:NP|PP|ADJP|ADVP|QP)\b|[CI]P-", tag) is not None
-    if word in ("*", "0"):
-        return tag == TRACE or is_phrase or (is_historical and not re.match(r"NUM|CD|SYM|FW|\W", tag))
-    starred = re.fullmatch(r"\*(?:[A-Za-z?]+\*)?(?:-\d+)?", word)
-    return tag == TRACE or bool(starred and (is_historical or is_phrase or _TRACES.fullmatch(word)))
+def _is_word(tag: str, leaf: str, is_historical: bool) -> bool:
+    """Whether a leaf under this tag is a word of the sentence, and no trace or markup."""
+    if tag == TRACE:
+        return False
+    if tag == "CODE":  # this is markup, but MASC also tags most brackets so
+        return bool(_ESCAPED_BRACKET.fullmatch(leaf))
+    if not leaf.startswith(("*", "0")):
+        return True
+    if leaf in ("*", "0"):
+        is_trace = _PHRASE_LABEL.match(tag) or (is_historical and not _SYMBOL_TAG.match(tag))
+    elif _STARRED.fullmatch(leaf):
+        is_trace = is_historical or bool(_PHRASE_LABEL.match(tag) or _KNOWN_TRACE.fullmatch(leaf))
+    else:
+        is_trace = False
+    return not is_trace
 
 
 def tagged_words(tree: Tree) -> list[tuple[str, str]]:

@@ -1,125 +1,22 @@
-"""PARSEVAL scores, by the conventions of EVALB (Sekine and Collins)."""
+"""PARSEVAL scores, by the conventions of EVALB (Sekine and Collins).
+
+comparison.py compares the two trees of one sentence, and defines the terms. This file adds them up.
+"""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, compress, zip_longest
-from typing import Any, NamedTuple
+from itertools import zip_longest
+from typing import Any
 
 from chartwood.base.errors import InputError
 from chartwood.base.numbers import counted
 from chartwood.forest.tree import Tree
-from chartwood.forest.tree.span import Span
-from chartwood.forest.tree.traversal import escape_brackets, is_preterminal, positioned
-from chartwood.treebank.cleaning import tagged_words
+from chartwood.treebank.comparison import Comparison, compare
 from chartwood.treebank.evalb_params import DEFAULT, Params
 from chartwood.treebank.reader import as_trees
-
-
-class Comparison(NamedTuple):
-    """One sentence. `status` is "scored", "no parse" (scored too), "skipped" or "error"."""
-
-    number: int
-    words: Sequence[str]
-    status: str
-    problem: str = ""
-    gold: Sequence[Span] = ()
-    guess: Sequence[Span] = ()
-    matched: Sequence[Span] = ()
-    crossing: int = 0
-    tags: int = 0
-    right_tags: int = 0
-
-    @property
-    def mistakes(self) -> int:
-        return len(self.gold) + len(self.guess) - 2 * len(self.matched)
-
-
-def _brackets(tree: Tree, kept: Sequence[bool], params: Params) -> list[Span]:
-    """The phrases, over positions that count only the words that are kept."""
-    position = [0, *accumulate(kept)]
-    spans = (
-        Span(params.phrase_label(subtree.label), position[start], position[end])
-        for subtree, start, end in positioned(tree)
-        if not is_preterminal(subtree)
-    )
-    deleted = params.deleted.union(*(pair for pair in params.equal_labels if pair & params.deleted))
-    renamed = {} if params.from_file else {"PRT": "ADVP"}  # one row in the table of categories
-    return [
-        s._replace(label=renamed.get(s.label, s.label))
-        for s in spans
-        if s.start < s.end and s.label not in deleted
-    ]
-
-
-def _matched(expected: Sequence[Span], found: Sequence[Span], params: Params) -> list[Span]:
-    """Each gold bracket, from the outside in, takes the first guess that is left and equal to it."""
-    left: dict[tuple[int, int], list[str]] = {}
-    for span in reversed(found):
-        left.setdefault(span[1:], []).append(span.label)
-    matched = []
-    for span in reversed(expected):
-        labels = left.get(span[1:], [])
-        equal = [label for label in labels if not params.labelled or params.same_label(span.label, label)]
-        if equal:
-            labels.remove(equal[0])
-            matched.append(span)
-    return matched
-
-
-def _restore_quotes(sides: Sequence[tuple[Sequence[tuple[str, str]], list[bool]]], params: Params) -> None:
-    """A quotation mark that only one side takes for punctuation is kept on both."""
-    ours, theirs = (
-        [
-            (kept, at)
-            for at, (word, tag) in enumerate(words)
-            if tag in params.quotes and word in ("'", '"', "/")
-        ]
-        for words, kept in sides
-    )
-    for guess, at in theirs:
-        for gold, other in ours:
-            if gold[other] != guess[at] and sum(gold[:other]) == sum(guess[:at]):
-                gold[other] = guess[at] = True
-
-
-def compare(
-    number: int, gold: Tree, guess: Tree | None, lenient: bool, params: Params = DEFAULT
-) -> Comparison:
-    """EVALB leaves a sentence out if its guess has no words, or if a wrong tag makes a word punctuation.
-
-    With `lenient` none is left out: the gold tags say what is punctuation, and no parse finds nothing.
-    """
-    ours, theirs = tagged_words(gold), tagged_words(guess) if guess else []
-    words = [word for word, tag in ours if tag not in params.uncounted]
-    kept = [tag not in params.deleted for _, tag in ours]
-    held = kept if lenient else [tag not in params.deleted for _, tag in theirs]
-    if guess is None and lenient:
-        return Comparison(number, words, "no parse", "", _brackets(gold, kept, params), tags=sum(kept))
-    if guess is None or not (lenient or any(held)):
-        return Comparison(number, words, "skipped")
-    if sum(kept) != sum(held):
-        _restore_quotes([(ours, kept), (theirs, held)], params)
-    wanted, given = list(compress(ours, kept)), list(compress(theirs, held))
-    if len(given) != len(wanted):
-        problem = f"{counted(len(wanted), 'word')} in gold but {len(given)} in the guess, without punctuation"
-        return Comparison(number, words, "error", problem)
-    for (word, _), (other, _) in zip(wanted, given, strict=True):
-        if (
-            escape_brackets(word) != escape_brackets(other)
-            and frozenset((word, other)) not in params.equal_words
-        ):
-            return Comparison(number, words, "error", f'"{word}" in gold but "{other}" in the guess')
-    expected, found = _brackets(gold, kept, params), _brackets(guess, held, params)
-    crossing = sum(
-        any(g.start < s.start < g.end < s.end or s.start < g.start < s.end < g.end for g in expected)
-        for s in found
-    )
-    right = sum(params.same_label(a[1], b[1]) for a, b in zip(wanted, given, strict=True))
-    matched = _matched(expected, found, params)
-    return Comparison(number, words, "scored", "", expected, found, matched, crossing, len(wanted), right)
 
 
 def _percent(part: float, whole: float) -> float:
@@ -128,7 +25,42 @@ def _percent(part: float, whole: float) -> float:
 
 @dataclass(frozen=True)
 class Scores:
-    """Labelled bracket scores over many sentences. Shares are in percent."""
+    """Labelled bracket scores over many sentences, as `score` and `evaluate` return them.
+
+    A bracket is a phrase's label with its start and end. Shares are in percent, and all but `coverage`
+    leave out the error sentences and the skipped ones.
+
+    Attributes:
+        sentences: The number of all sentences.
+        error_sentences: Those whose two trees have different words.
+        skipped_sentences: Those that are left out because they have no parse. `evaluate` skips none.
+        valid_sentences: The others, which are scored.
+        coverage: The share of all sentences that have a parse.
+        precision: The share of the guessed brackets that the gold trees have.
+        recall: The share of the gold brackets that were guessed.
+        f1: The harmonic mean of precision and recall.
+        exact_match: The share of sentences whose brackets are all right.
+        average_crossing: How many of a parse's brackets cross a gold one, on average.
+        no_crossing: The share of parses with no such bracket.
+        two_or_less_crossing: The share of parses with at most two.
+        tagging: The share of words with the right tag, punctuation aside.
+        matched_brackets: The number of brackets that both trees have.
+        gold_brackets: The number of brackets in the gold trees.
+        guess_brackets: The number of brackets in the parses.
+        categories: For each label, the commonest first: its numbers of brackets as "gold" and "guess",
+            and its "precision", "recall" and "f1".
+        worst: The sentences with the most wrong or missing brackets. Each has its number from 1 as
+            "sentence", its "words", whether it was "parsed", its "mistakes" and its "f1".
+
+    Example:
+        >>> import chartwood
+        >>> gold = list(chartwood.read_trees("examples/data/frodo.mrg"))
+        >>> scores = chartwood.score(gold, [gold[0], None])
+        >>> scores.valid_sentences, scores.coverage, scores.f1
+        (1, 50.0, 100.0)
+        >>> scores.categories["NP"]
+        {'gold': 3, 'guess': 3, 'precision': 100.0, 'recall': 100.0, 'f1': 100.0}
+    """
 
     sentences: int
     error_sentences: int
@@ -159,6 +91,7 @@ def _rates(matched: int, gold: int, guess: int) -> dict[str, float]:
 
 
 def summarise(comparisons: Sequence[Comparison], worst: int = 10) -> Scores:
+    """The scores over all the sentences, with a list of the `worst` ones."""
     statuses = Counter(each.status for each in comparisons)
     valid = [each for each in comparisons if each.status in ("scored", "no parse")]
     parsed = [each for each in valid if each.status == "scored"]
@@ -180,26 +113,33 @@ def summarise(comparisons: Sequence[Comparison], worst: int = 10) -> Scores:
         matched_brackets=matched.total(),
         gold_brackets=gold.total(),
         guess_brackets=guess.total(),
-        categories={
-            label: {
-                "gold": gold[label],
-                "guess": guess[label],
-                **_rates(matched[label], gold[label], guess[label]),
-            }
-            for label in sorted(gold | guess, key=lambda label: (-gold[label], label))
-        },
-        worst=[
-            {
-                "sentence": each.number,
-                "words": " ".join(each.words),
-                "parsed": each.status == "scored",
-                "mistakes": each.mistakes,
-                "f1": _rates(len(each.matched), len(each.gold), len(each.guess))["f1"],
-            }
-            for each in sorted(valid, key=lambda each: -each.mistakes)[:worst]
-            if each.mistakes
-        ],
+        categories=_by_category(matched, gold, guess),
+        worst=_worst_sentences(valid, worst),
     )
+
+
+def _by_category(
+    matched: Counter[str], gold: Counter[str], guess: Counter[str]
+) -> dict[str, dict[str, float]]:
+    rows: dict[str, dict[str, float]] = {}
+    for label in sorted(gold | guess, key=lambda label: (-gold[label], label)):
+        rates = _rates(matched[label], gold[label], guess[label])
+        rows[label] = {"gold": gold[label], "guess": guess[label], **rates}
+    return rows
+
+
+def _worst_sentences(valid: Sequence[Comparison], most: int) -> list[dict[str, Any]]:
+    return [
+        {
+            "sentence": each.number,
+            "words": " ".join(each.words),
+            "parsed": each.status == "scored",
+            "mistakes": each.mistakes,
+            "f1": _rates(len(each.matched), len(each.gold), len(each.guess))["f1"],
+        }
+        for each in sorted(valid, key=lambda each: -each.mistakes)[:most]
+        if each.mistakes
+    ]
 
 
 def compare_all(
@@ -208,30 +148,56 @@ def compare_all(
     names: tuple[str, str],
     params: Params = DEFAULT,
 ) -> list[Comparison]:
+    """Compare two lists of trees pair by pair, as EVALB does. Errors call the lists by their `names`."""
+    gold_name, guess_name = names
     comparisons = []
-    ended = Tree("the end")
+    ended = Tree("the end")  # stands for the trees that the shorter list lacks
     pairs = zip_longest(gold, guesses, fillvalue=ended)
-    for number, (ours, theirs) in enumerate(pairs, 1):
-        if ours is ended or theirs is ended:
-            short, long = names if ours is ended else names[::-1]
+    for number, (gold_tree, guess) in enumerate(pairs, 1):
+        if gold_tree is ended or guess is ended:
+            shorter, longer = (gold_name, guess_name) if gold_tree is ended else (guess_name, gold_name)
+            longer_count = number + sum(1 for _ in pairs)
             raise InputError(
-                f"{short} has {counted(number - 1, 'tree')}, but {long} has "
-                f"{number + sum(1 for _ in pairs):,}: "
+                f"{shorter} has {counted(number - 1, 'tree')}, but {longer} has {longer_count:,}: "
                 "write (()) for a sentence without a parse"
             )
-        comparisons.append(
-            compare(number, ours, theirs, False, params) if ours else Comparison(number, [], "skipped")
-        )
+        if gold_tree is None:
+            comparisons.append(Comparison(number, [], "skipped"))
+        else:
+            comparisons.append(compare(number, gold_tree, guess, lenient=False, params=params))
     errors = [each for each in comparisons if each.status == "error"]
-    if len(errors) > params.max_errors + 1:  # as EVALB counts
+    if len(errors) > params.max_errors + 1:  # EVALB too allows one more than it is told
         raise InputError(
             f"{len(errors):,} sentences differ in their words, and MAX_ERROR is {params.max_errors}: "
-            "raise it, "
-            f"or mend them, beginning with sentence {errors[0].number}: {errors[0].problem}"
+            f"raise it, or mend them, beginning with sentence {errors[0].number}: {errors[0].problem}"
         )
     return comparisons
 
 
 def score(gold: Iterable[Tree], guesses: Iterable[Tree | None]) -> Scores:
-    """Score trees against gold trees as EVALB does. None stands for no parse, and is skipped."""
+    """Score any parser's trees against gold trees, as EVALB does with COLLINS.prm.
+
+    Function tags, traces, punctuation and a root called TOP or ROOT do not count. A sentence is left out
+    if it has no parse, or if its two trees have different words.
+
+    Args:
+        gold: The right trees.
+        guesses: The parses, in the same order. None stands for a sentence without one.
+
+    Returns:
+        The scores over all the sentences.
+
+    Raises:
+        InputError: If the two have different numbers of trees, or a path is given in place of trees.
+
+    Example:
+        >>> import chartwood
+        >>> from chartwood import Tree
+        >>> owls, hunt = Tree("N", ["owls"]), Tree("V", ["hunt"])
+        >>> gold = Tree("S", [Tree("NP", [owls]), Tree("VP", [hunt])])
+        >>> guess = Tree("S", [Tree("NP", [owls]), hunt])
+        >>> scores = chartwood.score([gold], [guess])
+        >>> scores.precision, round(scores.recall), scores.f1
+        (100.0, 67, 80.0)
+    """
     return summarise(compare_all(as_trees(gold), as_trees(guesses), ("the gold", "the guess")))

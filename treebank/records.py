@@ -1,4 +1,8 @@
-"""Cutting a treebank's lines into records, each a tree or a few, so that a malformed one spoils no other."""
+"""Cutting the lines of a file of bracketed trees into records, so that a malformed tree spoils no other.
+
+A *record* is the lines of one tree, or of a few that share a line. It normally ends where its brackets are
+closed. If a closing bracket is missing, the layout must show where the next tree begins.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -8,17 +12,37 @@ from typing import NamedTuple
 # Brackets that may be words: escaped, in quotes, or bare after their tag.
 ESCAPED = re.compile(r"\\[()]")
 QUOTED = re.compile(r'"[()]"(?=\s*\))')
-BARE = re.compile(r"(?:(?<=\()|(?<=\( ))([^\s():]+[ \t]+(?:[:;]-?)?)([()])(?=\))")
+BARE = re.compile(
+    r"""
+    (?: (?<=\() | (?<=\(\ ) )     # after an opening bracket:
+    (?P<before>
+        [^\s():]+ [ \t]+          # a tag,
+        (?: [:;] -? )?            # perhaps the eyes and nose of a smiley,
+    )
+    (?P<bracket> [()] )           # the bracket that is a word,
+    (?= \) )                      # and the one that closes the tag
+    """,
+    re.VERBOSE,
+)
 
-_COMMENT = re.compile(r"\s*(?:\*x\*|;(?!\s*\)+\s*(?:\(|$)))")
-_BETWEEN = re.compile(r"\s*(?:#|%|//)")  # inside a tree these are words
-_OPENING = re.compile(r"\(\s*([^\s()]*)")
-_ROOTS = ("", "TOP", "ROOT")
-_LONG = 500  # lines
+_COMMENT = re.compile(
+    r"""
+    \s* (?:
+        \*x\*                             # the copyright header of the Penn Treebank
+      | ; (?! \s* \)+ \s* (?: \( | $ ) )  # a Lisp comment, but not the word ; before its closing bracket
+    )
+    """,
+    re.VERBOSE,
+)
+_OUTER_COMMENT = re.compile(r"\s*(?:#|%|//)")  # only between trees: inside one, these are words
+_OPENING = re.compile(r"\(\s*(?P<label>[^\s()]*)")
+_EMPTY_TREE = re.compile(r"\((?:TOP|ROOT|S1)?\s*\(\)")
+_ROOTS = ("", "TOP", "ROOT")  # these labels stand nowhere but at the root
+_LONG = 500  # lines; no tree has more, so a closed record ends then, however the next line is indented
 
 
 class Record(NamedTuple):
-    numbers: list[int]
+    numbers: list[int]  # of the lines in the file
     lines: list[str]
 
 
@@ -27,54 +51,71 @@ def records(lines: Iterable[str]) -> Iterator[Record]:
 
     If they never are, it ends where a tree begins in the first column.
     """
-    numbered = ((n, line) for n, line in enumerate(lines, 1) if line.strip() and not _COMMENT.match(line))
-    record, depth, indent, is_first = Record([], []), 0, 0, True
-    root: str | None = None  # its root's label, while none of its inner lines begins in the first column
-    for number, line in numbered:
-        own = len(line) - len(line.lstrip())
+    record = Record([], [])
+    depth = 0
+    first_indent = 0
+    is_first = True
+    root: str | None = None  # the root's label, while none of the inner lines begins in the first column
+    for number, line in enumerate(lines, 1):
+        if not line.strip() or _COMMENT.match(line):
+            continue
+        indent = len(line) - len(line.lstrip())
         if record.lines:
-            done = depth <= 0 and (
-                own <= indent or _BETWEEN.match(line) or (depth == 0 and len(record.lines) > _LONG)
-            )
-            opening = None if done else _OPENING.match(line)
-            if opening and opening[1] == root and record.lines[-1].rstrip().endswith(")"):
-                done = root in _ROOTS or not is_first
-            if done:
-                yield record
-                record, depth, is_first = Record([], []), 0, False
-            elif opening:
+            may_end = indent <= first_indent or _OUTER_COMMENT.match(line)
+            ended = depth <= 0 and (may_end or (depth == 0 and len(record.lines) > _LONG))
+            if not ended and (opening := _OPENING.match(line)):
+                repeats_root = opening["label"] == root and record.lines[-1].rstrip().endswith(")")
+                ended = repeats_root and (root in _ROOTS or not is_first)
                 root = None
+            if ended:
+                yield record
+                record = Record([], [])
+                depth = 0
+                is_first = False
         if not record.lines:
-            if _BETWEEN.match(line):
+            if _OUTER_COMMENT.match(line):
                 continue
-            opening = _OPENING.search(line)
-            indent, root = own, opening[1] if opening else None
+            first_indent = indent
+            root = _first_label(line)
         record.numbers.append(number)
         record.lines.append(line)
-        depth += _opened(line)
-    yield from _unclosed(record) if depth > 0 else [record] * bool(record.lines)
+        depth += _left_open(line)
+    if depth > 0:
+        yield from _cut_unclosed(record)
+    elif record.lines:
+        yield record
 
 
-def _opened(line: str) -> int:
+def _first_label(line: str) -> str | None:
+    opening = _OPENING.search(line)
+    return opening["label"] if opening else None
+
+
+def _left_open(line: str) -> int:
     """The brackets that a line opens and does not close, in the reading that has fewest."""
     if '"' in line:
         line = QUOTED.sub("", line)
-    readings = [line, ESCAPED.sub("", line)] if "\\" in line else [line]
-    if "()" in line and not re.search(r"\((?:TOP|ROOT|S1)?\s*\(\)", line):
-        readings.append(BARE.sub(lambda match: match[1] + match[2].strip("("), line))
-    return min(each.count("(") - each.count(")") for each in readings)
+    fewest = _balance(line)
+    if "\\" in line:
+        fewest = min(fewest, _balance(ESCAPED.sub("", line)))
+    if "()" in line and not _EMPTY_TREE.search(line):
+        bare_openers = sum(bare["bracket"] == "(" for bare in BARE.finditer(line))
+        fewest = min(fewest, _balance(line) - bare_openers)
+    return fewest
 
 
-def _unclosed(record: Record) -> Iterator[Record]:
-    opening = _OPENING.search(record.lines[0])
-    starts = [at for at, line in enumerate(record.lines) if (own := _OPENING.match(line)) and opening]
-    alike = [
-        at for at in starts if (own := _OPENING.match(record.lines[at])) and opening and own[1] == opening[1]
-    ]
+def _balance(line: str) -> int:
+    return line.count("(") - line.count(")")
+
+
+def _cut_unclosed(record: Record) -> Iterator[Record]:
+    """Cut a record that is never closed at those lines in the first column that begin a tree."""
+    lines = record.lines
+    starts = [at for at, line in enumerate(lines) if line.startswith("(")]
     # Inner lines may begin in the first column too, but then most of those do not close themselves.
-    whole = (
-        2 * sum(_opened(record.lines[at]) == 0 for at in starts) >= len(starts) and record.lines[0][-1] == ")"
-    )
-    cuts = sorted({0, *(starts if whole else alike), len(record.lines)})
-    for start, end in pairwise(cuts):
-        yield Record(record.numbers[start:end], record.lines[start:end])
+    closed = sum(_left_open(lines[at]) == 0 for at in starts)
+    is_tree_a_line = 2 * closed >= len(starts) and lines[0].endswith(")")
+    if not is_tree_a_line:
+        starts = [at for at in starts if _first_label(lines[at]) == _first_label(lines[0])]
+    for start, end in pairwise(sorted({0, *starts, len(lines)})):
+        yield Record(record.numbers[start:end], lines[start:end])

@@ -1,4 +1,9 @@
-"""From trees to a grammar."""
+"""From trees to a grammar, by counting.
+
+The trees are cleaned (`prepared`), annotated and counted (`tally`), and the counts become weighted rules
+(`estimate`). A *refinement* is any step that goes beyond the relative frequencies of the rules as they
+occur. A latent grammar learns its own refinements, and is trained in latent/.
+"""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
@@ -12,7 +17,7 @@ from chartwood.forest.tree import Tree
 from chartwood.parser.grammar.binarisation import fresh
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.model import Grammar
-from chartwood.parser.grammar.rules import Rule, Symbol, Word
+from chartwood.parser.grammar.rules import Rule, Symbol, Word, weight_of
 from chartwood.treebank.annotation import Annotator, Category, LocalTree
 from chartwood.treebank.cleaning import clean
 from chartwood.treebank.lexicon import lexical_rules
@@ -23,9 +28,14 @@ from chartwood.treebank.reader import as_trees
 Estimate = tuple[Hashable, Sequence[Hashable], float]
 R = TypeVar("R", bound=tuple[Hashable, Sequence[Hashable]])
 
+MOST_MEMBERS = 64
+MOST_JOBS = 1024
+DIGITS = 6  # of a refined grammar's weights: more would only make its file larger
+HIDDEN_ROOT = "@ROOT"  # stands above the roots if they have several labels
+
 
 class Settings(NamedTuple):
-    """`horizontal` None keeps each rule whole."""
+    """Which refinements are made. `train` describes them; a `horizontal` of None keeps each rule whole."""
 
     clean: bool = True
     horizontal: int | None = 2
@@ -36,7 +46,22 @@ class Settings(NamedTuple):
     unknown_words: bool = True
 
 
-PLAIN = Settings(False, None, 1, False, False, False, False)
+PLAIN = Settings(
+    clean=False,
+    horizontal=None,
+    vertical=1,
+    annotate_tags=False,
+    annotate_phrases=False,
+    smoothing=False,
+    unknown_words=False,
+)
+
+
+class LatentSettings(NamedTuple):
+    splits: int
+    members: int
+    seed: int
+    jobs: int
 
 
 def train(
@@ -55,13 +80,51 @@ def train(
     seed: int | None = None,
     jobs: int | None = None,
 ) -> Grammar:
-    """Estimate a grammar. Every refinement is on unless `plain`; one that is given overrides either way.
+    """Estimate a weighted grammar from trees.
 
-    `splits` makes it latent: `members` grammars (1) from `seed` (0), on `jobs` threads (all cores).
+    Every refinement is on, unless `plain` turns them all off. One that is given overrides that default.
+    With `splits` the grammar is latent: it learns its own refinements, and of the others only `clean`
+    applies.
+
+    Args:
+        trees: The trees to learn from, such as those of `read_trees`.
+        plain: Take the relative frequencies of the rules exactly as they occur.
+        clean: Remove traces, markup and the function tags of phrases.
+        horizontal: How many sisters a daughter depends on (2), or "all" to keep each rule whole.
+        vertical: 1 marks a phrase with no ancestor, 2 (the default) with its mother, and so on.
+        annotate_tags: Split tags by their mother, and by words that stand apart from their tag.
+        annotate_phrases: Split phrases by their first or last daughter.
+        smoothing: Allow rules that were not seen, and tags that a word was not seen with.
+        unknown_words: Learn the tags of unknown words from their shapes and suffixes.
+        splits: Cycles of splitting and merging categories, from 0 to 8. Five is a good number.
+        members: With `splits`, how many grammars are trained to parse together (1).
+        seed: With `splits`, the seed of the random starts (0). The same seed gives the same grammar.
+        jobs: With `splits`, the number of threads (all cores).
+
+    Returns:
+        A grammar whose parses come back in the trees' own categories.
+
+    Raises:
+        InputError: If no tree has words, if something other than a `Tree` is given, or if an option is
+            out of range or has no meaning with the others.
+
+    Example:
+        >>> import chartwood
+        >>> trees = chartwood.read_trees("examples/data/harbour-train.mrg")
+        >>> parser = chartwood.Parser(chartwood.train(trees))
+        >>> print(parser.parse("The cook cleaned the kettles .").best())
+        (TOP (S (NP (DT The) (NN cook)) (VP (VBD cleaned) (NP (DT the) (NNS kettles))) (. .)))
     """
-    refinements = horizontal, vertical, annotate_tags, annotate_phrases, smoothing, unknown_words
+    refinements = {
+        "horizontal": horizontal,
+        "vertical": vertical,
+        "annotate_tags": annotate_tags,
+        "annotate_phrases": annotate_phrases,
+        "smoothing": smoothing,
+        "unknown_words": unknown_words,
+    }
     latent = latent_settings(splits, members, seed, jobs, plain, refinements)
-    chosen = settings(plain, clean, *refinements)
+    chosen = settings(plain, clean, refinements)
     kept = prepared(as_trees(trees), chosen)
     if latent is None:
         return Grammar(estimate(tally(kept, chosen), chosen))
@@ -70,10 +133,11 @@ def train(
     return Grammar(train_latent(kept, *latent, lambda _: None))
 
 
-def settings(plain: bool, *given: bool | int | str | None) -> Settings:
-    """`given` follows the fields of Settings; None takes the default."""
-    changes = {name: value for name, value in zip(Settings._fields, given, strict=True) if value is not None}
-    horizontal, vertical = changes.get("horizontal", 0), changes.get("vertical", 1)
+def settings(plain: bool, clean: bool | None, refinements: Mapping[str, object]) -> Settings:
+    """The defaults, or `PLAIN`, with the changes that are asked for. A value of None asks for none."""
+    changes = {name: value for name, value in {"clean": clean, **refinements}.items() if value is not None}
+    horizontal = changes.get("horizontal", 0)
+    vertical = changes.get("vertical", 1)
     if horizontal != "all" and not (isinstance(horizontal, int) and horizontal >= 0):
         raise InputError(f"the horizontal order is a number from 0 up, or all, not {horizontal!r}")
     if not (isinstance(vertical, int) and vertical >= 1):
@@ -90,14 +154,14 @@ def latent_settings(
     seed: int | None,
     jobs: int | None,
     plain: bool,
-    refinements: Sequence[object],
-) -> tuple[int, int, int, int] | None:
-    """The first four with their defaults, or None if the grammar is not to be latent."""
+    refinements: Mapping[str, object],
+) -> LatentSettings | None:
+    """The checked settings of a latent grammar, or None if the grammar is not to be latent."""
     ranges = {
         "splits": (splits, 0, MOST_SPLITS),
-        "members": (members, 1, 64),
+        "members": (members, 1, MOST_MEMBERS),
         "seed": (seed, 0, 2**63),
-        "jobs": (jobs, 1, 1024),
+        "jobs": (jobs, 1, MOST_JOBS),
     }
     for name, (value, low, high) in ranges.items():
         if value is not None and not (type(value) is int and low <= value <= high):
@@ -106,26 +170,28 @@ def latent_settings(
         if members is not None or seed is not None:
             raise InputError("--members and --seed are for a latent grammar: add --splits, as in --splits 5")
         return None
-    given = [name for name, value in zip(Settings._fields[1:], refinements, strict=True) if value is not None]
-    for name in ["plain"] * plain + given:
-        raise InputError(
-            f"--splits learns its own refinements, so --{name.replace('_', '-')} has no meaning with it"
-        )
-    return splits, members or 1, seed or 0, jobs or cores()
+    given = ["plain"] if plain else [name for name, value in refinements.items() if value is not None]
+    if given:
+        flag = "--" + given[0].replace("_", "-")
+        raise InputError(f"--splits learns its own refinements, so {flag} has no meaning with it")
+    return LatentSettings(splits, members or 1, seed or 0, jobs or cores())
 
 
 def prepared(trees: Iterable[Tree], chosen: Settings) -> list[Tree]:
-    kept, emptied = [], 0
+    """The trees to train on, cleaned if the settings say so."""
+    kept = []
+    emptied = 0
     with collection_paused():
         for tree in trees:
             if not isinstance(tree, Tree):
                 raise InputError(
                     f"expected a chartwood.Tree, but got {type(tree).__name__}: see Tree.from_nltk"
                 )
-            if cleaned := clean(tree) if chosen.clean else tree:
-                kept.append(cleaned)
-            else:
+            cleaned = clean(tree) if chosen.clean else tree
+            if cleaned is None:
                 emptied += 1
+            else:
+                kept.append(cleaned)
     if not kept:
         raise InputError("there is no tree with words to train on")
     if emptied:
@@ -134,6 +200,8 @@ def prepared(trees: Iterable[Tree], chosen: Settings) -> list[Tree]:
 
 
 class Tally(NamedTuple):
+    """How often each annotated rule and each root occurs."""
+
     annotator: Annotator
     local_trees: Counter[LocalTree]
     roots: Counter[Category]
@@ -143,49 +211,63 @@ def tally(trees: Sequence[Tree], chosen: Settings) -> Tally:
     with collection_paused():
         annotator = Annotator(trees, chosen.vertical, chosen.annotate_tags, chosen.annotate_phrases)
         counts = Counter(local for tree in trees for local in annotator.local_trees(tree))
-        return Tally(annotator, counts, Counter(next(annotator.local_trees(tree))[0] for tree in trees))
+        first_local_trees = (next(annotator.local_trees(tree)) for tree in trees)
+        return Tally(annotator, counts, Counter(root for root, _ in first_local_trees))
 
 
 def rule_counts(tallied: Tally) -> dict[str, Counter[str]]:
     """Each left side's rules as text, with their counts; the lexical ones last."""
+    phrasal = [(lhs, rhs) for lhs, rhs in tallied.local_trees if not lhs.is_tag]
+    lexical = [(lhs, rhs) for lhs, rhs in tallied.local_trees if lhs.is_tag]
     families: dict[str, Counter[str]] = {}
-    for (lhs, rhs), count in sorted(tallied.local_trees.items(), key=lambda item: item[0][0].is_tag):
+    for lhs, rhs in phrasal + lexical:
         rule = Rule(str(lhs), tuple(symbol if isinstance(symbol, Word) else str(symbol) for symbol in rhs))
-        families.setdefault(rule.lhs, Counter())[str(rule)] += count
+        families.setdefault(rule.lhs, Counter())[str(rule)] += tallied.local_trees[lhs, rhs]
     return families
 
 
 def estimate(tallied: Tally, chosen: Settings) -> CFG:
     with collection_paused():
-        annotator, counts, roots = tallied
-        if chosen.horizontal is None and not (chosen.smoothing or chosen.unknown_words):
-            # Here a label may be both a tag and a phrase, as it is for anyone who counts rules by hand.
-            merged: Counter[tuple[Hashable, Sequence[Hashable]]] = Counter()
-            for (lhs, rhs), count in counts.items():
-                merged[_untagged(lhs), tuple(map(_untagged, rhs))] += count
-            return _grammar(
-                _frequencies(merged), list(dict.fromkeys(_untagged(r) for r, _ in roots.most_common())), False
-            )
-        phrases = {local: count for local, count in counts.items() if not local[0].is_tag}
-        words = {
-            (lhs, word.text): n
-            for (lhs, rhs), n in counts.items()
-            if lhs.is_tag
-            for word in rhs
-            if isinstance(word, Word)
-        }
-        estimates: list[Estimate] = [
-            ("@ROOT", (root,), n / roots.total()) for root, n in roots.items() if len(roots) > 1
-        ]
-        if chosen.horizontal is None:
-            estimates += _frequencies(phrases)
+        if chosen.horizontal is None and not chosen.smoothing and not chosen.unknown_words:
+            return _counted_grammar(tallied)
+        return _refined_grammar(tallied, chosen)
+
+
+def _counted_grammar(tallied: Tally) -> CFG:
+    """Relative frequencies. A label may be both a tag and a phrase, as for anyone who counts by hand."""
+    merged: Counter[tuple[Hashable, Sequence[Hashable]]] = Counter()
+    for (lhs, rhs), count in tallied.local_trees.items():
+        merged[_untagged(lhs), tuple(map(_untagged, rhs))] += count
+    start = dict.fromkeys(_untagged(root) for root, _ in tallied.roots.most_common())
+    return _grammar(_frequencies(merged), list(start), signatures=False)
+
+
+def _refined_grammar(tallied: Tally, chosen: Settings) -> CFG:
+    """A grammar whose phrases and words each have a model of their own."""
+    annotator, counts, roots = tallied
+    phrases: dict[LocalTree, int] = {}
+    words: dict[tuple[Category, str], int] = {}
+    for (lhs, rhs), count in counts.items():
+        if lhs.is_tag:
+            (word,) = rhs
+            assert isinstance(word, Word)
+            words[lhs, word.text] = count
         else:
-            estimates += MarkovModel(
-                phrases, chosen.horizontal, chosen.smoothing, chosen.annotate_phrases
-            ).rules()
-        estimates += lexical_rules(words, annotator.word_mark, chosen.smoothing, chosen.unknown_words)
-        rounded = ((lhs, rhs, float(f"{weight:.6g}")) for lhs, rhs, weight in estimates)
-        return _grammar(rounded, ["@ROOT"] if len(roots) > 1 else list(roots), chosen.unknown_words)
+            phrases[lhs, rhs] = count
+    estimates: list[Estimate] = []
+    start: list[Hashable] = list(roots)
+    if len(roots) > 1:
+        start = [HIDDEN_ROOT]
+        estimates += [(HIDDEN_ROOT, (root,), count / roots.total()) for root, count in roots.items()]
+    if chosen.horizontal is None:
+        estimates += _frequencies(phrases)
+    else:
+        estimates += MarkovModel(
+            phrases, chosen.horizontal, chosen.smoothing, chosen.annotate_phrases
+        ).rules()
+    estimates += lexical_rules(words, annotator.word_mark, chosen.smoothing, chosen.unknown_words)
+    rounded = ((lhs, rhs, float(f"{weight:.{DIGITS}g}")) for lhs, rhs, weight in estimates)
+    return _grammar(rounded, start, signatures=chosen.unknown_words)
 
 
 def _untagged(symbol: Hashable) -> Hashable:
@@ -203,13 +285,15 @@ def _grammar(estimates: Iterable[Estimate], start: Sequence[Hashable], signature
     """Give every symbol a name of its own, and put each category's rules together, likeliest first."""
     names: dict[Hashable, str] = {}
     used: set[str] = set()
-    labels: dict[str, str | None] = {}
+    labels: dict[str, str | None] = {}  # how trees show a name, if not as it is; None hides it
 
     def name(symbol: Hashable) -> str:
         if symbol not in names:
             text = names[symbol] = fresh(str(symbol), used)
-            if not isinstance(symbol, Category) or symbol.label != text:
-                labels[text] = symbol.label if isinstance(symbol, Category) else None
+            if not isinstance(symbol, Category):
+                labels[text] = None
+            elif symbol.label != text:
+                labels[text] = symbol.label
         return names[symbol]
 
     starts = [name(symbol) for symbol in start]
@@ -217,7 +301,7 @@ def _grammar(estimates: Iterable[Estimate], start: Sequence[Hashable], signature
     for lhs, rhs, weight in estimates:
         symbols: list[Symbol] = [symbol if isinstance(symbol, Word) else name(symbol) for symbol in rhs]
         families.setdefault(name(lhs), []).append(Rule(name(lhs), tuple(symbols), weight))
-    rules = [
-        rule for family in families.values() for rule in sorted(family, key=lambda rule: -(rule.weight or 0))
-    ]
+    rules: list[Rule] = []
+    for family in families.values():
+        rules += sorted(family, key=weight_of, reverse=True)
     return CFG(rules, tuple(starts), name="<trained>", labels=labels, signatures=signatures)

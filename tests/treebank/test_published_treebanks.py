@@ -11,7 +11,7 @@ from chartwood.forest.tree.conllu import HeadRules
 from chartwood.treebank.cleaning import clean
 from support import SAMPLES, data
 
-FILES = SAMPLES / "files"
+FILES = SAMPLES / "files" / "treebanks"
 OWLS, BATS = "(S (N owls) (V hunt))", "(S (N bats) (V sleep))"
 COLLINS = (
     "## as published\nDEBUG 0\nMAX_ERROR 1000\nCUTOFF_LEN 40\nLABELED 1\nEQ_LABEL ADVP PRT\n"

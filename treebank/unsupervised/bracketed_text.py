@@ -1,4 +1,8 @@
-"""Sentences in which some phrases may be marked, as in "(the dog) barks"."""
+"""Sentences in which some phrases may be marked, as in "(the dog) barks".
+
+Re-estimation then counts only the trees in which no phrase crosses a marked one (Pereira and Schabes
+1992). Brackets are round or square. A line may also be a labelled tree, whose labels are passed over.
+"""
 
 import re
 from collections.abc import Callable, Sequence
@@ -10,58 +14,77 @@ from chartwood.forest.tree import Tree
 
 Example = str | Sequence[str] | Tree
 
-_PIECE = re.compile(r"([(\[]*)(.*?)([)\]]*)", re.DOTALL)
+_OPENERS = "(["
+_CLOSERS = ")]"
 
 
 class Bracketed(NamedTuple):
-    """`text` is what to parse: a string is still to be cut into tokens."""
+    """A sentence, and the (start, end) of its marked phrases. A string is still to be cut into tokens."""
 
     place: str
     text: str | Sequence[str]
     brackets: Sequence[tuple[int, int]] = ()
 
     def crosses(self, start: int, end: int) -> bool:
+        """Whether a span overlaps a marked phrase, without either holding the other."""
         return any(start < low < end < high or low < start < high < end for low, high in self.brackets)
 
 
+class _Piece(NamedTuple):
+    """What stands between two spaces: a word, which may be empty, with the brackets before and after it."""
+
+    openers: str
+    word: str
+    closers: str
+
+
 def bracketed(example: Example, place: str, knows: Callable[[str], bool]) -> Bracketed:
-    """A bracket that the grammar knows as a word is one. A labelled tree's labels are passed over."""
+    """The sentence with its marked phrases. A bracket that the grammar `knows` as a word is that word."""
     if isinstance(example, Tree):
-        return Bracketed(place, example.leaves(), [span[1:] for span in example.spans()])
+        return Bracketed(place, example.leaves(), [(start, end) for _, start, end in example.spans()])
     if not isinstance(example, str) or not re.search(r"[(\[\])]", example):
         return Bracketed(place, example)
-    pieces = [
-        ("", piece, "") if knows(piece) else _parts(piece) for piece in fields(example.replace(")(", ") ("))
-    ]
-    firsts = [(word, closers) for openers, word, closers in pieces if openers and word]
-    is_tree = bool(pieces[0][0] and firsts) and all(
-        not closers and not word.islower() for word, closers in firsts
-    )
-    is_tree = (
-        is_tree
-        and (len(firsts) > 1 or not knows(firsts[0][0]))
-        and all(w.upper() == w or not knows(w) for w, _ in firsts)
-    )
+    texts = fields(example.replace(")(", ") ("))
+    pieces = [_Piece("", text, "") if knows(text) else _piece(text) for text in texts]
+    has_labels = _is_labelled_tree(pieces, knows)
     words: list[str] = []
-    opened: list[int] = []
+    starts: list[int] = []  # of the phrases that are open
     brackets = []
     for openers, word, closers in pieces:
-        opened += [len(words)] * len(openers)
-        words += [word] * (bool(word) and not (is_tree and openers))
-        if len(closers) > len(opened):
+        starts.extend(len(words) for _ in openers)
+        is_label = has_labels and openers
+        if word and not is_label:
+            words.append(word)
+        if len(closers) > len(starts):
             raise InputError(f"{place}: a closing bracket too many; write a bracket that is a word as -RRB-")
-        brackets += [(opened.pop(), len(words)) for _ in closers]
-    if opened:
+        brackets += [(starts.pop(), len(words)) for _ in closers]
+    if starts:
         raise InputError(f"{place}: a bracket is never closed; write one that is a word as -LRB-")
     return Bracketed(place, words, brackets) if brackets else Bracketed(place, example)
 
 
-def _parts(piece: str) -> tuple[str, str, str]:
-    """The brackets of file(s) belong to the word."""
-    match = _PIECE.fullmatch(piece)
-    assert match
-    openers, word, closers = match.groups()
-    inner = sum(map(word.count, "([")) - sum(map(word.count, ")]"))
-    if inner < 0:
-        return openers[:inner], openers[inner:] + word, closers
-    return openers, word + closers[:inner], closers[inner:]
+def _is_labelled_tree(pieces: Sequence[_Piece], knows: Callable[[str], bool]) -> bool:
+    """Whether what follows each opening bracket is a label, as in (S (N Kim) (V left)), and not a word."""
+    labels = [piece for piece in pieces if piece.openers and piece.word]
+    if not labels or not pieces[0].openers:
+        return False
+    if len(labels) == 1 and knows(labels[0].word):  # as in "(I left)"
+        return False
+    for _, label, closers in labels:
+        is_name = label.upper() != label and knows(label)
+        if closers or label.islower() or is_name:
+            return False
+    return True
+
+
+def _piece(text: str) -> _Piece:
+    """Take the brackets off both ends of a word, but for those that pair with one inside, as in file(s)."""
+    start = len(text) - len(text.lstrip(_OPENERS))
+    end = len(text.rstrip(_CLOSERS))
+    inner = text[start:end]
+    left_open = sum(map(inner.count, _OPENERS)) - sum(map(inner.count, _CLOSERS))
+    if left_open > 0:
+        end += left_open
+    else:
+        start = max(start + left_open, 0)
+    return _Piece(text[:start], text[start:end], text[end:])

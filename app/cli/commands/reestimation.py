@@ -1,8 +1,8 @@
-"""chartwood reestimate"""
+"""The command `chartwood reestimate`, which learns a grammar's weights from sentences without trees."""
 
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Annotated
@@ -14,12 +14,23 @@ from chartwood.base.numbers import counted
 from chartwood.cli.console import DONE, emit, refuse_overwriting, screen_width, tell, writer
 from chartwood.cli.options import Exact, Jobs, ParserOptions, option
 from chartwood.forest.tree.grids import Grid
+from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.formats.writing import one_file
 from chartwood.parser.grammar.kinds import context_free
 from chartwood.treebank.unsupervised.bracketed_text import Bracketed, bracketed
-from chartwood.treebank.unsupervised.reestimation import ITERATIONS, Round, every_rule, rounds, starting_point
+from chartwood.treebank.unsupervised.reestimation import (
+    ITERATIONS,
+    Corpus,
+    Round,
+    every_rule,
+    rounds,
+    starting_point,
+    totals_by_category,
+    word_test,
+)
 
 _CATEGORIES = 8
+_SENTENCES_PER_PROCESS = 40  # for fewer, starting another process costs more than it saves
 
 
 def reestimate(
@@ -63,74 +74,78 @@ def reestimate(
     refuse_overwriting(output, [input, setup.grammar, setup.lexicon])
     if output is None and not table:
         raise InputError("name the grammar file with -o (- is standard output), or ask for the --table")
-    if (setup.grammar is None) == (categories is None and seed is None) and (
-        setup.grammar is None or categories
-    ):
-        raise InputError(
-            "name a grammar with -g, or ask for a random one with --categories or --seed; but not both"
-        )
-    if output not in (None, "-"):
-        check_writable(str(output))
+    _check_first_grammar(setup.grammar, categories, seed)
+    if output is not None and output != "-":
+        check_writable(output)
     given = context_free(setup.load(), "re-estimation") if setup.grammar else None
-    paths = each_path(input)
-    # A pipe can be read only once.
-    piped = {path: list(read_lines(path, setup.encoding)) for path in paths if not os.path.isfile(path)}
-
-    def corpus() -> Iterator[Bracketed]:
-        for path in paths:
-            for number, line in enumerate(
-                piped[path] if path in piped else read_lines(path, setup.encoding), 1
-            ):
-                if line.strip():
-                    yield bracketed(
-                        line, f"{name_of(path)}:{number}", given.index.knows if given else lambda _: False
-                    )
-
+    corpus = _corpus(input, setup.encoding, word_test(given))
     size = sum(1 for _ in corpus())  # a bad line is found before the first round
     warnings.filterwarnings("ignore", ".*not UTF-8, so read as")  # that has been said now
-    grammar = (
-        starting_point(given, seed)
-        if given
-        else starting_point(every_rule(categories or _CATEGORIES, corpus), seed or 0)
-    )
-    settings, most = (
-        setup.pipeline(grammar).settings,
-        iterations or (1 if table and output is None else ITERATIONS),
-    )
-    workers, before = jobs or min(cores(), 1 + size // 40), len(grammar.rules)
-    with writer(os.devnull if output == "-" else None) as write:
-        for number, each in enumerate(
-            islice(rounds(grammar, corpus, settings, exact or not given, workers), most), 1
-        ):
-            grammar, expected = each.after, each.expected
-            if table and number == 1:
-                write(_counts(each).text(screen_width()) + "\n")
-            parsed = counted(expected.parsed, "sentence")
-            line = f"round {number}: log likelihood {expected.likelihood:.6f} of {parsed}"
-            write(line)
-            if output == "-":
-                tell("note", line)
+    if given is None:
+        first = starting_point(every_rule(categories or _CATEGORIES, corpus), seed or 0)
+    else:
+        first = starting_point(given, seed)
+    if iterations is None:
+        iterations = 1 if output is None else ITERATIONS  # without -o, only the table is wanted
+    if jobs is None:
+        jobs = min(cores(), 1 + size // _SENTENCES_PER_PROCESS)
+    all_rounds = rounds(first, corpus, setup.pipeline(first).settings, exact or given is None, jobs)
+    done, learnt = _follow(islice(all_rounds, iterations), table, grammar_is_printed=output == "-")
     if output is not None:
-        is_own = grammar.labels or grammar.signatures or Path(output).suffix == ".chartwood"
-        emit(one_file(grammar, "chartwood" if is_own else "nltk"), output, "grammar")
-        ending = "the likelihood has settled" if number < most else "--iterations allows no more rounds"
-        tell("note", f"{ending}; {counted(len(grammar.rules), 'rule')} of {before:,} kept a weight")
+        # NLTK's format is the better known, but it cannot hold what a trained grammar has.
+        is_native = learnt.labels or learnt.signatures or Path(output).suffix == ".chartwood"
+        emit(one_file(learnt, "chartwood" if is_native else "nltk"), output, "grammar")
+        ending = "the likelihood has settled" if done < iterations else "--iterations allows no more rounds"
+        tell("note", f"{ending}; {counted(len(learnt.rules), 'rule')} of {len(first.rules):,} kept a weight")
     return DONE
 
 
-def _counts(found: Round) -> Grid:
-    counts, after = found.expected.counts, {rule[:2]: rule.weight for rule in found.after.rules}
-    totals: dict[str, float] = {}
-    for number, rule in enumerate(found.before.rules):
-        totals[rule.lhs] = totals.get(rule.lhs, 0) + counts.get(number, 0)
-    rows = [
-        [
-            str(rule),
-            *(
-                f"{x or 0:.6g}"
-                for x in (rule.weight, counts.get(number), totals[rule.lhs], after.get(rule[:2]))
-            ),
-        ]
-        for number, rule in enumerate(found.before.rules)
-    ]
+def _check_first_grammar(grammar: list[str] | None, categories: int | None, seed: int | None) -> None:
+    """EM begins with a named grammar or a random one. A seed goes with either."""
+    neither = grammar is None and categories is None and seed is None
+    both = grammar is not None and categories is not None
+    if neither or both:
+        raise InputError(
+            "name a grammar with -g, or ask for a random one with --categories or --seed; but not both"
+        )
+
+
+def _corpus(inputs: list[str], encoding: str | None, knows: Callable[[str], bool]) -> Corpus:
+    """A function that reads the sentences anew. A pipe can be read only once, so its lines are kept."""
+    paths = each_path(inputs)
+    piped = {path: list(read_lines(path, encoding)) for path in paths if not os.path.isfile(path)}
+
+    def sentences() -> Iterator[Bracketed]:
+        for path in paths:
+            lines = piped[path] if path in piped else read_lines(path, encoding)
+            for number, line in enumerate(lines, 1):
+                if line.strip():
+                    yield bracketed(line, f"{name_of(path)}:{number}", knows)
+
+    return sentences
+
+
+def _follow(all_rounds: Iterable[Round], table: bool, grammar_is_printed: bool) -> tuple[int, CFG]:
+    """Run the rounds and print a line for each. Return how many there were, and the last grammar."""
+    with writer(os.devnull if grammar_is_printed else None) as write:
+        for number, latest in enumerate(all_rounds, 1):
+            if table and number == 1:
+                write(_count_table(latest).text(screen_width()) + "\n")
+            parsed = counted(latest.expected.parsed, "sentence")
+            line = f"round {number}: log likelihood {latest.expected.likelihood:.6f} of {parsed}"
+            if grammar_is_printed:
+                tell("note", line)
+            else:
+                write(line)
+    return number, latest.after
+
+
+def _count_table(shown: Round) -> Grid:
+    counts = shown.expected.counts
+    totals = totals_by_category(shown.before, counts)
+    new_weights = {(rule.lhs, rule.rhs): rule.weight for rule in shown.after.rules}
+    rows = []
+    for number, rule in enumerate(shown.before.rules):
+        figures = [rule.weight, counts.get(number), totals[rule.lhs], new_weights.get((rule.lhs, rule.rhs))]
+        rows.append([str(rule), *(f"{figure or 0:.6g}" for figure in figures)])
     return Grid(["rule", "weight", "expected count", "left side", "new weight"], rows, {1, 2, 3, 4})

@@ -1,4 +1,4 @@
-"""chartwood train, evaluate and score"""
+"""The commands `chartwood train`, `evaluate` and `score`: their options, messages and tables."""
 
 import os
 import sys
@@ -43,9 +43,10 @@ from chartwood.forest.tree.traversal import NO_TREE
 from chartwood.parser.grammar.formats.native import write_native
 from chartwood.parser.grammar.formats.writing import one_file
 from chartwood.treebank import training
-from chartwood.treebank.brackets import Located
+from chartwood.treebank.comparison import Comparison
 from chartwood.treebank.evalb_params import DEFAULT, Params, read_params
 from chartwood.treebank.evaluation import comparisons, held_out
+from chartwood.treebank.located import Located
 from chartwood.treebank.parseval import Scores, compare_all, summarise
 from chartwood.treebank.reader import read_located
 
@@ -53,6 +54,12 @@ Worst = Annotated[
     int, option("--worst", metavar="N", help="List the N worst sentences.", min=0, show_default=True)
 ]
 
+_MOST_PROCESSES = 8  # unless --jobs asks for more: each holds its own copy of the grammar
+_SENTENCES_PER_PROCESS = 100  # for fewer, starting another process costs more than it saves
+_ERRORS_SHOWN = 3
+_WORDS_SHOWN = 11  # of each of the worst sentences
+
+# The fields of Scores that the summary shows, with their titles.
 _SUMMARY = {
     "sentences": "sentences",
     "error_sentences": "error sentences",
@@ -99,7 +106,7 @@ def train(
         int | None, _order("--vertical", "1 for no ancestors, 2 for the parent, ... Default: 2.")
     ] = None,
     annotate_tags: Annotated[
-        bool | None, _switch("annotate-tags", "Split tags by parent, and by telling words.")
+        bool | None, _switch("annotate-tags", "Split tags by parent, and by distinctive words.")
     ] = None,
     annotate_phrases: Annotated[
         bool | None, _switch("annotate-phrases", "Split phrases by an outer daughter.")
@@ -131,12 +138,16 @@ def train(
     refuse_overwriting(output, treebanks)
     if output is None and not table:
         raise InputError("name the grammar file with -o (- is standard output), or ask for the --table")
-    if horizontal is not None and horizontal != "all" and not (horizontal.isascii() and horizontal.isdigit()):
-        raise InputError(f"--horizontal takes a number or all, not {horizontal!r}")
-    order = horizontal if horizontal in (None, "all") else int(str(horizontal))
-    refinements = order, vertical, annotate_tags, annotate_phrases, smoothing, unknown_words
+    refinements = {
+        "horizontal": _horizontal_order(horizontal),
+        "vertical": vertical,
+        "annotate_tags": annotate_tags,
+        "annotate_phrases": annotate_phrases,
+        "smoothing": smoothing,
+        "unknown_words": unknown_words,
+    }
     latent = training.latent_settings(splits, members, seed, jobs, plain, refinements)
-    settings = training.settings(plain, clean, *refinements)
+    settings = training.settings(plain, clean, refinements)
     if table and splits is not None:
         raise InputError(
             "--table has no meaning with --splits: chartwood check shows what such a grammar learnt"
@@ -149,7 +160,7 @@ def train(
         return DONE
     counts = training.tally(trees, settings)
     if table:
-        emit(_frequencies(training.rule_counts(counts)).text(screen_width()), None)
+        emit(_frequency_table(training.rule_counts(counts)).text(screen_width()), None)
     if output is not None:
         grammar = training.estimate(counts, settings)
         emit(write_native(grammar), output, "grammar")
@@ -157,18 +168,27 @@ def train(
     return DONE
 
 
+def _horizontal_order(text: str | None) -> int | str | None:
+    if text is None or text == "all":
+        return text
+    if not (text.isascii() and text.isdigit()):
+        raise InputError(f"--horizontal takes a number or all, not {text!r}")
+    return int(text)
+
+
 def _trees(treebanks: list[str], encoding: str | None) -> Iterator[Tree]:
+    """The trees to train on. A warning names whatever is skipped."""
     failed = []
-    for place, tree, _ in read_located(treebanks, encoding, skip_malformed=True):
-        if tree is None:
-            failed.append(place)
+    for located in read_located(treebanks, encoding, skip_malformed=True):
+        if located.tree is None:
+            failed.append(located.place)
         else:
-            yield tree
+            yield located.tree
     if failed:
         tell("warning", f"skipped {counted(len(failed), 'sentence')} without a tree, at {listed(failed, 3)}")
 
 
-def _train_latent(trees: list[Tree], latent: tuple[int, int, int, int], output: str) -> None:
+def _train_latent(trees: list[Tree], latent: training.LatentSettings, output: str) -> None:
     from chartwood.parser.grammar.latent.report import summary
     from chartwood.treebank.latent.latent_training import train_latent
 
@@ -183,13 +203,12 @@ def _train_latent(trees: list[Tree], latent: tuple[int, int, int, int], output: 
     tell("note", f"{counted(len(trees), 'tree')} gave {summary(grammar)}")
 
 
-def _frequencies(counts: dict[str, Counter[str]]) -> Grid:
-    rows = [
-        [rule, str(count), str(total), f"{count}/{total}", f"{count / total:.4g}"]
-        for family in counts.values()
-        for total in [family.total()]
-        for rule, count in family.most_common()
-    ]
+def _frequency_table(counts: dict[str, Counter[str]]) -> Grid:
+    rows = []
+    for family in counts.values():
+        total = family.total()
+        for rule, count in family.most_common():
+            rows.append([rule, str(count), str(total), f"{count}/{total}", f"{count / total:.4g}"])
     return Grid(["rule", "count", "left side", "ratio", "probability"], rows, {1, 2, 3, 4})
 
 
@@ -218,21 +237,20 @@ def evaluate(
         raise InputError("name the grammar to evaluate with -g")
     for target in (output, parses):
         refuse_overwriting(target, [*treebanks, setup.grammar, setup.lexicon])
-    gold = held_out((tree for _, tree, _ in read_located(treebanks, setup.encoding)), max_length)
-    results = comparisons(
-        setup.pipeline(), gold, decode, tagged, jobs or min(cores(), 8, 1 + len(gold) // 100)
-    )
+    gold = held_out((each.tree for each in read_located(treebanks, setup.encoding)), max_length)
+    if jobs is None:
+        jobs = min(cores(), _MOST_PROCESSES, 1 + len(gold) // _SENTENCES_PER_PROCESS)
+    results = comparisons(setup.pipeline(), gold, decode, tagged, jobs)
     found = []
     with writer(os.devnull if parses is None else parses, "brackets") as write:
         for comparison, tree in with_progress(results, "parsing", lambda: len(gold)):
             found.append(comparison)
             write(str(tree or NO_TREE))
     scores = summarise(found, worst)
-    emit(
-        as_json(asdict(scores)) if format == "json" else _report({"all": scores}, output, evalb=False),
-        output,
-        format,
-    )
+    if format == "json":
+        emit(as_json(asdict(scores)), output, format)
+    else:
+        emit(_report({"all": scores}, output, with_left_out=False), output, format)
     return DONE
 
 
@@ -256,85 +274,92 @@ def score(
     format = pick_format(format, output, ["text", "json"])
     refuse_overwriting(output, [gold, guess, params])
     rules = DEFAULT if params is None else read_params(params, encoding)
-    ours, theirs = (list(read_located(path, encoding)) for path in (gold, guess))
-    theirs = _with_blank_lines(theirs, len(ours), guess, encoding)
-    found = compare_all(_scored(ours, rules), _scored(theirs, rules), (gold, guess), rules)
-    if (
-        not params
-        and format == "text"
-        and any(tree and (tree.label == "ROOT" or not named) for _, tree, named in ours)
-    ):
+    gold_trees = list(read_located(gold, encoding))
+    guesses = _with_blank_lines(list(read_located(guess, encoding)), len(gold_trees), guess, encoding)
+    found = compare_all(_scored(gold_trees, rules), _scored(guesses, rules), (gold, guess), rules)
+    if params is None and format == "text" and any(map(_has_root_that_evalb_counts, gold_trees)):
         tell(
             "note", "the roots do not count, though with COLLINS.prm they would: --params follows such a file"
         )
-    errors = [each for each in found if each.status == "error"]
-    for each in errors[:3]:
-        tell("warning", f"sentence {each.number} is left out: {each.problem}")
-    if len(errors) > 3:
-        tell("warning", f"left out {counted(len(errors) - 3, 'more sentence')} for such reasons")
-    if skipped := [str(each.number) for each in found if each.status == "skipped"]:
-        tell(
-            "note",
-            f"skipped {counted(len(skipped), 'sentence')} without a parse: number {listed(skipped, 5)}",
-        )
-    scores, short = (
-        summarise(found, worst),
-        summarise([each for each in found if len(each.words) <= rules.cutoff], worst),
-    )
+    _tell_left_out(found)
+    scores = summarise(found, worst)
+    short = summarise([each for each in found if len(each.words) <= rules.cutoff], worst)
     if format == "json":
-        emit(
-            as_json(
-                asdict(scores) | {f"up_to_{rules.cutoff}": {key: getattr(short, key) for key in _SUMMARY}}
-            ),
-            output,
-            format,
-        )
+        short_summary = {key: getattr(short, key) for key in _SUMMARY}
+        emit(as_json(asdict(scores) | {f"up_to_{rules.cutoff}": short_summary}), output, format)
     else:
-        emit(_report({"all": scores, f"up to {rules.cutoff} words": short}, output, evalb=True), output)
+        columns = {"all": scores, f"up to {rules.cutoff} words": short}
+        emit(_report(columns, output, with_left_out=True), output)
     return DONE
 
 
+def _has_root_that_evalb_counts(located: Located) -> bool:
+    return located.tree is not None and (located.tree.label == "ROOT" or not located.labelled)
+
+
+def _tell_left_out(found: Sequence[Comparison]) -> None:
+    errors = [each for each in found if each.status == "error"]
+    for each in errors[:_ERRORS_SHOWN]:
+        tell("warning", f"sentence {each.number} is left out: {each.problem}")
+    if len(errors) > _ERRORS_SHOWN:
+        tell("warning", f"left out {counted(len(errors) - _ERRORS_SHOWN, 'more sentence')} for such reasons")
+    if skipped := [str(each.number) for each in found if each.status == "skipped"]:
+        how_many = counted(len(skipped), "sentence")
+        tell("note", f"skipped {how_many} without a parse: number {listed(skipped, 5)}")
+
+
 def _scored(trees: Sequence[Located], params: Params) -> Iterator[Tree | None]:
-    """To EVALB, an outer bracket without a label is not TOP."""
-    for _, tree, labelled in trees:
-        yield Tree("", tree.children) if tree and params.from_file and not labelled else tree
+    """The trees as they are scored. The reader calls an outer bracket without a label TOP; EVALB does not."""
+    for *_, tree, labelled in trees:
+        if tree is not None and params.from_file and not labelled:
+            yield Tree("", tree.children)
+        else:
+            yield tree
 
 
 def _with_blank_lines(trees: list[Located], wanted: int, path: str, encoding: str | None) -> list[Located]:
     """In a file of a tree a line, parsers leave a line blank where they failed."""
-    by_line = {int(each.place.rpartition(":")[2]): each for each in trees}
+    by_line = {each.line: each for each in trees}
     if len(trees) >= wanted or len(by_line) < len(trees) or max(by_line) > wanted or not os.path.isfile(path):
         return trees
     with warnings.catch_warnings(action="ignore"):  # they came when the trees were read
         filled = [bool(line.strip()) for line in read_lines(path, encoding)]
     if len(filled) < wanted or sum(filled) > len(trees):
         return trees
-    return [by_line.get(number, Located(f"{path}:{number}", None)) for number in range(1, wanted + 1)]
+    return [by_line.get(number, Located(path, number, number, None)) for number in range(1, wanted + 1)]
 
 
-def _report(columns: dict[str, Scores], output: str | None, evalb: bool) -> str:
-    def figure(number: float) -> str:
-        return str(number) if isinstance(number, int) else f"{number:.2f}"
-
-    scores, width = columns["all"], screen_width(output)
-    summary = [
-        [title, *(figure(getattr(column, key)) for column in columns.values())]
-        for key, title in _SUMMARY.items()
-        if evalb or not key.endswith("_sentences")
-    ]
-    categories = [[label, *map(figure, row.values())] for label, row in scores.categories.items()]
-    worst = [
-        [
-            str(each["sentence"]),
-            str(each["mistakes"]),
-            figure(each["f1"]) if each["parsed"] else "no parse",
-            excerpt(each["words"].split(), 11),
-        ]
-        for each in scores.worst
-    ]
+def _report(columns: dict[str, Scores], output: str | None, with_left_out: bool) -> str:
+    """The tables for people. `with_left_out` adds the numbers of error, skipped and valid sentences."""
     tables = [
-        Grid(["category", "gold", "guess", "precision", "recall", "F1"], categories, range(1, 6)),
-        Grid(["sentence", "mistakes", "F1", "worst sentences"], worst, range(3)),
-        Grid(["", *columns], summary, (1, 2)),  # last, where the eye is when the command ends
+        _category_table(columns["all"]),
+        _worst_table(columns["all"]),
+        _summary_table(columns, with_left_out),  # last, where the eye is when the command ends
     ]
-    return "\n\n".join(table.text(width) for table in tables if table.rows)
+    return "\n\n".join(table.text(screen_width(output)) for table in tables if table.rows)
+
+
+def _figure(number: float) -> str:
+    return str(number) if isinstance(number, int) else f"{number:.2f}"
+
+
+def _category_table(scores: Scores) -> Grid:
+    rows = [[label, *map(_figure, row.values())] for label, row in scores.categories.items()]
+    return Grid(["category", "gold", "guess", "precision", "recall", "F1"], rows, range(1, 6))
+
+
+def _worst_table(scores: Scores) -> Grid:
+    rows = []
+    for each in scores.worst:
+        f1 = _figure(each["f1"]) if each["parsed"] else "no parse"
+        words = excerpt(each["words"].split(), _WORDS_SHOWN)
+        rows.append([str(each["sentence"]), str(each["mistakes"]), f1, words])
+    return Grid(["sentence", "mistakes", "F1", "worst sentences"], rows, range(3))
+
+
+def _summary_table(columns: dict[str, Scores], with_left_out: bool) -> Grid:
+    rows = []
+    for key, title in _SUMMARY.items():
+        if with_left_out or not key.endswith("_sentences"):
+            rows.append([title, *(_figure(getattr(scores, key)) for scores in columns.values())])
+    return Grid(["", *columns], rows, (1, 2))

@@ -1,0 +1,87 @@
+"""Unusual ways to write the words of a tree, and how each becomes the usual (NN owls).
+
+| way | example |
+|---|---|
+| Lisp strings | (NN "owls") |
+| wrapped words, each in brackets of its own | (NN (owls)), (NN (field mice)) |
+"""
+
+import re
+from collections.abc import Callable, Sequence
+
+from chartwood.forest.tree import Tree
+from chartwood.forest.tree.traversal import fold
+
+Parts = list[Tree | str]
+
+
+def rebuilt(tree: Tree, rebuild: Callable[[Tree, Parts], Tree | str]) -> Tree:
+    """The tree made anew from the bottom up. `rebuild` gets each subtree with its new children."""
+    result = fold(tree, rebuild, lambda word: word)
+    assert isinstance(result, Tree)
+    return result
+
+
+def is_innermost(tree: Tree) -> bool:
+    """Whether a node has no subtrees, but only words or nothing."""
+    return all(isinstance(child, str) for child in tree.children)
+
+
+def without_lisp_quotes(tree: Tree) -> Tree:
+    """If every word is in double quotes, the tree without those, and without the bars of |,|."""
+    first: Tree | str = tree
+    while isinstance(first, Tree) and first.children:
+        first = first.children[0]
+    if isinstance(first, str) and not first.startswith('"'):  # the first word spares most trees the full test
+        return tree
+    if not all(_is_between(word, '"') for word in tree.leaves()):
+        return tree
+
+    def unquote(subtree: Tree, parts: Parts) -> Tree:
+        label = subtree.label[1:-1] if _is_between(subtree.label, "|") else subtree.label
+        return Tree(label, [_lisp_string(part) if isinstance(part, str) else part for part in parts])
+
+    return rebuilt(tree, unquote)
+
+
+def _is_between(text: str, mark: str) -> bool:
+    return len(text) > 2 and text[0] == text[-1] == mark
+
+
+def _lisp_string(word: str) -> str:
+    return re.sub(r"\\(.)", r"\1", word[1:-1])
+
+
+def are_wrapped(trees: Sequence[Tree]) -> bool:
+    """Whether these trees have each word in brackets of its own.
+
+    The reader takes (owls) for an empty constituent, like (Gap). What tells them apart is that labels begin
+    with a capital, and many words do not.
+    """
+    if not all(tree.children for tree in trees):
+        return False
+    innermost = []
+    for subtree in (subtree for tree in trees for subtree in tree.subtrees()):
+        if is_innermost(subtree):
+            innermost.append(subtree)
+        elif subtree.label[0].islower() or _has_plain_tag(subtree):
+            return False
+    like_words = sum(not node.children and not node.label[0].isupper() for node in innermost)
+    return like_words > len(innermost) / 3
+
+
+def _has_plain_tag(tree: Tree) -> bool:
+    """Whether a daughter is like (N owls) and has a sister. A wrapped word is alone under its tag."""
+    daughters = [child for child in tree.children if isinstance(child, Tree)]
+    return len(tree.children) > 1 and any(child.children and is_innermost(child) for child in daughters)
+
+
+def unwrapped(tree: Tree) -> Tree:
+    """The tree in which each innermost node has become a word."""
+
+    def unwrap(subtree: Tree, parts: Parts) -> Tree | str:
+        if subtree is not tree and is_innermost(subtree):
+            return " ".join([subtree.label, *map(str, parts)])
+        return Tree(subtree.label, parts)
+
+    return rebuilt(tree, unwrap)
