@@ -30,6 +30,7 @@ from chartwood.forest.tree.canvas import (
     new_picture,
     note_markup,
     text_width,
+    word_markup,
 )
 
 _MOST_NOTES = 4  # in a caption
@@ -144,6 +145,7 @@ class ForestDrawing:
         caption = _caption(forest, drawn, cycles_dropped=source is not forest.source)
         size = sum(map(len, drawn.alternatives.values()))
         self.picture = new_picture(caption, route=size < _MOST_ROUTED)
+        self.picture.follow_direction(forest.tokens)
         self._columns = _Columns(forest.tokens, drawn)
         self._levels = _Levels()
         self._spots: dict[Node, _Spot] = {}
@@ -167,7 +169,7 @@ class ForestDrawing:
     def _draw_word(self, word: Node) -> None:
         x = self._columns.centres[word.start]
         self._spots[word] = _Spot(0, x)
-        self.picture.place(self.names[word], x, 0, f"<i>{markup(word.label)}</i>", fontsize="15")
+        self.picture.place(self.names[word], x, 0, word_markup(word.label), fontsize="15")
 
     def _draw_node(self, node: Node) -> None:
         alternatives = self._drawn.alternatives[node]

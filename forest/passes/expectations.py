@@ -58,9 +58,10 @@ def expected_counts(
             score = sum(map(inside, daughters), start=weight)
             sequences: Sequences = {(): math.exp(score + log_factor)}
             for daughter in daughters:
-                endings = (
-                    pieces[daughter] if daughter in pieces else {(_symbol(daughter, has_features),): 1.0}
-                )
+                if daughter in pieces:
+                    endings = pieces[daughter]
+                else:
+                    endings = {(_symbol(daughter, has_features),): 1.0}
                 sequences = _concatenated(sequences, endings)
             for sequence, share in sequences.items():
                 totals[sequence] = totals.get(sequence, 0) + share

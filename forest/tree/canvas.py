@@ -3,10 +3,15 @@
 Chartwood places the nodes itself, each over the middle of its words, because dot would not keep both the
 words and every node's daughters in order. Graphviz routes the lines and draws (see rendering.py). Lengths are
 in points, and y grows upwards. A label is *markup*: Graphviz's HTML-like text, with tags such as <b>.
+
+Whoever draws a picture lets x grow from the first word to the last. After `Picture.follow_direction`, the
+picture of a sentence that reads from the right comes out mirrored.
 """
 
 import html
-from collections.abc import Sequence
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import pairwise
@@ -17,11 +22,14 @@ import graphviz
 from rich.cells import cell_len
 
 from chartwood.base.files import write_file
+from chartwood.forest.tree.direction import as_english, as_word, reads_from_right
+from chartwood.forest.tree.fonts import FONT, has_other_script, warn_of_missing_letters
 from chartwood.forest.tree.rendering import rendered
 from chartwood.forest.tree.terminal import harmless
 
 Point = tuple[float, float]
 
+FONT_SIZE = 14
 LEVEL = 46  # from one row of nodes to the next
 NOTE_SIZE = 10  # the font size of a note after a label, such as a percentage
 
@@ -36,13 +44,29 @@ MARK_FILL = "#ffd08a"
 _LONGEST = 400  # letters in a label; Graphviz fails at 16 KB
 _NARROW_LETTERS = " !'(),-./:;I[]fijlrt|"
 _WIDE_LETTERS = "%@MWmw—…ЖФШЩЮжшщю"
+_WIDE_SCRIPTS = re.compile(
+    "["
+    "\u0b80-\u0dff"  # Tamil, Telugu, Kannada, Malayalam, Sinhala
+    "\u1000-\u109f"  # Myanmar
+    "\u1200-\u167f"  # Ethiopic, Cherokee, Canadian syllabics
+    "\u1780-\u17ff"  # Khmer
+    "\u2600-\u27bf"  # symbols that may be drawn as emoji
+    "]"
+)
+# Text from the web often has these invisible marks. The Pango in pygraphviz drops a label that has one.
+_DIRECTION_ISOLATES = re.compile("[\u2066-\u2069]")
+_ALIGNED_BREAK = re.compile(r'<br align="(left|right)"/>')
+
+_POINTS_PER_INCH = 72  # Graphviz takes sizes in inches
+_EXTRA_WIDTH = 10  # what a node's box adds to the width of its label
+_EXTRA_HEIGHT = 8  # and to the font size
 
 
 def _shortened(text: str) -> str:
     return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
 
 
-def text_width(text: str, size: float = 14) -> float:
+def text_width(text: str, size: float = FONT_SIZE) -> float:
     """Estimate the width of a text, in the widest font that commonly stands in for Helvetica.
 
     It is not measured, so that a picture is laid out alike on every machine.
@@ -58,12 +82,28 @@ def _letter_width(letter: str) -> float:
         return 1.0
     if letter.isupper():
         return 0.76
+    category = unicodedata.category(letter)
+    if category != "Mn" and _WIDE_SCRIPTS.match(letter):  # Mn is a mark above or below a letter
+        return 1.1
+    if category == "Mc":  # a vowel sign beside its consonant, to which a terminal may give no cell
+        return 0.62
     return 0.62 * cell_len(letter)
 
 
 def markup(text: str) -> str:
-    """Escape a user's text for a label."""
-    text = harmless(_shortened(text)).replace("\\", "\\\\")  # Graphviz would expand \N to the node's name
+    """Escape a user's text for a label: a category, or a line of English that may quote the sentence."""
+    return _escaped(as_english(_shortened(text)))
+
+
+def word_markup(word: str) -> str:
+    """Return the markup of a word of the sentence. It is in italics, if its script has them."""
+    escaped = _escaped(as_word(_shortened(word)))
+    return escaped if has_other_script(word) else f"<i>{escaped}</i>"
+
+
+def _escaped(text: str) -> str:
+    text = harmless(_DIRECTION_ISOLATES.sub("", text))
+    text = text.replace("\\", "\\\\")  # Graphviz would expand \N to the node's name
     escaped = html.escape(text).replace("]", "&#93;")  # its XML parser trips over a bare ]
     return escaped or " "  # it refuses an empty label
 
@@ -76,15 +116,29 @@ def note_markup(text: str) -> str:
 class Picture(graphviz.Digraph):  # type: ignore[misc]
     """A `graphviz.Digraph` whose nodes have fixed places, and which needs no Graphviz on the system."""
 
+    right_to_left = False
+
+    def follow_direction(self, words: Iterable[str]) -> None:
+        """Mirror the picture if the sentence `words` reads from the right. Call this before `place`."""
+        self.right_to_left = reads_from_right(words)
+
     @cached_property
     def places(self) -> dict[str, Point]:
-        """The middle of each node, by its name."""
+        """The middle of each node, by its name, before any mirroring."""
         return {}
 
     def place(self, name: str, x: float, y: float, label: str, **attributes: str) -> None:
         """Add a node with its middle at (x, y). `label` is markup, and `name` is also its id in SVG."""
         self.places[name] = x, y
-        self.node(name, f"<{label}>", pos=self._position((x, y)), id=name, **attributes)
+        if self.right_to_left:
+            label = _ALIGNED_BREAK.sub(_opposite_break, label)
+        if has_other_script(label) and "<" not in label:
+            # Graphviz measures markup in this machine's fonts, which may lack the script, and SVG keeps those
+            # measures. A plain label in a box of our own size is centred in whatever font the viewer has.
+            attributes = {**_fixed_box(label, float(attributes.get("fontsize", FONT_SIZE))), **attributes}
+        else:
+            label = f"<{label}>"
+        self.node(name, label, pos=self._position((x, y)), id=name, **attributes)
 
     def line(self, tail: str, head: str, points: Sequence[Point], **attributes: str) -> None:
         """Add an edge that runs straight from each of `points` to the next."""
@@ -96,6 +150,8 @@ class Picture(graphviz.Digraph):  # type: ignore[misc]
 
     def _position(self, point: Point) -> str:
         x, y = point
+        if self.right_to_left:
+            x = -x
         return f"{x:.1f},{y:.1f}"
 
     def line_up(self, names: Sequence[str]) -> None:
@@ -108,6 +164,7 @@ class Picture(graphviz.Digraph):  # type: ignore[misc]
         """Return the picture as bytes, or as text if an `encoding` is given, as graphviz's method does."""
         format = format or self.format
         data = self.source.encode() if format == "dot" else rendered(self.source, format)
+        warn_of_missing_letters(self.source, format)
         return data.decode(encoding) if encoding else data
 
     def render(
@@ -134,6 +191,22 @@ class Picture(graphviz.Digraph):  # type: ignore[misc]
         return str(path)
 
 
+def _opposite_break(line_break: re.Match[str]) -> str:
+    side = "right" if line_break.group(1) == "left" else "left"
+    return f'<br align="{side}"/>'
+
+
+def _fixed_box(label: str, font_size: float) -> dict[str, str]:
+    """Return the attributes that give a node a box for the estimated size of its label."""
+    width = text_width(html.unescape(label), font_size) + _EXTRA_WIDTH
+    height = font_size + _EXTRA_HEIGHT
+    return {
+        "fixedsize": "shape",
+        "width": f"{width / _POINTS_PER_INCH:.2f}",
+        "height": f"{height / _POINTS_PER_INCH:.2f}",
+    }
+
+
 def new_picture(caption: Sequence[str] = (), route: bool = False) -> Picture:
     """Start a picture with the lines of `caption` below it. With `route`, edges bend around the nodes."""
     graph_attributes = {
@@ -143,7 +216,7 @@ def new_picture(caption: Sequence[str] = (), route: bool = False) -> Picture:
         "outputorder": "edgesfirst",
         "pad": "0.15",
         "bgcolor": "white",
-        "fontname": "Helvetica",
+        "fontname": FONT,
         "fontsize": "11",
         "fontcolor": "#444444",
     }
@@ -158,8 +231,8 @@ def new_picture(caption: Sequence[str] = (), route: bool = False) -> Picture:
             "style": "rounded,filled",
             "fillcolor": "white",
             "color": "white",
-            "fontname": "Helvetica",
-            "fontsize": "14",
+            "fontname": FONT,
+            "fontsize": str(FONT_SIZE),
             "fontcolor": INK,
             "width": "0",
             "height": "0",

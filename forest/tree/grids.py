@@ -7,12 +7,14 @@ from collections.abc import Collection, Sequence
 from typing import Literal, NamedTuple
 
 from chartwood.forest.tree import latex
-from chartwood.forest.tree.terminal import harmless
+from chartwood.forest.tree.direction import kept_in_place
+from chartwood.forest.tree.terminal import cell_width, harmless, uncounted_vowels
 
 _CELL_STYLE = "border:1px solid #999;padding:3px 8px;vertical-align:top;white-space:nowrap"
 # Rich takes a millisecond a row, which is too slow for a trace or a treebank's rules.
 _MOST_ROWS_FOR_RICH = 1000
 _WIDEST_COLUMN = 40  # in a table that is too long for Rich; a longer cell pushes the rest of its row along
+_PRIVATE_USE = 0xF0000  # the codes from here on have no meaning in Unicode
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*_\[\]|$~]")
 
 
@@ -42,37 +44,44 @@ class Grid(NamedTuple):
             table.padding = (0, 0, 0, 0)
         elif not ruled:
             table.padding = (0, 1, 0, 0)  # top, right, bottom, left
+        stand_ins = self._stand_ins()
         for column, title in enumerate(self.header):
             table.add_column(
-                Text(harmless(title)),
+                Text(_terminal_cell(title).translate(stand_ins)),
                 justify=self._alignment(column),
                 overflow="fold",
                 no_wrap=column in self.right,  # these hold numbers
             )
         for row in self.rows:
-            table.add_row(*(Text(harmless(cell)) for cell in row))
+            table.add_row(*(Text(_terminal_cell(cell).translate(stand_ins)) for cell in row))
         buffer = io.StringIO()
         console = Console(
             file=buffer, width=width, color_system=None, force_jupyter=False, legacy_windows=False
         )
         console.print(table)
-        return "\n".join(line.rstrip() for line in buffer.getvalue().splitlines())
+        text = buffer.getvalue().translate({stand_in: vowel for vowel, stand_in in stand_ins.items()})
+        return "\n".join(line.rstrip() for line in text.splitlines())
+
+    def _stand_ins(self) -> dict[int, int]:
+        """Map each vowel sign that Rich would measure wrongly to a character of one cell, for `translate`."""
+        text = "".join(cell for row in [self.header, *self.rows] for cell in row)
+        return {ord(vowel): _PRIVATE_USE + ord(vowel) for vowel in uncounted_vowels(text)}
 
     def _alignment(self, column: int) -> Literal["left", "right"]:
         return "right" if column in self.right else "left"
 
     def _plain_text(self) -> str:
         """Line the columns up with spaces, and wrap nothing."""
-        rows = [self.header, *self.rows]
-        widths = [min(max(map(len, cells)), _WIDEST_COLUMN) for cells in zip(*rows, strict=True)]
+        rows = [list(map(_terminal_cell, row)) for row in [self.header, *self.rows]]
+        widths = [min(max(map(cell_width, cells)), _WIDEST_COLUMN) for cells in zip(*rows, strict=True)]
         lines = []
         for row in rows:
             cells = []
             for column, cell in enumerate(row):
-                padding = " " * (widths[column] - len(cell))
+                padding = " " * (widths[column] - cell_width(cell))
                 cells.append(padding + cell if column in self.right else cell + padding)
             lines.append("  ".join(cells).rstrip())
-        return harmless("\n".join(lines))
+        return "\n".join(lines)
 
     def markdown(self) -> str:
         def line(cells: Sequence[str]) -> str:
@@ -102,6 +111,10 @@ class Grid(NamedTuple):
         columns = "|".join("r" if column in self.right else "l" for column in range(len(self.header)))
         opening = r"\begin{tabular}{|" + columns + r"|} \hline"
         return "\n".join([opening, line(self.header), *map(line, self.rows), r"\end{tabular}"])
+
+
+def _terminal_cell(text: str) -> str:
+    return kept_in_place(harmless(text))
 
 
 def _markdown_cell(text: str) -> str:

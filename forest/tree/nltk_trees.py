@@ -14,6 +14,9 @@ from chartwood.base.limits import DEEPEST_CATEGORY
 from chartwood.forest.features.structures import SLASH, TYPE
 from chartwood.forest.tree.traversal import B, Branch, fold, subtrees
 
+# A function that builds a tree from its label, children, logprob and features.
+TreeMaker = Callable[[str, list[B | str], float | None, dict[str, Any]], B]
+
 
 def import_nltk() -> Any:
     """Import NLTK, which is optional and slow to load, or say how to install it."""
@@ -102,8 +105,23 @@ def _logprob(subtree: Any) -> float | None:
     return math.log(probability) if probability else None
 
 
-def from_nltk(tree: Any, make: Callable[[str, list[B | str], float | None, dict[str, Any]], B]) -> B:
-    """Convert an `nltk.Tree`. `make(label, children, logprob, features)` builds each subtree."""
+def _leaf(leaf: Any, make: TreeMaker[B]) -> B | str:
+    """Convert a leaf. NLTK's chunkers give (word, tag) pairs, and each becomes the tag over its word."""
+    if not isinstance(leaf, tuple | list):
+        return str(leaf)
+    if len(leaf) != 2:
+        raise InputError(
+            f"the leaf {leaf!r} is neither a word nor a (word, tag) pair: "
+            "nltk.chunk.conlltags2tree makes a tree from (word, tag, chunk) triples"
+        )
+    word, tag = leaf
+    if tag is None:  # what NLTK's taggers give for a word that they do not know
+        return str(word)
+    return make(str(tag), [str(word)], None, {})
+
+
+def from_nltk(tree: Any, make: TreeMaker[B]) -> B:
+    """Convert an `nltk.Tree`, and build each subtree with `make`."""
     nltk = import_nltk()
     if not isinstance(tree, nltk.Tree):
         raise InputError(f"expected an nltk.Tree, but got {type(tree).__name__}")
@@ -112,7 +130,9 @@ def from_nltk(tree: Any, make: Callable[[str, list[B | str], float | None, dict[
         top_down += [child for child in subtree if isinstance(child, nltk.Tree)]
     made: dict[int, B] = {}  # by the id of NLTK's subtree
     for subtree in reversed(top_down):
-        children = [made[id(child)] if isinstance(child, nltk.Tree) else str(child) for child in subtree]
+        children = [
+            made[id(child)] if isinstance(child, nltk.Tree) else _leaf(child, make) for child in subtree
+        ]
         label, features = _label_and_features(nltk, subtree.label())
         made[id(subtree)] = make(label, children, _logprob(subtree), features)
     return made[id(tree)]

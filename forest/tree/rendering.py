@@ -20,7 +20,7 @@ _STDERR = 2  # its file descriptor
 
 
 def rendered(source: str, format: str) -> bytes:
-    """Draw the DOT text `source` in one of Graphviz's output formats."""
+    """Draw the DOT text `source` in one of Graphviz's output formats, such as "png" or "svg:cairo"."""
     settings = {}
     if format == "png":
         settings = {"dpi": str(_PNG_DPI), "size": str(_LARGEST_PNG / _PNG_DPI)}
@@ -40,8 +40,11 @@ def rendered(source: str, format: str) -> bytes:
 def _rendered_by_system(source: str, format: str, settings: dict[str, str]) -> bytes:
     setting_lines = "".join(f'\t{name}="{value}"\n' for name, value in settings.items())
     source = source.rstrip().removesuffix("}") + setting_lines + "}"
+    format, _, renderer = format.partition(":")
     try:
-        return bytes(graphviz.pipe("neato", format, source.encode(), neato_no_op=2, quiet=True))
+        return bytes(
+            graphviz.pipe("neato", format, source.encode(), renderer or None, neato_no_op=2, quiet=True)
+        )
     except graphviz.ExecutableNotFound:
         raise ChartwoodError(
             f"drawing {format} needs pygraphviz, or Graphviz (graphviz.org) on the PATH; dot output "

@@ -8,14 +8,19 @@
 
 The top-down drawing is put together from *blocks*, one rectangle of text for each subtree. Widths are counted
 in the terminal's cells and not in characters: a Chinese letter takes two, and a combining accent none.
+
+Some terminals turn a row of Arabic or Hebrew words round and others do not, so no row of such words would
+stand under its branches in all of them. Such a tree is always an outline, which has one word to a line.
 """
 
 import re
+import unicodedata
 from itertools import pairwise
 from typing import NamedTuple
 
 from rich.cells import cell_len
 
+from chartwood.forest.tree.direction import has_right_to_left, kept_in_place
 from chartwood.forest.tree.traversal import Branch, brackets, fold, is_preterminal, leaves
 
 _DEEPEST = 60  # levels; beyond this no drawing helps, and its size would be quadratic
@@ -54,12 +59,28 @@ def harmless(text: str, keep: str = "") -> str:
     return _UNSAFE.sub(spelt_out, text)
 
 
+def cell_width(text: str) -> int:
+    """Return the number of cells that a line of text takes in a terminal."""
+    return cell_len(text) + len(uncounted_vowels(text))
+
+
+def uncounted_vowels(text: str) -> list[str]:
+    """Return the vowel signs that take a cell, but which Rich counts as none.
+
+    In Devanagari and related scripts some vowel signs stand beside their consonant. Unicode calls them
+    spacing marks (Mc), and the C library's wcwidth, which many terminals follow, gives each a cell.
+    """
+    if text.isascii():
+        return []
+    return [letter for letter in text if unicodedata.category(letter) == "Mc" and cell_len(letter) == 0]
+
+
 def draw(tree: Branch, width: int = 80) -> str:
     """Draw a tree top-down if it fits in `width` cells, else as an outline, or if very deep in brackets."""
     if _height(tree) > _DEEPEST:
         return harmless(brackets(tree))
-    width_of_words = sum(cell_len(word) + _GAP for word in leaves(tree)) - _GAP
-    if width_of_words <= width:  # otherwise it is not worth trying
+    width_of_words = sum(cell_width(word) + _GAP for word in leaves(tree)) - _GAP
+    if width_of_words <= width and not has_right_to_left(brackets(tree)):
         block = fold(tree, _subtree_block, _text_block)
         if block.width <= width:
             return "\n".join(line.rstrip() for line in block.lines)
@@ -72,9 +93,9 @@ def _height(tree: Branch) -> int:
 
 def _text_block(text: str) -> _Block:
     text = harmless(text)
-    if cell_len(text) == 0:  # a line needs a column to come in at
+    if cell_width(text) == 0:  # a line needs a column to come in at
         text += " "
-    width = cell_len(text)
+    width = cell_width(text)
     return _Block([text], width, anchor=(width - 1) // 2)
 
 
@@ -133,11 +154,12 @@ def _bar(anchors: list[int], middle: int) -> str:
 
 def _outline(tree: Branch, daughters: list[list[str]]) -> list[str]:
     """Return the lines of the tree's outline, given the lines of each daughter's."""
+    label = kept_in_place(tree.label)
     if not daughters:
-        return [f"{tree.label} {_EMPTY}"]
+        return [f"{label} {_EMPTY}"]
     if is_preterminal(tree):
-        return [f"{tree.label} {tree.children[0]}"]
-    lines = [tree.label]
+        return [f"{label} {tree.children[0]}"]
+    lines = [label]
     for number, (first_line, *other_lines) in enumerate(daughters, 1):
         is_last = number == len(daughters)
         branch, indent = ("└─ ", "   ") if is_last else ("├─ ", "│  ")

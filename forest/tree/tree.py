@@ -121,28 +121,31 @@ class Tree:
         """Convert a tree from NLTK's class.
 
         Args:
-            tree: An `nltk.Tree`, or one of its subclasses.
+            tree: An `nltk.Tree`, or one of its subclasses. A leaf is a word or, as NLTK's chunkers give, a
+                (word, tag) pair. A pair becomes the tag over the word, or the bare word if the tag is None.
 
         Returns:
             The same tree, with its probabilities and features if it has any.
 
         Raises:
-            InputError: `tree` is no `nltk.Tree`.
+            InputError: `tree` is no `nltk.Tree`, or a leaf is a tuple but no pair.
             ChartwoodError: NLTK is not installed.
 
         Example:
             >>> import chartwood, nltk
             >>> chartwood.Tree.from_nltk(nltk.Tree.fromstring("(S (N dogs) (V sleep))"))
             <Tree (S (N dogs) (V sleep))>
+            >>> chartwood.Tree.from_nltk(nltk.Tree("NP", [("old", "JJ"), ("dogs", "NNS")]))
+            <Tree (NP (JJ old) (NNS dogs))>
         """
         return from_nltk(tree, _tree_with_features)
 
     def to_graphviz(self) -> graphviz.Digraph:
-        """Draw the tree.
+        """Draw the tree. One in Arabic or Hebrew reads from the right.
 
         Returns:
             A `graphviz.Digraph`. Its `pipe` and `render` make SVG, PNG or PDF, and need no Graphviz on the
-                system.
+                system. They give a `ChartwoodWarning` if no installed font has some letter.
 
         Example:
             >>> import chartwood

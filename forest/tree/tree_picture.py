@@ -16,6 +16,7 @@ from chartwood.forest.tree.canvas import (
     new_picture,
     note_markup,
     text_width,
+    word_markup,
 )
 from chartwood.forest.tree.feature_display import meaning_lines, with_features
 from chartwood.forest.tree.span import Span
@@ -84,8 +85,11 @@ def draw_tree(
     """Add a tree to a picture, with the start of its line of words at `origin`.
 
     Each spot is named by `prefix` and its index. The constituents in `marked` are shaded, and each has its
-    note, if that is not empty, after its label.
+    note, if that is not empty, after its label. A picture that starts with this tree takes the direction of
+    its words.
     """
+    if not picture.places:
+        picture.follow_direction(spot.text for spot in layout.spots if spot.span is None)
     left, bottom = origin
     word_names = []
     for number, spot in enumerate(layout.spots):
@@ -94,7 +98,7 @@ def draw_tree(
         node_style = {}
         line_style = {}
         if spot.span is None:
-            label = f"<i>{label}</i>"
+            label = word_markup(spot.text)
             word_names.append(name)
         elif spot.span in marked:
             if marked[spot.span]:

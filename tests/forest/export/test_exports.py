@@ -72,6 +72,7 @@ def test_any_forest_can_be_drawn(seed):
 @pytest.mark.parametrize(
     ("format", "magic"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml"), ("dot", b"digraph")]
 )
+@pytest.mark.filterwarnings("ignore:no font is installed")
 def test_pictures_need_no_system_graphviz(format, magic, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", "")
     viking().save(tmp_path / f"a.{format}")
@@ -159,6 +160,32 @@ def test_indented_is_nltks_own_form():
     ]:
         assert tree.format("indented") == tree.to_nltk().pformat()
         assert Tree.from_nltk(nltk.Tree.fromstring(str(tree))) == tree
+
+
+@pytest.mark.parametrize(
+    ("leaves", "expected"),
+    [
+        ([("old", "JJ"), ("dogs", "NNS")], "(NP (JJ old) (NNS dogs))"),
+        ([["old", "JJ"], "dogs"], "(NP (JJ old) dogs)"),  # as JSON gives pairs back
+        ([("old", None), ("dogs", "NNS")], "(NP old (NNS dogs))"),  # the tagger did not know a word
+        ([("Oslo", "NP")], "(NP (NP Oslo))"),
+        (["to", 42], "(NP to 42)"),  # a word of two letters is no pair
+    ],
+)
+def test_nltk_leaves_may_be_tagged(leaves, expected):
+    assert str(Tree.from_nltk(nltk.Tree("NP", leaves))) == expected
+
+
+def test_the_tree_of_an_nltk_chunker():
+    tagged = [("the", "DT"), ("dog", "NN"), ("barked", "VBD")]
+    tree = Tree.from_nltk(nltk.RegexpParser("NP: {<DT><NN>}").parse(tagged))
+    assert str(tree) == "(S (NP (DT the) (NN dog)) (VBD barked))"
+    assert tree.to_nltk().pos() == tagged
+
+
+def test_an_nltk_leaf_that_is_no_pair_is_refused():
+    with pytest.raises(InputError, match=r"\('dog', 'NN', 'B-NP'\) is neither"):
+        Tree.from_nltk(nltk.Tree("S", [("dog", "NN", "B-NP")]))
 
 
 def test_terminal_drawings_fit():

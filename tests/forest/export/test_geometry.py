@@ -46,17 +46,16 @@ def test_the_check_sees_a_crossing_and_a_line_through_a_label():
     assert not crossings([((0, 0), (2, 2)), ((0, 0), (2, 0))], [(4, -1, 6, 2)])
 
 
+@pytest.mark.filterwarnings("ignore:no .*font")
 @pytest.mark.parametrize("seed", range(25))
 def test_no_branch_of_a_random_tree_meets_anything(seed):
-    chance = random.Random(seed)
+    rng = random.Random(seed)
 
     def grow(depth):
-        text = chance.choice("xW語") * chance.choice([1, 1, 2, 4, 14])
-        if depth < 5 and (depth == 0 or chance.random() < 0.35):
+        text = rng.choice("xW語ש") * rng.choice([1, 1, 2, 4, 14])
+        if depth < 5 and (depth == 0 or rng.random() < 0.35):
             return text
-        return Tree(
-            text, [grow(depth - 1) for _ in range(chance.choice([0, 1, 2, 2, 3] if depth < 5 else [3]))]
-        )
+        return Tree(text, [grow(depth - 1) for _ in range(rng.choice([0, 1, 2, 2, 3] if depth < 5 else [3]))])
 
     check_planar(grow(5).to_graphviz())
 
