@@ -92,11 +92,8 @@ class KBest(dict[Node, Stream]):
             assert isinstance(tree, Tree)
             if root.kind != CONSTITUENT and self.weighted:
                 # The root joins several start symbols. Trees do not show it, but its weight counts.
-                tree = Tree(tree.label, tree.children, self._logprob(stream.found[rank][_COST]))
+                tree = Tree(tree.label, tree.children, 0.0 - stream.found[rank][_COST])
             yield finished(tree)
-
-    def _logprob(self, cost: float) -> float | None:
-        return 0.0 - cost if self.weighted else None  # -cost would turn 0.0 into -0.0
 
     def _find_next(self, top: Stream) -> None:
         """Find one more derivation: offer the successors of the last one, and take the best candidate.
@@ -152,7 +149,8 @@ class KBest(dict[Node, Stream]):
                     break
                 children += parts
             else:  # all daughters are built
-                stream.parts[rank] = parts_of(stream.node, children, self._logprob(cost))
+                logprob = 0.0 - cost if self.weighted else None  # -cost would turn 0.0 into -0.0
+                stream.parts[rank] = parts_of(stream.node, children, logprob)
                 stack.pop()
         return top.parts[top_rank]
 

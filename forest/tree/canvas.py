@@ -62,7 +62,9 @@ _EXTRA_WIDTH = 10  # what a node's box adds to the width of its label
 _EXTRA_HEIGHT = 8  # and to the font size
 
 
-def _shortened(text: str) -> str:
+def _drawable(text: str) -> str:
+    """Leave out what Graphviz cannot draw: direction isolates, and the end of a very long text."""
+    text = _DIRECTION_ISOLATES.sub("", text)
     return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
 
 
@@ -71,7 +73,7 @@ def text_width(text: str, size: float = FONT_SIZE) -> float:
 
     It is not measured, so that a picture is laid out alike on every machine.
     """
-    return size * sum(map(_letter_width, _shortened(text)))
+    return size * sum(map(_letter_width, _drawable(text)))
 
 
 def _letter_width(letter: str) -> float:
@@ -92,17 +94,17 @@ def _letter_width(letter: str) -> float:
 
 def markup(text: str) -> str:
     """Escape a user's text for a label: a category, or a line of English that may quote the sentence."""
-    return _escaped(as_english(_shortened(text)))
+    return _escaped(as_english(_drawable(text)))
 
 
 def word_markup(word: str) -> str:
     """Return the markup of a word of the sentence. It is in italics, if its script has them."""
-    escaped = _escaped(as_word(_shortened(word)))
+    escaped = _escaped(as_word(_drawable(word)))
     return escaped if has_other_script(word) else f"<i>{escaped}</i>"
 
 
 def _escaped(text: str) -> str:
-    text = harmless(_DIRECTION_ISOLATES.sub("", text))
+    text = harmless(text)
     text = text.replace("\\", "\\\\")  # Graphviz would expand \N to the node's name
     escaped = html.escape(text).replace("]", "&#93;")  # its XML parser trips over a bare ]
     return escaped or " "  # it refuses an empty label

@@ -27,6 +27,7 @@ def samples():
 
 
 def forests(engine):
+    """Yield each sample's forest, its trees with their shares by brute force, and a random generator."""
     for sample, words, trees in samples():
         total = sum(trees.values())
         yield (
@@ -59,10 +60,10 @@ def test_outside_and_posteriors_on_a_cycle(engine):
 
 
 def test_narrowing(engine):
-    for forest, trees, chance in forests(engine):
+    for forest, trees, rng in forests(engine):
         spans = sorted(expected_spans(trees))
         for _ in range(4):
-            require, forbid = (chance.sample(spans, min(len(spans), chance.randint(0, 2))) for _ in range(2))
+            require, forbid = (rng.sample(spans, min(len(spans), rng.randint(0, 2))) for _ in range(2))
             kept = {
                 t: p
                 for t, p in trees.items()
@@ -109,10 +110,12 @@ def test_choice_points(engine):
         options = defaultdict(lambda: defaultdict(lambda: [0, 0.0]))
         for tree, share in trees.items():
             for subtree, start, end in positioned(tree):
-                daughters, at = [], start
+                daughters = []
+                at = start
                 for child in subtree.children:
                     width = 1 if isinstance(child, str) else len(child.leaves())
-                    daughters += [(child.label, at, at + width)] if isinstance(child, Tree) else []
+                    if isinstance(child, Tree):
+                        daughters.append((child.label, at, at + width))
                     at += width
                 tallies = [options[subtree.label, start, end][tuple(daughters)]]
                 if not daughters and end == start + 1:
@@ -159,8 +162,8 @@ def test_word_classes_read_plainly(engine):
 
 
 def test_pruning(engine):
-    for forest, trees, chance in forests(engine):
-        threshold, posteriors, best = chance.choice([0.05, 0.3, 1]), expected_spans(trees), forest.best()
+    for forest, trees, rng in forests(engine):
+        threshold, posteriors, best = rng.choice([0.05, 0.3, 1]), expected_spans(trees), forest.best()
         part = forest.pruned(threshold)
         assert isinstance(part.graph, nx.DiGraph)
         assert part.best() == best
