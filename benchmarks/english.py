@@ -1,4 +1,4 @@
-"""english-wide: accuracy by members, and the wait for a first answer.
+"""english-wide: the wait for a first answer, and its accuracy with fewer of its members.
 
 python benchmarks/english.py
 """
@@ -17,6 +17,7 @@ from chartwood.base.facades import inner
 from chartwood.parser.grammar.latent.latent_grammar import LatentGrammar, offsets, tag_columns
 from chartwood.treebank.evaluation import held_out
 
+ROUNDS = 8
 SENTENCE = (
     "The police said on Tuesday that they had arrested two men with guns "
     "near the old station in north Chicago."
@@ -24,24 +25,28 @@ SENTENCE = (
 
 
 def first_answer() -> None:
+    """Time a whole command, against a Python that only imports the libraries that it needs."""
     commands = {
         "explain": [*CHARTWOOD, "explain", SENTENCE],
         "imports": [sys.executable, "-c", "import numba, networkx, typer, rich"],
     }
-    times = race({name: partial(measured, command) for name, command in commands.items()}, 8)
+    times = race({name: partial(measured, command) for name, command in commands.items()}, ROUNDS)
     ratio = times["explain"] / times["imports"]
     print(f"explain: {times['explain']:.2f} s, {ratio:.2f} times the imports' {times['imports']:.2f} s")
 
 
 def first_members(grammar: LatentGrammar, members: int) -> LatentGrammar:
-    levels, table = grammar.levels[: len(grammar.levels) - grammar.members + members], grammar.lexicon
-    end = tag_columns(grammar.skeleton, levels)[-1, -1]
-    kept = table.column < end
+    """Return the grammar with only its first few members. The others are the last levels and columns."""
+    pruning_levels = len(grammar.levels) - grammar.members
+    levels = grammar.levels[: pruning_levels + members]
+    table = grammar.lexicon
+    columns = tag_columns(grammar.skeleton, levels)[-1, -1]
+    kept = table.column < columns
     lexicon = table._replace(
         first=offsets(kept)[table.first],
         column=table.column[kept],
         counts=table.counts[kept],
-        totals=table.totals[:end],
+        totals=table.totals[:columns],
     )
     return replace(grammar, levels=levels, members=members, lexicon=lexicon)
 

@@ -1,17 +1,16 @@
-"""Words that could lead to a person are trained on, for their shapes, and then struck from the lexicon."""
+"""Which words of the treebanks could lead to a person.
+
+They are trained on, because their shapes help the grammar to guess at unknown words. Then they are struck
+from the lexicon.
+"""
 
 import re
-from collections import Counter
-from collections.abc import Iterable
-from dataclasses import replace
-
-import numpy as np
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable
 
 from chartwood import Tree
-from chartwood.parser.grammar.latent.latent_grammar import LatentGrammar, offsets
 from chartwood.treebank.cleaning import tagged_words
 
-_AMOUNT = re.compile(r"\d{1,3}(?:,\d{3})+(?:\.\d\d)?")
 _PRIVATE = re.compile(
     r"""
     [@\#_].|.[@_]                                 # addresses, handles and hashtags
@@ -22,41 +21,53 @@ _PRIVATE = re.compile(
     """,
     re.VERBOSE,
 )
-
-
-# These go too, for another reason: a known word is never cut, and these should be.
-_UNCUT = re.compile(r"\w[?!]|[?!]\w|\w\.\.|^\$\d|^'\w{6}|\w/$")
+_ONLY_LOOKS_PRIVATE = re.compile(
+    r"""
+    \d{1,3} (?:,\d{3})+ (?:\.\d\d)?   # an amount, such as 25,000
+    | Ph\.D\.
+    """,
+    re.VERBOSE,
+)
+_ADDRESS_TAG = "ADD"
+_NAME_TAGS = {"NNP", "NNPS"}
+# A screen name in small letters is often tagged as a noun, a foreign word, a symbol or an interjection.
+_TAGS_OF_SCREEN_NAMES = {"NN", "NNS", "FW", "SYM", "UH", _ADDRESS_TAG}
+_LETTERS_OF_A_NAME = re.compile(r"[^\W\d_]{4,}")  # anything shorter is an abbreviation, such as "lol"
 
 
 def private_words(trees: Iterable[Tree]) -> set[str]:
-    """Also every name that occurs just once, or in small letters: an unknown word is guessed as well."""
-    tags: dict[str, Counter[str]] = {}
+    """Return the addresses, handles and long numbers, and the names that occur once or in small letters."""
+    found = set()
+    for word, tags in _tags_by_word(trees).items():
+        looks_private = _PRIVATE.search(word) and not _ONLY_LOOKS_PRIVATE.fullmatch(word)
+        mostly_an_address = 2 * tags[_ADDRESS_TAG] >= tags.total()
+        only_a_name = tags["NNP"] == tags.total() and not word.endswith(".")
+        if looks_private or mostly_an_address or (only_a_name and (tags.total() == 1 or word[0].islower())):
+            found.add(word)
+    return found
+
+
+def online_names(online: Iterable[Tree], others: Iterable[Tree], dictionary: Collection[str]) -> set[str]:
+    """Return the names that only the `online` trees have: those of mail, blogs, tweets and forums.
+
+    A name is a word that was tagged as one, or that could be a screen name and is not in the dictionary.
+    Abbreviations such as "Wed." stay, since the tokeniser needs them.
+    """
+    seen_elsewhere = {word.lower() for tree in others for word in tree.leaves()}
+    found = set()
+    for word, tags in _tags_by_word(online).items():
+        if word.lower() in seen_elsewhere or word.endswith("."):
+            continue
+        spelt_out = _LETTERS_OF_A_NAME.findall(word.lower())
+        in_dictionary = all(part in dictionary for part in spelt_out)
+        if tags.keys() & _NAME_TAGS or (tags.keys() & _TAGS_OF_SCREEN_NAMES and not in_dictionary):
+            found.add(word)
+    return found
+
+
+def _tags_by_word(trees: Iterable[Tree]) -> dict[str, Counter[str]]:
+    tags: dict[str, Counter[str]] = defaultdict(Counter)
     for tree in trees:
         for word, tag in tagged_words(tree):
-            tags.setdefault(word, Counter())[tag] += 1
-    return {
-        word
-        for word, seen in tags.items()
-        if (_PRIVATE.search(word) and not _AMOUNT.fullmatch(word) and word != "Ph.D.")
-        or _UNCUT.search(word)
-        or 2 * seen["ADD"] >= seen.total()
-        or (seen["NNP"] == seen.total() and word[-1] != "." and (seen.total() == 1 or word[0].islower()))
-    }
-
-
-def without_words(grammar: LatentGrammar, struck: set[str]) -> LatentGrammar:
-    table = grammar.lexicon
-    words = [word for word in table.words if word not in struck]
-    # A signature holds a word's last letters, and those of a telephone number are its last digits.
-    signatures = [name for name in table.signatures if not re.search(r"\d{4}>|@", name)]
-    kept = np.concatenate([np.isin(table.words, words), np.isin(table.signatures, signatures)])
-    lengths = np.diff(table.first)
-    cells = np.repeat(kept, lengths)
-    lexicon = table._replace(
-        words=words,
-        signatures=signatures,
-        first=offsets(lengths[kept]),
-        column=table.column[cells],
-        counts=table.counts[cells],
-    )
-    return replace(grammar, lexicon=lexicon)
+            tags[word][tag] += 1
+    return tags

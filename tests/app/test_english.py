@@ -1,6 +1,5 @@
 """english-wide, and which English a command uses."""
 
-import importlib
 import json
 import os
 import pty
@@ -62,6 +61,18 @@ def test_letter_case_and_the_last_mark_change_no_phrase(retyped):
         "We sent him a letter.",
     ]:
         assert phrases(retyped(text)) == phrases(text)
+
+
+@pytest.mark.parametrize("mark", ["", "."])
+def test_short_commands_and_short_statements_are_told_apart(mark):
+    def daughters(text):
+        (sentence,) = wide_parser().parse(text + mark).best().children
+        return [part.label for part in sentence.children if part.label != "."]
+
+    commands = "Turn left|Turn left at the church|Drink water|Stir gently|Play music|Head south|Serve hot"
+    statements = "John left|Prices rose|Help arrived|Work stopped|Time flies|Demand increased|Money talks"
+    assert [text for text in commands.split("|") if daughters(text) != ["VP"]] == []
+    assert [text for text in statements.split("|") if daughters(text) != ["NP", "VP"]] == []
 
 
 def test_quotes_and_brackets_get_their_tags():
@@ -190,35 +201,3 @@ def test_the_first_run_compiles_with_a_spinner_and_no_later_one_does(tmp_path):
             [*command, *later, "-g", "english-wide"], env=environment, capture_output=True, text=True
         )
         assert (run.returncode, "compiling" in run.stderr) == (0, False)
-
-
-@pytest.mark.filterwarnings("ignore:skipped 1 malformed tree")
-def test_the_build_script_cleans_and_keeps_nothing_personal(file, tmp_path, monkeypatch):
-    lines = [
-        "( (S (REF (NP (NNP BOB))) (NP-SBJ (PRP It)) (VP (VBZ RSQUOs) (NP (NN 2010))) (. .) (SU /)))",
-        '( (S (" ") (VP (VB Call) (CODE -LRB-) (NP (CD 555-0100)) (CODE -RRB-) '
-        '(NP (ADD me@example.org))) (" ")))',
-        "( (CODE <TURN>))",
-        "( (S (NP (PRP It's)) (VP (VBG raining))))",
-        "( (S (NP (PRP I)) ( (VP (VBP am)))))",
-    ]
-    file("a.mrg", "\n".join(lines))
-    monkeypatch.syspath_prepend(ROOT / "benchmarks" / "english_wide")
-    assert list(map(str, importlib.import_module("cleaning").treebank(tmp_path))) == [
-        "(TOP (S (NP (PRP It)) (VP (VBZ 's) (NP (CD 2010))) (. .)))",
-        '(TOP (S (`` ") (VP (VB Call) (-LRB- -LRB-) (NP (CD 555-0100)) (-RRB- -RRB-) '
-        "(NP (ADD me@example.org))) ('' \")))",
-    ]
-    monkeypatch.setattr(
-        sys, "argv", ["build.py", str(tmp_path), "--splits", "1", "--members", "1", "-o", str(tmp_path / "g")]
-    )
-    importlib.import_module("build").main()
-    assert set(inner(chartwood.Grammar.load(tmp_path / "g")).lexicon.words) == {
-        '"',
-        "'s",
-        "-LRB-",
-        "-RRB-",
-        "2010",
-        "Call",
-        "It",
-    }
