@@ -1,9 +1,13 @@
-"""Sentences of a grammar: shortest first, or drawn by probability."""
+"""The sentences of a grammar: listed shortest first, or drawn by probability.
+
+Here a *string* is a sequence of words that a symbol derives. Feature grammars have their own generators, in
+features/feature_generation.py.
+"""
 
 import random
 from bisect import bisect
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, islice, product
 
 from chartwood.base.errors import InputError, LimitError
@@ -18,105 +22,170 @@ from chartwood.parser.grammar.signatures import is_stand_in
 from chartwood.parser.grammar.tools.structure import useful_rules
 
 _TRIES = 2000  # for each sampled sentence
+# Empty and unary rules can go round without adding a word, so a try is also given up after so many steps.
+_STEPS_PER_WORD = 20
+_STEPS_PER_CATEGORY = 2
+_SPARE_STEPS = 100
 
-Words = tuple[str, ...]
+String = tuple[str, ...]
+Strings = dict[String, None]  # a set that keeps its order, so that the output is the same on each run
 
 
-def _rules(grammar: CFG, n: int) -> list[Rule]:
-    """The rules that lead to sentences; without stand-ins such as <unk>, if there are sentences without."""
+def shortest(grammar: CFG, n: int, max_length: int | None) -> Iterator[list[str]]:
+    """Yield the first `n` sentences in order of length, or all if there are fewer."""
+    _check_number(n)
+    rules = _rules_of_sentences(grammar)
+    if isinstance(grammar, FeatureGrammar):
+        yield from feature_generation.shortest(grammar, n, max_length)
+        return
+    binary_rules, _ = binarise(rules, grammar.index.categories)
+    table = _StringTable(binary_rules)
+    wanted = n
+    last_length = MAX_TOKENS if max_length is None else max_length
+    for length in range(last_length + 1):
+        # A string is made of two, and one of them has at least half its length. So if no symbol has a
+        # string of half this length or more, the language has no more sentences.
+        if wanted == 0 or length > 2 * table.longest:
+            return
+        table.fill(length, wanted)
+        sentences: Strings = {}
+        for start in grammar.start:
+            sentences |= table.strings(start, length)
+        yield from map(list, islice(sentences, wanted))
+        wanted -= min(wanted, len(sentences))
+    if max_length is None and wanted:
+        raise LimitError(f"the next sentence is over the limit of {MAX_TOKENS:,} words: raise --max-length")
+
+
+def sample(grammar: CFG, n: int, seed: int | None, max_length: int) -> Iterator[list[str]]:
+    """Yield `n` sentences of at most `max_length` words, each drawn with its probability among those."""
+    _check_number(n)
+    rules = _rules_of_sentences(grammar)
+    if isinstance(grammar, FeatureGrammar):
+        yield from feature_generation.sample(grammar, n, seed, max_length)
+        return
+    sampler = _Sampler(grammar, rules, random.Random(seed))
+    for _ in range(n):
+        yield sampler.sentence(max_length)
+
+
+def _check_number(n: int) -> None:
     if n < 0:
         raise InputError(f"the number of sentences must not be negative, but is {n}")
+
+
+def _rules_of_sentences(grammar: CFG) -> list[Rule]:
+    """Return the rules that lead to sentences. Stand-ins such as <unk> are used only if nothing else does."""
     rules = grammar.index.rules
-    spelt = [r for r in rules if not any(isinstance(s, Word) and is_stand_in(s.text) for s in r.rhs)]
-    useful = useful_rules(spelt, grammar.start) or useful_rules(rules, grammar.start)
+    with_real_words = [rule for rule in rules if not _has_stand_in(rule)]
+    useful = useful_rules(with_real_words, grammar.start)
+    if not useful:
+        useful = useful_rules(rules, grammar.start)
     if not useful:
         raise InputError(f"{grammar.name}: the grammar derives no sentence: chartwood check shows why")
     return useful
 
 
-def shortest(grammar: CFG, n: int, max_length: int | None) -> Iterator[list[str]]:
-    """Builds each symbol's strings length by length. No symbol needs more than `n` of one length."""
-    if isinstance(grammar, FeatureGrammar) and _rules(grammar, n):
-        yield from feature_generation.shortest(grammar, n, max_length)
-        return
-    rules, _ = binarise(_rules(grammar, n), grammar.index.categories)
-    strings: dict[Symbol, dict[int, dict[Words, None]]] = {rule.lhs: {} for rule in rules}
-    strings |= {s: {1: {(s.text,): None}} for rule in rules for s in rule.rhs if isinstance(s, Word)}
-    # When a symbol gains a string, these rules may gain one of the same length.
-    users: dict[Symbol, list[Rule]] = {}
-    nullable = deriving(rules, words=False)
-    for rule in rules:
-        for place, symbol in enumerate(rule.rhs):
-            if len(rule.rhs) == 1 or rule.rhs[1 - place] in nullable:
-                users.setdefault(symbol, []).append(rule)
+def _has_stand_in(rule: Rule) -> bool:
+    return any(isinstance(symbol, Word) and is_stand_in(symbol.text) for symbol in rule.rhs)
 
-    def made_by(rule: Rule, length: int) -> Iterable[Words]:
-        if len(rule.rhs) < 2:
-            return list(strings[rule.rhs[0]].get(length, ())) if rule.rhs else [()] * (length == 0)
-        left, right = (strings[symbol] for symbol in rule.rhs)
-        cuts = list(left) if len(left) <= len(right) else [length - size for size in right]
-        return (a + b for cut in cuts for a, b in product(left.get(cut, ()), right.get(length - cut, ())))
 
-    longest = 1
-    for length in range((MAX_TOKENS if max_length is None else max_length) + 1):
-        # A string has a half of at least half its length, so after so long a silence none will come.
-        if n == 0 or length > 2 * longest:
-            return
-        todo = deque(rules if length else [rule for rule in rules if not rule.rhs])
-        while todo:
-            rule = todo.popleft()
-            known = strings[rule.lhs].get(length, {})
-            before = len(known)
-            for words in made_by(rule, length) if before < n else ():
-                known[words] = None
-                if len(known) >= n:
+class _StringTable:
+    """Each symbol's strings by length, for rules of at most two daughters. It is filled shortest first."""
+
+    def __init__(self, rules: Sequence[Rule]) -> None:
+        self.longest = 1  # the length of the longest string so far; a word is one
+        self._rules = rules
+        self._by_length: dict[Symbol, dict[int, Strings]] = {rule.lhs: {} for rule in rules}
+        # When a symbol gains a string, these rules may gain one of the same length: their other daughter,
+        # if they have one, can be empty.
+        self._dependants: dict[Symbol, list[Rule]] = {}
+        nullable = deriving(rules, words=False)
+        for rule in rules:
+            for place, symbol in enumerate(rule.rhs):
+                if isinstance(symbol, Word):
+                    self._by_length[symbol] = {1: {(symbol.text,): None}}
+                if len(rule.rhs) == 1 or rule.rhs[1 - place] in nullable:
+                    self._dependants.setdefault(symbol, []).append(rule)
+
+    def strings(self, symbol: Symbol, length: int) -> Strings:
+        return self._by_length.get(symbol, {}).get(length, {})
+
+    def fill(self, length: int, most: int) -> None:
+        """Find each symbol's strings of this length. `most` sentences need no more than `most` of any."""
+        # An empty string starts at an empty rule, and any other may start at any rule.
+        agenda = deque(rule for rule in self._rules if length > 0 or not rule.rhs)
+        while agenda:
+            rule = agenda.popleft()
+            known = self._by_length[rule.lhs].get(length, {})
+            count_before = len(known)
+            if count_before >= most:
+                continue
+            for string in self._made_by(rule, length):
+                known[string] = None
+                if len(known) >= most:
                     break
-            if len(known) > before:
-                strings[rule.lhs][length], longest = known, max(length, 1)
-                todo += users.get(rule.lhs, ())
-        sentences = {
-            words: None for start in grammar.start for words in strings.get(start, {}).get(length, ())
+            if len(known) > count_before:
+                self._by_length[rule.lhs][length] = known
+                self.longest = max(length, 1)
+                agenda += self._dependants.get(rule.lhs, ())
+
+    def _made_by(self, rule: Rule, length: int) -> Iterable[String]:
+        """Return the strings of this length that the rule makes of what its daughters have so far."""
+        if not rule.rhs:
+            return [()] if length == 0 else []
+        if len(rule.rhs) == 1:
+            return list(self.strings(rule.rhs[0], length))
+        left, right = (self._by_length[symbol] for symbol in rule.rhs)
+        # Go through the lengths of the daughter that has fewer.
+        left_lengths = list(left) if len(left) <= len(right) else [length - size for size in right]
+        return (
+            first + second
+            for size in left_lengths
+            for first, second in product(left.get(size, ()), right.get(length - size, ()))
+        )
+
+
+class _Sampler:
+    """Draws sentences by expanding the start symbol, and starts again when one grows too long."""
+
+    def __init__(self, grammar: CFG, useful: Sequence[Rule], generator: random.Random) -> None:
+        self._generator = generator
+        self._rules = grouped(useful, lambda rule: rule.lhs)
+        self._starts = [symbol for symbol in grammar.start if symbol in self._rules]
+        self._running_weights = {
+            lhs: list(accumulate(map(weight_of, rules))) for lhs, rules in self._rules.items()
         }
-        yield from map(list, islice(sentences, n))
-        n -= min(n, len(sentences))
-    if max_length is None and n:
-        raise LimitError(f"the next sentence is over the limit of {MAX_TOKENS:,} words: raise --max-length")
+        # In a weighted grammar the rules that lead to no sentence keep their share, and drawing one fails
+        # the try. If their share went to their sister rules, those would be drawn too often.
+        counted = grouped(grammar.index.rules, lambda rule: rule.lhs) if grammar.weighted else self._rules
+        self._total_weights = {lhs: sum(map(weight_of, counted[lhs])) for lhs in self._rules}
 
+    def sentence(self, max_length: int) -> list[str]:
+        for _ in range(_TRIES):
+            words = self._try(max_length)
+            if words is not None:
+                return words
+        raise LimitError(
+            f"{_TRIES:,} tries were all over the limit of {max_length} words: raise --max-length"
+        )
 
-def sample(grammar: CFG, n: int, seed: int | None, max_length: int) -> Iterator[list[str]]:
-    """Expands from the top by the rules' weights, and starts over when a sentence grows too long."""
-    if isinstance(grammar, FeatureGrammar) and _rules(grammar, n):
-        yield from feature_generation.sample(grammar, n, seed, max_length)
-        return
-    families = grouped(_rules(grammar, n), lambda rule: rule.lhs)
-    totals = {lhs: list(accumulate(map(weight_of, rules))) for lhs, rules in families.items()}
-    # Weight that leads to no sentence is a failed try, or the other rules would be drawn too often.
-    whole = grouped(grammar.index.rules, lambda rule: rule.lhs)
-    scale = {
-        lhs: sum(map(weight_of, whole[lhs])) if grammar.weighted else totals[lhs][-1] for lhs in families
-    }
-    starts = [symbol for symbol in grammar.start if symbol in families]
-    chance = random.Random(seed)
-
-    def draw() -> list[str] | None:
+    def _try(self, max_length: int) -> list[str] | None:
+        """Expand the leftmost symbol until only words are left. Return None if that fails."""
         words: list[str] = []
-        stack: list[Symbol] = [chance.choice(starts)]
-        for _ in range(20 * max_length + 2 * len(families) + 100):
+        stack: list[Symbol] = [self._generator.choice(self._starts)]
+        for _ in range(_STEPS_PER_WORD * max_length + _STEPS_PER_CATEGORY * len(self._rules) + _SPARE_STEPS):
             if not stack or len(words) > max_length:
                 break
             symbol = stack.pop()
             if isinstance(symbol, Word):
                 words.append(symbol.text)
-            elif (pick := bisect(totals[symbol], chance.random() * scale[symbol])) < len(families[symbol]):
-                stack += reversed(families[symbol][pick].rhs)
-            else:
-                return None
-        return None if stack or len(words) > max_length else words
-
-    for _ in range(n):
-        sentence = next((words for _ in range(_TRIES) if (words := draw()) is not None), None)
-        if sentence is None:
-            raise LimitError(
-                f"{_TRIES:,} tries were all over the limit of {max_length} words: raise --max-length"
+                continue
+            rules = self._rules[symbol]
+            drawn = bisect(
+                self._running_weights[symbol], self._generator.random() * self._total_weights[symbol]
             )
-        yield sentence
+            if drawn == len(rules):
+                return None
+            stack += reversed(rules[drawn].rhs)
+        return None if stack or len(words) > max_length else words
