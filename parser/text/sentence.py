@@ -1,9 +1,15 @@
-"""From what the user typed to tokens that the grammar can look up."""
+"""From what the user typed to tokens that the grammar can look up.
+
+That takes two steps. `read_items` cuts the text into *items*, which are words with their tags if those are
+given. A tokenizer then finds each item's lexical rules. A word that the grammar lacks is read as a
+*stand-in*, such as <unk>, if the grammar has one. Latent grammars have their tokenizer in latent_sentence.py.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import zip_longest
 
 from chartwood.base.errors import InputError
 from chartwood.forest.tree.traversal import escape_brackets
@@ -17,155 +23,197 @@ from chartwood.parser.text.vocabulary import Item, Vocabulary, near_spellings
 
 Sentence = str | Sequence[str] | Sequence[tuple[str, str]]
 
-_FINAL = ".!?…;:,。！？"
-_SUGGESTIONS = 5  # unknown words that get near spellings; each scans the vocabulary
+_FINAL_MARKS = ".!?…;:,。！？"
+_WORDS_WITH_ADVICE = 5  # only so many unknown words get near spellings, since each scans the vocabulary
 
 
 def read_items(sentence: Sentence, vocabulary: Vocabulary, exact: bool, tagged: bool) -> list[Item]:
+    """Cut a sentence into items. With `exact` it is cut only at spaces, and with `tagged` it has word/TAG."""
     items: list[Item] = []
-    pieces = vocabulary.fields(sentence) if isinstance(sentence, str) else list(sentence)
-    for piece, following in zip(pieces, [*pieces[1:], ""], strict=False):
-        if isinstance(piece, str) and tagged and "/" in piece[1:-1]:
-            cut = piece.rindex("/", 1, -1)
-            items.append(Item(piece[:cut], piece[cut + 1 :]))
-        elif isinstance(piece, str):
-            items += [Item(piece)] if exact else vocabulary.cut(piece, str(following))
-        elif isinstance(piece, tuple | list) and [type(part) for part in piece] == [str, str]:
-            items.append(Item(piece[0], piece[1]))
+    pieces = vocabulary.pieces(sentence) if isinstance(sentence, str) else list(sentence)
+    for piece, following in zip_longest(pieces, pieces[1:], fillvalue=""):
+        if not isinstance(piece, str):
+            items.append(_pair_as_item(piece))
+        elif tagged and "/" in piece[1:-1]:
+            slash = piece.rindex("/", 1, -1)
+            items.append(Item(piece[:slash], piece[slash + 1 :]))
+        elif exact:
+            items.append(Item(piece))
         else:
-            raise InputError(f"a token is a string or a (word, tag) pair, not {piece!r}")
-    return items
+            items += vocabulary.cut(piece, str(following))
+    return items if exact or tagged else vocabulary.with_final_stop(items)
+
+
+def _pair_as_item(pair: object) -> Item:
+    if isinstance(pair, tuple | list) and [type(part) for part in pair] == [str, str]:
+        word, tag = pair
+        return Item(word, tag)
+    raise InputError(f"a token is a string or a (word, tag) pair, not {pair!r}")
 
 
 def untagged_note(items: Sequence[Item], tagged: bool) -> list[str]:
-    bare = [text for text, tag, _ in items if tag is None and tagged]
-    return [f'"{text}" has no /TAG, so it is looked up in the grammar' for text in bare[:1]]
+    """Return a note on the first word of a tagged sentence that has no tag, if there is one."""
+    for item in items:
+        if tagged and item.tag is None:
+            return [f'"{item.text}" has no /TAG, so it is looked up in the grammar']
+    return []
 
 
-def unknown_phrases(tokens: Sequence[Token], words: Sequence[str], tags: Sequence[str]) -> list[str]:
-    """A phrase for each token that the grammar cannot read, with near spellings."""
-    phrases: list[str] = []
+def describe_unknown(tokens: Sequence[Token], words: Sequence[str], tags: Sequence[str]) -> list[str]:
+    """Describe each token that the grammar cannot read, with near spellings from its `words` or `tags`."""
+    descriptions: list[str] = []
     for text, tag in dict.fromkeys((token.text, token.tag) for token in tokens if not token.known):
-        known = words if tag is None else tags
-        near = near_spellings(tag or text, known) if len(phrases) < _SUGGESTIONS else []
-        advice = f" (did you mean {' or '.join(near)}?)" if near else ""
-        phrases.append(
-            f'unknown word "{text}"{advice}' if tag is None else f"unknown tag in {text}/{tag}{advice}"
-        )
-    return phrases
+        description = f'unknown word "{text}"' if tag is None else f"unknown tag in {text}/{tag}"
+        if len(descriptions) < _WORDS_WITH_ADVICE:
+            near = near_spellings(text, words) if tag is None else near_spellings(tag, tags)
+            if near:
+                description += f" (did you mean {' or '.join(near)}?)"
+        descriptions.append(description)
+    return descriptions
 
 
 class Tokenizer:
-    """For a grammar of plain rules."""
+    """Reads sentences for a grammar of plain rules, or of rules with features."""
 
     def __init__(self, grammar: CFG) -> None:
         self.grammar = grammar
         self.index = grammar.index
-        kind = TreebankVocabulary if grammar.signatures else Vocabulary
+        kind = TreebankVocabulary if grammar.signatures else Vocabulary  # only trained grammars have them
         self.vocabulary = kind(self.index.knows, lambda: self.index.vocabulary)
 
     def tokenize(self, sentence: Sentence, exact: bool, tagged: bool) -> tuple[list[Token], list[str]]:
-        """The tokens, and notes on what was done to get them."""
-        notes: list[str] = []
+        """Return the tokens, and notes on what was done to get them."""
         exact = exact or not isinstance(sentence, str)
-        items = [
-            part
-            for item in read_items(sentence, self.vocabulary, exact, tagged)
-            for part in self._parts(item)
-        ]
-        dropped = ""
-        while not exact and len(items) > 1 and self._droppable(*items[-1][:2]):
-            dropped = items.pop()[0] + dropped
-        if dropped:
-            notes.append(f'dropped the final "{dropped}", which the grammar lacks')
+        items: list[Item] = []
+        for item in read_items(sentence, self.vocabulary, exact, tagged):
+            items += self._cut_at_spaces(item)
+        notes = [] if exact else self._drop_final_marks(items)
         notes += untagged_note(items, tagged)
         tokens = []
-        guessed: dict[str, str] = {}
-        for text, tag, meant in items:
-            spelling = self.vocabulary.spelling(text, exact)
-            if meant and not spelling:
-                spelling = self.vocabulary.spelling(meant, exact)
-            stand_in = None if spelling else self._stand_in(text)
-            if stand_in and tag is None and not self.grammar.signatures:
-                guessed[text] = stand_in
-            found = spelling or stand_in
-            if tag is None and not spelling and (phrases := self._phrases(text)):
-                guessed.pop(text, None)
-                tokens.append(Token(text, phrases))
-                continue
-            tokens.append(self._plain(text, found) if tag is None else self._tagged(text, tag, found))
-        notes += [f'"{text}" is not in the grammar: read as {stand_in}' for text, stand_in in guessed.items()]
+        guesses: dict[str, str] = {}
+        for item in items:
+            token, stand_in = self._token(item, exact)
+            tokens.append(token)
+            if stand_in and not self.grammar.signatures:  # for a trained grammar a new word is no news
+                guesses[item.text] = stand_in
+        notes += [f'"{text}" is not in the grammar: read as {stand_in}' for text, stand_in in guesses.items()]
         return tokens, notes
 
     def unknown_words(self, tokens: Sequence[Token]) -> list[str]:
+        """Describe each of these tokens that the grammar cannot read."""
         if all(token.known for token in tokens):
             return []
-        tags = [*self._tags, *(word.text for word in self.index.inner_words)]
-        return unknown_phrases(tokens, self.vocabulary.words, tags)
+        tags = [*self._categories_by_label, *(word.text for word in self.index.inner_words)]
+        return describe_unknown(tokens, self.vocabulary.words, tags)
 
-    def _phrases(self, text: str) -> list[Rule]:
-        """A rule for 'new york' takes two tokens, or the one token that holds both."""
-        words = tuple(map(Word, text.split()))
-        rules = self.index.by_first.get(words[0], ()) if len(words) > 1 else ()
-        whole = [rule for rule in rules if rule.rhs == words and not isinstance(rule, FeatureRule)]
-        return [rule._replace(rhs=(Word(text),)) for rule in whole]
-
-    def _parts(self, item: Item) -> list[Item]:
-        """A token with spaces is cut if the grammar has its words only inside longer rules."""
-        if " " not in item.text or item.tag or self.index.knows(item.text) or self._phrases(item.text):
+    def _cut_at_spaces(self, item: Item) -> list[Item]:
+        """Cut a token that holds spaces, if the grammar has its words only inside longer rules."""
+        if " " not in item.text or item.tag or self.index.knows(item.text) or self._phrase_rules(item.text):
             return [item]
         words = item.text.split()
-        inner = len(words) == 1 or all(Word(word) in self.index.inner_words for word in words)
-        return [Item(word) for word in words] if words and inner and self.index.knows(words[0]) else [item]
+        if not words or not self.index.knows(words[0]):
+            return [item]
+        if len(words) == 1 or all(Word(word) in self.index.inner_words for word in words):
+            return [Item(word) for word in words]
+        return [item]
+
+    def _phrase_rules(self, text: str) -> list[Rule]:
+        """Return the rules such as NP -> 'new' 'york', rewritten for the one token "new york"."""
+        words = tuple(map(Word, text.split()))
+        if len(words) < 2:
+            return []
+        return [
+            rule._replace(rhs=(Word(text),))
+            for rule in self.index.by_first.get(words[0], ())
+            if rule.rhs == words and not isinstance(rule, FeatureRule)
+        ]
+
+    def _drop_final_marks(self, items: list[Item]) -> list[str]:
+        """Remove from `items` the final punctuation that the grammar lacks, and return a note if any."""
+        dropped = []
+        while len(items) > 1 and not items[-1].text.strip(_FINAL_MARKS) and not self._can_read(items[-1]):
+            dropped.append(items.pop().text)
+        if not dropped:
+            return []
+        return [f'dropped the final "{"".join(reversed(dropped))}", which the grammar lacks']
+
+    def _can_read(self, mark: Item) -> bool:
+        if mark.tag is not None:
+            return self._tagged_token(mark.text, mark.tag, None).known
+        if self.grammar.signatures:
+            return self.vocabulary.spelling(mark.text, exact=False) is not None
+        return self.index.knows(mark.text)
+
+    def _token(self, item: Item, exact: bool) -> tuple[Token, str | None]:
+        """Return the item's token, and the stand-in if an untagged word had to be read as one."""
+        spelling = self.vocabulary.spelling(item.text, exact)
+        if not spelling and item.curly:
+            spelling = self.vocabulary.spelling(item.curly, exact)
+        if item.tag is not None:
+            return self._tagged_token(item.text, item.tag, spelling or self._stand_in(item.text)), None
+        if spelling:
+            return self._untagged_token(item.text, spelling), None
+        if rules := self._phrase_rules(item.text):
+            return Token(item.text, rules), None
+        stand_in = self._stand_in(item.text)
+        return self._untagged_token(item.text, stand_in), stand_in
 
     def _stand_ins(self, text: str) -> Sequence[str]:
+        """Return all that might stand in for this word, the best first."""
         return signatures(text) if self.grammar.signatures else UNKNOWN_TOKENS
 
     def _stand_in(self, text: str) -> str | None:
-        return next((name for name in self._stand_ins(text) if self.index.knows(name)), None)
+        return next(filter(self.index.knows, self._stand_ins(text)), None)
 
-    def _droppable(self, text: str, tag: str | None) -> bool:
-        trained = self.grammar.signatures and self.vocabulary.spelling(text, False) is not None
-        known = trained or self.index.knows(text) if tag is None else self._tagged(text, tag, None).known
-        return not known and not text.strip(_FINAL)
-
-    def _plain(self, text: str, spelling: str | None) -> Token:
+    def _untagged_token(self, text: str, spelling: str | None) -> Token:
         if spelling is None:
             return Token(text)
         word = Word(spelling)
         return Token(text, self.index.lexicon.get(word, ()), word if word in self.index.inner_words else None)
 
-    @cached_property
-    def _tags(self) -> dict[str, list[str]]:
-        """The categories that trees show by each label."""
-        tags: dict[str, list[str]] = {}
-        for category in self.index.categories:
-            if (label := self.index.label(category)) is not None:
-                tags.setdefault(label, []).append(category)
-        return tags
-
-    def _tagged(self, text: str, tag: str, spelling: str | None) -> Token:
-        """The tag is given. The lexicon still weighs the word, where it has it under that tag."""
-        label = tag if tag in self._tags else escape_brackets(tag)
-        if label not in self._tags:  # a grammar without a lexicon may have its tags as words
-            return self._plain(text, label if self.index.knows(label) else None)._replace(tag=tag)
-        categories = self._tags[label]
+    def _tagged_token(self, text: str, tag: str, spelling: str | None) -> Token:
+        """Return a token with only this tag. The lexicon still weighs a word that it has under the tag."""
+        label = tag if tag in self._categories_by_label else escape_brackets(tag)
+        if label not in self._categories_by_label:  # a grammar without a lexicon may have its tags as words
+            return self._untagged_token(text, label if self.index.knows(label) else None)._replace(tag=tag)
         listed = self.index.lexicon.get(Word(spelling or ""), ())
-        if own := [rule for rule in listed if isinstance(rule, FeatureRule) and rule.lhs == label]:
-            return Token(text, own)
-        for candidate in [spelling or "", *self._stand_ins(text)]:
+        if with_features := [rule for rule in listed if isinstance(rule, FeatureRule) and rule.lhs == label]:
+            return Token(text, with_features)
+        weights = self._weights_under(
+            self._categories_by_label[label], [spelling or "", *self._stand_ins(text)]
+        )
+        return Token(text, [Rule(category, (Word(text),), weight) for category, weight in weights.items()])
+
+    def _weights_under(self, categories: Sequence[str], candidates: Sequence[str]) -> dict[str, float]:
+        """Return the weights of the first candidate word with any of these categories, or else 1 for each."""
+        for candidate in candidates:
             weights = self._weights(Word(candidate))
             if found := {category: weights[category] for category in categories if category in weights}:
-                break
-        weighed = found or dict.fromkeys(categories, 1.0)
-        return Token(text, [Rule(category, (Word(text),), weight) for category, weight in weighed.items()])
+                return found
+        return dict.fromkeys(categories, 1.0)
 
     def _weights(self, word: Word) -> dict[str, float]:
-        """The word's weight under each category, also by way of a trained grammar's pools of words."""
+        """Return the word's weight under each category.
+
+        A trained grammar may put a category that trees do not show between a tag and its words. The tag's
+        weight is then the product of both rules.
+        """
         weights = {}
         for rule in self.index.lexicon.get(word, ()):
             weights[rule.lhs] = weight_of(rule)
-            for above in self.index.by_first.get(rule.lhs, ()) if self.index.label(rule.lhs) is None else ():
+            if self.index.label(rule.lhs) is not None:
+                continue
+            for above in self.index.by_first.get(rule.lhs, ()):
                 if len(above.rhs) == 1:
                     weights[above.lhs] = weight_of(above) * weight_of(rule)
         return weights
+
+    @cached_property
+    def _categories_by_label(self) -> dict[str, list[str]]:
+        """For each label that trees show, the categories that are shown by it."""
+        categories: dict[str, list[str]] = {}
+        for category in self.index.categories:
+            label = self.index.label(category)
+            if label is not None:
+                categories.setdefault(label, []).append(category)
+        return categories

@@ -20,6 +20,7 @@ LIST += " | '1' | '+' | '-LRB-' | 'café'"
         ("dogs p.m.", ["dogs", "p.m."]),
         ("dogs p.m.?!", ["dogs", "p.m."]),
         ("dogs don’t bark .", ["dogs", "do", "n’t", "bark"]),
+        ("dogs don´t bark", ["dogs", "do", "n't", "bark"]),
         ("1+1", ["1", "+", "1"]),
         ("(dogs", ["(", "dogs"]),
         ("dogs\u00a0bark\t", ["dogs", "bark"]),

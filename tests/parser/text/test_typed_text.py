@@ -1,5 +1,8 @@
 """Text as people type it: tokens as a treebank cuts them, and sentences from running text."""
 
+import re
+from itertools import accumulate, chain, repeat
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -7,8 +10,9 @@ from hypothesis import strategies as st
 import chartwood
 from chartwood import Parser, Tree
 from chartwood.base.facades import inner
+from chartwood.parser.text.characters import split_at_spaces
 from chartwood.parser.text.running_text import sentences_in
-from support import wide_parser
+from support import grammar_of, wide_parser
 
 
 def tokens(parser, text, exact=False):
@@ -27,8 +31,8 @@ def cut(parser, text):
         ("It’s the dogs’ bowl", "It ’s the dogs ’ bowl"),
         ("I cannot go, I'm gonna stay", "I can not go , I 'm gon na stay"),
         ("O'Zorp's at six o'clock", "O'Zorp 's at six o'clock"),
-        ("Sen. Zorp met Q. X. Blick of Acme Corp., etc.", "Sen. Zorp met Q. X. Blick of Acme Corp. , etc."),
-        ("See No. 5 at 9 a.m. on Jan. 5 in the U.S.", "See No. 5 at 9 a.m. on Jan. 5 in the U.S."),
+        ("Sen. Zorp met Q. X. Blick of Acme Corp., etc.", "Sen. Zorp met Q. X. Blick of Acme Corp. , etc. ."),
+        ("See No. 5 at 9 a.m. on Jan. 5 in the U.S.", "See No. 5 at 9 a.m. on Jan. 5 in the U.S. ."),
         ("I said no.", "I said no ."),
         ("So do I.", "So do I ."),
         ("See you next week.", "See you next week ."),
@@ -53,13 +57,111 @@ def test_english_is_cut_as_the_treebank_cuts_it(typed, expected):
 
 @given(st.text(alphabet="aI1 .,'’\"“-/$(?:sntm@", max_size=30) | st.text(max_size=20))
 def test_cutting_loses_and_adds_nothing(text):
+    """But for an abbreviation's second stop, and an apostrophe in the place of what was typed for one."""
+
+    def plain(text):
+        return re.sub("[´`‘ʼ′＇]", "'", "".join(split_at_spaces(text)))
+
     found = [token.text for token in tokens(wide_parser(), text)]
     assert all(found)
-    assert "".join("".join(found).split()) == "".join(text.split())
+    stops = [at for at in range(1, len(found)) if found[at] == "." and found[at - 1].endswith(".")]
+    readings = [found, *(found[:at] + found[at + 1 :] for at in stops[-1:])]
+    assert plain(text) in [plain("".join(reading)) for reading in readings]
 
 
 @pytest.mark.parametrize(
-    "text", ["!" * 50_000, "a-" * 20_000 + "a", "(" * 9000 + "a", "a" + "'s" * 9000, "a," * 20_000 + "a"]
+    ("typed", "expected"),
+    [
+        ("We left at 9 p.m.", "We left at 9 p.m. ."),
+        ("They work for Acme Inc.", "They work for Acme Inc. ."),
+        ("They live on Main St.", "They live on Main St. ."),
+        ('She said "go to the U.S."', 'She said " go to the U.S. . "'),
+        ("(We left at 9 p.m.)", "( We left at 9 p.m. . )"),
+        ("We left (at 9 p.m.)", "We left ( at 9 p.m. )"),
+        ("Did we leave at 9 p.m.?", "Did we leave at 9 p.m. ?"),
+        ("We left at 9 p.m. .", "We left at 9 p.m. ."),
+        ("I spoke to Mr.", "I spoke to Mr."),
+        ("Well...", "Well ..."),
+    ],
+)
+def test_an_abbreviation_that_ends_a_sentence_gains_a_stop(typed, expected):
+    assert cut(wide_parser(), typed) == expected
+    assert [token.text for token in tokens(wide_parser(), typed, exact=True)] == typed.split()
+
+
+@pytest.mark.parametrize("text", ["We left at 9 p.m.", "They work for Acme Inc.", "Prices rose in the U.S."])
+def test_a_sentence_that_ends_in_an_abbreviation_is_a_clause(text):
+    (sentence,) = wide_parser().parse(text).best().children
+    assert [part.label for part in sentence.children] == ["NP", "VP", "."]
+
+
+@pytest.mark.parametrize(
+    ("typed", "expected"),
+    [
+        ("I don´t know.", "I do n't know ."),
+        ("It`s John`s, I‘m sure", "It 's John 's , I 'm sure"),
+        ("We canʼt at six o´clock", "We ca n't at six o'clock"),
+        ("the dogs´ bowl", "the dogs ' bowl"),
+        ("run `ls` in Hawai‘i", "run ` ls ` in Hawai‘i"),
+    ],
+)
+def test_an_accent_may_stand_for_an_apostrophe(typed, expected):
+    assert cut(wide_parser(), typed) == expected
+
+
+@pytest.mark.parametrize(
+    ("typed", "expected"),
+    [
+        ("The owls slept.The mice ran.", "The owls slept . The mice ran ."),
+        ("Ask Mr.Smith", "Ask Mr. Smith"),
+        ("the U.S.A and java.util.List", "the U.S.A and java.util.List"),
+        ("one\u200btwo\u2009three\u3000four", "one two three four"),
+    ],
+)
+def test_a_space_may_be_missing_or_of_any_kind(typed, expected):
+    assert cut(wide_parser(), typed) == expected
+
+
+CLUSTERS = [
+    "👩\u200d💻",
+    "👍🏽",
+    "👨\u200d👩\u200d👧\u200d👦",
+    "❤\ufe0f",
+    "🇳🇴",
+    "🏴\U000e0067\U000e0062\U000e0077\U000e006c\U000e0073\U000e007f",
+    "#\ufe0f\u20e3",
+    "=\u0338",
+]
+
+
+@pytest.mark.parametrize("cluster", CLUSTERS, ids=ascii)
+def test_what_looks_like_one_character_is_one_token(cluster):
+    assert cut(wide_parser(), f"Nice work {cluster}") == f"Nice work {cluster}"
+    assert cut(wide_parser(), f"(work{cluster}{cluster}!)") == f"( work {cluster} {cluster} ! )"
+    by_hand = Parser(grammar_of("S -> 'work' | '<unk>'"))
+    assert cut(by_hand, f"{cluster}work{cluster}") == f"{cluster} work {cluster}"
+
+
+def test_vowel_signs_and_accents_are_no_punctuation():
+    words = ["नमस्ते", "दुनिया", "น้ำ", "cafe\u0301", ","]
+    parser = Parser(grammar_of("S -> " + " | ".join(f"'{word}'" for word in words)))
+    assert cut(parser, "नमस्ते,दुनिया,น้ำ,cafe\u0301") == "नमस्ते , दुनिया , น้ำ , cafe\u0301"
+
+
+@given(st.lists(st.sampled_from([*CLUSTERS, *"a1.-'(!🇸", "n't", "कि", "น้ำ", "\u0301", "\u200d"]), max_size=8))
+def test_no_cut_falls_inside_a_cluster_of_the_unicode_standard(parts):
+    regex = pytest.importorskip("regex")
+    text = "".join(parts)
+    allowed = {match.end() for match in regex.finditer(r"\X", text)}
+    for parser in (wide_parser(), Parser(grammar_of("S -> 'a' | '-' | '1' | '.' | '!' | \"n't\""))):
+        items = inner(parser).tokenizer.vocabulary.cut(text, "") if text else []
+        assert set(accumulate(len(item.text) for item in items)) <= allowed
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["!" * 50_000, "a-" * 20_000 + "a", "(" * 9000 + "a", "a" + "'s" * 9000, "a," * 20_000 + "a"],
+    ids=lambda text: text[:4],
 )
 def test_endless_punctuation_ends(text):
     assert "".join(token.text for token in tokens(wide_parser(), text)) == text
@@ -111,6 +213,35 @@ def test_exact_input_is_not_cut():
 def test_sentences(text):
     found = sentences_in([text.replace(" | ", " ")], lambda _: False)
     assert [sentence for _, sentence in found] == text.split(" | ")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "The owls slept.|The mice ran.",
+        "Is it?|Yes!|“Go.”|I went at 9 p.m.|Then it rained in 2020.|We left.",
+        "we left.|they stayed",
+        "Ask Mr.Smith or J.Doe of the U.S.A about a B.Sc or a Ph.D",
+        "See Amazon.Com, me.Too@example.org, notes.txt, java.util.List and Console.WriteLine()",
+    ],
+)
+def test_sentences_with_no_space_between_them(text):
+    found = sentences_in([text.replace("|", "")], lambda _: False)
+    assert [sentence for _, sentence in found] == text.split("|")
+
+
+@pytest.mark.parametrize("space", "\xa0\u2003\u2009\u202f\u3000\u2028\u200b\ufeff", ids=ascii)
+def test_any_space_parts_sentences_and_stays_inside_one(space):
+    found = sentences_in([f"We left.{space}Dr.{space}Lee stayed."], lambda _: False)
+    assert [sentence for _, sentence in found] == ["We left.", f"Dr.{space}Lee stayed."]
+
+
+def test_a_sentence_over_the_limit_is_given_out_at_once_and_only_once():
+    line = "the U.S. viking e.g. killed"
+    endless = sentences_in(repeat(line), lambda _: False, max_tokens=7)
+    assert next(endless) == (1, f"{line} the U.S. viking")
+    lines = chain(repeat(line, 30_000), ["him. We left."])
+    assert list(sentences_in(lines, lambda _: False, max_tokens=7))[1:] == [(30_001, "We left.")]
 
 
 def test_sentences_run_over_lines_but_not_over_paragraphs_or_items():
