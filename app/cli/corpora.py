@@ -50,7 +50,7 @@ def _numbered_sentences(lines: Iterable[str], splitter: Pipeline | None) -> Iter
     if splitter is None:
         numbered = enumerate(lines, 1)
     else:
-        numbered = sentences_in(lines, splitter.tokenizer.vocabulary.knows)
+        numbered = sentences_in(lines, splitter.tokenizer.vocabulary.knows, splitter.settings.max_tokens)
     return ((number, sentence) for number, sentence in numbered if sentence.strip())
 
 

@@ -176,6 +176,15 @@ def test_running_text(cli):
     )
 
 
+def test_a_sentence_over_the_limit_is_refused_and_the_text_goes_on(cli):
+    text = "the U.S. viking e.g. killed\n" * 3000 + f"\n{VIKING}"
+    options = ["-i", "-", "--split", "--max-tokens", "20", "--format", "json"]
+    code, printed, told = cli("parse", *options, stdin=text.encode())
+    refused, parsed = map(json.loads, printed.splitlines())
+    assert (code, len(refused["tokens"]), parsed["tokens"]) == (2, 21, VIKING.split())
+    assert "<stdin>:1: the sentence has too many tokens" in told
+
+
 def test_the_first_run_compiles_with_a_spinner_and_no_later_one_does(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "TERM": "xterm"}
     command = [sys.executable, "-m", "chartwood"]
