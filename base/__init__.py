@@ -1,1 +1,1 @@
-"""Errors, limits, files and numbers: what every layer needs, and that knows no parsing."""
+"""What every layer needs, and has nothing to do with parsing: errors, limits, files, numbers and caches."""

@@ -1,4 +1,9 @@
-"""Arrays kept between runs in the user's cache folder. Whatever goes wrong here only costs time."""
+"""Arrays that are kept between runs in the user's cache folder, such as those of a large grammar.
+
+An "entry" is one file of named arrays, and its "key" is a hash of all that they were computed from. Nothing
+here raises an error: an entry that is missing, damaged or cannot be written only costs time. The variable
+CHARTWOOD_CACHE names another folder, or turns the cache off.
+"""
 
 import hashlib
 import os
@@ -19,10 +24,11 @@ from chartwood.base.limits import MAX_CACHE, MIB
 Arrays = Mapping[str, NDArray[Any]]
 
 _ENDING = ".chartwood-cache"
-_ABANDONED = 3600  # seconds after which a half-written entry is taken to have lost its writer
+_ABANDONED_SECONDS = 3600  # after this long, the writer of a half-written entry is taken to have died
 
 
 def _folder() -> Path | None:
+    """Return the cache's folder, or None if the cache is turned off."""
     named = os.environ.get("CHARTWOOD_CACHE", "")
     if named.lower() in ("off", "0", "no", "false"):
         return None
@@ -30,10 +36,11 @@ def _folder() -> Path | None:
 
 
 def key_of(parts: Iterable[str | bytes]) -> str:
+    """Return the key of an entry that is computed from these parts."""
     digest = hashlib.sha256()
     for part in parts:
         content = part.encode(errors="surrogatepass") if isinstance(part, str) else part
-        digest.update(len(content).to_bytes(8))
+        digest.update(len(content).to_bytes(8))  # so that "ab", "c" differs from "a", "bc"
         digest.update(content)
     return digest.hexdigest()
 
@@ -43,42 +50,48 @@ def is_on() -> bool:
 
 
 def recall(key: str) -> Arrays | None:
-    if not (folder := _folder()):
+    """Return the arrays that were remembered under this key, or None if there is no sound entry."""
+    folder = _folder()
+    if folder is None:
         return None
     path = folder / (key + _ENDING)
-    # A ZIP archive has checksums, but what damage raises depends on where it is.
+    # The file is a ZIP archive, whose checksums show damage. That can raise nearly any kind of exception.
     with suppress(Exception), open(path, "rb") as stream, np.load(stream, allow_pickle=False) as archive:
         arrays = {name: archive[name] for name in archive}
         if arrays.pop("seal").item() == _seal(key, arrays):
             with suppress(OSError):
-                os.utime(path)
+                os.utime(path)  # marks the entry as just used
             return arrays
     return None
 
 
 def _seal(key: str, arrays: Arrays) -> str:
-    """Covers what the checksums do not: the file's name, and its list of arrays."""
+    """Describe what the archive's checksums do not cover: its key, and which arrays it should hold."""
     return repr([key, [(name, array.dtype.str, array.shape) for name, array in arrays.items()]])
 
 
 def remember(key: str, arrays: Arrays) -> None:
+    """Keep the arrays under this key, if the cache is on and they fit."""
+    folder = _folder()
     size = sum(array.nbytes for array in arrays.values())
-    if not (folder := _folder()) or size > MAX_CACHE * MIB:
+    if folder is None or size > MAX_CACHE * MIB:
         return
     with suppress(OSError, InputError):
-        folder.mkdir(0o700, parents=True, exist_ok=True)
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         _make_room(folder, MAX_CACHE * MIB - size)
+        sealed = {"seal": np.array(_seal(key, arrays)), **arrays}
         with replacing(folder / (key + _ENDING)) as stream:
-            np.savez(stream, **{"seal": np.array(_seal(key, arrays)), **arrays})  # type: ignore[arg-type]
+            np.savez(stream, **sealed)  # type: ignore[arg-type]
 
 
 def _make_room(folder: Path, room: float) -> None:
-    """Drop the entries that have gone unused longest. Other files in the folder are not ours."""
+    """Delete the entries that have gone unused longest, until the rest fit in `room` bytes."""
+    # The folder may be one that the user named, so only files with our ending are touched.
     for path in folder.glob(f".*{_ENDING}.*.part"):
-        if path.stat().st_mtime < time.time() - _ABANDONED:
+        if path.stat().st_mtime < time.time() - _ABANDONED_SECONDS:
             path.unlink()
-    entries = [(path.stat(), path) for path in folder.glob("*" + _ENDING)]
-    for status, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):
-        room -= status.st_size
+    statuses = {path: path.stat() for path in folder.glob("*" + _ENDING)}
+    for path in sorted(statuses, key=lambda path: statuses[path].st_mtime, reverse=True):
+        room -= statuses[path].st_size
         if room < 0:
             path.unlink(missing_ok=True)

@@ -1,52 +1,136 @@
-"""What Chartwood raises and warns of."""
+"""The errors that Chartwood raises, its warning, and helpers for wording them.
+
+A sentence that has no parse is not an error: it gets an empty forest, whose `error` says why.
+"""
 
 import warnings
 from collections.abc import Collection, Iterable, Sequence
 
 
 class ChartwoodError(Exception):
-    """The base of every error that Chartwood raises on purpose."""
+    """The base of every error that Chartwood raises on purpose.
+
+    Its message is written for the user, and can be shown as it is.
+
+    Attributes:
+        args: The message, as for any exception. `str(error)` gives it.
+
+    Example:
+        >>> import chartwood
+        >>> try:
+        ...     chartwood.Grammar.from_string("")
+        ... except chartwood.ChartwoodError as error:
+        ...     print("the grammar is empty" in str(error))
+        True
+    """
 
 
 class InputError(ChartwoodError, ValueError):
-    """A file, grammar, tree or argument cannot be used. The message gives the place and the cause."""
+    """A file, grammar, tree or argument cannot be used. It is a `ValueError` too.
+
+    Attributes:
+        args: The message, which gives the cause and, for a file, its name and the line.
+
+    Example:
+        >>> import chartwood
+        >>> try:
+        ...     chartwood.Parser(chartwood.Grammar.load(), agenda="heap")
+        ... except chartwood.InputError as error:
+        ...     print(error)
+        unknown agenda 'heap': choose from stack, queue, best-first
+    """
 
 
 class BadLines(InputError):
-    """All that is wrong with a file. `reading` says how it was read."""
+    """A file has lines that cannot be read. The message gives the first, and says how many there are.
+
+    Attributes:
+        problems: A message for each bad line.
+        reading: The notation that the file was taken to be in, in words. A wrong guess may be the cause.
+    """
 
     def __init__(self, problems: Sequence[str], reading: str = "") -> None:
         super().__init__(problems, reading)
-        self.problems, self.reading = problems, reading
+        self.problems = problems
+        self.reading = reading
 
     def __str__(self) -> str:
-        more = f" (the first of {len(self.problems):,} bad lines, which chartwood check lists)"
-        return self.problems[0] + more * (len(self.problems) > 1)
+        first = self.problems[0]
+        if len(self.problems) == 1:
+            return first
+        return f"{first} (the first of {len(self.problems):,} bad lines, which chartwood check lists)"
 
 
 class LimitError(ChartwoodError):
-    """The job passes a limit. The message names the limit and the option that raises it."""
+    """The work would pass a limit, such as that on memory or on the length of a sentence.
+
+    Attributes:
+        args: The message, which names the limit and any option that raises it.
+
+    Example:
+        >>> import chartwood
+        >>> parser = chartwood.Parser(chartwood.Grammar.load(), max_tokens=2)
+        >>> try:
+        ...     parser.parse("I saw her duck")
+        ... except chartwood.LimitError as error:
+        ...     print(error)
+        the sentence has too many tokens, over the limit of 2: raise --max-tokens (max_tokens= in Python)
+    """
 
 
 class CycleError(ChartwoodError):
-    """A cycle on a complete parse has no best weight, or no finite sum."""
+    """A cycle in the forest leaves a question without an answer.
+
+    There is no best tree if going round a cycle makes a tree likelier. There is no sentence probability if
+    the weights of the endlessly many trees have no finite sum.
+
+    Attributes:
+        args: The message, which names the cycle.
+
+    Example:
+        >>> import chartwood, warnings
+        >>> with warnings.catch_warnings(action="ignore"):  # the weights do not sum to 1
+        ...     grammar = chartwood.Grammar.from_string("S -> S [2.0] | 'a' [0.5]")
+        >>> try:
+        ...     chartwood.Parser(grammar).parse("a").best()
+        ... except chartwood.CycleError:
+        ...     print("no tree is the best")
+        no tree is the best
+    """
 
 
 class ChartwoodWarning(UserWarning):
-    """Something was read or done in a way that the user should know of."""
+    """Something was read or done in a way that the user should know of, and the work went on.
+
+    Python's `warnings` module can hide these, or turn them into errors.
+
+    Attributes:
+        args: The message, which for a file gives its name and the line.
+
+    Example:
+        >>> import chartwood, warnings
+        >>> with warnings.catch_warnings(record=True, action="always") as caught:
+        ...     grammar = chartwood.Grammar.from_string("S -> 'a' [0.5] | 'b' [0.2]")
+        >>> caught[0].category is chartwood.ChartwoodWarning
+        True
+    """
 
 
 def warn(message: str) -> None:
+    """Issue a `ChartwoodWarning`, in the name of the caller's caller."""
     warnings.warn(message, ChartwoodWarning, stacklevel=3)
 
 
 def listed(items: Iterable[str], most: int = 8) -> str:
-    """Join names for a message, cutting a long list short."""
+    """Join names for a message. Those after the first `most` are only counted."""
     names = list(items)
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest
+    text = ", ".join(names[:most])
+    if len(names) > most:
+        text += f" and {len(names) - most:,} more"
+    return text
 
 
 def check_choice(what: str, value: object, choices: Collection[str]) -> None:
+    """Raise an error that lists the `choices` unless `value` is one of them. `what` says what they are."""
     if value not in choices:
         raise InputError(f"unknown {what} {value!r}: choose from {', '.join(choices)}")
