@@ -1,4 +1,8 @@
-"""The forests of many sentences, written out one by one."""
+"""One sentence's part of a file of many forests.
+
+Its "record" is its forest as text. That is made here, in whichever process parsed it, because the text is
+much cheaper to send back than a chart.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,7 +16,7 @@ from chartwood.parser.pipeline import Pipeline
 
 
 class Export(NamedTuple):
-    """What is to be done with each sentence. `format` is json or egret."""
+    """How each sentence is parsed, pruned, narrowed and written. `format` is json or egret."""
 
     format: str
     exact: bool
@@ -23,20 +27,30 @@ class Export(NamedTuple):
 
 
 def exported(pipeline: Pipeline, export: Export, numbered: tuple[int, str]) -> tuple[str, Result]:
-    """A sentence's record, and what went wrong if anything did. One that fails gets an empty forest."""
+    """Return the record of a sentence, given with its number, and a result that has its notes and error.
+
+    A sentence that fails gets an empty forest, so that the records stay in step with the sentences.
+    """
     number, sentence = numbered
     result = Result(sentence.split())
     try:
         forest = pipeline.parse(sentence, export.exact, export.tagged)
         result.tokens = forest.tokens
-        forest = forest if export.prune is None else forest.pruned(export.prune)
+        if export.prune is not None:
+            forest = forest.pruned(export.prune)
         forest = forest.narrowed(export.require, export.forbid)
-        result.notes, result.error = forest.notes, forest.error
+        result.notes = forest.notes
+        result.error = forest.error
         if forest:
-            return str(export_forest(inner(forest), export.format, number)).removesuffix("\n"), result
+            return _record(inner(forest), export.format, number), result
     except ChartwoodError as error:
-        result.error, result.refused = str(error), True
+        result.error = str(error)
+        result.refused = True
     if export.format == "egret":
         return egret_heading(result.tokens, number) + "\n", result
     empty = PackedForest(None, result.tokens, pipeline.grammar.weighted, result.notes, result.error)
-    return str(export_forest(empty, "json")).removesuffix("\n"), result
+    return _record(empty, export.format, number), result
+
+
+def _record(forest: PackedForest, format: str, number: int) -> str:
+    return str(export_forest(forest, format, number)).removesuffix("\n")

@@ -1,4 +1,9 @@
-"""What every engine offers, and the settings that pick and bound one."""
+"""What every engine offers, and the settings that choose an engine and set its limits.
+
+An engine is a parsing algorithm: it fills a chart for some tokens, and returns it as a forest's `Source`.
+The agenda engine is the textbook's, in plain Python. The compiled engine gives the same forests, faster.
+A latent grammar has an engine of its own.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,15 +20,15 @@ ENGINES = ("auto", "agenda", "compiled")
 
 
 class Engine(Protocol):
-    """Made once for a grammar, with its limits."""
+    """An engine is made once for a grammar and its limits, and then parses any number of sentences."""
 
     def parse(self, tokens: Sequence[Token]) -> Source | None:
-        """The forest of tokens that the grammar knows, or None if they have no parse."""
+        """Return the tokens' forest, or None if they have no parse. The grammar must know every token."""
 
 
 @dataclass(frozen=True)
 class EngineSettings:
-    """The arguments of `Parser`. A combination that has no meaning is refused."""
+    """The arguments of `Parser`, which explains them. A combination that has no meaning is refused."""
 
     strategy: str | type[Strategy] | None = None
     agenda: str | None = None
@@ -36,17 +41,17 @@ class EngineSettings:
     max_features: float = MAX_FEATURES
 
     def __post_init__(self) -> None:
-        strategy, agenda = self.strategy, self.agenda
         check_choice("engine", self.engine, ENGINES)
-        if agenda is not None:
-            check_choice("agenda", agenda, AGENDAS)
-        if strategy is not None and not (isinstance(strategy, type) and issubclass(strategy, Strategy)):
-            check_choice("strategy", strategy, STRATEGIES)
-        if self.engine == "compiled" and (strategy or agenda):
+        if self.agenda is not None:
+            check_choice("agenda", self.agenda, AGENDAS)
+        is_users_strategy = isinstance(self.strategy, type) and issubclass(self.strategy, Strategy)
+        if self.strategy is not None and not is_users_strategy:
+            check_choice("strategy", self.strategy, STRATEGIES)
+        if self.engine == "compiled" and (self.strategy or self.agenda):
             raise InputError(
                 "the compiled engine has no strategy or agenda: leave those out, or use the agenda engine"
             )
         if self.beam is not None and not (isinstance(self.beam, int | float) and 0 <= self.beam < 1):
             raise InputError(f"the beam is a posterior from 0 to below 1, such as {BEAM:g}, not {self.beam}")
-        if self.stop_early and agenda != "best-first":
+        if self.stop_early and self.agenda != "best-first":
             raise InputError("only the best-first agenda can stop early: add --agenda best-first")

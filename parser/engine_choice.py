@@ -1,4 +1,9 @@
-"""Which engine parses a sentence. This is the one place that decides."""
+"""Which engine parses a sentence. This is the one place that decides.
+
+The agenda engine starts at once, but is slow. The compiled engine is fast, but takes a while to load. So the
+default, "auto", begins with the agenda engine, and changes over when that has cost about as much as the
+loading would. Cost is counted in steps: a step takes one edge off the agenda.
+"""
 
 import os
 from collections.abc import Callable, Sequence
@@ -16,17 +21,17 @@ from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 from chartwood.parser.grammar.kinds import AnyGrammar, context_free, not_latent
 from chartwood.parser.grammar.tokens import Token
 
-# `auto` starts with the agenda engine and changes over once that has cost about as much as loading the
-# compiled one would: on one sentence, or over many sentences that are each worth the change.
-_STEPS_PER_SENTENCE = 100_000
-_STEPS_PER_WORD = 40  # what a long sentence with little ambiguity takes, in linear time
-_STEPS_PER_JOB = 1_000_000
+_STEPS_PER_WORD = 40  # what even an unambiguous sentence takes; these steps do not count against a budget
+_SENTENCE_BUDGET = 100_000  # steps for one sentence
+_TOTAL_BUDGET = 1_000_000  # steps for all of a parser's sentences together
 _MANY_RULES = 50_000  # with a treebank grammar of this size, the compiled engine is ready first
-_LONG = 300  # words; from here on the agenda engine always has the first try
+# From this many words on, the agenda engine always has the first try. It takes linear time if there is little
+# ambiguity, where the compiled engine would visit every span.
+_LONG_SENTENCE = 300
 
 
 def check_fit(grammar: AnyGrammar, settings: EngineSettings) -> None:
-    """Refuse settings that are for the other kind of grammar."""
+    """Raise an error if a setting does not apply to this kind of grammar."""
     if isinstance(grammar, CFG) and settings.beam is not None:
         raise InputError(f"{grammar.name} is parsed exactly, with no beam: --beam is for latent grammars")
     if settings.strategy or settings.agenda:
@@ -40,24 +45,21 @@ def check_fit(grammar: AnyGrammar, settings: EngineSettings) -> None:
 def choose_engine(
     grammar: AnyGrammar, settings: EngineSettings, agenda_for: Callable[[], AgendaEngine]
 ) -> Engine:
+    """Return the engine for these settings. `agenda_for` gives the agenda engine, if that is needed."""
     if not isinstance(grammar, CFG):
         from chartwood.parser.latent.latent_engine import LatentEngine
 
         beam = BEAM if settings.beam is None else settings.beam
         return LatentEngine(grammar, beam, settings.max_memory, settings.max_work)
-    if (
-        isinstance(grammar, FeatureGrammar)
-        or settings.engine == "agenda"
-        or settings.strategy
-        or settings.agenda
-    ):
-        return agenda_for()
-    if settings.engine == "auto" and os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
+    asks_for_agenda = settings.engine == "agenda" or settings.strategy or settings.agenda
+    if asks_for_agenda or isinstance(grammar, FeatureGrammar):
         return agenda_for()
     if settings.engine == "compiled":
         return _compiled_engine(grammar, settings)
-    is_dense = grammar.weighted and len(grammar.index.phrasal) > _MANY_RULES
-    return AutoEngine(agenda_for(), partial(_compiled_engine, grammar, settings), is_dense)
+    if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):  # then nothing can be compiled
+        return agenda_for()
+    is_large = grammar.weighted and len(grammar.index.phrasal) > _MANY_RULES
+    return AutoEngine(agenda_for(), partial(_compiled_engine, grammar, settings), is_large)
 
 
 def agenda_engine(grammar: CFG, settings: EngineSettings) -> AgendaEngine:
@@ -74,26 +76,36 @@ def _compiled_engine(grammar: CFG, settings: EngineSettings) -> Engine:
 
 
 class AutoEngine:
-    """The agenda engine for small jobs, and the compiled one from when it pays."""
+    """Uses the agenda engine until that passes a budget, and the compiled one from then on."""
 
-    def __init__(self, agenda: AgendaEngine, make_compiled: Callable[[], Engine], is_dense: bool) -> None:
+    def __init__(self, agenda: AgendaEngine, make_compiled: Callable[[], Engine], is_large: bool) -> None:
         self._agenda = agenda
         self._compiled = cache(make_compiled)
-        self._spent = is_dense * (_STEPS_PER_JOB + 1)
+        self._prefers_compiled = is_large
+        self._steps_spent = 0
 
     def parse(self, tokens: Sequence[Token]) -> Source | None:
-        if self._spent <= _STEPS_PER_JOB or len(tokens) >= _LONG:
-            run, linear = self._agenda.start(tokens), _STEPS_PER_WORD * len(tokens)
-            if _finishes(run, _STEPS_PER_SENTENCE + linear):
-                self._spent += max(0, run.steps - linear)
+        if not self._prefers_compiled or len(tokens) >= _LONG_SENTENCE:
+            run = self._agenda.start(tokens)
+            free_steps = _STEPS_PER_WORD * len(tokens)
+            if _finishes(run, _SENTENCE_BUDGET + free_steps):
+                self._steps_spent += max(0, run.steps - free_steps)
+                if self._steps_spent > _TOTAL_BUDGET:
+                    self._prefers_compiled = True
                 return self._agenda.source(run)
-            self._spent = _STEPS_PER_JOB + 1
+            self._prefers_compiled = True
         return self._compiled().parse(tokens)
 
 
 def _finishes(run: Run, budget: int) -> bool:
-    """Give up at the budget, or after a tenth of it if the first few words took that."""
+    """Go on with a parse for at most `budget` steps, and return whether it has finished.
+
+    If a tenth of the budget does not get through a quarter of the words, the rest is unlikely to be enough,
+    so the parse is given up early. A long sentence always gets the whole budget.
+    """
     if run.finish(budget // 10):
         return True
-    reached = max(edge.end for edge in run.chart.derivations)
-    return (4 * reached >= len(run.tokens) or len(run.tokens) >= _LONG) and run.finish(budget)
+    words_reached = max(edge.end for edge in run.chart.derivations)
+    if words_reached < len(run.tokens) / 4 and len(run.tokens) < _LONG_SENTENCE:
+        return False
+    return run.finish(budget)

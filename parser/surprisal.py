@@ -1,18 +1,45 @@
-"""How unexpected each word of a sentence is (Hale 2001)."""
+"""How unexpected each word of a sentence is (Hale 2001).
+
+A prefix's probability is the sum over all sentences that begin with it. A word's surprisal is
+-log2 P(word | the words before it), which is the drop in prefix probability that the word causes, in bits.
+The probabilities come from `prefixes/`, as a "column" for each position in the sentence.
+"""
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from chartwood.base.errors import InputError, LimitError
 from chartwood.parser.pipeline import Pipeline
 from chartwood.parser.text.sentence import Sentence
 
+_CERTAIN = 1 - 1e-13  # a probability from here up is 1, but for rounding
+
 
 @dataclass
 class Surprisal:
-    """`prefix[i]` is the log probability that a sentence begins with the first i + 1 tokens.
+    """How unexpected each word of a sentence is, as `Parser.surprisal` returns it.
 
-    `surprisal` and `end` are in bits. Each is None from an impossible word on, and then `error` says why.
+    If no sentence of the grammar goes on with some word, the figures are None from that word on.
+
+    Attributes:
+        tokens: The sentence's tokens.
+        prefix: For each token, the natural log of the probability that a sentence begins with the tokens up
+            to and including it.
+        surprisal: For each token, its surprisal in bits: -log2 of its probability given those before it.
+        end: The surprisal in bits of the sentence's ending after the last token, or None if it cannot end
+            there.
+        error: Which word is impossible and why, or None if all are possible.
+        notes: Remarks for people, such as that a token was recased or dropped.
+
+    Example:
+        >>> import chartwood
+        >>> grammar = chartwood.Grammar.from_string("S -> 'owls' 'hunt' [0.75] | 'owls' 'sing' [0.25]")
+        >>> found = chartwood.Parser(grammar).surprisal("owls sing")
+        >>> [round(bits, 2) for bits in found.surprisal]
+        [0.0, 2.0]
+        >>> found.end
+        0.0
     """
 
     tokens: list[str]
@@ -23,49 +50,66 @@ class Surprisal:
     notes: list[str] = field(default_factory=list)
 
 
-Next = list[tuple[str | None, float]]
+Next = list[tuple[str | None, float]]  # words that may follow, with their probabilities; None is the end
 
 
 def surprisal(
     pipeline: Pipeline, sentence: Sentence, exact: bool, tagged: bool, n: int | None
 ) -> tuple[Surprisal, Next]:
-    """Also the `n` likeliest words to follow, of which None is the end."""
+    """Return the sentence's surprisals, and the `n` likeliest words to follow it, or all if `n` is None."""
     if n is not None and n < 0:
         raise InputError(f"the number of next words must not be negative, but is {n}")
-    predictor, settings = pipeline.predictor, pipeline.settings
+    predictor = pipeline.predictor
+    settings = pipeline.settings
     tokens, notes = pipeline.read(sentence, exact, tagged)
     weights = [predictor.weights(token) for token in tokens]
-    *_, last = columns = list(predictor.model.columns(weights, settings.max_memory, settings.max_work))
-    found, so_far = Surprisal([token.text for token in tokens], notes=notes), 0.0
+    # There is a column before the first word, and one after each word until an impossible one.
+    columns = list(predictor.model.columns(weights, settings.max_memory, settings.max_work))
+
+    found = Surprisal([token.text for token in tokens], notes=notes)
+    log_prefix = 0.0
     for column in columns[1:]:
-        so_far += math.log(column.word)
-        found.prefix.append(so_far)
+        log_prefix += math.log(column.word)
+        found.prefix.append(log_prefix)
         found.surprisal.append(_bits(column.word))
-    if (reached := len(found.prefix)) < len(tokens):
-        found.prefix += [None] * (len(tokens) - reached)
-        found.surprisal += [None] * (len(tokens) - reached)
-        token = tokens[reached]
-        found.error = (
-            f'no sentence goes on with "{token.text}" (word {reached + 1})'
-            if token.known
-            else pipeline.why([token])
-        )
+
+    possible = len(found.prefix)
+    if possible < len(tokens):
+        found.prefix += [None] * (len(tokens) - possible)
+        found.surprisal += [None] * (len(tokens) - possible)
+        impossible = tokens[possible]
+        if impossible.known:
+            found.error = f'no sentence goes on with "{impossible.text}" (word {possible + 1})'
+        else:
+            found.error = pipeline.why([impossible])
         return found, []
-    found.end = _bits(last.end) if last.end > 0 else None
-    return found, [] if n == 0 else predictor.next_words(last, n)
+
+    last = columns[-1]
+    if last.end > 0:
+        found.end = _bits(last.end)
+    next_words = [] if n == 0 else predictor.next_words(last, n)
+    return found, next_words
 
 
 def _bits(probability: float) -> float:
-    """Rounding can put a certainty just above 1."""
-    return -math.log2(probability) if probability < 1 - 1e-13 else 0.0
+    """Return the surprisal of an event. That of a certain one is exactly 0, and never just below."""
+    return -math.log2(probability) if probability < _CERTAIN else 0.0
 
 
-def within_limits(
-    pipeline: Pipeline, exact: bool, tagged: bool, n: int, sentence: str
-) -> tuple[Surprisal, Next, bool]:
-    """In a corpus, a sentence that is refused does not stop the rest."""
+class SurprisalAnswer(NamedTuple):
+    """The answer for one sentence of many. It is `refused` if a limit stopped it."""
+
+    found: Surprisal
+    next_words: Next
+    refused: bool
+
+
+def within_limits(pipeline: Pipeline, exact: bool, tagged: bool, n: int, sentence: str) -> SurprisalAnswer:
+    """Do as `surprisal` does, but put a limit's error into the answer, so that other sentences go on."""
     try:
-        return *surprisal(pipeline, sentence, exact, tagged, n), False
+        found, next_words = surprisal(pipeline, sentence, exact, tagged, n)
     except LimitError as error:
         words = sentence.split()
-        return Surprisal(words, [None] * len(words), [None] * len(words), None, str(error)), [], True
+        blank = Surprisal(words, prefix=[None] * len(words), surprisal=[None] * len(words), error=str(error))
+        return SurprisalAnswer(blank, [], refused=True)
+    return SurprisalAnswer(found, next_words, refused=False)
