@@ -1,4 +1,4 @@
-"""python -m chartwood"""
+"""Lets `python -m chartwood` do what the `chartwood` command does."""
 
 from chartwood.cli.main import main
 

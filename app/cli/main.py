@@ -1,4 +1,8 @@
-"""The chartwood command: its subcommands, and how errors end."""
+"""The `chartwood` command: its subcommands, and how each kind of error becomes a message and an exit code.
+
+A subcommand is a function in `commands/` that returns its exit code. Typer reads its options from its
+signature, and its help from its docstring.
+"""
 
 import functools
 import gc
@@ -6,14 +10,14 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Callable, Sequence
-from itertools import takewhile
+from collections.abc import Callable, Iterator, Sequence
 from typing import Annotated, Any
 
 import typer
 
 import chartwood
 from chartwood.base.errors import ChartwoodError, ChartwoodWarning
+from chartwood.base.memory import GC_THRESHOLD
 from chartwood.cli.commands import (
     course,
     explain,
@@ -29,6 +33,7 @@ from chartwood.cli.console import REFUSED, survive_any_encoding, tell
 from chartwood.cli.help_pages import Command, Group
 from chartwood.cli.options import option, with_groups
 
+# The subcommands, under their headings in the help.
 COMMANDS: dict[str, Sequence[Callable[..., int]]] = {
     "Parse a sentence": [parse.parse, explain.explain, forests.forest, forests.explore],
     "Follow the algorithm": [course.trace, course.chart],
@@ -36,7 +41,13 @@ COMMANDS: dict[str, Sequence[Callable[..., int]]] = {
     "Use a grammar's probabilities": [surprisal.surprisal, reestimation.reestimate],
     "Use a treebank": [treebanks.train, treebanks.evaluate, treebanks.score],
 }
-_INTERRUPTED, _PIPE_CLOSED = 130, 141  # as the shell reports these signals
+
+# These exit codes are what a shell reports for a program that SIGINT or SIGPIPE has ended.
+_INTERRUPTED = 130
+_PIPE_CLOSED = 141
+
+# An argument such as "-LRB- see below -RRB-". No option has a space in its name.
+_SENTENCE_WITH_DASH = re.compile(r"-[^\s=]*\s")
 
 
 def _version(wanted: bool) -> None:
@@ -57,7 +68,7 @@ def _overview(
 
 
 def _quiet_on_closed_pipe(command: Callable[..., int]) -> Callable[..., int]:
-    """Typer would exit with 1, which here means no parse."""
+    """Give a command its own exit code for a closed pipe. Typer's would be 1, which here means no parse."""
 
     @functools.wraps(command)
     def guarded(**arguments: Any) -> int:
@@ -70,16 +81,18 @@ def _quiet_on_closed_pipe(command: Callable[..., int]) -> Callable[..., int]:
 
 
 def application(only: str | None = None) -> typer.Typer:
-    """Typer builds every command that it is given, so a run gives it just the one."""
+    """Build the Typer application. If `only` names a subcommand, the others are left out to save time."""
     app = typer.Typer(
         cls=Group, add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
     )
     app.callback()(_overview)
-    known = any(command.__name__ == only for commands in COMMANDS.values() for command in commands)
-    for panel, commands in COMMANDS.items():
+    names = {command.__name__ for commands in COMMANDS.values() for command in commands}
+    wanted = {only} if only in names else names
+    for heading, commands in COMMANDS.items():
         for command in commands:
-            if command.__name__ == only or not known:
-                app.command(cls=Command, rich_help_panel=panel)(with_groups(_quiet_on_closed_pipe(command)))
+            if command.__name__ in wanted:
+                register = app.command(cls=Command, rich_help_panel=heading)
+                register(with_groups(_quiet_on_closed_pipe(command)))
     return app
 
 
@@ -89,13 +102,7 @@ def run(arguments: Sequence[str]) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("always", ChartwoodWarning)
             warnings.showwarning = _show_warning
-            command = typer.main.get_command(application(arguments[0] if arguments else None))
-            # A sentence such as "-LRB- see below -RRB-" is no option.
-            spaced = [" " + each if re.match(r"-[^\s=]*\s", each) else each for each in arguments]
-            _warn_of_repeats(command, spaced)
-            code = command.main(spaced or ["--help"], "chartwood", standalone_mode=False)
-            sys.stdout.flush()
-            return int(code or 0)
+            return _dispatch(arguments or ["--help"])
     except ChartwoodError as error:
         tell("error", error)
     except (KeyboardInterrupt, typer.Abort):
@@ -107,35 +114,55 @@ def run(arguments: Sequence[str]) -> int:
     except OSError as error:
         tell("error", f"cannot write the output: {error.strerror or error}")
     except Exception as error:
-        # Typer keeps the class of its usage errors private in some versions.
+        # This is how a usage error is known, as some versions of Typer keep its class private.
         if not hasattr(error, "format_message"):
             raise
         context = getattr(error, "ctx", None)
-        tell(
-            "error",
-            f"{error.format_message()} (see {context.command_path if context else 'chartwood'} --help)",
-        )
+        command_path = context.command_path if context else "chartwood"
+        tell("error", f"{error.format_message()} (see {command_path} --help)")
     return REFUSED
 
 
-def _warn_of_repeats(group: Any, arguments: Sequence[str]) -> None:
-    """Of an option that takes one value, the last counts."""
-    command = group.commands.get(arguments[0]) if arguments else None
-    options = (
-        {name: each for each in command.params for name in each.opts if name[0] == "-"} if command else {}
-    )
+def _dispatch(arguments: Sequence[str]) -> int:
+    """Have Typer read the arguments and call the subcommand. Errors are left to the caller."""
+    group: Any = typer.main.get_command(application(only=arguments[0]))
+    # A space in front keeps Typer from taking such a sentence for an option.
+    arguments = [f" {each}" if _SENTENCE_WITH_DASH.match(each) else each for each in arguments]
+    if subcommand := group.commands.get(arguments[0]):
+        _warn_of_repeats(subcommand, arguments[1:])
+    code = group.main(arguments, "chartwood", standalone_mode=False)
+    sys.stdout.flush()
+    return int(code or 0)
+
+
+def _warn_of_repeats(command: Any, arguments: Sequence[str]) -> None:
+    """Warn of an option that takes one value and was given several. Typer would silently use the last."""
     given: dict[str, list[str]] = {}
-    rest = iter(arguments[1:])
-    for argument in takewhile(lambda each: each != "--", rest):
-        name, _, value = argument.partition("=") if argument[:2] == "--" else (argument[:2], "", argument[2:])
-        if (known := options.get(name)) and not known.is_flag:
-            value = value or next(rest, "")
-            given.setdefault(known.opts[0], []).extend([] if known.multiple else [value])
+    for parameter, value in _option_values(command, arguments):
+        if not parameter.multiple:
+            given.setdefault(parameter.opts[0], []).append(value)
     for name, values in given.items():
         if len(set(values)) > 1:
-            tell(
-                "warning", f"{name} takes one value, so {values[-1]} is used and not {', '.join(values[:-1])}"
-            )
+            *ignored, used = values
+            tell("warning", f"{name} takes one value, so {used} is used and not {', '.join(ignored)}")
+
+
+def _option_values(command: Any, arguments: Sequence[str]) -> Iterator[tuple[Any, str]]:
+    """Yield each option among the arguments that takes a value, as Typer's parameter and that value."""
+    options = {name: each for each in command.params for name in each.opts if name.startswith("-")}
+    remaining = iter(arguments)
+    for argument in remaining:
+        if argument == "--":  # no options come after this
+            return
+        if argument.startswith("--"):  # as in --format=json
+            name, _, value = argument.partition("=")
+        else:  # as in -k3
+            name = argument[:2]
+            value = argument[2:]
+        if name in options and not options[name].is_flag:
+            if not value:
+                value = next(remaining, "")
+            yield options[name], value
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -143,17 +170,20 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 
 def main() -> None:
+    """Be the `chartwood` program: set up the process, run its command line, and exit."""
     survive_any_encoding()
-    gc.set_threshold(100_000)  # little here is cyclic garbage, and looking for it is a fifth of the start
+    gc.set_threshold(GC_THRESHOLD)
     sys.set_int_max_str_digits(0)  # counts can have more digits than Python prints by default
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's idle threads only slow the start
-    os.environ.pop("NUMBA_DISABLE_JIT", None)  # that is for debugging one's own kernels, and none runs here
+    os.environ.pop("NUMBA_DISABLE_JIT", None)  # it is meant for the user's own kernels, and ours need the JIT
     code = run(sys.argv[1:])
     try:
         sys.stdout.flush()
-    except OSError:  # or Python would complain again on its way out
+    except OSError:
+        # Python flushes once more as it exits, and would print the error. Send what is left nowhere.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    if code == _INTERRUPTED:  # without waiting for threads, which may wait for a lock that was left held
+    if code == _INTERRUPTED:
+        # A normal exit waits for all threads, and one may be stuck on a lock that Ctrl-C left held.
         os._exit(code)
-    gc.freeze()  # spares a last search through every object
+    gc.freeze()  # spares the cycle collector a last search through every object
     sys.exit(code)

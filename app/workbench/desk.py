@@ -1,4 +1,7 @@
-"""The files and grammars that one workbench has. The page can name nothing else."""
+"""The files and grammars that one workbench offers, which are called its "desk".
+
+The page names a file only by its number here, and never by a path. So it can reach no other file.
+"""
 
 import re
 from collections.abc import Sequence
@@ -9,78 +12,110 @@ from chartwood.base.files import PathLike, each_path, name_of
 from chartwood.parser.grammar.loading import bundled, is_latent, located
 from chartwood.workbench.documents import Document
 
-_FIRST = "viking.pcfg"
+_FIRST_GRAMMAR = "viking.pcfg"  # the bundled grammar that the page opens with
+
+# Most bundled grammars quote an example sentence in their first line. These are for the others.
 _EXAMPLES = {
     "english.pcfg": "time flies like an arrow",
     "english-wide": "The police shot the rioters with guns.",
 }
+_QUOTED_EXAMPLE = re.compile(
+    r"""
+    \# .*?                  # a comment,
+    " (?P<sentence> .+? )   # the first quotation in it,
+    (?: [ ]\.\.\. )? "      # without any dots at its end
+    """,
+    re.VERBOSE,
+)
 
 
 class Files(NamedTuple):
-    """One grammar's files, as numbers of documents."""
+    """One grammar's files, as their numbers in `Desk.documents`."""
 
     rules: list[int]
     lexicons: list[int]
 
 
 class Desk:
-    """With no grammar named it has all the bundled ones."""
+    """The grammar that `names` make up together or, if there are no names, each of the bundled ones.
+
+    `documents` are all the files, `grammars` says by name which of them each grammar has, and `tests` is the
+    number of the file of test sentences, if there is one.
+    """
 
     def __init__(
         self, names: Sequence[str], lexicons: Sequence[str], tests: str | None, encoding: str | None
     ) -> None:
         self.documents: list[Document] = []
         self.grammars: dict[str, Files] = {}
+        self.tests: int | None = None
+        self._encoding = encoding
         self._examples: dict[str, str] = {}
-        words = [
-            self._add(Document(path, path, name_of(path), encoding, True)) for path in each_path(lexicons)
-        ]
+        lexicon_numbers = [self._add_users_file(path, name_of(path)) for path in each_path(lexicons)]
         if names:
-            rules = [self._grammar(name, encoding) for name in each_path(names)]
-            self.grammars[self.documents[rules[0]].name] = Files(rules, words)
-        for name, path in () if names else sorted(bundled().items(), key=lambda item: item[0] != _FIRST):
-            number = self._bundled(path, name.removesuffix(".chartwood"))
-            self.grammars[self.documents[number].name] = Files([number], words)
-        self.tests = None if tests is None else self._add(Document(tests, tests, tests, encoding, True))
-        if self.tests is not None and not self.documents[self.tests].editable:
-            raise InputError(f"{tests}: too large for the workbench: chartwood check --sentences takes it")
+            self._offer([self._add_grammar(name) for name in each_path(names)], lexicon_numbers)
+        else:
+            for name, path in _bundled_in_order():
+                self._offer([self._add_bundled(path, name.removesuffix(".chartwood"))], lexicon_numbers)
+        if tests is not None:
+            self.tests = self._add_users_file(tests, tests)
+            if not self.documents[self.tests].editable:
+                raise InputError(
+                    f"{tests}: too large for the workbench: chartwood check --sentences takes it"
+                )
+
+    def _offer(self, rules: list[int], lexicons: list[int]) -> None:
+        """Make a grammar of these documents, under the name of the first."""
+        self.grammars[self.documents[rules[0]].name] = Files(rules, lexicons)
 
     def _add(self, document: Document) -> int:
+        """Add a document, and return its number."""
         for other in self.documents:
             if other.path.samefile(document.path):
                 raise InputError(f"{document.name}: the file is named twice")
         self.documents.append(document)
         return len(self.documents) - 1
 
-    def _grammar(self, source: PathLike, encoding: str | None) -> int:
+    def _add_grammar(self, source: PathLike) -> int:
+        """Add the grammar file that `source` names, which is a path or the name of a bundled grammar."""
         path, name = located(source)
-        return (
-            self._add(Document(path, path, name, encoding, True))
-            if path == source
-            else self._bundled(path, name)
-        )
+        if path == source:
+            return self._add_users_file(path, name)
+        return self._add_bundled(path, name)
 
-    def _bundled(self, path: PathLike, name: str) -> int:
-        document = Document(name if not is_latent(path) else path, path, name, None, False)
-        quoted = re.match(r'#.*?"(.+?)(?: \.\.\.)?"', document.read().text or "")
-        self._examples[name] = _EXAMPLES.get(name) or (quoted[1] if quoted else "")
+    def _add_users_file(self, path: PathLike, name: str) -> int:
+        return self._add(Document(path, path, name, self._encoding, savable=True))
+
+    def _add_bundled(self, path: PathLike, name: str) -> int:
+        source = path if is_latent(path) else name
+        document = Document(source, path, name, encoding=None, savable=False)
+        if name in _EXAMPLES:
+            self._examples[name] = _EXAMPLES[name]
+        elif quoted := _QUOTED_EXAMPLE.match(document.read().text or ""):
+            self._examples[name] = quoted["sentence"]
         return self._add(document)
 
     def described(self) -> dict[str, Any]:
-        return {
-            "documents": [
-                {
-                    "name": each.name,
-                    "key": str(each.path),
-                    "editable": each.editable,
-                    "savable": each.savable,
-                    "latent": each.latent,
-                }
-                for each in self.documents
-            ],
-            "grammars": [
-                {"name": name, "documents": [*rules, *lexicons], "example": self._examples.get(name, "")}
-                for name, (rules, lexicons) in self.grammars.items()
-            ],
-            "tests": self.tests,
-        }
+        """Return the desk as data for the page."""
+        documents = [
+            {
+                "name": document.name,
+                "key": str(document.path),
+                "editable": document.editable,
+                "savable": document.savable,
+                "latent": document.latent,
+            }
+            for document in self.documents
+        ]
+        grammars = [
+            {"name": name, "documents": [*rules, *lexicons], "example": self._examples.get(name, "")}
+            for name, (rules, lexicons) in self.grammars.items()
+        ]
+        return {"documents": documents, "grammars": grammars, "tests": self.tests}
+
+
+def _bundled_in_order() -> list[tuple[str, PathLike]]:
+    """Return each bundled grammar's name and path, with the one that the page opens with first."""
+    others = dict(bundled())
+    first = others.pop(_FIRST_GRAMMAR)
+    return [(_FIRST_GRAMMAR, first), *others.items()]

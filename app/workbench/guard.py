@@ -1,7 +1,12 @@
-"""Who may talk to the workbench. Other users of the machine and other pages in the browser may not."""
+"""Who may talk to the workbench. Other users of the machine and other pages in the browser may not.
+
+A request must carry the secret token of the address that the command printed, be addressed to this machine
+by name, and come from no other page.
+"""
 
 import secrets
 from contextlib import suppress
+from http import HTTPStatus
 
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import PlainTextResponse
@@ -10,8 +15,9 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from chartwood.base.limits import MIB
 
 HOST = "127.0.0.1"
-LARGEST_REQUEST = 10 * MIB
+_MAX_REQUEST = 10 * MIB
 
+# Every response gets these, which keep it and the token from caches and from other pages.
 _HEADERS = [
     (b"cache-control", b"no-store"),
     (b"referrer-policy", b"same-origin"),
@@ -21,12 +27,20 @@ _HEADERS = [
 
 
 class Guard:
+    """ASGI middleware that passes on to `app` only the requests that are allowed.
+
+    It reads each request's body, to bound its size, and hands it on as `scope["body"]`.
+    """
+
     def __init__(self, app: ASGIApp, token: str, port: int) -> None:
-        self._app, self._token = app, token.encode()
-        # A foreign name can be made to point here, so the Host counts as well as the address.
+        self._app = app
+        self._token = token.encode()
+        # Another site can make its own name point to this machine (DNS rebinding), so the Host header is
+        # checked too. Browsers leave port 80 out of it.
         self._hosts = {f"{name}:{port}".removesuffix(":80") for name in (HOST, "localhost")}
 
     def _objection(self, request: Request) -> str | None:
+        """Say why a request is not allowed, or return None if it is."""
         hosts = request.headers.getlist("host")
         if len(hosts) != 1 or hosts[0] not in self._hosts:
             return "this is not the workbench's own address"
@@ -37,25 +51,35 @@ class Guard:
         return None
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def guarded(message: Message) -> None:
+        async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 message["headers"] = [*message["headers"], *_HEADERS]
             await send(message)
 
-        async def refuse(status: int, reason: str) -> None:
-            await PlainTextResponse(f"refused: {reason}", status)(scope, receive, guarded)
+        async def refuse(status: HTTPStatus, reason: str) -> None:
+            response = PlainTextResponse(f"refused: {reason}", status)
+            await response(scope, receive, send_with_headers)
 
         request = Request(scope, receive)
         if objection := self._objection(request):
-            return await refuse(403, objection)
-        too_large = f"the request is larger than {LARGEST_REQUEST // MIB} MiB"
-        if int(request.headers.get("content-length", 0)) > LARGEST_REQUEST:
-            return await refuse(413, too_large)
-        body = bytearray()
+            await refuse(HTTPStatus.FORBIDDEN, objection)
+            return
         with suppress(ClientDisconnect):
-            async for chunk in request.stream():
-                body += chunk
-                if len(body) > LARGEST_REQUEST:
-                    return await refuse(413, too_large)
-            await self._app({**scope, "body": bytes(body)}, receive, guarded)
+            body = await _bounded_body(request)
+            if body is None:
+                reason = f"the request is larger than {_MAX_REQUEST // MIB} MiB"
+                await refuse(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, reason)
+            else:
+                await self._app({**scope, "body": body}, receive, send_with_headers)
+
+
+async def _bounded_body(request: Request) -> bytes | None:
+    """Read a request's body. Return None as soon as it is known to be too large."""
+    if int(request.headers.get("content-length", 0)) > _MAX_REQUEST:
         return None
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > _MAX_REQUEST:
+            return None
+    return bytes(body)

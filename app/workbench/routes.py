@@ -1,4 +1,11 @@
-"""What the page can ask for."""
+"""What the workbench's page can ask the server for.
+
+GET  /               the page itself
+GET  /revisions      each file's revision, by which the page notices changes on disk
+GET  /documents/N    the text of file number N
+PUT  /documents/N    save that file
+POST /analysis       the messages of `analysis.py`, as a stream with one JSON object a line
+"""
 
 import asyncio
 import base64
@@ -6,6 +13,7 @@ import hashlib
 import json
 from collections.abc import AsyncIterator
 from contextlib import suppress
+from http import HTTPStatus
 from pathlib import Path
 from typing import Any
 
@@ -27,27 +35,43 @@ _SCRIPTS = ("editor", "drafts", "results", "workbench")
 
 
 def _json(value: object) -> Response:
-    """In ASCII, since a file's name need not be valid text."""
+    """Return a JSON response. It is in ASCII, since a file's name need not be valid Unicode."""
     return Response(json.dumps(value), media_type="application/json")
 
 
 def _fields(request: Request, **kinds: type) -> dict[str, Any]:
+    """Return a request's JSON object, which must have a field of each of these names and types."""
     with suppress(ValueError, RecursionError):
         body = json.loads(request.scope["body"])
         if isinstance(body, dict) and all(isinstance(body.get(name), kind) for name, kind in kinds.items()):
             return body
-    raise HTTPException(400, f"the request must be a JSON object with {', '.join(kinds)}")
+    raise HTTPException(HTTPStatus.BAD_REQUEST, f"the request must be a JSON object with {', '.join(kinds)}")
+
+
+def _refusal(_: Request, error: Exception) -> Response:
+    """Return the response for a `ChartwoodError`: its message, which the page shows."""
+    status = HTTPStatus.CONFLICT if isinstance(error, Conflict) else HTTPStatus.UNPROCESSABLE_ENTITY
+    return PlainTextResponse(str(error).encode(errors="backslashreplace"), status)
+
+
+def _security_policy(script: str) -> str:
+    """Return a content security policy by which only this script runs, and reaches only this server."""
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    return (
+        f"default-src 'none'; script-src 'sha256-{digest}'; style-src 'unsafe-inline'; img-src data:; "
+        "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+    )
 
 
 class Routes:
+    """The handlers of the requests. They read and save the desk's files, and leave parsing to the worker."""
+
     def __init__(self, desk: Desk, options: Options, parser: worker.Worker) -> None:
-        self._desk, self._options, self._parser = desk, options, parser
+        self._desk = desk
+        self._options = options
+        self._parser = parser
 
     def application(self) -> Starlette:
-        def refusal(_: Request, error: Exception) -> Response:
-            text = str(error).encode(errors="backslashreplace")
-            return PlainTextResponse(text, 409 if isinstance(error, Conflict) else 422)
-
         routes = [
             Route("/", self._page),
             Route("/revisions", self._revisions),
@@ -55,29 +79,23 @@ class Routes:
             Route("/documents/{number:int}", self._save, methods=["PUT"]),
             Route("/analysis", self._analysis, methods=["POST"]),
         ]
-        application = Starlette(routes=routes, exception_handlers={ChartwoodError: refusal})
+        application = Starlette(routes=routes, exception_handlers={ChartwoodError: _refusal})
         application.router.redirect_slashes = False
         return application
 
     def _page(self, _: Request) -> Response:
         parts = shared_parts()
-        own = ((_FOLDER / f"{name}.js").read_text("utf-8") for name in _SCRIPTS)
-        parts["script"] = "\n".join(['"use strict";', parts["script"], *own])
+        own_scripts = ((_FOLDER / f"{name}.js").read_text("utf-8") for name in _SCRIPTS)
+        parts["script"] = "\n".join(['"use strict";', parts["script"], *own_scripts])
         parts["style"] += (_FOLDER / "workbench.css").read_text("utf-8")
         parts["data"] = as_script_data(self._desk.described())
-        # The one script is all that can run, and it can reach nothing but this server.
-        digest = base64.b64encode(hashlib.sha256(parts["script"].encode()).digest()).decode()
-        policy = (
-            f"default-src 'none'; script-src 'sha256-{digest}'; style-src 'unsafe-inline'; img-src data:; "
-            "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
-        )
         page = filled((_FOLDER / "workbench.html").read_text("utf-8"), parts)
-        return HTMLResponse(page, headers={"content-security-policy": policy})
+        return HTMLResponse(page, headers={"content-security-policy": _security_policy(parts["script"])})
 
     def _document(self, request: Request) -> Document:
         number: int = request.path_params["number"]
         if number >= len(self._desk.documents):
-            raise HTTPException(404, "the workbench has no such file")
+            raise HTTPException(HTTPStatus.NOT_FOUND, "the workbench has no such file")
         return self._desk.documents[number]
 
     def _revisions(self, _: Request) -> Response:
@@ -91,38 +109,46 @@ class Routes:
         return _json({"revision": self._document(request).save(body["text"], body["revision"])})
 
     def _files(self, grammar: str, texts: list[Any]) -> tuple[File, ...]:
-        """`texts` has one for each of the grammar's files, or null for one that cannot be edited."""
-        rules, lexicons = self._desk.grammars.get(grammar, ((), ()))
-        documents = [self._desk.documents[number] for number in (*rules, *lexicons)]
-        if not rules or [type(text) for text in texts] != [
-            str if d.editable else type(None) for d in documents
-        ]:
-            raise HTTPException(400, "the workbench has no such grammar, or not with these files")
-        return tuple(
-            File(
-                each.source, each.name, at >= len(rules), text, "" if each.editable else each.read().revision
+        """Return a grammar's files with the page's `texts`: one for each, or None if it cannot be edited."""
+        rules, lexicons = self._desk.grammars.get(grammar, ([], []))
+        numbers = [*rules, *lexicons]
+        documents = [self._desk.documents[number] for number in numbers]
+        expected_types = [str if document.editable else type(None) for document in documents]
+        if not rules or [type(text) for text in texts] != expected_types:
+            raise HTTPException(
+                HTTPStatus.BAD_REQUEST, "the workbench has no such grammar, or not with these files"
             )
-            for at, (each, text) in enumerate(zip(documents, texts, strict=True))
-        )
+        files = []
+        for number, document, text in zip(numbers, documents, texts, strict=True):
+            revision = "" if document.editable else document.read().revision
+            files.append(File(document.source, document.name, number in lexicons, text, revision))
+        return tuple(files)
 
     async def _analysis(self, request: Request) -> Response:
         body = _fields(request, grammar=str, texts=list, before=list, sentence=str, tests=str)
-        files, before = (self._files(body["grammar"], body[name]) for name in ("texts", "before"))
-        sentence = body["sentence"].encode(errors="replace").decode()
-        loop, lines = asyncio.get_running_loop(), asyncio.Queue[bytes | None]()
+        job = Job(
+            self._options,
+            files=self._files(body["grammar"], body["texts"]),
+            before=self._files(body["grammar"], body["before"]),
+            sentence=body["sentence"].encode(errors="replace").decode(),  # JSON allows lone surrogates
+            tests=body["tests"],
+        )
+        # The worker's thread delivers the lines, and this queue carries them over to the event loop.
+        loop = asyncio.get_running_loop()
+        lines = asyncio.Queue[bytes | None]()
 
-        def tell(line: bytes | None) -> None:
+        def deliver(line: bytes | None) -> None:
             with suppress(RuntimeError):  # the server has stopped
                 loop.call_soon_threadsafe(lines.put_nowait, line)
 
-        asked = worker.Request(Job(self._options, files, before, sentence, body["tests"]), tell)
-        self._parser.submit(asked)
+        submitted = worker.Request(job, deliver)
+        self._parser.submit(submitted)
 
         async def answer() -> AsyncIterator[bytes]:
             try:
                 while line := await lines.get():
                     yield line
-            finally:
-                asked.drop()
+            finally:  # if the page has stopped listening, this cancels the job
+                submitted.drop()
 
         return StreamingResponse(answer(), media_type="application/x-ndjson")

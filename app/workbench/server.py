@@ -1,4 +1,4 @@
-"""Starting and stopping the workbench."""
+"""Starting and stopping the workbench's web server, which listens on this machine only."""
 
 import os
 import secrets
@@ -18,25 +18,31 @@ from chartwood.workbench.guard import HOST, Guard
 from chartwood.workbench.routes import Routes
 from chartwood.workbench.worker import Worker
 
+_TOKEN_BYTES = 24
+_SHUTDOWN_SECONDS = 2  # how long requests that are under way, such as a save, may take after Ctrl-C
+
 
 class _Server(uvicorn.Server):
+    """A server that cancels the worker's job on Ctrl-C. Otherwise it would wait for the whole answer."""
+
     def __init__(self, config: uvicorn.Config, worker: Worker) -> None:
         super().__init__(config)
         self._worker = worker
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
-        self._worker.cancel()  # or the server would wait for the answer to end
+        self._worker.cancel()
         super().handle_exit(sig, frame)
 
 
-def _warm_up(options: Options) -> Job:
-    files = (File("warm-up", "warm-up", False, "S -> S S [0.5] | 'a' [0.5]"),)
+def _warm_up_job(options: Options) -> Job:
+    """Return a tiny job, by which a new worker process gets its imports done before the first real one."""
+    files = (File("warm-up", "warm-up", is_lexicon=False, text="S -> S S [0.5] | 'a' [0.5]"),)
     plain = replace(options, engine=EngineSettings(), format=None, start=(), tagged=False)
-    return Job(plain, files, files, "a a a", "a")
+    return Job(plain, files, before=files, sentence="a a a", tests="a")
 
 
-def serve(desk: Desk, options: Options, port: int, announce: Callable[[str], object]) -> None:
-    """Until Ctrl-C. `announce` gets the address, as soon as that can be opened."""
+def _listen(port: int) -> socket.socket:
+    """Open the server's socket. For port 0, the system picks a free port."""
     try:
         listener = socket.create_server((HOST, port))
     except OSError as error:
@@ -44,10 +50,16 @@ def serve(desk: Desk, options: Options, port: int, announce: Callable[[str], obj
         raise InputError(
             f"cannot listen on port {port}: {reason}; without --port a free one is taken"
         ) from None
-    # Or small messages would each wait some 40 ms for the one before to be acknowledged.
+    # Without this, each small message would wait some 40 ms for the one before to be acknowledged.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    token, port = secrets.token_urlsafe(24), listener.getsockname()[1]
-    with listener, closing(Worker(_warm_up(options))) as worker:
+    return listener
+
+
+def serve(desk: Desk, options: Options, port: int, announce: Callable[[str], object]) -> None:
+    """Run the workbench until Ctrl-C. `announce` is called with its address, once that can be opened."""
+    token = secrets.token_urlsafe(_TOKEN_BYTES)
+    with _listen(port) as listener, closing(Worker(_warm_up_job(options))) as worker:
+        _, port = listener.getsockname()
         config = uvicorn.Config(
             Guard(Routes(desk, options, worker).application(), token, port),
             lifespan="off",
@@ -57,7 +69,7 @@ def serve(desk: Desk, options: Options, port: int, announce: Callable[[str], obj
             access_log=False,
             proxy_headers=False,
             server_header=False,
-            timeout_graceful_shutdown=2,
+            timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
         )
         announce(f"http://{HOST}:{port}/?token={token}")
         _Server(config, worker).run([listener])

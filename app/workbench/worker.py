@@ -1,8 +1,11 @@
-"""Jobs run in a process of their own, and a newer job cancels the one before.
+"""Running the workbench's jobs in a process of their own, where a newer job cancels the one before.
 
-A job is first asked to stop, which it does between two messages. One that takes too long over that is
-killed with its process, and a spare one takes over. Too long is as long as its grammar took to load, since
-that work would be lost.
+The server sends the process a `Job`. The process answers with `_LOADED` once it has the grammar, then with
+the job's messages, and last with `_END`. To cancel a job the server sends None, which the process notices
+between two messages.
+
+A process that is deep in a parse notices nothing. After a "grace period" it is killed, and a spare process
+takes over. That loses the loaded grammar, so the grace period is about as long as loading took.
 """
 
 import gc
@@ -18,62 +21,87 @@ from dataclasses import dataclass
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 
+from chartwood.base.memory import GC_THRESHOLD
 from chartwood.parser.workers import follow_parent, interrupts_held
 from chartwood.workbench.analysis import Job, Message, loaded, messages
 
-_GRACE = 0.25  # seconds
-_MOST_GRACE = 2.0
-_TICK = 0.01
-_BREATH = 0.1  # after the trees: the browser needs the processor to draw them, and the next key may come
+# All of these are in seconds.
+_MIN_GRACE = 0.25
+_MAX_GRACE = 2.0
+_POLL_INTERVAL = 0.01
+_PAUSE_AFTER_TREES = 0.1  # the browser needs the processor to draw them, and the next keystroke may come
 
-_LOADED, _END = b"loaded", b""
+_LOADED = b"loaded"
+_END = b""
 
 
 def _line(message: Message) -> bytes:
     return json.dumps(message).encode() + b"\n"
 
 
-def _serve(connection: Connection, first: Job) -> None:
-    """The process. Any job will do as the `first`, which only gets all the imports over with."""
+def _failure_line(reason: str) -> bytes:
+    return _line({"kind": "done", "failure": reason})
+
+
+def _serve(connection: Connection, warm_up: Job) -> None:
+    """Be the worker process: do the `warm_up` job for the sake of its imports, then each job that comes."""
     follow_parent()
     warnings.simplefilter("ignore")
-    gc.set_threshold(100_000)
-    sys.set_int_max_str_digits(0)
-    with suppress(Exception):
-        list(messages(first, loaded(first.files, first.options)))
-    with suppress(EOFError, OSError):
+    gc.set_threshold(GC_THRESHOLD)
+    sys.set_int_max_str_digits(0)  # counts can have more digits than Python prints by default
+    with suppress(Exception):  # any fault will come again in a real job, which can report it
+        list(messages(warm_up, loaded(warm_up.files, warm_up.options)))
+    with suppress(EOFError, OSError):  # the server has gone
         while True:
-            if job := connection.recv():  # None asks a job to stop, and may come when it has ended
+            job = connection.recv()
+            if job is not None:  # None cancels a job, and may come when that has ended already
                 _answer(connection, job)
 
 
 def _answer(connection: Connection, job: Job) -> None:
+    """Do one job in the worker process. Whatever happens, the last thing sent is `_END`."""
     try:
-        grammar = loaded(job.files, job.options)
-        connection.send_bytes(_LOADED)
-        for message in () if connection.poll() else messages(job, grammar):
-            connection.send_bytes(_line(message))
-            if connection.poll(_BREATH if message["kind"] == "sentence" else 0):
-                break
-        if not connection.poll():
-            connection.send_bytes(_line({"kind": "done"}))
+        _send_messages(connection, job)
+    except MemoryError:
+        connection.send_bytes(_failure_line("out of memory"))
     except Exception as error:  # the page must hear of it, and the next edit may go well
-        reason = "out of memory" if isinstance(error, MemoryError) else f"a fault in Chartwood: {error!r}"
-        connection.send_bytes(_line({"kind": "done", "failure": reason}))
+        connection.send_bytes(_failure_line(f"a fault in Chartwood: {error!r}"))
     connection.send_bytes(_END)
 
 
+def _send_messages(connection: Connection, job: Job) -> None:
+    """Send a job's messages until it is cancelled. Anything that comes from the server means that it is."""
+    grammar = loaded(job.files, job.options)
+    connection.send_bytes(_LOADED)
+    if connection.poll():
+        return
+    for message in messages(job, grammar):
+        connection.send_bytes(_line(message))
+        pause = _PAUSE_AFTER_TREES if message["kind"] == "sentence" else 0
+        if connection.poll(pause):
+            return
+    if not connection.poll():
+        connection.send_bytes(_line({"kind": "done"}))
+
+
 class _Process:
-    def __init__(self, first: Job) -> None:
+    """The server's handle on one worker process."""
+
+    def __init__(self, warm_up: Job) -> None:
         context = multiprocessing.get_context("spawn")
-        self.connection, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(theirs, first), daemon=True)
+        self.connection, their_end = context.Pipe()
+        self._process = context.Process(target=_serve, args=(their_end, warm_up), daemon=True)
         if sys.platform != "win32":
-            resource_tracker.ensure_running()  # which would else let Ctrl-C through again
-        with interrupts_held():  # or the process would print a traceback for one during its imports
+            # Starting a process would start this tracker too, which unblocks Ctrl-C as it does so.
+            resource_tracker.ensure_running()
+        with interrupts_held():  # a Ctrl-C during its imports would make the process print a traceback
             self._process.start()
-        theirs.close()
-        self.loading = 0.0  # the most seconds that a grammar has taken
+        their_end.close()
+        self.longest_loading = 0.0  # the most seconds that a grammar has taken to load
+
+    def grace_period(self) -> float:
+        """Return the seconds that a cancelled job is given to stop."""
+        return min(max(self.longest_loading, _MIN_GRACE), _MAX_GRACE)
 
     def kill(self) -> None:
         self._process.kill()
@@ -83,30 +111,37 @@ class _Process:
 
 @dataclass(eq=False)
 class Request:
-    """`tell` gets each message as a line of JSON, and then None."""
+    """A job, and the function to `deliver` its answer to: each message as a line of JSON, and then None."""
 
     job: Job
-    tell: Callable[[bytes | None], object]
+    deliver: Callable[[bytes | None], object]
     dropped: bool = False
 
     def drop(self) -> None:
+        """End the answer here. If the job is still running, that cancels it."""
         if not self.dropped:
             self.dropped = True
-            self.tell(None)
+            self.deliver(None)
 
 
 class Worker:
-    def __init__(self, first: Job) -> None:
-        self._first = first
-        self._process, self._spare = _Process(first), _Process(first)
+    """Runs the newest request. A thread of the server passes it to the process, and the answer back."""
+
+    def __init__(self, warm_up: Job) -> None:
+        self._warm_up = warm_up
+        self._process = _Process(warm_up)
+        self._spare = _Process(warm_up)
         self._newest: Request | None = None
-        self._waiting, self._closed = threading.Event(), False
+        self._wake_up = threading.Event()  # set for a new request, and for closing
+        self._closed = False
         self._thread = threading.Thread(target=self._manage, daemon=True)
         self._thread.start()
 
     def submit(self, request: Request) -> None:
-        older, self._newest = self._newest, request
-        self._waiting.set()
+        """Run this request next, and cancel the one before."""
+        older = self._newest
+        self._newest = request
+        self._wake_up.set()
         if older:
             older.drop()
 
@@ -116,49 +151,56 @@ class Worker:
 
     def close(self) -> None:
         self._closed = True
-        self._waiting.set()
-        self._thread.join(_MOST_GRACE)
+        self._wake_up.set()
+        self._thread.join(_MAX_GRACE)
         self._process.kill()
         self._spare.kill()
 
     def _manage(self) -> None:
-        while self._waiting.wait() and not self._closed:
-            self._waiting.clear()
+        """Be the thread: run each request, and replace a process that has died or will not stop."""
+        while self._wake_up.wait() and not self._closed:
+            self._wake_up.clear()
             request = self._newest
             if request is None or request.dropped:
                 continue
             try:
                 ended = self._run(request)
             except (EOFError, OSError):
-                failure = "the parser's process died, most likely for lack of memory"
-                request.tell(_line({"kind": "done", "failure": failure}))
+                request.deliver(_failure_line("the parser's process died, most likely for lack of memory"))
                 ended = False
             request.drop()
             if not ended and not self._closed:
                 self._process.kill()
-                self._process, self._spare = self._spare, _Process(self._first)
+                self._process = self._spare
+                self._spare = _Process(self._warm_up)
 
     def _run(self, request: Request) -> bool:
-        """Pass the job's messages on. False if it will not end."""
-        process, started, deadline, is_loading = self._process, time.monotonic(), None, True
+        """Send the job, and deliver its messages. Return whether it ended, or else has to be killed."""
+        process = self._process
+        started = time.monotonic()
+        is_loading = True
+        deadline = None  # the end of the grace period, once the job is cancelled
         process.connection.send(request.job)
         while not self._closed:
-            if process.connection.poll(_TICK):
+            if process.connection.poll(_POLL_INTERVAL):
                 message = process.connection.recv_bytes()
                 if message == _END:
                     return True
                 if message == _LOADED:
-                    process.loading, is_loading = max(process.loading, time.monotonic() - started), False
-                    deadline = deadline and time.monotonic() + _GRACE
+                    is_loading = False
+                    process.longest_loading = max(process.longest_loading, time.monotonic() - started)
+                    if deadline is not None:  # only now can the process notice that the job is cancelled
+                        deadline = time.monotonic() + _MIN_GRACE
                 elif not request.dropped:
-                    request.tell(message)
+                    request.deliver(message)
             if request.dropped and deadline is None:
                 process.connection.send(None)
-                deadline = time.monotonic() + min(max(_GRACE, process.loading), _MOST_GRACE)
-            # The next job would only begin the same loading again.
-            is_needed = (
-                is_loading and self._newest is not None and self._newest.job.files == request.job.files
-            )
-            if deadline and time.monotonic() > deadline and not is_needed:
+                deadline = time.monotonic() + process.grace_period()
+            is_overdue = deadline is not None and time.monotonic() > deadline
+            # Killing gains nothing if the next job would only begin the same loading again.
+            if is_overdue and not (is_loading and self._newest_needs_same_grammar(request)):
                 break
         return False
+
+    def _newest_needs_same_grammar(self, request: Request) -> bool:
+        return self._newest is not None and self._newest.job.files == request.job.files

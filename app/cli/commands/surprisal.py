@@ -1,7 +1,8 @@
-"""chartwood surprisal"""
+"""The `surprisal` command, and its three formats: a table with bars, JSON, and tab-separated values."""
 
 import sys
 from collections import deque
+from collections.abc import Iterable
 from functools import partial
 from typing import Annotated
 
@@ -23,10 +24,17 @@ from chartwood.cli.english import hinted, pipeline_for
 from chartwood.cli.options import Jobs, Output, ParserOptions, SentenceOptions, format_option, option
 from chartwood.forest.tree.grids import Grid
 from chartwood.parser.corpus import for_each
-from chartwood.parser.surprisal import Next, Surprisal, within_limits
+from chartwood.parser.pipeline import Pipeline
+from chartwood.parser.surprisal import Next, Surprisal, SurprisalAnswer, within_limits
 
 _END = "(end)"
-_COLUMNS = "sentence position word prefix surprisal end"
+_TSV_COLUMNS = ("sentence", "position", "word", "prefix", "surprisal", "end")
+
+# The text format's bars get the width that the other columns leave.
+_MAX_WORD_WIDTH = 30
+_FIGURES_WIDTH = 16  # the column of bits, and the gaps between the columns
+_MIN_BAR_WIDTH = 10
+_MIN_BITS_PER_BLOCK = 0.5  # so that a sentence without surprises has short bars
 
 
 def surprisal(
@@ -54,8 +62,13 @@ def surprisal(
         tell("warning", "the tsv format has no place for --next: text and json have")
     for note in [*notes, *pipeline.predictor.notes]:
         tell("note", note)
-    places: deque[str] = deque([""] * len(typed))
-    sentences = typed or read_sentences(text, setup.encoding, None, places)
+    places: deque[str] = deque()
+    sentences: Iterable[str]
+    if typed:
+        sentences = typed
+        places.append("")
+    else:
+        sentences = read_sentences(text, setup.encoding, None, places)
     results = for_each(partial(within_limits, pipeline, text.exact, text.tagged, next), sentences, jobs or 1)
     if text.input and text.input != ["-"]:
         in_the_way = output is None and sys.stdout.isatty()
@@ -63,60 +76,86 @@ def surprisal(
     code = DONE
     with writer(output, format) as write:
         if format == "tsv":
-            write(_COLUMNS.replace(" ", "\t"))
-        for number, (found, following, refused) in enumerate(results, 1):
-            place = places.popleft()
-            for note in found.notes:
-                tell("note", place + note)
-            if found.error:
-                tell(
-                    "error" if refused else "no parse",
-                    place + (found.error if refused else hinted(found.error, pipeline)),
-                )
-            code = max(code, REFUSED if refused else FAILED if found.error else DONE)
+            write("\t".join(_TSV_COLUMNS))
+        for number, answer in enumerate(results, 1):
+            code = max(code, _report(answer, places.popleft(), pipeline))
             if format == "json":
-                write(_json(found, following if next else None))
+                write(_json(answer.found, answer.next_words if next else None))
             elif format == "text":
-                write("\n" * (number > 1) + _text(found, following, screen_width(output)))
-            elif found.tokens:
-                write(_tsv(found, number))
+                separator = "\n" if number > 1 else ""
+                write(separator + _text(answer.found, answer.next_words, screen_width(output)))
+            elif answer.found.tokens:
+                write(_tsv(answer.found, number))
     return code
 
 
-def _json(found: Surprisal, following: Next | None) -> str:
-    record = {name: getattr(found, name) for name in ("tokens", "prefix", "surprisal", "end", "error")}
-    listed = [{"word": word, "probability": chance} for word, chance in following or ()]
-    return as_json(record if following is None else record | {"next": listed})
+def _report(answer: SurprisalAnswer, place: str, pipeline: Pipeline) -> int:
+    """Print a sentence's notes and error on standard error, and return its exit code."""
+    for note in answer.found.notes:
+        tell("note", place + note)
+    error = answer.found.error
+    if answer.refused:
+        tell("error", f"{place}{error}")
+        return REFUSED
+    if error:
+        tell("no parse", place + hinted(error, pipeline))
+        return FAILED
+    return DONE
 
 
-def _text(found: Surprisal, following: Next, width: int) -> str:
-    words, bits = [*found.tokens, _END], [*found.surprisal, found.end]
-    room = max(width - min(max(map(len, words)), 30) - 16, 10)
-    step = max(max(each or 0 for each in bits) / room, 0.5)  # bits to a block
-    rows = [
-        [word, "∞" if own is None else f"{own:.2f}", "█" * round((own or 0) / step)]
-        for word, own in zip(words, bits, strict=True)
-    ]
-    tables = [Grid(["word", "bits", "surprisal"], rows, {1})]
-    likely = [[_END if word is None else word, percent(chance)] for word, chance in following]
-    tables += [Grid(["next word", "probability"], likely, {1})] * bool(likely)
-    return "\n\n".join(table.text(width) for table in tables)
+def _json(found: Surprisal, next_words: Next | None) -> str:
+    record: dict[str, object] = {
+        "tokens": found.tokens,
+        "prefix": found.prefix,
+        "surprisal": found.surprisal,
+        "end": found.end,
+        "error": found.error,
+    }
+    if next_words is not None:
+        record["next"] = [{"word": word, "probability": probability} for word, probability in next_words]
+    return as_json(record)
+
+
+def _text(found: Surprisal, next_words: Next, width: int) -> str:
+    text = _bar_chart(found, width).text(width)
+    if next_words:
+        rows = [[_END if word is None else word, percent(probability)] for word, probability in next_words]
+        text += "\n\n" + Grid(["next word", "probability"], rows, {1}).text(width)
+    return text
+
+
+def _bar_chart(found: Surprisal, width: int) -> Grid:
+    """Return a table with a row for each word and for the end, scaled so that the longest bar fits."""
+    words = [*found.tokens, _END]
+    surprisals = [*found.surprisal, found.end]
+    word_width = min(max(map(len, words)), _MAX_WORD_WIDTH)
+    bar_width = max(width - word_width - _FIGURES_WIDTH, _MIN_BAR_WIDTH)
+    largest = max((bits for bits in surprisals if bits is not None), default=0)
+    bits_per_block = max(largest / bar_width, _MIN_BITS_PER_BLOCK)
+    rows = []
+    for word, bits in zip(words, surprisals, strict=True):
+        if bits is None:
+            rows.append([word, "∞", ""])
+        else:
+            rows.append([word, f"{bits:.2f}", "█" * round(bits / bits_per_block)])
+    return Grid(["word", "bits", "surprisal"], rows, {1})
 
 
 def _tsv(found: Surprisal, number: int) -> str:
-    """The surprisal of the end stands with the last word."""
+    """Return a row for each word of the `number`-th sentence. The last has the surprisal of the end too."""
     rows = []
-    for position, (word, prefix, bits) in enumerate(
-        zip(found.tokens, found.prefix, found.surprisal, strict=True), 1
-    ):
-        figures = prefix, bits, found.end if position == len(found.tokens) else None
-        rows.append(
-            [str(number), str(position), _as_text(word), *("NA" if x is None else repr(x) for x in figures)]
-        )
-    return "\n".join("\t".join(row) for row in rows)
+    words = zip(found.tokens, found.prefix, found.surprisal, strict=True)
+    for position, (word, prefix, bits) in enumerate(words, 1):
+        end = found.end if position == len(found.tokens) else None
+        figures = ["NA" if figure is None else repr(figure) for figure in (prefix, bits, end)]
+        rows.append("\t".join([str(number), str(position), _tsv_field(word), *figures]))
+    return "\n".join(rows)
 
 
-def _as_text(word: str) -> str:
-    """A spreadsheet would run =A1 or -x as a formula, and a lone quote would open a field in R."""
-    word = "'" * (word[:1] in "=+-@" and bool(word)) + word
-    return '"' + word.replace('"', '""') + '"' if set(word) & set('"\t\r\n') else word
+def _tsv_field(word: str) -> str:
+    """Write a word so that other programs read it as plain text."""
+    if word.startswith(("=", "+", "-", "@")):  # a spreadsheet would run it as a formula
+        word = "'" + word
+    if any(character in word for character in '"\t\r\n'):  # in R, a lone quote would open a field
+        return '"' + word.replace('"', '""') + '"'
+    return word

@@ -1,4 +1,4 @@
-"""chartwood workbench"""
+"""The `workbench` command: gather the files and options, start the server, and open the browser."""
 
 import threading
 from dataclasses import dataclass
@@ -13,6 +13,8 @@ from chartwood.workbench.desk import Desk
 
 @dataclass
 class _Setup(ParserOptions):
+    """The usual options. Only the help for -g differs, as the workbench has no one default grammar."""
+
     grammar: Annotated[list[str] | None, grammar_option("a choice of the bundled ones")] = None
 
 
@@ -46,20 +48,21 @@ def workbench(
         check_choice("grammar format", setup.grammar_format, FORMATS)
     desk = Desk(setup.named(name), setup.lexicon or [], sentences, setup.encoding)
     options = Options(
-        setup.settings(),
-        setup.grammar_format,
-        tuple(setup.start or ()),
-        setup.normalize,
-        setup.encoding,
-        setup.max_grammar_size,
-        exact,
-        tagged,
+        engine=setup.settings(),
+        format=setup.grammar_format,
+        start=tuple(setup.start or ()),
+        normalize=setup.normalize,
+        encoding=setup.encoding,
+        max_size=setup.max_grammar_size,
+        exact=exact,
+        tagged=tagged,
     )
 
     def announce(address: str) -> None:
         print(address, flush=True)
         tell("note", "the workbench is at that address, for this machine only; Ctrl-C stops it")
-        if not no_browser:  # a browser in the terminal would not return
+        if not no_browser:
+            # This needs a thread, because opening a text browser returns only when the user quits it.
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
     serve(desk, options, port, announce)
