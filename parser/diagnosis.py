@@ -1,4 +1,10 @@
-"""Why a sentence has no parse."""
+"""Why a sentence has no parse.
+
+The simple causes come first: an unknown word, a grammar without sentences, a clash of features. Otherwise the
+failed left-corner parse is taken up again, without the two filters that hid the evidence. Without the
+look-ahead it shows what could have come next. Without the top-down filter it shows which constituents there
+are.
+"""
 
 from collections.abc import Iterable, Sequence
 
@@ -6,9 +12,10 @@ from chartwood.base.errors import listed
 from chartwood.base.limits import MAX_MEMORY
 from chartwood.forest.explain.glosses import excerpt
 from chartwood.parser.agenda.edges import Derivation, Edge
+from chartwood.parser.agenda.prepared import Prepared
 from chartwood.parser.agenda.run import Run
-from chartwood.parser.agenda.shared_prefixes import SharedPrefixes
-from chartwood.parser.agenda.strategies import LeftCorner, Prepared, Strategy
+from chartwood.parser.agenda.shared_prefixes import SEVERAL, SharedPrefixes
+from chartwood.parser.agenda.strategies import LeftCorner, Strategy
 from chartwood.parser.agenda.unification import FeaturePrepared
 from chartwood.parser.clashes import clash_in
 from chartwood.parser.grammar.index import GrammarIndex, reached, successors
@@ -16,18 +23,24 @@ from chartwood.parser.grammar.rules import Symbol, Word, written
 from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.text.sentence import Tokenizer
 
-# The diagnosis takes up the failed parse, without the filters that hid the evidence. It goes on for as many
-# steps as that took, or for a moment if that is more.
-_MOMENT = 50_000
-_BUDGET = 400_000  # for parsing again, after another engine or strategy
+_PARSE_STEPS = 400_000  # for parsing again, where another engine or strategy failed
+_SEARCH_STEPS = 50_000  # for finding all constituents; a parse that took more steps is given as many again
+
+# How many of each a message names.
+_MOST_UNKNOWN_WORDS = 10
+_MOST_SPANNING = 4
+_MOST_EXPECTED = 12
+_MOST_PIECES = 8
+
+Span = tuple[int, int]
 
 
-class _Backbone(LeftCorner):
-    """Its look-ahead ignores features."""
+class _BackboneLeftCorner(LeftCorner):
+    """Left-corner parsing whose look-ahead ignores features: `Run` uses them only for `LeftCorner` itself."""
 
 
 class _WithoutTopDown(LeftCorner):
-    """Finds every constituent, wanted or not."""
+    """Left-corner parsing that finds every constituent, whether or not a sentence could use it."""
 
     def begin(self) -> Iterable[Derivation]:
         self._wanted = [set(self._index.categories) | self._index.inner_words] * len(self._wanted)
@@ -35,109 +48,135 @@ class _WithoutTopDown(LeftCorner):
 
 
 def diagnose(tokenizer: Tokenizer, prepared: Prepared, tokens: Sequence[Token], failed: Run | None) -> str:
+    """Say why the tokens have no parse. `failed` is the run that found none, if that is at hand."""
     index = prepared.index
-    start = " or ".join(dict.fromkeys(index.naming(symbol)[1] for symbol in index.start))
     if not tokens:
         return "the sentence is empty"
     if unknown := tokenizer.unknown_words(tokens):
-        advice = (
-            ""
-            if index.vocabulary
-            else "; the grammar has no words: give its lexicon with -l, or use --tagged"
-        )
-        return listed(unknown, 10) + advice
+        message = listed(unknown, _MOST_UNKNOWN_WORDS)
+        if not index.vocabulary:
+            message += "; the grammar has no words: give its lexicon with -l, or use --tagged"
+        return message
     if index.vocabulary and not index.derives_a_sentence:
-        return f"{start} derives no sentence at all: chartwood check shows why"
-    if isinstance(prepared, FeaturePrepared) and (clash := clash_in(prepared, tokens, _WithoutTopDown)):
-        return f"the features clash: {clash}"
-    run, words = failed, [token.text for token in tokens]
-    if run is None or not isinstance(run.strategy, SharedPrefixes):
-        strategy = _Backbone if isinstance(prepared, FeaturePrepared) else SharedPrefixes
-        run = Run(prepared, tokens, strategy, "stack", MAX_MEMORY)
-    run.max_memory = MAX_MEMORY
+        return f"{_start_labels(index)} derives no sentence at all: chartwood check shows why"
+    if isinstance(prepared, FeaturePrepared):
+        if clash := clash_in(prepared, tokens, _WithoutTopDown):
+            return f"the features clash: {clash}"
+        run = Run(prepared, tokens, _BackboneLeftCorner, "stack", MAX_MEMORY)
+    elif failed is not None and isinstance(failed.strategy, SharedPrefixes):
+        run = failed
+        run.max_memory = MAX_MEMORY
+    else:
+        run = Run(prepared, tokens, SharedPrefixes, "stack", MAX_MEMORY)
+    return _what_was_found(index, run)
+
+
+def _start_labels(index: GrammarIndex) -> str:
+    return " or ".join(dict.fromkeys(index.label(symbol) or symbol for symbol in index.start))
+
+
+def _what_was_found(index: GrammarIndex, run: Run) -> str:
+    """Finish a left-corner run without its filters, and say how far it got and what it found."""
+    words = [token.text for token in run.tokens]
     symbols: frozenset[Symbol] = frozenset([*index.categories, *index.inner_words])
-    progress = _progress(index, run, words) if run.finish(_BUDGET) and _look_further(run, symbols) else []
-    complete = _look_everywhere(run, symbols)
+    failure = f"no {_start_labels(index)} spans the sentence"
+    parts = [failure]
+    if run.finish(_PARSE_STEPS) and _drop_look_ahead(run, symbols):
+        parts += _progress(index, run, words)
+    found_all = _drop_top_down_filter(run, symbols)
     cells = _cells(index, run)
-    failure = f"no {start} spans the sentence"
-    if whole := _labels(index, run, cells.get((0, len(words)), [])):
-        verb = "does" if len(whole) == 1 else "do"
-        return f"{failure}, but {listed(whole, 4)} {verb}: try --start {whole[0]}"
-    largest = " ".join(
-        f"[{_labels(index, run, cells[span])[0]} {excerpt(words[span[0] : span[1]])}]"
-        for span in _largest(cells)
-    )
-    pieces = f"the largest pieces{'' if complete else ' found in a short search'} are {largest}"
-    return "; ".join([failure, *progress, *[pieces] * bool(largest)])
+    if spanning := _labels(index, run, cells.get((0, len(words)), [])):
+        verb = "does" if len(spanning) == 1 else "do"
+        return f"{failure}, but {listed(spanning, _MOST_SPANNING)} {verb}: try --start {spanning[0]}"
+    pieces = []
+    for start, end in _largest(cells):
+        highest, *_ = _labels(index, run, cells[start, end])
+        pieces.append(f"[{highest} {excerpt(words[start:end])}]")
+    if pieces:
+        which = "the largest pieces" if found_all else "the largest pieces found in a short search"
+        parts.append(f"{which} are {' '.join(pieces)}")
+    return "; ".join(parts)
 
 
-def _furthest(strategy: LeftCorner) -> int:
-    return max((position for position, waiting in enumerate(strategy.waiting) if waiting), default=0)
-
-
-def _look_further(run: Run, symbols: frozenset[Symbol]) -> bool:
-    """Leave an edge for all that could come next. The parse stopped after its last active edge, or at it."""
+def _strategy_of(run: Run) -> LeftCorner:
     assert isinstance(run.strategy, LeftCorner)
-    last = _furthest(run.strategy)
-    for position in range(last, min(last + 1, len(run.tokens)) + 1):
-        run.strategy.allow_all(symbols, position)
-    # A shared edge waits only for what was possible, so it is taken up again too.
-    shared = (edge for waiting in run.chart.active[last : last + 2] for edge in waiting.get("", ()))
-    ended = [*shared, *(edge for edge in _passive(run) if last <= edge.end <= last + 1)]
-    run.watched.extend([run.chart.derivations.pop(edge)[0] for edge in ended])
-    return run.finish(run.steps + _BUDGET)
+    return run.strategy
 
 
-def _look_everywhere(run: Run, symbols: frozenset[Symbol]) -> bool:
-    """Find every constituent, wanted or not."""
-    assert isinstance(run.strategy, LeftCorner)
+def _furthest_need(run: Run) -> int:
+    """Return the last position at which an active edge waits for something."""
+    return max((position for position, edges in enumerate(_strategy_of(run).waiting) if edges), default=0)
+
+
+def _drop_look_ahead(run: Run, symbols: frozenset[Symbol]) -> bool:
+    """Make the active edges that the look-ahead held back where the parse stopped.
+
+    The parse stopped where its last active edge ends, or one word later. Return whether the run finished.
+    """
+    furthest = _furthest_need(run)
+    positions = range(furthest, min(furthest + 1, len(run.tokens)) + 1)
+    again: list[Edge] = []
+    for position in positions:
+        _strategy_of(run).allow_all(symbols, position)
+        again += run.chart.active[position].get(SEVERAL, ())  # a shared edge waits only for what was allowed
+    again += [edge for edge in _passive_edges(run) if edge.end in positions]
+    # An edge that is taken out of the chart and put back on the agenda has all its consequences anew.
+    run.inner_agenda.extend([run.chart.derivations.pop(edge)[0] for edge in again])
+    return run.finish(run.steps + _PARSE_STEPS)
+
+
+def _drop_top_down_filter(run: Run, symbols: frozenset[Symbol]) -> bool:
+    """Look for every constituent, whether or not a sentence could use it. Return whether it finished."""
     for position in range(len(run.tokens) + 1):
-        run.agenda.extend(run.strategy.want_all(symbols, position))
-    return run.finish(run.steps + max(run.steps, _MOMENT))
+        run.agenda.extend(_strategy_of(run).want_all(symbols, position))
+    return run.finish(run.steps + max(run.steps, _SEARCH_STEPS))
 
 
-def _passive(run: Run) -> list[Edge]:
-    return list(dict.fromkeys(e for cell in run.chart.passive for edges in cell.values() for e in edges))
+def _passive_edges(run: Run) -> list[Edge]:
+    """List the passive edges, each once, though one that was put back on the agenda is in the chart twice."""
+    edges: list[Edge] = []
+    for by_category in run.chart.passive:
+        for same_category in by_category.values():
+            edges += same_category
+    return list(dict.fromkeys(edges))
 
 
-def _cells(index: GrammarIndex, run: Run) -> dict[tuple[int, int], list[Edge]]:
-    """The constituents over each span."""
-    cells: dict[tuple[int, int], list[Edge]] = {}
-    for edge in _passive(run):
-        if (
-            isinstance(edge.category, str)
-            and edge.start < edge.end
-            and index.label(edge.category) is not None
-        ):
-            cells.setdefault(edge[1:], []).append(edge)
+def _cells(index: GrammarIndex, run: Run) -> dict[Span, list[Edge]]:
+    """Group by span the constituents that have words, and that trees would show."""
+    cells: dict[Span, list[Edge]] = {}
+    for edge in _passive_edges(run):
+        is_shown = isinstance(edge.category, str) and index.label(edge.category) is not None
+        if is_shown and edge.start < edge.end:
+            cells.setdefault((edge.start, edge.end), []).append(edge)
     return cells
 
 
 def _labels(index: GrammarIndex, run: Run, cell: Sequence[Edge]) -> list[str]:
-    """The highest first: the one that has most of the others below it."""
-    below = successors(
-        (edge.category, daughter.category)
-        for edge in cell
-        for _, _, _, daughter in run.chart.derivations.get(edge, ())
-        if daughter and daughter[1:] == edge[1:]
-    )
-    categories = {str(edge.category) for edge in cell}
-    ranked = sorted(categories, key=lambda c: (c not in index.start, -len(reached(below, c)), c))
+    """List the labels over one span: a start symbol first, then those with most of the others below them."""
+    unary_links = []
+    for edge in cell:
+        for _, _, _, daughter in run.chart.derivations.get(edge, ()):
+            if daughter and (daughter.start, daughter.end) == (edge.start, edge.end):
+                unary_links.append((edge.category, daughter.category))
+    below = successors(unary_links)
+
+    def rank(category: str) -> tuple[bool, int, str]:
+        return category not in index.start, -len(reached(below, category)), category
+
+    ranked = sorted({str(edge.category) for edge in cell}, key=rank)
     return list(dict.fromkeys(filter(None, map(index.label, ranked))))
 
 
 def _progress(index: GrammarIndex, run: Run, words: Sequence[str]) -> list[str]:
-    """How far the words can begin a sentence, and what could have come next."""
-    ends = [edge.end for symbol in index.start for edge in run.chart.passive[0].get(symbol, ())]
-    assert isinstance(run.strategy, LeftCorner)
-    furthest = max([_furthest(run.strategy), *ends])
-    needed: list[Symbol] = [*run.strategy.waiting[furthest], *(index.start if furthest == 0 else ())]
-    names = {
-        written(corner) if isinstance(corner, Word) else index.label(corner)
-        for corner in reached(index.corner_graph, *needed)
-        if isinstance(corner, Word) or corner in index.tags or corner not in index.by_lhs
-    }
-    expected = sorted(filter(None, names)) + ["the end"] * (furthest in ends)
+    """Say how many of the words can begin a sentence, and what could have come after those."""
+    sentence_ends = [edge.end for symbol in index.start for edge in run.chart.passive[0].get(symbol, ())]
+    furthest = max([_furthest_need(run), *sentence_ends])
+    needed: list[Symbol] = list(_strategy_of(run).waiting[furthest])
+    if furthest == 0:
+        needed += index.start
+    expected = _first_words_and_tags(index, needed)
+    if furthest in sentence_ends:
+        expected.append("the end")
     if furthest == len(words):
         stop = "the sentence ends too early"
     elif furthest == 0:
@@ -145,13 +184,30 @@ def _progress(index: GrammarIndex, run: Run, words: Sequence[str]) -> list[str]:
     else:
         stop = f'the parse got as far as "{excerpt(words[:furthest])}"'
         stop += f' and stopped at "{words[furthest]}" (word {furthest + 1})'
-    return [stop, f"what could come next is {listed(expected, 12)}"] if expected else [stop]
+    return [stop, f"what could come next is {listed(expected, _MOST_EXPECTED)}"] if expected else [stop]
 
 
-def _largest(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
-    """The widest that do not overlap, in sentence order."""
-    chosen: list[tuple[int, int]] = []
-    for start, end in sorted(spans, key=lambda span: (span[0] - span[1], span[0])):
-        if len(chosen) < 8 and all(end <= low or high <= start for low, high in chosen):
+def _first_words_and_tags(index: GrammarIndex, symbols: Sequence[Symbol]) -> list[str]:
+    """Name the words and tags that some symbols can begin with. A category without rules counts as a tag."""
+    names = set()
+    for corner in reached(index.corner_graph, *symbols):
+        if isinstance(corner, Word):
+            names.add(written(corner))
+        elif (corner in index.tags or corner not in index.by_lhs) and (label := index.label(corner)):
+            names.add(label)
+    return sorted(names)
+
+
+def _largest(spans: Iterable[Span]) -> list[Span]:
+    """Choose the widest spans that do not overlap, and list them from left to right."""
+
+    def widest_first(span: Span) -> tuple[int, int]:
+        start, end = span
+        return start - end, start
+
+    chosen: list[Span] = []
+    for start, end in sorted(spans, key=widest_first):
+        is_apart = all(end <= other_start or other_end <= start for other_start, other_end in chosen)
+        if is_apart and len(chosen) < _MOST_PIECES:
             chosen.append((start, end))
     return sorted(chosen)

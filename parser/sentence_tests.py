@@ -1,4 +1,8 @@
-"""A file of sentences as a grammar's regression test."""
+"""A file of sentences as a grammar's regression test.
+
+A line is `sentence` if it should parse, `* sentence` if it should not, or `N : sentence` if it should have N
+trees. A line that begins with # is a comment.
+"""
 
 import math
 import re
@@ -12,9 +16,12 @@ from chartwood.forest.forest import Forest
 from chartwood.parser.grammar.rules import Finding
 from chartwood.parser.pipeline import Pipeline
 
+# Python refuses to read an integer of more than 4,300 digits.
+_COUNTED = re.compile(r"(?P<count>[0-9]{1,4000}|infinite)\s*:(?:\s+(?P<sentence>.*))?")
+
 
 class Expectation(NamedTuple):
-    """`trees` None means any number of trees but 0."""
+    """A sentence with the number of `trees` that it should have. None means any number but 0."""
 
     place: str
     sentence: str
@@ -29,35 +36,37 @@ def read_expectations(path: PathLike, encoding: str | None) -> list[Expectation]
 
 
 def expectations_in(lines: Iterable[str], name: str) -> list[Expectation]:
-    """Lines are `sentence`, `* sentence` or `N : sentence`; # starts a comment line."""
+    """Read the lines of the file called `name`."""
     expectations = []
     for number, line in enumerate(lines, 1):
-        place, text = f"{name}:{number}", line.strip()
-        if counted := re.fullmatch(r"([0-9]{1,4000}|infinite)\s*:(?:\s+(.*))?", text):
-            count = math.inf if counted[1] == "infinite" else int(counted[1])
-            expectations.append(Expectation(place, counted[2] or "", count))
-        elif text and text[0] != "#":
-            expectations.append(
-                Expectation(place, text.removeprefix("*").strip(), 0 if text[0] == "*" else None)
-            )
+        place = f"{name}:{number}"
+        text = line.strip()
+        if counted := _COUNTED.fullmatch(text):
+            count = math.inf if counted["count"] == "infinite" else int(counted["count"])
+            expectations.append(Expectation(place, counted["sentence"] or "", count))
+        elif text.startswith("*"):
+            expectations.append(Expectation(place, text.removeprefix("*").strip(), 0))
+        elif text and not text.startswith("#"):
+            expectations.append(Expectation(place, text, None))
     return expectations
 
 
 def problem_with(forest: Forest, count: float | None) -> str | None:
-    """How a forest falls short of an expectation's number of trees."""
+    """Say how a forest falls short of an expectation's number of trees, or return None if it does not."""
     if not forest and count != 0:
         return f"should parse, but does not: {forest.error}"
     if forest and count == 0:
         return f"should not parse, but does: {forest.best()}"
     if count is not None and forest.count() != count:
-        found = f"{count_text(forest.count(), exact=True)} {'tree' if forest.count() == 1 else 'trees'}"
-        return f"has {found}, not {count_text(count, exact=True)}"
+        noun = "tree" if forest.count() == 1 else "trees"
+        return f"has {count_text(forest.count(), exact=True)} {noun}, not {count_text(count, exact=True)}"
     return None
 
 
 def failures(
     pipeline: Pipeline, expectations: list[Expectation], exact: bool, tagged: bool
 ) -> Iterator[Finding]:
+    """Parse each sentence, and yield an error for each that is not as expected."""
     for place, sentence, count in expectations:
         if problem := problem_with(pipeline.parse(sentence, exact, tagged), count):
             yield Finding("error", "sentence", place, f'"{sentence}" {problem}')

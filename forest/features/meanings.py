@@ -1,4 +1,8 @@
-"""Formulas and DRSs, composed and reduced by NLTK's logic."""
+"""Meanings: formulas of logic, and discourse representation structures (DRSs), by way of NLTK's logic.
+
+A rule holds a formula as text, such as `?verb(?object)`. Its `kind`, "logic" or "drs", says which of NLTK's
+two parsers reads it. To *compose* a formula is to fill in its feature variables and beta-reduce the result.
+"""
 
 import re
 from collections.abc import Sequence
@@ -7,10 +11,15 @@ from typing import Any
 
 from chartwood.base.errors import ChartwoodError, InputError, LimitError
 
+FORMULA_KINDS = ("logic", "drs")
 FORMULA_VARIABLE = re.compile(r"[?@]\w+")
 
+# The normal form numbers bound variables from here, far above any number that a person writes.
+_FIRST_BOUND_NUMBER = 1001
 
-def _logic() -> Any:
+
+def _nltk_logic() -> Any:
+    """Import NLTK's modules `logic` and `drt`. Only grammars with formulas need them."""
     try:
         from nltk.sem import drt, logic
     except ImportError:
@@ -23,31 +32,31 @@ def _logic() -> Any:
 
 @lru_cache(1 << 14)
 def formula(text: str, kind: str) -> Any:
-    logic, drt = _logic()
+    """Read a formula into one of NLTK's expressions."""
+    logic, drt = _nltk_logic()
+    parser = drt.DrtParser() if kind == "drs" else logic.LogicParser()
     try:
-        return (drt.DrtParser if kind == "drs" else logic.LogicParser)().parse(text)
+        return parser.parse(text)
     except (logic.LogicalExpressionException, ValueError, RecursionError) as error:
         raise InputError(f"cannot read the formula <{text[:60]}>: {str(error).splitlines()[0]}") from None
 
 
 def is_formula(value: object) -> bool:
+    """Recognise one of NLTK's expressions without importing NLTK."""
     return hasattr(value, "simplify")
 
 
+def formula_variables(text: str) -> list[str]:
+    """List the feature variables of a formula, each once, from left to right."""
+    return list(dict.fromkeys(FORMULA_VARIABLE.findall(text)))
+
+
 def composed(text: str, kind: str, parts: Sequence[Any]) -> Any:
-    """The formula with a value for each of its variables, reduced. A value that is no formula is a name."""
-    logic, drt = _logic()
-    make = drt.DrtVariableExpression if kind == "drs" else logic.VariableExpression
-    values = [part if is_formula(part) else make(logic.Variable(str(part))) for part in parts]
-    found = formula(text, kind)
+    """Put one of `parts` in the place of each feature variable of a formula, and reduce the result."""
+    values = dict(zip(formula_variables(text), parts, strict=True))
+    expression = formula(text, kind)
     try:
-        # By way of fresh names, since a value may hold a variable that is named like the next one.
-        names = [logic.Variable(f"?{at}") for at in range(len(values))]
-        for own, name in zip(formula_variables(text), names, strict=True):
-            found = found.replace(logic.Variable(own), make(name))
-        for name, value in zip(names, values, strict=True):
-            found = found.replace(name, value)
-        return found.simplify() if values else found
+        return _substituted(expression, kind, values).simplify() if values else expression
     except RecursionError:
         raise LimitError(
             f"the meaning <{text[:60]}> is too deep for NLTK's logic, or reduces for ever"
@@ -56,27 +65,36 @@ def composed(text: str, kind: str, parts: Sequence[Any]) -> Any:
         raise InputError(f"NLTK's logic cannot compose <{text[:60]}>: {error}") from None
 
 
-def formula_variables(text: str) -> list[str]:
-    return list(dict.fromkeys(FORMULA_VARIABLE.findall(text)))
+def _substituted(expression: Any, kind: str, values: dict[str, Any]) -> Any:
+    """Replace all the named variables at once. A value that is no formula is taken as a name."""
+    logic, drt = _nltk_logic()
+    expression_for = drt.DrtVariableExpression if kind == "drs" else logic.VariableExpression
+    # A value may hold a variable with the name of the next one to be replaced, so placeholders go in first.
+    placeholders = {name: logic.Variable(f"?{number}") for number, name in enumerate(values)}
+    for name, placeholder in placeholders.items():
+        expression = expression.replace(logic.Variable(name), expression_for(placeholder))
+    for name, value in values.items():
+        replacement = value if is_formula(value) else expression_for(logic.Variable(str(value)))
+        expression = expression.replace(placeholders[name], replacement)
+    return expression
 
 
 def normal_form(expression: Any) -> str:
-    """A text that is the same whatever the bound variables are called."""
-    logic, drt = _logic()
+    """Write a formula so that the text is the same whatever its bound variables are called."""
+    logic, drt = _nltk_logic()
 
-    def renamed(part: Any, depth: int) -> Any:
+    def letter_for(name: str) -> str:
+        """NLTK tells functions, events and individuals apart by the first letter of the variable."""
+        if logic.is_funcvar(name):
+            return "F"
+        return "e" if logic.is_eventvar(name) else "z"
+
+    def renamed(part: Any, number: int) -> Any:
         if isinstance(part, logic.VariableBinderExpression):
-            name = (
-                "F"
-                if logic.is_funcvar(part.variable.name)
-                else "e"
-                if logic.is_eventvar(part.variable.name)
-                else "z"
-            ) + str(depth)
-            part = part.alpha_convert(logic.Variable(name))
-            return type(part)(part.variable, renamed(part.term, depth + 1))
+            part = part.alpha_convert(logic.Variable(f"{letter_for(part.variable.name)}{number}"))
+            return type(part)(part.variable, renamed(part.term, number + 1))
         if isinstance(part, logic.AbstractVariableExpression | drt.DrtExpression):
             return part
-        return part.visit_structured(lambda inner: renamed(inner, depth), type(part))
+        return part.visit_structured(lambda inner: renamed(inner, number), type(part))
 
-    return str(renamed(expression, 1001))
+    return str(renamed(expression, _FIRST_BOUND_NUMBER))

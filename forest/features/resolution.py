@@ -1,114 +1,157 @@
-"""The features of a finished tree: all its rules, unified at once.
+"""The features of a finished tree, found by unifying all of its rules at once.
 
-The chart leaves out what only carries a result upward, such as a meaning. Here that is worked out too.
+The chart knows only what comes from below a constituent, and leaves out features that no rule tests, such as
+a meaning. *Resolving* a tree gives each constituent all its values: in "the sheep sleeps", "sheep" is
+singular.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
 from chartwood.base.errors import InputError, LimitError
 from chartwood.base.recursion import cached_recursion
-from chartwood.forest.features.meanings import composed
+from chartwood.forest.features.cells import Cell, Scope, current, unify
+from chartwood.forest.features.meanings import FORMULA_KINDS, composed
 from chartwood.forest.features.rule_text import Schema, read_rule
-from chartwood.forest.features.structures import LENGTH, SLASH, TYPE, Cell, Compound, Scope, current, unify
+from chartwood.forest.features.structures import LENGTH, SLASH, SUM_KINDS, TUPLE_KINDS, TYPE, Compound
 
-# A constituent's rule, as the label of its forest node, and the numbers of its daughters; -1 is a word.
+# One constituent of a tree: the label of its rule, and the numbers of its daughters' steps. The label is
+# empty where a tag was given with the word, so that no rule applied.
 Step = tuple[str, Sequence[int]]
+WORD = -1  # the number of a daughter that is a word
 
 
 def rule_label(schema: Schema, logic: str) -> str:
+    """Write a rule as the label of a forest node, after the kind of its formulas."""
     return f"%{logic} {schema}"
 
 
 @lru_cache(1 << 14)
 def schema_of(label: str) -> Schema:
-    logic, _, text = label[1:].partition(" ")
-    return read_rule(text, "a rule of the forest", logic)[0][0]
+    """Read back what `rule_label` wrote."""
+    logic, _, text = label.removeprefix("%").partition(" ")
+    schema, _ = read_rule(text, "a rule of the forest", logic)[0]
+    return schema
 
 
 class Resolution:
-    """`steps` has daughters before mothers. Nothing is worked out until someone looks."""
+    """The features of one tree. `steps` has daughters before mothers. Nothing is done until someone looks."""
 
     def __init__(self, steps: Sequence[Step]) -> None:
         self.steps = steps
-        self._unbound: dict[int, str] = {}
-        self._kept: dict[int, Any] = {}
-        self._value = cached_recursion(self._evaluate)
+        self._variable_names: dict[Cell, str] = {}
+        self._by_id: dict[int, Any] = {}
+        self._evaluated = cached_recursion(self._evaluate)
 
     @cached_property
     def cells(self) -> list[Cell]:
+        """The category of each step, with every daughter unified with its place in its mother's rule."""
         cells: list[Cell] = []
-        for label, below in self.steps:
-            schema = schema_of(label) if label else None
-            scope = Scope(schema.shared if schema else ())
-            cells.append(scope.thaw(schema.mother) if schema else Cell({}))
-            for wanted, daughter in zip(schema.daughters if schema else (), below, strict=False):
-                has_rule = daughter >= 0 and not isinstance(wanted, str) and self.steps[daughter][0]
-                if has_rule and unify(scope.thaw(wanted), cells[daughter]):
+        for label, daughters in self.steps:
+            if not label:
+                cells.append(Cell({}))
+                continue
+            schema = schema_of(label)
+            scope = Scope(schema.shared)
+            cells.append(scope.thaw(schema.mother))
+            for wanted, daughter in zip(schema.daughters, daughters, strict=False):
+                if isinstance(wanted, str) or not self._has_rule(daughter):
+                    continue
+                if unify(scope.thaw(wanted), cells[daughter]):
                     raise InputError(f"the forest is damaged: a daughter does not fit {schema}")
         return cells
 
+    def _has_rule(self, number: int) -> bool:
+        if number == WORD:
+            return False
+        label, _ = self.steps[number]
+        return bool(label)
+
     def features(self, number: int) -> dict[str, Any]:
+        """Return the features of a step as Python values, without what the tree's label already says."""
         try:
-            found = dict(self._value(self._key(self.cells[number])))
+            found = dict(self._evaluated(self._key(self.cells[number])))
         except RecursionError:
             raise LimitError("the tree's features are nested too deeply to work out") from None
         found.pop(TYPE, None)
-        if set(found.get(SLASH, ())) <= {TYPE}:  # the label says that much
+        if set(found.get(SLASH, ())) <= {TYPE}:
             found.pop(SLASH, None)
         return found
 
     def _key(self, value: Any) -> int:
+        """Key a thawed value by its identity. Hashing a deep one would take long, and take True for 1."""
         value = current(value)
-        self._kept[id(value)] = value
+        self._by_id[id(value)] = value
         return id(value)
 
-    def _evaluate(self, key: int) -> Any:
-        value = self._kept[key]
-        if type(value) is Cell and value.features is None:
-            return self._name(value)
+    def _evaluate(self, key: int) -> Generator[int, Any, Any]:
+        """Turn a thawed value into a Python value. Yielding a key is the recursive call."""
+        value = self._by_id[key]
+        if _is_unbound(value):
+            return self._variable_name(value)
         if type(value) is Cell:
-            features, value.features = value.features or {}, {}  # so a structure that holds itself ends there
-            found: dict[str, Any] = {}
-            for name, inner in sorted(features.items()):
-                if LENGTH in features or not _is_free(inner):
-                    found[name] = yield self._key(inner)
-            value.features = features
-            return [found[str(at)] for at in range(found[LENGTH])] if LENGTH in found else found
+            return (yield from self._evaluate_structure(value))
         if type(value) is not Compound:
             return value
         parts = []
         for part in value.parts:
             parts.append((yield self._key(part)))
-        if value.kind in ("logic", "drs"):
+        if value.kind in FORMULA_KINDS:
             return composed(value.text, value.kind, parts)
-        whole = tuple if value.kind in ("tuple", "concat") else frozenset
-        if value.kind in ("concat", "union"):
-            parts = [inner for part in parts for inner in (part if type(part) is whole else [part])]
-        return whole(
-            parts if whole is tuple else (str(p) if isinstance(p, dict | list) else p for p in parts)
-        )
+        return _collection(value.kind, parts)
 
-    def _name(self, cell: Cell) -> str:
-        """Each use of a rule has variables of its own."""
-        taken = set(self._unbound.values())
-        names = (cell.name + str(number) * (number > 1) for number in range(1, len(taken) + 2))
-        return self._unbound.setdefault(id(cell), next(name for name in names if name not in taken))
+    def _evaluate_structure(self, cell: Cell) -> Generator[int, Any, Any]:
+        features = cell.features or {}
+        is_list = LENGTH in features
+        cell.features = {}  # for the time being, so that a structure that holds itself ends there
+        found: dict[str, Any] = {}
+        for name, inner in sorted(features.items()):
+            if is_list or not _is_unbound(inner):
+                found[name] = yield self._key(inner)
+        cell.features = features
+        return [found[str(place)] for place in range(found[LENGTH])] if is_list else found
+
+    def _variable_name(self, cell: Cell) -> str:
+        """Name a variable that has no value. The ?x of a second use of a rule is another one, and is ?x2."""
+        if cell not in self._variable_names:
+            taken = set(self._variable_names.values())
+            name = cell.name
+            number = 1
+            while name in taken:
+                number += 1
+                name = f"{cell.name}{number}"
+            self._variable_names[cell] = name
+        return self._variable_names[cell]
 
 
-def _is_free(value: Any) -> bool:
+def _is_unbound(value: Any) -> bool:
     value = current(value)
     return type(value) is Cell and value.features is None
 
 
+def _collection(kind: str, parts: list[Any]) -> tuple[Any, ...] | frozenset[Any]:
+    """Make the tuple or the set that a `Compound` of this kind stands for."""
+    python_type = tuple if kind in TUPLE_KINDS else frozenset
+    items: list[Any] = []
+    for part in parts:
+        if kind in SUM_KINDS and type(part) is python_type:
+            items += part
+        else:
+            items.append(part)
+    if python_type is tuple:
+        return tuple(items)
+    return frozenset(str(item) if isinstance(item, dict | list) else item for item in items)  # to be hashable
+
+
 class Features(Mapping[str, Any]):
-    """Those of one constituent. A feature that nothing gave a value is left out."""
+    """The features of one constituent. A feature that nothing gave a value is left out."""
 
     def __init__(self, resolution: Resolution, number: int) -> None:
-        self.resolution, self.number = resolution, number
+        self.resolution = resolution
+        self.number = number
 
     @cached_property
     def _found(self) -> dict[str, Any]:

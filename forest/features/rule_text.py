@@ -1,65 +1,103 @@
-"""A rule with features, as a line of text. A forest holds its rules so, and needs no grammar beside it."""
+"""A rule with features, and its form as a line of text.
+
+A forest holds its rules as such lines, so a stored forest needs no grammar beside it.
+"""
 
 import re
 from typing import NamedTuple
 
 from chartwood.base.errors import InputError
-from chartwood.forest.features.notation import CategoryReader, written
+from chartwood.forest.features.category_reader import CategoryReader
+from chartwood.forest.features.notation import written
 from chartwood.forest.features.structures import Structure
 
 _ARROW = re.compile(r"\s*(?:-{1,3}>|→|[–—]>|=>)")
-_WORD = re.compile(r"""\s*(?:'([^']*)'|"([^"]*)"|[‘’]([^‘’]*)[‘’]|[“”„]([^“”]*)[“”])""")
+_QUOTED = re.compile(
+    r"""
+    \s* (?: '([^']*)' | "([^"]*)"                       # straight quotes
+          | [‘’]([^‘’]*)[‘’] | [“”„]([^“”]*)[“”] )      # or a word processor's curly ones
+    """,
+    re.VERBOSE,
+)
 _WEIGHT = re.compile(r"\s*\[\s*([-+]?[\d.][\d.,/e%-]*)\s*\]")
-_END = re.compile(r"\s*(?:#.*)?$")
-_EMPTY = re.compile(r"\s*[εϵ](?!\S)")
+_END_OF_LINE = re.compile(r"\s*(?:#.*)?$")
+_EPSILON = re.compile(r"\s*[εϵ](?!\S)")
+_BAR_AHEAD = re.compile(r"\s*(?=\|)")
+_QUOTE_AHEAD = re.compile(r"""\s*(?=['"])""")
 
 
 class Schema(NamedTuple):
-    """A daughter is a category, or a word as a string. `shared` has the structures with a tag."""
+    """A rule with its features. A daughter is a category or, as a string, a word.
+
+    `shared` says which structure each tag's variable stands for.
+    """
 
     mother: Structure
     daughters: tuple[Structure | str, ...]
     shared: tuple[tuple[str, Structure], ...] = ()
 
-    def sides(self) -> tuple[str, list[str]]:
+    @property
+    def symbols(self) -> tuple[Structure | str, ...]:
+        """The mother and then the daughters."""
+        return (self.mother, *self.daughters)
+
+    @property
+    def daughter_categories(self) -> list[Structure]:
+        """The daughters that are not words."""
+        return [daughter for daughter in self.daughters if not isinstance(daughter, str)]
+
+    def texts(self) -> tuple[str, list[str]]:
+        """Write the mother, and each of the daughters."""
         shared = dict(self.shared)
-        texts = [
-            _quoted(d) if isinstance(d, str) else written(d, shared) for d in (self.mother, *self.daughters)
-        ]
-        return texts[0], texts[1:]
+        mother, *daughters = (
+            _quoted(symbol) if isinstance(symbol, str) else written(symbol, shared) for symbol in self.symbols
+        )
+        return mother, daughters
 
     def __str__(self) -> str:
-        mother, daughters = self.sides()
+        mother, daughters = self.texts()
         return " ".join([mother, "->", *daughters])
 
 
 def _quoted(word: str) -> str:
-    quotes = next((pair for pair in ("''", '""') if pair[0] not in word), "‘’")
-    return quotes[0] + word + quotes[1]
+    """Put a word between quotes that it does not hold itself: the notation has no escapes."""
+    if "'" not in word:
+        return f"'{word}'"
+    if '"' not in word:
+        return f'"{word}"'
+    return f"‘{word}’"
 
 
 def read_rule(text: str, place: str, logic: str = "logic") -> list[tuple[Schema, str | None]]:
-    """Each alternative of a line, with its weight as written."""
+    """Read a line into a rule for each of its alternatives, with its weight as written, if it has one."""
     reader = CategoryReader(text, place, logic)
     mother = reader.category()
     if not reader.take(_ARROW):
         raise reader.error("an arrow")
-    sides: list[list[Structure | str]] = [[]]
-    weights: list[str | None] = [None]
-    while not reader.take(_END):
-        if word := reader.take(_WORD):
-            inside = word[word.lastindex or 1]
-            sides[-1] += inside.split() or [inside] * bool(inside)
-        elif weight := reader.take(_WEIGHT):
-            weights[-1] = weight[1]
-        elif reader.takes("|"):
-            sides.append([])
-            weights.append(None)
-        elif text[reader.at] in "'\"":
-            raise InputError(f"{place}: missing closing quote after {text[reader.at :].split()[0][:40]}")
-        elif not reader.take(_EMPTY):
-            sides[-1].append(reader.category())
+    alternatives = [_read_alternative(reader)]
+    while reader.takes("|"):
+        alternatives.append(_read_alternative(reader))
     shared = tuple(reader.shared.items())
-    return [
-        (Schema(mother, tuple(side), shared), weight) for side, weight in zip(sides, weights, strict=True)
-    ]
+    return [(Schema(mother, daughters, shared), weight) for daughters, weight in alternatives]
+
+
+def _read_alternative(reader: CategoryReader) -> tuple[tuple[Structure | str, ...], str | None]:
+    """Read the daughters and the weight, up to the next bar or the end of the line."""
+    daughters: list[Structure | str] = []
+    weight = None
+    while not reader.take(_END_OF_LINE) and not reader.take(_BAR_AHEAD):
+        if quoted := reader.take(_QUOTED):
+            daughters += _words_in(quoted[quoted.lastindex or 1])
+        elif bracketed := reader.take(_WEIGHT):
+            weight = bracketed[1]
+        elif reader.take(_QUOTE_AHEAD):
+            unclosed = reader.text[reader.at :].split()[0]
+            raise InputError(f"{reader.place}: missing closing quote after {unclosed[:40]}")
+        elif not reader.take(_EPSILON):
+            daughters.append(reader.category())
+    return tuple(daughters), weight
+
+
+def _words_in(quoted: str) -> list[str]:
+    """Cut what stood between quotes: 'new york' is two words, '' is none, and ' ' is one."""
+    return [quoted] if quoted.isspace() else quoted.split()

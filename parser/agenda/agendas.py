@@ -12,6 +12,8 @@ from chartwood.parser.grammar.rules import weight_of
 
 
 class Agenda(Protocol):
+    """What the loop needs of an agenda. Each edge on it comes with the derivation that gave it."""
+
     def extend(self, derivations: Iterable[Derivation], /) -> None: ...
     def pop(self) -> Derivation: ...
     def __len__(self) -> int: ...
@@ -29,27 +31,32 @@ class Queue(deque[Derivation]):
 
 
 def own_weight(derivation: Derivation) -> float:
-    """A rule's weight enters with its first edge."""
+    """Return the log weight that a derivation adds: its rule's, if it is that rule's first edge."""
     _, rule, active, _ = derivation
     return log_weight(weight_of(rule)) if rule and active is None else 0.0
 
 
 class BestFirst:
-    """The likeliest edge first (Knuth 1977). With no weight above 1, an edge first comes at its best."""
+    """The likeliest edge first (Knuth 1977). An edge's *cost* is its negated log weight.
+
+    If no weight is above 1, the first derivation of an edge to come off the agenda is its best one.
+    """
 
     def __init__(self) -> None:
         self._heap: list[tuple[float, int, Derivation]] = []
-        self._serial = count()
-        self._cost: dict[Edge | None, float] = {None: 0.0}
+        self._serial = count()  # breaks ties in favour of the older derivation
+        self._cost: dict[Edge | None, float] = {None: 0.0}  # None is a derivation's missing edge
 
     def extend(self, derivations: Iterable[Derivation]) -> None:
         for derivation in derivations:
-            cost = self._cost[derivation[2]] + self._cost[derivation[3]] - own_weight(derivation)
+            _, _, active, passive = derivation
+            cost = self._cost[active] + self._cost[passive] - own_weight(derivation)
             heappush(self._heap, (cost, next(self._serial), derivation))
 
     def pop(self) -> Derivation:
         cost, _, derivation = heappop(self._heap)
-        self._cost.setdefault(derivation[0], cost)
+        edge, _, _, _ = derivation
+        self._cost.setdefault(edge, cost)
         return derivation
 
     def __len__(self) -> int:
@@ -60,16 +67,18 @@ class Staged:
     """One agenda for each stage, such as Earley's columns; the lowest stage is emptied first."""
 
     def __init__(self, stage: Callable[[Edge], tuple[int, ...]], make: Callable[[], Agenda]) -> None:
-        self._stage, self._make = stage, make
+        self._stage_of = stage
+        self._new_agenda = make
         self._agendas: dict[tuple[int, ...], Agenda] = {}
-        self._open: list[tuple[int, ...]] = []
+        self._open: list[tuple[int, ...]] = []  # a heap of the stages whose agendas are not empty
         self._length = 0
 
     def extend(self, derivations: Iterable[Derivation]) -> None:
         for derivation in derivations:
-            stage = self._stage(derivation[0])
+            edge, _, _, _ = derivation
+            stage = self._stage_of(edge)
             if stage not in self._agendas:
-                self._agendas[stage] = self._make()
+                self._agendas[stage] = self._new_agenda()
                 heappush(self._open, stage)
             self._agendas[stage].extend([derivation])
             self._length += 1

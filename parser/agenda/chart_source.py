@@ -10,6 +10,8 @@ from chartwood.parser.grammar.index import Naming, partial_naming
 from chartwood.parser.grammar.rules import Word, weight_of
 from chartwood.parser.grammar.tokens import words_and_leaves
 
+_LEXICAL = -1  # the number of a lexical rule, whose alternative comes before all others
+
 
 class ChartSource(SentenceSource):
     """The agenda engine's chart as a forest. It looks the same whatever strategy filled the chart.
@@ -29,27 +31,32 @@ class ChartSource(SentenceSource):
 
     def by_rules(self, node: Node) -> Sequence[Alternative[Node]]:
         edge = self._edges[node]
-        numbers, nodes = self._prepared.numbers, self._nodes
-        found: dict[tuple[int, int], Alternative[Node]] = {}  # also drops what a strategy predicted twice
+        rule_numbers = self._prepared.rule_numbers
+        nodes = self._nodes
+        # The key, a rule and a split, gives the order. It also drops what a strategy has predicted twice.
+        found: dict[tuple[int, int], Alternative[Node]] = {}
         for _, rule, active, passive in self._derivations[edge]:
             assert rule is not None
             daughters: tuple[Node, ...] = ()
             if passive is not None:
                 daughters = (nodes.get(passive) or self._node(passive),)
-                if active is not None and active.item.dot:
+                if active is not None and active.item.dot > 0:
                     daughters = (nodes.get(active) or self._node(active), *daughters)
             elif rule.rhs:
                 daughters = (self.leaves[edge.start],)
+            # In the forest, a rule's weight is on the constituent that it completes.
             weight = log_weight(weight_of(rule)) if edge.item.needs is None else 0.0
-            found[numbers.get(rule, -1), passive.start if passive else 0] = weight, daughters
+            split = passive.start if passive else 0
+            found[rule_numbers.get(rule, _LEXICAL), split] = weight, daughters
         return [found[key] for key in sorted(found)]
 
     def _node(self, edge: Edge) -> Node:
+        """Make the node of an edge, and remember it."""
         item, start, end = edge
-        if item.dot == 1:
-            first = self._derivations[edge][0][3]
-            assert first is not None
-            node = self._nodes.get(first) or self._node(first)
+        if item.dot == 1:  # an active edge with one daughter so far stands for that daughter
+            _, _, _, daughter = self._derivations[edge][0]
+            assert daughter is not None
+            node = self._nodes.get(daughter) or self._node(daughter)
         elif isinstance(item.category, Word):
             node = self.leaves[start]
         else:
@@ -60,8 +67,9 @@ class ChartSource(SentenceSource):
         return node
 
     def _name(self, item: Item, category: str) -> Naming:
+        """Work out the kind, label and variant of an item's nodes, and remember them."""
+        # A category that CKY's binarisation has made stands for some first daughters, as an active item does.
         prefix = item.rule.rhs[: item.dot] if item.rule else self._prepared.prefixes.get(category)
-        naming = self._namings[item] = (
-            partial_naming(prefix) if prefix else self._prepared.index.naming(category)
-        )
+        naming = partial_naming(prefix) if prefix else self._prepared.index.naming(category)
+        self._namings[item] = naming
         return naming

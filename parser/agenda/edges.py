@@ -21,11 +21,12 @@ class Item:
         self.category = category
         self.rule = rule
         self.dot = dot
-        self.bits = 0  # with features: the values that a complete item has, or that an active one forbids
+        # With features: a mask of the values that a complete item has, or that an active one rules out.
+        self.bits = 0
         self.needs = rule.rhs[dot] if rule else None
 
     def text(self, rule: Rule) -> str:
-        """As a dotted rule. A complete item needs to be told which rule has built it."""
+        """Write the item as a dotted rule. A complete item needs to be told which rule has built it."""
         return dotted(rule, len(rule.rhs) if self.needs is None else self.dot)
 
     def __str__(self) -> str:
@@ -81,11 +82,12 @@ class Items:
         return self._complete.get(symbol) or self._complete.setdefault(symbol, Item(symbol))
 
     def first(self, rule: Rule) -> Item:
-        """A -> • α"""
+        """Return the item A -> • α, from which `after` leads through all the others of the rule."""
         if rule not in self._first:
             item = self.complete(rule.lhs)
             for dot in reversed(range(len(rule.rhs))):
-                item, after = Item(rule.lhs, rule, dot), item
-                item.after = after
+                before = Item(rule.lhs, rule, dot)
+                before.after = item
+                item = before
             return self._first.setdefault(rule, item)
         return self._first[rule]

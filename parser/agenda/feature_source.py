@@ -17,70 +17,103 @@ from chartwood.parser.grammar.tokens import words_and_leaves
 
 
 class FeatureSource(SentenceSource):
-    """A constituent's variant is its category. Below it is a helper for each rule that builds it."""
+    """A chart with features as a forest.
+
+    A constituent's label is its bare category, and its variant is the category with its features. Below it
+    is a helper node for each rule that builds it, labelled with that rule, and below that are the daughters.
+    So each tree carries its rules, and its features can be worked out without the grammar.
+    """
 
     def __init__(self, run: Run, goals: Sequence[Edge]) -> None:
         assert isinstance(run.prepared, FeaturePrepared)
-        self._grammar, self._derivations = run.prepared.grammar, run.chart.derivations
+        self._logic = run.prepared.grammar.logic
+        self._derivations = run.chart.derivations
         self._nodes: dict[Edge, Node] = {}
         self._below: dict[Node, list[Derivation]] = {}
-        self._texts: dict[object, str] = {}
+        self._rule_labels: dict[int, str] = {}  # by the rule's id
+        self._variants: dict[FeatureItem, str] = {}
         words, self.leaves = words_and_leaves(run.tokens)
         super().__init__([self._node(goal) for goal in goals], words, self.leaves, run.max_memory)
 
     def by_rules(self, node: Node) -> Sequence[Alternative[Node]]:
-        if node.kind != CONSTITUENT:
-            rows = {row for derivation in self._below[node] for row in self._daughters(derivation)}
-            return [(0.0, row) for row in sorted(rows, key=lambda row: [(d.start, d) for d in row[::-1]])]
-        rules: dict[int, list[Derivation]] = {}
-        for derivation in self._below[node]:
-            rules.setdefault(id(derivation[1]), []).append(derivation)
+        if node.kind == CONSTITUENT:
+            return self._rules_below(node)
+        rows = {row for derivation in self._below[node] for row in self._daughters(derivation)}
+        return [(0.0, row) for row in sorted(rows, key=_by_split)]
+
+    def _rules_below(self, constituent: Node) -> list[Alternative[Node]]:
+        """Give a constituent one alternative for each of its rules, in the order of their lines."""
+        by_rule: dict[int, list[Derivation]] = {}
+        for derivation in self._below[constituent]:
+            _, rule, _, _ = derivation
+            by_rule.setdefault(id(rule), []).append(derivation)
         found = []
-        for derivations in rules.values():
-            rule = derivations[0][1]
+        for derivations in by_rule.values():
+            _, rule, _, _ = derivations[0]
             assert rule is not None
-            below = self.leaves[node.start] if not isinstance(rule, FeatureRule) else self._helper(rule, node)
-            if below.kind == HELPER:
+            if isinstance(rule, FeatureRule):
+                below = self._helper(rule, constituent)
                 self._below[below] = derivations
-            line = rule.place.rpartition(":")[2]
-            found.append((int(line) if line.isdigit() else 0, below, log_weight(weight_of(rule))))
+            else:  # a tag was given with the word
+                below = self.leaves[constituent.start]
+            found.append((_line_number(rule), below, log_weight(weight_of(rule))))
         return [(weight, (below,)) for _, below, weight in sorted(found)]
 
     def _helper(self, rule: FeatureRule, mother: Node) -> Node:
-        if id(rule) not in self._texts:
-            self._texts[id(rule)] = rule_label(rule.schema, self._grammar.logic)
-        return Node(HELPER, self._texts[id(rule)], mother.start, mother.end, _digest(mother.variant))
+        if id(rule) not in self._rule_labels:
+            self._rule_labels[id(rule)] = rule_label(rule.schema, self._logic)
+        return Node(HELPER, self._rule_labels[id(rule)], mother.start, mother.end, _digest(mother.variant))
 
     def _daughters(self, derivation: Derivation) -> list[tuple[Node, ...]]:
+        """List the rows of at most two nodes that a derivation stands for."""
         edge, rule, active, passive = derivation
         if passive is None:
-            return [(self.leaves[edge.start],) if rule and rule.rhs else ()]
-        if active is None or not active.item.dot:
+            is_lexical = rule is not None and len(rule.rhs) > 0
+            return [(self.leaves[edge.start],)] if is_lexical else [()]
+        if active is None or active.item.dot == 0:
             return [(self._node(passive),)]
         if active.item.dot > 1:
             return [(self._node(active), self._node(passive))]
-        # Several categories can leave a rule in the same state.
+        # One daughter needs no partial node, but several categories can leave a rule in the same state.
         firsts = (first for _, _, _, first in self._derivations[active] if first)
         return [(self._node(first), self._node(passive)) for first in firsts]
 
     def _node(self, edge: Edge) -> Node:
         item, start, end = edge
-        if not isinstance(item, FeatureItem):
+        if not isinstance(item, FeatureItem):  # a word
             return self.leaves[start]
         if edge not in self._nodes:
-            features = item.features
-            if isinstance(features, Category):
-                text = self._texts.get(item) or self._texts.setdefault(item, str(features))
-                node = Node(CONSTITUENT, features.label, start, end, text)
+            if isinstance(item.features, Category):
+                node = Node(CONSTITUENT, item.features.label, start, end, self._variant(item))
             else:
-                assert isinstance(item.rule, Rule)
-                if item not in self._texts:
-                    self._texts[item] = _digest(repr([(m.rule.schema, b) for m, b in features.members]))
+                assert item.rule is not None
                 kind, label, _ = partial_naming(item.rule.rhs[: item.dot])
-                node = Node(kind, label, start, end, self._texts[item])
-            self._nodes[edge], self._below[node] = node, self._derivations[edge]
+                node = Node(kind, label, start, end, self._variant(item))
+            self._nodes[edge] = node
+            self._below[node] = self._derivations[edge]
         return self._nodes[edge]
+
+    def _variant(self, item: FeatureItem) -> str:
+        """Return the text that tells an item's nodes from those of others with the same label."""
+        if item not in self._variants:
+            if isinstance(item.features, Category):
+                self._variants[item] = str(item.features)
+            else:
+                state = [(member.rule.schema, bindings) for member, bindings in item.features.members]
+                self._variants[item] = _digest(repr(state))
+        return self._variants[item]
+
+
+def _by_split(row: tuple[Node, ...]) -> list[tuple[int, Node]]:
+    """Order rows by where their last daughter starts, as the other engines do."""
+    return [(daughter.start, daughter) for daughter in reversed(row)]
+
+
+def _line_number(rule: Rule) -> int:
+    _, _, number = rule.place.rpartition(":")
+    return int(number) if number.isdigit() else 0
 
 
 def _digest(text: str) -> str:
+    """Shorten a long text to a name that is the same on every run."""
     return hashlib.blake2b(text.encode(errors="replace"), digest_size=10).hexdigest()

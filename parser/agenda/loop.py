@@ -3,7 +3,7 @@
 from chartwood.parser.agenda.agendas import Agenda
 from chartwood.parser.agenda.edge_chart import EdgeChart
 from chartwood.parser.agenda.edges import fundamental_rule
-from chartwood.parser.agenda.strategies import Strategy
+from chartwood.parser.agenda.strategy import Strategy
 
 
 def run(chart: EdgeChart, agenda: Agenda, strategy: Strategy, steps: int) -> int:
@@ -24,7 +24,7 @@ def run(chart: EdgeChart, agenda: Agenda, strategy: Strategy, steps: int) -> int
         if len(ways) > 1:
             continue
 
-        # The fundamental rule, with every adjacent edge that fits. The bits are for features.
+        # The fundamental rule, with every adjacent edge that fits. Shared `bits` are a clash of features.
         item, start, end = edge
         if item.needs is None:
             chart.passive[start][item.category].append(edge)

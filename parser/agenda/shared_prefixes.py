@@ -1,7 +1,7 @@
 """Left-corner parsing in which a category's rules share one edge for as long as they begin alike.
 
 This is Moore's (2000) prefix merging. On a large grammar it makes a quarter of the edges. They no longer
-match the textbook's dotted rules, so it is used only where nobody watches the steps.
+match the textbook's dotted rules, so traces and charts never use it.
 """
 
 from __future__ import annotations
@@ -11,32 +11,45 @@ from collections.abc import Set as AbstractSet
 
 from chartwood.parser.agenda.edge_chart import EdgeChart
 from chartwood.parser.agenda.edges import Derivation, Edge, Item, Items, new
-from chartwood.parser.agenda.strategies import LeftCorner, Prepared
+from chartwood.parser.agenda.prepared import Prepared
+from chartwood.parser.agenda.strategies import LeftCorner
 from chartwood.parser.grammar.index import GrammarIndex, grouped
 from chartwood.parser.grammar.rules import Rule, Symbol
 from chartwood.parser.grammar.tokens import Token
 
-# An item, a rule that leads to it, and what it may need next: None if it is complete.
+# What comes of finding a symbol: an item, a rule that leads to it, and the symbols that it may need next.
 Outcome = tuple[Item, Rule, AbstractSet[Symbol | None]]
 
-_NOTHING = frozenset([None])
+_COMPLETE = frozenset([None])  # what a complete item needs next
+
+# An `Item` needs one symbol, but a shared item can go on with several. Its `needs` is this name, which no
+# category has. So the loop never finds a partner for it, and `SharedPrefixes` applies the fundamental rule.
+SEVERAL = ""
 
 
 class SharedItem(Item):
-    """A -> α • β for several β. It needs the empty name, which nothing has, so the loop leaves it to us."""
+    """The items A -> α • β of all the rules of A that begin with α.
+
+    `following` groups those rules by their next symbol, and `outcomes` remembers what finding it gives.
+    """
 
     __slots__ = ("following", "outcomes")
 
     def __init__(self, rules: Sequence[Rule], dot: int) -> None:
         super().__init__(rules[0].lhs, rules[0], dot)
-        self.needs = ""
+        self.needs = SEVERAL
         self.following = grouped(rules, lambda rule: rule.rhs[dot])
         self.outcomes: dict[Symbol, list[Outcome]] = {}
 
 
 def outcomes(rules: Sequence[Rule], dot: int, items: Items) -> list[Outcome]:
-    """Of one category's rules, when their first `dot` symbols, which they share, have been found."""
-    found: list[Outcome] = [(items.complete(r.lhs), r, _NOTHING) for r in rules if len(r.rhs) == dot]
+    """Move the dot in some rules of one category, whose first `dot` symbols are the same, past those.
+
+    A rule that ends there gives the complete item. All the longer rules give one shared item between them.
+    """
+    found: list[Outcome] = [
+        (items.complete(rule.lhs), rule, _COMPLETE) for rule in rules if len(rule.rhs) == dot
+    ]
     if longer := [rule for rule in rules if len(rule.rhs) > dot]:
         item = SharedItem(longer, dot)
         found.append((item, longer[0], frozenset(item.following)))
@@ -44,59 +57,67 @@ def outcomes(rules: Sequence[Rule], dot: int, items: Items) -> list[Outcome]:
 
 
 class SharedPrepared(Prepared):
+    """A prepared grammar that also has shared items."""
+
     def __init__(self, index: GrammarIndex) -> None:
         super().__init__(index)
         self._begun: dict[Symbol, dict[Symbol, list[Outcome]]] = {}
 
     def begun_by(self, first: Symbol) -> dict[Symbol, list[Outcome]]:
+        """Return, for each category, what its rules that begin with `first` make of that symbol."""
         if first not in self._begun:
-            families = grouped(self.index.by_first.get(first, ()), lambda rule: rule.lhs)
-            self._begun[first] = {lhs: outcomes(rules, 1, self.items) for lhs, rules in families.items()}
+            by_lhs = grouped(self.index.by_first.get(first, ()), lambda rule: rule.lhs)
+            self._begun[first] = {lhs: outcomes(rules, 1, self.items) for lhs, rules in by_lhs.items()}
         return self._begun[first]
 
 
 class SharedPrefixes(LeftCorner):
+    """The left-corner strategy on shared items. Its `predict` also does the work of the fundamental rule."""
+
     _prepared: SharedPrepared
 
     def __init__(self, prepared: Prepared, tokens: Sequence[Token], chart: EdgeChart) -> None:
         super().__init__(prepared, tokens, chart)
+        # The chart files every shared edge under SEVERAL. Here it is under each symbol that it may need.
         self.waiting = EdgeChart(len(tokens)).active
 
     def predict(self, edge: Edge) -> Iterable[Derivation]:
         item, start, end = edge
-        if not isinstance(item, SharedItem):
+        if not isinstance(item, SharedItem):  # a passive edge
             found = self._start_rules(edge, self._wanted[start])
             for active in self.waiting[start].get(item.category, ()):
                 self._extend(active, edge, found)
             return found
-        found, waiting, passives = [], self.waiting[end], self._chart.passive[end]
-        possible, wanted = self._possible[end], self._wanted[end]
+        found = []
+        possible = self._possible[end]
+        passives = self._chart.passive[end]
         for needs in item.following:
             if needs in possible:
-                waiting[needs].append(edge)
-                if needs not in wanted:
+                self.waiting[end][needs].append(edge)
+                if needs not in self._wanted[end]:
                     found += self._want(needs, end)
                 for passive in passives.get(needs, ()):
                     self._extend(edge, passive, found)
         return found
 
     def _extend(self, active: Edge, passive: Edge, found: list[Derivation]) -> None:
-        """The fundamental rule."""
-        item: SharedItem = active[0]  # type: ignore[assignment]
-        symbol, end = passive[0].category, passive[2]
+        """Apply the fundamental rule, and add to `found` each new edge that the next word lets go on."""
+        item: SharedItem = active.item  # type: ignore[assignment]
+        symbol = passive.item.category
+        end = passive.end
         if symbol not in item.outcomes:
             item.outcomes[symbol] = outcomes(item.following[symbol], item.dot + 1, self._prepared.items)
         for after, rule, needs in item.outcomes[symbol]:
             if not needs.isdisjoint(self._possible[end]):
-                found.append((new(Edge, (after, active[1], end)), rule, active, passive))
+                found.append((new(Edge, (after, active.start, end)), rule, active, passive))
 
     def _start_rules(self, passive: Edge, categories: AbstractSet[Symbol]) -> list[Derivation]:
         corner, start, end = passive
         possible = self._possible[end]
-        return [
-            (new(Edge, (item, start, end)), rule, None, passive)
-            for category, begun in self._prepared.begun_by(corner.category).items()
-            if category in categories
-            for item, rule, needs in begun
-            if not needs.isdisjoint(possible)
-        ]
+        found: list[Derivation] = []
+        for category, begun in self._prepared.begun_by(corner.category).items():
+            if category in categories:
+                for item, rule, needs in begun:
+                    if not needs.isdisjoint(possible):
+                        found.append((new(Edge, (item, start, end)), rule, None, passive))
+        return found

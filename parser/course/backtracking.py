@@ -1,6 +1,7 @@
-"""The search that parsers without a chart share.
+"""The search that the parsers without a chart share: recursive descent, shift-reduce and left-corner.
 
-It goes depth first and remembers nothing, so it repeats work, and cycles keep it going for ever.
+Each of those has its own kind of *state*, and a function that lists the *options* in a state. The search
+tries them depth first and remembers nothing. So it repeats work, and a cycle keeps it going for ever.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -12,20 +13,36 @@ from chartwood.parser.grammar.index import GrammarIndex
 from chartwood.parser.grammar.rules import Symbol
 from chartwood.parser.grammar.tokens import Token
 
-ENDINGS = ("dead end", "left recursion", "parse")
+ENDINGS = ("dead end", "left recursion", "parse")  # the operations after which the search turns back
 
 
 class State(Protocol):
     @property
-    def position(self) -> int: ...
+    def position(self) -> int:
+        """The number of words that have been read."""
 
 
 S = TypeVar("S", bound=State)
-Parts = tuple[Tree | str, ...]
+Parts = tuple[Tree | str, ...]  # some sisters in a tree
+
+
+class Found(NamedTuple):
+    """A word or a finished constituent, with what it adds to the daughters of its mother."""
+
+    symbol: Symbol
+    parts: Parts
+
+
+class Option(NamedTuple, Generic[S]):
+    """A step that could be taken, and the `state` that it leads to. An ending keeps its state."""
+
+    operation: str
+    action: str  # what is done, in words
+    state: S
 
 
 class Move(NamedTuple):
-    """`operation` is one of the strategy's own, or of ENDINGS. `after` is the step that it continues."""
+    """A step that was taken. Steps count from 1, and `after` is the one that this step continues, or 0."""
 
     number: int
     operation: str
@@ -34,23 +51,11 @@ class Move(NamedTuple):
     after: int
 
 
-def built(index: GrammarIndex, category: str, parts: Parts) -> tuple[Symbol, Parts]:
-    label = index.label(category)
-    return category, parts if label is None else (Tree(label, parts),)
-
-
-class Option(NamedTuple, Generic[S]):
-    """A step that could be taken. After an ending, `state` is where the search stood."""
-
-    operation: str
-    action: str
-    state: S
-
-
 def backtrack(
     starts: Sequence[S], options: Callable[[S], Sequence[Option[S]]], max_steps: int
 ) -> Iterator[Move]:
-    """Every step of the search for all parses."""
+    """Yield every step of the search for all parses."""
+    # The stack has each untried option with the step that led to it. The first option is on top.
     stack = [(0, option) for state in reversed(starts) for option in reversed(options(state))]
     number = 0
     while stack:
@@ -65,9 +70,23 @@ def backtrack(
             stack += [(number, option) for option in reversed(options(state))]
 
 
+def constituent(index: GrammarIndex, category: str, daughters: Parts) -> Found:
+    """Build a constituent. One whose category trees do not show hands on its daughters instead."""
+    label = index.label(category)
+    return Found(category, daughters if label is None else (Tree(label, daughters),))
+
+
 def leaf_of(token: Token) -> Tree | str:
     return token.text if token.tag is None else Tree(token.tag, [token.text])
 
 
 def next_word(tokens: Sequence[Token], position: int) -> str:
+    """Name the word at a position, for a message."""
     return f'"{tokens[position].text}"' if position < len(tokens) else "the end of the sentence"
+
+
+def ending(tokens: Sequence[Token], state: S, parts: Parts) -> Option[S]:
+    """End a branch of the search that has found the start symbol: it is a parse if no word is left."""
+    if state.position < len(tokens):
+        return Option("dead end", f"{next_word(tokens, state.position)} is left over", state)
+    return Option("parse", " ".join(map(str, parts)), state)

@@ -1,8 +1,12 @@
-"""The chart as a table: dotted rules by start and end, or CKY's triangle."""
+"""The chart as a table: dotted rules by start and end, or CKY's triangle.
+
+A *cell* holds the entries over one span. An *entry* is a dotted rule or, in the triangle, a category. A *way*
+is one derivation of an entry, and its *back-pointers* are the numbers of the entries that it was made from.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -11,19 +15,34 @@ from rich.cells import cell_len
 from chartwood.base.errors import check_choice
 from chartwood.base.numbers import probability_text
 from chartwood.forest.tree.grids import Grid
-from chartwood.parser.agenda.edges import Derivation, Edge
+from chartwood.parser.agenda.edges import Edge
 from chartwood.parser.agenda.strategies import CKY
 from chartwood.parser.course.trace import Recording, edge_text
 
 TABLE_FORMATS = ("text", "markdown", "html", "latex")
 
-_COLUMN = 8  # characters that are enough for one; what is longer can be folded
+_NARROW_COLUMN = 8  # the characters that a column of the bare triangle is sure of; longer text is folded
+_RULING = len(" | ")  # what a ruled table takes for each column besides its text
 
-Score = Callable[[float | None], str]
+ScoreText = Callable[[float | None], str]
 
 
 class Entry(NamedTuple):
-    """A line in a cell, with its Viterbi log probability and the numbers of the entries behind that."""
+    """One line in a cell of a `ChartTable`.
+
+    Attributes:
+        number: Its number in the table, from 1. Narrow spans come first.
+        edge: The dotted rule or, with the strategy "cky", the category.
+        logprob: The natural log of the probability of its best derivation. It is None if the grammar has no
+            weights, or if a cycle leaves no derivation the best.
+        backpointers: The numbers of the entries that its best derivation was made from.
+
+    Example:
+        >>> import chartwood
+        >>> grammar = chartwood.Grammar.from_string("S -> N V\\nN -> 'owls'\\nV -> 'hunt'")
+        >>> chartwood.Parser(grammar, "cky").chart("owls hunt").cells[0, 2]
+        [Entry(number=3, edge='S', logprob=None, backpointers=(1, 2))]
+    """
 
     number: int
     edge: str
@@ -31,152 +50,200 @@ class Entry(NamedTuple):
     backpointers: tuple[int, ...]
 
 
-class _Way(NamedTuple):
-    """One derivation of an entry."""
-
+class _Way(NamedTuple):  # pickled tables name this class
     rule: str
     logprob: float | None
     backpointers: tuple[int, ...]
 
 
+class _Numbering:
+    """Sorts a recording's derivations into numbered entries. A derivation goes by its index there."""
+
+    def __init__(self, recording: Recording, is_triangle: bool) -> None:
+        self._recording = recording
+        self._is_triangle = is_triangle
+        self._best: dict[Edge, int] = {}  # the best derivation of each edge
+        by_entry: dict[object, list[int]] = {}
+        scores = recording.scores
+        for index, (edge, rule, _, _) in enumerate(recording.derivations):
+            if edge not in self._best or scores[index] > scores[self._best[edge]]:
+                self._best[edge] = index
+            if not is_triangle:  # a passive edge has an entry for each rule that builds it
+                by_entry.setdefault((edge, rule), []).append(index)
+            elif edge.needs is None:
+                by_entry.setdefault(edge, []).append(index)
+        ranked = [sorted(indices, key=lambda index: -scores[index]) for indices in by_entry.values()]
+        self.entries = sorted(ranked, key=self._place_in_table)  # the derivations of each, the best first
+        self._numbers = {indices[0]: number for number, indices in enumerate(self.entries, 1)}
+
+    def _place_in_table(self, indices: list[int]) -> tuple[int, int, bool, int]:
+        """Order entries by width, then by start, and within a cell put the passive ones first."""
+        edge, _, _, _ = self._recording.derivations[indices[0]]
+        return edge.end - edge.start, edge.start, edge.needs is not None, indices[0]
+
+    def backpointers(self, index: int) -> tuple[int, ...]:
+        _, _, active, passive = self._recording.derivations[index]
+        sources = [passive]
+        # The triangle has no active edges, so it points at the daughters that they have found.
+        while active and self._is_triangle:
+            _, _, active, passive = self._recording.derivations[self._best[active]]
+            sources.insert(0, passive)
+        return tuple(self._numbers[self._best[edge]] for edge in (active, *sources) if edge)
+
+
 class ChartTable:
-    """`cells[start, end]` lists the dotted rules over a span or, for CKY, the categories."""
+    """The filled chart of a sentence, as `Parser.chart` returns it.
+
+    It prints as a table of text, and shows itself as a table in Jupyter.
+
+    Args:
+        recording: The steps of a parse. `Parser.chart` supplies it.
+
+    Attributes:
+        cells: For each span `(start, end)` that has any, a list of its `Entry` objects. They are dotted rules
+            or, with the strategy "cky", categories.
+
+    Example:
+        >>> import chartwood
+        >>> grammar = chartwood.Grammar.from_string("S -> N V\\nN -> 'owls'\\nV -> 'hunt'")
+        >>> table = chartwood.Parser(grammar).chart("owls hunt")
+        >>> [entry.edge for entry in table.cells[0, 1]]
+        ['N -> owls •', 'S -> N • V']
+    """
 
     def __init__(self, recording: Recording) -> None:
         self._words = [token.text for token in recording.run.tokens]
         self._triangle = isinstance(recording.run.strategy, CKY)
         self._weighted = recording.weighted
-        derivations, scores = recording.derivations, recording.scores
-        # The best derivation of each line, and of each edge: a passive edge has a line for each rule.
-        lines: dict[tuple[Edge, object], int] = {}
-        ways: dict[tuple[Edge, object], list[int]] = {}
-        edges: dict[Edge, int] = {}
-        for index, (edge, rule, _, _) in enumerate(derivations):
-            if scores[index] > scores[edges.setdefault(edge, index)]:
-                edges[edge] = index
-            if not self._triangle or edge.needs is None:
-                key = edge, None if self._triangle else rule
-                ways.setdefault(key, []).append(index)
-                if scores[index] > scores[lines.setdefault(key, index)]:
-                    lines[key] = index
-
-        def order(index: int) -> tuple[int, int, bool, int]:
-            edge = derivations[index][0]
-            return edge.end - edge.start, edge.start, edge.needs is not None, index
-
-        numbers = {index: number for number, index in enumerate(sorted(lines.values(), key=order), 1)}
-
-        def behind(derivation: Derivation) -> list[Edge]:
-            _, _, active, passive = derivation
-            found = [passive]
-            while active and self._triangle:  # CKY points at the daughters themselves
-                _, _, active, passive = derivations[edges[active]]
-                found.insert(0, passive)
-            return [edge for edge in (active, *found) if edge]
-
         self.cells: dict[tuple[int, int], list[Entry]] = {}
-        self._ways: dict[int, list[_Way]] = {}  # of each entry, the best first
-        for index, number in numbers.items():
-            edge, rule, _, _ = derivations[index]
-            text = (
-                str(edge.item) if self._triangle and derivations[index][1] else edge_text(derivations[index])
-            )
-            self._ways[number] = [
-                _Way(
-                    str(derivations[way][1] or text) if self._triangle else text,
-                    recording.logprob(way),
-                    tuple(numbers[edges[source]] for source in behind(derivations[way])),
-                )
-                for way in sorted(ways[edge, None if self._triangle else rule], key=lambda way: -scores[way])
-            ]
-            pointers = self._ways[number][0].backpointers
-            self.cells.setdefault(edge[1:], []).append(
-                Entry(number, text, recording.logprob(index), pointers)
-            )
+        self._ways: dict[int, list[_Way]] = {}  # by the entry's number, the best first
+        numbering = _Numbering(recording, self._triangle)
+        for number, indices in enumerate(numbering.entries, 1):
+            best = recording.derivations[indices[0]]
+            edge, best_rule, _, _ = best
+            text = str(edge.item) if self._triangle and best_rule else edge_text(best)
+            ways = self._ways[number] = []
+            for index in indices:
+                _, rule, _, _ = recording.derivations[index]
+                rule_text = str(rule) if self._triangle and rule else text
+                ways.append(_Way(rule_text, recording.logprob(index), numbering.backpointers(index)))
+            entry = Entry(number, text, ways[0].logprob, ways[0].backpointers)
+            self.cells.setdefault((edge.start, edge.end), []).append(entry)
 
     def format(self, format: str = "text", *, width: int = 80, probabilities: bool = False) -> str:
-        """The table as `text` of that width, `markdown`, `html` or `latex`.
+        """Write the table, with every derivation of each entry. With weights, the best of several has a star.
 
-        Every way to an entry is shown, and of several the best has a star. With `probabilities`, scores
-        are not logs.
+        Args:
+            format: "text", "markdown", "html" or "latex".
+            width: The most characters in a line of text.
+            probabilities: Whether to show probabilities in place of their logs.
+
+        Returns:
+            The table. In HTML and LaTeX it is a fragment to put in a document.
+
+        Raises:
+            InputError: The format is none of the four.
+
+        Example:
+            >>> import chartwood
+            >>> grammar = chartwood.Grammar.from_string("S -> N V\\nN -> 'owls'\\nV -> 'hunt'")
+            >>> table = chartwood.Parser(grammar, "cky").chart("owls hunt")
+            >>> "3: S ← 1,2" in table.format("markdown")
+            True
         """
         check_choice("chart format", format, TABLE_FORMATS)
-        digits = 3 if self._triangle or format != "text" else 4
-
-        def score(logprob: float | None) -> str:
-            return (
-                ""
-                if logprob is None
-                else probability_text(logprob)
-                if probabilities
-                else f"{logprob:.{digits}f}"
-            )
-
+        is_listing = format == "text" and not self._triangle
+        score = partial(_score_text, probabilities, 4 if is_listing else 3)  # a grid has less room for digits
         if format != "text":
-            grid = self._grid(self._ends(), partial(self._lines, "→", score))
+            grid = self._grid(self._ends(), partial(self._cell_lines, "→", score))
             return {"markdown": grid.markdown, "html": grid.html, "latex": grid.latex}[format]()
         listing = self._listing(score, "p" if probabilities else "log p")
-        if not self._triangle:
+        if is_listing:
             return listing.text(width)
-        full = self._grid(self._ends(), partial(self._lines, "->", score))
-        if sum(_widths(full)) + 3 * len(full.header) + 1 <= width:
-            return full.text(width, ruled=True)
+        triangle = self._grid(self._ends(), partial(self._cell_lines, "->", score))
+        if sum(_column_widths(triangle)) + _RULING * len(triangle.header) < width:
+            return triangle.text(width, ruled=True)
         return f"{self._bare_triangle(width)}\n\n{listing.text(width)}"
 
     def _ends(self) -> list[int]:
-        return list(range(0 if (0, 0) in self.cells else 1, len(self._words) + 1))
+        """List the positions that get a column. Position 0 needs one only if an empty edge ends there."""
+        first = 0 if (0, 0) in self.cells else 1
+        return list(range(first, len(self._words) + 1))
 
     def _star(self, entry: Entry, rank: int) -> str:
-        return " *" * (self._weighted and rank == 0 and len(self._ways[entry.number]) > 1)
+        is_best_of_several = self._weighted and rank == 0 and len(self._ways[entry.number]) > 1
+        return " *" if is_best_of_several else ""
 
-    def _lines(self, arrow: str, score: Score, entry: Entry) -> Iterator[str]:
+    def _cell_lines(self, arrow: str, score: ScoreText, entry: Entry) -> list[str]:
+        """Write a line for each way to an entry, such as "7: NP → Det N • -2.303 ← 3,5"."""
+        edge = entry.edge.replace(" -> ", f" {arrow} ", 1)
+        lines = []
         for rank, way in enumerate(self._ways[entry.number]):
-            name = "or" if rank else f"{entry.number}: {entry.edge.replace(' -> ', f' {arrow} ', 1)}"
-            pointers = "← " + ",".join(map(str, way.backpointers)) if way.backpointers else ""
-            yield " ".join(filter(None, [name, score(way.logprob), pointers])) + self._star(entry, rank)
+            line = f"{entry.number}: {edge}" if rank == 0 else "or"
+            if way.logprob is not None:
+                line += f" {score(way.logprob)}"
+            if way.backpointers:
+                line += " ← " + ",".join(map(str, way.backpointers))
+            lines.append(line + self._star(entry, rank))
+        return lines
 
-    def _grid(self, ends: Sequence[int], lines: Callable[[Entry], Iterable[str]], apart: str = " ") -> Grid:
+    def _grid(
+        self, ends: Sequence[int], lines_of: Callable[[Entry], Iterable[str]], separator: str = " "
+    ) -> Grid:
+        """Lay out a row for each start and a column for each of `ends`, headed by its word and its number."""
+
         def cell(start: int, end: int) -> str:
-            return "\n".join(line for entry in self.cells.get((start, end), []) for line in lines(entry))
+            return "\n".join(line for entry in self.cells.get((start, end), []) for line in lines_of(entry))
 
-        header = ["", *(f"{self._words[end - 1]}{apart}{end}" if end else "0" for end in ends)]
+        header = [f"{self._words[end - 1]}{separator}{end}" if end > 0 else "0" for end in ends]
         last = max(ends, default=0)
-        starts = range(last + ((last, last) in self.cells))
-        return Grid(header, [[str(start), *(cell(start, end) for end in ends)] for start in starts], {0})
+        starts = range(last + 1 if (last, last) in self.cells else last)
+        rows = [[str(start), *(cell(start, end) for end in ends)] for start in starts]
+        return Grid(["", *header], rows, {0})
 
     def _bare_triangle(self, width: int) -> str:
-        """Just the categories, with the number of ways to each. Only a long sentence is cut into bands."""
+        """Write only the categories, with the number of ways to each, in bands of columns that fit."""
 
-        def lines(entry: Entry) -> list[str]:
+        def category(entry: Entry) -> list[str]:
             ways = len(self._ways[entry.number])
-            return [entry.edge + f"×{ways}" * (ways > 1)]
+            return [f"{entry.edge}×{ways}" if ways > 1 else entry.edge]
 
-        ends, room = self._ends(), width - 2 - len(str(len(self._words)))
-        sizes = [1 + min(size, _COLUMN) for size in _widths(self._grid(ends, lines, "\n"))[1:]]
+        ends = self._ends()
+        _, *widths = _column_widths(self._grid(ends, category, "\n"))
+        room = width - len(f"|{len(self._words)}|")  # what the column of starts leaves
         bands: list[list[int]] = []
-        used = room
-        for end, size in zip(ends, sizes, strict=True):
-            if used + size > room:
-                bands, used = [*bands, []], 0
+        used = 0
+        for end, column_width in zip(ends, widths, strict=True):
+            size = min(column_width, _NARROW_COLUMN) + len("|")
+            if not bands or used + size > room:
+                bands.append([])
+                used = 0
             bands[-1].append(end)
             used += size
-        return "\n".join(self._grid(band, lines, "\n").text(width, ruled=True, tight=True) for band in bands)
+        return "\n".join(
+            self._grid(band, category, "\n").text(width, ruled=True, tight=True) for band in bands
+        )
 
-    def _listing(self, score: Score, title: str) -> Grid:
-        rows = [
-            [
-                "" if place or rank else f"{start}-{end}",
-                "" if rank else str(entry.number),
-                way.rule if self._triangle or not rank else "or",
-                *[score(way.logprob)] * self._weighted,
-                ", ".join(map(str, way.backpointers)) + self._star(entry, rank),
-            ]
-            for (start, end), entries in self.cells.items()
-            for place, entry in enumerate(entries)
-            for rank, way in enumerate(self._ways[entry.number])
-        ]
-        header = ["cell", "#", "rule" if self._triangle else "dotted rule", *[title] * self._weighted, "from"]
-        return Grid(header, rows, {1, 3} if self._weighted else {1})
+    def _listing(self, score: ScoreText, score_title: str) -> Grid:
+        """Lay out a row for each way, cell by cell."""
+        rows = []
+        for (start, end), entries in self.cells.items():
+            cell = f"{start}-{end}"
+            for entry in entries:
+                for rank, way in enumerate(self._ways[entry.number]):
+                    if rank == 0:
+                        row = [cell, str(entry.number), way.rule]
+                    else:
+                        row = ["", "", way.rule if self._triangle else "or"]
+                    if self._weighted:
+                        row.append(score(way.logprob))
+                    rows.append([*row, ", ".join(map(str, way.backpointers)) + self._star(entry, rank)])
+                cell = ""  # only a cell's first row names it
+        header = ["cell", "#", "rule" if self._triangle else "dotted rule"]
+        if self._weighted:
+            header.append(score_title)
+        numeric = {column for column, title in enumerate(header) if title in ("#", score_title)}
+        return Grid([*header, "from"], rows, numeric)
 
     def __str__(self) -> str:
         return self.format()
@@ -185,6 +252,12 @@ class ChartTable:
         return self.format("html")
 
 
-def _widths(grid: Grid) -> list[int]:
+def _score_text(as_probability: bool, digits: int, logprob: float | None) -> str:
+    if logprob is None:
+        return ""
+    return probability_text(logprob) if as_probability else f"{logprob:.{digits}f}"
+
+
+def _column_widths(grid: Grid) -> list[int]:
     columns = zip(grid.header, *grid.rows, strict=True)
     return [max(cell_len(line) for cell in column for line in cell.split("\n")) for column in columns]

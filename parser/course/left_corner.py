@@ -1,4 +1,8 @@
-"""The left-corner parser that comes before charts (Rosenkrantz and Lewis 1970)."""
+"""The left-corner parser that comes before charts (Rosenkrantz and Lewis 1970).
+
+It seeks a *goal* from the top down, but reads words from the bottom up. A rule's *left corner* is its first
+daughter. Whatever has been found is either the goal, or the left corner of a rule that is started next.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +11,17 @@ from functools import partial
 from typing import NamedTuple
 
 from chartwood.parser.agenda.edges import dotted
-from chartwood.parser.course.backtracking import Move, Option, Parts, backtrack, built, leaf_of, next_word
+from chartwood.parser.course.backtracking import (
+    Found,
+    Move,
+    Option,
+    Parts,
+    backtrack,
+    constituent,
+    ending,
+    leaf_of,
+    next_word,
+)
 from chartwood.parser.grammar.index import GrammarIndex
 from chartwood.parser.grammar.rules import Rule, Symbol, written
 from chartwood.parser.grammar.tokens import Token
@@ -18,15 +32,15 @@ class _Frame(NamedTuple):
 
     rule: Rule
     dot: int
-    parts: Parts
+    parts: Parts  # the daughters found so far
     below: _Frame | None
 
 
 class _State(NamedTuple):
     position: int
     frame: _Frame
-    found: tuple[Symbol, Parts] | None = None  # a finished constituent that has no place yet
-    announced: bool = False
+    found: Found | None = None  # a word or a constituent that has no place yet
+    announced: bool = False  # whether the trace has said what the goal is
 
 
 def left_corner(index: GrammarIndex, tokens: Sequence[Token], max_steps: int) -> Iterator[Move]:
@@ -37,70 +51,66 @@ def left_corner(index: GrammarIndex, tokens: Sequence[Token], max_steps: int) ->
 def _options(index: GrammarIndex, tokens: Sequence[Token], state: _State) -> list[Option[_State]]:
     position, frame, found, announced = state
     if frame.dot == len(frame.rule.rhs):  # only the bottom frame stays once it is complete
-        if position < len(tokens):
-            return [Option("dead end", f'"{tokens[position].text}" is left over', state)]
-        return [Option("parse", " ".join(map(str, frame.parts)), state)]
+        return [ending(tokens, state, frame.parts)]
     goal = frame.rule.rhs[frame.dot]
     if found is not None:
-        options = _place(index, state, goal, *found)
-        return options or [Option("dead end", f"{written(found[0])} does not lead to {written(goal)}", state)]
-    if not announced:
+        options = _place(index, state, goal, found)
+        failure = f"{written(found.symbol)} does not lead to {written(goal)}"
+    elif announced:
+        options = _read(index, tokens, state, goal)
+        failure = f"{next_word(tokens, position)} cannot begin {written(goal)}"
+    else:
         return [Option("top-down", f"seek {written(goal)}", state._replace(announced=True))]
-    what = next_word(tokens, position)
-    return _read(index, tokens, state, goal) or [
-        Option("dead end", f"{what} cannot begin {written(goal)}", state)
-    ]
+    return options or [Option("dead end", failure, state)]
 
 
 def _read(index: GrammarIndex, tokens: Sequence[Token], state: _State, goal: Symbol) -> list[Option[_State]]:
-    """Take the next word, or nothing, as a left corner of the goal."""
-    candidates: list[tuple[str, int, tuple[Symbol, Parts]]] = []
-    for token in tokens[state.position : state.position + 1]:
-        candidates += [(f"read {rule}", 1, built(index, rule.lhs, (token.text,))) for rule in token.rules]
+    """Take the next word, or an empty constituent, as a left corner of the goal."""
+    options = []
+
+    def offer(action: str, found: Found, position: int) -> None:
+        if found.symbol in index.left_corners(goal):
+            options.append(Option("bottom-up", action, _State(position, state.frame, found)))
+
+    if state.position < len(tokens):
+        token = tokens[state.position]
+        for rule in token.rules:
+            offer(f"read {rule}", constituent(index, rule.lhs, (token.text,)), state.position + 1)
         if token.word:
-            candidates.append((f"read {written(token.word)}", 1, (token.word, (leaf_of(token),))))
-    candidates += [
-        (f"assume {rule} ε", 0, built(index, rule.lhs, ())) for rule in index.by_first.get(None, ())
-    ]
-    return [
-        Option("bottom-up", action, _State(state.position + width, state.frame, found))
-        for action, width, found in candidates
-        if found[0] in index.left_corners(goal)
-    ]
+            offer(f"read {written(token.word)}", Found(token.word, (leaf_of(token),)), state.position + 1)
+    for empty_rule in index.by_first.get(None, ()):
+        offer(f"assume {empty_rule} ε", constituent(index, empty_rule.lhs, ()), state.position)
+    return options
 
 
-def _place(
-    index: GrammarIndex, state: _State, goal: Symbol, symbol: Symbol, parts: Parts
-) -> list[Option[_State]]:
-    """A finished constituent is what was sought, or else the left corner of something larger."""
+def _place(index: GrammarIndex, state: _State, goal: Symbol, found: Found) -> list[Option[_State]]:
+    """Take what has been found as the goal itself, or as the left corner of a rule that can lead to it."""
 
     def advanced(frame: _Frame) -> _State:
-        frame = frame._replace(dot=frame.dot + 1, parts=frame.parts + parts)
+        """Move a frame's dot over what has been found. If that completes it, its constituent is found."""
+        frame = frame._replace(dot=frame.dot + 1, parts=frame.parts + found.parts)
         if frame.dot < len(frame.rule.rhs) or frame.below is None:
             return _State(state.position, frame)
-        return _State(state.position, frame.below, built(index, frame.rule.lhs, frame.parts))
+        return _State(state.position, frame.below, constituent(index, frame.rule.lhs, frame.parts))
 
     options = []
-    if symbol == goal:
-        giving = f": {dotted(state.frame.rule, state.frame.dot + 1)}" if state.frame.below else ""
-        options.append(
-            Option("match", f"{written(symbol)} is what was sought{giving}", advanced(state.frame))
-        )
-    for rule in index.by_first.get(symbol, ()):
+    if found.symbol == goal:
+        action = f"{written(goal)} is what was sought"
+        if state.frame.below:
+            action += f": {dotted(state.frame.rule, state.frame.dot + 1)}"
+        options.append(Option("match", action, advanced(state.frame)))
+    for rule in index.by_first.get(found.symbol, ()):
         if rule.lhs in index.left_corners(goal):
-            options.append(
-                Option("bottom-up", f"start {dotted(rule, 1)}", advanced(_Frame(rule, 0, (), state.frame)))
-            )
+            started = _Frame(rule, 0, (), state.frame)
+            options.append(Option("bottom-up", f"start {dotted(rule, 1)}", advanced(started)))
     return options
 
 
 def left_corner_table(index: GrammarIndex) -> dict[str, tuple[list[Symbol], list[Symbol]]]:
-    """For each category with rules beyond the lexicon: its direct left corners, and all of them."""
-    direct = {
-        lhs: list(dict.fromkeys(r.rhs[0] for r in rules if r.rhs)) for lhs, rules in index.by_lhs.items()
-    }
+    """List the direct left corners, and all the left corners, of each category that is not only lexical."""
     table = {}
-    for category, corners in direct.items():
-        further = {symbol for corner in corners for symbol in index.left_corners(corner)}.difference(corners)
-        table[category] = corners, corners + sorted(further, key=written)
+    for category, rules in index.by_lhs.items():
+        direct = list(dict.fromkeys(rule.rhs[0] for rule in rules if rule.rhs))
+        indirect = {symbol for corner in direct for symbol in index.left_corners(corner)}.difference(direct)
+        table[category] = direct, direct + sorted(indirect, key=written)
     return table

@@ -5,26 +5,35 @@ from functools import partial
 from typing import NamedTuple
 
 from chartwood.base.errors import InputError
-from chartwood.parser.course.backtracking import Move, Option, Parts, backtrack, built, leaf_of
+from chartwood.parser.course.backtracking import (
+    Found,
+    Move,
+    Option,
+    Parts,
+    backtrack,
+    constituent,
+    ending,
+    leaf_of,
+)
 from chartwood.parser.grammar.index import GrammarIndex, grouped
 from chartwood.parser.grammar.rules import Rule, Symbol, Word, written
 from chartwood.parser.grammar.tokens import Token
 
-_SHOWN = 6  # symbols at the top of the stack
+_SHOWN = 6  # how many symbols at the top of the stack a step shows
 
 
 class _State(NamedTuple):
     position: int
-    stack: tuple[tuple[Symbol, Parts], ...]
-    shifted: bool = False  # the top is the word just read
+    stack: tuple[Found, ...]
+    shifted: Token | None = None  # the word on top of the stack, if the last step put it there
 
 
 def shift_reduce(index: GrammarIndex, tokens: Sequence[Token], max_steps: int) -> Iterator[Move]:
-    """It reduces before it shifts."""
-    for rule in index.by_first.get(None, ()):
+    """Yield the steps of the search, which tries every reduction before it shifts."""
+    if empty_rules := index.by_first.get(None):
         raise InputError(
-            f"{rule.place}: shift-reduce could reduce the empty rule of {rule.lhs} for ever: "
-            "use another strategy, or chartwood convert --cnf"
+            f"{empty_rules[0].place}: shift-reduce could reduce the empty rule of {empty_rules[0].lhs} "
+            "for ever: use another strategy, or chartwood convert --cnf"
         )
     by_last = grouped(index.phrasal, lambda rule: rule.rhs[-1])
     return backtrack([_State(0, ())], partial(_options, index, by_last, tokens), max_steps)
@@ -34,27 +43,36 @@ def _options(
     index: GrammarIndex, by_last: Mapping[Symbol, Sequence[Rule]], tokens: Sequence[Token], state: _State
 ) -> list[Option[_State]]:
     position, stack, shifted = state
-    options, token = [], tokens[position - 1] if shifted else None
-    if position == len(tokens) and len(stack) == 1 and stack[0][0] in index.start:
-        options.append(Option("parse", " ".join(map(str, stack[0][1])), state))
-    reductions: list[tuple[Rule, Parts]] = [(rule, (token.text,)) for rule in token.rules] if token else []
-    for rule in by_last.get(stack[-1][0], ()) if stack else ():
-        top = stack[-len(rule.rhs) :]
-        if tuple(symbol for symbol, _ in top) == rule.rhs:
-            reductions.append((rule, sum((parts for _, parts in top), ())))
-    for rule, parts in reductions:
-        reduced = _State(position, (*stack[: -len(rule.rhs)], built(index, rule.lhs, parts)))
+    options = []
+    if position == len(tokens) and len(stack) == 1 and stack[0].symbol in index.start:
+        options.append(ending(tokens, state, stack[0].parts))
+    for rule, daughters in _reductions(by_last, state):
+        reduced = _State(position, (*stack[: -len(rule.rhs)], constituent(index, rule.lhs, daughters)))
         options.append(Option("reduce", f"{rule}: {_shown(reduced)}", reduced))
-    # A word that no longer rule mentions has to be reduced at once.
-    if position < len(tokens) and (token is None or token.word):
-        following = tokens[position]
-        longer = _State(
-            position + 1, (*stack, (following.word or Word(following.text), (leaf_of(following),))), True
-        )
+    # A word that only lexical rules mention would be stuck under the next one, so it is reduced first.
+    must_reduce = shifted is not None and not shifted.word
+    if position < len(tokens) and not must_reduce:
+        token = tokens[position]
+        word = Found(token.word or Word(token.text), (leaf_of(token),))
+        longer = _State(position + 1, (*stack, word), token)
         options.append(Option("shift", _shown(longer), longer))
     return options or [Option("dead end", f"nothing reduces {_shown(state)}", state)]
 
 
+def _reductions(by_last: Mapping[Symbol, Sequence[Rule]], state: _State) -> Iterator[tuple[Rule, Parts]]:
+    """Yield each rule whose right side is on top of the stack, with the daughters that it takes."""
+    if state.shifted is not None:
+        for rule in state.shifted.rules:
+            yield rule, (state.shifted.text,)
+    if state.stack:
+        for rule in by_last.get(state.stack[-1].symbol, ()):
+            top = state.stack[-len(rule.rhs) :]
+            if tuple(found.symbol for found in top) == rule.rhs:
+                yield rule, tuple(part for found in top for part in found.parts)
+
+
 def _shown(state: _State) -> str:
-    symbols = [written(symbol) for symbol, _ in state.stack[-_SHOWN:]]
-    return f"[{' '.join(['…'] * (len(state.stack) > _SHOWN) + symbols)}]"
+    symbols = [written(found.symbol) for found in state.stack[-_SHOWN:]]
+    if len(state.stack) > _SHOWN:
+        symbols.insert(0, "…")
+    return f"[{' '.join(symbols)}]"

@@ -11,7 +11,6 @@ from typing import NamedTuple
 from chartwood.forest.nodes import Alternative
 from chartwood.forest.passes.hypergraph import Hypergraph
 from chartwood.forest.passes.viterbi import viterbi
-from chartwood.forest.tree.grids import Grid
 from chartwood.parser.agenda.agenda_engine import AgendaEngine
 from chartwood.parser.agenda.agendas import AGENDAS, Agenda, own_weight
 from chartwood.parser.agenda.edges import Derivation, Edge, dotted
@@ -21,15 +20,38 @@ from chartwood.parser.agenda.unification import FeatureItem
 from chartwood.parser.grammar.rules import Rule, written
 from chartwood.parser.grammar.tokens import Token
 
-_MEMORY_SHARE = 3  # a recorded and scored step is about three times the size of a plain one
+_STEP_SIZE = 3  # a recorded and scored step takes about three times the memory of a plain one
+_HIDDEN = "…"  # stands for a category that trees do not show
 
 
 @dataclass(frozen=True)
 class Step:
-    """One edge coming off the agenda. Steps count from 1, and an edge goes by the step that added it.
+    """One edge coming off the agenda, as `Parser.trace` yields it.
 
-    `operation` is scan, predict, complete or pack; `packed_into` is the equal edge of a pack. `logprob`
-    is that of the best tree for this derivation. `queued` is the step that put it on the agenda, or 0.
+    An edge is known by the number of the step that added it to the chart.
+
+    Attributes:
+        number: The step's number, from 1.
+        operation: "scan" for the edge of a word, "predict" for a rule that the strategy started, "complete"
+            for the fundamental rule, or "pack" for an edge that is in the chart already.
+        edge: The dotted rule.
+        start: The position before the edge's first word, from 0.
+        end: The position after its last word.
+        logprob: The natural log of the probability of the best tree for this derivation. It is None if the
+            grammar has no weights, or if a cycle leaves no tree the best.
+        sources: The edges that this one was made from.
+        packed_into: For "pack", the equal edge in the chart; otherwise None.
+        queued: The step that put the edge on the agenda, or 0 if it was there from the start.
+
+    Example:
+        >>> import chartwood
+        >>> grammar = chartwood.Grammar.from_string("S -> N V\\nN -> 'owls'\\nV -> 'hunt'")
+        >>> for step in chartwood.Parser(grammar).trace("owls hunt"):
+        ...     print(step.number, step.operation, step.edge, step.sources)
+        1 scan N -> owls • ()
+        2 predict S -> N • V (1,)
+        3 scan V -> hunt • ()
+        4 complete S -> N V • (2, 3)
     """
 
     number: int
@@ -44,14 +66,19 @@ class Step:
 
 
 class _Recorder:
+    """An agenda that notes when each derivation goes on to the real one, and the order they come off in."""
+
     def __init__(self, agenda: Agenda) -> None:
         self.agenda = agenda
         self.popped: list[Derivation] = []
-        self.queued: dict[int, tuple[int, Derivation]] = {}  # by id; the derivation keeps its id taken
+        self.queued_at: dict[int, int] = {}  # the step that queued each derivation, by the derivation's id
 
     def extend(self, derivations: Iterable[Derivation]) -> None:
         derivations = list(derivations)
-        self.queued.update({id(derivation): (len(self.popped), derivation) for derivation in derivations})
+        for (
+            derivation
+        ) in derivations:  # it stays alive, on the agenda or in `popped`, so its id stays its own
+            self.queued_at[id(derivation)] = len(self.popped)
         self.agenda.extend(derivations)
 
     def pop(self) -> Derivation:
@@ -63,6 +90,7 @@ class _Recorder:
 
 
 def edge_text(derivation: Derivation) -> str:
+    """Write a derivation's edge as a dotted rule or, if it is a word's own edge, as the word."""
     edge, rule, _, _ = derivation
     if rule is None:
         return written(edge.category)
@@ -70,11 +98,25 @@ def edge_text(derivation: Derivation) -> str:
 
 
 def _sources(derivation: Derivation) -> tuple[Edge, ...]:
-    return tuple(edge for edge in derivation[2:] if edge is not None)
+    _, _, active, passive = derivation
+    return tuple(edge for edge in (active, passive) if edge is not None)
+
+
+def _operation(derivation: Derivation) -> str:
+    """Name the operation that gave a new edge."""
+    edge, _, active, passive = derivation
+    if active:
+        return "complete"
+    if passive or edge.start == edge.end:
+        return "predict"
+    return "scan"
 
 
 class Recording:
-    """A run with all its steps. It is `complete` unless it had more than `budget` of them."""
+    """A run with all its steps. It is `complete` unless it had more than `budget` of them.
+
+    `derivations` has the derivation that came off the agenda at each step: that of step 1 has the index 0.
+    """
 
     def __init__(
         self,
@@ -84,18 +126,22 @@ class Recording:
         strategy: type[Strategy] | None = None,
     ) -> None:
         self.weighted = engine.grammar.weighted
-        strategy, memory = strategy or engine.strategy or Strategy, engine.max_memory
-        self.run = Run(engine.prepared, tokens, strategy, engine.order, memory, _Recorder, _MEMORY_SHARE)
+        strategy = strategy or engine.strategy or Strategy
+        self.run = Run(
+            engine.prepared, tokens, strategy, engine.order, engine.max_memory, _Recorder, _STEP_SIZE
+        )
         self.complete = self.run.finish(budget, engine.can_stop)
-        assert isinstance(self.run.watched, _Recorder)
-        self._recorder = self.run.watched
+        assert isinstance(self.run.inner_agenda, _Recorder)
+        self._recorder = self.run.inner_agenda
         self.derivations = self._recorder.popped
 
     @cached_property
     def numbers(self) -> dict[Edge, int]:
-        return {
-            derivation[0]: number for number, derivation in reversed(list(enumerate(self.derivations, 1)))
-        }
+        """The number of the step that added each edge to the chart."""
+        numbers: dict[Edge, int] = {}
+        for number, (edge, _, _, _) in enumerate(self.derivations, 1):
+            numbers.setdefault(edge, number)
+        return numbers
 
     @cached_property
     def scores(self) -> list[float]:
@@ -111,50 +157,52 @@ class Recording:
         ]
 
     def logprob(self, index: int) -> float | None:
+        """Return a derivation's score, or None if the grammar has no weights or a cycle makes it infinite."""
         return self.scores[index] if self.weighted and self.scores[index] < math.inf else None
 
-    def _as_in_trees(self, derivation: Derivation) -> str:
-        """With a trained grammar's categories by their labels, and "…" for those that trees hide."""
+    def steps(self, as_in_trees: bool = False) -> Iterator[Step]:
+        """Yield the steps. With `as_in_trees`, a trained grammar's categories go by their labels in trees."""
+        for index, derivation in enumerate(self.derivations):
+            edge, _, _, _ = derivation
+            number = index + 1
+            is_packed = self.numbers[edge] < number
+            queued = self._recorder.queued_at[id(derivation)]
+            sources = tuple(self.numbers[source] for source in _sources(derivation))
+            if not sources and queued and edge.start == edge.end:  # that step's edge predicted it, top-down
+                sources = (queued,)
+            yield Step(
+                number=number,
+                operation="pack" if is_packed else _operation(derivation),
+                edge=self._text_as_in_trees(derivation) if as_in_trees else edge_text(derivation),
+                start=edge.start,
+                end=edge.end,
+                logprob=self.logprob(index),
+                sources=sources,
+                packed_into=self.numbers[edge] if is_packed else None,
+                queued=queued,
+            )
+
+    def _text_as_in_trees(self, derivation: Derivation) -> str:
         edge, rule, _, _ = derivation
         if rule is None or isinstance(edge.item, FeatureItem):
             return edge_text(derivation)
-        label = self.run.prepared.index.label
-        rhs = tuple(label(symbol) or "…" if isinstance(symbol, str) else symbol for symbol in rule.rhs)
-        return dotted(Rule(label(rule.lhs) or "…", rhs), len(rhs) if edge.needs is None else edge.item.dot)
 
-    def steps(self, as_in_trees: bool = False) -> Iterator[Step]:
-        for index, derivation in enumerate(self.derivations):
-            edge, _, active, passive = derivation
-            first = self.numbers[edge]
-            if first <= index:
-                operation = "pack"
-            else:
-                operation = (
-                    "complete" if active else "predict" if passive or edge.start == edge.end else "scan"
-                )
-            queued = self._recorder.queued[id(derivation)][0]
-            sources = [self.numbers[source] for source in _sources(derivation)]
-            if not sources and queued and edge.start == edge.end:  # predicted top-down, by that step's edge
-                sources = [queued]
-            packed = first if operation == "pack" else None
-            yield Step(
-                index + 1,
-                operation,
-                self._as_in_trees(derivation) if as_in_trees else edge_text(derivation),
-                *edge[1:],
-                self.logprob(index),
-                tuple(sources),
-                packed,
-                queued,
-            )
+        def label(category: str) -> str:
+            return self.run.prepared.index.label(category) or _HIDDEN
+
+        rhs = tuple(label(symbol) if isinstance(symbol, str) else symbol for symbol in rule.rhs)
+        dot = len(rhs) if edge.needs is None else edge.item.dot
+        return dotted(Rule(label(rule.lhs), rhs), dot)
 
     def waiting(self) -> list[int]:
-        """For each edge that is still on the agenda, the step that queued it."""
+        """List, for each edge that is still on the agenda, the step that queued it."""
         popped = set(map(id, self.derivations))
-        return [step for key, (step, _) in self._recorder.queued.items() if key not in popped]
+        return [step for key, step in self._recorder.queued_at.items() if key not in popped]
 
 
 class Effort(NamedTuple):
+    """The work of one run. Each step adds an edge or packs one. It is not `finished` if it met the limit."""
+
     strategy: str
     agenda: str
     edges: int
@@ -164,7 +212,7 @@ class Effort(NamedTuple):
 
 
 def compare(engine: AgendaEngine, tokens: Sequence[Token], max_steps: int) -> list[Effort]:
-    """What each strategy does in each agenda order."""
+    """Parse a sentence with each strategy in each agenda order, and count the work."""
     efforts = []
     for name, strategy in STRATEGIES.items():
         for order in AGENDAS:
@@ -173,36 +221,3 @@ def compare(engine: AgendaEngine, tokens: Sequence[Token], max_steps: int) -> li
             edges = len(run.chart.derivations)
             efforts.append(Effort(name, order, edges, run.steps - edges, run.steps, finished))
     return efforts
-
-
-def split_of(derivation: Derivation) -> int | None:
-    """Where a binary rule's daughters meet."""
-    _, _, active, _ = derivation
-    return active.end if active else None
-
-
-def by_hand(recording: Recording) -> Grid:
-    """A CKY run as it is written on paper: only what enters a cell, with its split and its rule."""
-    rows, filled, cell = [], set(), ""
-    for index, derivation in enumerate(recording.derivations):
-        edge, rule, _, _ = derivation
-        if edge.needs is not None or rule is None:
-            continue
-        split, logprob, before, cell = (
-            split_of(derivation),
-            recording.logprob(index),
-            cell,
-            f"{edge.start}-{edge.end}",
-        )
-        rows.append(
-            [
-                cell * (cell != before),
-                "" if split is None else str(split),
-                str(rule),
-                *["" if logprob is None else f"{logprob:.4f}"] * recording.weighted,
-                f"a further way to {rule.lhs}" * (edge in filled),
-            ]
-        )
-        filled.add(edge)
-    header = ["cell", "split", "rule", *["log p"] * recording.weighted, ""]
-    return Grid(header, rows, {0, 1, 3} if recording.weighted else {0, 1})

@@ -1,4 +1,4 @@
-"""chartwood trace and chart"""
+"""The commands that show how a sentence is parsed: chartwood trace and chart."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -27,14 +27,13 @@ from chartwood.cli.options import (
     option,
 )
 from chartwood.forest.tree import latex
-from chartwood.forest.tree.grids import Grid
 from chartwood.parser.agenda.strategies import CKY
 from chartwood.parser.course import trace as tracing
-from chartwood.parser.course.backtracking import Move
 from chartwood.parser.course.chart_table import TABLE_FORMATS, ChartTable
 from chartwood.parser.course.left_corner import left_corner
 from chartwood.parser.course.recursive_descent import recursive_descent
 from chartwood.parser.course.shift_reduce import shift_reduce
+from chartwood.parser.course.step_tables import MoveLines, cky_table, effort_table, step_table
 from chartwood.parser.grammar.kinds import context_free, not_latent
 from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.pipeline import Pipeline
@@ -55,6 +54,7 @@ _HTML_HEAD = (
 def _read(
     text: SentenceOptions, setup: ParserOptions, stop_early: bool, output: str | None
 ) -> tuple[Pipeline, list[Token]]:
+    """Load the grammar and cut the sentence into tokens. Refuse an engine whose steps cannot be shown."""
     refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon])
     sentence = text.sentence(setup.encoding)
     pipeline = setup.pipeline(stop_early=stop_early)
@@ -77,7 +77,8 @@ def _recording(pipeline: Pipeline, tokens: Sequence[Token], max_steps: int) -> t
     return recording
 
 
-def _outcome(pipeline: Pipeline, tokens: Sequence[Token], parsed: object) -> int:
+def _outcome(pipeline: Pipeline, tokens: Sequence[Token], parsed: bool) -> int:
+    """Return the exit code and, if there was no parse, say why."""
     if parsed:
         return DONE
     tell("no parse", hinted(pipeline.why(tokens), pipeline))
@@ -108,88 +109,77 @@ def trace(
 
     Example: chartwood trace "show the book" -g show.cfg --backtracking --strategy shift-reduce
     """
-    format, width = pick_format(format, output, ["text", "json"]), screen_width(output)
+    format = pick_format(format, output, ["text", "json"])
     if compare and (backtracking or setup.strategy or setup.agenda):
         raise InputError(
             "--compare tries every strategy and agenda: leave out --strategy, --agenda and --backtracking"
         )
-    search = setup.strategy or "left-corner"
-    if backtracking or search in ("recursive-descent", "shift-reduce"):
-        check_choice("backtracking strategy", search, _BACKTRACKERS)
+    # These two strategies have no chart, so they need no --backtracking.
+    if backtracking or setup.strategy in ("recursive-descent", "shift-reduce"):
+        strategy = setup.strategy or "left-corner"
+        check_choice("backtracking strategy", strategy, _BACKTRACKERS)
         if setup.agenda:
             raise InputError("a backtracking parser has no agenda: leave out --agenda")
-        backtracking, setup.strategy = True, None
-    if compare and stop_early:  # it applies to the best-first rows
+        setup.strategy = None  # it is no strategy of the agenda engine, which only reads and diagnoses here
+        pipeline, tokens = _read(text, setup, stop_early, output)
+        return _show_backtracking(pipeline, tokens, strategy, max_steps, format, output)
+    if compare and stop_early:  # only the best-first rows can stop early
         setup.agenda = "best-first"
     pipeline, tokens = _read(text, setup, stop_early, output)
-    if backtracking:
-        return _backtrack(pipeline, tokens, search, max_steps, format, output)
-    if compare:
-        efforts = tracing.compare(pipeline.agenda, tokens, max_steps)
-        rows = [
-            [*effort[:2], *(f"{number:,}" + "+" * (not effort.finished) for number in effort[2:5])]
-            for effort in efforts
-        ]
-        table = Grid(tracing.Effort._fields[:5], rows, {2, 3, 4}).text(width)
-        emit(
-            "\n".join(as_json(effort._asdict()) for effort in efforts) if format == "json" else table,
-            output,
-            format,
-        )
-        return _outcome(pipeline, tokens, pipeline.source(tokens))
+    show = _show_comparison if compare else _show_steps
+    return show(pipeline, tokens, max_steps, format, output)
+
+
+def _show_steps(
+    pipeline: Pipeline, tokens: Sequence[Token], max_steps: int, format: str, output: str | None
+) -> int:
     recording = _recording(pipeline, tokens, max_steps)
     if format == "json":
         with writer(output, format) as write:
             for step in recording.steps():
                 write(as_json(asdict(step)))
     else:
-        is_cky = isinstance(recording.run.strategy, CKY)
-        emit((tracing.by_hand(recording) if is_cky else _step_table(recording)).text(width), output)
-    return _outcome(pipeline, tokens, recording.run.goals())
+        table = cky_table(recording) if isinstance(recording.run.strategy, CKY) else step_table(recording)
+        emit(table.text(screen_width(output)), output)
+    return _outcome(pipeline, tokens, bool(recording.run.goals()))
 
 
-def _step_table(recording: tracing.Recording) -> Grid:
-    rows = [
-        [
-            str(step.number),
-            step.operation,
-            step.edge,
-            f"{step.start}-{step.end}",
-            *["" if step.logprob is None else f"{step.logprob:.4f}"] * recording.weighted,
-            ", ".join(map(str, step.sources))
-            + ("" if step.packed_into is None else f" into {step.packed_into}"),
-        ]
-        for step in recording.steps()
-    ]
-    header = ["#", "operation", "edge", "span", *["log p"] * recording.weighted, "from"]
-    return Grid(header, rows, {0, 3, 4} if recording.weighted else {0, 3})
-
-
-def _backtrack(
-    pipeline: Pipeline, tokens: Sequence[Token], search: str, max_steps: int, format: str, output: str | None
+def _show_comparison(
+    pipeline: Pipeline, tokens: Sequence[Token], max_steps: int, format: str, output: str | None
 ) -> int:
-    size = len("left recursion" if search == "recursive-descent" else "operation")
+    efforts = tracing.compare(pipeline.agenda, tokens, max_steps)
+    if format == "json":
+        emit("\n".join(as_json(effort._asdict()) for effort in efforts), output, format)
+    else:
+        emit(effort_table(efforts).text(screen_width(output)), output, format)
+    return _outcome(pipeline, tokens, pipeline.source(tokens) is not None)
 
-    def line(move: Move) -> str:
-        rest = " ".join(token.text for token in tokens[move.position : move.position + 4])
-        rest = rest if len(rest) <= 18 and move.position + 4 >= len(tokens) else rest[:17].rstrip() + "…"
-        back = f"{'':>4}  back to step {move.after}\n" if move.after != move.number - 1 else ""
-        return f"{back}{move.number:>4}  {move.operation:<{size}}  {rest:<18}  {move.action}"
 
-    parsed, loop = False, None
-    moves = _BACKTRACKERS[search](context_free(pipeline.grammar, "backtracking").index, tokens, max_steps)
+def _show_backtracking(
+    pipeline: Pipeline,
+    tokens: Sequence[Token],
+    strategy: str,
+    max_steps: int,
+    format: str,
+    output: str | None,
+) -> int:
+    index = context_free(pipeline.grammar, "backtracking").index
+    moves = _BACKTRACKERS[strategy](index, tokens, max_steps)
+    lines = MoveLines(tokens, strategy)
+    parsed = False
+    left_recursion = None  # the first that the search met
     with writer(output, format) as write:
         if format == "text":
-            write(f"{'#':>4}  {'operation':<{size}}  {'words left':<18}  action")
+            write(lines.header())
         for move in moves:
-            parsed |= move.operation == "parse"
-            loop = loop or (move.action if move.operation == "left recursion" else None)
-            write(as_json(move._asdict()) if format == "json" else line(move))
-    if loop:
-        tell(
-            "warning",
-            f"left recursion: {loop}. The search turned back there, and misses the parses that need it",
-        )
+            if move.operation == "parse":
+                parsed = True
+            elif move.operation == "left recursion" and left_recursion is None:
+                left_recursion = move.action
+            write(as_json(move._asdict()) if format == "json" else lines.line(move))
+    if left_recursion:
+        consequence = "The search turned back there, and misses the parses that need it"
+        tell("warning", f"left recursion: {left_recursion}. {consequence}")
         if not parsed and pipeline.source(tokens):
             tell("no parse", "every parse needs the left recursion: try --strategy left-corner")
             return FAILED
@@ -222,4 +212,4 @@ def chart(
     elif format == "html":
         table = _HTML_HEAD + table
     emit(table, output, format)
-    return _outcome(pipeline, tokens, recording.run.goals())
+    return _outcome(pipeline, tokens, bool(recording.run.goals()))

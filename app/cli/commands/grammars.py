@@ -1,9 +1,10 @@
-"""chartwood check, convert and generate"""
+"""The commands that work on a grammar alone: chartwood check, convert and generate."""
 
 import textwrap
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from chartwood.base.errors import BadLines, InputError
 from chartwood.base.files import each_path
@@ -41,12 +42,24 @@ from chartwood.parser.grammar.formats.arrow_writing import write_nltk, write_tex
 from chartwood.parser.grammar.formats.for_nltk import for_nltk
 from chartwood.parser.grammar.formats.writing import TWO_FILES, lexicon_beside, one_file, save
 from chartwood.parser.grammar.kinds import AnyGrammar, as_rules, context_free, not_latent
-from chartwood.parser.grammar.rules import written
+from chartwood.parser.grammar.rules import Finding, Rule, Symbol, written
 from chartwood.parser.grammar.tools import checks, generation
-from chartwood.parser.grammar.tools.cnf import cnf_stages
+from chartwood.parser.grammar.tools.cnf import Stage, cnf_stages
 from chartwood.parser.sentence_tests import failures, read_expectations
 
-_EXTENSIONS = {".gr": "jhu", ".fcfg": "features", ".chartwood": "chartwood"}
+_FORMAT_BY_EXTENSION = {".gr": "jhu", ".fcfg": "features", ".chartwood": "chartwood"}
+_SAMPLE_LENGTH = 50  # the most words in a drawn sentence, unless --max-length says otherwise
+
+# For each category, its direct left corners and all of them, each as names with spaces between.
+_LeftCorners = dict[str, tuple[str, str]]
+
+
+class _Contents(NamedTuple):
+    """What `check` says besides its findings: how a grammar was read or, if latent, what it has learnt."""
+
+    size: str
+    data: dict[str, object]  # for JSON
+    lines: list[str]  # the same for people
 
 
 def check(
@@ -75,7 +88,38 @@ def check(
     """
     format = pick_format(format, output, ["text", "json"])
     refuse_overwriting(output, [name, setup.grammar, setup.lexicon, sentences])
-    with warnings.catch_warnings(record=True) as heard:
+    grammar = _load_for_checking(setup, name)
+    if grammar is None:
+        return REFUSED
+    findings = checks.check(grammar) if isinstance(grammar, CFG) else []
+    corners = _left_corners(grammar) if left_corners else None
+    test_files = sentences or []
+    expectations = [
+        each for path in each_path(test_files) for each in read_expectations(path, setup.encoding)
+    ]
+    failed = list(failures(setup.pipeline(grammar), expectations, exact, tagged))
+    findings += failed
+    contents = _contents(grammar, screen_width(output))
+    if format == "json":
+        emit(as_json(_report_data(findings, contents, corners)), output, format)
+    else:
+        lines = []
+        if isinstance(grammar, CFG) or not expectations:  # a latent grammar's table would bury the tests
+            lines += contents.lines
+        lines += [f"{finding.place}: {finding.level}: {finding.message}" for finding in findings]
+        lines.append(f"{grammar.name}: {contents.size}, {_tally(findings)}")
+        if expectations:
+            passed = f"{len(expectations) - len(failed):,} of {counted(len(expectations), 'sentence')}"
+            lines.append(f"{', '.join(test_files)}: {passed} as expected")
+        if corners is not None:
+            lines += ["", _left_corner_grid(corners).text(screen_width(output))]
+        emit("\n".join(on_screen(line, output) for line in lines), output)
+    return FAILED if any(finding.level == "error" for finding in findings) else DONE
+
+
+def _load_for_checking(setup: ParserOptions, name: str | None) -> "AnyGrammar | None":
+    """Load a grammar, without the warnings that its findings repeat; or list its bad lines, and give None."""
+    with warnings.catch_warnings(record=True) as caught:
         try:
             grammar = setup.load(name)
         except BadLines as error:
@@ -83,74 +127,59 @@ def check(
                 tell("note", line)
             for problem in error.problems:
                 tell("error", problem)
-            return REFUSED
-    plain = grammar if isinstance(grammar, CFG) else None
-    for warning in checks.besides_findings((each.message for each in heard), grammar):
+            return None
+    for warning in checks.besides_findings((each.message for each in caught), grammar):
         tell("warning", warning)
-    findings = checks.check(plain) if plain else []
-    table = left_corner_table(not_latent(grammar, "a left-corner table").index) if left_corners else {}
-    expectations = [
-        each for path in each_path(sentences or []) for each in read_expectations(path, setup.encoding)
-    ]
-    failed = list(failures(setup.pipeline(grammar), expectations, exact, tagged))
-    corners = {
-        category: [
-            " ".join(symbol if isinstance(symbol, str) else written(symbol) for symbol in part)
-            for part in parts
-        ]
-        for category, parts in table.items()
-    }
-    findings += failed
-    size, learnt, learnt_text = _contents(grammar, screen_width(output))
-    if format == "json":
-        report: dict[str, object] = {"findings": [finding._asdict() for finding in findings], **learnt}
-        if left_corners:
-            report["left_corners"] = {
-                c: {"direct": near.split(), "transitive": far.split()} for c, (near, far) in corners.items()
-            }
-        emit(as_json(report), output, format)
-    else:
-        lines = [] if expectations and not plain else learnt_text
-        lines += [f"{finding.place}: {finding.level}: {finding.message}" for finding in findings]
-        levels = [
-            counted(sum(finding.level == level for finding in findings), level)
-            for level in ("error", "warning")
-        ]
-        lines.append(f"{grammar.name}: {size}, {', '.join(levels)}")
-        if expectations:
-            lines.append(
-                f"{', '.join(sentences or [])}: {len(expectations) - len(failed):,} of "
-                f"{counted(len(expectations), 'sentence')} as expected"
-            )
-        if left_corners:
-            grid = Grid(
-                ["category", "direct left corners", "transitive left corners"],
-                [[c, *p] for c, p in corners.items()],
-            )
-            lines += ["", grid.text(screen_width(output))]
-        emit("\n".join(on_screen(line, output) for line in lines), output)
-    return FAILED if any(finding.level == "error" for finding in findings) else DONE
+    return grammar
 
 
-def _contents(grammar: AnyGrammar, width: int) -> tuple[str, dict[str, object], list[str]]:
-    """The grammar's size in words and, for a latent one, what it has learnt: as JSON, and as lines."""
+def _left_corners(grammar: AnyGrammar) -> _LeftCorners:
+    def names(symbols: Sequence[Symbol]) -> str:
+        return " ".join(symbol if isinstance(symbol, str) else written(symbol) for symbol in symbols)
+
+    table = left_corner_table(not_latent(grammar, "a left-corner table").index)
+    return {category: (names(direct), names(transitive)) for category, (direct, transitive) in table.items()}
+
+
+def _left_corner_grid(corners: _LeftCorners) -> Grid:
+    rows = [[category, direct, transitive] for category, (direct, transitive) in corners.items()]
+    return Grid(["category", "direct left corners", "transitive left corners"], rows)
+
+
+def _report_data(
+    findings: list[Finding], contents: _Contents, corners: _LeftCorners | None
+) -> dict[str, object]:
+    report: dict[str, object] = {"findings": [finding._asdict() for finding in findings], **contents.data}
+    if corners is not None:
+        report["left_corners"] = {
+            category: {"direct": direct.split(), "transitive": transitive.split()}
+            for category, (direct, transitive) in corners.items()
+        }
+    return report
+
+
+def _tally(findings: list[Finding]) -> str:
+    levels = [finding.level for finding in findings]
+    return f"{counted(levels.count('error'), 'error')}, {counted(levels.count('warning'), 'warning')}"
+
+
+def _contents(grammar: AnyGrammar, width: int) -> _Contents:
     if isinstance(grammar, CFG):
-        return (
-            counted(len(grammar.rules), "rule"),
-            {"read_as": list(grammar.readings)},
-            list(grammar.readings),
-        )
+        readings = list(grammar.readings)
+        return _Contents(counted(len(grammar.rules), "rule"), {"read_as": readings}, readings)
     from chartwood.parser.grammar.latent.report import subcategories, summary
 
     found = subcategories(grammar)
     rows = [[f"{each.tag}_{each.number}", percent(each.share), " ".join(each.words)] for each in found]
-    table = Grid(["subcategory", "of its tag", "likeliest words"], rows, {1}).text(width)
-    credits = [textwrap.fill(line, width) for line in grammar.credits.splitlines()]
-    learnt: dict[str, object] = {
+    lines = [Grid(["subcategory", "of its tag", "likeliest words"], rows, {1}).text(width), ""]
+    if grammar.credits:
+        lines += [textwrap.fill(line, width) for line in grammar.credits.splitlines()]
+        lines.append("")
+    data: dict[str, object] = {
         "subcategories": [each._asdict() for each in found],
         "credits": grammar.credits,
     }
-    return summary(grammar), learnt, [table, "", *credits, *[""] * bool(credits)]
+    return _Contents(summary(grammar), data, lines)
 
 
 def convert(
@@ -188,44 +217,60 @@ def convert(
 
     Example: chartwood convert telescope.pcfg --cnf --steps
     """
+    # The default format is NLTK's with Chartwood's additions. Naming it asks for what NLTK itself can read.
     is_for_nltk = to == "nltk"
-    to = to or _EXTENSIONS.get(Path(output or "").suffix, "nltk")
-    output = None if output == "-" else output
+    to = to or _FORMAT_BY_EXTENSION.get(Path(output or "").suffix, "nltk")
+    if output == "-":
+        output = None
     if steps and not (cnf and to in ("nltk", "textbook")):
         raise InputError("--steps goes with --cnf, in the nltk or textbook format")
-    if output is None and (to in TWO_FILES or lexicon_output):
-        raise InputError(f"the {to} format is two files: name the grammar's with -o")
-    if output is not None and to in TWO_FILES and lexicon_output is None:
-        lexicon_output = str(lexicon_beside(output))
+    lexicon_output = _lexicon_path(to, output, lexicon_output)
     for target in (output, lexicon_output):
         refuse_overwriting(target, [name, setup.grammar, setup.lexicon])
     grammar = setup.load(name)
-    stages = ""
+    comments = ""
     if cnf:
-        grammar, stages = _normal_form(
-            context_free(grammar, "Chomsky normal form"), to if steps else None, max_rules
-        )
+        original = context_free(grammar, "Chomsky normal form")
+        stages = cnf_stages(original, max_rules)
+        grammar = stages[-1].grammar
+        if steps:
+            comments = _stages_as_comments(original, stages, to)
     if output is not None and lexicon_output is not None:
         save(grammar, output, to, lexicon_output)
         tell("note", f"wrote the words to {lexicon_output}")
     else:
-        text = for_nltk(not_latent(grammar, "the nltk format")) if is_for_nltk else one_file(grammar, to)
-        emit(stages + text if isinstance(text, str) else text, output, "grammar")
+        content = for_nltk(not_latent(grammar, "the nltk format")) if is_for_nltk else one_file(grammar, to)
+        emit(comments + content if isinstance(content, str) else content, output, "grammar")
     return DONE
 
 
-def _normal_form(grammar: CFG, format: str | None, max_rules: int) -> tuple[CFG, str]:
-    """The result and, given a format, the stages before it as comments."""
-    stages = cnf_stages(grammar, max_rules)
+def _lexicon_path(format: str, output: str | None, named: str | None) -> str | None:
+    """Say where the words are written, or return None if they go with the rules."""
+    if output is None:
+        if format in TWO_FILES or named:
+            raise InputError(f"the {format} format is two files: name the grammar's with -o")
+        return None
+    if named is None and format in TWO_FILES:
+        return str(lexicon_beside(output))
+    return named
+
+
+def _stages_as_comments(original: CFG, stages: Sequence[Stage], format: str) -> str:
+    write = write_nltk if format == "nltk" else write_textbook
     lines = []
-    for number, stage in enumerate(stages if format else [], 1):
-        same = {rule[:3] for rule in stage.grammar.rules} == {rule[:3] for rule in grammar.rules}
-        lines.append(f"# Step {number}. {stage.title}{': nothing to do.' if same else ':'}")
-        if not same:
-            text = (write_nltk if format == "nltk" else write_textbook)(stage.grammar)
-            lines += [f"#   {line}" for line in text.splitlines()]
-        grammar = stage.grammar
-    return stages[-1].grammar, "\n".join([*lines, "# The result:", ""]) if lines else ""
+    before = original
+    for number, (title, after) in enumerate(stages, 1):
+        if _without_places(after.rules) == _without_places(before.rules):
+            lines.append(f"# Step {number}. {title}: nothing to do.")
+        else:
+            lines.append(f"# Step {number}. {title}:")
+            lines += [f"#   {line}" for line in write(after).splitlines()]
+        before = after
+    return "\n".join([*lines, "# The result:", ""])
+
+
+def _without_places(rules: Sequence[Rule]) -> set[Rule]:
+    return {rule._replace(place="") for rule in rules}
 
 
 def generate(
@@ -254,7 +299,7 @@ def generate(
     refuse_overwriting(output, [name, setup.grammar, setup.lexicon])
     grammar = as_rules(setup.load(name))
     if sample or seed is not None:
-        sentences = generation.sample(grammar, n, seed, 50 if max_length is None else max_length)
+        sentences = generation.sample(grammar, n, seed, _SAMPLE_LENGTH if max_length is None else max_length)
     else:
         sentences = generation.shortest(grammar, n, max_length)
     with writer(output) as write:

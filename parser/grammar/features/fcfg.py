@@ -1,151 +1,202 @@
-"""Feature grammar files, read and written."""
+"""Feature grammar files, in NLTK's .fcfg notation: recognising, reading and writing them.
+
+This module deals with the file as a whole: comments, the start symbol, duplicates and weights. A single rule
+is read by forest/features/rule_text.py.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from chartwood.base.errors import BadLines, InputError
-from chartwood.forest.features.meanings import formula
-from chartwood.forest.features.notation import CategoryReader, written
+from chartwood.forest.features.category_reader import CategoryReader
+from chartwood.forest.features.meanings import FORMULA_KINDS, formula
+from chartwood.forest.features.notation import written
 from chartwood.forest.features.rule_text import Schema, read_rule
 from chartwood.forest.features.structures import TYPE, Compound, Structure, inner_values
 from chartwood.parser.grammar.draft import are_counts, read_weight
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule, type_of
 from chartwood.parser.grammar.formats.lines import Line, file_of, looks_like_title, number_text, title_note
 from chartwood.parser.grammar.formats.statements import masked
-from chartwood.parser.grammar.rules import Finding
+from chartwood.parser.grammar.rules import Finding, weight_of
 
-_FEATURES = re.compile(r"\w\[\s*(?:[+-][^\W\d]|(?!p\s*=\s*[\d.])[^\s\[\]=,|]+\s*(?:=|->))|[\w\]]/\?\w")
+_FEATURES = re.compile(
+    r"""
+    \w \[ \s* (?: [+-] [^\W\d]                     # V[+AUX
+                | (?! p \s* = \s* [\d.] )          # not the weight in VP[p=0.5],
+                  [^\s\[\]=,|]+ \s* (?:=|->) )     # but NP[NUM= or NP[AGR->
+    | [\w\]] / \? \w                               # VP/?x
+    """,
+    re.VERBOSE,
+)
 _RULE = re.compile(r"[^\W\d].*?(?:->|→|[–—]>|=>)")
+_BARE_WEIGHT = re.compile(r"\s[\d.]+$")
 _START = re.compile(r"%\s*start\s+(.*?)\s*(?:#.*)?")
-_DRS = re.compile(r"<[^>]*(?:DRS\s*\(|\(\s*\[)")
+_DRS = re.compile(r"<[^>]*(?:DRS\s*\(|\(\s*\[)")  # a formula with DRS([x], [...]) or ([x], [...])
+
+
+class _Written(NamedTuple):
+    """A rule as the file has it."""
+
+    schema: Schema
+    weight: float | None
+    place: str
 
 
 def has_features(lines: Sequence[Line]) -> bool:
-    """Where a weight stands bare, a program wrote the file, and brackets are part of names."""
-    texts = (masked(line.text).partition(" #")[0] for line in lines if "[" in line.text or "/?" in line.text)
-    return not lines[0].text.startswith("%chart") and any(
-        _FEATURES.search(text) and _RULE.match(text) and not re.search(r"\s[\d.]+$", text) for text in texts
-    )
+    """Say whether a grammar file is a feature grammar."""
+    if lines[0].text.startswith("%chart"):  # Chartwood's own format
+        return False
+    return any(_FEATURES.search(text) and _is_rule(text) for text in _candidate_texts(lines))
+
+
+def _candidate_texts(lines: Sequence[Line]) -> Iterator[str]:
+    """Yield the lines that could have features, without their comments and with their words masked."""
+    for line in lines:
+        if "[" in line.text or "/?" in line.text:
+            yield masked(line.text).partition(" #")[0]
+
+
+def _is_rule(text: str) -> bool:
+    # A rule that ends in a bare weight was written by a program, and its brackets are parts of names.
+    return bool(_RULE.match(text)) and not _BARE_WEIGHT.search(text)
 
 
 def read_features(
     files: Sequence[Sequence[Line]], start: Sequence[str], normalize: bool, notes: list[str]
 ) -> FeatureGrammar:
+    """Read the lines of some files as one grammar, and add to `notes` what the user should be told.
+
+    The categories in `start`, if there are any, take the place of the files' own `% start` lines.
+    """
+    name = file_of(files[0][0].place)
     lines = [line for file in files for line in _whole_lines(file)]
-    name, logic = (
-        file_of(files[0][0].place),
-        "drs" if any(_DRS.search(line.text) for line in lines) else "logic",
-    )
+    logic = "drs" if any(_DRS.search(line.text) for line in lines) else "logic"
     readings = [f"{file_of(file[0].place)}: read as features (NLTK's .fcfg notation)" for file in files]
-    found: list[tuple[Schema, float | None, str]] = []
-    declared, problems = [Line(name, symbol) for symbol in start], []
+    found: list[_Written] = []
+    declared: list[Line] = []
+    problems = []
     for line in lines:
-        try:
-            if directive := _START.fullmatch(line.text):
-                declared += [Line(line.place, directive[1])] * (not start)
-            elif line is lines[0] and "[" not in line.text and looks_like_title(line, ()):
-                notes.append(title_note(line))
-            else:
-                for schema, weight in read_rule(line.text, line.place, logic):
-                    found.append(
-                        (schema, None if weight is None else read_weight(weight, line.place), line.place)
-                    )
-                    _check_formulas(schema, line)
-        except InputError as error:
-            problems.append(str(error))
-    if problems or not found:
-        raise BadLines(
-            problems or [f"{name}: no rules found: a rule looks like S -> NP[NUM=?n] VP[NUM=?n]"],
-            "\n".join(readings),
-        )
+        if directive := _START.fullmatch(line.text):
+            declared.append(Line(line.place, directive[1]))
+        elif line is lines[0] and "[" not in line.text and looks_like_title(line, ()):
+            notes.append(title_note(line))
+        else:
+            try:
+                found += _rules_of(line, logic)
+            except InputError as error:
+                problems.append(str(error))
+    if not found and not problems:
+        problems.append(f"{name}: no rules found: a rule looks like S -> NP[NUM=?n] VP[NUM=?n]")
+    if problems:
+        raise BadLines(problems, "\n".join(readings))
+
     findings: list[Finding] = []
-    rules = _weighed(_distinct(_with_words(found), findings), normalize)
-    # Without a start symbol NLTK takes the first left side, with its features.
-    goals = [_goal(line, rules) for line in declared] or [rules[0].schema._replace(daughters=())]
+    rules = _weighed(_distinct(_with_bare_words(found), findings), normalize)
+    if start:
+        declared = [Line(name, symbol) for symbol in start]
+    goals = [_goal(line, rules) for line in declared]
+    if not goals:  # NLTK then takes the first left side, with its features
+        goals = [rules[0].schema._replace(daughters=())]
     starts = tuple(dict.fromkeys(type_of(goal.mother) for goal in goals))
     return FeatureGrammar(rules, starts, name, findings=findings, readings=readings, goals=goals, logic=logic)
 
 
 def _whole_lines(lines: Sequence[Line]) -> Iterator[Line]:
-    """Without comments. A line goes on after a final backslash, or with a leading bar."""
-    held = None
-    for line in (
-        line
-        for line in lines
-        if (line.text[0] != "#" and not line.text.startswith(("% ", "%%"))) or _START.fullmatch(line.text)
-    ):
-        if held and (held.text[-1] == "\\" or line.text[0] == "|"):
-            held = Line(held.place, held.text.removesuffix("\\") + " " + line.text)
+    """Drop the comment lines, and join a line to the one before it where that goes on.
+
+    A line goes on if it ends in a backslash, or if the next one begins with a bar.
+    """
+    groups: list[list[Line]] = []
+    for line in lines:
+        if line.text.startswith(("#", "% ", "%%")) and not _START.fullmatch(line.text):
+            continue
+        if groups and (groups[-1][-1].text.endswith("\\") or line.text.startswith("|")):
+            groups[-1].append(line)
         else:
-            yield from [held] if held else []
-            held = line
-    yield from [Line(held.place, held.text.removesuffix("\\"))] if held else []
+            groups.append([line])
+    for group in groups:
+        yield Line(group[0].place, " ".join(line.text.removesuffix("\\") for line in group))
 
 
-def _check_formulas(schema: Schema, line: Line) -> None:
-    for side in (schema.mother, *schema.daughters) if "<" in line.text else ():
-        for value in inner_values(side):
-            if type(value) is Compound and value.kind in ("logic", "drs"):
+def _rules_of(line: Line, logic: str) -> list[_Written]:
+    has_formulas = "<" in line.text
+    rules = []
+    for schema, weight_text in read_rule(line.text, line.place, logic):
+        weight = None if weight_text is None else read_weight(weight_text, line.place)
+        if has_formulas:
+            _check_formulas(schema, line.place)
+        rules.append(_Written(schema, weight, line.place))
+    return rules
+
+
+def _check_formulas(schema: Schema, place: str) -> None:
+    """Have NLTK read each formula now, so that a mistake in one is reported with its line."""
+    for symbol in schema.symbols:
+        for value in inner_values(symbol):
+            if type(value) is Compound and value.kind in FORMULA_KINDS:
                 try:
                     formula(value.text, value.kind)
                 except InputError as error:
-                    raise InputError(f"{line.place}: {error}") from None
+                    raise InputError(f"{place}: {error}") from None
 
 
-def _with_words(found: list[tuple[Schema, float | None, str]]) -> list[tuple[Schema, float | None, str]]:
-    """Where nothing is quoted, a bare symbol without rules is a word, as in a textbook."""
-    if any(isinstance(d, str) for schema, _, _ in found for d in schema.daughters):
-        return found
-    defined = {type_of(schema.mother) for schema, _, _ in found}
+def _with_bare_words(rules: list[_Written]) -> list[_Written]:
+    """In a grammar that quotes nothing, as in a textbook, find out which daughters are words.
 
-    def marked(daughter: Structure | str) -> Structure | str:
-        assert not isinstance(daughter, str)
+    Those are the symbols that have no features and no rules, and are not written in capitals.
+    """
+    if any(isinstance(daughter, str) for rule in rules for daughter in rule.schema.daughters):
+        return rules
+    defined = {type_of(rule.schema.mother) for rule in rules}
+
+    def word_or_category(daughter: Structure) -> Structure | str:
         name = type_of(daughter)
-        return (
-            name
-            if daughter.pairs == ((TYPE, name),) and name not in defined and not name.isupper()
-            else daughter
-        )
+        is_word = daughter.pairs == ((TYPE, name),) and name not in defined and not name.isupper()
+        return name if is_word else daughter
 
-    return [
-        (schema._replace(daughters=tuple(map(marked, schema.daughters))), weight, place)
-        for schema, weight, place in found
-    ]
+    marked = []
+    for rule in rules:
+        daughters = tuple(map(word_or_category, rule.schema.daughter_categories))
+        marked.append(rule._replace(schema=rule.schema._replace(daughters=daughters)))
+    return marked
 
 
-def _distinct(
-    found: Sequence[tuple[Schema, float | None, str]], findings: list[Finding]
-) -> list[FeatureRule]:
+def _distinct(rules: Sequence[_Written], findings: list[Finding]) -> list[FeatureRule]:
+    """Keep each rule once, and add a finding for each repeat."""
     kept: dict[Schema, FeatureRule] = {}
-    for schema, weight, place in found:
+    for schema, weight, place in rules:
         first = kept.get(schema)
         if first is None:
             kept[schema] = FeatureRule.of(schema, weight, place)
         elif first.weight != weight:
             raise InputError(f"{place}: {schema} has another weight at {first.place}: keep one of them")
         else:
-            findings.append(
-                Finding("warning", "duplicate", place, f"{schema} is also at {first.place}: kept once")
-            )
+            message = f"{schema} is also at {first.place}: kept once"
+            findings.append(Finding("warning", "duplicate", place, message))
     return list(kept.values())
 
 
 def _weighed(rules: list[FeatureRule], normalize: bool) -> list[FeatureRule]:
-    """Features split a category's rules, so no sum is expected. A rule without a weight has 1."""
+    """If any rule has a weight, give 1 to those that have none. Counts become relative frequencies.
+
+    Other weights need not sum to 1, since features decide which of a category's rules compete.
+    """
     given = [rule.weight for rule in rules if rule.weight is not None]
     if not given and not normalize:
         return rules
-    weights = [1.0 if rule.weight is None else rule.weight for rule in rules]
-    sums: dict[str, float] = {}
-    for rule, weight in zip(rules, weights, strict=True) if normalize or are_counts(given) else ():
-        sums[rule.lhs] = sums.get(rule.lhs, 0) + weight
+    totals: dict[str, float] = {}
+    if normalize or are_counts(given):
+        for rule in rules:
+            totals[rule.lhs] = totals.get(rule.lhs, 0) + weight_of(rule)
     return [
-        FeatureRule.of(r.schema, w / (sums.get(r.lhs) or 1), r.place)
-        for r, w in zip(rules, weights, strict=True)
+        FeatureRule.of(rule.schema, weight_of(rule) / (totals.get(rule.lhs) or 1), rule.place)
+        for rule in rules
     ]
 
 
 def _goal(line: Line, rules: Sequence[FeatureRule]) -> Schema:
+    """Read a start symbol, which may have features."""
     reader = CategoryReader(line.text, line.place)
     category = reader.category()
     if line.text[reader.at :].strip():
@@ -156,9 +207,7 @@ def _goal(line: Line, rules: Sequence[FeatureRule]) -> Schema:
 
 
 def write_features(grammar: FeatureGrammar) -> str:
-    starts = [f"%start {written(goal.mother, dict(goal.shared))}" for goal in grammar.goals]
-    rules = (
-        f"{rule}" + ("" if rule.weight is None else f" [{number_text(rule.weight)}]")
-        for rule in grammar.rules
-    )
-    return "\n".join([*starts, *rules]) + "\n"
+    lines = [f"%start {written(goal.mother, dict(goal.shared))}" for goal in grammar.goals]
+    for rule in grammar.rules:
+        lines.append(str(rule) if rule.weight is None else f"{rule} [{number_text(rule.weight)}]")
+    return "\n".join(lines) + "\n"

@@ -1,96 +1,126 @@
-"""What the author of a feature grammar would want to be told."""
+"""The checks that only a feature grammar needs.
+
+A misspelt feature or value raises no error, since a feature that a category lacks unifies with anything. So
+these checks look for names that occur only once, and for rules that can never apply.
+"""
 
 import difflib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 
 from chartwood.forest.features.notation import written
-from chartwood.forest.features.structures import Compound, Structure, Value, Variable, inner_values
+from chartwood.forest.features.structures import NON_ATOMS, Structure, Value, inner_values
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule
 from chartwood.parser.grammar.features.unifier import Category, State, Unifier
 from chartwood.parser.grammar.rules import Finding
 
-_MOST_STATES = 8  # with more ways to go on than this, a rule is followed along only some
+_MOST_STATES = 8  # of one rule that are followed further; more would make a large grammar slow to check
+_MOST_NAMES = 500  # that are compared with a name that may be misspelt
+_SIMILARITY = 0.6  # from which difflib takes one name for a misspelling of another
+_NO_ATOM = object()  # stands for any value that is no atom
 
 
 def feature_findings(grammar: FeatureGrammar) -> Iterator[Finding]:
     unifier = Unifier(grammar)
-    yield from _seen_once(grammar.rules, unifier.ignored)
-    yield from _never_applying(grammar, unifier)
+    yield from _names_seen_once(grammar.rules, unifier.ignored)
+    yield from _rules_that_never_apply(grammar, unifier)
 
 
-def _seen_once(rules: Sequence[FeatureRule], results: set[str]) -> Iterator[Finding]:
-    """Most likely a slip, which fails nothing: an unknown feature unifies with anything."""
-    uses: dict[str, dict[Value, list[str]]] = {}
-    counted = set()
-    for rule in rules:
-        for side, category in enumerate(
-            (rule.schema.mother, *rule.schema.daughters, *dict(rule.schema.shared).values())
-        ):
-            if (
-                side == 0 and (rule.place, category) in counted
-            ):  # the alternatives of a line share their mother
-                continue
-            counted.add((rule.place, category))
-            for structure in inner_values(category):
-                for name, value in structure.pairs if type(structure) is Structure else ():
-                    if name[0] != "*" and not name.isdigit():
-                        atom = Structure if type(value) in (Variable, Structure, Compound) else value
-                        uses.setdefault(name, {}).setdefault(atom, []).append(rule.place)
-    for name, values in uses.items():
-        places = [place for found in values.values() for place in found]
+def _names_seen_once(rules: Sequence[FeatureRule], untested: set[str]) -> Iterator[Finding]:
+    """Report the features, and the values of a feature, that occur only once in the grammar."""
+    uses: dict[str, dict[Value, list[str]]] = {}  # the places of each value of each feature
+    for place, category in _categories_as_written(rules):
+        for feature, value in _named_pairs(category):
+            atom = _NO_ATOM if type(value) in NON_ATOMS else value
+            uses.setdefault(feature, {}).setdefault(atom, []).append(place)
+    for feature, places_of in uses.items():
+        places = [place for found in places_of.values() for place in found]
         if len(places) == 1:
-            yield Finding(
-                "warning",
-                "feature",
-                places[0],
-                f"the feature {name} occurs only here{_advice(name, [*uses])}",
-            )
-            continue
-        atoms = [value for value in values if type(value) is str]
-        for value in atoms if name.upper() != "SEM" else ():
-            if len(values[value]) == 1:
-                advice = _advice(value, atoms)
-                # Where nothing tests a feature, each word may well have a value of its own.
-                level = "note" if name in results and not advice else "warning"
-                yield Finding(
-                    level,
-                    "value",
-                    values[value][0],
-                    f"the value {written(value)} of {name} occurs only here{advice}",
-                )
+            message = f"the feature {feature} occurs only here{_advice(feature, uses)}"
+            yield Finding("warning", "feature", places[0], message)
+        elif feature.upper() != "SEM":  # each word has a meaning of its own
+            yield from _values_seen_once(feature, places_of, is_tested=feature not in untested)
 
 
-def _advice(name: str, names: Sequence[str]) -> str:
-    others = {other.lower(): other for other in names[:500] if other != name}
-    near = difflib.get_close_matches(name.lower(), others, 1, 0.6)
+def _categories_as_written(rules: Sequence[FeatureRule]) -> Iterator[tuple[str, Structure]]:
+    """Yield each category with its place. The alternatives of a line have one left side between them."""
+    seen = set()
+    for rule in rules:
+        schema = rule.schema
+        categories = [*schema.daughter_categories, *dict(schema.shared).values()]
+        if (rule.place, schema.mother) not in seen:
+            categories.insert(0, schema.mother)
+        for category in categories:
+            seen.add((rule.place, category))
+            yield rule.place, category
+
+
+def _named_pairs(category: Structure) -> Iterator[tuple[str, Value]]:
+    """Yield the pairs at any depth whose features the user has named: not *type*, or a place in a list."""
+    for structure in inner_values(category):
+        if type(structure) is Structure:
+            for feature, value in structure.pairs:
+                if not feature.startswith("*") and not feature.isdigit():
+                    yield feature, value
+
+
+def _values_seen_once(feature: str, places_of: dict[Value, list[str]], is_tested: bool) -> Iterator[Finding]:
+    names = [value for value in places_of if type(value) is str]
+    for name in names:
+        if len(places_of[name]) == 1:
+            advice = _advice(name, names)
+            # Where nothing tests a feature, each word may well have a value of its own.
+            level = "warning" if is_tested or advice else "note"
+            message = f"the value {written(name)} of {feature} occurs only here{advice}"
+            yield Finding(level, "value", places_of[name][0], message)
+
+
+def _advice(name: str, names: Iterable[str]) -> str:
+    """Suggest the closest of the other `names`, as the end of a message, if any is close."""
+    others = {other.lower(): other for other in islice(names, _MOST_NAMES) if other != name}
+    near = difflib.get_close_matches(name.lower(), others, 1, _SIMILARITY)
     return f": did you mean {others[near[0]]}?" if near else ""
 
 
-def _never_applying(grammar: FeatureGrammar, unifier: Unifier) -> Iterator[Finding]:
-    """A left side is more general than all that it builds. So if none fits a daughter, nothing will."""
-    mothers: dict[str, dict[Category, None]] = {}
+def _rules_that_never_apply(grammar: FeatureGrammar, unifier: Unifier) -> Iterator[Finding]:
+    """Report the rules with a daughter that no left side fits.
+
+    A left side is more general than anything that its rule builds. So if none fits, no constituent will.
+    """
+    left_sides: dict[str, dict[Category, None]] = {}
     for each in grammar.rules:
-        mothers.setdefault(each.lhs, {})[unifier.mother(each.schema)] = None
+        left_sides.setdefault(each.lhs, {})[unifier.mother(each.schema)] = None
     for rule in grammar.index.phrasal:
-        states, whole = [unifier.start(grammar.families[id(rule)][0])], True
-        for symbol, daughter in zip(rule.rhs, grammar.families[id(rule)][0].schema.sides()[1], strict=True):
-            if isinstance(symbol, str) and symbol not in mothers:
-                break  # that is an error of its own
-            tried = [*mothers[symbol]] if isinstance(symbol, str) else [None]
-            after = {
-                result: None
-                for state in states
-                if isinstance(state, State)
-                for found in tried
-                if found is None or not state.clashes & found.bits
-                for result, _ in unifier.step(state, found)
-            }
-            if not after and whole:
-                earlier = " after the daughters before it" * any(
-                    isinstance(s, State) and s.dot > 0 for s in states
-                )
-                for member in grammar.families[id(rule)]:
-                    message = f"this rule can never apply: no rule's left side fits {daughter}{earlier}"
-                    yield Finding("warning", "never", member.place, message)
-                break
-            states, whole = [*after][:_MOST_STATES], whole and len(after) <= _MOST_STATES
+        family = grammar.families[id(rule)]
+        dot = _first_unfitted(family[0], left_sides, unifier)
+        if dot is None:
+            continue
+        _, daughters = family[0].schema.texts()
+        message = f"this rule can never apply: no rule's left side fits {daughters[dot]}"
+        if dot > 0:
+            message += " after the daughters before it"
+        for member in family:
+            yield Finding("warning", "never", member.place, message)
+
+
+def _first_unfitted(
+    rule: FeatureRule, left_sides: dict[str, dict[Category, None]], unifier: Unifier
+) -> int | None:
+    """Find the first daughter that nothing fits, whatever fitted those before it. None if none is certain."""
+    reached = [unifier.start(rule)]
+    for dot, symbol in enumerate(rule.rhs):
+        if isinstance(symbol, str) and symbol not in left_sides:
+            return None  # a category without rules is an error of its own
+        candidates: Iterable[Category | None] = left_sides[symbol] if isinstance(symbol, str) else [None]
+        following: dict[State | Category, None] = {}
+        for state in reached:
+            assert isinstance(state, State)
+            for found in candidates:
+                if found is None or not state.clashes & found.bits:
+                    following.update((outcome, None) for outcome, _ in unifier.step(state, found))
+        if not following:
+            return dot
+        if len(following) > _MOST_STATES:
+            return None
+        reached = list(following)
+    return None

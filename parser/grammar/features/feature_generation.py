@@ -1,143 +1,198 @@
-"""Sentences of a feature grammar: shortest first, or drawn by weight."""
+"""The sentences of a feature grammar: listed shortest first, or drawn by weight."""
 
 import random
 from collections.abc import Iterator
-from itertools import count, islice, product
+from itertools import islice, product
 from typing import Any
 
 from chartwood.base.errors import InputError, LimitError
 from chartwood.base.limits import MAX_FEATURES, MAX_TOKENS
-from chartwood.forest.features.structures import TYPE, Scope, Structure, freeze, unify
+from chartwood.forest.features.cells import Scope, freeze, thawed, unify
+from chartwood.forest.features.structures import TYPE, Frozen, Structure, without_features
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule
 from chartwood.parser.grammar.features.results import result_features
 from chartwood.parser.grammar.features.unifier import Category, State, Unifier
 from chartwood.parser.grammar.rules import Symbol, Word, weight_of
 
-_TRIES = 2000  # for each sampled sentence
+_MOST_VALUES = 2 * MAX_FEATURES  # that the unifier may hold; listing meets more categories than parsing does
+_TRIES = 2000  # for each sentence that is drawn
+# A draw is given up after this many expansions for each word allowed, and some to spare: it is in a cycle.
+_STEPS_PER_WORD = 10
+_SPARE_STEPS = 50
 
-Strings = dict[tuple[str, ...], None]
+String = tuple[str, ...]
+Strings = dict[String, None]  # a set that keeps its order
 
 
 def shortest(grammar: FeatureGrammar, n: int, max_length: int | None) -> Iterator[list[str]]:
-    """Bottom-up, length by length, as a parser without positions would. Nothing keeps over `n` strings."""
-    unifier, wanted = Unifier(grammar), n
-    # By length: what has been found, under the symbol that it is; and what waits, under the one that it
-    # needs.
-    found: list[dict[Symbol, dict[Category | None, Strings]]] = []
-    waiting: list[dict[Symbol, dict[State, Strings]]] = []
-    todo: list[tuple[State | Category, list[tuple[str, ...]]]] = []
-
-    def combine(state: State, before: Strings, category: Category | None, after: Strings) -> None:
-        if category is None or not state.clashes & category.bits:
-            for result, _ in unifier.step(state, category):
-                todo.append((result, [a + b for a, b in islice(product(before, after), n)]))
-        if unifier.size > 2 * MAX_FEATURES:
-            raise LimitError(
-                f"the next sentences take over the limit of {2 * MAX_FEATURES:,} feature values: use --seed"
-            )
-
-    longest = 1
-    for length in count():
-        if not wanted or length > min(2 * longest, MAX_TOKENS if max_length is None else max_length):
+    """Yield the first `n` sentences of the language, shortest first."""
+    chart = _LengthChart(grammar, n)
+    wanted = n
+    for length in range((MAX_TOKENS if max_length is None else max_length) + 1):
+        # A longer string is made of two shorter ones, so after a gap this wide the language has ended.
+        if not wanted or length > 2 * chart.longest:
             break
-        found.append(
-            {word: {None: {(word.text,): None}} for word in grammar.index.inner_words if length == 1}
-        )
-        waiting.append({})
-        for rule in grammar.rules if length < 2 else ():
-            start = unifier.start(rule) if id(rule) in grammar.families and rule.weight != 0 else None
-            words = tuple(
-                symbol.text for symbol in rule.rhs if isinstance(symbol, Word) and isinstance(start, Category)
-            )
-            todo += [(start, [words])] if start and len(words) == length else []
-        for cut in range(length):
-            for symbol, states in waiting[cut].items():
-                for (state, before), (category, after) in product(
-                    states.items(), found[length - cut].get(symbol, {}).items()
-                ):
-                    combine(state, before, category, after)
-        while todo:
-            result, strings = todo.pop()
-            if isinstance(result, State):
-                symbol = result.members[0][0].rule.rhs[result.dot]
-                known = waiting[length].setdefault(symbol, {}).setdefault(result, {})
-            else:
-                symbol = result.values[TYPE]
-                known = found[length].setdefault(symbol, {}).setdefault(result, {})
-            new = dict.fromkeys(islice((each for each in strings if each not in known), n - len(known)))
-            known |= new
-            longest = max(longest, length * bool(new))
-            if new and isinstance(result, State):
-                for category, after in found[0].get(symbol, {}).items():
-                    combine(result, new, category, after)
-            elif new and isinstance(result, Category):
-                for state, before in waiting[0].get(symbol, {}).items():
-                    combine(state, before, result, new)
-        goals = (found[length].get(start, {}).items() for start in grammar.start)
-        sentences = {
-            s: None
-            for each in goals
-            for goal, strings in each
-            if goal and unifier.is_goal(goal)
-            for s in strings
-        }
-        yield from map(list, islice(sentences, wanted))
-        wanted -= min(wanted, len(sentences))
+        sentences = list(islice(chart.add_length(), wanted))
+        yield from map(list, sentences)
+        wanted -= len(sentences)
     if n and wanted == n and max_length is None:
         raise InputError(f"{grammar.name}: the grammar derives no sentence: chartwood check shows why")
 
 
-def sample(grammar: FeatureGrammar, n: int, seed: int | None, max_length: int) -> Iterator[list[str]]:
-    """Expands from the top by the weights of the rules that unify, and starts over at a dead end."""
-    chance, results = random.Random(seed), result_features(grammar)
-    by_type: dict[str, list[FeatureRule]] = {}
-    for rule in grammar.rules:
-        by_type.setdefault(rule.lhs, []).extend([rule] * (rule.weight != 0))
-    fitting: dict[object, list[FeatureRule]] = {}
+class _LengthChart:
+    """A bottom-up chart whose edges have a length in place of a span. Each keeps up to `n` of its strings."""
 
-    def thawed(scope: Scope, side: Structure | str) -> Any:
-        return (
-            side
-            if isinstance(side, str)
-            else scope.thaw(Structure(tuple(p for p in side.pairs if p[0] not in results)))
-        )
+    def __init__(self, grammar: FeatureGrammar, n: int) -> None:
+        self._grammar = grammar
+        self._unifier = Unifier(grammar)
+        self._n = n
+        self.longest = 1  # the greatest length that has an edge
+        # Both go by length. A passive edge then goes by its symbol, and has the category None if that is a
+        # word. An active edge goes by the symbol that it needs.
+        self._passive: list[dict[Symbol, dict[Category | None, Strings]]] = []
+        self._active: list[dict[Symbol, dict[State, Strings]]] = []
+        self._agenda: list[tuple[State | Category, list[String]]] = []
 
-    def rules_for(cell: Any) -> list[FeatureRule]:
-        frozen = freeze([cell])
-        if frozen not in fitting:
-            fitting[frozen] = [
-                rule
-                for rule in by_type.get(cell.features[TYPE], ())
-                if not unify(
-                    Scope(frozen.shared).thaw(frozen.values[0]),
-                    thawed(Scope(rule.schema.shared), rule.schema.mother),
-                )
-            ]
-        return fitting[frozen]
+    def add_length(self) -> Strings:
+        """Find all the edges of the next length, beginning with 0, and return the sentences among them."""
+        length = len(self._passive)
+        self._passive.append({})
+        self._active.append({})
+        if length <= 1:
+            self._start_rules(length)
+        if length == 1:
+            self._passive[1] = {
+                word: {None: {(word.text,): None}} for word in self._grammar.index.inner_words
+            }
+        for split in range(length):
+            for symbol, states in self._active[split].items():
+                categories = self._passive[length - split].get(symbol, {})
+                for (state, before), (category, after) in product(states.items(), categories.items()):
+                    self._combine(state, before, category, after)
+        while self._agenda:
+            edge, strings = self._agenda.pop()
+            if isinstance(edge, State):
+                self._add_active(edge, strings, length)
+            else:
+                self._add_passive(edge, strings, length)
+        return self._sentences(length)
 
-    def draw() -> list[str] | None:
-        goal = chance.choice(grammar.goals)
-        words: list[str] = []
-        stack = [thawed(Scope(goal.shared), goal.mother)]
-        for _ in range(10 * max_length + 50):
-            if not stack or len(words) > max_length:
-                break
-            if isinstance(top := stack.pop(), str):
-                words.append(top)
+    def _start_rules(self, length: int) -> None:
+        """Put the lexical rules on the agenda at length 1, and all the others at length 0."""
+        for rule in self._grammar.rules:
+            if id(rule) not in self._grammar.families or rule.weight == 0:
                 continue
-            if not (rules := rules_for(top)):
-                return None
-            schema = chance.choices(rules, list(map(weight_of, rules)))[0].schema
-            scope = Scope(schema.shared)
-            unify(top, thawed(scope, schema.mother))
-            stack += [thawed(scope, side) for side in reversed(schema.daughters)]
-        return None if stack or len(words) > max_length else words
+            start = self._unifier.start(rule)
+            words: String = ()
+            if isinstance(start, Category):
+                words = tuple(symbol.text for symbol in rule.rhs if isinstance(symbol, Word))
+            if len(words) == length:
+                self._agenda.append((start, [words]))
 
+    def _add_active(self, state: State, strings: list[String], length: int) -> None:
+        member, _ = state.members[0]
+        needs = member.rule.rhs[state.dot]
+        known = self._active[length].setdefault(needs, {}).setdefault(state, {})
+        if new := self._add_strings(known, strings, length):
+            # Only an empty partner gives another edge of this same length.
+            for category, after in self._passive[0].get(needs, {}).items():
+                self._combine(state, new, category, after)
+
+    def _add_passive(self, category: Category, strings: list[String], length: int) -> None:
+        symbol = category.values[TYPE]
+        known = self._passive[length].setdefault(symbol, {}).setdefault(category, {})
+        if new := self._add_strings(known, strings, length):
+            for state, before in self._active[0].get(symbol, {}).items():
+                self._combine(state, before, category, new)
+
+    def _add_strings(self, known: Strings, strings: list[String], length: int) -> Strings:
+        """Add to an edge's strings as many as there is room for, and return those that were added."""
+        unknown = (string for string in strings if string not in known)
+        new = dict.fromkeys(islice(unknown, self._n - len(known)))
+        if new:
+            known.update(new)
+            self.longest = max(self.longest, length)
+        return new
+
+    def _combine(self, state: State, before: Strings, category: Category | None, after: Strings) -> None:
+        """Apply the fundamental rule, and join the strings of the two edges."""
+        if category is None or not state.clashes & category.bits:
+            for outcome, _ in self._unifier.step(state, category):
+                strings = [left + right for left, right in islice(product(before, after), self._n)]
+                self._agenda.append((outcome, strings))
+        if self._unifier.size > _MOST_VALUES:
+            raise LimitError(
+                f"the next sentences take over the limit of {_MOST_VALUES:,} feature values: use --seed"
+            )
+
+    def _sentences(self, length: int) -> Strings:
+        sentences: Strings = {}
+        for start in self._grammar.start:
+            for category, strings in self._passive[length].get(start, {}).items():
+                if category and self._unifier.is_goal(category):
+                    sentences.update(strings)
+        return sentences
+
+
+def sample(grammar: FeatureGrammar, n: int, seed: int | None, max_length: int) -> Iterator[list[str]]:
+    """Yield `n` sentences of at most `max_length` words, drawn by the weights of the rules."""
+    sampler = _Sampler(grammar, random.Random(seed))
     for _ in range(n):
-        sentence = next((words for _ in range(_TRIES) if (words := draw()) is not None), None)
-        if sentence is None:
+        for _ in range(_TRIES):
+            if (words := sampler.draw(max_length)) is not None:
+                yield words
+                break
+        else:
             raise LimitError(
                 f"{_TRIES:,} tries all met a clash, or were over the limit of {max_length} words: "
                 "raise --max-length"
             )
-        yield sentence
+
+
+class _Sampler:
+    """Expands categories from the top down and from left to right, each by a rule that unifies with it."""
+
+    def __init__(self, grammar: FeatureGrammar, generator: random.Random) -> None:
+        self._goals = grammar.goals
+        self._random = generator
+        self._untested = result_features(grammar)
+        self._by_lhs: dict[str, list[FeatureRule]] = {}
+        for rule in grammar.rules:
+            if rule.weight != 0:
+                self._by_lhs.setdefault(rule.lhs, []).append(rule)
+        self._fitting: dict[Frozen, list[FeatureRule]] = {}
+
+    def draw(self, max_length: int) -> list[str] | None:
+        """Draw a sentence. Return None at a category that no rule fits, or if the sentence grows too long."""
+        goal = self._random.choice(self._goals)
+        words: list[str] = []
+        stack = [self._thaw(Scope(goal.shared), goal.mother)]
+        for _ in range(_STEPS_PER_WORD * max_length + _SPARE_STEPS):
+            if not stack or len(words) > max_length:
+                break
+            top = stack.pop()
+            if isinstance(top, str):
+                words.append(top)
+                continue
+            rules = self._rules_for(top)
+            if not rules:
+                return None
+            (rule,) = self._random.choices(rules, list(map(weight_of, rules)))
+            scope = Scope(rule.schema.shared)
+            unify(top, self._thaw(scope, rule.schema.mother))
+            stack += [self._thaw(scope, daughter) for daughter in reversed(rule.schema.daughters)]
+        return None if stack or len(words) > max_length else words
+
+    def _thaw(self, scope: Scope, symbol: Structure | str) -> Any:
+        return symbol if isinstance(symbol, str) else scope.thaw(without_features(symbol, self._untested))
+
+    def _rules_for(self, category: Any) -> list[FeatureRule]:
+        """List the rules whose left sides unify with a thawed category, and leave the category as it is."""
+        frozen = freeze([category])
+        if frozen not in self._fitting:
+            self._fitting[frozen] = [
+                rule
+                for rule in self._by_lhs.get(category.features[TYPE], ())
+                if not unify(thawed(frozen), self._thaw(Scope(rule.schema.shared), rule.schema.mother))
+            ]
+        return self._fitting[frozen]

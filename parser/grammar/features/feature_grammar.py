@@ -1,4 +1,9 @@
-"""A feature grammar: a context-free *backbone* of bare categories, whose rules also carry features."""
+"""A feature grammar: a context-free *backbone* of bare categories, whose rules also carry features.
+
+A *family* is a group of rules that could become the same rule once their variables are filled in, such as
+A[N=?n] -> B[N=?n] and A[N=sg] -> B[N=sg]. Where they do, they give one tree and not two, as in NLTK. So the
+chart follows a family's rules together, and the backbone has only the first of them.
+"""
 
 from __future__ import annotations
 
@@ -16,21 +21,21 @@ from chartwood.parser.grammar.rules import Rule, Word, is_lexical
 
 
 class FeatureRule(Rule):
-    """`lhs` and `rhs` are the backbone's, and the `schema` has the features."""
+    """A rule whose `lhs` and `rhs` are the backbone's, and whose `schema` has the features."""
 
     schema: Schema
 
     @staticmethod
     def of(schema: Schema, weight: float | None, place: str) -> FeatureRule:
-        rhs = tuple(Word(d) if isinstance(d, str) else type_of(d) for d in schema.daughters)
+        rhs = tuple(Word(each) if isinstance(each, str) else type_of(each) for each in schema.daughters)
         rule = FeatureRule(type_of(schema.mother), rhs, weight, place)
         rule.schema = schema
         return rule
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (
-            isinstance(other, FeatureRule) and self[:] == other[:] and self.schema == other.schema
-        )
+        if self is other:
+            return True
+        return isinstance(other, FeatureRule) and tuple(self) == tuple(other) and self.schema == other.schema
 
     def __ne__(self, other: object) -> bool:
         return not self == other
@@ -42,39 +47,26 @@ class FeatureRule(Rule):
 
 
 def type_of(category: Structure) -> str:
+    """Return the name of a category: the NP of NP[NUM=sg]."""
     return str(next(value for name, value in category.pairs if name == TYPE))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FeatureGrammar(CFG):
     rules: Sequence[FeatureRule]
-    goals: Sequence[Schema] = ()  # each start symbol with its features, as a mother
-    logic: str = "logic"  # or "drs"
+    goals: Sequence[Schema] = ()  # each start symbol with its features, as the mother of an empty rule
+    logic: str = "logic"  # the kind of its formulas: "logic" or "drs"
 
     @cached_property
     def families(self) -> dict[int, list[FeatureRule]]:
-        """Rules that could become the same once their variables are filled in, by the id of the first.
-
-        They count as one where they do, so the chart takes them along together.
-        """
+        """The families, each under the `id` of its first rule."""
         alike: dict[object, list[FeatureRule]] = {}
         for rule in self.rules:
-            if is_lexical(rule) or not rule.rhs:
+            if is_lexical(rule) or not rule.rhs:  # no daughter fills in its variables
                 alike[id(rule)] = [rule]
-                continue
-            sides = (rule.schema.mother, *rule.schema.daughters)
-            names = tuple(side if isinstance(side, str) else tuple(dict(side.pairs)) for side in sides)
-            alike.setdefault((rule[:3], names), []).append(rule)
-        found: list[list[FeatureRule]] = []
-        for rules in alike.values():
-            family = {id(rule): [rule] for rule in rules}
-            for one, other in combinations(rules, 2):
-                ours, theirs = family[id(one)], family[id(other)]
-                if ours is not theirs and all(map(_may_equal, _sides(one), _sides(other))):
-                    ours += theirs
-                    family.update(dict.fromkeys(map(id, theirs), ours))
-            found += {id(members): members for members in family.values()}.values()
-        return {id(members[0]): members for members in found}
+            else:
+                alike.setdefault(_outline(rule), []).append(rule)
+        return {id(family[0]): family for rules in alike.values() for family in _families_among(rules)}
 
     @cached_property
     def index(self) -> GrammarIndex:
@@ -84,16 +76,38 @@ class FeatureGrammar(CFG):
         return {key: value for key, value in vars(self).items() if key not in ("index", "families")}
 
 
-def _sides(rule: FeatureRule) -> tuple[Value, ...]:
-    return (rule.schema.mother, *rule.schema.daughters)
+def _outline(rule: FeatureRule) -> object:
+    """Return what all the rules of a family have in common: backbone, weight, and the names of features."""
+    categories = (rule.schema.mother, *rule.schema.daughter_categories)
+    return rule.lhs, rule.rhs, rule.weight, tuple(tuple(dict(category.pairs)) for category in categories)
+
+
+def _families_among(rules: list[FeatureRule]) -> list[list[FeatureRule]]:
+    """Divide rules of one outline into families, by joining the families of any two that may become equal."""
+    family_of = [[number] for number in range(len(rules))]
+    for one, other in combinations(range(len(rules)), 2):
+        ours, theirs = family_of[one], family_of[other]
+        if ours is not theirs and all(
+            map(_may_equal, rules[one].schema.symbols, rules[other].schema.symbols)
+        ):
+            ours += theirs
+            for number in theirs:
+                family_of[number] = ours
+    distinct = {id(family): family for family in family_of}
+    return [[rules[number] for number in family] for family in distinct.values()]
 
 
 def _may_equal(one: Value, other: Value) -> bool:
+    """Say whether filling in variables could make two frozen values equal. When in doubt, say yes."""
     if type(one) is Variable or type(other) is Variable:
         return True
     if type(one) is Structure and type(other) is Structure:
-        pairs = zip(one.pairs, other.pairs, strict=False)
-        return len(one.pairs) == len(other.pairs) and all(
-            a is b or (a[0] == b[0] and _may_equal(a[1], b[1])) for a, b in pairs
-        )
-    return bool(one == other) or (type(one) is type(other) is Compound and bool(one.parts or other.parts))
+        if len(one.pairs) != len(other.pairs):
+            return False
+        for (name, value), (other_name, other_value) in zip(one.pairs, other.pairs, strict=True):
+            if name != other_name or not (value is other_value or _may_equal(value, other_value)):
+                return False
+        return True
+    if type(one) is Compound and type(other) is Compound and (one.parts or other.parts):
+        return True
+    return bool(one == other)

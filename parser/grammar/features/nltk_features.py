@@ -1,4 +1,4 @@
-"""Feature grammars to and from NLTK's class, by way of their notation."""
+"""Feature grammars to and from NLTK's class. Both directions go by way of the .fcfg notation."""
 
 from typing import Any
 
@@ -11,62 +11,80 @@ from chartwood.parser.grammar.features.fcfg import read_features, write_features
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 from chartwood.parser.grammar.formats.lines import numbered
 
+_COMPOUND_KINDS = {
+    "FeatureValueTuple": "tuple",
+    "FeatureValueConcat": "concat",
+    "FeatureValueSet": "set",
+    "FeatureValueUnion": "union",
+}
+
 
 def features_from_nltk(nltk: Any, grammar: Any) -> FeatureGrammar:
     lines = []
     for production in grammar.productions():
-        shared: dict[str, Structure] = {}
-        mother, *daughters = (
-            s if isinstance(s, str) else _value(nltk, s, shared)
-            for s in (production.lhs(), *production.rhs())
-        )
-        assert isinstance(mother, Structure)
-        lines.append(str(Schema(mother, tuple(daughters), tuple(shared.items()))))
-    tags: dict[str, Structure] = {}
-    return read_features(
-        [numbered(lines, "<nltk>")], [written(_value(nltk, grammar.start(), tags), tags)], False, []
-    )
+        converter = _Converter(nltk)
+        mother = converter.symbol(production.lhs())
+        daughters = tuple(map(converter.symbol, production.rhs()))
+        lines.append(str(Schema(mother, daughters, tuple(converter.shared.items()))))
+    converter = _Converter(nltk)
+    start = written(converter.symbol(grammar.start()), converter.shared)
+    return read_features([numbered(lines, "<nltk>")], [start], normalize=False, notes=[])
 
 
-def _value(nltk: Any, top: Any, shared: dict[str, Structure]) -> Value:
-    theirs = nltk.featstruct
-    kinds = {
-        theirs.FeatureValueTuple: "tuple",
-        theirs.FeatureValueConcat: "concat",
-        theirs.FeatureValueSet: "set",
-        theirs.FeatureValueUnion: "union",
-    }
-    inner = [top]
-    seen: set[int] = set()
-    twice: set[int] = set()
-    for value in inner:
-        if isinstance(value, theirs.FeatStruct):
-            (twice if id(value) in seen else seen).add(id(value))
-            inner += [] if id(value) in twice else value.values() if isinstance(value, dict) else value
+class _Converter:
+    """Turns the symbols of one of NLTK's rules into frozen values. `shared` is as in `Frozen`."""
 
-    def frozen(value: Any) -> Value:
-        if isinstance(value, theirs.FeatStruct):
+    def __init__(self, nltk: Any) -> None:
+        self._nltk = nltk
+        self._reached_twice: set[int] = set()
+        self.shared: dict[str, Structure] = {}
+
+    def symbol(self, symbol: Any) -> Value:
+        self._reached_twice = self._structures_reached_twice(symbol)
+        return self._value(symbol)
+
+    def _structures_reached_twice(self, symbol: Any) -> set[int]:
+        seen: set[int] = set()
+        twice: set[int] = set()
+        todo = [symbol]
+        while todo:
+            value = todo.pop()
+            if not isinstance(value, self._nltk.FeatStruct):
+                continue
+            if id(value) in seen:
+                twice.add(id(value))
+            else:
+                seen.add(id(value))
+                todo += value.values() if isinstance(value, dict) else value
+        return twice
+
+    def _value(self, value: Any) -> Value:
+        if isinstance(value, self._nltk.FeatStruct):
+            if id(value) not in self._reached_twice:
+                return self._structure(value)
             name = f"?{id(value)}"
-            if name not in shared:
-                shared.update({name: Structure(())} if id(value) in twice else {})
-                pairs = (
-                    value.items() if isinstance(value, dict) else [*enumerate(value), (LENGTH, len(value))]
-                )
-                structure = Structure(tuple(sorted((str(feature), frozen(each)) for feature, each in pairs)))
-                if id(value) not in twice:
-                    return structure
-                shared[name] = structure
+            if name not in self.shared:
+                self.shared[name] = Structure(())  # it is entered first, since it may hold itself
+                self.shared[name] = self._structure(value)
             return Variable(name)
         if is_formula(value):
-            return Compound("logic", tuple(map(Variable, formula_variables(str(value)))), str(value))
-        if type(value) in kinds:
-            return Compound(kinds[type(value)], tuple(map(frozen, value)))
-        return Variable(value.name) if isinstance(value, nltk.sem.Variable) else value
+            text = str(value)
+            return Compound("logic", tuple(map(Variable, formula_variables(text))), text)
+        if kind := _COMPOUND_KINDS.get(type(value).__name__):
+            return Compound(kind, tuple(map(self._value, value)))
+        return Variable(value.name) if isinstance(value, self._nltk.sem.Variable) else value
 
-    return frozen(top)
+    def _structure(self, structure: Any) -> Structure:
+        """Convert a FeatDict or a FeatList."""
+        if isinstance(structure, dict):
+            pairs = list(structure.items())
+        else:
+            pairs = [*enumerate(structure), (LENGTH, len(structure))]
+        return Structure(tuple(sorted((str(feature), self._value(value)) for feature, value in pairs)))
 
 
 def features_for_nltk(grammar: FeatureGrammar) -> str:
+    """Write a grammar as text that NLTK reads, or say why it cannot be done."""
     if grammar.weighted or len(grammar.goals) > 1:
         raise InputError(
             f"NLTK cannot hold {grammar.name}: its feature grammars have one start symbol, and no weights"
@@ -75,10 +93,9 @@ def features_for_nltk(grammar: FeatureGrammar) -> str:
 
 
 def features_to_nltk(nltk: Any, grammar: FeatureGrammar) -> Any:
-    logic = nltk.sem.drt.DrtParser() if grammar.logic == "drs" else None
+    text = features_for_nltk(grammar)
+    logic_parser = nltk.sem.drt.DrtParser() if grammar.logic == "drs" else None
     try:
-        return nltk.grammar.FeatureGrammar.fromstring(features_for_nltk(grammar), logic_parser=logic)
-    except InputError:
-        raise
+        return nltk.grammar.FeatureGrammar.fromstring(text, logic_parser=logic_parser)
     except ValueError as error:
         raise InputError(f"NLTK refuses {grammar.name}: {' '.join(str(error).split())[:200]}") from None

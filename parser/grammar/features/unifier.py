@@ -1,279 +1,289 @@
-"""Dotted rules and categories with features, each made once, and what the one makes of the other.
+"""The fundamental rule with features: what a dotted rule and a found category make together.
 
-Three things make it fast. Equal states are one object, so their combinations can be remembered. A state
-keeps only the variables that it still needs. And a bit mask of atomic values turns away most pairs
-before they are unified (the "quick check" of Kiefer and others 1999).
+A `Category` is what a passive edge has found. A `State` is what an active edge knows: how far the rules of
+one family (see feature_grammar.py) have come, and the *bindings*, or values, of their variables.
+
+Three things make this fast. Equal categories and states are one object, so what they make together can be
+remembered. A state keeps only the variables that it still needs. And the masks of quick_check.py turn away
+most pairs before they are unified.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import cached_property, reduce
+from collections.abc import Collection, Sequence
 from itertools import chain
-from operator import and_
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from chartwood.forest.features.notation import bare_name, category_text
+from chartwood.forest.features.cells import Cell, Scope, freeze, thawed, unify
+from chartwood.forest.features.notation import bare_name, frozen_text
 from chartwood.forest.features.rule_text import Schema
 from chartwood.forest.features.structures import (
-    OPEN,
-    SLASH,
+    NON_ATOMS,
     TYPE,
-    Cell,
     Frozen,
-    Scope,
     Structure,
     Value,
     Variable,
-    freeze,
-    unify,
     variables_in,
+    without_features,
 )
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule, type_of
+from chartwood.parser.grammar.features.quick_check import QuickCheck
 from chartwood.parser.grammar.features.results import result_features
-from chartwood.parser.grammar.rules import Rule
+from chartwood.parser.grammar.rules import Rule, is_lexical
 
-Path = tuple[str, ...]
-_GAP = ("*has a gap*",)
+_ALL_BITS = -1
 
 
 class Category:
-    """What a passive edge has found. `bits` are its atomic values, and `size` counts all its values."""
+    """What a passive edge has found. `bits` is its mask in the quick check, and `size` counts its values."""
 
-    __slots__ = ("bits", "frozen", "open", "size", "values")
+    __slots__ = ("bits", "frozen", "non_atomic", "size", "values")
 
     def __init__(self, frozen: Frozen, bits: int) -> None:
-        self.frozen, self.bits, self.size = frozen, bits, frozen.size
+        self.frozen = frozen
+        self.bits = bits
+        self.size = frozen.size
         self.values = dict(frozen.values[0].pairs)
-        self.open = [name for name, value in self.values.items() if type(value) in OPEN]
+        self.non_atomic = [name for name, value in self.values.items() if type(value) in NON_ATOMS]
 
     @property
     def label(self) -> str:
         return bare_name(self.frozen.values[0])
 
     def __str__(self) -> str:
-        return category_text(self.frozen)
+        return frozen_text(self.frozen)
 
 
 class _Daughter(NamedTuple):
-    """A rule's daughter, taken apart. `needed` are the variables that matter after it."""
+    """A rule's daughter, laid out for matching."""
 
-    atoms: dict[str, Value]
-    others: list[tuple[str, Value]]
-    clashes: int
-    needed: list[str]
+    atoms: dict[str, Value]  # the features that have atomic values
+    others: list[tuple[str, Value]]  # the other features
+    clashes: int  # its mask in the quick check
+    needed: list[str]  # the variables that still matter once it has been found
 
 
 class Member:
-    """A rule, without the features that the chart ignores."""
+    """One rule of a family, without the features that the chart ignores."""
 
     def __init__(self, rule: FeatureRule, mother: Structure, daughters: list[_Daughter]) -> None:
-        self.rule, self.mother, self.daughters = rule, mother, daughters
+        self.rule = rule
+        self.mother = mother
+        self.daughters = daughters
         self.shared = rule.schema.shared
+
+    def bound_at(self, dot: int) -> list[str]:
+        """Name the variables whose values are in the bindings of a state with this dot, in their order."""
+        return self.daughters[dot - 1].needed if dot else []
 
 
 class State:
-    """The rules of a family that have come as far as `dot`, each with the values of its variables."""
+    """The rules of a family that have come as far as `dot`, each with its bindings.
+
+    `clashes` are the bits that all of them rule out for the next daughter.
+    """
 
     __slots__ = ("ahead", "clashes", "dot", "members", "size", "steps")
 
     def __init__(self, members: tuple[tuple[Member, Frozen], ...], dot: int, clashes: int) -> None:
-        self.members, self.dot, self.clashes = members, dot, clashes
+        self.members = members
+        self.dot = dot
+        self.clashes = clashes
         self.size = 1 + sum(bindings.size for _, bindings in members)
-        self.ahead = 0  # for the look-ahead to fill in
-        self.steps: dict[Category | None, Sequence[tuple[State | Category, FeatureRule]]] = {}
+        self.ahead = 0  # `LookAhead.needs_after` this state, once someone has asked
+        self.steps: dict[Category | None, Outcomes] = {}  # what `Unifier.step` has found so far
+
+
+# What comes of a step, each with the rule that gave it. A finished rule gives a category, and another a
+# state.
+Outcomes = Sequence[tuple[State | Category, FeatureRule]]
 
 
 class Unifier:
+    """Makes and remembers the categories and states of a grammar.
+
+    It leaves out the `ignored` features, and those that no rule tests. `size` counts the values that it
+    holds.
+    """
+
     def __init__(self, grammar: FeatureGrammar, ignored: Collection[str] = ()) -> None:
         self.grammar = grammar
         self.ignored = {*result_features(grammar), *ignored}
-        self.size = 0  # of all that is remembered
+        daughters = (daughter for rule in grammar.rules for daughter in rule.schema.daughter_categories)
+        self.quick_check = QuickCheck(daughters, self.ignored)
+        self.size = 0
         self._categories: dict[Frozen, Category] = {}
         self._states: dict[object, State] = {}
         self._starts: dict[int, State | Category] = {}
-        self._bits: dict[tuple[Path, Value], int] = {}
-        self._all: dict[Path, int] = {}
-        daughters = (d for rule in grammar.rules for d in rule.schema.daughters if not isinstance(d, str))
-        atoms = {id(daughter): list(self._atoms(daughter)) for daughter in daughters}
-        for atom in dict.fromkeys(atom for found in atoms.values() for atom in found):
-            self._add_bit(*atom)
-        for path in list(self._all):  # for any value that no daughter names
-            self._add_bit(path, Structure)
-        self._others = {(path, value): self._all[path] & ~bit for (path, value), bit in self._bits.items()}
-        # The bits that a rule's daughter forbids, by its id: hashing it would take longer.
-        self.clashes = {daughter: self._against(found) for daughter, found in atoms.items()}
         self._first_clashes: dict[int, int] = {}
 
-    def _add_bit(self, path: Path, value: Value) -> None:
-        self._all[path] = self._all.get(path, 0) | self._bits.setdefault((path, value), 1 << len(self._bits))
-
-    def _atoms(self, category: Structure) -> Iterator[tuple[Path, Value]]:
-        """Down to the second level."""
-        has_gap = False
-        for name, value in category.pairs:
-            if name not in self.ignored:
-                has_gap |= name == SLASH
-                if type(value) is Structure:
-                    yield from (((name, f), inner) for f, inner in value.pairs if type(inner) not in OPEN)
-                elif type(value) not in OPEN:
-                    yield (name,), value
-        yield _GAP, has_gap
-
-    def bits_of(self, category: Structure) -> int:
-        bits = self._bits
-        return sum([bits.get(atom) or bits.get((atom[0], Structure), 0) for atom in self._atoms(category)])
-
-    def _against(self, atoms: Iterable[tuple[Path, Value]]) -> int:
-        """The bits of all other values."""
-        bits = 0
-        for atom in atoms:
-            bits |= self._others.get(atom) or self._others.get((atom[0], Structure), 0)
-        return bits
-
     def may_begin(self, rule: Rule, found: Category) -> bool:
-        """The quick check alone, for a family's first daughter."""
+        """Say whether a category passes the quick check as the first daughter of some rule of a family."""
         if id(rule) not in self._first_clashes:
-            firsts = (member.schema.daughters[0] for member in self.grammar.families[id(rule)])
-            self._first_clashes[id(rule)] = reduce(and_, (self.clashes.get(id(d), 0) for d in firsts))
+            clashes = _ALL_BITS
+            for member in self.grammar.families[id(rule)]:
+                clashes &= self._clashes(member.schema.daughters[0])
+            self._first_clashes[id(rule)] = clashes
         return not self._first_clashes[id(rule)] & found.bits
 
-    def _kept(self, category: Structure) -> Structure:
-        return Structure(tuple(pair for pair in category.pairs if pair[0] not in self.ignored))
-
-    def _category(self, frozen: Frozen) -> Category:
-        if frozen not in self._categories:
-            self._categories[frozen] = Category(frozen, self.bits_of(frozen.values[0]))
-            self.size += self._categories[frozen].size
-        return self._categories[frozen]
-
     def start(self, rule: FeatureRule) -> State | Category:
-        """A family's state before its first daughter; for a lexical or an empty rule, its category."""
+        """Return a family's state before its first daughter or, for a lexical or empty rule, its category."""
         if id(rule) not in self._starts:
-            if not any(isinstance(symbol, str) for symbol in rule.rhs) and len(rule.rhs) < 2:
+            if is_lexical(rule) or not rule.rhs:
                 self._starts[id(rule)] = self.mother(rule.schema)
             else:
                 family = self.grammar.families[id(rule)]
-                members = tuple((self._member(each, len(family) > 1), Frozen(())) for each in family)
+                members = tuple((self._member(each, len(family) == 1), Frozen(())) for each in family)
                 self._starts[id(rule)] = self._state(members, 0)
         return self._starts[id(rule)]
 
     def mother(self, schema: Schema) -> Category:
+        """Return the left side of a rule, with none of its variables filled in."""
         return self._category(freeze([Scope(schema.shared).thaw(self._kept(schema.mother))]))
 
     def bare(self, name: str) -> Category:
+        """Return the category that has this name and no features."""
         return self._category(Frozen((Structure(((TYPE, name),)),)))
 
-    def _member(self, rule: FeatureRule, has_rivals: bool) -> Member:
-        mother = self._kept(rule.schema.mother)
-        sides = [Structure(()) if isinstance(d, str) else self._kept(d) for d in rule.schema.daughters]
-        tagged = [variable for name, value in rule.schema.shared for variable in (name, *variables_in(value))]
-        named = [variables_in(side) for side in sides]
-        above, daughters = variables_in(mother), []
-        for dot, side in enumerate(sides):
-            before = dict.fromkeys(chain(tagged, *named[: dot + 1]))
-            # Whether two rules have become the same depends on all their variables.
-            later = set(chain(tagged, above, *named[0 if has_rivals else dot + 1 :]))
+    def step(self, state: State, found: Category | None) -> Outcomes:
+        """Apply the fundamental rule to a state and its next daughter, which is None for a word."""
+        outcomes = state.steps.get(found)
+        if outcomes is None:
+            outcomes = state.steps[found] = self._step(state, found)
+            self.size += 1
+        return outcomes
+
+    def is_goal(self, found: Category) -> bool:
+        """Say whether a category unifies with a start symbol."""
+        for goal in self.grammar.goals:
+            if type_of(goal.mother) == found.values[TYPE]:
+                wanted = Scope(goal.shared).thaw(self._kept(goal.mother))
+                if not unify(wanted, thawed(found.frozen)):
+                    return True
+        return False
+
+    def _kept(self, category: Structure) -> Structure:
+        return without_features(category, self.ignored)
+
+    def _clashes(self, daughter: Structure | str) -> int:
+        return 0 if isinstance(daughter, str) else self.quick_check.clashes[id(daughter)]
+
+    def _category(self, frozen: Frozen) -> Category:
+        category = self._categories.get(frozen)
+        if category is None:
+            category = self._categories[frozen] = Category(frozen, self.quick_check.bits_of(frozen.values[0]))
+            self.size += category.size
+        return category
+
+    def _member(self, rule: FeatureRule, is_only_member: bool) -> Member:
+        schema = rule.schema
+        mother = self._kept(schema.mother)
+        categories = [
+            Structure(()) if isinstance(each, str) else self._kept(each) for each in schema.daughters
+        ]
+        in_shared = [variable for name, value in schema.shared for variable in (name, *variables_in(value))]
+        in_mother = variables_in(mother)
+        in_daughters = [variables_in(category) for category in categories]
+        daughters = []
+        for dot, category in enumerate(categories):
+            met = dict.fromkeys(chain(in_shared, *in_daughters[: dot + 1]))
+            # Whether two rules of a family have become the same depends on all of their variables.
+            relevant = in_daughters[dot + 1 :] if is_only_member else in_daughters
+            wanted = set(chain(in_shared, in_mother, *relevant))
             daughters.append(
                 _Daughter(
-                    {name: value for name, value in side.pairs if type(value) not in OPEN},
-                    [(name, value) for name, value in side.pairs if type(value) in OPEN],
-                    self.clashes.get(id(rule.schema.daughters[dot]), 0),
-                    [variable for variable in before if variable in later],
+                    atoms={name: value for name, value in category.pairs if type(value) not in NON_ATOMS},
+                    others=[(name, value) for name, value in category.pairs if type(value) in NON_ATOMS],
+                    clashes=self._clashes(schema.daughters[dot]),
+                    needed=[variable for variable in met if variable in wanted],
                 )
             )
         return Member(rule, mother, daughters)
 
     def _state(self, members: tuple[tuple[Member, Frozen], ...], dot: int) -> State:
-        if (members, dot) not in self._states:
-            clashes = -1
+        state = self._states.get((members, dot))
+        if state is None:
+            clashes = _ALL_BITS
             for member, bindings in members:
-                daughter = member.daughters[dot]
-                known = dict(
-                    zip(member.daughters[dot - 1].needed if dot else (), bindings.values, strict=True)
-                )
-                filled = tuple(
-                    (name, known.get(value.name, value))
-                    for name, value in daughter.others
-                    if type(value) is Variable
-                )
-                atoms = (atom for atom in self._atoms(Structure(filled)) if atom[0] is not _GAP)
-                clashes &= daughter.clashes | self._against(atoms)
+                clashes &= self._next_clashes(member, bindings, dot)
             state = self._states[members, dot] = State(members, dot, clashes)
             self.size += state.size
-        return self._states[members, dot]
+        return state
 
-    def step(self, state: State, found: Category | None) -> Sequence[tuple[State | Category, FeatureRule]]:
-        """The fundamental rule: what comes of a state and its next daughter, which is None for a word."""
-        steps = state.steps.get(found)
-        if steps is None:
-            steps = state.steps[found] = self._step(state, found)
-            self.size += 1
-        return steps
+    def _next_clashes(self, member: Member, bindings: Frozen, dot: int) -> int:
+        """Return the bits that the next daughter rules out, now that some of its variables have values."""
+        daughter = member.daughters[dot]
+        known = dict(zip(member.bound_at(dot), bindings.values, strict=True))
+        filled_in = [
+            (name, known[value.name])
+            for name, value in daughter.others
+            if type(value) is Variable and value.name in known
+        ]
+        return daughter.clashes | self.quick_check.clashes_with(filled_in)
 
-    def _step(self, state: State, found: Category | None) -> Sequence[tuple[State | Category, FeatureRule]]:
-        dot, alive = state.dot, []
+    def _step(self, state: State, found: Category | None) -> Outcomes:
+        dot = state.dot
+        fitting = []
         for member, bindings in state.members:
-            daughter, scope = member.daughters[dot], Scope(member.shared)
+            daughter = member.daughters[dot]
             if found and daughter.clashes & found.bits:
                 continue
-            if bindings.values:
-                earlier = Scope(bindings.shared)
-                for name, value in zip(member.daughters[dot - 1].needed, bindings.values, strict=True):
-                    if type(value) not in OPEN:
-                        scope[name] = value
-                        continue
-                    cell = scope[name] = earlier.thaw(value)
-                    if type(value) is Variable and cell.name == value.name:
-                        cell.name = name
+            scope = _scope_with(member, bindings, dot)
             if found is None or _fits(daughter, scope, found):
-                alive.append((member, scope))
-        if not alive:
+                fitting.append((member, scope))
+        if not fitting:
             return ()
-        if dot + 1 < len(alive[0][0].daughters):
+        first, _ = fitting[0]
+        if dot + 1 < len(first.daughters):
             members = tuple(
-                (m, freeze([scope[name] for name in m.daughters[dot].needed])) for m, scope in alive
+                (member, freeze([scope[name] for name in member.daughters[dot].needed]))
+                for member, scope in fitting
             )
-            return [(self._state(members, dot + 1), alive[0][0].rule)]
-        distinct = {
-            _filled_in(member, scope) if len(alive) > 1 else None: (member, scope)
-            for member, scope in alive[::-1]
-        }
-        return [(self._category(freeze([scope.thaw(m.mother)])), m.rule) for m, scope in distinct.values()]
+            return [(self._state(members, dot + 1), first.rule)]
+        if len(fitting) > 1:  # of rules that have become the same, the first is kept
+            distinct = {_filled_in(member, scope): (member, scope) for member, scope in reversed(fitting)}
+            fitting = list(distinct.values())
+        return [
+            (self._category(freeze([scope.thaw(member.mother)])), member.rule) for member, scope in fitting
+        ]
 
-    @cached_property
-    def _goals(self) -> list[tuple[str, Schema]]:
-        return [(type_of(goal.mother), goal) for goal in self.grammar.goals]
 
-    def is_goal(self, found: Category) -> bool:
-        return any(
-            not unify(
-                Scope(goal.shared).thaw(self._kept(goal.mother)),
-                Scope(found.frozen.shared).thaw(found.frozen.values[0]),
-            )
-            for name, goal in self._goals
-            if name == found.values[TYPE]
-        )
+def _scope_with(member: Member, bindings: Frozen, dot: int) -> Scope:
+    """Make a scope for a rule, in which its variables have the values that earlier daughters gave them."""
+    scope = Scope(member.shared)
+    if not bindings.values:
+        return scope
+    earlier = Scope(bindings.shared)
+    for name, value in zip(member.bound_at(dot), bindings.values, strict=True):
+        if type(value) not in NON_ATOMS:
+            scope[name] = value
+            continue
+        cell = scope[name] = earlier.thaw(value)
+        if type(value) is Variable and cell.name == value.name:
+            cell.name = name  # freezing numbered the variable, and `_filled_in` needs its own name back
+    return scope
 
 
 def _fits(daughter: _Daughter, scope: Scope, found: Category) -> bool:
-    """The bit mask has compared the atoms already."""
-    theirs, values = Scope(found.frozen.shared), found.values
-    for name in found.open:
+    """Unify a daughter with a category that has passed the quick check, which compared atom with atom."""
+    theirs = Scope(found.frozen.shared)
+    values = found.values
+    for name in found.non_atomic:
         if name in daughter.atoms and unify(daughter.atoms[name], theirs.thaw(values[name])):
             return False
-    for name, value in daughter.others:
+    for name, wanted in daughter.others:
         if name not in values:
             continue
-        own = theirs.thaw(values[name]) if type(values[name]) in OPEN else values[name]
-        if type(value) is Variable and type(own) is not Cell and value.name not in scope and not scope.shared:
-            scope[value.name] = own  # the commonest case needs no cell
-        elif unify(scope.thaw(value), own):
+        value = theirs.thaw(values[name]) if type(values[name]) in NON_ATOMS else values[name]
+        is_new_variable = type(wanted) is Variable and wanted.name not in scope and not scope.shared
+        if is_new_variable and type(value) is not Cell:
+            scope[wanted.name] = value  # the commonest case needs no cell
+        elif unify(scope.thaw(wanted), value):
             return False
     return True
 
 
-def _filled_in(member: Member, scope: Scope) -> Any:
-    """As NLTK compares rules: one category after the other, and a variable by its name."""
-    schema = member.rule.schema
-    return tuple(freeze([scope.thaw(side)], keep_names=True) for side in (schema.mother, *schema.daughters))
+def _filled_in(member: Member, scope: Scope) -> tuple[Frozen, ...]:
+    """Freeze a finished rule for comparing as NLTK does: category by category, and variables by name."""
+    return tuple(freeze([scope.thaw(symbol)], keep_names=True) for symbol in member.rule.schema.symbols)

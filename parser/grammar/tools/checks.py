@@ -1,10 +1,11 @@
-"""What a grammar's author would want to be told."""
+"""Looking for mistakes in a grammar: what `chartwood check` and `Grammar.check` report.
 
-import difflib
+This module looks at categories and cycles. typos.py looks at words, and features/feature_checks.py at
+features.
+"""
+
 import math
-import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import suppress
 
 from chartwood.base.errors import listed
 from chartwood.forest.nodes import Alternative
@@ -18,140 +19,125 @@ from chartwood.parser.grammar.index import grouped
 from chartwood.parser.grammar.kinds import AnyGrammar
 from chartwood.parser.grammar.rules import Finding, Rule, Symbol, Word, plain, weight_of, written
 from chartwood.parser.grammar.tools.structure import empty_forest, reachable
-
-_COMPARISONS = 2_000_000  # of names, in the search for typos
+from chartwood.parser.grammar.tools.typos import MOST_COMPARISONS, SHORTEST_TYPO, misread_words, similar_name
 
 
 def check(grammar: CFG) -> list[Finding]:
-    """The findings, in the order of their lines."""
-    # Features can break a cycle of the backbone.
-    own = feature_findings(grammar) if isinstance(grammar, FeatureGrammar) else _cycles(grammar)
-    findings = [*grammar.findings, *_categories(grammar), *_misread_words(grammar), *own]
-    findings += [
-        Finding("note", "empty", rule.place, f"{rule.lhs} has an empty rule")
-        for rule in grammar.rules
-        if not rule.rhs
+    """Return all the findings, in the order of their lines."""
+    findings = [
+        *grammar.findings,
+        *_undefined_categories(grammar),
+        *_useless_categories(grammar),
+        *misread_words(grammar),
     ]
+    if isinstance(grammar, FeatureGrammar):  # a cycle of its bare categories may be broken by the features
+        findings += feature_findings(grammar)
+    else:
+        findings += _cycles(grammar)
+    for rule in grammar.rules:
+        if not rule.rhs:
+            findings.append(Finding("note", "empty", rule.place, f"{rule.lhs} has an empty rule"))
 
-    def line(finding: Finding) -> tuple[bool, int]:
+    def by_line(finding: Finding) -> tuple[bool, int]:
+        """Put the findings of the grammar's first file before all others."""
         name, _, number = finding.place.rpartition(":")
-        with suppress(ValueError):
-            return name != grammar.name, int(number)
-        return True, 0
+        return (name != grammar.name, int(number)) if number.isdecimal() else (True, 0)
 
-    return sorted(findings, key=line)
-
-
-def _near(name: str, names: Collection[str]) -> str | None:
-    """A name that differs in letter case, in the order of its letters, or in little else."""
-    same = (other for other in names if sorted(other.lower()) == sorted(name.lower()))
-    return next(same, None) or next(iter(difflib.get_close_matches(name, names, 1, 0.65)), None)
-
-
-def _categories(grammar: CFG) -> Iterator[Finding]:
-    defined = grouped(grammar.rules, lambda rule: rule.lhs)
-    undefined = {
-        s: rule
-        for rule in reversed(grammar.rules)
-        for s in rule.rhs
-        if isinstance(s, str) and s not in defined
-    }
-    reached, alive = reachable(grammar.rules, grammar.start), grammar.index.productive
-    unused = [category for category in defined if category not in reached]
-    guess = len(undefined) * len(defined) < _COMPARISONS
-    for category, rule in undefined.items():
-        near = guess and (_near(category, unused) or _near(category, defined))
-        advice = f": did you mean {near}?" if near else ""
-        if not near and category.islower():
-            advice = f": if it is a word, quote it: {written(Word(category))}"
-        yield Finding("error", "undefined", rule.place, f"{category} has no rules{advice}")
-    guess = len(unused) * len(defined) < _COMPARISONS
-    used = [category for category in defined if category in reached]
-    for category, rules in defined.items():
-        if grammar.index.label(category) is None:
-            continue
-        if category not in reached:
-            near = guess and len(category) > 2 and _near(category, used)
-            message = f"{category} cannot be reached from {listed(grammar.start)}"
-            yield Finding(
-                "warning",
-                "unreachable",
-                rules[0].place,
-                message + (f": is it a typo for {near}?" if near else ""),
-            )
-        if category not in alive:
-            message = (
-                f"{category} derives no string of words: each of its rules needs something that derives none"
-            )
-            yield Finding(
-                "error" if category in grammar.start else "warning", "unproductive", rules[0].place, message
-            )
-
-
-def _misread_words(grammar: CFG) -> Iterator[Finding]:
-    """Where no quotes mark words, a misspelt category becomes a word."""
-    categories = list(dict.fromkeys(rule.lhs for rule in grammar.rules))
-    suspects = {
-        symbol.text: rule
-        for rule in reversed(grammar.rules)
-        for symbol in rule.rhs
-        if isinstance(symbol, Word)
-        and len(symbol.text) > 1
-        and not symbol.text.islower()
-        and symbol.text[0].isalpha()
-    }
-    reached = reachable(grammar.rules, grammar.start)
-    unused = [category for category in categories if category not in reached]
-    for word, rule in suspects.items() if len(suspects) * len(categories) < _COMPARISONS else ():
-        begun = (c for c in unused if len(c) > 2 and (word.startswith(c) or c.startswith(word)))
-        near = _near(word, categories) or next(begun, None)
-        # A lone word with a capital is a name, unless the category that it looks like is otherwise unused.
-        if near and (len(rule.rhs) > 1 or (near != rule.lhs and (word.isupper() or near in unused))):
-            message = f"{word} is read as a word in {rule}: did you mean the category {near}?"
-            yield Finding("warning", "typo", rule.place, message)
-    for rule in () if grammar.labels and not grammar.patterns else grammar.rules:
-        for symbol in rule.rhs[:-1]:
-            if isinstance(symbol, Word) and re.fullmatch(
-                r"\w+[,;]" + "|/" * all(isinstance(s, Word) for s in rule.rhs), symbol.text
-            ):
-                message = f"{symbol.text} is read as a word in {rule}: alternatives are set apart by |"
-                yield Finding("warning", "typo", rule.place, message)
-
-
-def _cycles(grammar: CFG) -> Iterator[Finding]:
-    rules = grammar.index.phrasal
-    empty = inside_scores(empty_forest(rules))
-    links: dict[Symbol, list[Alternative[Symbol]]] = {}
-    origin: dict[tuple[Symbol, Symbol], Rule] = {}
-    for rule in rules:
-        for place in _alone(rule.rhs, empty):
-            weight = math.log(weight_of(rule)) + sum(empty[s] for at, s in enumerate(rule.rhs) if at != place)
-            links.setdefault(rule.lhs, []).append((weight, (rule.rhs[place],)))
-            origin.setdefault((rule.lhs, rule.rhs[place]), rule)
-    for symbol, cycle in Hypergraph(links, lambda s: links.get(s, ())).cycles.items():
-        if symbol != cycle[0]:
-            continue
-        inner = [
-            (top, below[0], weight) for top in cycle for weight, below in links[top] if below[0] in cycle
-        ]
-        diverges = grammar.weighted and any(weight == math.inf for _, _, weight in eliminate(inner, INSIDE))
-        effect = (
-            "its weights have no finite sum"
-            if diverges
-            else "a sentence that uses it has infinitely many trees"
-        )
-        message = f"a cycle runs through {listed(sorted(map(plain, cycle)))}: {effect}"
-        first = next(rule for pair, rule in origin.items() if pair[0] in cycle and pair[1] in cycle)
-        yield Finding("error" if diverges else "warning", "cycle", first.place, message)
-
-
-def _alone(rhs: Sequence[Symbol], nullable: Collection[Symbol]) -> Sequence[int]:
-    """The daughters that can have all the words while their sisters are empty."""
-    needed = [place for place, symbol in enumerate(rhs) if symbol not in nullable]
-    return range(len(rhs)) if not needed else needed if len(needed) == 1 else ()
+    return sorted(findings, key=by_line)
 
 
 def besides_findings(warned: Iterable[object], grammar: AnyGrammar) -> list[str]:
-    """The warnings from loading a grammar that `check` does not repeat."""
+    """Return those of the warnings from loading a grammar that `check` does not repeat."""
     findings = tuple(map(str, grammar.findings)) if isinstance(grammar, CFG) else ()
     return [text for text in map(str, warned) if not text.startswith(findings)]
+
+
+def _undefined_categories(grammar: CFG) -> Iterator[Finding]:
+    defined = dict.fromkeys(rule.lhs for rule in grammar.rules)
+    first_use: dict[str, Rule] = {}
+    for rule in reversed(grammar.rules):
+        for symbol in rule.rhs:
+            if isinstance(symbol, str) and symbol not in defined:
+                first_use[symbol] = rule
+    if not first_use:
+        return
+    reached = reachable(grammar.rules, grammar.start)
+    unreached = [category for category in defined if category not in reached]
+    can_compare = len(first_use) * len(defined) < MOST_COMPARISONS
+    for category, rule in first_use.items():
+        message = f"{category} has no rules"
+        # A typo often leaves the category that was meant out of reach, so those are tried first.
+        if can_compare and (meant := similar_name(category, unreached) or similar_name(category, defined)):
+            message += f": did you mean {meant}?"
+        elif category.islower():
+            message += f": if it is a word, quote it: {written(Word(category))}"
+        yield Finding("error", "undefined", rule.place, message)
+
+
+def _useless_categories(grammar: CFG) -> Iterator[Finding]:
+    """Report the categories that no start symbol leads to, and those that lead to no words."""
+    by_lhs = grouped(grammar.rules, lambda rule: rule.lhs)
+    reached = reachable(grammar.rules, grammar.start)
+    used = [category for category in by_lhs if category in reached]
+    can_compare = (len(by_lhs) - len(used)) * len(by_lhs) < MOST_COMPARISONS
+    for category, rules in by_lhs.items():
+        if grammar.index.label(category) is None:  # Chartwood made it, for an operator such as *
+            continue
+        place = rules[0].place
+        if category not in reached:
+            message = f"{category} cannot be reached from {listed(grammar.start)}"
+            if can_compare and len(category) >= SHORTEST_TYPO and (meant := similar_name(category, used)):
+                message += f": is it a typo for {meant}?"
+            yield Finding("warning", "unreachable", place, message)
+        if category not in grammar.index.productive:
+            message = (
+                f"{category} derives no string of words: each of its rules needs something that derives none"
+            )
+            yield Finding("error" if category in grammar.start else "warning", "unproductive", place, message)
+
+
+def _cycles(grammar: CFG) -> Iterator[Finding]:
+    """Report each group of categories that can derive one another over the same words.
+
+    A *link* leads from a rule's left side to a daughter that can have all its words.
+    """
+    rules = grammar.index.phrasal
+    empty_scores = inside_scores(empty_forest(rules))
+    links: dict[Symbol, list[Alternative[Symbol]]] = {}
+    first_rule: dict[tuple[Symbol, Symbol], Rule] = {}  # of each link
+    for rule in rules:
+        for place in _daughters_with_all_words(rule.rhs, empty_scores):
+            daughter = rule.rhs[place]
+            sisters = (*rule.rhs[:place], *rule.rhs[place + 1 :])
+            weight = math.log(weight_of(rule)) + sum(empty_scores[sister] for sister in sisters)
+            links.setdefault(rule.lhs, []).append((weight, (daughter,)))
+            first_rule.setdefault((rule.lhs, daughter), rule)
+    for symbol, cycle in Hypergraph(links, lambda mother: links.get(mother, ())).cycles.items():
+        if symbol != cycle[0]:  # a cycle is listed under each of its categories
+            continue
+        rule = next(rule for link, rule in first_rule.items() if all(end in cycle for end in link))
+        message = f"a cycle runs through {listed(sorted(map(plain, cycle)))}"
+        if grammar.weighted and _diverges(cycle, links):
+            yield Finding("error", "cycle", rule.place, f"{message}: its weights have no finite sum")
+        else:
+            message += ": a sentence that uses it has infinitely many trees"
+            yield Finding("warning", "cycle", rule.place, message)
+
+
+def _daughters_with_all_words(rhs: Sequence[Symbol], nullable: Collection[Symbol]) -> Sequence[int]:
+    """Return the places of the daughters whose sisters can all be empty."""
+    never_empty = [place for place, symbol in enumerate(rhs) if symbol not in nullable]
+    if not never_empty:
+        return range(len(rhs))
+    return never_empty if len(never_empty) == 1 else ()
+
+
+def _diverges(cycle: Sequence[Symbol], links: dict[Symbol, list[Alternative[Symbol]]]) -> bool:
+    """Say whether the weights of all the ways round a cycle add up to infinity."""
+    within = [
+        (mother, daughter, weight)
+        for mother in cycle
+        for weight, (daughter,) in links[mother]
+        if daughter in cycle
+    ]
+    return any(weight == math.inf for _, _, weight in eliminate(within, INSIDE))

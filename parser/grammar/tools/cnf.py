@@ -1,4 +1,7 @@
-"""Chomsky normal form, keeping each sentence's probability."""
+"""Chomsky normal form, in which each rule is A -> B C or A -> 'w'. Each sentence keeps its probability.
+
+If the empty sentence is in the language, the start symbol also has an empty rule.
+"""
 
 import math
 import re
@@ -19,152 +22,199 @@ from chartwood.parser.grammar.index import grouped, reached, successors
 from chartwood.parser.grammar.rules import Rule, Symbol, Word, plain, weight_of
 from chartwood.parser.grammar.tools.structure import empty_forest, useful_rules
 
+_LARGEST_EXPONENT = 709  # math.exp overflows soon above this
+_ALMOST_ALWAYS = 1 - 1e-4  # a category that is empty this often is not rescaled: that would magnify rounding
+_NLTK_TOLERANCE = 0.009  # NLTK refuses weights whose sum is 0.01 from 1
+
 
 class Stage(NamedTuple):
+    """The grammar after one step of the conversion."""
+
     title: str
     grammar: CFG
 
 
 def cnf_stages(grammar: CFG, max_rules: int) -> list[Stage]:
-    """The grammar after each step. The last has only A -> B C, A -> 'w', and perhaps an empty start."""
+    """Convert a grammar step by step. The last stage is the normal form."""
     if grammar.signatures:
         warn(f"{grammar.name}: the normal form keeps only <unk> of the unknown-word model")
-    one = 1.0 if grammar.weighted else None
-    used, start = set(grammar.index.categories), list(grammar.start)
+    weighted = grammar.weighted
+    certain = 1.0 if weighted else None  # the weight of a new category's only rule
+    used = set(grammar.index.categories)  # `fresh` avoids these names, and adds to them
+    start = grammar.start
     stages: list[Stage] = []
 
-    def stage(title: str, rules: Iterable[Rule]) -> list[Rule]:
-        kept = useful_rules(_merged(rules), start)
-        if not kept:
-            raise InputError(f"{grammar.name}: the grammar derives no sentence, so it has no normal form")
-        kept.sort(key=lambda rule: rule.lhs not in start)
-        stages.append(
-            Stage(
-                title, CFG(kept, tuple(s for s in start if any(r.lhs == s for r in kept)), name=grammar.name)
-            )
-        )
-        return kept
+    def stage(title: str, rules: Iterable[Rule]) -> Sequence[Rule]:
+        stages.append(Stage(title, _tidied(rules, start, grammar.name)))
+        return stages[-1].grammar.rules
 
     rules = stage("Drop what takes part in no sentence", grammar.index.rules)
     if len(start) > 1 or start[0] in grammar.index.nullable:
-        old, start = start, [fresh("ROOT", used)]
-        rules = stage("Add a new start symbol", [*(Rule(start[0], (symbol,), one) for symbol in old), *rules])
-    rules = stage("Give each word in a longer rule a category", _without_inner_words(rules, used, one))
+        start = (fresh("ROOT", used),)
+        root_rules = [Rule(start[0], (symbol,), certain) for symbol in grammar.start]
+        rules = stage("Add a new start symbol", [*root_rules, *rules])
+    rules = stage("Give each word in a longer rule a category", _without_inner_words(rules, used, certain))
     binary, prefixes = binarise(rules, used, lambda prefix: "_".join(map(plain, prefix)))
     used.update(prefixes)
     rules = stage("Split long rules", binary)
-    rules = stage("Remove empty rules", _without_empty_rules(rules, start[0], grammar.weighted))
-    rules = stage("Remove unary rules", _without_unary_rules(rules, grammar.weighted, max_rules))
-    names = _plain_names(rules, used)
-    rules = [Rule(names.get(r.lhs, r.lhs), tuple(names.get(s, s) for s in r.rhs), *r[2:]) for r in rules]
-    start = [names.get(start[0], start[0])]
-    final = [*rules, *_lost_weight(rules, used)] if grammar.weighted else rules
-    original = set(grammar.index.categories)
-    if renamed := [f"{old} to {new}" for old, new in names.items() if old in original]:
-        warn(f"{grammar.name}: renamed {listed(renamed, 3)}, so that NLTK reads the result")
-    if names or len(final) > len(rules):
-        stages.append(Stage("Make it readable to NLTK", CFG(final, tuple(start), name=grammar.name)))
+    rules = stage("Remove empty rules", _without_empty_rules(rules, start[0], weighted))
+    rules = stage("Remove unary rules", _without_unary_rules(rules, weighted, max_rules))
+    if readable := _readable_to_nltk(stages[-1].grammar, grammar, used):
+        stages.append(Stage("Make it readable to NLTK", readable))
     return stages
 
 
+def _tidied(rules: Iterable[Rule], start: Sequence[str], name: str) -> CFG:
+    """Merge equal rules, drop useless ones, and put those of the start symbols first."""
+    kept = useful_rules(_merged(rules), start)
+    if not kept:
+        raise InputError(f"{name}: the grammar derives no sentence, so it has no normal form")
+    kept.sort(key=lambda rule: rule.lhs not in start)
+    defined = {rule.lhs for rule in kept}
+    return CFG(kept, tuple(symbol for symbol in start if symbol in defined), name=name)
+
+
 def _merged(rules: Iterable[Rule]) -> list[Rule]:
-    """Rules that have become the same add up. The last digits would only be rounding."""
+    """Make one rule of those that have become the same, with the sum of their weights."""
     merged = []
-    for family in grouped(rules, lambda rule: rule[:2]).values():
-        total = None if family[0].weight is None else float(f"{sum(map(weight_of, family)):.12g}")
-        if total is not None and not 0 < total < math.inf:
-            raise InputError(
-                f"{family[0].place}: in normal form, {family[0]} gets a weight that no float can hold"
-            )
-        merged.append(family[0]._replace(weight=total))
+    for same in grouped(rules, lambda rule: (rule.lhs, rule.rhs)).values():
+        rule = same[0]
+        if rule.weight is not None:
+            total = _rounded(sum(map(weight_of, same)))
+            if not 0 < total < math.inf:
+                raise InputError(f"{rule.place}: in normal form, {rule} gets a weight that no float can hold")
+            rule = rule._replace(weight=total)
+        merged.append(rule)
     return merged
 
 
+def _rounded(weight: float) -> float:
+    """Drop the last digits of a computed weight, which are only rounding."""
+    return float(f"{weight:.12g}")
+
+
 def _exp(score: float) -> float:
-    """Infinite where a float overflows, which `_merged` then reports with the rule."""
-    return math.exp(score) if score < 709 else math.inf
+    """Return infinity where a float would overflow, so that `_merged` can report it with the rule."""
+    return math.exp(score) if score < _LARGEST_EXPONENT else math.inf
 
 
-def _without_inner_words(rules: Sequence[Rule], used: set[str], one: float | None) -> list[Rule]:
-    inner = {s: rule.place for rule in rules if len(rule.rhs) > 1 for s in rule.rhs if isinstance(s, Word)}
-    tags: dict[Symbol, str] = {word: fresh("W_" + re.sub(r"\W", "", word.text), used) for word in inner}
-    return [
-        *(r._replace(rhs=tuple(tags.get(s, s) for s in r.rhs)) if len(r.rhs) > 1 else r for r in rules),
-        *(Rule(tags[word], (word,), one, place) for word, place in inner.items()),
-    ]
+def _without_inner_words(rules: Sequence[Rule], used: set[str], certain: float | None) -> list[Rule]:
+    """Turn A -> B 'to' C into A -> B W_to C and W_to -> 'to'."""
+    places: dict[Word, str] = {}
+    for rule in rules:
+        if len(rule.rhs) > 1:
+            places.update((symbol, rule.place) for symbol in rule.rhs if isinstance(symbol, Word))
+    tags: dict[Symbol, str] = {word: fresh("W_" + re.sub(r"\W", "", word.text), used) for word in places}
+    result = []
+    for rule in rules:
+        if len(rule.rhs) > 1:
+            rule = rule._replace(rhs=tuple(tags.get(symbol, symbol) for symbol in rule.rhs))
+        result.append(rule)
+    return result + [Rule(tags[word], (word,), certain, place) for word, place in places.items()]
 
 
 def _without_empty_rules(rules: Sequence[Rule], start: str, weighted: bool) -> Iterator[Rule]:
-    """Each rule also comes without its empty daughters, times the weight of their being empty.
+    """Yield each rule with and without each daughter that can be empty, times the weight of its being so.
 
-    A category now stands for its non-empty strings, so its weights are rescaled to sum to 1 again.
+    A category now stands only for its non-empty strings, so its weights are rescaled to sum to 1 again.
     """
     forest = empty_forest(rules)
     scores = inside_scores(forest) if weighted else dict.fromkeys(forest.alternatives, 0.0)
     if math.inf in scores.values():
         raise no_finite_sum(sorted(map(plain, forest.culprit(scores.__getitem__))))
     empty = {symbol: _exp(score) for symbol, score in scores.items()}
-    rest = {symbol: 1 - p for symbol, p in empty.items() if p < 1 - 1e-4 and symbol != start}
+    non_empty = {
+        symbol: 1 - weight for symbol, weight in empty.items() if weight < _ALMOST_ALWAYS and symbol != start
+    }
     if start in empty:
         yield Rule(start, (), empty[start] if weighted else None)
     for rule in rules:
-        for kept in product(*([True, False] if symbol in empty else [True] for symbol in rule.rhs)):
-            daughters = list(zip(rule.rhs, kept, strict=True))
-            factor = math.prod(rest.get(s, 1) if keep else empty[s] for s, keep in daughters) / rest.get(
-                rule.lhs, 1
-            )
-            if any(kept):
-                rhs = tuple(symbol for symbol, keep in daughters if keep)
-                yield rule._replace(rhs=rhs, weight=weight_of(rule) * factor if weighted else None)
+        choices = [(True, False) if symbol in empty else (True,) for symbol in rule.rhs]
+        for keeps in product(*choices):
+            rhs = []
+            factor = 1.0
+            for symbol, is_kept in zip(rule.rhs, keeps, strict=True):
+                if is_kept:
+                    rhs.append(symbol)
+                    factor *= non_empty.get(symbol, 1)
+                else:
+                    factor *= empty[symbol]
+            if rhs:
+                factor /= non_empty.get(rule.lhs, 1)
+                yield rule._replace(rhs=tuple(rhs), weight=weight_of(rule) * factor if weighted else None)
+
+
+def _is_unary(rule: Rule) -> bool:
+    return len(rule.rhs) == 1 and isinstance(rule.rhs[0], str)
 
 
 def _without_unary_rules(rules: Sequence[Rule], weighted: bool, max_rules: int) -> Iterator[Rule]:
-    """A gets the other rules of each B that it leads to, times the weight of all chains from A to B."""
-    ring = INSIDE if weighted else VITERBI
-    families = grouped(rules, lambda rule: len(rule.rhs) == 1 and isinstance(rule.rhs[0], str))
-    links = [(rule.rhs[0], rule.lhs, math.log(weight_of(rule))) for rule in families.get(True, [])]
-    steps = eliminate(links, ring)
-    others = grouped(families.get(False, []), lambda rule: rule.lhs)
-    tops = {top for _, top, _ in links}
+    """Give A the other rules of each B that unary rules lead to, times the weight of all chains to B."""
+    unary = [rule for rule in rules if _is_unary(rule)]
+    others = grouped((rule for rule in rules if not _is_unary(rule)), lambda rule: rule.lhs)
+    below = successors((rule.lhs, rule.rhs[0]) for rule in unary)
+    copies = sum(
+        len(others.get(plain(bottom), ())) for top in below for bottom in reached(below, top) - {top}
+    )
+    if copies > max_rules:
+        raise over_limit(f"the normal form would have about {copies:,} rules", f"{max_rules:,}", "max_rules")
+
+    # The weights of all chains solve a linear system. It is eliminated once, and then solved for each top.
+    semiring = INSIDE if weighted else VITERBI
+    steps = eliminate([(rule.rhs[0], rule.lhs, math.log(weight_of(rule))) for rule in unary], semiring)
     categories: list[Symbol] = list(dict.fromkeys(rule.lhs for rule in rules))
-    below = successors((top, bottom) for bottom, top, _ in links)
-    size = sum(len(others.get(plain(bottom), ())) for top in tops for bottom in reached(below, top) - {top})
-    if size > max_rules:
-        raise over_limit(f"the normal form would have about {size:,} rules", f"{max_rules:,}", "max_rules")
     for target, source, weight in steps:
         if target == source and weight == math.inf:
-            components = ordered_components(categories, (link[:2] for link in links))
+            components = ordered_components(categories, ((rule.rhs[0], rule.lhs) for rule in unary))
             raise no_finite_sum(sorted(map(plain, next(cycle for cycle in components if target in cycle))))
-    for category in categories:
-        chains = {category: 0.0}
-        solve(steps if category in tops else [], chains, ring)
-        for bottom, score in chains.items():
+    for top in categories:
+        chain_scores = {top: 0.0}
+        if top in below:
+            solve(steps, chain_scores, semiring)
+        for bottom, score in chain_scores.items():
             for rule in others.get(plain(bottom), []):
-                weight_now = weight_of(rule) * _exp(score) if weighted else None
-                yield rule._replace(lhs=plain(category), weight=weight_now)
+                yield rule._replace(
+                    lhs=plain(top), weight=weight_of(rule) * _exp(score) if weighted else None
+                )
 
 
-def _plain_names(rules: Sequence[Rule], used: set[str]) -> dict[Symbol, str]:
-    """New names for the categories that NLTK's reader would refuse."""
-    odd = (
-        lhs
-        for lhs in dict.fromkeys(r.lhs for r in rules)
-        if not re.fullmatch(r"\w[\w/^<>-]*", lhs) or "->" in lhs
-    )
-    return {name: fresh(re.sub(r"\W+", "_", name).lstrip("_") or "MARK", used) for name in odd}
+def _readable_to_nltk(normal: CFG, original: CFG, used: set[str]) -> CFG | None:
+    """Mend the names and the sums that NLTK would refuse. Return None if there are none."""
+    names = _new_names(normal.rules, used)
+    rules = [
+        rule._replace(
+            lhs=names.get(rule.lhs, rule.lhs), rhs=tuple(names.get(each, each) for each in rule.rhs)
+        )
+        for rule in normal.rules
+    ]
+    extra = _rules_for_lost_weight(rules, used) if original.weighted else []
+    users_own = set(original.index.categories)
+    if renamed := [f"{old} to {new}" for old, new in names.items() if old in users_own]:
+        warn(f"{original.name}: renamed {listed(renamed, 3)}, so that NLTK reads the result")
+    if not names and not extra:
+        return None
+    return CFG(rules + extra, tuple(names.get(symbol, symbol) for symbol in normal.start), name=normal.name)
 
 
-def _lost_weight(rules: Sequence[Rule], used: set[str]) -> list[Rule]:
-    """NLTK wants sums of 1. Weight that leads to no sentence goes to a category that derives none."""
-    lost = fresh("NOTHING", used)
-    totals = {
-        lhs: sum(map(weight_of, family)) for lhs, family in grouped(rules, lambda rule: rule.lhs).items()
-    }
-    if over := [lhs for lhs, total in totals.items() if total > 1 + 9 * SUM_TOLERANCE]:
+def _new_names(rules: Sequence[Rule], used: set[str]) -> dict[Symbol, str]:
+    """Choose a new name for each category that NLTK's reader would refuse, such as PRP$ or the comma."""
+    names: dict[Symbol, str] = {}
+    for category in dict.fromkeys(rule.lhs for rule in rules):
+        if not re.fullmatch(r"\w[\w/^<>-]*", category) or "->" in category:
+            names[category] = fresh(re.sub(r"\W+", "_", category).lstrip("_") or "MARK", used)
+    return names
+
+
+def _rules_for_lost_weight(rules: Sequence[Rule], used: set[str]) -> list[Rule]:
+    """Bring each category's sum up to 1, as NLTK wants, by way of a new category that derives nothing."""
+    nothing = fresh("NOTHING", used)
+    by_lhs = grouped(rules, lambda rule: rule.lhs)
+    totals = {lhs: sum(map(weight_of, own_rules)) for lhs, own_rules in by_lhs.items()}
+    if over := [lhs for lhs, total in totals.items() if total > 1 + _NLTK_TOLERANCE]:
         warn(f"the weights of {listed(over, 3)} sum to more than 1, which NLTK refuses: --normalize rescales")
     extra = [
-        Rule(lhs, (lost, lost), float(f"{1 - total:.12g}"))
+        Rule(lhs, (nothing, nothing), _rounded(1 - total))
         for lhs, total in totals.items()
         if total < 1 - SUM_TOLERANCE
     ]
-    return [*extra, Rule(lost, (lost, lost), 1.0)] if extra else []
+    return [*extra, Rule(nothing, (nothing, nothing), 1.0)] if extra else []

@@ -10,21 +10,23 @@ from chartwood.parser.grammar.rules import Rule, Symbol, Word, weight_of
 
 
 def reachable(rules: Iterable[Rule], start: Iterable[str]) -> frozenset[Symbol]:
-    return reached(
-        successors((rule.lhs, s) for rule in rules for s in rule.rhs if isinstance(s, str)), *start
-    )
+    """Return the start symbols, and all the categories that their rules lead to."""
+    arcs = ((rule.lhs, symbol) for rule in rules for symbol in rule.rhs if isinstance(symbol, str))
+    return reached(successors(arcs), *start)
 
 
 def useful_rules(rules: Sequence[Rule], start: Iterable[str]) -> list[Rule]:
-    """The rules that take part in some sentence."""
-    alive = deriving(rules, words=True)
-    finite = [rule for rule in rules if all(isinstance(s, Word) or s in alive for s in rule.rhs)]
-    reached = reachable(finite, start)
-    return [rule for rule in finite if rule.lhs in reached]
+    """Return the rules that take part in some sentence: they derive words, and can be reached."""
+    productive = deriving(rules, words=True)
+    deriving_words = [
+        rule for rule in rules if all(isinstance(symbol, Word) or symbol in productive for symbol in rule.rhs)
+    ]
+    categories = reachable(deriving_words, start)
+    return [rule for rule in deriving_words if rule.lhs in categories]
 
 
 def empty_forest(rules: Sequence[Rule]) -> Hypergraph[Symbol]:
-    """All trees over no words."""
+    """Return all trees without words, as a forest whose nodes are the categories that can be empty."""
     nullable = deriving(rules, words=False)
     below: dict[Symbol, list[Alternative[Symbol]]] = {}
     for rule in rules:

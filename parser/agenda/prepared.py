@@ -1,0 +1,67 @@
+"""What the agenda engine works out about a grammar once, and keeps from one sentence to the next."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+from chartwood.parser.agenda.agendas import Agenda
+from chartwood.parser.agenda.edge_chart import EdgeChart
+from chartwood.parser.agenda.edges import Edge, Item, Items
+from chartwood.parser.grammar.binarisation import Prefix, binarise
+from chartwood.parser.grammar.index import GrammarIndex
+from chartwood.parser.grammar.rules import Rule, Symbol
+from chartwood.parser.grammar.tokens import Token
+
+# The items A -> B • C β of one B, each with its rule: by A, and then by C, which is None if the rule has
+# ended.
+Starts = dict[Symbol, dict[Symbol | None, list[tuple[Item, Rule]]]]
+
+
+class Prepared:
+    """A grammar's index and its items. unification.py extends it for grammars with features.
+
+    In a binarised grammar, `prefixes` says which first daughters of a rule each new category stands for.
+    """
+
+    def __init__(self, index: GrammarIndex, prefixes: dict[str, Prefix] | None = None) -> None:
+        self.index = index
+        self.prefixes = prefixes or {}
+        self.items = Items()
+        self._starts: dict[Item, Starts] = {}
+
+    @cached_property
+    def binary(self) -> Prepared:
+        """The same grammar with at most two daughters in a rule, for CKY."""
+        rules, prefixes = binarise(self.index.rules, self.index.categories)
+        return Prepared(GrammarIndex(rules, self.index.start, self.index.labels), prefixes)
+
+    @cached_property
+    def rule_numbers(self) -> dict[Rule | None, int]:
+        """The place in the grammar of each rule that is not lexical."""
+        return {rule: number for number, rule in enumerate(self.index.phrasal)}
+
+    def filtered(self, agenda: Agenda, look_ahead: Sequence[Token] | None) -> Agenda:
+        """Return what the loop is to hand its derivations to. Without features, that is the agenda itself.
+
+        `look_ahead` has the sentence's tokens, if a filter may use the next word.
+        """
+        return agenda
+
+    def goals(self, chart: EdgeChart, length: int) -> list[Edge]:
+        """Return the edges of start symbols that span a sentence of this length."""
+        wanted = (Edge(self.items.complete(symbol), 0, length) for symbol in self.index.start)
+        return [goal for goal in wanted if goal in chart.derivations]
+
+    def started_by(self, first: Item) -> Starts:
+        """Return the items that have found the complete item `first` as their first daughter."""
+        if first not in self._starts:
+            starts: Starts = {}
+            for rule in self.rules_begun_by(first):
+                item = self.items.first(rule).after
+                starts.setdefault(rule.lhs, {}).setdefault(item.needs, []).append((item, rule))
+            self._starts[first] = starts
+        return self._starts[first]
+
+    def rules_begun_by(self, first: Item) -> Iterable[Rule]:
+        return self.index.by_first.get(first.category, ())
