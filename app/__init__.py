@@ -6,6 +6,8 @@
 2
 """
 
+# This comes first, as it guards the imports that follow.
+from chartwood import early_interrupts as _early_interrupts  # noqa: F401
 from chartwood.base.errors import ChartwoodError, ChartwoodWarning, CycleError, InputError, LimitError
 from chartwood.forest.forest import Forest
 from chartwood.forest.tree import Tree

@@ -32,6 +32,7 @@ from chartwood.cli.commands import (
 from chartwood.cli.console import REFUSED, survive_any_encoding, tell
 from chartwood.cli.help_pages import Command, Group
 from chartwood.cli.options import option, with_groups
+from chartwood.early_interrupts import INTERRUPTED, exit_on_interrupt, raise_on_interrupt
 
 # The subcommands, under their headings in the help.
 COMMANDS: dict[str, Sequence[Callable[..., int]]] = {
@@ -42,9 +43,7 @@ COMMANDS: dict[str, Sequence[Callable[..., int]]] = {
     "Use a treebank": [treebanks.train, treebanks.evaluate, treebanks.score],
 }
 
-# These exit codes are what a shell reports for a program that SIGINT or SIGPIPE has ended.
-_INTERRUPTED = 130
-_PIPE_CLOSED = 141
+_PIPE_CLOSED = 141  # the exit code that a shell reports for a program that SIGPIPE has ended
 
 # An argument such as "-LRB- see below -RRB-". No option has a space in its name.
 _SENTENCE_WITH_DASH = re.compile(r"-[^\s=]*\s")
@@ -106,7 +105,7 @@ def run(arguments: Sequence[str]) -> int:
     except ChartwoodError as error:
         tell("error", error)
     except (KeyboardInterrupt, typer.Abort):
-        return _INTERRUPTED
+        return INTERRUPTED
     except BrokenPipeError:
         return _PIPE_CLOSED
     except MemoryError:
@@ -176,13 +175,18 @@ def main() -> None:
     sys.set_int_max_str_digits(0)  # counts can have more digits than Python prints by default
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's idle threads only slow the start
     os.environ.pop("NUMBA_DISABLE_JIT", None)  # it is meant for the user's own kernels, and ours need the JIT
-    code = run(sys.argv[1:])
+    try:
+        raise_on_interrupt()
+        code = run(sys.argv[1:])
+        exit_on_interrupt()  # nothing is left to clean up
+    except KeyboardInterrupt:  # it came just outside the command, as while its error was being printed
+        code = INTERRUPTED
     try:
         sys.stdout.flush()
     except OSError:
         # Python flushes once more as it exits, and would print the error. Send what is left nowhere.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    if code == _INTERRUPTED:
+    if code == INTERRUPTED:
         # A normal exit waits for all threads, and one may be stuck on a lock that Ctrl-C left held.
         os._exit(code)
     gc.freeze()  # spares the cycle collector a last search through every object
