@@ -7,7 +7,7 @@ summaries short. Both also differ from one version of Typer to the next.
 """
 
 import inspect
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 from typer.core import TyperCommand, TyperGroup
 
@@ -61,10 +61,17 @@ def _parameter_sections(command: Any, ctx: Any) -> _Sections:
     sections: _Sections = {"Arguments": [], "Options": []}
     for parameter in command.get_params(ctx):
         if parameter.param_type_name == "argument":
-            sections["Arguments"].append(_Row(parameter.metavar, parameter.help))
+            sections["Arguments"].append(_Row(parameter.metavar, _argument_help(command, parameter.name)))
         else:
             sections.setdefault(_heading(parameter, "Options"), []).append(_option_row(parameter))
     return sections
+
+
+def _argument_help(command: Any, name: str) -> str:
+    """Return an argument's help from its declaration, as Typer before 0.26 loses it with a newer Click."""
+    annotation = inspect.signature(command.callback).parameters[name].annotation
+    _, declaration = get_args(annotation)  # it is Annotated[type, Argument(...)]
+    return str(declaration.help)
 
 
 def _option_row(option: Any) -> _Row:

@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
 
 import pytest
+from typer.core import TyperArgument
 
 from chartwood import ChartwoodError, ChartwoodWarning, Grammar, Parser, Tree
 from chartwood.cli.main import COMMANDS, run
@@ -24,6 +25,12 @@ def test_help_shows_no_python_and_fits_the_screen(cli, command):
     assert (code, "Example: " in printed, "--help" in printed) == (0, True, True)
     assert re.findall(r"<\w+[>\[]|x>=|x<=|INTEGER|TEXT|None", printed) == []
     assert max(map(len, printed.splitlines())) <= 80
+
+
+def test_help_explains_an_argument_whose_help_typer_has_lost(cli, monkeypatch):
+    """Typer before 0.26 sets it, and then a newer Click sets it to None."""
+    monkeypatch.setattr(TyperArgument, "help", property(lambda _: None, lambda *_: None), raising=False)
+    assert "SENTENCE  The sentence, best in quotes." in cli("parse", "--help").out
 
 
 def test_a_forgotten_option_is_named(cli, file):
