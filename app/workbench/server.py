@@ -1,5 +1,6 @@
 """Starting and stopping the workbench's web server, which listens on this machine only."""
 
+import logging
 import os
 import secrets
 import socket
@@ -23,14 +24,17 @@ _SHUTDOWN_SECONDS = 2  # how long requests that are under way, such as a save, m
 
 
 class _Server(uvicorn.Server):
-    """A server that cancels the worker's job on Ctrl-C. Otherwise it would wait for the whole answer."""
+    """A server that stops soon and quietly on Ctrl-C."""
 
     def __init__(self, config: uvicorn.Config, worker: Worker) -> None:
         super().__init__(config)
         self._worker = worker
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
-        self._worker.cancel()
+        self._worker.cancel()  # otherwise the server would wait for the whole answer
+        # A request that is still half sent or half read when the time is up gets cancelled. That is no fault,
+        # but Uvicorn would log it with a traceback.
+        logging.getLogger("uvicorn.error").setLevel(logging.CRITICAL)
         super().handle_exit(sig, frame)
 
 

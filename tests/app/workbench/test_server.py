@@ -4,6 +4,7 @@ import json
 import re
 import signal
 import socket
+import time
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
@@ -211,6 +212,25 @@ def test_ctrl_c_ends_it_quietly_in_the_middle_of_a_parse(tmp_path, file):
         # The pipes close only when the workers have gone too.
         assert process.communicate(timeout=20)[1].count("\n") == 1
         assert (process.returncode, endless.read()) == (130, b"")
+
+
+@pytest.mark.parametrize(("sent", "presses"), [("headers", 1), ("body", 1), ("body", 2)])
+def test_ctrl_c_ends_it_quietly_with_a_request_half_sent(tmp_path, file, sent, presses):
+    file("g.cfg", GRAMMAR)
+    with workbench(tmp_path, "g.cfg") as (address, process):
+        url = urlsplit(address)
+        request = f"PUT /documents/0?{url.query} HTTP/1.1\r\nHost: {url.netloc}\r\nContent-Length: 99\r\n"
+        if sent == "body":
+            request += '\r\n{"text": '
+        with socket.create_connection((url.hostname, url.port)) as connection:
+            connection.sendall(request.encode())
+            assert Client(address).open("/revisions").status == 200  # by now the half has been read
+            for _ in range(presses):
+                process.send_signal(signal.SIGINT)
+                time.sleep(0.3)
+            _, told = process.communicate(timeout=20)
+        assert (process.returncode, told.splitlines()[1:]) == (130, [])
+    assert (tmp_path / "g.cfg").read_text() == GRAMMAR
 
 
 def test_what_cannot_be_started_says_why(cli, file):
