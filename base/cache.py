@@ -18,7 +18,7 @@ import platformdirs
 from numpy.typing import NDArray
 
 from chartwood.base.errors import InputError
-from chartwood.base.files import replacing
+from chartwood.base.files import remove, replacing
 from chartwood.base.limits import MAX_CACHE, MIB
 
 Arrays = Mapping[str, NDArray[Any]]
@@ -89,9 +89,9 @@ def _make_room(folder: Path, room: float) -> None:
     # The folder may be one that the user named, so only files with our ending are touched.
     for path in folder.glob(f".*{_ENDING}.*.part"):
         if path.stat().st_mtime < time.time() - _ABANDONED_SECONDS:
-            path.unlink()
+            remove(path)
     statuses = {path: path.stat() for path in folder.glob("*" + _ENDING)}
     for path in sorted(statuses, key=lambda path: statuses[path].st_mtime, reverse=True):
         room -= statuses[path].st_size
         if room < 0:
-            path.unlink(missing_ok=True)
+            remove(path)

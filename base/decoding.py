@@ -13,7 +13,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import chain
+from itertools import chain, groupby
 from typing import NamedTuple
 
 from chartwood.base.errors import InputError, warn
@@ -51,6 +51,8 @@ _UTF8_SEQUENCE = re.compile(
     re.VERBOSE,
 )
 _NON_ASCII = re.compile(r"[^\x00-\x7f]")
+# A long run of characters that are neither letters nor ASCII, as combining marks are.
+_LONG_RUN_OF_MARKS = re.compile(r"[^\w\x00-\x7f]{32,}")
 
 
 def decode(chunks: Iterator[bytes], name: str, encoding: str | None) -> Iterator[str]:
@@ -160,12 +162,32 @@ def blocks(texts: Iterable[str], name: str) -> Iterator[str]:
         _refuse_non_text(text, name, line)
         whole_lines, line_feed, rest = text.rpartition("\n")
         if line_feed:
-            yield unicodedata.normalize("NFC", "".join(unfinished) + whole_lines)
+            yield _composed("".join(unfinished) + whole_lines)
             unfinished.clear()
         unfinished.append(rest)
         line += text.count("\n")
     if last_line := "".join(unfinished):
-        yield unicodedata.normalize("NFC", last_line)
+        yield _composed(last_line)
+
+
+def _composed(text: str) -> str:
+    """Return the text in Unicode's NFC.
+
+    That sorts the combining marks of each letter, for which Python takes time quadratic in their number.
+    So long runs of marks are sorted here first.
+    """
+    if unicodedata.is_normalized("NFC", text):
+        return text
+    return unicodedata.normalize("NFC", _LONG_RUN_OF_MARKS.sub(_sorted_marks, text))
+
+
+def _sorted_marks(run: re.Match[str]) -> str:
+    """Put combining marks in Unicode's canonical order. Other characters stay where they are."""
+    decomposed = "".join(unicodedata.normalize("NFD", character) for character in run[0])
+    ordered: list[str] = []
+    for _, characters in groupby(decomposed, key=lambda character: unicodedata.combining(character) > 0):
+        ordered += sorted(characters, key=unicodedata.combining)
+    return "".join(ordered)
 
 
 def _refuse_non_text(text: str, name: str, line: int) -> None:

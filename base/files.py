@@ -5,6 +5,7 @@ bytes. A `max_size` is in MiB. A file is written as a "draft" beside its target,
 only when it is complete. Every failure is an `InputError` or a `LimitError` that names the file.
 """
 
+import errno
 import glob
 import gzip
 import io
@@ -28,6 +29,7 @@ Paths = PathLike | Iterable[PathLike]
 _GZIP_MAGIC = b"\x1f\x8b"  # the first bytes of a gzip file
 _CHUNK_BYTES = 1 << 16
 _MAX_DRAFT_STEM = 100  # characters of the target's name, so that the draft's longer name is still allowed
+_WRITE_PERMISSIONS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 _ASCII_FIELD = re.compile(r"[^ \t\n\r\f\v]+")
 
 
@@ -156,7 +158,10 @@ def _chunks(stream: BinaryIO, name: str, max_size: float | None) -> Iterator[byt
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[BinaryIO]:
-    """Open a file to write, which takes the place of `path` only if the block ends well."""
+    """Open a file to write, which takes the place of `path` only if the block ends well.
+
+    A read-only file is never replaced.
+    """
     try:
         if os.path.exists(path) and not os.path.isfile(path):
             # A device or a pipe cannot be replaced, and is written to directly. A folder fails here.
@@ -174,15 +179,35 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
 @contextmanager
 def _drafting(target: Path) -> Iterator[BinaryIO]:
     """Open a draft, which gets the target's permissions and place if the block ends well."""
+    _refuse_read_only(target)
     draft = target.with_name(f".{target.name[:_MAX_DRAFT_STEM]}.{os.urandom(4).hex()}.part")
     try:
         with open(draft, "xb") as stream:
             yield stream
+        _refuse_read_only(target)  # it may have been protected while the draft was written
         if target.exists():
             draft.chmod(stat.S_IMODE(target.stat().st_mode))
         draft.replace(target)
     finally:
-        draft.unlink(missing_ok=True)
+        remove(draft)
+
+
+def _refuse_read_only(target: Path) -> None:
+    """Raise an error for a read-only file. The system would let a draft be renamed over it."""
+    if not target.exists():
+        return
+    # The superuser has access to every file, so the mode is looked at too.
+    if not os.access(target, os.W_OK) or not target.stat().st_mode & _WRITE_PERMISSIONS:
+        raise PermissionError(errno.EACCES, "the file is read-only")
+
+
+def remove(path: Path) -> None:
+    """Remove a file of our own, if it exists. On Windows, a read-only one must be made writable first."""
+    try:
+        path.unlink(missing_ok=True)
+    except PermissionError:
+        path.chmod(stat.S_IREAD | stat.S_IWRITE)
+        path.unlink()
 
 
 @contextmanager

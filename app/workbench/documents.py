@@ -123,8 +123,6 @@ class Document:
                 raise InputError(f"{self.name} cannot be saved: download it")
             if self._read().revision != revision:
                 raise Conflict(f"{self.name} has changed on disk")
-            if self.path.exists() and not os.access(self.path, os.W_OK):
-                raise InputError(f"{self.name}: cannot write it: the file is read-only")
             text = _with_line_ends(_LINE_END.sub("\n", text), self._last.text)
             content = self._encoded(text)
             write_file(self.path, gzip.compress(content) if self._last.is_gzip else content)

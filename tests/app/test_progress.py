@@ -15,7 +15,6 @@ PROSE = "The viking sleeps. The pirate\nsleeps. The viking killed the pirate."
 @pytest.fixture
 def totals(cli, monkeypatch, tmp_path):
     """Run a command as on a terminal, and return the totals that its bar showed."""
-    monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("FORCE_COLOR", "1")
     monkeypatch.setenv("TERM", "xterm")
     (tmp_path / "lines.txt").write_text(LINES)

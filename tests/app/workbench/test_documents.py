@@ -103,3 +103,11 @@ def test_a_file_that_has_changed_or_gone_is_not_replaced_unasked(file):
         document.save("mine", revision)
     document.save("mine", document.read().revision)
     assert document.path.read_text() == "mine"
+
+
+def test_a_read_only_file_is_not_saved(file):
+    path = file("g", "S -> 'a'")
+    path.chmod(0o444)
+    with pytest.raises(InputError, match="the file is read-only"):
+        edited(opened(path), "a", "b")
+    assert path.read_text() == "S -> 'a'"
