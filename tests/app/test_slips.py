@@ -33,6 +33,12 @@ def test_help_explains_an_argument_whose_help_typer_has_lost(cli, monkeypatch):
     assert "SENTENCE  The sentence, best in quotes." in cli("parse", "--help").out
 
 
+def test_a_required_option_is_asked_for(cli):
+    """Typer before 0.18 lets it be left out, with Click 8.3 or newer."""
+    code, printed, told = cli("explore", VIKING)
+    assert (code, printed, "Missing option" in told) == (2, "", True)
+
+
 def test_a_forgotten_option_is_named(cli, file):
     file("my.cfg", "S -> 'the' 'dog'")
     file("lines.txt", "the dog")
