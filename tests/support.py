@@ -36,6 +36,12 @@ WAYS = [{"strategy": s, "agenda": a} for s in STRATEGIES for a in AGENDAS] + [
 ENGINES = ("agenda", "compiled")
 
 
+def module_of(path):
+    """The name under which one of the SOURCES is imported."""
+    parts = [part for part in path.relative_to(ROOT).with_suffix("").parts if part not in ("app", "__init__")]
+    return ".".join(["chartwood", *parts])
+
+
 def require(present, what):
     """Return `present` if it is true. Otherwise skip the test, or fail it in .ci/run, which has all tools."""
     if present:

@@ -9,7 +9,7 @@ from pathlib import PurePosixPath
 
 import networkx as nx
 
-from support import LAYERS, ROOT, SOURCES, VIKING, program, require
+from support import LAYERS, ROOT, SOURCES, VIKING, module_of, program, require
 
 MOST_FILES = 20  # side by side in one folder
 # The rooms of forest/, from the bottom up. A room may import from those of its own level and below.
@@ -26,11 +26,6 @@ HEAVY = {
     "rich.console",
     "uvicorn",
 }
-
-
-def module_of(path):
-    parts = [part for part in path.relative_to(ROOT).with_suffix("").parts if part not in ("app", "__init__")]
-    return ".".join(["chartwood", *parts])
 
 
 PATHS = {module_of(path): path for path in SOURCES}
