@@ -32,16 +32,16 @@ _TOKEN = re.compile(
 )
 _ID = re.compile(
     r"""
-    \s* (?:
-        [^()\t]* \t               # anything before a tab,
-      | [^\s()]* \d [^\s()]*      # or one word that has a digit;
+    \s*+ (?:
+        [^()\t]*+ \t                    # anything before a tab,
+      | [^\s()\d]*+ \d [^\s()]*+        # or one word that has a digit;
     )
-    \s* (?= \( | $ )              # and then the tree, or nothing
+    \s*+ (?= \( | $ )                   # and then the tree, or nothing
     """,
     re.VERBOSE,
 )
-_NO_PARSE = re.compile(r"\s*\(\s*(?:TOP|ROOT|S1)?\s*\(\s*\)\s*\)\s*")  # (()) or (TOP ())
-_PART_OF_TREE = re.compile(r"^\s*\(|\)\s*[()]|\t\s*\(")
+_NO_PARSE = re.compile(r"\s*\(\s*+(?:TOP|ROOT|S1)?\s*\(\s*\)\s*\)\s*")  # (()) or (TOP ())
+_PART_OF_TREE = re.compile(r"^\s*\(|\)\s*[()]|\t[^\S\t]*\(")
 _PAIR = r"\( (?: [^\s()] | \( [^\s()]+ \) )+ \)"  # brackets without a space in them, nested once at most
 _WORD_WITH_BRACKETS = re.compile(
     rf"""
@@ -58,8 +58,8 @@ _ANY_PAIR = re.compile(r"\([^\s()]+\)")  # a quick test, which spares most recor
 _PUNCTUATION_TAG = re.compile(r"-R.B-|PUNC|SYM|\W")
 
 
-def bracketed_trees(lines: Iterable[str], name: str, malformed: OnMalformed) -> Iterator[Located]:
-    """The trees in the lines of the file `name`. A warning names the titles and ids that are skipped."""
+def bracketed_trees(lines: Iterable[tuple[int, str]], name: str, malformed: OnMalformed) -> Iterator[Located]:
+    """The trees in the numbered lines of the file `name`. A warning names any titles and ids."""
     known_labels: dict[str, str] = {}
     titles: list[tuple[int, str]] = []
     has_trees = False

@@ -18,20 +18,45 @@ TRACE = "-NONE-"
 
 _ROOTS = ("TOP", "ROOT")
 _MARKUP = ("ID", "META", "METADATA")
-_STARRED = re.compile(r"\*(?:[A-Za-z?]+\*)?(?:-\d+)?")  # *, *-1, *T*-2; but also a stressed *really*
-_KNOWN_TRACE = re.compile(r"\*(?:T|ICH|EXP|RNR|CL|pro|PRO|con|exp|arb)\*(?:-\d+)?")
-_PHRASE_LABEL = re.compile(r"W?(?:NP|PP|ADJP|ADVP|QP)\b|[CI]P-")
+_STARRED = re.compile(
+    r"""
+    \*
+    (?: (?= [^*]*? [\w?] ) [^*\s]++ \* )?  # a name, as in *T* or *speaker+pro*; a stressed *word* fits too
+    (?: [-=] \d+ )*                        # indices
+    """,
+    re.VERBOSE,
+)
+_KNOWN_TRACE = re.compile(
+    r"""
+    \* (?:
+        (?: T | ICH | EXP | RNR | CL | pro | PRO | con | exp | arb | 0 ) \*
+      | (?: speaker | hearer | pro | arb ) \+   # several that are joined
+    )
+    """,
+    re.VERBOSE,
+)
+_PHRASE_LABEL = re.compile(
+    r"""
+      W? (?: NP | PP | ADJP | ADVP | QP ) \b
+    | [CI]P-
+    | sn \b | [a-z.]+ \.e \b               # in Spanish treebanks: a noun phrase, and an elided phrase
+    """,
+    re.VERBOSE,
+)
 _SYMBOL_TAG = re.compile(r"NUM|CD|SYM|FW|\W")  # under these, 0 and * are the number and the sign
 _ESCAPED_BRACKET = re.compile(r"-[LR][RSC]B-")
-_BINARISED = re.compile(r"[|^]<.*>")
+_BINARISED = re.compile(r"[|^]<")
+_CATEGORY = re.compile(r"(?:\[[^\[\]]*\]|[^-=])*")  # up to the first - or = that is not in square brackets
 
 
 @lru_cache(maxsize=1 << 14)
 def bare_label(label: str) -> str:
     """NP-SBJ-2 and NP=3 are NP. -LRB- stays, and so does what binarising made, such as VP|<NP-PP>."""
-    if label.startswith(("-", "=")) or _BINARISED.search(label):
+    if label.startswith(("-", "=")) or (_BINARISED.search(label) and ">" in label):
         return label
-    return re.split(r"[-=]", label, maxsplit=1)[0]
+    category = _CATEGORY.match(label)
+    assert category
+    return category[0]
 
 
 def clean(tree: Tree) -> Tree | None:
@@ -75,7 +100,7 @@ def _is_word(tag: str, leaf: str, is_historical: bool) -> bool:
     if leaf in ("*", "0"):
         is_trace = _PHRASE_LABEL.match(tag) or (is_historical and not _SYMBOL_TAG.match(tag))
     elif _STARRED.fullmatch(leaf):
-        is_trace = is_historical or bool(_PHRASE_LABEL.match(tag) or _KNOWN_TRACE.fullmatch(leaf))
+        is_trace = is_historical or bool(_PHRASE_LABEL.match(tag) or _KNOWN_TRACE.match(leaf))
     else:
         is_trace = False
     return not is_trace

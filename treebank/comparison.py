@@ -18,6 +18,7 @@ from chartwood.treebank.evalb_params import DEFAULT, Params
 
 Tagged = Sequence[tuple[str, str]]  # each word with its tag
 
+SEVERAL_ROOTS = "(a line)"  # the label that holds the trees of one sentence together; it is no bracket
 _QUOTES = ("'", '"', "/")  # the words that EVALB may take for quotation marks
 
 
@@ -86,7 +87,7 @@ def compare(
         gold=gold_brackets,
         guess=guess_brackets,
         matched=_matched(gold_brackets, guess_brackets, params),
-        crossing=_crossing(gold_brackets, guess_brackets),
+        crossing=_crossing(gold_brackets, guess_brackets, len(gold_words)),
         tags=len(gold_words),
         right_tags=sum(params.same_label(gold_tag, guess_tag) for (_, gold_tag), (_, guess_tag) in pairs),
     )
@@ -124,7 +125,7 @@ def _brackets(tree: Tree, kept: Sequence[bool], params: Params) -> list[Span]:
     position = [0, *accumulate(kept)]
     brackets = []
     for subtree, start, end in positioned(tree):
-        if is_preterminal(subtree) or position[start] == position[end]:
+        if is_preterminal(subtree) or subtree.label == SEVERAL_ROOTS or position[start] == position[end]:
             continue
         label = params.phrase_label(subtree.label)
         if label in params.deleted_phrases:
@@ -151,9 +152,25 @@ def _matched(gold: Sequence[Span], guess: Sequence[Span], params: Params) -> lis
     return matched
 
 
-def _crossing(gold: Sequence[Span], guess: Sequence[Span]) -> int:
-    """How many brackets of the guess overlap a gold one, without either holding the other."""
-    return sum(
-        any(low < start < high < end or start < low < end < high for _, low, high in gold)
-        for _, start, end in guess
-    )
+def _crossing(gold: Sequence[Span], guess: Sequence[Span], length: int) -> int:
+    """How many brackets of the guess overlap a gold one, without either holding the other.
+
+    A bracket does so if it reaches out of the smallest gold bracket around its start, or around its end.
+    """
+    around = _smallest_around(gold, length)
+    return sum(around[start].end < end or around[end].start > start for _, start, end in guess)
+
+
+def _smallest_around(brackets: Sequence[Span], length: int) -> list[Span]:
+    """For each position, the smallest of a tree's brackets that has words on both sides of it."""
+    starting: dict[int, list[Span]] = {}
+    for bracket in reversed(brackets):  # mothers first
+        starting.setdefault(bracket.start, []).append(bracket)
+    open_brackets = [Span("", -1, length + 1)]  # this one is around everything
+    around = []
+    for position in range(length + 1):
+        while open_brackets[-1].end <= position:
+            open_brackets.pop()
+        around.append(open_brackets[-1])
+        open_brackets += starting.get(position, [])
+    return around

@@ -4,9 +4,13 @@
 |---|---|
 | Lisp strings | (NN "owls") |
 | wrapped words, each in brackets of its own | (NN (owls)), (NN (field mice)) |
+| punctuation without a tag, as in Floresta | (,) |
+
+lemmas.py deals with words that come with their lemmas.
 """
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 
 from chartwood.forest.tree import Tree
@@ -74,6 +78,20 @@ def _has_plain_tag(tree: Tree) -> bool:
     """Whether a daughter is like (N owls) and has a sister. A wrapped word is alone under its tag."""
     daughters = [child for child in tree.children if isinstance(child, Tree)]
     return len(tree.children) > 1 and any(child.children and is_innermost(child) for child in daughters)
+
+
+def is_untagged_punctuation(node: Tree) -> bool:
+    """Whether a node is like (,) or (...), whose mark was read as the label of an empty constituent."""
+    return not node.children and all(unicodedata.category(char)[0] in "PS" for char in node.label)
+
+
+def with_tagged_punctuation(tree: Tree) -> Tree:
+    """The tree in which each such mark is a word, and is also its tag."""
+
+    def tag(subtree: Tree, parts: Parts) -> Tree:
+        return Tree(subtree.label, [subtree.label] if is_untagged_punctuation(subtree) else parts)
+
+    return rebuilt(tree, tag)
 
 
 def unwrapped(tree: Tree) -> Tree:

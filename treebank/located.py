@@ -18,6 +18,7 @@ class Located(NamedTuple):
     last_line: int
     tree: Tree | None  # None for a sentence without a parse, such as (())
     labelled: bool = True  # whether its outer bracket had a label
+    in_brackets: bool = True  # and not a JSON list
 
     @property
     def place(self) -> str:

@@ -1,8 +1,12 @@
-"""The trees of files and folders, one at a time, with a warning about whatever is passed over."""
+"""The trees of files and folders, one at a time, with a warning about whatever is passed over.
+
+A file holds Penn brackets (brackets.py) or JSON lists (json_lists.py). Its first trees show how it writes
+its words (leaves.py, lemmas.py), and all its trees are then brought into the usual form.
+"""
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
 from typing import TypeVar
@@ -11,8 +15,17 @@ from chartwood.base.errors import InputError, listed, warn
 from chartwood.base.files import PathLike, Paths, each_path, name_of, read_lines
 from chartwood.base.numbers import counted
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.traversal import walk
 from chartwood.treebank.brackets import bracketed_trees
-from chartwood.treebank.leaves import are_wrapped, unwrapped
+from chartwood.treebank.json_lists import begins_lists, listed_trees
+from chartwood.treebank.leaves import (
+    are_wrapped,
+    is_innermost,
+    is_untagged_punctuation,
+    unwrapped,
+    with_tagged_punctuation,
+)
+from chartwood.treebank.lemmas import LemmaFinder
 from chartwood.treebank.located import Located, OnMalformed
 
 T = TypeVar("T")
@@ -21,26 +34,32 @@ T = TypeVar("T")
 _NO_TREEBANK = re.compile(r"(?i)readme|licen[cs]e|copying|changelog|merge\.log|thumbs\.db")
 _LISTED = 3  # errors or names in one warning
 _SAMPLE = 20  # trees that show how a file writes its words
+_COMMENT_MARKS = ("#", "%", "//", ";")
 
 
-def read_trees(paths: Paths, *, encoding: str | None = None, skip_malformed: bool = False) -> Iterator[Tree]:
+def read_trees(
+    paths: Paths, *, encoding: str | None = None, skip_malformed: bool = False, lemmas: bool | None = None
+) -> Iterator[Tree]:
     """Read the trees of treebank files, one at a time.
 
-    The trees come as they are written, with their traces and function tags. A sentence without a parse,
-    which is written `(())`, is passed over.
+    A file holds Penn brackets or JSON lists. The trees come as they are written, with their traces and
+    function tags, but without lemmas. A sentence without a parse, which is written `(())`, is passed over.
 
     Args:
         paths: A file, a folder or a pattern such as "*.mrg", or several of them. A folder is read with
             its subfolders, in the order of the names. "-" is standard input.
         encoding: The encoding of the files, if it is not UTF-8 or UTF-16.
         skip_malformed: Pass over a tree that cannot be read, with a warning in place of an error.
+        lemmas: Whether each word comes with its lemma, as in `(N owls owl)` or `(N owls-owl)`. True drops
+            the lemmas, and False takes all as it stands. By default each file's first trees decide.
 
     Returns:
         An iterator of the trees. The files are read, and errors raised, as it goes on.
 
     Raises:
         InputError: If a file cannot be read, if a path has no trees, or if a tree is malformed. With
-            `skip_malformed`, only if half of the trees or more are.
+            `skip_malformed`, only if half of the trees or more are. Also if it is unclear whether
+            the words have lemmas, and `lemmas` does not say.
 
     Example:
         >>> import chartwood
@@ -48,7 +67,8 @@ def read_trees(paths: Paths, *, encoding: str | None = None, skip_malformed: boo
         >>> len(trees), trees[0].leaves()
         (2, ['Frodo', 'sent', 'the', 'ring', 'to', 'Sam'])
     """
-    return (each.tree for each in read_located(paths, encoding, skip_malformed) if each.tree is not None)
+    located = read_located(paths, encoding, skip_malformed, lemmas)
+    return (each.tree for each in located if each.tree is not None)
 
 
 def as_trees(trees: Iterable[T]) -> Iterable[T]:
@@ -58,22 +78,25 @@ def as_trees(trees: Iterable[T]) -> Iterable[T]:
     return trees
 
 
-def read_located(paths: Paths, encoding: str | None, skip_malformed: bool = False) -> Iterator[Located]:
+def read_located(
+    paths: Paths, encoding: str | None, skip_malformed: bool = False, lemmas: bool | None = None
+) -> Iterator[Located]:
     """As `read_trees`, but each tree comes with its place, and so does each sentence without one."""
     errors: list[InputError] = []
     empty_files: list[str] = []
     sound = 0
+    lemma_finder = LemmaFinder(lemmas)
 
     def malformed(error: InputError) -> None:
         if not skip_malformed:
             raise error
-        errors.append(error)
+        errors.append(InputError(str(error)))  # the original would keep all the parser's state alive
 
     for path in each_path(paths):
         before_path = sound + len(errors)
-        for file in _files(path):
+        for file in files_in(path):
             before_file = sound + len(errors)
-            for located in _trees_in(read_lines(file, encoding), name_of(file), malformed):
+            for located in _trees_in(read_lines(file, encoding), name_of(file), malformed, lemma_finder):
                 sound += 1
                 yield located
             if sound + len(errors) == before_file:
@@ -86,28 +109,77 @@ def read_located(paths: Paths, encoding: str | None, skip_malformed: bool = Fals
         warn(f"no trees in {listed(empty_files, _LISTED)}")
 
 
-def _trees_in(lines: Iterable[str], name: str, malformed: OnMalformed) -> Iterator[Located]:
+def _trees_in(
+    lines: Iterable[str], name: str, malformed: OnMalformed, lemma_finder: LemmaFinder
+) -> Iterator[Located]:
     """The trees of one file, with their words written in the usual way."""
-    rest = bracketed_trees(lines, name, malformed)
+    rest = _as_written(lines, name, malformed)
     first = list(islice(rest, _SAMPLE))
+    repairs = _repairs(first, lemma_finder) if first else []
+    for located in chain(first, rest):
+        for repair in repairs:
+            if located.tree is not None:
+                located = located._replace(tree=repair(located.tree))
+        yield located
+
+
+def _as_written(lines: Iterable[str], name: str, malformed: OnMalformed) -> Iterator[Located]:
+    """The first line that is neither blank nor a comment shows the notation."""
+    numbered = enumerate(lines, 1)
+    head = []
+    for number, line in numbered:
+        head.append((number, line))
+        if _is_content(line):
+            if begins_lists(line):
+                content = ((number, line) for number, line in chain(head, numbered) if _is_content(line))
+                return listed_trees(content, name, malformed)
+            break
+    return bracketed_trees(chain(head, numbered), name, malformed)
+
+
+def _is_content(line: str) -> bool:
+    text = line.lstrip()
+    return bool(text) and not text.startswith(_COMMENT_MARKS)
+
+
+def _repairs(first: list[Located], lemma_finder: LemmaFinder) -> list[Callable[[Tree], Tree]]:
+    """What must be done to each tree of a file that begins with these."""
+    place = first[0].place
     sample = [each.tree for each in first if each.tree is not None]
-    is_wrapped = are_wrapped(sample)
-    if not is_wrapped and _mostly_lack_words(sample):
+    repairs: list[Callable[[Tree], Tree]] = []
+    if are_wrapped(sample):
+        repairs.append(unwrapped)
+        sample = [unwrapped(tree) for tree in sample]
+    elif first[0].in_brackets and _mostly_lack_words(sample):
         raise InputError(
-            f"{first[0].place}: read as Penn brackets, but then most trees have no words: "
+            f"{place}: read as Penn brackets, but then most trees have no words: "
             "a word stands beside its tag, as in (S (N dogs) (V sleep))"
         )
-    for located in chain(first, rest):
-        if is_wrapped and located.tree is not None:
-            located = located._replace(tree=unwrapped(located.tree))
-        yield located
+    elif not first[0].in_brackets and _are_word_lists(sample):
+        raise InputError(
+            f'{place}: these are lists of words, but a tree looks like ["S", ["N", "dogs"], ["V", "sleep"]]'
+        )
+    nodes = [node for tree in sample for node in tree.subtrees()]
+    if any(map(is_untagged_punctuation, nodes)):
+        repairs.append(with_tagged_punctuation)
+    if remove_lemmas := lemma_finder.remover(nodes, place):
+        repairs.append(remove_lemmas)
+    return repairs
 
 
 def _mostly_lack_words(trees: list[Tree]) -> bool:
     """Equal trees count once, since Chartwood's own parses of empty sentences have no words either."""
-    distinct = set(trees)
-    without_words = [tree for tree in distinct if tree.children and not tree.leaves()]
-    return len(distinct) > 1 and len(without_words) > len(distinct) / 2
+    without_words = {tree for tree in trees if tree.children and not _has_words(tree)}
+    return bool(without_words) and 2 * len(without_words) > len(set(trees)) > 1
+
+
+def _has_words(tree: Tree) -> bool:
+    return any(isinstance(part, str) for part in walk(tree))
+
+
+def _are_word_lists(trees: list[Tree]) -> bool:
+    """Whether these were sentences such as ["dogs", "sleep", "."], whose first word was taken for a label."""
+    return all(map(is_innermost, trees)) and any(not tree.label.isupper() for tree in trees)
 
 
 def _report_skipped(errors: list[InputError], sound: int) -> None:
@@ -117,7 +189,7 @@ def _report_skipped(errors: list[InputError], sound: int) -> None:
     warn(f"skipped {counted(len(errors), 'malformed tree')}{which}: {'; '.join(map(str, errors[:_LISTED]))}")
 
 
-def _files(path: PathLike) -> list[PathLike]:
+def files_in(path: PathLike) -> list[PathLike]:
     """The file itself, or the treebank files in a folder and all below it."""
     if not os.path.isdir(path):
         return [path]

@@ -1,11 +1,17 @@
 """Cutting the lines of a file of bracketed trees into records, so that a malformed tree spoils no other.
 
 A *record* is the lines of one tree, or of a few that share a line. It normally ends where its brackets are
-closed. If a closing bracket is missing, the layout must show where the next tree begins.
+closed. If a closing bracket is missing, the layout must show where the next tree begins. That is always
+on a *flush* line: one that is indented no further than the record's first.
+
+Some files write a tree's inner lines flush too, so such a line alone proves nothing. It ends the record at
+once if a comment comes before it, or if it repeats the root's label. Otherwise the record goes on, and
+`_pieces` decides when all of it has been seen.
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,7 +22,7 @@ BARE = re.compile(
     r"""
     (?: (?<=\() | (?<=\(\ ) )     # after an opening bracket:
     (?P<before>
-        [^\s():]+ [ \t]+          # a tag,
+        [^\s():]++ [ \t]++        # a tag,
         (?: [:;] -? )?            # perhaps the eyes and nose of a smiley,
     )
     (?P<bracket> [()] )           # the bracket that is a word,
@@ -34,11 +40,14 @@ _COMMENT = re.compile(
     """,
     re.VERBOSE,
 )
-_OUTER_COMMENT = re.compile(r"\s*(?:#|%|//)")  # only between trees: inside one, these are words
+_OUTER_COMMENT = re.compile(r"\s*(?:#|%|//)")  # on a flush line, or between trees
+_LAST_WORD = re.compile(r"\s*+[^\s()]++\s*+\)")  # such as the % of a (SYM %) that is broken over two lines
+_ID_LINE = re.compile(r"\s*+[^\s()\d]*+\d[^\s()]*+\s*+")
 _OPENING = re.compile(r"\(\s*(?P<label>[^\s()]*)")
 _EMPTY_TREE = re.compile(r"\((?:TOP|ROOT|S1)?\s*\(\)")
 _ROOTS = ("", "TOP", "ROOT")  # these labels stand nowhere but at the root
 _LONG = 500  # lines; no tree has more, so a closed record ends then, however the next line is indented
+_SEVERAL = 3  # so many trees of one layout are taken for no accident
 
 
 class Record(NamedTuple):
@@ -46,44 +55,180 @@ class Record(NamedTuple):
     lines: list[str]
 
 
-def records(lines: Iterable[str]) -> Iterator[Record]:
-    """A record ends where its brackets are closed, and the next line is indented no further than its first.
-
-    If they never are, it ends where a tree begins in the first column.
-    """
-    record = Record([], [])
-    depth = 0
-    first_indent = 0
-    is_first = True
-    root: str | None = None  # the root's label, while none of the inner lines begins in the first column
-    for number, line in enumerate(lines, 1):
-        if not line.strip() or _COMMENT.match(line):
+def records(lines: Iterable[tuple[int, str]]) -> Iterator[Record]:
+    """The records in some numbered lines, without blank lines and comments."""
+    habits = _Habits()
+    draft: _Draft | None = None
+    after_comment = False
+    for number, line in lines:
+        text = line.lstrip()
+        if not text or _COMMENT.match(text):
             continue
-        indent = len(line) - len(line.lstrip())
-        if record.lines:
-            may_end = indent <= first_indent or _OUTER_COMMENT.match(line)
-            ended = depth <= 0 and (may_end or (depth == 0 and len(record.lines) > _LONG))
-            if not ended and (opening := _OPENING.match(line)):
-                repeats_root = opening["label"] == root and record.lines[-1].rstrip().endswith(")")
-                ended = repeats_root and (root in _ROOTS or not is_first)
-                root = None
-            if ended:
-                yield record
-                record = Record([], [])
-                depth = 0
-                is_first = False
-        if not record.lines:
-            if _OUTER_COMMENT.match(line):
-                continue
-            first_indent = indent
-            root = _first_label(line)
-        record.numbers.append(number)
-        record.lines.append(line)
-        depth += _left_open(line)
-    if depth > 0:
-        yield from _cut_unclosed(record)
-    elif record.lines:
-        yield record
+        indent = len(line) - len(text)
+        if _OUTER_COMMENT.match(text) and not (draft and draft.takes_as_words(text, indent)):
+            after_comment = True
+            continue
+        if draft and draft.ends_before(line, indent, after_comment, habits):
+            if after_comment or number > draft.record.numbers[-1] + 1:
+                habits.sets_trees_apart = True
+            yield from _finished(draft, habits)
+            draft = None
+        if draft is None:
+            draft = _Draft(line, indent)
+        draft.record.numbers.append(number)
+        draft.record.lines.append(line)
+        draft.depth += _left_open(line)
+        after_comment = False
+    if draft:
+        yield from _finished(draft, habits)
+
+
+@dataclass
+class _Habits:
+    """What the records so far have shown of a file's layout."""
+
+    records: int = 0
+    roots: set[str | None] = field(default_factory=set)  # the labels of its trees' roots
+    indent: int = 0  # of its latest sound tree
+    has_flush_inner_lines: bool = False
+    has_id_lines: bool = False
+    sets_trees_apart: bool = False  # by blank lines or comments
+
+
+class _Draft:
+    """A record that is being read."""
+
+    def __init__(self, first_line: str, indent: int) -> None:
+        self.record = Record([], [])
+        self.depth = 0  # the brackets that are open
+        self.indent = indent
+        self.root = _first_label(first_line)
+        self.has_id = not first_line.startswith("(", indent)
+        self.flush_openings: list[int] = []  # its later lines that could begin a tree
+
+    def takes_as_words(self, text: str, indent: int) -> bool:
+        """Whether a line that begins with # or the like is part of the tree, and no comment."""
+        if self.depth <= 0:
+            return False
+        is_awaited_word = len(text.split()) == 1 and not self._ends_with_bracket()
+        return indent > self.indent or is_awaited_word or _LAST_WORD.match(text) is not None
+
+    def ends_before(self, line: str, indent: int, after_comment: bool, habits: _Habits) -> bool:
+        """Whether this line begins the next record. If it only might, that is noted in `flush_openings`."""
+        if self.depth <= 0:
+            # A line that is indented further belongs to a tree that a spare bracket has closed too early.
+            is_inner = indent > self.indent and indent != habits.indent and not after_comment
+            return not is_inner or (self.depth == 0 and len(self.record.lines) > _LONG)
+        if indent > self.indent:
+            return False
+        if (habits.has_id_lines or self.has_id) and _ID_LINE.fullmatch(line):
+            return self._ends_with_bracket()
+        could_begin_tree = "(" in line if self.has_id else line.startswith("(", indent)
+        if not could_begin_tree:
+            return False
+        if after_comment or self._repeats_root(line, indent, habits):
+            return True
+        self.flush_openings.append(len(self.record.lines))
+        return False
+
+    def _repeats_root(self, line: str, indent: int, habits: _Habits) -> bool:
+        if self.flush_openings or _first_label(line) != self.root or not self._ends_with_bracket():
+            return False
+        # A label such as S also stands inside trees, so a sound tree must have shown the layout first.
+        return self.root in _ROOTS or (
+            habits.records > 0 and indent == 0 and not habits.has_flush_inner_lines
+        )
+
+    def _ends_with_bracket(self) -> bool:
+        return self.record.lines[-1].rstrip().endswith(")")
+
+
+def _finished(draft: _Draft, habits: _Habits) -> Iterable[Record]:
+    """The record, or the several that it turns out to be."""
+    pieces = list(_pieces(draft, habits)) if draft.flush_openings else [draft.record]
+    habits.records += 1
+    if draft.root is None:
+        habits.has_id_lines = True
+    elif draft.depth == 0 and len(pieces) == 1:
+        habits.roots.add(draft.root)
+        habits.indent = draft.indent
+        if draft.flush_openings:
+            habits.has_flush_inner_lines = True
+    return pieces
+
+
+class _Block(NamedTuple):
+    """A flush line that opens a bracket, with the lines up to the next such."""
+
+    start: int  # in the record
+    label: str | None
+    left_open: int
+    lines: int
+    has_closing_bracket: bool
+    follows_gap: bool  # a blank line or a comment
+
+
+def _pieces(draft: _Draft, habits: _Habits) -> Iterator[Record]:
+    """Cut a record at those of its flush lines that begin a tree, if any do."""
+    numbers, lines = draft.record
+    blocks = []
+    for start, end in pairwise([0, *draft.flush_openings, len(lines)]):
+        own = lines[start:end]
+        follows_gap = start > 0 and numbers[start] > numbers[start - 1] + 1
+        has_closing = any(")" in line for line in own)
+        blocks.append(
+            _Block(start, _first_label(own[0]), sum(map(_left_open, own)), len(own), has_closing, follows_gap)
+        )
+    cuts = []
+    for paragraph in _paragraphs(blocks, draft.depth > 0):
+        is_set_apart = habits.sets_trees_apart or len(paragraph) < len(blocks)
+        cuts += [block.start for block in _tree_starts(paragraph, habits, is_set_apart)]
+    for start, end in pairwise([*cuts, len(lines)]):
+        yield Record(numbers[start:end], lines[start:end])
+
+
+def _paragraphs(blocks: list[_Block], is_unclosed: bool) -> list[list[_Block]]:
+    """Part the blocks at blank lines, unless they may well be one sound tree that has some."""
+    is_indented = blocks[0].lines > 1 and blocks[0].has_closing_bracket
+    is_double_spaced = all(block.follows_gap for block in blocks[1:]) and not is_indented
+    if is_double_spaced or not (is_unclosed or is_indented):
+        return [blocks]
+    paragraphs: list[list[_Block]] = []
+    for block in blocks:
+        if block.follows_gap or not paragraphs:
+            paragraphs.append([])
+        paragraphs[-1].append(block)
+    return paragraphs
+
+
+def _tree_starts(blocks: list[_Block], habits: _Habits, is_set_apart: bool) -> list[_Block]:
+    """The blocks of a paragraph that begin a tree. The first always does."""
+    first, *later = blocks
+    like_roots = [block for block in later if block.label == first.label or block.label in habits.roots]
+    if sum(block.left_open for block in blocks) <= 0:
+        return blocks if _has_swallowed_trees(blocks, like_roots, habits) else [first]
+    # If a tree's inner lines are flush too, then most blocks do not close themselves.
+    are_most_closed = 2 * sum(block.left_open == 0 for block in blocks) >= len(blocks)
+    is_one_tree = is_set_apart and not like_roots and first.lines == 1
+    if first.has_closing_bracket and are_most_closed and not is_one_tree:
+        return blocks
+    return [first, *like_roots]
+
+
+def _has_swallowed_trees(blocks: Sequence[_Block], like_roots: Sequence[_Block], habits: _Habits) -> bool:
+    """Whether a tree lacks a bracket, and was closed only by a spare one some trees later.
+
+    The trees in between close themselves, but so may a sound tree's flush daughters. So more is needed.
+    """
+    first = blocks[0]
+    if first.left_open <= 0 or not first.has_closing_bracket or habits.has_flush_inner_lines:
+        return False
+    closed_roots = [block for block in like_roots if block.left_open == 0]
+    if first.lines > 1 and any(block.lines > 1 for block in closed_roots):  # inner lines are indented here
+        return True
+    if closed_roots and habits.records >= _SEVERAL:  # the file's layout is known, and this does not fit it
+        return sum(block.left_open == 0 for block in blocks) >= _SEVERAL
+    return len(closed_roots) >= _SEVERAL
 
 
 def _first_label(line: str) -> str | None:
@@ -106,16 +251,3 @@ def _left_open(line: str) -> int:
 
 def _balance(line: str) -> int:
     return line.count("(") - line.count(")")
-
-
-def _cut_unclosed(record: Record) -> Iterator[Record]:
-    """Cut a record that is never closed at those lines in the first column that begin a tree."""
-    lines = record.lines
-    starts = [at for at, line in enumerate(lines) if line.startswith("(")]
-    # Inner lines may begin in the first column too, but then most of those do not close themselves.
-    closed = sum(_left_open(lines[at]) == 0 for at in starts)
-    is_tree_a_line = 2 * closed >= len(starts) and lines[0].endswith(")")
-    if not is_tree_a_line:
-        starts = [at for at in starts if _first_label(lines[at]) == _first_label(lines[0])]
-    for start, end in pairwise(sorted({0, *starts, len(lines)})):
-        yield Record(record.numbers[start:end], lines[start:end])

@@ -2,7 +2,6 @@
 
 import os
 import sys
-import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
@@ -11,9 +10,10 @@ from typing import Annotated, Any
 from typer import Argument
 
 from chartwood.base.errors import InputError, listed
-from chartwood.base.files import check_writable, read_lines
+from chartwood.base.files import check_writable
 from chartwood.base.limits import cores
 from chartwood.base.numbers import counted
+from chartwood.cli.commands.treebank_input import Lemmas, read_treebanks
 from chartwood.cli.console import (
     DONE,
     as_json,
@@ -44,11 +44,11 @@ from chartwood.parser.grammar.formats.native import write_native
 from chartwood.parser.grammar.formats.writing import one_file
 from chartwood.treebank import training
 from chartwood.treebank.comparison import Comparison
-from chartwood.treebank.evalb_params import DEFAULT, Params, read_params
+from chartwood.treebank.evalb_params import DEFAULT, read_params
 from chartwood.treebank.evaluation import comparisons, held_out
 from chartwood.treebank.located import Located
+from chartwood.treebank.pairing import paired
 from chartwood.treebank.parseval import Scores, compare_all, summarise
-from chartwood.treebank.reader import read_located
 
 Worst = Annotated[
     int, option("--worst", metavar="N", help="List the N worst sentences.", min=0, show_default=True)
@@ -125,6 +125,7 @@ def train(
         int | None, _latent("--seed", "The same seed gives the same grammar. Default: 0.")
     ] = None,
     jobs: Annotated[int | None, _latent("--jobs", "Threads. Default: all cores.")] = None,
+    lemmas: Lemmas = None,
     encoding: Encoding = None,
 ) -> int:
     """Estimate a grammar from a treebank.
@@ -154,7 +155,7 @@ def train(
         )
     if table and settings.horizontal is not None:
         raise InputError("--table shows rules as they are counted, without Markovisation: add --plain")
-    trees = training.prepared(with_progress(_trees(treebanks, encoding), "reading", lambda: None), settings)
+    trees = training.prepared(_trees(treebanks, encoding, lemmas), settings)
     if latent is not None:
         _train_latent(trees, latent, str(output))
         return DONE
@@ -176,10 +177,10 @@ def _horizontal_order(text: str | None) -> int | str | None:
     return int(text)
 
 
-def _trees(treebanks: list[str], encoding: str | None) -> Iterator[Tree]:
+def _trees(treebanks: list[str], encoding: str | None, lemmas: bool | None) -> Iterator[Tree]:
     """The trees to train on. A warning names whatever is skipped."""
     failed = []
-    for located in read_located(treebanks, encoding, skip_malformed=True):
+    for located in read_treebanks(treebanks, encoding, lemmas, skip_malformed=True):
         if located.tree is None:
             failed.append(located.place)
         else:
@@ -227,6 +228,7 @@ def evaluate(
     ] = None,
     format: Annotated[str | None, format_option("text", "json")] = None,
     output: Output = None,
+    lemmas: Lemmas = None,
 ) -> int:
     """Parse a treebank's sentences, on all cores, and score the parses against it.
 
@@ -237,7 +239,7 @@ def evaluate(
         raise InputError("name the grammar to evaluate with -g")
     for target in (output, parses):
         refuse_overwriting(target, [*treebanks, setup.grammar, setup.lexicon])
-    gold = held_out((each.tree for each in read_located(treebanks, setup.encoding)), max_length)
+    gold = held_out((each.tree for each in read_treebanks(treebanks, setup.encoding, lemmas)), max_length)
     if jobs is None:
         jobs = min(cores(), _MOST_PROCESSES, 1 + len(gold) // _SENTENCES_PER_PROCESS)
     results = comparisons(setup.pipeline(), gold, decode, tagged, jobs)
@@ -265,6 +267,7 @@ def score(
     worst: Worst = 5,
     format: Annotated[str | None, format_option("text", "json")] = None,
     output: Output = None,
+    lemmas: Lemmas = None,
     encoding: Encoding = None,
 ) -> int:
     """Score parses against gold trees, as EVALB does with COLLINS.prm, but for any root's bracket.
@@ -274,9 +277,9 @@ def score(
     format = pick_format(format, output, ["text", "json"])
     refuse_overwriting(output, [gold, guess, params])
     rules = DEFAULT if params is None else read_params(params, encoding)
-    gold_trees = list(read_located(gold, encoding))
-    guesses = _with_blank_lines(list(read_located(guess, encoding)), len(gold_trees), guess, encoding)
-    found = compare_all(_scored(gold_trees, rules), _scored(guesses, rules), (gold, guess), rules)
+    gold_trees = list(read_treebanks(gold, encoding, lemmas))
+    guesses = list(read_treebanks(guess, encoding, lemmas))
+    found = compare_all(*paired(gold_trees, guesses, rules, encoding), (gold, guess), rules)
     if params is None and format == "text" and any(map(_has_root_that_evalb_counts, gold_trees)):
         tell(
             "note", "the roots do not count, though with COLLINS.prm they would: --params follows such a file"
@@ -306,27 +309,6 @@ def _tell_left_out(found: Sequence[Comparison]) -> None:
     if skipped := [str(each.number) for each in found if each.status == "skipped"]:
         how_many = counted(len(skipped), "sentence")
         tell("note", f"skipped {how_many} without a parse: number {listed(skipped, 5)}")
-
-
-def _scored(trees: Sequence[Located], params: Params) -> Iterator[Tree | None]:
-    """The trees as they are scored. The reader calls an outer bracket without a label TOP; EVALB does not."""
-    for *_, tree, labelled in trees:
-        if tree is not None and params.from_file and not labelled:
-            yield Tree("", tree.children)
-        else:
-            yield tree
-
-
-def _with_blank_lines(trees: list[Located], wanted: int, path: str, encoding: str | None) -> list[Located]:
-    """In a file of a tree a line, parsers leave a line blank where they failed."""
-    by_line = {each.line: each for each in trees}
-    if len(trees) >= wanted or len(by_line) < len(trees) or max(by_line) > wanted or not os.path.isfile(path):
-        return trees
-    with warnings.catch_warnings(action="ignore"):  # they came when the trees were read
-        filled = [bool(line.strip()) for line in read_lines(path, encoding)]
-    if len(filled) < wanted or sum(filled) > len(trees):
-        return trees
-    return [by_line.get(number, Located(path, number, number, None)) for number in range(1, wanted + 1)]
 
 
 def _report(columns: dict[str, Scores], output: str | None, with_left_out: bool) -> str:
