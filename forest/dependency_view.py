@@ -9,7 +9,7 @@ from chartwood.base.errors import LimitError, listed
 from chartwood.base.limits import BYTES_PER_ALTERNATIVE, MIB
 from chartwood.base.memory import collection_paused
 from chartwood.base.numbers import percent
-from chartwood.forest.nodes import Node
+from chartwood.forest.nodes import CONSTITUENT, Node
 from chartwood.forest.passes.attachments import WordShares, word_shares
 from chartwood.forest.passes.constraints import Attachment, WordClass
 from chartwood.forest.passes.headed_forest import HeadedForest, headed_forest
@@ -54,6 +54,10 @@ class DependencyView:
         graph, source = self._graph or self.source.whole, self.source
         with collection_paused():
             return headed_forest(graph, source.root, self.words, self.rules, source.max_memory)
+
+    @property
+    def labels(self) -> set[str]:
+        return {node.label for node in self.headed.alternatives if node.kind == CONSTITUENT}
 
     @cached_property
     def shares(self) -> WordShares:

@@ -9,11 +9,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from chartwood.base.errors import InputError, check_choice
+from chartwood.base.facades import inner
 from chartwood.base.files import PathLike, write_file
 from chartwood.base.limits import MAX_LINES, MAX_MEMORY, MAX_TREES
 from chartwood.base.memory import collection_paused
 from chartwood.forest.constraining import narrowed
 from chartwood.forest.explain.ambiguities import Ambiguities, ambiguities
+from chartwood.forest.explain.explanation import Explanation, explain_forest
 from chartwood.forest.explain.questions import questions
 from chartwood.forest.explain.readings import Reading, readings
 from chartwood.forest.export.forest_formats import export_forest, format_of
@@ -274,6 +276,44 @@ class Forest:
         self._packed.add_note(view.unknown_heads_note)
         return view.attachments()
 
+    def explain(self, *, heads: PathLike | None = None, min_share: float | None = None) -> Explanation:
+        """Ask what a reader would ask: what goes with what, and whether a word is a noun or a verb.
+
+        A small forest, of up to 50 trees, is told in full. Of a larger one, and of any from a treebank
+        grammar, only the real doubts are asked about. Every share is exact.
+
+        Args:
+            heads: A file with a head table, as for `attachments`.
+            min_share: The share that an answer needs. Lower asks more, and higher fewer. The default is 0
+                for a small forest, and otherwise 0.02 for a modifier that moves while all else stays as it
+                is. Anything else then needs ten times as much, or 0.2.
+
+        Returns:
+            An `Explanation`, which prints as `chartwood explain` does and draws itself in Jupyter.
+
+        Raises:
+            InputError: If the head table cannot be read, or `min_share` is not from 0 to 1.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> print(forest.explain())
+            the viking killed the pirate with a sword
+            0   1      2      3   4      5    6 7     8
+            <BLANKLINE>
+            2 readings; 1 question:
+            <BLANKLINE>
+            1. What does "with a sword" go with?
+                 60%  1 tree  killed       with@killed
+                 40%  1 tree  the pirate   with@pirate
+            <BLANKLINE>
+            To settle the first, add --require with@killed or another of its answers.
+        """
+        if min_share is not None and not 0 <= min_share <= 1:
+            raise InputError(f"min_share is a probability from 0 to 1, such as 0.05, but is {min_share}")
+        return explain_forest(self._packed, _head_table(heads), min_share)
+
     def ambiguities(self, limit: int | None = 50, *, analyses: int | None = 10) -> Ambiguities:
         """List the choice points: constituents that are built in several ways, and words of several tags.
 
@@ -494,8 +534,7 @@ class Forest:
             >>> forest.narrowed(forbid=["NP:3-8", "VP:2-5"]).count()
             0
         """
-        result = narrowed(self._packed, require, forbid, _head_table(heads))
-        return self if result is self._packed else _facade(result)
+        return narrowed_by(self, require, forbid, _head_table(heads))
 
     @cached_property
     def graph(self) -> nx.DiGraph[Any]:
@@ -600,6 +639,17 @@ class Forest:
         if packed.source is not None:
             stored = Stored(packed.source.root, packed.source.whole.alternatives, packed.source.max_memory)
         return Forest, (stored, self.tokens, packed.weighted, self.notes, self.error, packed.origin)
+
+
+def narrowed_by(
+    forest: Forest,
+    require: Iterable[WrittenConstraint],
+    forbid: Iterable[WrittenConstraint],
+    table: HeadTable | None,
+) -> Forest:
+    """As `Forest.narrowed`, for a caller that has read the head table already."""
+    result = narrowed(inner(forest), require, forbid, table)
+    return forest if result is inner(forest) else _facade(result)
 
 
 def _facade(packed: PackedForest) -> Forest:

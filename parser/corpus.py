@@ -14,8 +14,9 @@ from typing import TYPE_CHECKING, TypeVar
 
 from chartwood.base.errors import ChartwoodError, InputError, check_choice
 from chartwood.base.limits import MAX_TREES, over_limit
-from chartwood.forest.forest import DECODERS, Forest
+from chartwood.forest.forest import DECODERS, Forest, narrowed_by
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.heads.table import HeadTable
 from chartwood.parser.grammar.kinds import is_trained
 from chartwood.parser.pipeline import Pipeline
 from chartwood.parser.text.sentence import Sentence
@@ -46,6 +47,7 @@ class Request:
     diagnose: bool = True  # say why there is no parse, which can take longer than parsing
     require: tuple[str, ...] = ()
     forbid: tuple[str, ...] = ()
+    heads: HeadTable | None = None  # for constraints on words
     readings: bool = False  # `k` counts readings: sets of trees that differ only in tags and unary chains
 
 
@@ -96,7 +98,7 @@ def answer(pipeline: Pipeline, sentence: Sentence, request: Request) -> Result:
     result = result_type(_words_as_given(sentence))
     with _recording_errors(result):
         forest = pipeline.parse(sentence, request.exact, request.tagged)
-        forest = forest.narrowed(request.require, request.forbid)
+        forest = narrowed_by(forest, request.require, request.forbid, request.heads)
         result.tokens = forest.tokens
         result.notes = forest.notes
         if not forest:

@@ -10,7 +10,9 @@ from typing import NamedTuple
 from chartwood.base.errors import ChartwoodError
 from chartwood.base.facades import inner
 from chartwood.forest.export.forest_formats import egret_heading, export_forest
+from chartwood.forest.forest import narrowed_by
 from chartwood.forest.packed import PackedForest
+from chartwood.forest.tree.heads.table import HeadTable
 from chartwood.parser.corpus import Result
 from chartwood.parser.pipeline import Pipeline
 
@@ -24,6 +26,7 @@ class Export(NamedTuple):
     prune: float | None
     require: Sequence[str]
     forbid: Sequence[str]
+    heads: HeadTable | None
 
 
 def exported(pipeline: Pipeline, export: Export, numbered: tuple[int, str]) -> tuple[str, Result]:
@@ -38,7 +41,7 @@ def exported(pipeline: Pipeline, export: Export, numbered: tuple[int, str]) -> t
         result.tokens = forest.tokens
         if export.prune is not None:
             forest = forest.pruned(export.prune)
-        forest = forest.narrowed(export.require, export.forbid)
+        forest = narrowed_by(forest, export.require, export.forbid, export.heads)
         result.notes = forest.notes
         result.error = forest.error
         if forest:

@@ -38,6 +38,13 @@ def pipeline_for(
     return small, [f"using the small grammar {DEFAULT_GRAMMAR}; -g {WIDE_GRAMMAR} is a wider one"]
 
 
+def pipeline_for_text(setup: ParserOptions) -> Pipeline:
+    """Return the pipeline for a writer's own text, which the small grammar could seldom parse."""
+    if _fixes_the_grammar(setup):
+        return setup.pipeline()
+    return setup.pipeline(setup.load(WIDE_GRAMMAR))
+
+
 def _fixes_the_grammar(setup: ParserOptions) -> bool:
     """Whether the options name a grammar, or ask for something that the wide one cannot do."""
     given = (setup.grammar, setup.lexicon, setup.start, setup.grammar_format, setup.strategy, setup.agenda)

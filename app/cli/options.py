@@ -19,7 +19,8 @@ from typer import Argument, Option
 from chartwood.base.errors import InputError
 from chartwood.base.files import each_path, name_of, read_lines
 from chartwood.base.limits import BEAM, MAX_FEATURES, MAX_GRAMMAR_SIZE, MAX_MEMORY, MAX_TOKENS, MAX_WORK
-from chartwood.forest.forest import Forest
+from chartwood.forest.forest import Forest, narrowed_by
+from chartwood.forest.tree.heads.table import HeadTable, read_head_table
 from chartwood.parser.engine import EngineSettings
 from chartwood.parser.grammar.formats import FORMATS
 from chartwood.parser.grammar.kinds import AnyGrammar
@@ -84,6 +85,9 @@ Decode = Annotated[
         metavar="NAME",
         help="viterbi (the default), or mbr: the most expected correct constituents.",
     ),
+]
+Split = Annotated[
+    bool, option("--split", help="The input is running text: cut it into sentences.", panel="Sentence")
 ]
 Jobs = Annotated[
     int | None, option("--jobs", metavar="N", help="Parse on this many processes.", min=1, max=1024)
@@ -253,7 +257,7 @@ class SentenceOptions:
         if len(sentences) != 1:
             raise InputError(
                 f"{', '.join(self.input)}: this takes exactly one sentence; "
-                "parse takes many, and so does forest as json or egret"
+                "parse takes many, and so do explain --split, and forest as json or egret"
             )
         return sentences[0]
 
@@ -282,8 +286,8 @@ class Narrowing:
         list[str] | None,
         option(
             "--require",
-            metavar="NP:3-8",
-            help="Keep the trees with this constituent; may be repeated.",
+            metavar="WHAT",
+            help="Keep the trees that have this: with@killed, 5@2, duck=verb or NP:3-8. May be repeated.",
             panel="Narrowing",
         ),
     ] = None
@@ -291,14 +295,26 @@ class Narrowing:
         list[str] | None,
         option(
             "--forbid",
-            metavar="NP:3-8",
-            help="Keep the trees without it; may be repeated.",
+            metavar="WHAT",
+            help="Keep the trees that lack it. May be repeated.",
+            panel="Narrowing",
+        ),
+    ] = None
+    heads: Annotated[
+        str | None,
+        option(
+            "--heads",
+            metavar="FILE",
+            help="A head table, which says what goes with what. Default: for Penn's and textbook labels.",
             panel="Narrowing",
         ),
     ] = None
 
-    def apply(self, forest: Forest) -> Forest:
-        return forest.narrowed(self.require or (), self.forbid or ())
+    def head_table(self, encoding: str | None) -> HeadTable | None:
+        return None if self.heads is None else read_head_table(self.heads, encoding)
+
+    def apply(self, forest: Forest, encoding: str | None) -> Forest:
+        return narrowed_by(forest, self.require or (), self.forbid or (), self.head_table(encoding))
 
 
 def with_groups(command: Callable[..., int]) -> Callable[..., int]:

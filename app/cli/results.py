@@ -8,17 +8,20 @@ import math
 
 from chartwood.base.limits import FEW_TREES
 from chartwood.base.numbers import count_text, counted, percent, probability_text, share_text
-from chartwood.cli.console import as_json, on_screen
+from chartwood.cli.console import as_json, on_screen, wrapped
+from chartwood.forest.explain.differences import differences
 from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.forest.tree import Tree, latex
 from chartwood.forest.tree.conllu import HeadRules, conllu
 from chartwood.forest.tree.feature_display import as_data, meaning_lines, meanings, with_features
-from chartwood.forest.tree.legend import is_penn, legend_text
+from chartwood.forest.tree.heads.content import ContentHeads
+from chartwood.forest.tree.legend import legend_text, meanings_of
 from chartwood.forest.tree.notations import format_tree
 from chartwood.forest.tree.terminal import draw
 from chartwood.forest.tree.traversal import NO_TREE, Branch, brackets
 from chartwood.parser.corpus import ReadingsResult, Request, Result
-from chartwood.parser.grammar.kinds import AnyGrammar, is_trained, treebank_labels
+from chartwood.parser.grammar.kinds import treebank_labels
+from chartwood.parser.pipeline import Pipeline
 
 RESULT_FORMATS = ("text", "brackets", "json", "indented", "bllip", "conllu", "latex", "qtree")
 
@@ -31,8 +34,7 @@ _TINY_SHARE = 1e-9  # shown for a share that has underflowed, as no reading has 
 class Printer:
     """Turns results into the output of one run of the command.
 
-    `many` says that the run may have several sentences, `heads` names a file of head rules for CoNLL-U, and
-    `features` asks for all features in the labels.
+    `many` says that the run may have several sentences, and `features` asks for all features in the labels.
     """
 
     def __init__(
@@ -41,9 +43,7 @@ class Printer:
         request: Request,
         many: bool,
         width: int,
-        heads: str | None,
-        encoding: str | None,
-        grammar: AnyGrammar,
+        pipeline: Pipeline,
         features: bool,
     ) -> None:
         self._format = format
@@ -51,10 +51,11 @@ class Printer:
         self._many = many
         self._width = width
         self._features = features
-        self._trained = is_trained(grammar)
-        self._has_legend = format == "text" and is_penn(treebank_labels(grammar))
+        self._trained = pipeline.origin.trained
+        self._treebank_labels = treebank_labels(pipeline.grammar)
         self._labels_shown: set[str] = set()
-        self._heads = HeadRules(heads, encoding) if heads is not None else None
+        self._conllu_heads = HeadRules(request.heads)
+        self._content_heads = ContentHeads(request.heads, pipeline.origin.head_marks)
 
     def single(self, result: Result) -> str | bytes:
         """Return the whole output of a run that has one sentence."""
@@ -62,7 +63,7 @@ class Printer:
             from chartwood.forest.tree.tree_picture import ranked_picture
 
             trees = [self._labelled(tree) for tree in result.trees]
-            picture = ranked_picture(trees, result.inside, _shares(result))
+            picture = ranked_picture(trees, result.inside, _shares(result) if _shows_readings(result) else [])
             return bytes(picture.pipe(format=self._format))
         text = self.record(result, 1) + "\n"
         if closing := self.closing():
@@ -86,8 +87,10 @@ class Printer:
 
     def closing(self) -> str | None:
         """Return what follows the last record, if anything does: a legend, or the end of a document."""
-        if self._has_legend and self._labels_shown:
-            return "\n" + legend_text(self._labels_shown, self._width)
+        if self._labels_shown:
+            known = meanings_of(self._treebank_labels or self._labels_shown, self._trained)
+            legend = legend_text(self._labels_shown, known, self._width)
+            return f"\n{legend}" if legend else None
         if self._format in _LATEX_PACKAGES:
             return latex.END_DOCUMENT
         return None
@@ -138,11 +141,10 @@ class Printer:
         if not result.trees:  # the words stay, without heads
             rows = ["\t".join([str(n), token, *_CONLLU_BLANKS]) for n, token in enumerate(result.tokens, 1)]
             return "\n".join([f"# sent_id = {number}", text, f"# error = {result.error}", *rows, ""])
-        heads = self._heads or HeadRules.default()
         lines = []
         for rank, tree in enumerate(result.trees, 1):
             sent_id = f"{number}-{rank}" if len(result.trees) > 1 else str(number)
-            lines += [f"# sent_id = {sent_id}", text, conllu(tree, heads), ""]
+            lines += [f"# sent_id = {sent_id}", text, conllu(tree, self._conllu_heads), ""]
         return "\n".join(lines)
 
     def _text(self, result: Result) -> str:
@@ -159,11 +161,13 @@ class Printer:
             lines += self._readings_heading(result)
         elif result.count is not None:
             lines.append(self._trees_heading(result, result.count))
+        told = differences(result.trees, self._content_heads)
         for rank, tree in enumerate(result.trees, 1):
             self._labels_shown.update(subtree.label for subtree in tree.subtrees())
             if lines:
                 lines.append("")
             lines.append(_caption(rank, tree, result))
+            lines += [wrapped(difference, self._width, "   ", "     ") for difference in told[rank - 1]]
             lines.append(draw(with_features(tree, self._features), self._width))
             lines += meaning_lines(tree)
         return "\n".join(lines)

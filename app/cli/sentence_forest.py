@@ -2,14 +2,11 @@
 
 from typing import Annotated, NamedTuple
 
-from chartwood.base.errors import InputError, LimitError
-from chartwood.base.limits import TELLING_COUNT
+from chartwood.base.errors import InputError
 from chartwood.cli.console import tell
 from chartwood.cli.english import hinted, pipeline_for
 from chartwood.cli.options import Narrowing, ParserOptions, SentenceOptions, option
 from chartwood.forest.forest import Forest
-from chartwood.forest.tree.legend import is_penn
-from chartwood.parser.grammar.kinds import is_trained, treebank_labels
 from chartwood.parser.pipeline import Pipeline
 
 Saved = Annotated[
@@ -41,30 +38,6 @@ class SentenceForest(NamedTuple):
         """Why there is no parse, with any advice on the choice of grammar."""
         return hinted(self.forest.error, self.pipeline)
 
-    @property
-    def count_worth_showing(self) -> float | None:
-        """The number of trees, or None if it is too costly to find or would mean nothing to a reader.
-
-        A trained grammar allows nearly any tree, so its counts mean nothing. A loaded forest does not say
-        what grammar it came from, so there a huge count is taken as the sign of a trained one.
-        """
-        if self.pipeline is not None and is_trained(self.pipeline.grammar):
-            return None
-        try:
-            count = self.forest.count()
-        except LimitError:
-            return None
-        if self.pipeline is None and count >= TELLING_COUNT:
-            return None
-        return count
-
-    @property
-    def is_penn(self) -> bool:
-        """Whether the labels are the Penn Treebank's, for which a legend can be shown."""
-        if self.pipeline is not None:
-            return is_penn(treebank_labels(self.pipeline.grammar))
-        return is_penn(subtree.label for tree in self.forest.k_best(1) for subtree in tree.subtrees())
-
 
 def sentence_forest(
     text: SentenceOptions,
@@ -87,7 +60,7 @@ def sentence_forest(
     forest = parsed.forest
     if prune is not None:
         forest = forest.pruned(prune)
-    forest = narrowing.apply(forest)
+    forest = narrowing.apply(forest, setup.encoding)
     for note in [*notes, *forest.notes]:
         tell("note", note)
     return parsed._replace(forest=forest)

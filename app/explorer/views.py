@@ -23,7 +23,7 @@ from chartwood.forest.pruning import cycle_free, is_small, largest_part
 from chartwood.forest.source import Source
 from chartwood.forest.tree.feature_display import meaning_lines, meanings
 from chartwood.forest.tree.latex import escape
-from chartwood.forest.tree.legend import is_penn, legend
+from chartwood.forest.tree.legend import meanings_of
 from chartwood.parser.agenda.agenda_engine import AgendaEngine
 from chartwood.parser.agenda.strategies import STRATEGIES, LeftCorner, Strategy
 from chartwood.parser.course.trace import Recording, Step
@@ -77,9 +77,8 @@ def _readings(part: PackedForest, grammar: AnyGrammar) -> dict[str, Any]:
     """Return what the page needs to list, draw and export the trees of `part`."""
     nodes = part.weighable.whole.alternatives
     small = is_small(part.weighable)
-    meanings_of_labels = {}
-    if is_penn(treebank_labels(grammar)):
-        meanings_of_labels = legend(node.label for node in nodes if node.kind == CONSTITUENT)
+    labels = treebank_labels(grammar) or {node.label for node in nodes if node.kind == CONSTITUENT}
+    meanings_of_labels = meanings_of(labels, is_trained(grammar))
     return {
         "weighted": part.weighted,
         **_nodes(part),

@@ -8,8 +8,7 @@ import re
 from collections.abc import Sequence
 from functools import cache
 
-from chartwood.base.files import PathLike
-from chartwood.forest.tree.heads.table import ANY_CATEGORY, bare, bundled_table, read_head_table
+from chartwood.forest.tree.heads.table import ANY_CATEGORY, HeadTable, bare, bundled_table
 from chartwood.forest.tree.traversal import Branch, fold, is_preterminal
 
 _SEPARATORS = (",", ":")  # the tags of what stands between the conjuncts of a list
@@ -17,10 +16,10 @@ _NO_WORD = 0  # CoNLL-U numbers the words from 1
 
 
 class HeadRules:
-    """Finds heads by the table in a file, or by Penn's if there is no `path`."""
+    """Finds heads by a table, or by Penn's if none is given."""
 
-    def __init__(self, path: PathLike | None = None, encoding: str | None = None) -> None:
-        self.table = bundled_table("penn.heads") if path is None else read_head_table(path, encoding)
+    def __init__(self, table: HeadTable | None = None) -> None:
+        self.table = bundled_table("penn.heads") if table is None else table
 
     @staticmethod
     @cache

@@ -1,7 +1,9 @@
-"""What Penn Treebank labels stand for, for people who have not met them."""
+"""What the labels of the Penn Treebank and of textbook grammars stand for."""
 
+import math
+import re
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import zip_longest
 from pathlib import Path
@@ -9,44 +11,70 @@ from pathlib import Path
 from chartwood import grammars
 from chartwood.base.files import read_lines
 
+# Other schemes use some of the same labels for other things, so this share of all labels must be known.
 _MOSTLY = 0.8
+_IN_EVERY_SCHEME = {"S", "NP", "VP", "PP", "X", "TOP", "ROOT"}
+_PLACEHOLDERS = {"S", "A", "X"}  # as in the grammar S -> A X, where A is no adjective
 
 
 @cache
-def _meanings() -> dict[str, str]:
-    lines = read_lines(Path(grammars.__file__).with_name("penn.labels"))
-    return {label: meaning for label, _, meaning in (line.partition("\t") for line in lines) if meaning}
+def _meanings(file_name: str) -> dict[str, str]:
+    meanings = {}
+    for line in read_lines(Path(grammars.__file__).with_name(file_name)):
+        label, _, meaning = line.partition("\t")
+        if meaning:
+            meanings[label] = meaning
+    return meanings
 
 
-def is_penn(labels: Iterable[str]) -> bool:
-    """Other schemes have S and NP too, and may mean other things by the rest."""
+def meanings_of(labels: Iterable[str], trained: bool) -> dict[str, str]:
+    """Return what each label stands for, phrases first. It is empty if the labels are of an unknown scheme.
+
+    `trained` says that they come from a treebank, and then only the Penn Treebank's scheme is known.
+    """
     distinct = set(labels)
-    known = distinct & _meanings().keys()
-    return len(known) >= _MOSTLY * len(distinct) and not known <= {"S", "NP", "VP", "PP", "X", "TOP", "ROOT"}
+    scheme = _meanings("penn.labels")
+    if not trained:
+        textbook = _meanings("textbook.labels")
+        is_penn = len(distinct & scheme.keys()) > len(distinct & textbook.keys())
+        scheme = textbook | scheme if is_penn else scheme | textbook
+        scheme = scheme | _slash_categories(distinct, scheme)
+    known = distinct & scheme.keys()
+    if len(known) < _MOSTLY * len(distinct) or known <= (_IN_EVERY_SCHEME if trained else _PLACEHOLDERS):
+        return {}
+    return {label: meaning for label, meaning in scheme.items() if label in known}
 
 
-def legend(labels: Iterable[str]) -> dict[str, str]:
-    """The meaning of each of these labels that has one: phrases first, and then tags."""
-    wanted = set(labels)
-    return {label: meaning for label, meaning in _meanings().items() if label in wanted}
+def _slash_categories(labels: Iterable[str], scheme: Mapping[str, str]) -> dict[str, str]:
+    meanings = {}
+    for label in sorted(labels):
+        match = re.fullmatch(r"(\w+)/(\S+)", label)
+        if match and match[1] in scheme:
+            meanings[label] = f"{scheme[match[1]]} with a gap"
+    return meanings
 
 
-def legend_text(labels: Iterable[str], width: int) -> str:
-    """In as many columns as fit."""
-    found = legend(labels)
-    if not found:
+def legend_text(labels: Iterable[str], meanings: Mapping[str, str], width: int) -> str:
+    """Return the meanings of `labels`, in as many columns as fit; nothing if none is known."""
+    shown = set(labels) & meanings.keys()
+    if not shown:
         return ""
-    size = max(map(len, found))
-    entries = [f"{label:<{size}}  {meaning}" for label, meaning in found.items()]
+    size = max(map(len, shown))
+    entries = [f"{label:<{size}}  {meaning}" for label, meaning in meanings.items() if label in shown]
     for columns in (3, 2):
-        rows = -(-len(entries) // columns)
-        stacks = [entries[at : at + rows] for at in range(0, len(entries), rows)]
-        padded = [[entry.ljust(max(map(len, stack))) for entry in stack] for stack in stacks]
-        lines = [("  " + "    ".join(row)).rstrip() for row in zip_longest(*padded, fillvalue="")]
+        lines = _in_columns(entries, columns)
         if max(map(len, lines)) <= width:
             return "\n".join(["Labels:", *lines])
-    wrapped = (
-        textwrap.fill(entry, width, initial_indent="  ", subsequent_indent=" " * (size + 4))
-        for entry in entries
-    )
-    return "\n".join(["Labels:", *wrapped])
+    indent = " " * (size + 4)
+    lines = [textwrap.fill(entry, width, initial_indent="  ", subsequent_indent=indent) for entry in entries]
+    return "\n".join(["Labels:", *lines])
+
+
+def _in_columns(entries: list[str], columns: int) -> list[str]:
+    rows = math.ceil(len(entries) / columns)
+    padded = []
+    for first in range(0, len(entries), rows):
+        column = entries[first : first + rows]
+        size = max(map(len, column))
+        padded.append([entry.ljust(size) for entry in column])
+    return [("  " + "    ".join(row)).rstrip() for row in zip_longest(*padded, fillvalue="")]

@@ -1,15 +1,15 @@
-"""The `explain` command: the questions on which a sentence's readings differ, as text or JSON."""
+"""The `explain` command: where a sentence's readings differ, or which sentences of a text are ambiguous."""
 
 import math
-import re
-import shlex
-import textwrap
-from collections.abc import Sequence
-from dataclasses import asdict, replace
+import sys
+from collections import deque
+from dataclasses import asdict, dataclass, replace
+from functools import partial
 from typing import Annotated
 
+from chartwood.base.errors import ChartwoodError, InputError
 from chartwood.base.facades import inner
-from chartwood.base.numbers import counted, percent
+from chartwood.base.numbers import counted
 from chartwood.cli.console import (
     DONE,
     FAILED,
@@ -19,141 +19,207 @@ from chartwood.cli.console import (
     refuse_overwriting,
     screen_width,
     tell,
+    with_progress,
     wrapped,
+    writer,
 )
-from chartwood.cli.options import Narrowing, Output, ParserOptions, SentenceOptions, format_option, option
-from chartwood.cli.sentence_forest import Prune, Saved, SentenceForest, sentence_forest
-from chartwood.forest.explain.ambiguities import Ambiguity
-from chartwood.forest.explain.choice_point_text import ambiguity_text, ruler
-from chartwood.forest.explain.discriminants import WORTH_ASKING
+from chartwood.cli.corpora import count_sentences, read_sentences, report
+from chartwood.cli.english import pipeline_for_text
+from chartwood.cli.options import (
+    Jobs,
+    Narrowing,
+    Output,
+    ParserOptions,
+    SentenceOptions,
+    Split,
+    format_option,
+    option,
+)
+from chartwood.cli.sentence_forest import Prune, Saved, sentence_forest
+from chartwood.forest.explain.explanation import (
+    ANSWERS_SHOWN,
+    QUESTIONS_SHOWN,
+    Explanation,
+    explain_forest,
+    explanation_text,
+)
+from chartwood.forest.explain.question_text import question_text
 from chartwood.forest.forest import Forest
-from chartwood.forest.pruning import is_small
-from chartwood.forest.tree.feature_display import meaning_lines, with_features
-from chartwood.forest.tree.legend import legend_text
-from chartwood.forest.tree.terminal import draw
-
-_LABEL = re.compile(
-    r"""
-    (?: \[ | "[ ]is[ ] )    # a label follows a bracket, as in [NP a sword], or a word, as in "duck" is NN
-    ( [^\s,\]]+ | , )       # the comma is a label too
-    """,
-    re.VERBOSE,
-)
+from chartwood.forest.tree.heads.table import HeadTable
+from chartwood.parser.corpus import Result, for_each
+from chartwood.parser.pipeline import Pipeline
 
 
 def explain(
     text: SentenceOptions,
     setup: ParserOptions,
     narrowing: Narrowing,
-    k: Annotated[int, option("-k", metavar="N", help="Ask N questions.", min=1, show_default=True)] = 8,
+    k: Annotated[
+        int, option("-k", metavar="N", help="Ask N questions.", min=1, show_default=True)
+    ] = QUESTIONS_SHOWN,
     analyses: Annotated[
         int, option("--analyses", metavar="N", help="Show N answers to each.", min=1, show_default=True)
-    ] = 4,
+    ] = ANSWERS_SHOWN,
+    min_share: Annotated[
+        float | None,
+        option(
+            "--min-share", metavar="P", help="The share that an answer needs: lower asks more. Default: 0.02."
+        ),
+    ] = None,
     saved: Saved = None,
     prune: Prune = None,
+    split: Split = False,
+    jobs: Jobs = None,
     format: Annotated[str | None, format_option("text", "json")] = None,
     output: Output = None,
 ) -> int:
-    """Show where a sentence's readings differ, or why it has none.
+    """Ask what goes with what in a sentence, or say why it has no parse.
 
     Example: chartwood explain "the viking killed the pirate with a sword"
 
-    Example: chartwood explain "time flies like an arrow" --forbid PP:2-5
+    Example: chartwood explain "I saw her duck with a telescope" --require duck=verb
+
+    Example: chartwood explain -i essay.txt --split
     """
     format = pick_format(format, output, ["text", "json"])
-    width = screen_width(output)
-    refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon, saved])
-    parsed = sentence_forest(text, setup, narrowing, saved, prune, for_people=format == "text")
-    result = parsed.forest
+    refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon, saved, narrowing.heads])
+    if min_share is not None and not 0 <= min_share <= 1:
+        raise InputError(f"--min-share is a probability from 0 to 1, such as 0.05, but is {min_share}")
+    asking = _Asking(
+        narrowing.head_table(setup.encoding), min_share, k, analyses, format, screen_width(output)
+    )
+    if split:
+        if saved is not None or narrowing.require or narrowing.forbid:
+            raise InputError(
+                "--load, --require and --forbid are for one sentence: leave them out, or --split"
+            )
+        return _explain_text(text, setup, asking, prune, jobs or 1, output)
+
+    parsed = sentence_forest(text, setup, narrowing, saved, prune, for_people=format != "json")
+    forest, notes_told = parsed.forest, len(parsed.forest.notes)
+    explanation = asking.explanation(forest)
+    for note in forest.notes[notes_told:]:
+        tell("note", note)
     if format == "json":
-        emit(_as_json(result, k, analyses), output, format)
-        if not result and parsed.error != result.error:  # the JSON has the reason, but not the advice
+        emit(as_json(asking.record(forest, explanation)), output, format)
+        if not forest and parsed.error != forest.error:  # The JSON has the reason, but not the advice.
             tell("no parse", parsed.error)
     else:
-        parts = _paragraphs(parsed, k, analyses, width) if result else [_failure(parsed.error, width)]
-        emit("\n\n".join([ruler(result.tokens, width), *parts]), output)
-    return DONE if result else FAILED
+        advised = explanation if forest else replace(explanation, error=parsed.error)
+        emit(explanation_text(advised, asking.width, k, analyses), output)
+    return DONE if forest else FAILED
 
 
-def _as_json(forest: Forest, k: int, analyses: int) -> str:
-    records = [asdict(ambiguity) for ambiguity in forest.ambiguities(k, analyses=analyses)]
-    for record in records:
-        record["count"] = _number(record["count"])
-        for analysis in record["analyses"]:
-            analysis["count"] = _number(analysis["count"])
-    count = _number(forest.count())
-    return as_json({"tokens": forest.tokens, "count": count, "ambiguities": records, "error": forest.error})
+@dataclass(frozen=True)
+class _Asking:
+    """The options that say what to ask about a forest, and how to show it."""
 
+    heads: HeadTable | None
+    min_share: float | None
+    most_questions: int
+    most_answers: int
+    format: str
+    width: int
 
-def _paragraphs(parsed: SentenceForest, k: int, analyses: int, width: int) -> list[str]:
-    """Return the text for a sentence that has a parse: its questions, or else its one reading."""
-    forest = parsed.forest
-    source = inner(forest).summable()
-    found = forest.questions()
-    small = is_small(source) and forest.count() < math.inf
-    count = source.count() if small else parsed.count_worth_showing
-    if found:
-        shown = [replace(question, analyses=question.analyses[:analyses]) for question in found[:k]]
-        parts = [_heading(len(found), k, count, small)]
-        parts += [f"{rank}. {ambiguity_text(question, width)}" for rank, question in enumerate(shown, 1)]
-        deciding = next(span for side in found[0].analyses for span in side.constituents)
-        parts.append(f"To settle the first, add --require {shlex.quote(str(deciding))} or --forbid it.")
-        labels = _labels_in(shown)
-    else:
-        (reading,) = forest.readings(1)
-        parts = [
-            textwrap.fill(_verdict(reading.share, count, small), width),
-            draw(with_features(reading.tree), width),
+    def explanation(self, forest: Forest) -> Explanation:
+        return explain_forest(inner(forest), self.heads, self.min_share)
+
+    def record(self, forest: Forest, explanation: Explanation) -> dict[str, object]:
+        """Return the JSON object of a sentence. -k and --analyses bound only its choice points."""
+        choices = [
+            asdict(each) for each in forest.ambiguities(self.most_questions, analyses=self.most_answers)
         ]
-        # Trees of the same constituents may still differ in what they mean.
-        meanings = [line for tree in forest.k_best(k if small else 1) for line in meaning_lines(tree)]
-        if meanings:
-            parts.append("\n".join(meanings))
-        labels = {subtree.label for subtree in reading.tree.subtrees()}
-    if parsed.is_penn:
-        parts.append(legend_text(labels, width))
-    return parts
-
-
-def _heading(questions: int, k: int, count: float | None, small: bool) -> str:
-    """Return the line above the questions, such as "5 readings; 2 questions:"."""
-    heading = counted(questions, "question")
-    if questions > k:
-        heading = f"the {k} most contested of {heading} (-k shows more)"
-    if count:
-        heading = f"{counted(count, 'reading' if small else 'tree')}; {heading}"
-    return f"{heading[0].upper()}{heading[1:]}:"
-
-
-def _verdict(share: float, count: float | None, small: bool) -> str:
-    """Say why there is nothing to ask. `share` is that of the best reading."""
-    if small and count == 1:
-        return "1 reading: nothing to choose."
-    if small:
-        return f"{count} trees of the same constituents: chartwood parse --all shows them."
-    verdict = (
-        f"1 reading stands out, with {percent(share)} of the probability: nothing to choose. "
-        f"No phrase is in doubt by {percent(WORTH_ASKING)} or more, tags and unary chains aside."
-    )
-    if count == math.inf:
-        verdict += " A cycle gives it infinitely many trees."
-    return verdict
-
-
-def _labels_in(questions: Sequence[Ambiguity]) -> set[str]:
-    """Return the labels that the questions mention, for the legend."""
-    labels = set()
-    for question in questions:
-        labels.add(question.label or "")
-        for side in question.analyses:
-            labels.update(_LABEL.findall(f"{side.text} {side.gloss}"))
-    return labels
+        for choice in choices:
+            for counted_part in [choice, *choice["analyses"]]:
+                counted_part["count"] = _number(counted_part["count"])
+        return {
+            "tokens": forest.tokens,
+            "count": _number(forest.count()),
+            "ambiguities": choices,
+            "error": forest.error,
+            "explanation": {"questions": [asdict(question) for question in explanation.questions]},
+        }
 
 
 def _number(count: float) -> float | str:
     return "infinite" if count == math.inf else count
 
 
-def _failure(error: str, width: int) -> str:
-    bullets = [wrapped(reason, width, "  - ", "    ") for reason in error.split("; ")]
-    return "\n".join(["No parse:", *bullets])
+@dataclass
+class _Explained(Result):
+    """What was found out about one sentence of a text: its questions as text, or its JSON object."""
+
+    sentence: str = ""
+    questions: str = ""
+    record: dict[str, object] | None = None
+
+
+def _explained(
+    pipeline: Pipeline, text: SentenceOptions, asking: _Asking, prune: float | None, sentence: str
+) -> _Explained:
+    """Explain one sentence of a text. This runs in a worker, and an error in it must not stop the others."""
+    result = _Explained(sentence.split(), sentence=" ".join(sentence.split()))
+    try:
+        forest = pipeline.parse(sentence, text.exact, text.tagged)
+        if prune is not None:
+            forest = forest.pruned(prune)
+        explanation = asking.explanation(forest)
+        result.error = forest.error
+        if asking.format == "json":
+            result.record = asking.record(forest, explanation)
+        shown = enumerate(explanation.questions[: asking.most_questions], 1)
+        result.questions = "\n".join(
+            question_text(question, number, asking.width, asking.most_answers) for number, question in shown
+        )
+        if explanation.questions:
+            result.notes = forest.notes
+    except ChartwoodError as error:
+        result.error, result.refused = str(error), True
+    return result
+
+
+def _explain_text(
+    text: SentenceOptions,
+    setup: ParserOptions,
+    asking: _Asking,
+    prune: float | None,
+    jobs: int,
+    output: str | None,
+) -> int:
+    """List the ambiguous sentences of running text, or in JSON every sentence. Return the worst exit code."""
+    text.check()
+    pipeline = pipeline_for_text(setup)
+    places: deque[str] = deque()
+    sentences = read_sentences(text, setup.encoding, pipeline, places)
+    results = for_each(partial(_explained, pipeline, text, asking, prune), sentences, jobs)
+    in_the_way = output is None and sys.stdout.isatty()
+    results = with_progress(results, "reading", lambda: count_sentences(text, setup, pipeline), in_the_way)
+    code, total, ambiguous, failed = DONE, 0, 0, 0
+    with writer(output, asking.format) as write:
+        for result in results:
+            place = places.popleft()
+            code = max(code, report(result, place, quiet=False))
+            total += 1
+            if result.error:
+                failed += 1
+            if asking.format == "json":
+                write(as_json(_placed_record(result, place)))
+            elif result.questions:
+                ambiguous += 1
+                write(f"{wrapped(place + result.sentence, asking.width)}\n{result.questions}\n")
+        if asking.format == "text":
+            write(_summary(total, ambiguous, failed))
+    return code
+
+
+def _placed_record(result: _Explained, place: str) -> dict[str, object]:
+    """Return a sentence's JSON object with its text, file and line. `place` is "essay.txt:12: " or empty."""
+    refused = {"tokens": result.tokens, "count": None, "ambiguities": [], "error": result.error}
+    file, _, line = place.removesuffix(": ").rpartition(":")
+    where = {"text": result.sentence, "file": file or None, "line": int(line) if line else None}
+    return {**(result.record or {**refused, "explanation": {"questions": []}}), **where}
+
+
+def _summary(total: int, ambiguous: int, failed: int) -> str:
+    summary = f"{ambiguous:,} of {counted(total, 'sentence')} {'is' if ambiguous == 1 else 'are'} ambiguous"
+    return f"{summary}; {failed:,} could not be parsed." if failed else f"{summary}."

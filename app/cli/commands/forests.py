@@ -88,7 +88,13 @@ def forest(
         first = list(islice(sentences, 2))  # enough to tell one sentence from many
         if len(first) > 1:
             export = Export(
-                format, text.exact, text.tagged, prune, narrowing.require or (), narrowing.forbid or ()
+                format,
+                text.exact,
+                text.tagged,
+                prune,
+                narrowing.require or (),
+                narrowing.forbid or (),
+                narrowing.head_table(setup.encoding),
             )
             return _export_corpus(chain(first, sentences), places, export, text, setup, jobs or 1, output)
         # Standard input cannot be read again, so go on as if the sentence had been typed.

@@ -28,6 +28,7 @@ from chartwood.cli.options import (
     Output,
     ParserOptions,
     SentenceOptions,
+    Split,
     StopEarly,
     format_option,
     limit,
@@ -61,12 +62,7 @@ def parse(
     decode: Decode = "viterbi",
     format: Annotated[str | None, format_option(*RESULT_FORMATS, *PICTURE_FORMATS)] = None,
     output: Output = None,
-    heads: Annotated[
-        str | None, option("--heads", metavar="FILE", help="Head rules for conllu. Default: Penn's.")
-    ] = None,
-    split: Annotated[
-        bool, option("--split", help="The input is running text: cut it into sentences.", panel="Sentence")
-    ] = False,
+    split: Split = False,
     jobs: Jobs = None,
     stop_early: StopEarly = False,
     max_trees: Annotated[int, limit("--max-trees", "Trees for --all or -k.")] = MAX_TREES,
@@ -81,7 +77,7 @@ def parse(
     """
     text.check()
     format = pick_format(format, output, [*RESULT_FORMATS, *PICTURE_FORMATS])
-    refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon, heads])
+    refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon, narrowing.heads])
     if (count or inside) and format not in ("text", "json"):
         tell("warning", f"the {format} format has no place for --count or --inside: text and json have")
     asked = Request(
@@ -96,6 +92,7 @@ def parse(
         readings=readings,
         require=tuple(narrowing.require or ()),
         forbid=tuple(narrowing.forbid or ()),
+        heads=narrowing.head_table(setup.encoding),
     )
     many = split or text.input is not None
     _refuse_conflicts(asked, k is not None, stop_early)
@@ -108,9 +105,7 @@ def parse(
 
     typed = _typed_sentences(text, setup.encoding, split)
     pipeline, notes = pipeline_for(typed, text, setup, for_people and bool(typed), stop_early)
-    printer = Printer(
-        format, request, many, screen_width(output), heads, setup.encoding, pipeline.grammar, features
-    )
+    printer = Printer(format, request, many, screen_width(output), pipeline, features)
     if format == "bllip" and not pipeline.grammar.weighted:
         raise InputError(
             "the bllip format needs probabilities: --normalize gives a category's rules equal ones"
@@ -136,10 +131,12 @@ def _refuse_conflicts(asked: Request, has_k: bool, stop_early: bool) -> None:
 
 
 def _with_defaults_for_people(asked: Request, format: str, has_k: bool) -> Request:
-    """Add what people get unasked: the count and each tree's share and, as text, the first few readings."""
+    """Add what people get unasked: the count, and readings with their shares. Text shows the first few."""
     request = replace(asked, extras=True)
-    if format == "text" and asked.decode == "viterbi":
-        request = replace(request, k=asked.k if has_k else _TREES_AS_TEXT, readings=not asked.all)
+    if asked.decode == "viterbi":
+        request = replace(request, readings=not asked.all)
+        if format == "text" and not has_k:
+            request = replace(request, k=_TREES_AS_TEXT)
     return request
 
 

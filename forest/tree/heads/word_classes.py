@@ -12,6 +12,11 @@ from chartwood.forest.tree.heads.table import bare
 _SPOKEN_MARKS = "%&@#§‰"
 _TREEBANK_BRACKETS = {"-LRB-", "-RRB-", "-LSB-", "-RSB-", "-LCB-", "-RCB-"}
 
+# Words of these classes only go along with a content word, so a question is better asked about that word.
+FUNCTION_CLASSES = frozenset(
+    {"pronoun", "possessive", "determiner", "auxiliary", "infinitive-marker", "conjunction", "punctuation"}
+)
+
 
 @cache
 def _classes() -> dict[str, str]:

@@ -1,0 +1,104 @@
+"""From a forest to its questions: choosing the doubts, and putting them into words."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+
+from chartwood.base.errors import LimitError
+from chartwood.base.limits import TELLING_COUNT
+from chartwood.base.memory import collection_paused
+from chartwood.forest.dependency_view import DependencyView
+from chartwood.forest.explain.doubts import Doubt, Lacking, Option, Parses
+from chartwood.forest.explain.full_telling import telling_apart
+from chartwood.forest.explain.question_types import Answer, Question
+from chartwood.forest.explain.real_doubts import MIN_SHARE, worth_asking
+from chartwood.forest.explain.wording import Wording
+from chartwood.forest.passes.attachments import word_shares
+from chartwood.forest.passes.constraints import NEGATION, Attachment, WordClass, written
+
+
+def telling_count(view: DependencyView, trained: bool) -> float | None:
+    """Return the number of trees, or None where that tells nothing. A treebank grammar allows nearly any."""
+    if trained or view.is_pruned:
+        return None
+    try:
+        return view.source.count()
+    except LimitError:
+        return None
+
+
+def ask(
+    view: DependencyView, trained: bool, min_share: float | None, meanings: Mapping[str, str]
+) -> list[Question]:
+    """Return the questions about a forest. `meanings` says what its labels stand for."""
+    with collection_paused():
+        parses = Parses(view)
+        in_full = parses.is_complete and not trained
+        if in_full:
+            doubts = _without_unlikely(telling_apart(parses.all, view.words), min_share or 0)
+        else:
+            doubts = worth_asking(view, parses, trained, MIN_SHARE if min_share is None else min_share)
+        wording = Wording(view.words, meanings)
+        count = _counter(view, parses, trained)
+        return [_question(doubt, view, parses, wording, count, in_full) for doubt in doubts]
+
+
+def _without_unlikely(doubts: list[Doubt], min_share: float) -> list[Doubt]:
+    kept = []
+    for doubt in doubts:
+        likely = {option: share for option, share in doubt.shares.items() if share >= min_share}
+        if len(likely) > 1:
+            kept.append(doubt._replace(shares=likely))
+    return kept
+
+
+def _counter(view: DependencyView, parses: Parses, trained: bool) -> Callable[[Option], int | None]:
+    """Return the function that gives the number of trees that take an option, where that tells something."""
+    total = telling_count(view, trained)
+    shares_of_trees = cache(lambda: word_shares(view.headed, equal_trees=True))
+
+    def count(option: Option) -> int | None:
+        if total is None or total >= TELLING_COUNT:
+            return None
+        if parses.is_complete:
+            return len(parses.taking(option))
+        # Below TELLING_COUNT, a float has digits enough for a share to give the exact number.
+        if isinstance(option, Attachment):
+            return round(total * shares_of_trees().hosts[option.word][option.host])
+        if isinstance(option, WordClass):
+            return round(total * shares_of_trees().classes[option.word][option.name])
+        having = view.source.narrowed([option.span if isinstance(option, Lacking) else option], [])
+        with_it = 0 if having is None else having.count()
+        return int(total - with_it if isinstance(option, Lacking) else with_it)
+
+    return count
+
+
+def _question(
+    doubt: Doubt,
+    view: DependencyView,
+    parses: Parses,
+    wording: Wording,
+    count: Callable[[Option], int | None],
+    in_full: bool,
+) -> Question:
+    taking = {option: parses.taking(option) for option in doubt.shares}
+    answering = [parse for parse in parses.all if parse.choice(doubt) is not None]
+    subject = wording.subject(doubt, answering, in_full)
+    answers = [
+        Answer(
+            host=option.host if isinstance(option, Attachment) else None,
+            word_class=option.name if isinstance(option, WordClass) else None,
+            share=min(share, 1.0),
+            count=count(option),
+            text=text,
+            constraint=NEGATION + str(option.span)
+            if isinstance(option, Lacking)
+            else written(option, view.words),
+        )
+        for (option, share), text in zip(
+            doubt.shares.items(), wording.answers(doubt, subject, taking), strict=True
+        )
+    ]
+    return Question(
+        doubt.kind, doubt.word, *subject, wording.question(doubt, subject, answering), tuple(answers)
+    )

@@ -1,0 +1,162 @@
+"""What there is to ask about: a *doubt* is something on which the trees of a forest disagree.
+
+It is a word's host, a word's class, or whether the tree has a certain phrase. A doubt has *options*, of which
+each tree takes at most one. `Parses` are the trees, or a sample of them, on which doubts are compared.
+"""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+from chartwood.forest.dependency_view import DependencyView
+from chartwood.forest.explain.tree_samples import drawn_trees, listed_trees
+from chartwood.forest.passes.constraints import Attachment, Constraint, WordClass
+from chartwood.forest.pruning import is_small
+from chartwood.forest.tree.heads.hosts import WORD_SIZE, HostFinder, Postorder
+from chartwood.forest.tree.span import Span
+
+T = TypeVar("T", bound=Hashable)
+
+HOST, CLASS, PHRASE = "host", "class", "phrase"
+
+_DRAWS = 400
+# An option that fewer of the drawn trees take than this gets draws of its own.
+_ENOUGH_TREES = 3
+_EXTRA_DRAWS = 20
+
+
+class Lacking(NamedTuple):
+    """The option of not having a constituent."""
+
+    span: Span
+
+
+Option = Constraint | Lacking
+
+
+class Doubt(NamedTuple):
+    """`word` is None for a phrase. `shares` has the probability of each option, the likeliest first."""
+
+    kind: str
+    word: int | None
+    shares: dict[Option, float]
+
+    @property
+    def contest(self) -> float:
+        """The probability that goes against the favourite."""
+        return round(sum(self.shares.values()) - max(self.shares.values()), 9)
+
+
+def doubt_of(kind: str, word: int | None, shares: Iterable[tuple[Option, float]]) -> Doubt:
+    """Of equally likely options, the one that was given first stays first."""
+    return Doubt(kind, word, dict(sorted(shares, key=lambda item: -round(item[1], 9))))
+
+
+@dataclass(eq=False)
+class Parse:
+    """One tree with its share, and for each word its host, its class and the phrases that it heads."""
+
+    share: float
+    parts: Postorder
+    hosts: list[int | None]
+    classes: list[str | None]
+    phrases: list[list[Span]]
+
+    @staticmethod
+    def of(parts: Postorder, share: float, finder: HostFinder) -> "Parse":
+        found = finder.dependencies(parts)
+        return Parse(share, parts, found.hosts, found.classes, found.phrases)
+
+    @cached_property
+    def spans(self) -> set[Span]:
+        return {span for span, size in self.parts if size != WORD_SIZE}
+
+    def takes(self, option: Option) -> bool:
+        if isinstance(option, Attachment):
+            return self.hosts[option.word] == option.host
+        if isinstance(option, WordClass):
+            return self.classes[option.word] == option.name
+        if isinstance(option, Lacking):
+            return option.span not in self.spans
+        return option in self.spans
+
+    def choice(self, doubt: Doubt) -> Option | None:
+        """Return the option that this tree takes, if it takes one of those listed."""
+        return next(filter(self.takes, doubt.shares), None)
+
+    def extent(self, word: int) -> tuple[int, int]:
+        """Return where the largest phrase that `word` heads starts and ends."""
+        if not self.phrases[word]:
+            return word, word + 1
+        return self.phrases[word][-1].start, self.phrases[word][-1].end
+
+
+class Parses:
+    """`all` has every tree if the forest is small, which `is_complete` tells, and otherwise a sample."""
+
+    def __init__(self, view: DependencyView) -> None:
+        self._view = view
+        self._finder = HostFinder(view.words, view.rules)
+        self._taking: dict[Option, list[Parse]] = {}
+        self.is_complete = is_small(view.source)
+
+    @cached_property
+    def all(self) -> list[Parse]:
+        source = self._view.source
+        return self._parses(listed_trees(source) if self.is_complete else drawn_trees(source, _DRAWS))
+
+    def taking(self, option: Option) -> list[Parse]:
+        """Return trees that take an option, also if it is so unlikely that the sample has missed it."""
+        if option not in self._taking:
+            found = [parse for parse in self.all if parse.takes(option)]
+            is_scarce = not self.is_complete and mass(found) * _DRAWS < _ENOUGH_TREES
+            if is_scarce and isinstance(option, Attachment | WordClass):
+                source = self._view.narrowed({option: True})
+                if source is not None:
+                    found = self._parses(drawn_trees(source, _EXTRA_DRAWS)) or found
+            self._taking[option] = found
+        return self._taking[option]
+
+    def _parses(self, trees: Iterable[tuple[Postorder, float]]) -> list[Parse]:
+        return [Parse.of(parts, share, self._finder) for parts, share in trees]
+
+
+def mass(parses: Iterable[Parse]) -> float:
+    return sum(parse.share for parse in parses)
+
+
+def tally(parses: Sequence[Parse], values: Iterable[T]) -> dict[T, float]:
+    """Given one value for each tree, return each value's share among these trees, the commonest first."""
+    total = mass(parses)
+    totals: dict[T, float] = {}
+    for parse, value in zip(parses, values, strict=True):
+        # The shares of very unlikely trees may all have underflowed.
+        totals[value] = totals.get(value, 0.0) + (parse.share / total if total else 1 / len(parses))
+    return dict(sorted(totals.items(), key=lambda item: -item[1]))
+
+
+def usual(parses: Sequence[Parse], values: Iterable[T]) -> T:
+    """Given one value for each tree, return the one with the most probability."""
+    return next(iter(tally(parses, values)))
+
+
+def grouped(parses: Iterable[Parse], doubts: Sequence[Doubt]) -> list[list[Parse]]:
+    """Put together the trees that agree on all of `doubts`."""
+    groups: dict[tuple[Option | None, ...], list[Parse]] = {}
+    for parse in parses:
+        groups.setdefault(tuple(parse.choice(doubt) for doubt in doubts), []).append(parse)
+    return list(groups.values())
+
+
+def dissent(groups: Iterable[Sequence[Parse]], doubt: Doubt) -> float:
+    """Return the probability that goes against each group's own favourite option."""
+    total = 0.0
+    for group in groups:
+        masses: dict[Option, float] = {}
+        for parse in group:
+            option = parse.choice(doubt)
+            if option is not None:
+                masses[option] = masses.get(option, 0.0) + parse.share
+        total += sum(masses.values()) - max(masses.values(), default=0.0)
+    return total

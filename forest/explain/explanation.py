@@ -1,0 +1,156 @@
+"""Where the readings of a sentence differ, as `chartwood explain` prints it."""
+
+from __future__ import annotations
+
+import math
+import shlex
+import textwrap
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from chartwood.base.facades import inner
+from chartwood.base.limits import FEW_TREES
+from chartwood.base.numbers import counted
+from chartwood.forest.explain.asking import ask, telling_count
+from chartwood.forest.explain.question_text import question_text, ruler
+from chartwood.forest.explain.question_types import Question
+from chartwood.forest.packed import PackedForest
+from chartwood.forest.passes.constraints import NEGATION
+from chartwood.forest.tree import Tree
+from chartwood.forest.tree.feature_display import meaning_lines, with_features
+from chartwood.forest.tree.heads.table import HeadTable
+from chartwood.forest.tree.legend import legend_text, meanings_of
+from chartwood.forest.tree.terminal import draw
+
+QUESTIONS_SHOWN = 8
+ANSWERS_SHOWN = 4
+_WIDTH = 80
+
+
+class LoneReading(NamedTuple):
+    """What is shown of a written grammar's forest if there is nothing to ask.
+
+    `trees` are the best tree and any that have just the same constituents, and differ in their features.
+    """
+
+    trees: list[Tree]
+    legend: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Where the readings of a sentence differ. Get one from `Forest.explain`.
+
+    It prints as `chartwood explain` does, and in Jupyter it draws itself as arcs over the sentence.
+
+    Attributes:
+        tokens: The words of the sentence.
+        questions: What a reader would ask, each a `Question`. None is settled by the answers before it.
+        count: The number of trees; None where that tells nothing, as with a treebank grammar.
+        error: Why there is no parse, or None if there is one.
+
+    Example:
+        >>> import chartwood
+        >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+        >>> forest = parser.parse("the viking killed the pirate with a sword")
+        >>> explanation = forest.explain()
+        >>> explanation.count, [answer.text for answer in explanation.questions[0].answers]
+        (2, ['killed', 'the pirate'])
+    """
+
+    tokens: list[str]
+    questions: tuple[Question, ...]
+    count: float | None
+    error: str | None = None
+    _lone: LoneReading | None = field(default=None, repr=False, compare=False)
+
+    def __inner__(self) -> LoneReading | None:
+        return self._lone
+
+    def __str__(self) -> str:
+        return explanation_text(self, _WIDTH, QUESTIONS_SHOWN, ANSWERS_SHOWN)
+
+
+def explain_forest(forest: PackedForest, table: HeadTable | None, min_share: float | None) -> Explanation:
+    if forest.source is None:
+        return Explanation(forest.tokens, (), 0, forest.error)
+    trained = forest.origin.trained
+    view = forest.dependency_view(forest.summable(), table)
+    meanings = meanings_of(view.labels, trained)
+    questions = tuple(ask(view, trained, min_share, meanings))
+    count = telling_count(view, trained)
+    if questions or trained:
+        return Explanation(forest.tokens, questions, count)
+    is_small = count is not None and count <= FEW_TREES
+    trees = view.source.k_best(FEW_TREES if is_small else 1, forest.weighted)
+    look_alike = len({frozenset(tree.spans()) for tree in trees}) == 1 and is_small
+    lone = LoneReading(trees[:QUESTIONS_SHOWN] if look_alike else trees[:1], meanings)
+    if count == 1 and forest.count() == math.inf:  # The cycles were left out, as they have no sum.
+        count = math.inf
+    return Explanation(forest.tokens, (), count, None, lone)
+
+
+def explanation_text(explanation: Explanation, width: int, most_questions: int, most_answers: int) -> str:
+    questions, lone = explanation.questions, inner(explanation)
+    parts = [ruler(explanation.tokens, width)]
+    if explanation.error is not None:
+        parts.append(_failure(explanation.error, width))
+    elif questions:
+        parts.append(_heading(explanation.count, len(questions), most_questions))
+        for number, question in enumerate(questions[:most_questions], 1):
+            parts.append(question_text(question, number, width, most_answers))
+        parts.append(_advice(questions[0]))
+    else:
+        parts.append(textwrap.fill(_verdict(explanation.count, lone), width))
+        if lone is not None:
+            parts += _drawn(lone, width)
+    return "\n\n".join(parts)
+
+
+def _failure(error: str, width: int) -> str:
+    reasons = [
+        textwrap.fill(
+            reason,
+            width,
+            initial_indent="  - ",
+            subsequent_indent="    ",
+            break_on_hyphens=False,
+            break_long_words=False,
+        )
+        for reason in error.split("; ")
+    ]
+    return "\n".join(["No parse:", *reasons])
+
+
+def _heading(count: float | None, questions: int, most: int) -> str:
+    """Return a line such as "5 readings; 2 questions:"."""
+    asked = counted(questions, "question")
+    if questions > most:
+        asked = f"the first {most} of {asked} (-k shows more)"
+    if count is not None:
+        asked = f"{counted(count, 'reading' if count <= FEW_TREES else 'tree')}; {asked}"
+    return f"{asked[0].upper()}{asked[1:]}:"
+
+
+def _advice(first: Question) -> str:
+    constraint = next(each.constraint for each in first.answers if not each.constraint.startswith(NEGATION))
+    return f"To settle the first, add --require {shlex.quote(constraint)} or another of its answers."
+
+
+def _verdict(count: float | None, lone: LoneReading | None) -> str:
+    """Return what is said when there is nothing to ask."""
+    if count == 1:
+        return "1 reading: nothing to choose."
+    if count is not None and lone is not None and len(lone.trees) > 1:
+        return f"{count} trees of the same constituents: chartwood parse --all shows them."
+    verdict = "1 reading stands out: the sentence has one natural reading."
+    if count == math.inf:
+        return f"{verdict} A cycle gives it infinitely many trees."
+    return verdict
+
+
+def _drawn(lone: LoneReading, width: int) -> list[str]:
+    best = lone.trees[0]
+    meanings = "\n".join(line for tree in lone.trees for line in meaning_lines(tree))
+    legend = legend_text((subtree.label for subtree in best.subtrees()), lone.legend, width)
+    return [part for part in (draw(with_features(best), width), meanings, legend) if part]
