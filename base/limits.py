@@ -18,7 +18,7 @@ DEEPEST_CATEGORY = 120  # levels of nested feature structures; Python's stack al
 BEAM = 1e-5  # the latent engine prunes edges whose posterior is below this
 MOST_SPLITS = 8  # rounds of splitting a latent grammar, so that a subcategory's number fits a byte
 FEW_TREES = 50  # people are shown a forest this small tree by tree, and a larger one by its main readings
-TELLING_COUNT = 10**9  # a number of trees from here up means nothing to a reader, and is not shown
+MAX_SHOWN_COUNT = 10**9  # a number of trees from here up means nothing to a reader, and is not shown
 MAX_LINES = 50  # in a forest's picture, beyond those of the best tree
 
 # Estimates of the memory that Python's objects take, by which MAX_MEMORY is enforced.

@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from chartwood.base.limits import MAX_LINES, TELLING_COUNT
+from chartwood.base.limits import MAX_LINES, MAX_SHOWN_COUNT
 from chartwood.base.numbers import percent
 from chartwood.forest.explain.ambiguities import Ambiguities
 from chartwood.forest.explain.choice_point_text import subject
@@ -83,7 +83,7 @@ def _readings(part: PackedForest, grammar: AnyGrammar) -> dict[str, Any]:
         "weighted": part.weighted,
         **_nodes(part),
         "small": small,
-        "counted": small or (not is_trained(grammar) and part.count() < TELLING_COUNT),
+        "counted": small or (not is_trained(grammar) and part.count() < MAX_SHOWN_COUNT),
         "latex": {node.label: escape(node.label) for node in nodes if node.visible},
         "meanings": _meanings(part),
         "legend": list(meanings_of_labels.items()),

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from chartwood.forest.explain.doubts import Parse
-from chartwood.forest.explain.wording import Wording, class_text
+from chartwood.forest.explain.doubts.kinds import Parse
+from chartwood.forest.explain.doubts.wording import Wording, class_text
 from chartwood.forest.passes.constraints import Attachment
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.heads.content import ContentHeads

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from chartwood.base.facades import inner
 from chartwood.base.limits import FEW_TREES
 from chartwood.base.numbers import counted
-from chartwood.forest.explain.asking import ask, telling_count
+from chartwood.forest.explain.doubts.asking import ask, count_worth_showing
 from chartwood.forest.explain.question_text import question_text, ruler
 from chartwood.forest.explain.question_types import Question
 from chartwood.forest.packed import PackedForest
@@ -78,7 +78,7 @@ def explain_forest(forest: PackedForest, table: HeadTable | None, min_share: flo
     view = forest.dependency_view(forest.summable(), table)
     meanings = meanings_of(view.labels, trained)
     questions = tuple(ask(view, trained, min_share, meanings))
-    count = telling_count(view, trained)
+    count = count_worth_showing(view, trained)
     if questions or trained:
         return Explanation(forest.tokens, questions, count)
     is_small = count is not None and count <= FEW_TREES

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from chartwood.base.limits import TELLING_COUNT
+from chartwood.base.limits import MAX_SHOWN_COUNT
 from chartwood.forest.explain.ambiguities import Ambiguities, Ambiguity
 from chartwood.forest.explain.choice_points import Analysis
 from chartwood.forest.explain.contrasts import contrasts
@@ -20,7 +20,7 @@ def questions(source: Source, words: Sequence[str], weighted: bool) -> Ambiguiti
     evidence = Evidence(source)
     # Without weights, a share is also a number of trees.
     total = source.count() if evidence.small or not (weighted or len(words) > 100) else math.inf
-    count = total if total < TELLING_COUNT else None
+    count = total if total < MAX_SHOWN_COUNT else None
     return Ambiguities(
         _described(evidence, spans, words, count) for spans in chosen_questions(evidence, len(words))
     )

@@ -10,8 +10,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 from chartwood.forest.dependency_view import DependencyView
-from chartwood.forest.explain.annotation import Reader
-from chartwood.forest.explain.doubts import (
+from chartwood.forest.explain.doubts.annotation import Reader
+from chartwood.forest.explain.doubts.kinds import (
     CLASS,
     HOST,
     PHRASE,

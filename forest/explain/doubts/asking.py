@@ -4,19 +4,19 @@ from collections.abc import Callable, Mapping
 from functools import cache
 
 from chartwood.base.errors import LimitError
-from chartwood.base.limits import TELLING_COUNT
+from chartwood.base.limits import MAX_SHOWN_COUNT
 from chartwood.base.memory import collection_paused
 from chartwood.forest.dependency_view import DependencyView
-from chartwood.forest.explain.doubts import Doubt, Lacking, Option, Parses
-from chartwood.forest.explain.full_telling import telling_apart
+from chartwood.forest.explain.doubts.full_telling import telling_apart
+from chartwood.forest.explain.doubts.kinds import Doubt, Lacking, Option, Parses
+from chartwood.forest.explain.doubts.real_doubts import MIN_SHARE, worth_asking
+from chartwood.forest.explain.doubts.wording import Wording
 from chartwood.forest.explain.question_types import Answer, Question
-from chartwood.forest.explain.real_doubts import MIN_SHARE, worth_asking
-from chartwood.forest.explain.wording import Wording
 from chartwood.forest.passes.attachments import word_shares
 from chartwood.forest.passes.constraints import NEGATION, Attachment, WordClass, written
 
 
-def telling_count(view: DependencyView, trained: bool) -> float | None:
+def count_worth_showing(view: DependencyView, trained: bool) -> float | None:
     """Return the number of trees, or None where that tells nothing. A treebank grammar allows nearly any."""
     if trained or view.is_pruned:
         return None
@@ -53,15 +53,15 @@ def _without_unlikely(doubts: list[Doubt], min_share: float) -> list[Doubt]:
 
 def _counter(view: DependencyView, parses: Parses, trained: bool) -> Callable[[Option], int | None]:
     """Return the function that gives the number of trees that take an option, where that tells something."""
-    total = telling_count(view, trained)
+    total = count_worth_showing(view, trained)
     shares_of_trees = cache(lambda: word_shares(view.headed, equal_trees=True))
 
     def count(option: Option) -> int | None:
-        if total is None or total >= TELLING_COUNT:
+        if total is None or total >= MAX_SHOWN_COUNT:
             return None
         if parses.is_complete:
             return len(parses.taking(option))
-        # Below TELLING_COUNT, a float has digits enough for a share to give the exact number.
+        # Below MAX_SHOWN_COUNT, a float has digits enough for a share to give the exact number.
         if isinstance(option, Attachment):
             return round(total * shares_of_trees().hosts[option.word][option.host])
         if isinstance(option, WordClass):

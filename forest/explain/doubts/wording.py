@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from chartwood.forest.explain.doubts import CLASS, HOST, Doubt, Lacking, Option, Parse, tally, usual
+from chartwood.forest.explain.doubts.kinds import CLASS, HOST, Doubt, Lacking, Option, Parse, tally, usual
 from chartwood.forest.explain.glosses import excerpt
 from chartwood.forest.passes.constraints import Attachment, WordClass
 from chartwood.forest.tree.heads.word_classes import class_names, is_punctuation

@@ -6,7 +6,7 @@ settled by those before it.
 
 from collections.abc import Iterator, Sequence
 
-from chartwood.forest.explain.doubts import (
+from chartwood.forest.explain.doubts.kinds import (
     CLASS,
     HOST,
     PHRASE,

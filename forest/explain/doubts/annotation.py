@@ -9,7 +9,7 @@ A grammar that was written by hand means every tree that it allows, so there all
 from collections.abc import Sequence
 
 from chartwood.forest.dependency_view import DependencyView
-from chartwood.forest.explain.doubts import Doubt, Parse, Parses, usual
+from chartwood.forest.explain.doubts.kinds import Doubt, Parse, Parses, usual
 from chartwood.forest.passes.constraints import Attachment, WordClass
 from chartwood.forest.tree.heads.word_classes import FUNCTION_CLASSES, class_names
 
