@@ -3,6 +3,7 @@
 import textwrap
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
@@ -231,7 +232,7 @@ def convert(
     comments = ""
     if cnf:
         original = context_free(grammar, "Chomsky normal form")
-        stages = cnf_stages(original, max_rules)
+        stages = cnf_stages(original, max_rules, note=partial(tell, "note"))
         grammar = stages[-1].grammar
         if steps:
             comments = _stages_as_comments(original, stages, to)

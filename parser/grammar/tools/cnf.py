@@ -1,11 +1,13 @@
 """Chomsky normal form, in which each rule is A -> B C or A -> 'w'. Each sentence keeps its probability.
 
-If the empty sentence is in the language, the start symbol also has an empty rule.
+If the empty sentence is in the language, the start symbol also has an empty rule. A sentence may lose trees,
+since trees that differ only in unary rules or in empty constituents can become the same.
 """
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -34,8 +36,11 @@ class Stage(NamedTuple):
     grammar: CFG
 
 
-def cnf_stages(grammar: CFG, max_rules: int) -> list[Stage]:
-    """Convert a grammar step by step. The last stage is the normal form."""
+def cnf_stages(grammar: CFG, max_rules: int, note: Callable[[str], None] = warn) -> list[Stage]:
+    """Convert a grammar step by step. The last stage is the normal form.
+
+    If some sentences have fewer trees in it, `note` is told so, and why.
+    """
     if grammar.signatures:
         warn(f"{grammar.name}: the normal form keeps only <unk> of the unknown-word model")
     weighted = grammar.weighted
@@ -43,10 +48,14 @@ def cnf_stages(grammar: CFG, max_rules: int) -> list[Stage]:
     used = set(grammar.index.categories)  # `fresh` avoids these names, and adds to them
     start = grammar.start
     stages: list[Stage] = []
+    merged: list[Rule] = []  # the rules that stand for more than one of an earlier stage
 
     def stage(title: str, rules: Iterable[Rule]) -> Sequence[Rule]:
-        stages.append(Stage(title, _tidied(rules, start, grammar.name)))
-        return stages[-1].grammar.rules
+        rules = list(rules)
+        result = _tidied(rules, start, grammar.name)
+        stages.append(Stage(title, result))
+        merged.extend(_repeated(rules, among=result.rules))
+        return result.rules
 
     rules = stage("Drop what takes part in no sentence", grammar.index.rules)
     if len(start) > 1 or start[0] in grammar.index.nullable:
@@ -56,9 +65,11 @@ def cnf_stages(grammar: CFG, max_rules: int) -> list[Stage]:
     rules = stage("Give each word in a longer rule a category", _without_inner_words(rules, used, certain))
     binary, prefixes = binarise(rules, used, lambda prefix: "_".join(map(plain, prefix)))
     used.update(prefixes)
-    rules = stage("Split long rules", binary)
-    rules = stage("Remove empty rules", _without_empty_rules(rules, start[0], weighted))
-    rules = stage("Remove unary rules", _without_unary_rules(rules, weighted, max_rules))
+    with_empty = stage("Split long rules", binary)
+    with_unary = stage("Remove empty rules", _without_empty_rules(with_empty, start[0], weighted))
+    stage("Remove unary rules", _without_unary_rules(with_unary, weighted, max_rules))
+    if cause := _several_empty_trees(with_empty) or _several_chains(with_unary) or _merged_rule(merged):
+        note(f"{grammar.name}: some sentences have fewer trees in normal form, because {cause}")
     if readable := _readable_to_nltk(stages[-1].grammar, grammar, used):
         stages.append(Stage("Make it readable to NLTK", readable))
     return stages
@@ -86,6 +97,42 @@ def _merged(rules: Iterable[Rule]) -> list[Rule]:
             rule = rule._replace(weight=total)
         merged.append(rule)
     return merged
+
+
+def _repeated(rules: Sequence[Rule], among: Sequence[Rule]) -> list[Rule]:
+    """Return the rules of `among` whose two sides occur more than once in `rules`."""
+    counts = Counter((rule.lhs, rule.rhs) for rule in rules)
+    return [rule for rule in among if counts[rule.lhs, rule.rhs] > 1]
+
+
+def _merged_rule(merged: Sequence[Rule]) -> str | None:
+    return f"{merged[0]} stands for several ways to derive its right side" if merged else None
+
+
+def _several_empty_trees(rules: Sequence[Rule]) -> str | None:
+    """Name a category that has more than one tree without words, if there is one."""
+    for category, alternatives in empty_forest(rules).alternatives.items():
+        if len(alternatives) > 1:
+            return f"{plain(category)} can be empty in several ways"
+    return None
+
+
+def _several_chains(rules: Sequence[Rule]) -> str | None:
+    """Name two categories that more than one chain of unary rules connects, if there are any."""
+    unary = grouped(filter(_is_unary, rules), lambda rule: rule.lhs)
+    for top in unary:
+        met = {top}
+        todo = [top]
+        while todo:
+            for rule in unary.get(todo.pop(), ()):
+                daughter = plain(rule.rhs[0])
+                if daughter == top:
+                    return f"unary rules lead from {top} back to itself"
+                if daughter in met:
+                    return f"several chains of unary rules lead from {top} to {daughter}"
+                met.add(daughter)
+                todo.append(daughter)
+    return None
 
 
 def _rounded(weight: float) -> float:
