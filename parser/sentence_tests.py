@@ -18,6 +18,7 @@ from chartwood.parser.pipeline import Pipeline
 
 # Python refuses to read an integer of more than 4,300 digits.
 _COUNTED = re.compile(r"(?P<count>[0-9]{1,4000}|infinite)\s*:(?:\s+(?P<sentence>.*))?")
+_UNKNOWN = ("unknown word", "unknown tag")  # how the diagnosis of such a sentence begins
 
 
 class Expectation(NamedTuple):
@@ -26,6 +27,10 @@ class Expectation(NamedTuple):
     place: str
     sentence: str
     trees: float | None
+
+
+class Starred(Expectation):
+    """A sentence that the rules should reject. `0 : sentence` only records a count, whatever its cause."""
 
 
 def read_expectations(path: PathLike, encoding: str | None) -> list[Expectation]:
@@ -45,14 +50,20 @@ def expectations_in(lines: Iterable[str], name: str) -> list[Expectation]:
             count = math.inf if counted["count"] == "infinite" else int(counted["count"])
             expectations.append(Expectation(place, counted["sentence"] or "", count))
         elif text.startswith("*"):
-            expectations.append(Expectation(place, text.removeprefix("*").strip(), 0))
+            expectations.append(Starred(place, text.removeprefix("*").strip(), 0))
         elif text and not text.startswith("#"):
             expectations.append(Expectation(place, text, None))
     return expectations
 
 
-def problem_with(forest: Forest, count: float | None) -> str | None:
-    """Say how a forest falls short of an expectation's number of trees, or return None if it does not."""
+def problem_with(forest: Forest, count: float | None, check_words: bool = True) -> str | None:
+    """Say how a forest falls short of an expectation's number of trees, or return None if it does not.
+
+    With `check_words`, a sentence that should not parse must fail for the rules' sake: one with an unknown
+    word fails whatever the rules say, and so tests nothing.
+    """
+    if not forest and count == 0 and check_words and str(forest.error).startswith(_UNKNOWN):
+        return f"tests no rule, since it fails for an {forest.error}"
     if not forest and count != 0:
         return f"should parse, but does not: {forest.error}"
     if forest and count == 0:
@@ -67,6 +78,15 @@ def failures(
     pipeline: Pipeline, expectations: list[Expectation], exact: bool, tagged: bool
 ) -> Iterator[Finding]:
     """Parse each sentence, and yield an error for each that is not as expected."""
-    for place, sentence, count in expectations:
-        if problem := problem_with(pipeline.parse(sentence, exact, tagged), count):
+    for expectation in expectations:
+        place, sentence, count = expectation
+        # Looking at the tokens spares each starred sentence a diagnosis, which takes longer than its parse.
+        is_starred = isinstance(expectation, Starred)
+        check_words = is_starred and not _has_only_known_words(pipeline, sentence, exact, tagged)
+        if problem := problem_with(pipeline.parse(sentence, exact, tagged), count, check_words):
             yield Finding("error", "sentence", place, f'"{sentence}" {problem}')
+
+
+def _has_only_known_words(pipeline: Pipeline, sentence: str, exact: bool, tagged: bool) -> bool:
+    tokens, _ = pipeline.read(sentence, exact, tagged)
+    return all(token.known for token in tokens)

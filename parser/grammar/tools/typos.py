@@ -12,6 +12,16 @@ MOST_COMPARISONS = 2_000_000  # of two names; a grammar that would need more get
 SHORTEST_TYPO = 3  # letters; any shorter name is close to many others
 _SIMILARITY = 0.65  # from which difflib takes one name for a misspelling of another
 
+# What textbooks call categories. A usual tag may also be a word, as TV and D are.
+_USUAL_CATEGORIES = frozenset(
+    """Adj Adjective Adv Adverb Article Aux Comp Conj Conjunction Cop Det Determiner Modal Nom Nominal Noun
+    Num Poss Prep Preposition Pro Pron Pronoun PropN ProperNoun Quant Rel RelPro Verb""".split()
+)
+_USUAL_TAGS = frozenset("N V P D C PN IV TV DTV DT NN NNS NNP JJ RB CC MD PRP VB VBD VBG VBN VBP VBZ".split())
+_PHRASE = re.compile(r"(?:[A-Z]|Adj|Adv)P|S|SBAR")
+# How the readers describe a notation in which words need no quotes.
+_UNQUOTED = "symbol without rules is a word"
+
 
 def similar_name(name: str, names: Collection[str]) -> str | None:
     """Find a name that differs from `name` in letter case, in the order of its letters, or in little else."""
@@ -25,14 +35,17 @@ def similar_name(name: str, names: Collection[str]) -> str | None:
 
 def misread_words(grammar: CFG) -> Iterator[Finding]:
     """Report the words of a grammar that were probably meant as something else."""
-    yield from _misspelt_categories(grammar)
+    misspelt = _misspelt_categories(grammar)
+    yield from misspelt.values()
+    if any(_UNQUOTED in reading for reading in grammar.readings):
+        yield from _forgotten_categories(grammar, besides=misspelt)
     is_trained = grammar.labels and not grammar.patterns
     if not is_trained:  # a treebank's words can be anything
         yield from _misplaced_separators(grammar)
 
 
-def _misspelt_categories(grammar: CFG) -> Iterator[Finding]:
-    """Report the words that are close to a category. Where no quotes mark words, a typo becomes a word."""
+def _misspelt_categories(grammar: CFG) -> dict[str, Finding]:
+    """Find the words that are close to a category. Where no quotes mark words, a typo becomes a word."""
     categories = list(dict.fromkeys(rule.lhs for rule in grammar.rules))
     first_use: dict[str, Rule] = {}
     for rule in reversed(grammar.rules):
@@ -40,9 +53,10 @@ def _misspelt_categories(grammar: CFG) -> Iterator[Finding]:
             if isinstance(symbol, Word) and len(symbol.text) > 1 and _has_capitals(symbol.text):
                 first_use[symbol.text] = rule
     if len(first_use) * len(categories) >= MOST_COMPARISONS:
-        return
+        return {}
     reached = reachable(grammar.rules, grammar.start)
     unreached = [category for category in categories if category not in reached]
+    findings = {}
     for word, rule in first_use.items():
         meant = similar_name(word, categories) or _longer_or_shorter(word, unreached)
         if meant is None:
@@ -52,11 +66,48 @@ def _misspelt_categories(grammar: CFG) -> Iterator[Finding]:
         is_name = len(rule.rhs) == 1 and (meant == rule.lhs or not (word.isupper() or meant in unreached))
         if not is_name:
             message = f"{word} is read as a word in {rule}: did you mean the category {meant}?"
-            yield Finding("warning", "typo", rule.place, message)
+            findings[word] = Finding("warning", "typo", rule.place, message)
+    return findings
+
+
+def _forgotten_categories(grammar: CFG, besides: Collection[str]) -> Iterator[Finding]:
+    """Report the words that look like categories. Without quotes, a category that has no rules is a word."""
+    categories = {rule.lhs for rule in grammar.rules}
+    words = {symbol.text for rule in grammar.rules for symbol in rule.rhs if isinstance(symbol, Word)}
+    # Capitals show nothing where all words have them, as when the words are tags or tokens.
+    if not any(word.islower() for word in words) or not any(map(_has_capitals, categories)):
+        return
+    reported = {*besides}
+    for rule in grammar.rules:
+        for symbol in rule.rhs:
+            if (
+                isinstance(symbol, Word)
+                and symbol.text not in reported
+                and _looks_like_category(symbol.text, rule)
+            ):
+                reported.add(symbol.text)
+                message = f"{symbol.text} has no rules, so it is read as a word in {rule}"
+                yield Finding(
+                    "warning", "undefined", rule.place, f"{message}: if it is a category, give it some"
+                )
+
+
+def _looks_like_category(word: str, rule: Rule) -> bool:
+    """Say whether a word of a rule has the look of a category, and is not one such as I, John or NASA."""
+    if not word[:1].isupper():
+        return False
+    if word in _USUAL_CATEGORIES or _PHRASE.fullmatch(word) or rule.lhs in (f"{word}P", f"{word}'"):
+        return True
+    if any(isinstance(symbol, str) for symbol in rule.rhs):  # names seldom stand beside categories
+        return word != "I"
+    if word not in _USUAL_TAGS:
+        return False
+    # Alone in its rule, a tag has to look like the head: VP -> TV has a category, but NP -> TV has a word.
+    return len(rule.rhs) > 1 or (rule.lhs.endswith("P") and rule.lhs[0] in word)
 
 
 def _has_capitals(word: str) -> bool:
-    return word[0].isalpha() and not word.islower()
+    return word[:1].isalpha() and not word.islower()
 
 
 def _longer_or_shorter(word: str, categories: Collection[str]) -> str | None:

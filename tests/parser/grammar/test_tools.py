@@ -2,12 +2,13 @@
 
 import itertools
 import math
+import warnings
 from collections import Counter
 
 import nltk
 import pytest
 
-from chartwood import CycleError, Grammar, InputError, LimitError, Parser
+from chartwood import ChartwoodWarning, CycleError, Grammar, InputError, LimitError, Parser
 from support import BruteForce, RandomGrammar, grammar_of, quietly
 
 SENTENCES = [list(words) for n in range(5) for words in itertools.product("ab", repeat=n)]
@@ -30,6 +31,42 @@ def test_cnf_keeps_the_language_and_the_probabilities(seed, weighted):
         old, new = before.parse(words), after.parse(words)
         assert bool(new) == bool(old)
         assert new.inside() == (pytest.approx(old.inside(), abs=1e-8) if old and weighted else None)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_cnf_warns_whenever_a_count_changes(seed):
+    grammar = RandomGrammar(seed, weighted=False).grammar
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        before, after = Parser(grammar), Parser(grammar.to_cnf())
+    changes = any(before.parse(words).count() != after.parse(words).count() for words in SENTENCES)
+    assert any("fewer trees" in str(warning.message) for warning in caught) >= changes
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("S -> A | B\nA -> C\nB -> C\nC -> 'a'", "several chains of unary rules lead from S to C"),
+        ("S -> A | B\nA -> 'a'\nB -> 'a'", "S -> 'a' stands for several"),
+        ("S -> A | 'a'\nA -> S", "from S back to itself"),
+        ("S -> E 'a'\nE -> F | G\nF ->\nG ->", "E can be empty in several ways"),
+        ("S -> A A 'b'\nA -> 'a' |", "stands for several"),
+    ],
+)
+def test_cnf_says_why_trees_are_lost(text, cause, cli, file):
+    with pytest.warns(ChartwoodWarning, match=cause):
+        grammar_of(text).to_cnf()
+    code, printed, told = cli("convert", file("g.cfg", text), "--cnf")
+    assert (code, "fewer trees" in printed) == (0, False)
+    assert told.startswith("note: ")
+    assert "g.cfg: some sentences have fewer trees" in told
+
+
+def test_cnf_is_silent_where_no_trees_are_lost():
+    grammar = grammar_of("S -> A | B 'c' E\nA -> B\nB -> 'a' | B B\nE -> 'e' |")
+    with warnings.catch_warnings(action="error"):
+        converted = grammar.to_cnf()
+    assert Parser(converted).parse("a a a c").count() == Parser(grammar).parse("a a a c").count() == 2
 
 
 def test_cnf_is_readable_to_nltk_whatever_the_names():
@@ -78,6 +115,35 @@ def test_check_finds_each_kind_with_its_line():
 def test_check_sees_a_misspelt_category_that_became_a_word():
     findings = grammar_of("S -> Noun Vreb\nNoun -> John\nVerb -> runs").check()
     assert any(f.kind == "typo" and "did you mean the category Verb" in f.message for f in findings)
+
+
+@pytest.mark.parametrize(
+    ("rule", "forgotten"),
+    [
+        ("VP -> V NP", ["V"]),
+        ("VP -> V", ["V"]),
+        ("VP -> Aux Vt NP | sleep", ["Aux", "Vt"]),
+        ("VP -> sleep | watch NP\nNP -> I | John | TV | New York", []),
+    ],
+)
+def test_check_sees_a_category_whose_rules_were_forgotten(rule, forgotten):
+    findings = grammar_of(f"S -> NP VP\nNP -> owls | the mice\n{rule}").check()
+    assert [f.message.split()[0] for f in findings if f.kind in ("undefined", "typo")] == forgotten
+
+
+def test_check_takes_a_quoted_word_for_a_word():
+    assert grammar_of("S -> NP 'V' NP\nNP -> 'owls'").check() == []
+
+
+def test_a_starred_sentence_with_an_unknown_word_is_reported(cli, file):
+    tests = file("t.txt", "* these dog sleeps\n* these dgo sleeps\n0 : these dgo sleeps\n")
+    code, printed, _ = cli("check", "agreement", "--sentences", tests)
+    assert code == 1
+    assert (
+        't.txt:2: error: "these dgo sleeps" tests no rule, since it fails for an unknown word "dgo"'
+        in printed
+    )
+    assert "2 of 3 sentences as expected" in printed
 
 
 def test_check_calls_a_diverging_cycle_an_error():
