@@ -129,7 +129,8 @@ class _FaultSearch:
         if goal is None or self._categories[root] is None:
             return
         if clash := unify(Scope(goal.shared).thaw(goal.mother), self._categories[root]):
-            yield self._fault(clash, goal.mother, root, [], f"the start symbol {written(goal.mother)}")
+            start_symbol, _ = goal.texts()
+            yield self._fault(clash, goal.mother, root, [], f"the start symbol {start_symbol}")
 
     def _apply_rule(self, label: str, daughters: Sequence[int]) -> Iterator[Fault]:
         """Build the next category. A daughter that clashes is passed over, so that each clash counts once."""
@@ -156,7 +157,10 @@ class _FaultSearch:
         path = [name for name in clash.path if name != TYPE] or ["the category"]
         feature = ".".join(path).replace(SLASH, "the gap")
         expected = _value_text(clash.one, path[-1])
-        found = f"{_value_text(clash.other, path[-1])} {self._origin(clash.other, path[-1], [daughter])}"
+        found = _value_text(clash.other, path[-1])
+        if found == expected:  # free variables of the same name, from two uses of a rule
+            found = f"another {found}"
+        found += f" {self._origin(clash.other, path[-1], [daughter])}"
         # Where the rule has a variable, as in NUM=?n or /?x, an earlier sister has given it its value.
         if earlier and written(_value_at(wanted, clash.path)).startswith("?"):
             origin = self._origin(clash.one, path[-1], earlier)

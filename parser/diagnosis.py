@@ -8,16 +8,18 @@ are.
 
 from collections.abc import Iterable, Sequence
 
-from chartwood.base.errors import listed
+from chartwood.base.errors import LimitError, listed
 from chartwood.base.limits import MAX_MEMORY
 from chartwood.forest.explain.glosses import excerpt
+from chartwood.forest.features.structures import SLASH
 from chartwood.parser.agenda.edges import Derivation, Edge
 from chartwood.parser.agenda.prepared import Prepared
 from chartwood.parser.agenda.run import Run
 from chartwood.parser.agenda.shared_prefixes import SEVERAL, SharedPrefixes
 from chartwood.parser.agenda.strategies import LeftCorner, Strategy
-from chartwood.parser.agenda.unification import FeaturePrepared
+from chartwood.parser.agenda.unification import FeaturePrepared, category_of
 from chartwood.parser.clashes import clash_in
+from chartwood.parser.grammar.draft import CONVENTIONAL_STARTS
 from chartwood.parser.grammar.index import GrammarIndex, reached, successors
 from chartwood.parser.grammar.rules import Symbol, Word, written
 from chartwood.parser.grammar.tokens import Token
@@ -60,15 +62,48 @@ def diagnose(tokenizer: Tokenizer, prepared: Prepared, tokens: Sequence[Token], 
     if index.vocabulary and not index.derives_a_sentence:
         return f"{_start_labels(index)} derives no sentence at all: chartwood check shows why"
     if isinstance(prepared, FeaturePrepared):
-        if clash := clash_in(prepared, tokens, _WithoutTopDown):
-            return f"the features clash: {clash}"
-        run = Run(prepared, tokens, _BackboneLeftCorner, "stack", MAX_MEMORY)
-    elif failed is not None and isinstance(failed.strategy, SharedPrefixes):
+        return _diagnose_features(prepared, tokens)
+    if failed is not None and isinstance(failed.strategy, SharedPrefixes):
         run = failed
         run.max_memory = MAX_MEMORY
     else:
         run = Run(prepared, tokens, SharedPrefixes, "stack", MAX_MEMORY)
     return _what_was_found(index, run)
+
+
+def _diagnose_features(prepared: FeaturePrepared, tokens: Sequence[Token]) -> str:
+    if not prepared.grammar.declares_start and (cause := _undeclared_start(prepared, tokens)):
+        return cause
+    if clash := clash_in(prepared, tokens, _WithoutTopDown):
+        return f"the features clash: {clash}"
+    return _what_was_found(prepared.index, Run(prepared, tokens, _BackboneLeftCorner, "stack", MAX_MEMORY))
+
+
+def _undeclared_start(prepared: FeaturePrepared, tokens: Sequence[Token]) -> str | None:
+    """Say so if the sentence would have a parse, had the grammar named its start symbol."""
+    run = Run(prepared, tokens, _WithoutTopDown, "stack", MAX_MEMORY)
+    try:
+        run.finish(_PARSE_STEPS)
+    except LimitError:  # the rules that build ever larger categories may be ones that no sentence uses
+        return None
+    spanning = [
+        edge
+        for edge in _cells(prepared.index, run).get((0, len(tokens)), [])
+        if SLASH not in category_of(edge).values
+    ]
+    first_rule = prepared.grammar.rules[0]
+    labels = _labels(prepared.index, run, spanning)
+    # Where the first left side is an S, a mere phrase over the words is no sign of a wrong start symbol.
+    is_intended = first_rule.lhs in CONVENTIONAL_STARTS and first_rule.lhs not in labels
+    if not labels or is_intended:
+        return None
+    label = labels[0]
+    goal, _ = first_rule.schema.texts()
+    return (
+        f"the grammar has no % start line, so its start symbol is its first left side, features and all: "
+        f"{goal} at {first_rule.place}. That does not fit the sentence, but {label} does: "
+        f"add the line % start {label}, or try --start {label}"
+    )
 
 
 def _start_labels(index: GrammarIndex) -> str:

@@ -14,7 +14,16 @@ from chartwood.base.errors import InputError
 from chartwood.base.limits import DEEPEST_CATEGORY
 from chartwood.forest.features.meanings import formula_variables
 from chartwood.forest.features.notation import CONSTANTS, SYMBOL
-from chartwood.forest.features.structures import LENGTH, SLASH, TYPE, Compound, Structure, Value, Variable
+from chartwood.forest.features.structures import (
+    LENGTH,
+    SLASH,
+    TYPE,
+    Compound,
+    Structure,
+    Value,
+    Variable,
+    holding_itself,
+)
 
 _DEEPEST = DEEPEST_CATEGORY // 2  # this leaves room for unification to nest what was read more deeply
 
@@ -55,22 +64,23 @@ _POINTER = re.compile(r"\s*->\s*\((?P<tag>\d+)\)")
 _ATOM = re.compile(rf"{_VARIABLE}|-?{_DIGITS}(?!\w)|{SYMBOL}")
 _STRING = re.compile(
     r"""
-    [uU]? [rR]?                   # as in Python, a string may have a prefix
-    (?: ' (?: \\. | [^'\\] )* '   # and escapes, between single quotes
-      | " (?: \\. | [^"\\] )* "   # or double ones
-    )
+    [uU]? [rR]?                       # as in Python, a string may have a prefix,
+    (?P<quote> '{3} | "{3} | ' | " )  # and any of four kinds of quote,
+    (?: \\. | [^\\] )*?               # and escapes,
+    (?P=quote)                        # and ends at the first quote of its kind
     """,
     re.VERBOSE,
 )
 _APPLICATION = re.compile(r"<app\((?P<function>\?\w+)\s*,\s*(?P<argument>\?\w+)\)>")  # NLTK's old ?f(?x)
 _FORMULA = re.compile(r"<(?P<text>.*?)(?<![-=])>")  # the > of -> and => does not end it
+_SLASH = re.compile(r"\s*/")
 _SPACES = re.compile(r"\s*")
 
 
 class CategoryReader:
     """Reads the categories of one line, from the position `at` on.
 
-    A structure with a tag is read as a numbered variable, and `shared` says which structure each such
+    A structure with a tag is read as a numbered variable, and `take_shared` says which structure each such
     variable stands for. `logic` is the kind of the line's formulas, and `place` is for error messages.
     """
 
@@ -79,8 +89,10 @@ class CategoryReader:
         self.place = place
         self.logic = logic
         self.at = 0
-        self.shared: dict[str, Structure] = {}
+        self._shared: dict[str, Structure] = {}
         self._tags: dict[str, Variable] = {}
+        self._tags_read = 0
+        self._pointed_at: set[Variable] = set()
 
     def error(self, wanted: str) -> InputError:
         rest = self.text[self.at :].strip()
@@ -104,6 +116,12 @@ class CategoryReader:
         self.at += len(mark)
         return True
 
+    def take_shared(self) -> tuple[tuple[str, Structure], ...]:
+        """Hand over the tagged structures that have been read since the last call, with their variables."""
+        shared = tuple(self._shared.items())
+        self._shared = {}
+        return shared
+
     def _is_next(self, mark: str) -> bool:
         return self.text.startswith(mark, self.at)
 
@@ -112,6 +130,10 @@ class CategoryReader:
         self._tags = {}  # a tag holds within one category
         start = self.at
         found = self._structure(0)
+        if type(found) is Variable and found in self._pointed_at:
+            found = holding_itself(found, self._shared[found.name])
+        elif type(found) is Variable:  # a tag that nothing points at means nothing
+            found = self._shared.pop(found.name)
         if type(found) is not Structure or type(dict(found.pairs).get(TYPE)) is not str:
             self.at = start
             raise self.error("a category with a name, as in NP[NUM=sg],")
@@ -134,21 +156,23 @@ class CategoryReader:
             features = {str(place): item for place, item in enumerate(items)} | {LENGTH: len(items)}
         elif bracket:
             self._read_features(features, depth)
-        if self._is_next("/") or (not bracket and self.text[self.at :].lstrip().startswith("/")):
-            self.takes("/")
+        if self.take(_SLASH):
             features[SLASH] = self._inner_structure(depth)
+        elif features.get(SLASH) is False:  # A[-*slash*] is how NLTK spells out that A has no gap
+            del features[SLASH]
         structure = _structure_of(features)
         if not tag:
             return structure
-        self.shared[self._tags[tag].name] = structure
+        self._shared[self._tags[tag].name] = structure
         return self._tags[tag]
 
     def _declare(self, tag: str) -> None:
         """Give a tag its variable before its structure is read, since the structure may point at itself."""
         if tag in self._tags:
             raise self.error(f"no second ({tag})")
-        variable = self._tags[tag] = Variable(f"?{len(self.shared) + 1}")
-        self.shared[variable.name] = Structure(())
+        self._tags_read += 1
+        variable = self._tags[tag] = Variable(f"?{self._tags_read}")
+        self._shared[variable.name] = Structure(())
 
     def _inner_structure(self, depth: int) -> Value:
         if depth >= _DEEPEST:
@@ -191,6 +215,7 @@ class CategoryReader:
             tag = pointer["tag"]
             if tag not in self._tags:
                 raise InputError(f"{self.place}: ->({tag}) points at no earlier ({tag}) in its category")
+            self._pointed_at.add(self._tags[tag])
             return self._tags[tag]
         self.take(_SPACES)
         if _STRUCTURE_AHEAD.match(self.text, self.at):

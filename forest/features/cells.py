@@ -12,10 +12,20 @@ from typing import Any, NamedTuple
 
 from chartwood.base.errors import LimitError
 from chartwood.base.limits import DEEPEST_CATEGORY
-from chartwood.forest.features.meanings import FORMULA_KINDS, composed, formula, normal_form
+from chartwood.forest.features.meanings import (
+    FORMULA_KINDS,
+    composed,
+    formula,
+    free_variables,
+    normal_form,
+    standard_name,
+    unused_name,
+    with_free_variables_named,
+)
 from chartwood.forest.features.structures import (
     LENGTH,
     NON_ATOMS,
+    SELF,
     SLASH,
     TUPLE_KINDS,
     Compound,
@@ -23,6 +33,7 @@ from chartwood.forest.features.structures import (
     Structure,
     Value,
     Variable,
+    is_feature_variable,
     is_numbered,
 )
 
@@ -43,6 +54,18 @@ class Cell:
         self.value: Any = _ITSELF
 
 
+class FreeVariable:
+    """A free variable of a formula, in one use of a rule. It is equal only to itself, whatever its name.
+
+    A thawed formula has these as further parts, after those of its feature variables.
+    """
+
+    __slots__ = ("name",)
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+
 _THAWED_NON_ATOMS = (Cell, Compound)
 
 
@@ -55,7 +78,10 @@ class Scope(dict[str, Any]):
     def __init__(self, shared: Iterable[tuple[str, Structure]] = ()) -> None:
         self.shared = dict(shared)
 
-    def __missing__(self, name: str) -> Cell:
+    def __missing__(self, name: str) -> Cell | FreeVariable:
+        if not is_feature_variable(name):
+            free = self[name] = FreeVariable(name)
+            return free
         cell = self[name] = Cell(None, name)
         if name in self.shared:
             cell.features = {feature: self.thaw(value) for feature, value in self.shared[name].pairs}
@@ -66,11 +92,15 @@ class Scope(dict[str, Any]):
         if kind is Variable:
             return self[value.name]
         if kind is Structure:
-            return Cell(
-                {name: self.thaw(inner) if type(inner) in NON_ATOMS else inner for name, inner in value.pairs}
-            )
+            features = {
+                name: self.thaw(inner) if type(inner) in NON_ATOMS else inner for name, inner in value.pairs
+            }
+            return features[SELF] if SELF in features else Cell(features)
         if kind is Compound:
-            return Compound(value.kind, tuple(map(self.thaw, value.parts)), value.text)
+            parts = [self.thaw(part) for part in value.parts]
+            if value.text:
+                parts += [self[name] for name in free_variables(value.text, value.kind)]
+            return Compound(value.kind, tuple(parts), value.text)
         return value
 
 
@@ -115,7 +145,8 @@ def unify(one: Any, other: Any) -> Clash | None:
     if type(one) is Cell and type(other) is Cell:
         return _merge(one, other)
     if type(one) is Compound and type(other) is Compound:
-        are_equal = freeze([one]) == freeze([other])
+        free_names: dict[FreeVariable, str] = {}
+        are_equal = freeze([one], free_names=free_names) == freeze([other], free_names=free_names)
     else:
         are_equal = one == other
     return None if are_equal else Clash((), one, other)
@@ -141,17 +172,22 @@ def _merge(one: Cell, other: Cell) -> Clash | None:
     return None
 
 
-def freeze(values: Sequence[Any], keep_names: bool = False) -> Frozen:
+def freeze(
+    values: Sequence[Any], keep_names: bool = False, free_names: dict[FreeVariable, str] | None = None
+) -> Frozen:
     """Make an immutable copy of some thawed values.
 
     Variables are numbered as they are met, so graphs that differ only in the names of variables give equal
-    results. With `keep_names`, the variables that a user has named keep their names.
+    results. With `keep_names`, the variables that a user has named keep their names. Several calls that are
+    given the same `free_names` agree on what each free variable is called.
     """
+    if free_names is None:
+        free_names = {}
     # Most graphs have no structure that is reached twice. If one turns up, the walk is repeated, knowing it.
     reached_twice: set[Cell] = set()
     while True:
         known = len(reached_twice)
-        freezer = _Freezer(reached_twice, keep_names)
+        freezer = _Freezer(reached_twice, keep_names, free_names)
         found = tuple([freezer.frozen(value, 0) for value in values])
         if len(reached_twice) == known:
             return Frozen(found, tuple(freezer.shared), freezer.size + len(found))
@@ -160,11 +196,14 @@ def freeze(values: Sequence[Any], keep_names: bool = False) -> Frozen:
 class _Freezer:
     """One walk over a graph of cells. Its result is void if it has added to `reached_twice`."""
 
-    __slots__ = ("keep_names", "reached_twice", "seen", "shared", "size", "variables")
+    __slots__ = ("free_names", "keep_names", "reached_twice", "seen", "shared", "size", "variables")
 
-    def __init__(self, reached_twice: set[Cell], keep_names: bool) -> None:
+    def __init__(
+        self, reached_twice: set[Cell], keep_names: bool, free_names: dict[FreeVariable, str]
+    ) -> None:
         self.reached_twice = reached_twice
         self.keep_names = keep_names
+        self.free_names = free_names
         self.size = 0
         self.seen: set[Cell] = set()
         self.variables: dict[Cell, Variable] = {}
@@ -179,6 +218,8 @@ class _Freezer:
                 "some rule builds ever larger ones"
             )
         if type(value) is not Cell:
+            if type(value) is FreeVariable:
+                return Variable(self._free_name(value))
             return self._compound(value, depth) if type(value) is Compound else value
         if value in self.variables:
             return self.variables[value]
@@ -206,11 +247,22 @@ class _Freezer:
                 pairs[place] = name, self.frozen(value, depth + 1)
         return Structure(tuple(pairs))
 
+    def _free_name(self, variable: FreeVariable) -> str:
+        if variable not in self.free_names:
+            name = variable.name if self.keep_names else standard_name(variable.name)
+            self.free_names[variable] = unused_name(name, set(self.free_names.values()))
+        return self.free_names[variable]
+
     def _compound(self, value: Compound, depth: int) -> Value:
-        compound = Compound(
-            value.kind, tuple([self.frozen(part, depth + 1) for part in value.parts]), value.text
+        parts = tuple(
+            self._free_name(part) if type(part) is FreeVariable else self.frozen(part, depth + 1)
+            for part in value.parts
         )
-        result = _reduced(compound) if value.kind in FORMULA_KINDS else _joined(compound)
+        if value.kind in FORMULA_KINDS:
+            text, parts = with_free_variables_named(value.text, value.kind, parts)
+            result = _reduced(Compound(value.kind, parts, text))
+        else:
+            result = _joined(Compound(value.kind, parts))
         if type(result) is Compound:
             self.size += len(result.parts) + _VALUES_PER_LETTER * len(result.text)
         else:

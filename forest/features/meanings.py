@@ -2,10 +2,14 @@
 
 A rule holds a formula as text, such as `?verb(?object)`. Its `kind`, "logic" or "drs", says which of NLTK's
 two parsers reads it. To *compose* a formula is to fill in its feature variables and beta-reduce the result.
+
+A *feature variable*, such as ?verb, gets its value by unification. A *free variable*, such as the x of
+see(x), belongs to the logic and never gets a value. As in NLTK, each use of a rule has free variables of its
+own.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -49,6 +53,45 @@ def is_formula(value: object) -> bool:
 def formula_variables(text: str) -> list[str]:
     """List the feature variables of a formula, each once, from left to right."""
     return list(dict.fromkeys(FORMULA_VARIABLE.findall(text)))
+
+
+@lru_cache(1 << 14)
+def free_variables(text: str, kind: str) -> tuple[str, ...]:
+    """List the free variables of a formula, each once, from left to right."""
+    free = {variable.name for variable in formula(text, kind).free()}
+    return tuple(name for name in dict.fromkeys(re.findall(r"\w+", text)) if name in free)
+
+
+def unused_name(name: str, taken: Container[str]) -> str:
+    """Return a variable's name or, if that is taken, the first of x2, x3 and so on that is not."""
+    stem = name.rstrip("0123456789")
+    number = 1
+    while name in taken:
+        number += 1
+        name = f"{stem}{number}"
+    return name
+
+
+def standard_name(name: str) -> str:
+    """Return the one name that stands for all free variables of this one's sort."""
+    logic, _ = _nltk_logic()
+    if logic.is_funcvar(name):
+        return "P1"
+    return "e1" if logic.is_eventvar(name) else "x1"
+
+
+def with_free_variables_named(text: str, kind: str, parts: Sequence[Any]) -> tuple[str, tuple[Any, ...]]:
+    """Rename the free variables of a formula.
+
+    `parts` has a value for each feature variable, and after those a name for each free variable. Return the
+    new text, and the values of its feature variables.
+    """
+    variables = formula_variables(text)
+    values = dict(zip(variables, parts[: len(variables)], strict=True))
+    names = zip(free_variables(text, kind), parts[len(variables) :], strict=True)
+    if changes := {old: new for old, new in names if old != new}:
+        text = str(_substituted(formula(text, kind), kind, changes))
+    return text, tuple(values[variable] for variable in formula_variables(text))
 
 
 def composed(text: str, kind: str, parts: Sequence[Any]) -> Any:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from chartwood.forest.features.meanings import FORMULA_KINDS, FORMULA_VARIABLE, formula_variables
 from chartwood.forest.features.structures import (
     LENGTH,
+    SELF,
     SLASH,
     SUM_KINDS,
     TUPLE_KINDS,
@@ -76,6 +77,8 @@ class _Writer:
 
     def _structure(self, structure: Structure, needs_brackets: bool) -> str:
         features = dict(structure.pairs)
+        if SELF in features:
+            return self.value(features[SELF])
         if LENGTH in features:
             items = [self._inner_value(features[str(place)]) for place in range(features[LENGTH])]
             return f"[{', '.join(items)}]"

@@ -13,8 +13,8 @@ from typing import Any
 
 from chartwood.base.errors import InputError, LimitError
 from chartwood.base.recursion import cached_recursion
-from chartwood.forest.features.cells import Cell, Scope, current, unify
-from chartwood.forest.features.meanings import FORMULA_KINDS, composed
+from chartwood.forest.features.cells import Cell, FreeVariable, Scope, current, unify
+from chartwood.forest.features.meanings import FORMULA_KINDS, composed, unused_name, with_free_variables_named
 from chartwood.forest.features.rule_text import Schema, read_rule
 from chartwood.forest.features.structures import LENGTH, SLASH, SUM_KINDS, TUPLE_KINDS, TYPE, Compound
 
@@ -49,19 +49,32 @@ class Resolution:
     @cached_property
     def cells(self) -> list[Cell]:
         """The category of each step, with every daughter unified with its place in its mother's rule."""
+        try:
+            return self._unified(share_free_variables=False)
+        except InputError:
+            # Release 1.1 took free variables of the same name for the same one, and its forests may rely on
+            # it.
+            return self._unified(share_free_variables=True)
+
+    def _unified(self, share_free_variables: bool) -> list[Cell]:
         cells: list[Cell] = []
+        free: dict[FreeVariable, None] = {}
         for label, daughters in self.steps:
             if not label:
                 cells.append(Cell({}))
                 continue
             schema = schema_of(label)
             scope = Scope(schema.shared)
+            if share_free_variables:
+                scope.update((variable.name, variable) for variable in free)
             cells.append(scope.thaw(schema.mother))
             for wanted, daughter in zip(schema.daughters, daughters, strict=False):
                 if isinstance(wanted, str) or not self._has_rule(daughter):
                     continue
                 if unify(scope.thaw(wanted), cells[daughter]):
                     raise InputError(f"the forest is damaged: a daughter does not fit {schema}")
+            free.update((value, None) for value in scope.values() if type(value) is FreeVariable)
+        _rename_apart(list(free))
         return cells
 
     def _has_rule(self, number: int) -> bool:
@@ -94,13 +107,16 @@ class Resolution:
             return self._variable_name(value)
         if type(value) is Cell:
             return (yield from self._evaluate_structure(value))
+        if type(value) is FreeVariable:
+            return value.name
         if type(value) is not Compound:
             return value
         parts = []
         for part in value.parts:
             parts.append((yield self._key(part)))
         if value.kind in FORMULA_KINDS:
-            return composed(value.text, value.kind, parts)
+            text, values = with_free_variables_named(value.text, value.kind, parts)
+            return composed(text, value.kind, values)
         return _collection(value.kind, parts)
 
     def _evaluate_structure(self, cell: Cell) -> Generator[int, Any, Any]:
@@ -125,6 +141,17 @@ class Resolution:
                 name = f"{cell.name}{number}"
             self._variable_names[cell] = name
         return self._variable_names[cell]
+
+
+def _rename_apart(variables: list[FreeVariable]) -> None:
+    """Give different names to different variables. The first to have a name keeps it."""
+    taken = {variable.name for variable in variables}
+    kept = set()
+    for variable in variables:
+        if variable.name in kept:
+            variable.name = unused_name(variable.name, taken)
+            taken.add(variable.name)
+        kept.add(variable.name)
 
 
 def _is_unbound(value: Any) -> bool:

@@ -74,11 +74,13 @@ def read_rule(text: str, place: str, logic: str = "logic") -> list[tuple[Schema,
     mother = reader.category()
     if not reader.take(_ARROW):
         raise reader.error("an arrow")
-    alternatives = [_read_alternative(reader)]
-    while reader.takes("|"):
-        alternatives.append(_read_alternative(reader))
-    shared = tuple(reader.shared.items())
-    return [(Schema(mother, daughters, shared), weight) for daughters, weight in alternatives]
+    in_mother = reader.take_shared()
+    rules = []
+    while True:
+        daughters, weight = _read_alternative(reader)
+        rules.append((Schema(mother, daughters, in_mother + reader.take_shared()), weight))
+        if not reader.takes("|"):
+            return rules
 
 
 def _read_alternative(reader: CategoryReader) -> tuple[tuple[Structure | str, ...], str | None]:

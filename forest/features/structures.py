@@ -9,10 +9,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from chartwood.forest.features.meanings import free_variables
+
 # Special features, spelt as NLTK spells its own.
 TYPE = "*type*"  # the name of a category: the VP of VP[+FIN]/NP
 SLASH = "*slash*"  # its gap: the NP
 LENGTH = "*length*"  # a list is a structure that has a length, and the features "0", "1" and so on
+SELF = "*self*"  # see `holding_itself`
 
 Value = Any  # an *atom* (a str, an int, a bool or None), a Variable, a Structure or a Compound
 
@@ -71,19 +74,36 @@ def inner_values(value: Value) -> Iterator[Value]:
 
 
 def variables_in(value: Value) -> list[str]:
-    """List the names of the variables within a frozen value, once for each time that they occur."""
+    """List the names of the variables within a frozen value, with the free variables of its formulas.
+
+    A name is there once for each time that it occurs, where a formula counts as one time.
+    """
     if type(value) is Variable:
         return [value.name]
     if type(value) is Structure:
         return [name for _, inner in value.pairs if type(inner) in NON_ATOMS for name in variables_in(inner)]
     if type(value) is Compound:
-        return [name for part in value.parts for name in variables_in(part)]
+        names = [name for part in value.parts for name in variables_in(part)]
+        return [*names, *free_variables(value.text, value.kind)] if value.text else names
     return []
 
 
 def without_features(category: Structure, names: set[str]) -> Structure:
     """Copy a category without the named features. The structures within it keep theirs."""
     return Structure(tuple([(name, value) for name, value in category.pairs if name not in names]))
+
+
+def holding_itself(variable: Variable, structure: Structure) -> Structure:
+    """Make a category of a shared structure that points back at itself, such as (1)A[F->(1)].
+
+    A category has to be a structure, not a variable. So it is a copy, whose feature SELF has the variable.
+    """
+    return Structure(tuple(sorted([*structure.pairs, (SELF, variable)])))
+
+
+def is_feature_variable(name: str) -> bool:
+    """Tell a variable such as ?n or @x from a formula's free variable, such as x."""
+    return name.startswith(("?", "@"))
 
 
 def is_numbered(variable: str) -> bool:

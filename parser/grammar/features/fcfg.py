@@ -20,19 +20,29 @@ from chartwood.parser.grammar.formats.lines import Line, file_of, looks_like_tit
 from chartwood.parser.grammar.formats.statements import masked
 from chartwood.parser.grammar.rules import Finding, weight_of
 
+# Some notations without features write a weight as [p=0.5], which looks like a feature called p.
+_P_AND_NUMBER = r"p \s* = \s* (?P<number> [\d.] [\d.,/eE%+-]* ) \s* \]"
+_P_IN_BRACKETS = re.compile(rf"(?P<name>\w)? \[ \s* {_P_AND_NUMBER}", re.VERBOSE)
+_END_OF_ALTERNATIVE = re.compile(r"\s*(?:[|;.%\\]|//|$)")
 _FEATURES = re.compile(
-    r"""
-    \w \[ \s* (?: [+-] [^\W\d]                     # V[+AUX
-                | (?! p \s* = \s* [\d.] )          # not the weight in VP[p=0.5],
+    rf"""
+    \w \[ \s* (?: [+-] (?: [^\W\d] | \*slash\* )   # V[+AUX or A[-*slash*
+                | (?! {_P_AND_NUMBER} )            # not VP[p=1], which may be a weight,
                   [^\s\[\]=,|]+ \s* (?:=|->) )     # but NP[NUM= or NP[AGR->
     | [\w\]] / \? \w                               # VP/?x
     """,
     re.VERBOSE,
 )
-_RULE = re.compile(r"[^\W\d].*?(?:->|→|[–—]>|=>)")
+_RULE = re.compile(
+    r"""
+    (?: \( \d+ \) \s* )? [^\W\d]     # a name, perhaps after a tag such as (1),
+    .*? (?: -> | → | [–—]> | => )    # and then an arrow
+    """,
+    re.VERBOSE,
+)
 _BARE_WEIGHT = re.compile(r"\s[\d.]+$")
-_START = re.compile(r"%\s*start\s+(.*?)\s*(?:#.*)?")
-_DRS = re.compile(r"<[^>]*(?:DRS\s*\(|\(\s*\[)")  # a formula with DRS([x], [...]) or ([x], [...])
+_START = re.compile(r"%\s*start\s+([^#]*)(?:#.*)?")
+_DRS = re.compile(r"<[^<>]*(?:DRS\s*\(|\(\s*\[)")  # a formula with DRS([x], [...]) or ([x], [...])
 
 
 class _Written(NamedTuple):
@@ -47,7 +57,29 @@ def has_features(lines: Sequence[Line]) -> bool:
     """Say whether a grammar file is a feature grammar."""
     if lines[0].text.startswith("%chart"):  # Chartwood's own format
         return False
-    return any(_FEATURES.search(text) and _is_rule(text) for text in _candidate_texts(lines))
+    rules_with_p = []
+    for text in _candidate_texts(lines):
+        if _FEATURES.search(text) and _is_rule(text):
+            return True
+        if "=" in text and _P_IN_BRACKETS.search(text) and _is_rule(text):
+            rules_with_p.append(text)
+    return _has_feature_p(rules_with_p)
+
+
+def _has_feature_p(rules: Sequence[str]) -> bool:
+    """Say whether the [p=1] in these rules is a feature, and not a weight.
+
+    A feature is joined to its category, and cannot be a fraction. If all of them are like that, one that
+    does not stand at the end of an alternative, as a weight would, settles it.
+    """
+    is_within_a_rule = False
+    for text in rules:
+        for bracket in _P_IN_BRACKETS.finditer(text):
+            if not bracket["name"] or not bracket["number"].isdecimal():
+                return False
+            if not _END_OF_ALTERNATIVE.match(text, bracket.end()):
+                is_within_a_rule = True
+    return is_within_a_rule
 
 
 def _candidate_texts(lines: Sequence[Line]) -> Iterator[str]:
@@ -78,7 +110,7 @@ def read_features(
     problems = []
     for line in lines:
         if directive := _START.fullmatch(line.text):
-            declared.append(Line(line.place, directive[1]))
+            declared.append(Line(line.place, directive[1].strip()))
         elif line is lines[0] and "[" not in line.text and looks_like_title(line, ()):
             notes.append(title_note(line))
         else:
@@ -99,7 +131,16 @@ def read_features(
     if not goals:  # NLTK then takes the first left side, with its features
         goals = [rules[0].schema._replace(daughters=())]
     starts = tuple(dict.fromkeys(type_of(goal.mother) for goal in goals))
-    return FeatureGrammar(rules, starts, name, findings=findings, readings=readings, goals=goals, logic=logic)
+    return FeatureGrammar(
+        rules,
+        starts,
+        name,
+        findings=findings,
+        readings=readings,
+        goals=goals,
+        logic=logic,
+        declares_start=bool(declared),
+    )
 
 
 def _whole_lines(lines: Sequence[Line]) -> Iterator[Line]:
@@ -203,7 +244,7 @@ def _goal(line: Line, rules: Sequence[FeatureRule]) -> Schema:
         raise reader.error("one start symbol")
     if all(rule.lhs != type_of(category) for rule in rules):
         raise InputError(f"{line.place}: the start symbol {type_of(category)} has no rules")
-    return Schema(category, (), tuple(reader.shared.items()))
+    return Schema(category, (), reader.take_shared())
 
 
 def write_features(grammar: FeatureGrammar) -> str:

@@ -1,15 +1,25 @@
 """The checks that only a feature grammar needs.
 
 A misspelt feature or value raises no error, since a feature that a category lacks unifies with anything. So
-these checks look for names that occur only once, and for rules that can never apply.
+these checks look for names and variables that occur only once, and for rules that can never apply.
 """
 
 import difflib
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
+from chartwood.base.errors import listed
 from chartwood.forest.features.notation import written
-from chartwood.forest.features.structures import NON_ATOMS, Structure, Value, inner_values
+from chartwood.forest.features.structures import (
+    NON_ATOMS,
+    SELF,
+    Structure,
+    Value,
+    inner_values,
+    is_numbered,
+    variables_in,
+)
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule
 from chartwood.parser.grammar.features.unifier import Category, State, Unifier
 from chartwood.parser.grammar.rules import Finding
@@ -23,6 +33,7 @@ _NO_ATOM = object()  # stands for any value that is no atom
 def feature_findings(grammar: FeatureGrammar) -> Iterator[Finding]:
     unifier = Unifier(grammar)
     yield from _names_seen_once(grammar.rules, unifier.ignored)
+    yield from _variables_seen_once(grammar.rules)
     yield from _rules_that_never_apply(grammar, unifier)
 
 
@@ -73,6 +84,38 @@ def _values_seen_once(feature: str, places_of: dict[Value, list[str]], is_tested
             level = "warning" if is_tested or advice else "note"
             message = f"the value {written(name)} of {feature} occurs only here{advice}"
             yield Finding(level, "value", places_of[name][0], message)
+
+
+def _variables_seen_once(rules: Sequence[FeatureRule]) -> Iterator[Finding]:
+    """Report the variables that occur only once in their rule, and so make nothing agree.
+
+    As in Prolog, a name that begins with an underscore says that this is meant.
+    """
+    findings: dict[Finding, None] = {}  # the alternatives of a line may give the same one
+    for rule in rules:
+        counts = _variable_counts(rule)
+        once = [name for name, count in counts.items() if count == 1 and not name.startswith("?_")]
+        if not once:
+            continue
+        if len(once) == 1:
+            message = f"the variable {once[0]} occurs only once in this rule, so it makes nothing agree"
+        else:
+            message = f"the variables {listed(once)} occur only once in this rule, so they make nothing agree"
+        # Det[NUM=?n] -> 'the' is a usual way to say that a word has any number.
+        level = "warning" if rule.schema.daughter_categories else "note"
+        findings[Finding(level, "variable", rule.place, message)] = None
+    yield from findings
+
+
+def _variable_counts(rule: FeatureRule) -> Counter[str]:
+    """Count how often each variable that the user has named occurs in a rule."""
+    schema = rule.schema
+    # A category that holds itself is among the shared structures too.
+    categories = [
+        each for each in (schema.mother, *schema.daughter_categories) if SELF not in dict(each.pairs)
+    ]
+    names = (name for each in (*categories, *dict(schema.shared).values()) for name in variables_in(each))
+    return Counter(name for name in names if name.startswith("?") and not is_numbered(name))
 
 
 def _advice(name: str, names: Iterable[str]) -> str:

@@ -7,10 +7,9 @@ chart follows a family's rules together, and the backbone has only the first of 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
 from typing import Any
 
 from chartwood.forest.features.rule_text import Schema
@@ -18,6 +17,8 @@ from chartwood.forest.features.structures import TYPE, Compound, Structure, Valu
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.index import GrammarIndex
 from chartwood.parser.grammar.rules import Rule, Word, is_lexical
+
+_Path = tuple[str | int, ...]  # the place of a symbol in its rule, and then features
 
 
 class FeatureRule(Rule):
@@ -56,6 +57,7 @@ class FeatureGrammar(CFG):
     rules: Sequence[FeatureRule]
     goals: Sequence[Schema] = ()  # each start symbol with its features, as the mother of an empty rule
     logic: str = "logic"  # the kind of its formulas: "logic" or "drs"
+    declares_start: bool = True  # if not, the goal is the first left side, with its features
 
     @cached_property
     def families(self) -> dict[int, list[FeatureRule]]:
@@ -85,7 +87,7 @@ def _outline(rule: FeatureRule) -> object:
 def _families_among(rules: list[FeatureRule]) -> list[list[FeatureRule]]:
     """Divide rules of one outline into families, by joining the families of any two that may become equal."""
     family_of = [[number] for number in range(len(rules))]
-    for one, other in combinations(range(len(rules)), 2):
+    for one, other in _compatible_pairs(rules):
         ours, theirs = family_of[one], family_of[other]
         if ours is not theirs and all(
             map(_may_equal, rules[one].schema.symbols, rules[other].schema.symbols)
@@ -95,6 +97,41 @@ def _families_among(rules: list[FeatureRule]) -> list[list[FeatureRule]]:
                 family_of[number] = ours
     distinct = {id(family): family for family in family_of}
     return [[rules[number] for number in family] for family in distinct.values()]
+
+
+def _compatible_pairs(rules: list[FeatureRule]) -> Iterator[tuple[int, int]]:
+    """Yield the numbers of each two rules that have no different constants in one place.
+
+    Comparing all pairs would take quadratic time. So a set of rules is an int here, with a bit for each.
+    """
+    if len(rules) == 1:
+        return
+    constants = [list(_constants(tuple(enumerate(rule.schema.symbols)), ())) for rule in rules]
+    with_path: dict[_Path, int] = {}
+    with_value: dict[tuple[_Path, Value], int] = {}
+    for number, found in enumerate(constants):
+        for path, value in found:
+            with_path[path] = with_path.get(path, 0) | 1 << number
+            with_value[path, value] = with_value.get((path, value), 0) | 1 << number
+    later = (1 << len(rules)) - 1
+    for number, found in enumerate(constants):
+        later ^= 1 << number
+        compatible = later
+        for path, value in found:
+            compatible &= with_value[path, value] | ~with_path[path]
+        while compatible:
+            lowest_bit = compatible & -compatible
+            yield number, lowest_bit.bit_length() - 1
+            compatible ^= lowest_bit
+
+
+def _constants(pairs: Sequence[tuple[str | int, Value]], above: _Path) -> Iterator[tuple[_Path, Value]]:
+    """Yield the values, at any depth, that no variable's value can change, each with its path."""
+    for name, value in pairs:
+        if type(value) is Structure:
+            yield from _constants(value.pairs, (*above, name))
+        elif type(value) is not Variable and not (type(value) is Compound and value.parts):
+            yield (*above, name), value
 
 
 def _may_equal(one: Value, other: Value) -> bool:

@@ -6,7 +6,7 @@ from chartwood.base.errors import InputError
 from chartwood.forest.features.meanings import formula_variables, is_formula
 from chartwood.forest.features.notation import written
 from chartwood.forest.features.rule_text import Schema
-from chartwood.forest.features.structures import LENGTH, Compound, Structure, Value, Variable
+from chartwood.forest.features.structures import LENGTH, SLASH, Compound, Structure, Value, Variable
 from chartwood.parser.grammar.features.fcfg import read_features, write_features
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 from chartwood.parser.grammar.formats.lines import numbered
@@ -77,7 +77,10 @@ class _Converter:
     def _structure(self, structure: Any) -> Structure:
         """Convert a FeatDict or a FeatList."""
         if isinstance(structure, dict):
-            pairs = list(structure.items())
+            # NLTK's unification spells out that a category has no gap.
+            pairs = [
+                (name, value) for name, value in structure.items() if (str(name), value) != (SLASH, False)
+            ]
         else:
             pairs = [*enumerate(structure), (LENGTH, len(structure))]
         return Structure(tuple(sorted((str(feature), self._value(value)) for feature, value in pairs)))

@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from chartwood.forest.features.rule_text import Schema
 from chartwood.forest.features.structures import (
     LENGTH,
+    SELF,
     SLASH,
     TYPE,
     Compound,
@@ -30,6 +31,8 @@ def result_features(grammar: FeatureGrammar) -> set[str]:
     schemas = [rule.schema for rule in grammar.rules]
     daughter_pairs = [pair for schema in schemas for pair in _daughter_pairs(schema)]
     results = {name for schema in schemas for name, _ in schema.mother.pairs} - {TYPE, SLASH}
+    if SELF in results or any(name == SELF for name, _ in daughter_pairs):
+        return set()  # where a category holds itself, any of its features may be tested by a longer path
     for goal in grammar.goals:
         results -= _tested_by_goal(goal)
     results -= {name for name, value in daughter_pairs if not _accepts_anything(value)}

@@ -19,11 +19,13 @@ from chartwood.forest.features.notation import bare_name, frozen_text
 from chartwood.forest.features.rule_text import Schema
 from chartwood.forest.features.structures import (
     NON_ATOMS,
+    SELF,
     TYPE,
     Frozen,
     Structure,
     Value,
     Variable,
+    holding_itself,
     variables_in,
     without_features,
 )
@@ -58,6 +60,8 @@ class Category:
 class _Daughter(NamedTuple):
     """A rule's daughter, laid out for matching."""
 
+    category: Structure
+    holds_itself: bool  # as (1)A[F->(1)] does
     atoms: dict[str, Value]  # the features that have atomic values
     others: list[tuple[str, Value]]  # the other features
     clashes: int  # its mask in the quick check
@@ -170,6 +174,9 @@ class Unifier:
         return 0 if isinstance(daughter, str) else self.quick_check.clashes[id(daughter)]
 
     def _category(self, frozen: Frozen) -> Category:
+        (root,) = frozen.values
+        if type(root) is Variable:
+            frozen = frozen._replace(values=(holding_itself(root, dict(frozen.shared)[root.name]),))
         category = self._categories.get(frozen)
         if category is None:
             category = self._categories[frozen] = Category(frozen, self.quick_check.bits_of(frozen.values[0]))
@@ -193,6 +200,8 @@ class Unifier:
             wanted = set(chain(in_shared, in_mother, *relevant))
             daughters.append(
                 _Daughter(
+                    category=category,
+                    holds_itself=SELF in dict(category.pairs),
                     atoms={name: value for name, value in category.pairs if type(value) not in NON_ATOMS},
                     others=[(name, value) for name, value in category.pairs if type(value) in NON_ATOMS],
                     clashes=self._clashes(schema.daughters[dot]),
@@ -267,8 +276,10 @@ def _scope_with(member: Member, bindings: Frozen, dot: int) -> Scope:
 
 def _fits(daughter: _Daughter, scope: Scope, found: Category) -> bool:
     """Unify a daughter with a category that has passed the quick check, which compared atom with atom."""
-    theirs = Scope(found.frozen.shared)
     values = found.values
+    if daughter.holds_itself or SELF in values:  # its features cannot be taken one by one
+        return not unify(scope.thaw(daughter.category), thawed(found.frozen))
+    theirs = Scope(found.frozen.shared)
     for name in found.non_atomic:
         if name in daughter.atoms and unify(daughter.atoms[name], theirs.thaw(values[name])):
             return False

@@ -14,7 +14,7 @@ import pytest
 
 from chartwood import ChartwoodError, Forest, Grammar, InputError, LimitError, Parser, Tree
 from chartwood.forest.features import meanings
-from support import ROOT, WAYS, data, grammar_of, quietly
+from support import ROOT, SAMPLES, WAYS, data, grammar_of, quietly
 
 BOOK = ["discourse", "drt", "feat0", "feat1", "german", "simple-sem", "sql0", "sql1", "storage"]
 TWO = "a viking sees every pirate with a telescope"
@@ -90,7 +90,7 @@ def test_a_meaning_is_nltks_up_to_its_bound_variables():
     assert ours[0] != ours[1]
 
 
-def random_grammar(seed):
+def random_grammar(seed, rare_forms=False):
     """Shared and nested variables, gaps, empty rules and rules that may become the same; but no cycles."""
     chance = random.Random(seed)
 
@@ -103,20 +103,39 @@ def random_grammar(seed):
 
     def category(name):
         pairs = [f"{feature}={value()}" for feature in chance.sample("fgh", chance.choice([0, 1, 1, 2, 2]))]
-        pairs += [chance.choice(["+k", "-k"])] * (chance.random() < 0.2)
-        return name + f"[{', '.join(pairs)}]" + "/C" * (name != "S" and chance.random() < 0.05)
+        if chance.random() < 0.2:
+            pairs.append(chance.choice(["+k", "-k"]))
+        gap = "/C" if name != "S" and chance.random() < 0.05 else ""
+        tag = ""
+        if rare_forms:
+            pairs = [pair.replace("=u", chance.choice(["=u", "='''u'''", '="""u"""'])) for pair in pairs]
+            if gap:
+                gap = chance.choice([" /C", "/ C", " / C"])
+            elif chance.random() < 0.2:
+                pairs.append("-*slash*")
+            if chance.random() < 0.2:
+                pairs.append(f"p={chance.randint(1, 2)}")
+            # NLTK misses clashes in the features that it unifies after a cyclic one, so this one sorts last.
+            if chance.random() < 0.15:
+                tag = "(1)"
+                pairs.append(chance.choice(["w->(1)", "w=[w->(1)]"]))
+            elif chance.random() < 0.2:
+                pairs.append(chance.choice(["w=[p=1]", "w=[p=2]", "w=[k=True]"]))
+        return f"{tag}{name}[{', '.join(pairs)}]{gap}"
 
     lines = ["% start S", "S[z=1] -> 'c'"]
     for at, name in enumerate("SAB"):
         for _ in range(chance.randint(2, 3)):
             daughters = chance.choices("ABC", k=2) if chance.random() < 0.7 else [chance.choice("ABC"[at:])]
-            lines.append(
-                f"{category(name)} -> {' '.join(map(category, daughters))}" + " 'b'" * (chance.random() < 0.1)
-            )
+            lines.append(f"{category(name)} -> {' '.join(map(category, daughters))}")
+            if chance.random() < 0.1:
+                lines[-1] += " 'b'"
             if chance.random() < 0.3:
                 lines.append(lines[-1].replace("?x", "u"))
     lines += [f"{category(name)} -> '{word}'" for name in "ABC" for word in chance.choices("ab", k=2)]
-    lines += ["A -> 'a' 'b'", *[f"A[f=u] -> E 'a' {category('E')}", f"{category('E')} ->"] * (seed % 3 == 0)]
+    lines.append("A -> 'a' 'b'")
+    if seed % 3 == 0:
+        lines += [f"A[f=u] -> E 'a' {category('E')}", f"{category('E')} ->"]
     return "\n".join(dict.fromkeys(lines))
 
 
@@ -128,6 +147,134 @@ def test_random_grammars_agree_with_nltk(first):
         for seed in range(first, first + 20)
     )
     assert parsed > 50
+
+
+def test_random_grammars_in_rare_forms_agree_with_nltk_and_read_back():
+    sentences = [list(words) for length in (1, 2, 3) for words in itertools.product("ab", repeat=length)]
+    parsed = 0
+    for seed in range(20):
+        text = random_grammar(seed, rare_forms=True)
+        grammar, theirs = grammar_of(text), nltk_grammar(text)
+        # NLTK keeps a rule twice if it is spelt once with -*slash* and once without.
+        if len(set(theirs.productions())) != len(grammar.rules):
+            continue
+        expected = [len(list(nltk.FeatureChartParser(theirs).parse(words))) for words in sentences]
+        for copy in (grammar, grammar_of(str(grammar)), quietly(Grammar.from_nltk, theirs)):
+            parser = Parser(copy, **WAYS[seed % 12])
+            assert [parser.parse(words).count() for words in sentences] == expected, text
+        parsed += sum(map(bool, expected))
+    assert parsed > 50
+
+
+@pytest.mark.parametrize(
+    ("name", "sentence", "count"),
+    [
+        ("feature-p", "owls", 0),
+        ("feature-p", "bats", 1),
+        ("spaced-slash", "owls hunt", 1),
+        ("free-variables", "owl chases owl", 1),
+    ],
+)
+def test_files_as_people_have_them(name, sentence, count):
+    grammar = Grammar.load(SAMPLES / "files" / "features" / f"{name}.fcfg")
+    assert Parser(grammar).parse(sentence, exact=True).count() == count
+
+
+@pytest.mark.parametrize(
+    ("text", "has_features"),
+    [
+        ("S -> A[p=1] A[p=2]\nA -> 'a'", True),
+        ("S -> A[p=1, q=2]\nA -> 'a'", True),
+        ("S -> A[-*slash*]\nA -> 'a'", True),
+        ("(1)S[f->(1)] -> 'a'", True),
+        ("S -> A [p=1]\nA -> 'a' [p=1]", False),
+        ("S -> A[p=1]\nA -> a[p=0.5] | b[p=0.5]", False),
+        ("S -> A[p=1]\nA -> a[p=1]", False),
+    ],
+)
+def test_a_feature_is_told_from_a_weight(text, has_features):
+    grammar = grammar_of(text)
+    assert hasattr(grammar.rules[0], "schema") == has_features
+    assert grammar.weighted != has_features
+
+
+def test_a_category_that_holds_itself_has_features():
+    tree = Parser(grammar_of("S -> A[f=[g=x]]\n(1)A[f->(1)] -> 'a'")).parse("a").best()
+    assert tree.children[0].features["g"] == "x"
+
+
+def test_each_use_of_a_rule_has_its_own_free_variables(tmp_path):
+    forest = Parser(Grammar.load(SAMPLES / "files" / "features" / "free-variables.fcfg")).parse(
+        "owl chases owl"
+    )
+    forest.save(tmp_path / "f.json")
+    for tree in (forest.best(), Forest.load(tmp_path / "f.json").best()):
+        assert str(tree.children[2].features["VAR"]) == "x2"
+        assert str(tree.features["SEM"]) == "chase(x1,x2)"
+
+
+@pytest.mark.parametrize(
+    ("entry", "meaning"),
+    [
+        ("see(x, x2, e, P)", "both(see(x,x2,e,P),see(x3,x4,e2,P2))"),
+        ("exists x2.see(x, x2)", "both(exists y.see(x,y),exists y.see(x2,y))"),
+    ],
+)
+def test_a_new_name_keeps_its_sort_and_is_not_captured(entry, meaning):
+    grammar = grammar_of(f"% start S\nS[SEM=<both(?a, ?b)>] -> N[SEM=?a] N[SEM=?b]\nN[SEM=<{entry}>] -> 'a'")
+    assert Parser(grammar).parse("a a").best().features["SEM"] == nltk.sem.Expression.fromstring(meaning)
+
+
+@pytest.mark.parametrize(("one", "other"), [("x", "x"), ("x1", "x2"), ("y", "x")])
+def test_counts_do_not_depend_on_the_names_of_free_variables(one, other):
+    text = f"""% start S
+        S -> A[v=?v] B[v=?v] | 'same' P[l=?v, r=?v] | 'own' A[v=<{other}>] | 'any' L
+        P[l=?v, r=?v] -> A[v=?v] B
+        P[l=?l, r=?r] -> A[v=?l] B[v=?r]
+        P[l=<see({one})>, r=<see({one})>] -> 'c'
+        L[v=?v] -> A[v=?v]
+        L[v=<see(?l, ?r, {other})>] -> L[v=?l] L[v=?r]
+        A[v=<{one}>] -> 'a'
+        B[v=<{other}>] -> 'b'"""
+    counts = {"a b": 0, "same a b": 1, "same c": 1, "own a": 0, "any a a a a": 5}
+    theirs = nltk.FeatureChartParser(nltk_grammar(text))
+    assert {words: len(list(theirs.parse(words.split()))) for words in counts} == counts
+    for way in WAYS[:12]:
+        parser = Parser(grammar_of(text), **way)
+        assert {words: parser.parse(words).count() for words in counts} == counts
+    assert 'and another <x1> on "b"' in parser.parse("a b").error
+
+
+def test_a_stored_forest_whose_free_variables_were_one_still_opens():
+    forest = Forest.load(SAMPLES / "forest-v1-free-variables.json")
+    assert str(forest.best().features["SEM"]) == "chase(x1,x1)"
+
+
+def test_no_parse_names_a_start_symbol_that_was_never_declared():
+    rules = "S[NUM=?n, +Q] -> V[NUM=?n] N[NUM=?n]\nS[-Q] -> N[NUM=?n] V[NUM=?n]\n"
+    words = "N[NUM=pl] -> 'owls'\nN[NUM=sg] -> 'owl'\nV[NUM=pl] -> 'hunt'\n"
+    for text in (rules + words, words + rules):
+        error = Parser(grammar_of(text)).parse("owls hunt").error
+        assert "no % start line" in error
+        assert "add the line % start S," in error
+        assert Parser(grammar_of("% start S\n" + text)).parse("owls hunt")
+    assert "S[NUM=?n, +Q] at <grammar>:1" in Parser(grammar_of(rules + words)).parse("owls hunt").error
+    for text, sentence in [(rules, "owl hunt"), (rules, "owls"), ("% start S[+Q]\n" + rules, "owls hunt")]:
+        assert "% start" not in Parser(grammar_of(text + words)).parse(sentence).error
+
+
+def test_check_finds_a_variable_that_occurs_once():
+    text = """% start S
+        S[SEM=<?v(@x, y)>] -> N[NUM=?n] V[NUM=?m, SEM=?v]
+        S -> N[NUM=?n, A=(1)[B=?b], C->(1)] V[NUM=?n, A=?_any]
+        N[NUM=?n] -> 'sheep' | 'fish'
+        V[NUM=?n, A=?n] -> 'slept'"""
+    found = [(f.place[-1], f.level, f.message) for f in grammar_of(text).check() if f.kind == "variable"]
+    assert [(line, level, re.findall(r"\?\w", message)) for line, level, message in found] == [
+        ("2", "warning", ["?n", "?m"]),
+        ("3", "warning", ["?b"]),
+        ("4", "note", ["?n"]),
+    ]
 
 
 def test_all_alvey_counts():
@@ -154,6 +301,12 @@ def test_all_alvey_counts():
         ("S -> A[x={u, w}] 'b'\nA[x={?p + w}] -> B[x=?p]\nB[x={u}] -> 'a'\nB[x=v] -> 'a'", 1),
         ("S -> A[x=(u, w)] 'b'\nA[x=(?p + w)] -> B[x=?p]\nB[x=(u)] -> 'a'\nB[x=v] -> 'a'", 1),
         ("S -> A[x=3] 'b'\nA[x='3'] -> 'a'", 0),
+        ("S -> A[x='''it's'''] 'b'\nA[x=\"it's\"] -> 'a'", 1),
+        ("S -> A[g=u, f=[g=v]] 'b'\n(1)A[f->(1)] -> 'a'", 0),
+        ("S -> A[g=u, f=[f=[g=u]]] 'b'\n(1)A[f->(1)] -> 'a'", 1),
+        ("S -> (1)A[f->(1)] 'b'\nA[g=u, f=[g=v]] -> 'a'", 0),
+        ("S -> (1)A[f=u] 'b'\nA[f=u] -> 'a'", 1),
+        ("S -> A[-*slash*] 'b'\nA[f=1] -> 'a'\nA[f=2]/B -> 'a'", 1),
         (
             r"S -> A[x=<old(cyril)>] 'b'"
             + "\nA[x=<?p(cyril)>] -> B[x=?p]\n"
