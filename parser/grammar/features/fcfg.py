@@ -123,8 +123,12 @@ def read_features(
     if problems:
         raise BadLines(problems, "\n".join(readings))
 
+    if not _has_words(found):  # nothing is quoted, as in a textbook
+        found = _with_bare_words(found)
+        if _has_words(found):
+            readings = [f"{reading}, where a symbol without rules is a word" for reading in readings]
     findings: list[Finding] = []
-    rules = _weighed(_distinct(_with_bare_words(found), findings), normalize)
+    rules = _weighed(_distinct(found, findings), normalize)
     if start:
         declared = [Line(name, symbol) for symbol in start]
     goals = [_goal(line, rules) for line in declared]
@@ -182,13 +186,12 @@ def _check_formulas(schema: Schema, place: str) -> None:
                     raise InputError(f"{place}: {error}") from None
 
 
-def _with_bare_words(rules: list[_Written]) -> list[_Written]:
-    """In a grammar that quotes nothing, as in a textbook, find out which daughters are words.
+def _has_words(rules: list[_Written]) -> bool:
+    return any(isinstance(daughter, str) for rule in rules for daughter in rule.schema.daughters)
 
-    Those are the symbols that have no features and no rules, and are not written in capitals.
-    """
-    if any(isinstance(daughter, str) for rule in rules for daughter in rule.schema.daughters):
-        return rules
+
+def _with_bare_words(rules: list[_Written]) -> list[_Written]:
+    """Turn into words the daughters that have no features and no rules, and are not written in capitals."""
     defined = {type_of(rule.schema.mother) for rule in rules}
 
     def word_or_category(daughter: Structure) -> Structure | str:

@@ -131,6 +131,11 @@ def test_check_sees_a_category_whose_rules_were_forgotten(rule, forgotten):
     assert [f.message.split()[0] for f in findings if f.kind in ("undefined", "typo")] == forgotten
 
 
+def test_check_sees_a_forgotten_category_among_features():
+    findings = grammar_of("NP[n=?n] -> Det N[n=?n]\nN[n=1] -> owl").check()
+    assert [f.message.split()[0] for f in findings if f.kind == "undefined"] == ["Det"]
+
+
 def test_check_takes_a_quoted_word_for_a_word():
     assert grammar_of("S -> NP 'V' NP\nNP -> 'owls'").check() == []
 
