@@ -90,6 +90,25 @@ def test_a_meaning_is_nltks_up_to_its_bound_variables():
     assert ours[0] != ours[1]
 
 
+def in_rare_forms(chance, pairs, gap):
+    """Respell a category, and add what few grammars have. Return its tag, its pairs and its gap."""
+    tag = ""
+    pairs = [pair.replace("=u", chance.choice(["=u", "='''u'''", '="""u"""'])) for pair in pairs]
+    if gap:
+        gap = chance.choice([" /C", "/ C", " / C"])
+    elif chance.random() < 0.2:
+        pairs.append("-*slash*")
+    if chance.random() < 0.2:
+        pairs.append(f"p={chance.randint(1, 2)}")
+    # NLTK misses clashes in the features that it unifies after a cyclic one, so this one sorts last.
+    if chance.random() < 0.15:
+        tag = "(1)"
+        pairs.append(chance.choice(["w->(1)", "w=[w->(1)]"]))
+    elif chance.random() < 0.2:
+        pairs.append(chance.choice(["w=[p=1]", "w=[p=2]", "w=[k=True]"]))
+    return tag, pairs, gap
+
+
 def random_grammar(seed, rare_forms=False):
     """Shared and nested variables, gaps, empty rules and rules that may become the same; but no cycles."""
     chance = random.Random(seed)
@@ -108,19 +127,7 @@ def random_grammar(seed, rare_forms=False):
         gap = "/C" if name != "S" and chance.random() < 0.05 else ""
         tag = ""
         if rare_forms:
-            pairs = [pair.replace("=u", chance.choice(["=u", "='''u'''", '="""u"""'])) for pair in pairs]
-            if gap:
-                gap = chance.choice([" /C", "/ C", " / C"])
-            elif chance.random() < 0.2:
-                pairs.append("-*slash*")
-            if chance.random() < 0.2:
-                pairs.append(f"p={chance.randint(1, 2)}")
-            # NLTK misses clashes in the features that it unifies after a cyclic one, so this one sorts last.
-            if chance.random() < 0.15:
-                tag = "(1)"
-                pairs.append(chance.choice(["w->(1)", "w=[w->(1)]"]))
-            elif chance.random() < 0.2:
-                pairs.append(chance.choice(["w=[p=1]", "w=[p=2]", "w=[k=True]"]))
+            tag, pairs, gap = in_rare_forms(chance, pairs, gap)
         return f"{tag}{name}[{', '.join(pairs)}]{gap}"
 
     lines = ["% start S", "S[z=1] -> 'c'"]
