@@ -47,7 +47,7 @@ _OPENING = re.compile(r"\(\s*(?P<label>[^\s()]*)")
 _EMPTY_TREE = re.compile(r"\((?:TOP|ROOT|S1)?\s*\(\)")
 _ROOTS = ("", "TOP", "ROOT")  # these labels stand nowhere but at the root
 _LONG = 500  # lines; no tree has more, so a closed record ends then, however the next line is indented
-_SEVERAL = 3  # so many trees of one layout are taken for no accident
+_SEVERAL = 3  # if so many trees have the same layout, that is no accident
 
 
 class Record(NamedTuple):
@@ -134,10 +134,10 @@ class _Draft:
     def _repeats_root(self, line: str, indent: int, habits: _Habits) -> bool:
         if self.flush_openings or _first_label(line) != self.root or not self._ends_with_bracket():
             return False
-        # A label such as S also stands inside trees, so a sound tree must have shown the layout first.
-        return self.root in _ROOTS or (
-            habits.records > 0 and indent == 0 and not habits.has_flush_inner_lines
-        )
+        if self.root in _ROOTS:
+            return True
+        # A label such as S also stands inside trees, so an earlier tree must have shown the layout.
+        return habits.records > 0 and indent == 0 and not habits.has_flush_inner_lines
 
     def _ends_with_bracket(self) -> bool:
         return self.record.lines[-1].rstrip().endswith(")")
@@ -179,19 +179,24 @@ def _pieces(draft: _Draft, habits: _Habits) -> Iterator[Record]:
         blocks.append(
             _Block(start, _first_label(own[0]), sum(map(_left_open, own)), len(own), has_closing, follows_gap)
         )
-    cuts = []
-    for paragraph in _paragraphs(blocks, draft.depth > 0):
-        is_set_apart = habits.sets_trees_apart or len(paragraph) < len(blocks)
-        cuts += [block.start for block in _tree_starts(paragraph, habits, is_set_apart)]
+    if draft.depth > 0:
+        starts = []
+        for paragraph in _paragraphs(blocks):
+            is_set_apart = habits.sets_trees_apart or len(paragraph) < len(blocks)
+            starts += _tree_starts(paragraph, habits, is_set_apart)
+    elif _has_swallowed_trees(blocks, habits):
+        starts = blocks
+    else:
+        starts = blocks[:1]
+    cuts = [block.start for block in starts]
     for start, end in pairwise([*cuts, len(lines)]):
         yield Record(numbers[start:end], lines[start:end])
 
 
-def _paragraphs(blocks: list[_Block], is_unclosed: bool) -> list[list[_Block]]:
-    """Part the blocks at blank lines, unless they may well be one sound tree that has some."""
-    is_indented = blocks[0].lines > 1 and blocks[0].has_closing_bracket
-    is_double_spaced = all(block.follows_gap for block in blocks[1:]) and not is_indented
-    if is_double_spaced or not (is_unclosed or is_indented):
+def _paragraphs(blocks: list[_Block]) -> list[list[_Block]]:
+    """Part the blocks at blank lines, unless a blank line follows every line of the file."""
+    is_double_spaced = blocks[0].lines == 1 and all(block.follows_gap for block in blocks[1:])
+    if is_double_spaced:
         return [blocks]
     paragraphs: list[list[_Block]] = []
     for block in blocks:
@@ -202,11 +207,15 @@ def _paragraphs(blocks: list[_Block], is_unclosed: bool) -> list[list[_Block]]:
 
 
 def _tree_starts(blocks: list[_Block], habits: _Habits, is_set_apart: bool) -> list[_Block]:
-    """The blocks of a paragraph that begin a tree. The first always does."""
-    first, *later = blocks
-    like_roots = [block for block in later if block.label == first.label or block.label in habits.roots]
-    if sum(block.left_open for block in blocks) <= 0:
-        return blocks if _has_swallowed_trees(blocks, like_roots, habits) else [first]
+    """The blocks of a paragraph that begin a tree. The first always does.
+
+    `is_set_apart` says whether the file has blank lines or comments between its trees.
+    """
+    first = blocks[0]
+    is_closed = sum(block.left_open for block in blocks) <= 0
+    if is_closed or (is_set_apart and habits.has_flush_inner_lines and first.label not in _ROOTS):
+        return [first]
+    like_roots = _like_roots(blocks, habits)
     # If a tree's inner lines are flush too, then most blocks do not close themselves.
     are_most_closed = 2 * sum(block.left_open == 0 for block in blocks) >= len(blocks)
     is_one_tree = is_set_apart and not like_roots and first.lines == 1
@@ -215,20 +224,28 @@ def _tree_starts(blocks: list[_Block], habits: _Habits, is_set_apart: bool) -> l
     return [first, *like_roots]
 
 
-def _has_swallowed_trees(blocks: Sequence[_Block], like_roots: Sequence[_Block], habits: _Habits) -> bool:
+def _like_roots(blocks: Sequence[_Block], habits: _Habits) -> list[_Block]:
+    """The later blocks that have the label of the first, or of another root in the file."""
+    first, *later = blocks
+    return [block for block in later if block.label == first.label or block.label in habits.roots]
+
+
+def _has_swallowed_trees(blocks: Sequence[_Block], habits: _Habits) -> bool:
     """Whether a tree lacks a bracket, and was closed only by a spare one some trees later.
 
-    The trees in between close themselves, but so may a sound tree's flush daughters. So more is needed.
+    The trees in between close themselves. So may a sound tree's flush daughters, so more proof is needed.
     """
     first = blocks[0]
-    if first.left_open <= 0 or not first.has_closing_bracket or habits.has_flush_inner_lines:
+    closed = [block for block in blocks if block.left_open == 0]
+    if habits.has_flush_inner_lines or not first.has_closing_bracket or 2 * len(closed) <= len(blocks):
         return False
-    closed_roots = [block for block in like_roots if block.left_open == 0]
-    if first.lines > 1 and any(block.lines > 1 for block in closed_roots):  # inner lines are indented here
-        return True
-    if closed_roots and habits.records >= _SEVERAL:  # the file's layout is known, and this does not fit it
-        return sum(block.left_open == 0 for block in blocks) >= _SEVERAL
-    return len(closed_roots) >= _SEVERAL
+    closed_roots = sum(block.left_open == 0 for block in _like_roots(blocks, habits))
+    # Where most blocks have indented lines, the file indents its inner lines.
+    if first.lines > 1 and 2 * sum(block.lines > 1 for block in closed) > len(closed):
+        return closed_roots > 0 or all(block.follows_gap for block in blocks[1:])
+    if closed_roots and habits.records >= _SEVERAL:  # so many trees had no flush inner line
+        return len(closed) >= _SEVERAL
+    return closed_roots >= _SEVERAL
 
 
 def _first_label(line: str) -> str | None:

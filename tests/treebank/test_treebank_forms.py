@@ -149,11 +149,17 @@ def test_the_style_of_floresta(read):
         ("(S (N a)\n  %\n  (N b))", "(S (N a) % (N b))"),
         ("(S (N a)\n# a remark\n  (N b))", "(S (N a) (N b))"),
         ("(S (N a)\n  (N b)\n(S (N c))\n(N d))", "(S (N a) (N b) (S (N c)) (N d))"),
+        ("(S\n  (VP (N a)\n\n(V b)))", "(S (VP (N a) (V b)))"),
         ("(S (N a)\n\n(N b)\n\n(N c))", "(S (N a) (N b) (N c))"),
     ],
 )
 def test_a_sound_tree_is_not_cut(read, text, tree):
     assert read(text) == ([tree], "")
+
+
+def test_no_piece_of_a_malformed_tree_is_taken_for_a_tree(read):
+    text = "#1\n(S (N a)\n(V b))\n#2\n(S (N c)\n(S (V d))\n#3\n(S (N a)\n(V b))"
+    assert read(text, skip_malformed=True)[0] == ["(S (N a) (V b))"] * 2
 
 
 @pytest.mark.parametrize(
