@@ -12,8 +12,8 @@ from dataclasses import dataclass, field
 
 from chartwood.base.errors import BadLines, InputError, listed
 from chartwood.parser.grammar.cfg import CFG
-from chartwood.parser.grammar.repetition import expand
-from chartwood.parser.grammar.rules import Entry, Finding
+from chartwood.parser.grammar.repetition import expand, written_out
+from chartwood.parser.grammar.rules import Entry, Finding, HeadMark, Symbol
 
 CONVENTIONAL_STARTS = ("ROOT", "TOP", "START", "S")
 SUM_TOLERANCE = 1e-3  # how far a category's weights may be from a sum of 1, so that 3 × 0.333 passes
@@ -93,6 +93,7 @@ def finish(draft: Draft, name: str, start: Sequence[str], normalize: bool) -> CF
         raise InputError(f"{name}: no rules found: a rule looks like S -> NP VP")
     findings: list[Finding] = []
     written = draft.entries + draft.lexicon
+    head_marks = _head_marks(written)
     counted = _counted_categories(draft)
     entries = _merged(written, counted, findings)
     if normalize or any(entry.weight is not None for entry in written):
@@ -115,7 +116,26 @@ def finish(draft: Draft, name: str, start: Sequence[str], normalize: bool) -> CF
         findings=findings,
         patterns=patterns,
         readings=draft.readings,
+        head_marks=head_marks,
     )
+
+
+def _head_marks(entries: Iterable[Entry]) -> tuple[HeadMark, ...]:
+    """Return a mark for each plain rule that a marked entry stands for, if the marked daughter is in it."""
+    marked: dict[tuple[str, tuple[Symbol, ...]], Entry] = {}
+    for entry in entries:
+        if not entry.heads:
+            continue
+        for rule in written_out(entry):
+            if len(rule.heads) > 1:
+                raise InputError(
+                    f"{entry.place}: {entry} has two head marks: a rule has one head, so keep one"
+                )
+            if rule.heads and (first := marked.setdefault((rule.lhs, rule.rhs), rule)).heads != rule.heads:
+                raise InputError(
+                    f"{entry.place}: {rule} has another head than {first} at {first.place}: keep one of them"
+                )
+    return tuple(HeadMark(rule.lhs, rule.rhs, rule.heads[0]) for rule in marked.values())
 
 
 def are_counts(weights: Sequence[float]) -> bool:
@@ -172,6 +192,7 @@ def _merged(entries: Iterable[Entry], counted: set[str], findings: list[Finding]
         first = kept.setdefault(key, entry)
         if first is entry:
             continue
+        first = first._replace(heads=first.heads or entry.heads)
         if entry.lhs in counted:
             weights = (1.0 if each.weight is None else each.weight for each in (first, entry))
             kept[key] = first._replace(weight=sum(weights))

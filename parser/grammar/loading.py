@@ -18,6 +18,7 @@ from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.draft import CONVENTIONAL_STARTS, Draft, finish
 from chartwood.parser.grammar.features.fcfg import has_features, read_features
 from chartwood.parser.grammar.formats import FORMATS
+from chartwood.parser.grammar.formats.foreign.recognition import foreign_format
 from chartwood.parser.grammar.formats.lines import Line, file_of, numbered
 from chartwood.parser.grammar.formats.reading import read
 from chartwood.parser.grammar.kinds import AnyGrammar, not_latent
@@ -174,7 +175,7 @@ def _read_lines(
     name = file_of(rules[0][0].place)
     if format is not None:
         check_choice("grammar format", format, FORMATS)
-    if format == "features" or (format in (None, "nltk") and any(map(has_features, [*rules, *lexicons]))):
+    if _is_feature_grammar([*rules, *lexicons], format):
         notes: list[str] = []
         return read_features([*rules, *lexicons], starts, normalize, notes), notes
     try:
@@ -190,6 +191,13 @@ def _read_lines(
         if not begins_at_start:
             _refuse_swapped(rules, lexicons, format)
     return finish(draft, name, starts, normalize), draft.notes
+
+
+def _is_feature_grammar(files: list[list[Line]], format: str | None) -> bool:
+    if format not in (None, "nltk"):
+        return format == "features"
+    # The code in a Yacc file, for one, can look like features.
+    return any(has_features(lines) and not foreign_format(lines) for lines in files)
 
 
 def _uses_its_lexicon(draft: Draft) -> bool:

@@ -49,6 +49,8 @@ class Entry(NamedTuple):
     `repeats` is empty if the rule has no such operator. Otherwise it has a string for each symbol: first the
     ( and | that stand before the symbol, and then the ), ?, * and + that stand after it. So (A | B)* C has
     "(", "|)*" and "".
+
+    `heads` has the index of each symbol that is marked as the head. Only a choice can have several.
     """
 
     lhs: str
@@ -56,6 +58,7 @@ class Entry(NamedTuple):
     weight: float | None
     place: str
     repeats: tuple[str, ...] = ()
+    heads: tuple[int, ...] = ()
 
     def operators(self) -> list[tuple[str, str]]:
         """Return for each symbol the operators before it and those after it."""
@@ -70,8 +73,11 @@ class Entry(NamedTuple):
     def spelt(self, spell: Callable[[Symbol], str]) -> list[str]:
         """Write each symbol of the right side with `spell`, and put its operators around it."""
         parts = []
-        for symbol, (before, after) in zip(self.rhs, self.operators(), strict=True):
-            parts.append(before.replace("|", "| ") + spell(symbol) + after)
+        for at, (before, after) in enumerate(self.operators()):
+            text = spell(self.rhs[at])
+            if at in self.heads:
+                text = f"*{text}*"
+            parts.append(before.replace("|", "| ") + text + after)
         return parts
 
     def as_rule(self) -> Rule:

@@ -1,7 +1,7 @@
 """Finding the comments in a grammar file. A mark inside quotes starts none, so quotes are masked first."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 
 from chartwood.parser.grammar.formats.lines import Line, any_of
@@ -30,7 +30,8 @@ def is_comment(text: str) -> bool:
     return _COMMENT_LINE.match(text) is not None and not text.startswith(("%start", "% start"))
 
 
-def uncommented(text: str, marks: Iterable[str]) -> str:
+@lru_cache(16)  # a long rule is looked at again for each stray line below it
+def uncommented(text: str, marks: tuple[str, ...]) -> str:
     """Cut a line off at the first of the `marks` that begins a field outside quotes."""
     comment = re.search(rf"(?<!\S)(?:{any_of(marks)})", masked(text))
     return text[: comment.start()].rstrip() if comment else text

@@ -64,6 +64,8 @@ def _losses(grammar: CFG) -> list[str]:
         losses.append(f"its trees will show inner categories, such as {next(iter(grammar.labels))}")
     if grammar.signatures:
         losses.append("it will take no unknown words")
+    if grammar.head_marks:
+        losses.append("the head marks are left out")
     return losses
 
 

@@ -4,8 +4,10 @@ A place is "file:line", as errors show it. A field is a part of a line that whit
 """
 
 import re
+from bisect import bisect
 from collections.abc import Callable, Collection, Iterable, Sequence
 from decimal import Decimal
+from itertools import accumulate
 from typing import NamedTuple
 
 from chartwood.base.errors import BadLines, InputError, listed
@@ -29,6 +31,8 @@ _HASH_AS_SYMBOL = re.compile(
     r"""
     \# \s+ \#                           # the tag over the word
     | \# \s+ \S+ \s+ [\d.,e-]+ $        # one more symbol and a weight
+    | \# \s+ \S+ \s+ \[ [\d.,\sEe-]+ \] $   # the same in a Berkeley lexicon
+    | \# (?: _\d+ \s+ )? ->             # a left side
     | \# \S* \t                         # a column that a tab ends
     """,
     re.VERBOSE,
@@ -38,6 +42,26 @@ _HASH_AS_SYMBOL = re.compile(
 class Line(NamedTuple):
     place: str
     text: str
+
+
+class JoinedLines:
+    """Several lines as one text. A position is an index into that text."""
+
+    def __init__(self, lines: Sequence[Line]) -> None:
+        self.text = "\n".join(line.text for line in lines)
+        self._lines = lines
+        self._line_ends = list(accumulate(len(line.text) + 1 for line in lines))
+
+    def place(self, at: int) -> str:
+        """Return the place of the line that holds a position."""
+        return self._lines[min(bisect(self._line_ends, at), len(self._lines) - 1)].place
+
+    def error(self, at: int, message: str) -> InputError:
+        return InputError(f"{self.place(at)}: {message}")
+
+    def excerpt(self, at: int) -> str:
+        """Return the field that begins at a position, cut short for a message."""
+        return self.text[at : at + 40].split()[0]
 
 
 def numbered(lines: Iterable[str], name: str) -> list[Line]:

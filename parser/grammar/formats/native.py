@@ -19,6 +19,8 @@ from chartwood.parser.grammar.rules import Entry, Symbol, Word
 
 HEADER = "%chartwood-grammar"
 VERSION = 1
+# A head mark looks like a comment, so that a release without head marks still opens the file.
+HEAD_MARK = "#%head"
 
 
 def looks_native(lines: Sequence[Line]) -> bool:
@@ -31,9 +33,12 @@ def write_native(grammar: CFG) -> str:
     if grammar.signatures:
         lines.append("%unknown signatures")
     lines.append('# The rules: weight, category, ->, then categories and "words".')
+    heads = {(mark.lhs, mark.rhs): mark.head for mark in grammar.head_marks}
     for rule in grammar.rules:
         weight = "-" if rule.weight is None else repr(rule.weight)
         lines.append(" ".join([weight, _spell(rule.lhs), "->", *map(_spell, rule.rhs)]))
+        if heads and (rule.lhs, rule.rhs) in heads:
+            lines.append(f"{HEAD_MARK} {heads[rule.lhs, rule.rhs] + 1}")
     if grammar.labels:
         lines.append("# How trees show a category: by another label, or not at all.")
     for category, label in grammar.labels.items():
@@ -90,7 +95,7 @@ class Symbols(dict[str, Symbol]):
 def read_native(lines: Sequence[Line]) -> Draft:
     """Read a whole file, or raise an `InputError` that says how it is damaged."""
     draft = Draft([], final=True)
-    lines = [line for line in lines if line.text[0] != "#"] or lines
+    lines = [line for line in lines if line.text[0] != "#" or line.text.startswith(HEAD_MARK)] or lines
     if len(lines) > 1 and lines[1].text.startswith(HEADER):
         draft.notes.append(title_note(lines[0]))
         lines = lines[1:]
@@ -143,6 +148,10 @@ def read_line(line: Line, draft: Draft, symbols: Symbols) -> None:
             draft.labels[symbols.category(category)] = None
         case ["%label", category, label]:
             draft.labels[symbols.category(category)] = symbols.category(label)
+        case [directive, daughter] if directive == HEAD_MARK:  # it counts from 1, in the rule above
+            if not draft.entries or not 1 <= int(daughter) <= len(draft.entries[-1].rhs):
+                raise ValueError(daughter)
+            draft.entries[-1] = draft.entries[-1]._replace(heads=(int(daughter) - 1,))
         case [number, lhs, "->", *rhs]:
             weight = None if number == "-" else read_weight(number, line.place)
             draft.entries.append(

@@ -14,7 +14,15 @@ import numpy as np
 from chartwood.base.errors import InputError
 from chartwood.parser.grammar.draft import SUM_TOLERANCE, Draft, start_symbols
 from chartwood.parser.grammar.formats.lines import Line
-from chartwood.parser.grammar.formats.native import HEADER, VERSION, Symbols, check_hidden, footer, read_line
+from chartwood.parser.grammar.formats.native import (
+    HEAD_MARK,
+    HEADER,
+    VERSION,
+    Symbols,
+    check_hidden,
+    footer,
+    read_line,
+)
 from chartwood.parser.grammar.large.rule_table import Numbers, RuleTable, numbered, offsets
 from chartwood.parser.grammar.large.tabled import TabledCFG
 from chartwood.parser.grammar.rules import Entry
@@ -29,7 +37,7 @@ _SECOND_MULTIPLIER = 0x3F58476D1CE4E5B9
 def read_native_table(text: str, name: str, start: Sequence[str]) -> TabledCFG | None:
     """Read the file `name`, or return None if it must be read line by line. `start` overrides its own."""
     preamble = _PREAMBLE.match(text)
-    if not preamble:
+    if not preamble or HEAD_MARK in text:
         return None
     before = preamble[0].split("\n")[1:-1]
     rules_end = _end_of_rules(text, preamble.end())

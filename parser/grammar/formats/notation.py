@@ -62,6 +62,7 @@ class Notation:
     # Whether bars, groups, quotes and escapes have a meaning. If not, each field is a symbol as it stands.
     operators: bool = True
     formulas: bool = False  # whether (E) is three symbols, as in arithmetic, and not an optional E
+    head_marks: bool = False  # whether stars around a symbol mark the head daughter
     ending: str = ""  # the mark that closes a rule, if there is one
     comments: tuple[str, ...] = ("#",)  # the marks that start a comment after a rule
     numbering: str = ""  # a pattern for the rules' running numbers, if they have any
@@ -155,8 +156,10 @@ class Notation:
             details.append("no operators")
         if self.numbering:
             details.append("numbered rules")
+        if self.head_marks:
+            details.append("heads between stars")
         named = NAMED[self.name]
-        is_named = replace(self, formulas=False, comments=named.comments) == named
+        is_named = replace(self, formulas=False, head_marks=False, comments=named.comments) == named
         title = self.name if is_named else f'rules like "{self.example}"'
         return f"{title} ({', '.join(details)})"
 

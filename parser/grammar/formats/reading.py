@@ -11,14 +11,19 @@ from dataclasses import dataclass, field, replace
 from chartwood.base.errors import BadLines, InputError, listed
 from chartwood.parser.grammar.draft import CONVENTIONAL_STARTS, SUM_TOLERANCE, Draft, are_counts, is_number
 from chartwood.parser.grammar.formats.comments import without_block_comments
+from chartwood.parser.grammar.formats.detection.further_columns import without_further_columns
 from chartwood.parser.grammar.formats.detection.layouts import layout, named_layout
 from chartwood.parser.grammar.formats.detection.plausibility import implausible
 from chartwood.parser.grammar.formats.detection.sampling import SAMPLE, most, sample, sample_texts
 from chartwood.parser.grammar.formats.detection.symbols import with_symbols
+from chartwood.parser.grammar.formats.detection.trailing_comments import without_trailing_comments
+from chartwood.parser.grammar.formats.foreign.berkeley import is_berkeley_grammar
+from chartwood.parser.grammar.formats.foreign.recognition import YACC, ForeignFormat, foreign_format
 from chartwood.parser.grammar.formats.lines import ARROW, Line, file_of, number_of, read_each
 from chartwood.parser.grammar.formats.native import looks_native, read_native
 from chartwood.parser.grammar.formats.notation import NAMED, Notation
-from chartwood.parser.grammar.formats.rule_reader import read_rules
+from chartwood.parser.grammar.formats.rule_reader import read_rules, with_words
+from chartwood.parser.grammar.formats.sides.head_marks import has_head_marks, without_stars
 from chartwood.parser.grammar.formats.statements import Statements, statements
 from chartwood.parser.grammar.formats.tabular import (
     LEXICONS,
@@ -45,6 +50,7 @@ class _File:
     notation: Notation | None = None
     found: Statements = field(default_factory=Statements)
     entries: list[Entry] = field(default_factory=list)
+    start: str = "conventional"  # as in `Notation`, for a file that has none
 
     @property
     def name(self) -> str:
@@ -64,16 +70,23 @@ def read(grammars: Sequence[Lines], lexicons: Sequence[Lines], format: str | Non
     With `format` None, each file's notation is worked out, and a result that makes no sense is refused.
     """
     draft = Draft([])
-    rule_files = list(grammars)
-    word_files = []
+    all_files = [*grammars, *lexicons]
     rule_symbols = _later_fields(grammars) if lexicons else set()
-    for lines in lexicons:
-        if _holds_rules(lines, rule_symbols):
-            rule_files.append(lines)
+    rule_files = []
+    word_files = []
+    for at, lines in enumerate(all_files):
+        foreign = foreign_format(lines, all_files) if format is None else None
+        if foreign or at < len(grammars) or _holds_rules(lines, rule_symbols):
+            rule_files.append((lines, foreign))
         else:
             word_files.append(lines)
 
-    files = [_cut_into_rules(lines, format, bool(word_files), draft) for lines in rule_files]
+    files = [
+        _read_whole(lines, foreign, draft)
+        if foreign
+        else _cut_into_rules(lines, format, bool(word_files), draft)
+        for lines, foreign in rule_files
+    ]
     problems: list[str] = []
     layouts = [_read_lexicon(lines, rule_symbols, files[0], format, draft, problems) for lines in word_files]
     defined = {entry.lhs for entry in draft.lexicon}
@@ -126,15 +139,22 @@ def _is_phrasal_jhu_rule(text: str, rule_symbols: set[str]) -> bool:
     return len(rhs) > 1 and any(s[0] == "#" or (s in rule_symbols and s[0].isupper()) for s in rhs)
 
 
+def _read_whole(lines: Lines, format: ForeignFormat, draft: Draft) -> _File:
+    """Read a file whose format has a reader of its own. That takes no second round."""
+    own = format.read(lines)
+    draft.lexicon += own.lexicon
+    draft.labels |= own.labels
+    draft.signatures |= own.signatures
+    draft.final |= own.final
+    found = Statements(start=own.start, start_place=own.start_place, notes=own.notes)
+    start = "conventional" if own.conventional_start else "first"
+    return _File(lines, format.name, found=found, entries=own.entries, start=start)
+
+
 def _cut_into_rules(lines: Lines, format: str | None, has_lexicon: bool, draft: Draft) -> _File:
     """Do the first round for one file. A format with a reader of its own is read in full."""
     if format == "chartwood" or (format is None and looks_native(lines)):
-        own = read_native(lines)
-        draft.labels |= own.labels
-        draft.signatures |= own.signatures
-        draft.final = True
-        found = Statements(start=own.start, start_place=own.start_place, notes=own.notes)
-        return _File(lines, "chartwood", found=found, entries=own.entries)
+        return _read_whole(lines, ForeignFormat("chartwood", looks_native, read_native), draft)
     name = format or tabular_format(lines)
     if name in TABULAR:
         file = _File(lines, name)
@@ -144,11 +164,14 @@ def _cut_into_rules(lines: Lines, format: str | None, has_lexicon: bool, draft: 
             file.found.problems += error.problems
         return file
     lines = without_block_comments(lines) or lines
+    if format is None:
+        lines = without_block_comments(without_trailing_comments(lines, has_lexicon, draft.notes)) or lines
+        lines = without_further_columns(lines, has_lexicon, draft.notes)
     if format:
         notation = named_layout(lines, format, has_lexicon)
     else:
         _refuse_trees(lines, has_lexicon)
-        notation = layout(lines, has_lexicon, draft.notes)
+        notation = layout(without_stars(lines), has_lexicon, draft.notes)
     return _File(lines, notation=notation, found=statements(lines, notation))
 
 
@@ -185,16 +208,26 @@ def _read_right_sides(
 ) -> None:
     """Do the second round for one file. `lexicon` names the layout of a lexicon file, if one is given."""
     notation = file.notation
+    if file.format == YACC.name:
+        file.entries = with_words(file.entries, defined)
     if notation is None:
         return
+    # A literal format that is named takes each field as it stands, stars and all.
+    head_marks = (guessed or notation.operators) and has_head_marks(
+        file.found.rules, defined, notation.comments
+    )
     if guessed:
         before = notation
-        notation = with_symbols(before, file.lines, file.found.rules, defined, lexicon, draft.notes)
+        rules = file.found.rules
+        if head_marks:
+            rules = [rule._replace(sides=without_stars(rule.sides)) for rule in rules]
+        notation = with_symbols(before, file.lines, rules, defined, lexicon, draft.notes)
         if _may_cut_differently(before, notation, file.lines):
             file.found = statements(file.lines, notation)
             defined.update(rule.lhs for rule in file.found.rules)
     elif lexicon and notation.words == "lexicon" and notation.arrow is None and "#" not in defined:
         notation = replace(notation, comments=("#",))  # the lexicon shows that "#" is no tag
+    notation = replace(notation, head_marks=head_marks)
     file.notation = notation
     file.format = notation.name
     file.entries, weights = read_rules(file.found, notation, defined, guessed)
@@ -259,7 +292,7 @@ def _are_odds(file: _File, weights: Sequence[float], notes: list[str]) -> bool:
 
 def _has_conventional_start(first: _File, draft: Draft) -> bool:
     """Whether ROOT, TOP, START or S is preferred to the first left side. The `first` file decides."""
-    convention = first.notation.start if first.notation else "conventional"
+    convention = first.notation.start if first.notation else first.start
     if convention != "root" or not draft.entries:
         return convention != "first"
     graph = _daughter_graph(draft)
@@ -290,8 +323,17 @@ def _check_sense(files: Sequence[_File], defined: set[str], draft: Draft) -> Non
                 f"mend the file, or name its format with --grammar-format; {file.notation.name} takes "
                 "it as it is"
             )
+        if file.notation and _lacks_berkeley_lexicon(file, defined):
+            draft.notes.append(
+                f"{file.lines[0].place}: this looks like a grammar of the Berkeley parser, which has its "
+                "words in a second file: give that with -l"
+            )
         if file is not files[0] and file.entries and all(entry.lhs in unreached for entry in file.entries):
             draft.notes.append(
                 f"{file.lines[0].place}: no rule leads to any category of this file: if it is a "
                 "lexicon, give it with -l"
             )
+
+
+def _lacks_berkeley_lexicon(file: _File, defined: set[str]) -> bool:
+    return is_berkeley_grammar(file.lines) and any(s not in defined for e in file.entries for s in e.rhs)

@@ -1,7 +1,7 @@
 """Reading a file's statements as entries, in a notation with operators or in a literal one."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import NamedTuple, cast
 
 from chartwood.base.errors import InputError
@@ -9,7 +9,8 @@ from chartwood.parser.grammar.draft import is_number, read_weight
 from chartwood.parser.grammar.formats.lines import ARROW, EMPTY, Line, any_of, expected
 from chartwood.parser.grammar.formats.notation import Notation, spaced
 from chartwood.parser.grammar.formats.sides.alternatives import RightSides
-from chartwood.parser.grammar.formats.sides.groups import entry_of
+from chartwood.parser.grammar.formats.sides.groups import Term, entry_of
+from chartwood.parser.grammar.formats.sides.head_marks import is_head_mark
 from chartwood.parser.grammar.formats.statements import Statement, Statements
 from chartwood.parser.grammar.formats.strays import NO_ARGUMENTS
 from chartwood.parser.grammar.rules import Entry, Symbol, Word
@@ -31,7 +32,11 @@ def read_rules(found: Statements, notation: Notation, defined: Collection[str], 
 
     `defined` has the categories with rules. `guessed` says that the notation was worked out and not named.
     """
-    reader = _OperatorReader(notation, defined, guessed) if notation.operators else _LiteralReader(notation)
+    reader = (
+        _OperatorReader(notation, defined, guessed)
+        if notation.operators
+        else _LiteralReader(notation, defined)
+    )
     entries: list[Entry] = []
     for rule in found.rules:
         try:
@@ -39,13 +44,16 @@ def read_rules(found: Statements, notation: Notation, defined: Collection[str], 
         except InputError as error:
             found.problems.append(str(error))
     if notation.words in ("unmarked", "alone"):
-        only_alone = notation.words == "alone"
-        entries = [entry._replace(rhs=_with_words(entry, defined, only_alone)) for entry in entries]
+        entries = with_words(entries, defined, only_alone=notation.words == "alone")
     return RulesRead(entries, reader.weights)
 
 
-def _with_words(entry: Entry, defined: Collection[str], only_alone: bool) -> tuple[Symbol, ...]:
-    """Return the right side with a word for each symbol that has no rules, or only for a lone one."""
+def with_words(entries: Iterable[Entry], defined: Collection[str], only_alone: bool = False) -> list[Entry]:
+    """Make a word of each symbol that has no rules, or only of such a symbol that is a whole right side."""
+    return [entry._replace(rhs=_side_with_words(entry, defined, only_alone)) for entry in entries]
+
+
+def _side_with_words(entry: Entry, defined: Collection[str], only_alone: bool) -> tuple[Symbol, ...]:
     # Treebanks tag punctuation with itself: ", -> ," is no cycle.
     if entry.rhs == (entry.lhs,) and _PUNCTUATION_TAG.fullmatch(entry.lhs):
         return (Word(entry.lhs),)
@@ -155,9 +163,10 @@ class _OperatorReader:
 class _LiteralReader:
     """Reads rules of one line each, in which every field is a symbol as it stands."""
 
-    def __init__(self, notation: Notation) -> None:
+    def __init__(self, notation: Notation, defined: Collection[str]) -> None:
         self.weights: list[float] = []
         self._notation = notation
+        self._defined = defined
         before, after = map(spaced, notation.around)
         symbols = ".*" if before else r"|.*\s"
         number = r"[^\s;]+" if notation.around.before == ";" else r"\S+"
@@ -189,7 +198,15 @@ class _LiteralReader:
         weight = None if number is None else read_weight(number, place)
         if weight:
             self.weights.append(weight)
+        if notation.head_marks:
+            return [entry_of(rule.lhs, [self._term(field) for field in rhs], weight, place)]
         return [Entry(rule.lhs, rhs, weight, place)]
+
+    def _term(self, field: str) -> Term:
+        starred = re.fullmatch(r"\*([^*]+)\*", field)
+        if starred and is_head_mark(starred[1], self._defined):
+            return Term(starred[1], is_head=True)
+        return Term(field)
 
 
 def _comment_pattern(notation: Notation) -> str:

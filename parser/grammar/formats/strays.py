@@ -32,9 +32,9 @@ NO_ARGUMENTS = (
 
 _START = re.compile(
     rf"""
-    (?i: start (?:[ _]symbol)? \s* [:=]? \s+ )?     # "start:" or "Start symbol =", or nothing
+    (?i: start (?:[ _]symbol)? (?:\s*[:=])? \s+ )?  # "start:" or "Start symbol =", or nothing
     (?P<symbol> \S+? )
-    (?: \s* [;:\#]? \s+ \[? {NUMBER} \]?            # a weight after a space,
+    (?: (?:\s*[;:\#])? \s+ \[? {NUMBER} \]?         # a weight after a space,
       | \s* ; \s* {NUMBER} )?                       # or directly after a semicolon
     """,
     re.VERBOSE,

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from fractions import Fraction
 from pathlib import Path
 
-from chartwood.base.errors import InputError, check_choice
+from chartwood.base.errors import InputError, check_choice, warn
 from chartwood.base.files import PathLike, lines_of, replacing, write_file
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.draft import finish
@@ -93,6 +93,8 @@ def write(grammar: CFG, format: str, separate: bool = False) -> tuple[str, str]:
         texts = _tabulate(grammar, format, separate)
     if loss := _loss(grammar, format, texts):
         raise _cannot_hold(grammar, format, loss)
+    if grammar.head_marks and format not in _WITH_OPERATORS:
+        warn(f"the {format} format has no head marks, so they are left out; nltk and chartwood keep them")
     return texts
 
 
@@ -104,6 +106,8 @@ def _obstacle(grammar: CFG, format: str, separate: bool) -> str | None:
     """Say why the format cannot hold the grammar, if that shows without trying."""
     if grammar.signatures or (grammar.labels and not grammar.patterns):
         return "it has no annotated categories or unknown-word model; use chartwood, or train --plain"
+    if any(entry.lhs in grammar.labels for entry in grammar.patterns):
+        return "it has no hidden categories; use chartwood"
     if format in _WITH_OPERATORS:
         return None
     if grammar.patterns:

@@ -15,7 +15,7 @@ from chartwood.base.cache import key_of, recall, remember
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.large.rule_table import RuleTable
 from chartwood.parser.grammar.large.tabled import TabledCFG
-from chartwood.parser.grammar.rules import Finding, Word
+from chartwood.parser.grammar.rules import Finding, HeadMark, Word
 
 _COLUMNS = ("body", "first", "weights", "which_file", "line")
 _DETAILS = ("start", "name", "labels", "signatures", "findings", "readings")  # fields of a CFG
@@ -50,8 +50,14 @@ def recall_grammar(key: str) -> tuple[CFG, list[str]] | None:
         signatures=details["signatures"],
         findings=[Finding(*finding) for finding in details["findings"]],
         readings=details["readings"],
+        head_marks=tuple(_head_mark(*mark) for mark in details["head_marks"]),
     )
     return grammar, details["notes"]
+
+
+def _head_mark(lhs: str, rhs: list[str | list[str]], head: int) -> HeadMark:
+    """Rebuild a mark from its JSON, in which a word is a list of its text."""
+    return HeadMark(lhs, tuple(symbol if isinstance(symbol, str) else Word(*symbol) for symbol in rhs), head)
 
 
 def remember_grammar(key: str, grammar: CFG, notes: Sequence[str]) -> None:
@@ -63,6 +69,7 @@ def remember_grammar(key: str, grammar: CFG, notes: Sequence[str]) -> None:
     details["symbols"] = [symbol if isinstance(symbol, str) else symbol.text for symbol in table.symbols]
     details["files"] = table.files
     details["notes"] = notes
+    details["head_marks"] = grammar.head_marks
     arrays = {name: getattr(table, name) for name in (*_COLUMNS, "is_word")}
     arrays["details"] = np.frombuffer(json.dumps(details).encode(), np.uint8)
     remember(key, arrays)

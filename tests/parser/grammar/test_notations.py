@@ -11,6 +11,7 @@ import nltk
 import pytest
 
 from chartwood import Grammar, InputError, LimitError, Parser, train
+from chartwood.base.facades import inner
 from support import SAMPLES, RandomGrammar, grammar_of, harbour, meaning
 
 FILES = SAMPLES / "files" / "grammars"
@@ -213,8 +214,8 @@ WEIGHTS = [
 ]
 
 
-def written_somehow(chance):
-    """A random grammar in a random notation, and what it means."""
+def written_somehow(chance, head_marks=False):
+    """A random grammar in a random notation, and what it means. Head marks go on first categories."""
     names = chance.choice(
         [["S", "NP", "VP", "N"], ["s", "np", "vp", "det"], ["S", "A", "B", "C"], ["Top", "X1", "Y_2", "Z-Z"]]
     )
@@ -240,7 +241,9 @@ def written_somehow(chance):
         for rhs, share in zip(sides, shares, strict=True):
             weights[lhs, rhs] = share if place else None
             weight = {place: form.format(int(share * scale) if scale else share)}
-            spelt = (s if isinstance(s, str) else quote.replace("<>", "{}").format(s[0]) for s in rhs)
+            spelt = [s if isinstance(s, str) else quote.replace("<>", "{}").format(s[0]) for s in rhs]
+            if head_marks and isinstance(rhs[0], str):
+                spelt[0] = f"*{spelt[0]}*"
             head = (
                 weight.get("first", "")
                 + lhs
@@ -254,16 +257,25 @@ def written_somehow(chance):
     return "\n".join(lines), (weights, (names[0],))
 
 
-def test_any_combination_of_parts_gives_the_grammar_or_a_refusal():
+@pytest.mark.parametrize(
+    ("seeds", "head_marks", "comment"),
+    [(2000, False, ""), (400, True, ""), (400, False, " // a remark"), (400, False, " /* one remark */")],
+)
+def test_any_combination_of_parts_gives_the_grammar_or_a_refusal(seeds, head_marks, comment):
     refused, wrong = [], []
-    for seed in range(2000):
-        text, meant = written_somehow(random.Random(seed))
+    for seed in range(seeds):
+        text, meant = written_somehow(random.Random(seed), head_marks)
+        text = text.replace("\n", comment + "\n", 1)
         try:
-            wrong += [text] * (meaning(grammar_of(text)) != meant)
+            grammar = grammar_of(text)
         except InputError:
             refused.append(text)
+            continue
+        marks = text.count("*") // 2 if head_marks else 0
+        if meaning(grammar) != meant or len(inner(grammar).head_marks) != marks:
+            wrong.append(text)
     assert wrong == []
-    assert len(refused) < 40
+    assert len(refused) < seeds / 50
 
 
 def in_nltk(cli, *arguments):

@@ -57,7 +57,7 @@ def named_layout(lines: Sequence[Line], name: str, has_lexicon: bool) -> Notatio
 def layout(lines: Sequence[Line], has_lexicon: bool, notes: list[str]) -> Notation:
     """Work out the layout of a file whose format is not named. Doubts are added to `notes`."""
     numbering = _numbering(sample_texts(lines[:SAMPLE]))
-    texts = [re.sub(numbering, "", text) or text for text in sample_texts(lines)]
+    texts = [re.sub(numbering, "", text) or text for text in sample_texts(_left_sides_joined(lines))]
     arrow = find_arrow(texts)
     notation = Notation("textbook", arrow, comments=_comment_marks(lines), numbering=numbering)
     rules = [text for text in texts if arrow is None or re.search(notation.arrows, text)]
@@ -72,6 +72,21 @@ def layout(lines: Sequence[Line], has_lexicon: bool, notes: list[str]) -> Notati
     if arrow is None and notation.weight == "brackets" and not _is_bare_grammar(texts):
         return Notation("textbook")  # nothing fits, and this notation's errors say best what a rule is
     return notation
+
+
+def _left_sides_joined(lines: Sequence[Line]) -> Sequence[Line]:
+    """Join each left side that has a line to itself, as in Yacc's layout, to the : or = below it."""
+    joined: list[Line] = []
+    for line in lines:
+        if (
+            line.text[:2] in (": ", "= ", ":\t", "=\t")
+            and joined
+            and len(joined[-1].text.split(None, 1)) == 1
+        ):
+            joined[-1] = Line(joined[-1].place, f"{joined[-1].text} {line.text}")
+        else:
+            joined.append(line)
+    return joined
 
 
 def _numbering(texts: Sequence[str]) -> str:

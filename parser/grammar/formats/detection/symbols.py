@@ -5,7 +5,7 @@ that have rules in any of the grammar's files.
 """
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from chartwood.parser.grammar.draft import CONVENTIONAL_STARTS, is_number
@@ -19,6 +19,9 @@ from chartwood.parser.grammar.formats.statements import ESCAPE, QUOTES, Statemen
 _QUOTED = re.compile(r"""['"‘“].*['"’”][?*+]?""")
 _ANY_QUOTE = re.compile(f"[{QUOTES}]")
 _CLITIC = re.compile("['’](s|re|ve|ll|d|m|em)")
+# Other words that begin with an apostrophe, for a letter that is left out.
+_ELISION = re.compile(r"(?i)['‘’](t(is|was|were|will|would|ain't)?|till?|cause|cos|bout|round|n|\d\ds?)|’\w+")
+_APOSTROPHE_FIRST = re.compile(r"['‘’]\w(?:[\w'’-]*\w)?")
 _QUOTATION = r"""'[^']*'(?!\w)|"[^"]*"(?!\w)"""
 _FIELD = re.compile(rf"{_QUOTATION}|\S+")
 _SYMBOL = re.compile(rf"{_QUOTATION}|[^\s|,(){{}}]+")
@@ -120,14 +123,34 @@ def _undefined(sides: Sequence[str], defined: Collection[str]) -> list[str]:
 
 
 def _has_quotes(rules: Sequence[Statement], defined: Collection[str]) -> bool:
-    """Whether a word is quoted anywhere in the rules."""
+    """Whether a word is quoted anywhere in the rules.
+
+    'tis has an apostrophe, but 'pirate lacks a quote. A word that is not known to be of the first kind is
+    taken for it only if the file has bare words, and no quotation that is closed.
+    """
+    is_doubtful = False
+    for alternative in _alternatives(rules, with_quote=True):
+        fields = alternative.split()
+        opening = [field for field in fields if _opens_quotation(field, defined)]
+        if opening and any(field[-1] in QUOTES for field in fields):
+            return True
+        for field in opening:
+            if not _APOSTROPHE_FIRST.fullmatch(field):
+                return True
+            is_doubtful = is_doubtful or not _ELISION.fullmatch(field)
+    if not is_doubtful:
+        return False
+    bare = (field for alternative in _alternatives(rules, with_quote=False) for field in alternative.split())
+    return not any(field.isalpha() and field.islower() and field not in defined for field in bare)
+
+
+def _alternatives(rules: Sequence[Statement], with_quote: bool) -> Iterator[str]:
+    """Yield the text of each alternative that holds a quotation mark, or of each that holds none."""
     for rule in rules:
         for side in rule.sides:
-            if _ANY_QUOTE.search(side.text):
-                text = re.split(r"(?<!\S)#", side.text)[0]
-                if any(_opens_quotation(field, defined) for field in re.findall(r"[^\s|]+", text)):
-                    return True
-    return False
+            for alternative in re.split(r"(?<!\S)#", side.text)[0].split("|"):
+                if bool(_ANY_QUOTE.search(alternative)) == with_quote:
+                    yield alternative
 
 
 def _opens_quotation(field: str, defined: Collection[str]) -> bool:

@@ -36,6 +36,7 @@ _LEADING = re.compile(
     """,
     re.VERBOSE,
 )
+_BETWEEN_SLASHES = re.compile(r"/[0-9]+(?:\.[0-9]+)?/\s+\S")  # as in JSGF
 _TRAILING = re.compile(
     rf"""
     (?P<before> (?: [\[({{<] | [\#:;,@=/%~&$^*]{{1,3}} | \|+ )? \s* {LABEL} )   # a bracket or a mark
@@ -55,7 +56,14 @@ _FRACTION = re.compile(
     """,
     re.VERBOSE,
 )
-_BAR_AND_FRACTION = re.compile(rf"\S \s* \| {{1,9}} \s* {_FRACTION.pattern} $", re.VERBOSE)
+_BAR_MAY_MARK_WEIGHT = re.compile(
+    r"""
+    \S \s* \|{1,9} \s* [01]? [.,] [0-9]         # a probability directly after a bar
+    | [0-9] / [0-9]                             # or 1/2 anywhere,
+    | [0-9.] (?: [eE]-[0-9]+ | % ) $            # or 5e-1 or 50% at the end
+    """,
+    re.VERBOSE,
+)
 
 
 class _Numbers(NamedTuple):
@@ -159,6 +167,8 @@ def with_weight_after(
     The sides come with their quotations masked, and without comments or closing marks.
     """
     alternatives = _alternatives(sides)
+    if any(map(_BETWEEN_SLASHES.match, alternatives)):
+        return replace(notation, weight="right", around=Around("/", "/"))
     bracketed = how_many(alternatives, BRACKETED_WEIGHT.search)
     last = _commonest([match for text in alternatives if (match := trailing_number(text))])
     if last.matches and not _are_usual_brackets(last, bracketed):
@@ -175,8 +185,11 @@ def with_weight_after(
 
 
 def _alternatives(sides: Sequence[str]) -> Sequence[str]:
-    """Cut right sides at their bars, unless the bar marks the weight, as in "NP VP | 0.5"."""
-    if most(sides, lambda side: _BAR_AND_FRACTION.search(side) and not is_number(side.split()[0])):
+    """Cut right sides at their bars, unless a bar may mark the weight, as in "NP VP | 0.5"."""
+    if most(
+        sides,
+        lambda side: _BAR_MAY_MARK_WEIGHT.search(side) and not is_number(side.split()[0]),
+    ):
         return sides
     return [part.strip() for side in sides for part in side.split("|") if part.strip()]
 

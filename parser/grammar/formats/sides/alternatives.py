@@ -12,7 +12,14 @@ from chartwood.base.errors import InputError
 from chartwood.parser.grammar.draft import is_number, read_weight
 from chartwood.parser.grammar.formats.lines import NEVER, Line, any_of
 from chartwood.parser.grammar.formats.notation import Notation
-from chartwood.parser.grammar.formats.sides.groups import MOST_VARIANTS, Term, Variants, extend, repeated
+from chartwood.parser.grammar.formats.sides.groups import (
+    DEEPEST,
+    MOST_VARIANTS,
+    Term,
+    Variants,
+    extend,
+    repeated,
+)
 from chartwood.parser.grammar.formats.sides.side_text import CLOSERS, SideText
 from chartwood.parser.grammar.formats.sides.symbols import (
     Piece,
@@ -33,7 +40,6 @@ _BRACKETED_WEIGHT = re.compile(
 )
 _NOT_LITERAL = re.compile(rf"{ESCAPE.pattern}|^[εϵ]$|^['\"].+['\"]$")  # an escape, ε, or a quoted word
 _BETWEEN_NAMES = re.compile(r"[\s|,?*+(){}\[\]]+")
-_DEEPEST = 20  # groups within groups; Python's stack must hold them
 
 
 @dataclass
@@ -60,7 +66,6 @@ class RightSides:
         self._has_quotes = self._symbols.has_quotes
         self._is_ebnf = notation.arrow in ("=", ":=", "::=") or notation.words == "unangled"
         self._bars = "|;" if notation.is_prolog else "|"
-        self._longest_category = max(map(len, defined), default=0)
         self._comment = re.compile(any_of(notation.comments))
         self._ending = re.compile(ending_pattern(notation), re.MULTILINE)
         weight = NEVER
@@ -110,7 +115,7 @@ class RightSides:
         Such a name is read as it is written, whatever operators it seems to hold.
         """
         # Look no further than a category can reach: a long line may have no space at all.
-        match = FIELD.match(side.text, at, min(end, at + self._longest_category + 1))
+        match = FIELD.match(side.text, at, min(end, at + self._symbols.longest_category + 1))
         if match and match[0] in self._defined and not _NOT_LITERAL.search(match[0]):
             return match[0]
         return None
@@ -177,7 +182,11 @@ class RightSides:
         """Whether the bracket at a position opens a group. It may be a word, as in F -> ( E )."""
         text = side.text
         closer = side.closers.get(at)
-        if closer is None or closer == side.skip_spaces(at + 1) or FEATURES.search(text[at:closer]):
+        if closer is None or closer == side.skip_spaces(at + 1):
+            return False
+        # The commonest brackets that are words are ruled out before their text is copied.
+        is_loose = text[at + 1].isspace() and not side.has_bar and not side.repetition_at(closer + 1)
+        if (is_loose and not self._has_quotes) or FEATURES.search(text[at:closer]):
             return False
         if self._has_quotes and text[at] != "[":
             return True
@@ -200,8 +209,8 @@ class RightSides:
         opener = side.text[at]
         if opener == "{" and self._notation.words == "listed":
             raise side.error(at, NO_ARGUMENTS)
-        if depth >= _DEEPEST:
-            raise side.error(at, f"groups are nested more than {_DEEPEST} deep")
+        if depth >= DEEPEST:
+            raise side.error(at, f"groups are nested more than {DEEPEST} deep")
         closer = side.closers[at]
         bars = self._bars
         if opener == "{" and not self._notation.commas:

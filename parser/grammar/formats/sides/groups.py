@@ -12,11 +12,13 @@ from chartwood.parser.grammar.rules import Entry, Symbol
 
 REPETITIONS = ("?", "*", "+")
 MOST_VARIANTS = 10_000  # of one alternative; each choice multiplies their number
+DEEPEST = 20  # groups within groups; Python's stack must hold them
 
 
 class Term(NamedTuple):
     symbol: Symbol
     operators: str = ""  # as in `Entry.repeats`
+    is_head: bool = False
 
 
 Variants = list[list[Term]]
@@ -26,7 +28,8 @@ def entry_of(lhs: str, terms: Sequence[Term], weight: float | None, place: str) 
     """Make the entry for one variant."""
     rhs = tuple(term.symbol for term in terms)
     repeats = tuple(term.operators for term in terms)
-    return Entry(lhs, rhs, weight, place, repeats if any(repeats) else ())
+    heads = tuple(at for at, term in enumerate(terms) if term.is_head)
+    return Entry(lhs, rhs, weight, place, repeats if any(repeats) else (), heads)
 
 
 def extend(variants: Variants, following: Variants) -> None:

@@ -1,14 +1,11 @@
 """The text of one right side, which may run over several lines. A position is an index into that text."""
 
 import re
-from bisect import bisect
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import accumulate
 
-from chartwood.base.errors import InputError
 from chartwood.parser.grammar.formats.comments import masked
-from chartwood.parser.grammar.formats.lines import Line
+from chartwood.parser.grammar.formats.lines import JoinedLines, Line
 from chartwood.parser.grammar.formats.sides.groups import REPETITIONS
 
 CLOSERS = {"(": ")", "{": "}", "[": "]"}
@@ -16,24 +13,12 @@ CLOSERS = {"(": ")", "{": "}", "[": "]"}
 _NOT_SPACE = re.compile(r"\S")
 
 
-class SideText:
+class SideText(JoinedLines):
     def __init__(self, lhs: str, lines: Sequence[Line], has_quotes: bool) -> None:
+        super().__init__(lines)
         self.lhs = lhs
-        self.text = "\n".join(line.text for line in lines)
-        self._lines = lines
-        self._line_ends = list(accumulate(len(line.text) + 1 for line in lines))
+        self.has_bar = "|" in self.text
         self._has_quotes = has_quotes
-
-    def place(self, at: int) -> str:
-        """Return the "file:line" of a position."""
-        return self._lines[min(bisect(self._line_ends, at), len(self._lines) - 1)].place
-
-    def error(self, at: int, message: str) -> InputError:
-        return InputError(f"{self.place(at)}: {message}")
-
-    def excerpt(self, at: int) -> str:
-        """Return the field that begins at a position, cut short for a message."""
-        return self.text[at : at + 40].split()[0]
 
     def skip_spaces(self, at: int) -> int:
         """Return the first position from `at` on that holds no white space, or the end of the text."""

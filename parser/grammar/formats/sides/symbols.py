@@ -7,12 +7,14 @@ from typing import NamedTuple
 from chartwood.parser.grammar.formats.lines import ARROW, EMPTY, NEVER, any_of
 from chartwood.parser.grammar.formats.notation import ANGLED, Notation
 from chartwood.parser.grammar.formats.sides.groups import Term, Variants, repeated
+from chartwood.parser.grammar.formats.sides.head_marks import STARRED, is_head_mark
 from chartwood.parser.grammar.formats.sides.side_text import SideText
 from chartwood.parser.grammar.formats.statements import FIELD, QUOTES, unescaped
 from chartwood.parser.grammar.formats.strays import NO_ARGUMENTS
 from chartwood.parser.grammar.rules import Word
 from chartwood.parser.grammar.signatures import is_stand_in
 
+_LONGEST_CURLY = 300  # characters in curly quotes; the search for the closing one goes no further
 _NLTK_QUOTATION = re.compile(r"""'([^'\n]*)'|"([^"\n]*)\"""")  # it has no escapes
 _NLTK_CATEGORY = re.compile(r"[\w/][\w/^<>-]*")
 _ANGLED_CATEGORY = re.compile(rf"{ANGLED}[?*+]?")
@@ -81,6 +83,7 @@ class SymbolReader:
         self._defined = defined
         self._angled = notation.words == "unangled"
         self.has_quotes = notation.words in ("quoted", "listed", "unangled")
+        self.longest_category = max(map(len, defined), default=0)
         stop = _stop_pattern(notation)
         # A quote closes a word only if one of these follows. Any other is an apostrophe.
         after = rf"""(?= [?*+]? (?: [\s|\[\#'")}}\]] | \(p | \\?$ | {stop} ) )"""
@@ -89,8 +92,8 @@ class SymbolReader:
               ' ( (?: \\. | [^'\\\n] )* ) ' {after}
             | " ( (?: \\. | [^"\\\n] )* ) " {after}
             # Word processors mix curly quotes with straight ones. A quote after a space opens the next word.
-            | ['‘’]  ( (?: (?!\s['‘]) . )*? )  ['’‘] {after} (?<!\s.)
-            | ["“”„] ( (?: (?!\s["“„]) . )*? ) ["”“] {after} (?<!\s.)
+            | ['‘’]  ( (?: (?!\s['‘]) . ){{0,{_LONGEST_CURLY}}}? )  ['’‘] {after} (?<!\s.)
+            | ["“”„] ( (?: (?!\s["“„]) . ){{0,{_LONGEST_CURLY}}}? ) ["”“] {after} (?<!\s.)
             """,
             re.VERBOSE | re.MULTILINE,
         )
@@ -106,6 +109,9 @@ class SymbolReader:
 
     def read(self, side: SideText, at: int, end: int) -> Piece:
         """Read the symbol at a position, with any ?, * or + after it, going no further than `end`."""
+        starred = STARRED.match(side.text, at, end) if self._notation.head_marks else None
+        if starred and is_head_mark(unescaped(starred["name"]), self._defined):
+            return self._head(side, starred)
         if self.has_quotes and side.text[at] in QUOTES:
             return self._quoted(side, at, end)
         return self._bare(side, at, end)
@@ -129,6 +135,18 @@ class SymbolReader:
         terms = [Term(word if are_categories else Word(word)) for word in words]
         return Piece([terms], position + 1)
 
+    def _head(self, side: SideText, starred: re.Match[str]) -> Piece:
+        """Read the symbol between the stars of a head mark."""
+        start, end = starred.span("name")
+        if starred["name"] in self._defined:
+            terms = [Term(starred["name"])]
+        else:
+            (terms,), symbol_end = self.read(side, start, end)
+            if symbol_end != end:
+                raise side.error(start, f"cannot read {starred[0][:40]}: a head mark holds one symbol")
+        heads = [term._replace(is_head=True) for term in terms]
+        return Piece(repeated([heads], starred["repetition"]), starred.end())
+
     def _quoted(self, side: SideText, at: int, end: int) -> Piece:
         """Read a quotation. It is several words if it holds spaces."""
         if match := self._quotation.match(side.text, at, end):
@@ -141,7 +159,7 @@ class SymbolReader:
             raise side.error(at, _quote_problem(side, at))
         if inside and not words:  # ' ' is a word, in a grammar of characters
             words = [inside]
-        mark = side.repetition_at(match.end())
+        mark = side.repetition_at(match.end()) if match.end() < end else ""
         return Piece(repeated([[Term(Word(word)) for word in words]], mark), match.end() + len(mark))
 
     def _is_nltk_word(self, quotation: re.Match[str]) -> bool:
@@ -153,6 +171,8 @@ class SymbolReader:
 
     def _bare(self, side: SideText, at: int, end: int) -> Piece:
         """Read a name without quotes. Unless angles mark the categories, it is taken for one for now."""
+        if category := self._category_before_quote(side, at, end):
+            return Piece([[Term(category)]], at + len(category))
         match = _ANGLED_CATEGORY.match(side.text, at, end) if self._angled else None
         match = match or self._name.match(side.text, at, end)
         assert match
@@ -160,8 +180,6 @@ class SymbolReader:
         name = unescaped(raw)
         mark = ""
         if name not in self._defined:
-            if category := self._category_before_quote(side, at, end):
-                return Piece([[Term(category)]], at + len(category))
             self._refuse_broken(raw, side, at)
             name, mark = self._split_repetition(raw)
         if name not in self._defined and raw not in EMPTY:
@@ -177,9 +195,11 @@ class SymbolReader:
         """Return the category that a word follows with no space, as in Det'owl'. NLTK allows that."""
         name = _NLTK_CATEGORY.match(side.text, at, end) if self.has_quotes else None
         quotation = _NLTK_QUOTATION.match(side.text, name.end(), end) if name else None
-        if name and quotation and (name[0] in self._defined or re.match(r".\w", quotation[0])):
-            return name[0]
-        return None
+        if not name or not quotation or not (name[0] in self._defined or re.match(r".\w", quotation[0])):
+            return None
+        # The quotes may be part of a category, such as N''. An escape can double a name's length.
+        whole = self._name.match(side.text, at, min(end, at + 2 * self.longest_category + 2))
+        return None if whole and unescaped(whole[0]) in self._defined else name[0]
 
     def _split_repetition(self, raw: str) -> tuple[str, str]:
         """Split a name from its ?, * or +. Where words are bare, C++ and why? may be words."""
