@@ -4,7 +4,7 @@ Courses add a fourth for a rule's head or its meaning. Read as a word, it would 
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from chartwood.base.errors import InputError
 from chartwood.parser.grammar.draft import is_number
@@ -29,7 +29,10 @@ def without_further_columns(lines: Sequence[Line], has_lexicon: bool, notes: lis
     rules = [columns for line in lines if len(columns := _columns(line.text)) >= 3]
     categories = {lhs for _, lhs, *_ in rules}
     has_spaced_side = any(" " in rhs for _, _, rhs, *_ in rules)
-    if not has_spaced_side or any(categories.issuperset(column.split()) for column in fourth.values()):
+    if not has_spaced_side:
+        return lines
+    if any(categories.issuperset(column.split()) for column in fourth.values()):
+        notes += _doubts(lines, rows)
         return lines
     if all(_is_annotation(column) for column in fourth.values()):
         at, column = next(iter(fourth.items()))
@@ -49,6 +52,18 @@ def without_further_columns(lines: Sequence[Line], has_lexicon: bool, notes: lis
                 "before it if it is a remark, or a space in place of the tab if it belongs to the rule"
             )
     return lines
+
+
+def _doubts(lines: Sequence[Line], rows: Mapping[int, list[str]]) -> list[str]:
+    """Word a warning if a fourth column repeats a daughter, as one that names the head would."""
+    for at, row in rows.items():
+        match row:
+            case [_, _, rhs, fourth, *_] if " " in rhs and fourth in rhs.split():
+                return [
+                    f"{lines[at].place}: the fourth column, {fourth[:40]!r}, is read as one more daughter; "
+                    f"if it names the head, remove it and write *{fourth[:40]}* in the rule"
+                ]
+    return []
 
 
 def _columns(text: str) -> list[str]:

@@ -22,6 +22,7 @@ _MARK = re.compile(
     (?<!\S)
     (?: // | /\*
       | (?: \(\* | %+ | -- | ;+ ) (?=\s) )      # the space tells these from (*N*), %start and -->
+    | (?<=[\w'"\]]) // (?=\s)                   # directly after a symbol, but not in http://a
     """,
     re.VERBOSE,
 )
@@ -52,6 +53,8 @@ def without_trailing_comments(lines: Sequence[Line], has_lexicon: bool, notes: l
 
     comments: dict[Line, _Mark] = {}
     signs: set[str] = set()
+    if has_quotes and not any(re.match(rf"//\s*{ARROW}", line.text) for line in lines):
+        signs.add("//")  # it is neither a word nor a category
     for line, found in marks.items():
         mark = next((mark for mark in found if _is_before_prose(mark, symbols, has_quotes)), None)
         if mark is None:

@@ -15,7 +15,7 @@ _RULE = re.compile(
     r"""
     (?P<lhs> \S+? ) \s* -> \s*
     \[ (?P<rhs> .* ) \]                     # up to the last bracket, since a word may be one
-    \s* : \s* (?P<weight> [^\s\]]+ )
+    (?: \s* : \s* (?P<weight> [^\s\]]+ ) )?
     """,
     re.VERBOSE,
 )
@@ -27,6 +27,8 @@ def is_earleyx(lines: Sequence[Line]) -> bool:
         return False
     rules = [match for line in lines if (match := _RULE.fullmatch(line.text))]
     left_sides = {rule["lhs"] for rule in rules}
+    if any("] [" in rule["rhs"] or "] |" in rule["rhs"] for rule in rules if not rule["weight"]):
+        return False  # several brackets on one line
     fields = (field for rule in rules for field in rule["rhs"].split())
     return any(isinstance(_symbol(field), Word) and field not in left_sides for field in fields)
 
@@ -42,7 +44,8 @@ def _rule(line: Line) -> list[Entry]:
     if not match:
         raise expected(line, "NP->[_the N] : 0.6")
     rhs = tuple(map(_symbol, match["rhs"].split()))
-    return [Entry(match["lhs"], rhs, read_weight(match["weight"], line.place), line.place)]
+    weight = read_weight(match["weight"], line.place) if match["weight"] else None
+    return [Entry(match["lhs"], rhs, weight, line.place)]
 
 
 def _symbol(field: str) -> Symbol:

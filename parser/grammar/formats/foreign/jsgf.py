@@ -15,7 +15,7 @@ from typing import NamedTuple
 from chartwood.base.errors import InputError
 from chartwood.parser.grammar.draft import Draft, read_weight
 from chartwood.parser.grammar.formats.detection.sampling import SAMPLE, spread
-from chartwood.parser.grammar.formats.lines import JoinedLines, Line
+from chartwood.parser.grammar.formats.lines import JoinedLines, Line, title_note
 from chartwood.parser.grammar.formats.sides.groups import DEEPEST, Term, entry_of, repeated
 from chartwood.parser.grammar.rules import Word
 
@@ -78,7 +78,12 @@ def _has_header(lines: Sequence[Line]) -> bool:
 
 def read_jsgf(lines: Sequence[Line]) -> Draft:
     """Read a file, or raise an `InputError` at its first fault."""
-    return _Reader(lines).read()
+    has_title = len(lines) > 1 and lines[1].text.startswith("#JSGF") and lines[0].text[0].isalnum()
+    if not has_title:
+        return _Reader(lines).read()
+    draft = _Reader(lines[1:]).read()
+    draft.notes.append(title_note(lines[0]))
+    return draft
 
 
 def _tokens(lines: Sequence[Line]) -> Iterator[_Token]:
