@@ -13,9 +13,12 @@ from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 from chartwood.base.errors import ChartwoodError, InputError, check_choice
+from chartwood.base.facades import inner
 from chartwood.base.limits import MAX_TREES, over_limit
+from chartwood.forest.confidence import arc_shares
 from chartwood.forest.forest import DECODERS, Forest, narrowed_by
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.conllu import HeadRules
 from chartwood.forest.tree.heads.table import HeadTable
 from chartwood.parser.grammar.kinds import is_trained
 from chartwood.parser.pipeline import Pipeline
@@ -48,6 +51,7 @@ class Request:
     require: tuple[str, ...] = ()
     forbid: tuple[str, ...] = ()
     heads: HeadTable | None = None  # for constraints on words
+    confidence: bool = False  # give the probability of each arc in CoNLL-U
     readings: bool = False  # `k` counts readings: sets of trees that differ only in tags and unary chains
 
 
@@ -86,15 +90,20 @@ class Result:
 
 
 @dataclass
-class ReadingsResult(Result):
-    """A result in which each tree stands for a reading. `shares` are the readings' parts of the total."""
+class DetailedResult(Result):
+    """A result with what only the command line asks for.
+
+    If each tree stands for a reading, `shares` are the readings' parts of the total. `arc_shares` has for
+    each word the probability of each of its governors in CoNLL-U.
+    """
 
     shares: list[float] = field(default_factory=list)
+    arc_shares: list[dict[int | None, float]] = field(default_factory=list)
 
 
 def answer(pipeline: Pipeline, sentence: Sentence, request: Request) -> Result:
     """Parse one sentence and answer the request. Each answer is tried even if another was refused."""
-    result_type = ReadingsResult if request.readings else Result
+    result_type = DetailedResult if request.readings or request.confidence else Result
     result = result_type(_words_as_given(sentence))
     with _recording_errors(result):
         forest = pipeline.parse(sentence, request.exact, request.tagged)
@@ -105,6 +114,10 @@ def answer(pipeline: Pipeline, sentence: Sentence, request: Request) -> Result:
             result.error = forest.error if request.diagnose else "no parse"
         with _recording_errors(result):
             _find_trees(result, forest, request, pipeline)
+        if request.confidence and forest and isinstance(result, DetailedResult):
+            with _recording_errors(result):
+                view = inner(forest).dependency_view(inner(forest).weighable, None)
+                result.arc_shares = arc_shares(view.source, forest.tokens, HeadRules(request.heads))
         if request.count or request.extras:
             with _recording_errors(result, required=request.count):
                 result.count = forest.count()
@@ -145,13 +158,13 @@ def _find_trees(result: Result, forest: Forest, request: Request, pipeline: Pipe
         result.trees = [] if best is None else [best]
     elif request.k > request.max_trees and forest.count() > request.max_trees:
         raise over_limit(f"{request.k:,} trees are asked for", f"{request.max_trees:,}", "max_trees")
-    elif isinstance(result, ReadingsResult):
+    elif request.readings and isinstance(result, DetailedResult):
         _find_readings(result, forest, request, pipeline)
     else:
         result.trees = forest.k_best(request.k)
 
 
-def _find_readings(result: ReadingsResult, forest: Forest, request: Request, pipeline: Pipeline) -> None:
+def _find_readings(result: DetailedResult, forest: Forest, request: Request, pipeline: Pipeline) -> None:
     """Put into `result` the likeliest readings. People get plain trees where those serve them better."""
     for_people = request.extras
     with _recording_errors(result, required=not for_people):

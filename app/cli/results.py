@@ -19,7 +19,7 @@ from chartwood.forest.tree.legend import legend_text, meanings_of
 from chartwood.forest.tree.notations import format_tree
 from chartwood.forest.tree.terminal import draw
 from chartwood.forest.tree.traversal import NO_TREE, Branch, brackets
-from chartwood.parser.corpus import ReadingsResult, Request, Result
+from chartwood.parser.corpus import DetailedResult, Request, Result
 from chartwood.parser.grammar.kinds import treebank_labels
 from chartwood.parser.pipeline import Pipeline
 
@@ -141,10 +141,11 @@ class Printer:
         if not result.trees:  # the words stay, without heads
             rows = ["\t".join([str(n), token, *_CONLLU_BLANKS]) for n, token in enumerate(result.tokens, 1)]
             return "\n".join([f"# sent_id = {number}", text, f"# error = {result.error}", *rows, ""])
+        arc_shares = result.arc_shares if isinstance(result, DetailedResult) else []
         lines = []
         for rank, tree in enumerate(result.trees, 1):
             sent_id = f"{number}-{rank}" if len(result.trees) > 1 else str(number)
-            lines += [f"# sent_id = {sent_id}", text, conllu(tree, self._conllu_heads), ""]
+            lines += [f"# sent_id = {sent_id}", text, conllu(tree, self._conllu_heads, arc_shares), ""]
         return "\n".join(lines)
 
     def _text(self, result: Result) -> str:
@@ -223,7 +224,7 @@ def _bllip(result: Result, number: int) -> str:
 
 
 def _shares(result: Result) -> list[float]:
-    return result.shares if isinstance(result, ReadingsResult) else []
+    return result.shares if isinstance(result, DetailedResult) else []
 
 
 def _shows_readings(result: Result) -> bool:

@@ -36,6 +36,7 @@ class HeadedForest(NamedTuple):
 
     `classes` has the word class that each constituent over one word gives, if it is that word's tag.
     `headless` are the labels of the phrases whose head is unknown in some tree.
+    `hidden` are the nodes that hold only some of a phrase's daughters.
     """
 
     root: Node
@@ -44,10 +45,11 @@ class HeadedForest(NamedTuple):
     graph: Hypergraph[Node]
     classes: dict[Node, str]
     headless: set[str]
+    hidden: set[Node]
 
     def is_whole(self, node: Node) -> bool:
         """Whether a node is a word or a whole phrase, and not just some of a phrase's daughters."""
-        return _is_whole(node) or node == self.root
+        return node not in self.hidden
 
 
 class _Context(NamedTuple):
@@ -115,7 +117,10 @@ def headed_forest(
         for node, placed in split.originals.items()
         if _may_be_tag(node)
     }
-    return HeadedForest(split.root, words, split.alternatives, split.graph, classes, splitter.headless)
+    hidden = {node for node, placed in split.originals.items() if placed.context is not None}
+    return HeadedForest(
+        split.root, words, split.alternatives, split.graph, classes, splitter.headless, hidden
+    )
 
 
 class _Splitter:

@@ -5,7 +5,7 @@ people, have other heads: see heads/content.py.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 from chartwood.forest.tree.heads.table import ANY_CATEGORY, HeadTable, bare, bundled_table
@@ -67,8 +67,11 @@ class HeadRules:
         return head
 
 
-def conllu(tree: Branch, rules: HeadRules) -> str:
-    """Return the lines of the tokens. The relations are "root" and "dep", as head rules give no others."""
+def conllu(tree: Branch, rules: HeadRules, shares: Sequence[Mapping[int | None, float]] = ()) -> str:
+    """Return the lines of the tokens. The relations are "root" and "dep", as head rules give no others.
+
+    `shares` may give each word's probability of each governor, by positions from 0. It goes into MISC.
+    """
     words: list[str] = []
     tags: dict[int, str] = {}
     governors: dict[int, int] = {}
@@ -95,5 +98,8 @@ def conllu(tree: Branch, rules: HeadRules) -> str:
         form = re.sub(r"[\t\n\r]", " ", text)
         relation = "dep" if number in governors else "root"
         head = governors.get(number, _NO_WORD)
-        lines.append(f"{number}\t{form}\t_\t_\t{tags.get(number, '_')}\t_\t{head}\t{relation}\t_\t_")
+        misc = "_"
+        if shares:
+            misc = f"Confidence={shares[number - 1].get(None if head == _NO_WORD else head - 1, 0):.4f}"
+        lines.append(f"{number}\t{form}\t_\t_\t{tags.get(number, '_')}\t_\t{head}\t{relation}\t_\t{misc}")
     return "\n".join(lines)

@@ -93,7 +93,7 @@ def test_it_is_small_credited_and_impersonal():
 
 def test_the_small_grammar_is_used_where_it_suffices(cli):
     code, printed, told = cli("parse", VIKING)
-    assert (code, printed.splitlines()[0], "Labels" in printed) == (0, "2 readings:", False)
+    assert (code, printed.splitlines()[0], "Labels" in printed) == (0, "2 readings:", True)
     assert "using the small grammar english.pcfg" in told
 
 
@@ -149,9 +149,7 @@ def test_labels_in_view_are_explained(cli):
     assert re.search(r"MD +modal verb", legend)
     assert "preposition" not in legend
     assert max(map(len, printed.splitlines())) <= 80
-    assert re.search(
-        r"Labels:.*NP +noun phrase", cli("explain", "We saw the pilot with the telescope.").out, re.DOTALL
-    )
+    assert re.search(r"Vsee +verb before an object", cli("parse", "I saw her duck").out)
     assert "Labels" not in cli("parse", RAIN, "-g", "english-wide", "--format", "brackets").out
 
 

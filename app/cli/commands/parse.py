@@ -59,6 +59,9 @@ def parse(
     features: Annotated[bool, option("--features", help="Show all features, in any format.")] = False,
     count: Annotated[bool, option("--count", help="Give the number of trees.")] = False,
     inside: Annotated[bool, option("--inside", help="Give the sentence's log probability.")] = False,
+    confidence: Annotated[
+        bool, option("--confidence", help="In conllu, give each arc's probability.")
+    ] = False,
     decode: Decode = "viterbi",
     format: Annotated[str | None, format_option(*RESULT_FORMATS, *PICTURE_FORMATS)] = None,
     output: Output = None,
@@ -80,6 +83,8 @@ def parse(
     refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon, narrowing.heads])
     if (count or inside) and format not in ("text", "json"):
         tell("warning", f"the {format} format has no place for --count or --inside: text and json have")
+    if confidence and format != "conllu":
+        raise InputError("--confidence gives the probabilities of arcs: add --format conllu")
     asked = Request(
         k=1 if k is None else k,
         count=count,
@@ -90,6 +95,7 @@ def parse(
         all=all,
         max_trees=max_trees,
         readings=readings,
+        confidence=confidence,
         require=tuple(narrowing.require or ()),
         forbid=tuple(narrowing.forbid or ()),
         heads=narrowing.head_table(setup.encoding),
@@ -123,7 +129,7 @@ def _refuse_conflicts(asked: Request, has_k: bool, stop_early: bool) -> None:
     if asked.all and has_k:
         raise InputError("give -k or --all, not both")
     lists_trees = asked.all or asked.k > 1
-    sums_trees = asked.count or asked.inside or asked.decode != "viterbi"
+    sums_trees = asked.count or asked.inside or asked.confidence or asked.decode != "viterbi"
     if stop_early and (lists_trees or sums_trees or asked.require or asked.forbid):
         raise InputError(
             "--stop-early finds only the best tree: leave it out to count, sum, narrow or list trees"
