@@ -9,29 +9,38 @@ A grammar that was written by hand means every tree that it allows, so there all
 from collections.abc import Sequence
 
 from chartwood.forest.dependency_view import DependencyView
-from chartwood.forest.explain.doubts.kinds import Doubt, Parse, Parses, usual
+from chartwood.forest.explain.doubts.kinds import Doubt, Parses, usual
+from chartwood.forest.explain.doubts.roles import (
+    NOMINAL,
+    Clause,
+    class_of,
+    clause_kind,
+    has_object,
+    host_class,
+    is_auxiliary,
+    joins_nouns,
+    phrase_of,
+)
 from chartwood.forest.passes.constraints import Attachment, WordClass
-from chartwood.forest.tree.heads.word_classes import FUNCTION_CLASSES, class_names
+from chartwood.forest.tree.heads.word_classes import FUNCTION_CLASSES, class_names, is_punctuation
 
-_NOMINAL = {"noun", "name"}
 _NAME_OR_AMOUNT = {"name", "number", "symbol"}
-_MODIFIERS = {"preposition", "adverb", "adjective", "verb"}
+_COVERED = 0.7
+_FAMILIAR_ENOUGH = 0.7  # of the words must have a familiar class, or the rules here do not apply
 
-# What a word of each class can modify, where a reader would wonder. A conjunction counts as what it joins.
-_HOST_CLASSES = {
-    "preposition": {"verb", "adjective", *_NOMINAL},
-    "adverb": {"verb", "adjective"},
-    "adjective": _NOMINAL,
-    "verb": {"verb", *_NOMINAL},
-    "noun": {"verb"},  # a time, as in "said that she left that day"
+# What each kind of clause can modify.
+_CLAUSE_HOSTS = {
+    Clause.RELATIVE: NOMINAL,
+    Clause.ADVERBIAL: {"verb"},
+    Clause.NON_FINITE: {"verb", *NOMINAL},
+    Clause.OTHER: set(),
 }
-
 # What goes with "is" says the same as what goes with its predicate.
 _COPULA = {"be", "am", "is", "are", "was", "were", "been", "being", "'s", "'re", "'m", "’s", "’re", "’m"}
-# These prepositions complete the word before them, and do not modify a verb further off.
+# These prepositions complete a word before them. They do not modify a verb further off.
 _COMPLETING = {"of", "than"}
-
-_NEARLY_ALWAYS = 0.7
+# A reader starts afresh at these marks, and attaches nothing across them.
+_BREAKS = set(':;?!()[]—–…"“”') | {"--", "...", "``", "''", "-LRB-", "-RRB-"}
 
 
 class Reader:
@@ -39,11 +48,11 @@ class Reader:
 
     def __init__(self, view: DependencyView, parses: Parses, trained: bool) -> None:
         self._words = [word.casefold() for word in view.words]
+        self._is_break = [word in _BREAKS for word in view.words]
         self._parses = parses
-        likeliest = [max(shares, key=shares.__getitem__, default=None) for shares in view.shares.classes]
-        # The rules go by word classes, so they cannot judge a treebank whose tags are not familiar.
-        familiar = sum(name in class_names() for name in likeliest)
-        self._is_strict = trained and familiar >= _NEARLY_ALWAYS * len(likeliest)
+        self._classes = [max(shares, key=shares.__getitem__, default=None) for shares in view.shares.classes]
+        familiar = sum(name in class_names() for name in self._classes)
+        self._is_strict = trained and familiar >= _FAMILIAR_ENOUGH * len(self._classes)
 
     def distinct_hosts(self, options: Sequence[Attachment]) -> list[Attachment]:
         """Of a word's hosts, the likeliest first, keep those that give it a meaning of its own."""
@@ -55,60 +64,82 @@ class Reader:
                 kept.append(option)
         return kept
 
-    def is_compound(self, one: Attachment, other: Attachment) -> bool:
-        """Whether a word goes with one or the other of two nouns after it, as in "small animal hospital"."""
-        return self._is_strict and all(
-            host is not None and word < host and _class_of(host, self._parses.all) in _NOMINAL
-            for word, host in (one, other)
-        )
-
-    def is_modifier(self, doubt: Doubt) -> bool:
-        assert doubt.word is not None
-        return _class_of(doubt.word, self._parses.all) in _MODIFIERS
+    def covers_enough(self, doubt: Doubt) -> bool:
+        """Whether the natural answers have most of the probability. If not, the words are being misread."""
+        return not self._is_strict or sum(doubt.shares.values()) >= _COVERED
 
     def _is_natural(self, option: Attachment) -> bool:
+        """Whether a reader could take the word's phrase to modify this host."""
         word, host = option
         parses = self._parses.taking(option)
-        if host is None or not parses:
+        if host is None or not parses or any(self._is_break[min(word, host) : max(word, host)]):
             return False
-        own, hosts = _class_of(word, parses), _conjunct_class(host, parses)
+        between = range(min(word, host), max(word, host) + 1)
+        if all(class_of(other, parses) in _NAME_OR_AMOUNT for other in between):
+            return False
+        return host_class(host, parses) in self._host_classes(option)
+
+    def _host_classes(self, option: Attachment) -> set[str]:
+        """Return the classes of the words that this word can modify, on the side where the host is."""
+        word, host = option
+        assert host is not None
+        parses = self._parses.taking(option)
+        own, (start, end) = class_of(word, parses), phrase_of(word, parses)
+        is_hyphenated = "-" in self._words[max(start - 1, 0) : start] + self._words[end : end + 1]
+        if own == "adverb":
+            return {"verb", "adjective"}
         if own == "conjunction":
-            return self._joins_alike(word, parses)
-        if hosts not in _HOST_CLASSES.get(own or "", ()) or _is_inside_name(word, host, parses):
-            return False
-        if own == "preposition":
-            is_bare = usual(parses, (parse.extent(word) for parse in parses)) == (word, word + 1)
-            completes = self._words[word] in _COMPLETING
-            return host < word and not is_bare and not (completes and hosts == "verb")
-        if own == "adjective":
-            return word < host
+            return {"verb", "preposition"} if joins_nouns(word, parses) else set()
+        if word < host:
+            return NOMINAL if own == "adjective" and not is_hyphenated else set()
+        if own == "preposition" and end > word + 1:
+            return NOMINAL if self._words[word] in _COMPLETING else {"verb", "adjective", *NOMINAL}
         if own == "verb":
-            return host < word and not (hosts == "verb" and _is_relative_clause(word, parses))
-        return own == "adverb" or host < word
+            return _CLAUSE_HOSTS[clause_kind(word, parses)]
+        is_set_off = start > 0 and is_punctuation(self._words[start - 1])
+        return {"verb"} if own == "noun" and not is_set_off else set()  # a time, as in "left that day"
 
-    def _joins_alike(self, word: int, parses: Sequence[Parse]) -> bool:
-        """Whether a conjunction joins nouns to nouns or verbs to verbs."""
-        return usual(parses, (_conjuncts_are_alike(word, parse) for parse in parses))
-
-    def _differ_in_meaning(self, one: Attachment, other: Attachment) -> bool:
-        """Whether a word keeps its class under two hosts, and these are not a copula and its predicate."""
-        word = one.word
-        if _class_of(word, self._parses.taking(one)) != _class_of(word, self._parses.taking(other)):
+    def _differ_in_meaning(self, option: Attachment, likelier: Attachment) -> bool:
+        """Whether a word plays the same part under two hosts, and neither is a mere helper of the other."""
+        word, host = option
+        assert host is not None and likelier.host is not None
+        ours, theirs = self._parses.taking(option), self._parses.taking(likelier)
+        if class_of(word, ours) != class_of(word, theirs) or self._words[host] in _COPULA:
             return False
-        assert one.host is not None and other.host is not None
-        first, second = sorted([one.host, other.host])
-        if self._words[first] not in _COPULA:
-            return True
-        parses = self._parses.taking(Attachment(word, first))
-        return usual(parses, (parse.hosts[second] for parse in parses)) != first
+        if is_auxiliary(host, theirs) or is_auxiliary(likelier.host, ours):
+            return False
+        if self._words[likelier.host] in _COPULA:
+            return usual(theirs, (parse.hosts[host] for parse in theirs)) != likelier.host
+        return True
 
-    def sees_reanalysis(self, anchor: Attachment, rival: Attachment) -> bool:
-        """Whether to ask about two hosts of a word, though other words move along with it."""
-        if not self._is_strict:
-            return _class_of(anchor.word, self._parses.taking(anchor)) not in FUNCTION_CLASSES - {
-                "conjunction"
-            }
-        return _class_of(anchor.word, self._parses.taking(rival)) in ("conjunction", "preposition", "verb")
+    def is_obvious(self, option: Attachment) -> bool:
+        """Whether a reader thinks of this host even where the grammar finds it unlikely.
+
+        That holds for the nearest verb, for a common noun right before the phrase, and for a pair of nouns.
+        It does not hold for the choice between two nouns after an adjective, as in "small animal hospital".
+        """
+        word, host = option
+        if not self._is_strict or host is None:
+            return True
+        parses = self._parses.taking(option)
+        start, _ = phrase_of(word, parses)
+        if class_of(word, parses) == "conjunction" or self._words[word] in _COMPLETING:
+            return False
+        if class_of(host, parses) == "conjunction":
+            return joins_nouns(host, parses)
+        if host_class(host, parses) == "verb":
+            between = self._classes[min(start, host + 1) : max(start, host)]
+            return "verb" not in between or class_of(word, parses) == "adverb"
+        if word < host:
+            return self._classes[host + 1 : host + 2] == ["conjunction"]
+        return host == start - 1 and host_class(host, parses) == "noun"
+
+    def sees_reanalysis(self, rival: Attachment) -> bool:
+        """Whether to ask about a word's host, though other words move along with it."""
+        own = class_of(rival.word, self._parses.taking(rival))
+        if self._is_strict:
+            return own in ("conjunction", "preposition", "verb")
+        return own == "conjunction" or own not in FUNCTION_CLASSES
 
     def is_possessive_or_subject(self, favourite: WordClass, rival: WordClass) -> bool:
         """Whether a word is a noun after a possessive, or else a verb after its subject: "her duck".
@@ -121,8 +152,16 @@ class Reader:
         before = {}
         for option in (favourite, rival):
             parses = self._parses.taking(option)
-            before[option.name] = _class_of(word - 1, parses) if parses else None
+            before[option.name] = class_of(word - 1, parses) if parses else None
         return before == {"noun": "possessive", "verb": "pronoun"}
+
+    def is_participle_or_adjective(self, one: WordClass, other: WordClass) -> bool:
+        """Whether a word is a verb with an object, or else describes that noun: "flying planes"."""
+        sides = {option.name: self._parses.taking(option) for option in (one, other)}
+        if sides.keys() != {"verb", "adjective"} or not all(sides.values()):
+            return False
+        described = usual(sides["adjective"], (parse.hosts[one.word] for parse in sides["adjective"]))
+        return described is not None and described > one.word and has_object(one.word, sides["verb"])
 
     def tells_classes_apart(self, favourite: WordClass, rival: WordClass) -> bool:
         """Whether the choice between two classes changes what the word does in the sentence."""
@@ -132,67 +171,10 @@ class Reader:
         sides = {option.name: self._parses.taking(option) for option in (favourite, rival)}
         if not all(sides.values()):
             return False
-        if names == {"particle", "preposition"}:
-            return _has_object(word, sides["preposition"])
-        if names == {"verb", "adjective"}:  # "flying planes"
-            modified = usual(sides["adjective"], (parse.hosts[word] for parse in sides["adjective"]))
-            is_before_noun = modified is not None and modified > word
-            return is_before_noun and _has_object(word, sides["verb"])
-        if "verb" in names and names & {"noun", "preposition"}:
-            hosts = [usual(side, (parse.hosts[word] for parse in side)) for side in sides.values()]
-            return hosts[0] != hosts[1]
+        hosts = {name: usual(side, (parse.hosts[word] for parse in side)) for name, side in sides.items()}
+        if names == {"particle", "preposition"}:  # "ran up the bill", "ran up the hill"
+            return has_object(word, sides["preposition"])
+        if names in ({"verb", "noun"}, {"verb", "preposition"}):  # "time flies like an arrow"
+            is_gerund = self._words[word].endswith("ing")  # Whether that is a noun is the annotators' choice.
+            return hosts[favourite.name] != hosts[rival.name] and not is_gerund
         return False
-
-
-def _class_of(word: int, parses: Sequence[Parse]) -> str | None:
-    return usual(parses, (parse.classes[word] for parse in parses))
-
-
-def _dependents(word: int, parse: Parse) -> list[int]:
-    start, end = parse.extent(word)
-    return [other for other in range(start, end) if parse.hosts[other] == word]
-
-
-def _conjunct_class(word: int, parses: Sequence[Parse]) -> str | None:
-    """Return a word's usual class or, for a conjunction, that of the last thing before it that it joins."""
-
-    def in_one(parse: Parse) -> str | None:
-        if parse.classes[word] != "conjunction":
-            return parse.classes[word]
-        return next(
-            (parse.classes[other] for other in reversed(_conjuncts(word, parse)) if other < word), None
-        )
-
-    return usual(parses, map(in_one, parses))
-
-
-def _conjuncts(word: int, parse: Parse) -> list[int]:
-    return [other for other in _dependents(word, parse) if parse.classes[other] != "punctuation"]
-
-
-def _conjuncts_are_alike(word: int, parse: Parse) -> bool:
-    conjuncts = _conjuncts(word, parse)
-    before = {parse.classes[other] for other in conjuncts if other < word}
-    after = {parse.classes[other] for other in conjuncts if other > word}
-    return bool((before & _NOMINAL and after & _NOMINAL) or "verb" in before & after)
-
-
-def _has_object(word: int, parses: Sequence[Parse]) -> bool:
-    def in_one(parse: Parse) -> bool:
-        return any(other > word and parse.classes[other] in _NOMINAL for other in _dependents(word, parse))
-
-    return usual(parses, map(in_one, parses))
-
-
-def _is_inside_name(word: int, host: int, parses: Sequence[Parse]) -> bool:
-    """Whether a word and its host are parts of one name or amount, as in "Dr. Maria Lopez"."""
-    between = range(min(word, host), max(word, host) + 1)
-    return all(_class_of(other, parses) in _NAME_OR_AMOUNT for other in between)
-
-
-def _is_relative_clause(word: int, parses: Sequence[Parse]) -> bool:
-    def in_one(parse: Parse) -> bool:
-        start, _ = parse.extent(word)
-        return any(span.start == start and span.label == "WHNP" for span in parse.spans)
-
-    return usual(parses, map(in_one, parses))

@@ -1,13 +1,18 @@
 """The questions for a large forest, or a treebank grammar's: only those that a reader would ask.
 
-One threshold cannot part real ambiguity from noise, so there are two. A modifier that *moves alone*, while
-all else stays as it is, is asked about from `min_share` on. Anything else needs ten times that share, or
-20%. With a treebank grammar, annotation.py also rules out what is only a matter of annotation.
-Nothing is asked that earlier answers settle.
+One threshold cannot part real ambiguity from noise. With `min_share` at 2%, an answer needs:
+
+- 2% if it is a modifier that *moves alone*, while all else stays as it is, to an obvious host;
+- 10% if the host is further off, or if a participle may be an adjective;
+- 20% for anything else.
+
+With a treebank grammar, annotation.py says what is obvious, and rules out what is only a matter of
+annotation. Nothing is asked that earlier answers settle.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain, combinations
 
 from chartwood.forest.dependency_view import DependencyView
 from chartwood.forest.explain.doubts.annotation import Reader
@@ -33,6 +38,7 @@ from chartwood.forest.tree.span import Span
 MIN_SHARE = 0.02
 _LARGE_SHARE = 0.2
 _LARGE_FACTOR = 10
+_MIDDLING_FACTOR = 5
 _HEADLESS_FACTOR = 2.5  # Where heads are not known, phrases are all that there is to ask about: from 5% on.
 _MOSTLY_UNKNOWN = 0.05  # A word whose host is unknown this often makes a forest count as headless.
 _SETTLED = 0.3  # Earlier answers settle a doubt if they leave less than this part of it.
@@ -47,7 +53,7 @@ def worth_asking(view: DependencyView, parses: Parses, trained: bool, min_share:
     """Return the doubts to ask about, the most contested first."""
     chooser = _Chooser(view, parses, trained, min_share)
     # Several words may show the same ambiguity. The one that names it best comes first, and settles the rest.
-    asked = chooser.unsettled([*chooser.classes(), *chooser.modifiers(), *chooser.other_hosts()])
+    asked = chooser.unsettled([*chooser.classes(), *chooser.hosts()])
     asked = chooser.unsettled(sorted(asked, key=lambda doubt: (-doubt.contest, -len(doubt.shares))))
     return [*asked, *chooser.phrases(asked)]
 
@@ -60,6 +66,7 @@ class _Chooser:
         self._reader = Reader(view, parses, trained)
         self._small_share = min_share
         self._large_share = max(min_share, min(_LARGE_FACTOR * min_share, _LARGE_SHARE))
+        self._middling_share = min(_MIDDLING_FACTOR * min_share, self._large_share)
         self._words = [at for at, word in enumerate(view.words) if not is_punctuation(word)]
 
     def classes(self) -> list[Doubt]:
@@ -67,47 +74,44 @@ class _Chooser:
         found = []
         for word in self._words:
             shares = self._view.shares.classes[word]
-            options = [WordClass(word, name) for name in sorted(shares, key=shares.__getitem__, reverse=True)]
-            kept = options[:1]
-            for rival in options[1:]:
-                if shares[rival.name] >= self._small_share and self._is_class_doubt(kept[0], rival):
-                    kept.append(rival)
-            if len(kept) > 1:
+            options = [WordClass(word, name) for name in shares if shares[name] >= self._small_share]
+            pairs = [pair for pair in combinations(options, 2) if self._is_class_doubt(*pair)]
+            if pairs:
+                likely = [option for option in options if shares[option.name] >= self._large_share]
+                kept = dict.fromkeys([*chain(*pairs), *likely])
                 found.append(doubt_of(CLASS, word, ((option, shares[option.name]) for option in kept)))
         return sorted(found, key=lambda doubt: -doubt.contest)
 
-    def _is_class_doubt(self, favourite: WordClass, rival: WordClass) -> bool:
-        if FUNCTION_CLASSES.issuperset([favourite.name, rival.name]):
+    def _is_class_doubt(self, one: WordClass, other: WordClass) -> bool:
+        if FUNCTION_CLASSES.issuperset([one.name, other.name]):
             return False
-        if self._reader.is_possessive_or_subject(favourite, rival):
+        lesser = min(self._view.shares.classes[one.word][option.name] for option in (one, other))
+        if self._reader.is_possessive_or_subject(one, other):
             return True
-        is_large = self._view.shares.classes[rival.word][rival.name] >= self._large_share
-        return is_large and self._reader.tells_classes_apart(favourite, rival)
+        if lesser >= self._middling_share and self._reader.is_participle_or_adjective(one, other):
+            return True
+        return lesser >= self._large_share and self._reader.tells_classes_apart(one, other)
 
-    def modifiers(self) -> Iterator[Doubt]:
-        """Yield the doubts about a host in which the word moves alone, and what likely rivals it has."""
+    def hosts(self) -> list[Doubt]:
+        """Return the doubts about a host: first those in which a word moves alone, and then the others."""
+        moving_alone, others = [], []
         for word in self._words:
-            anchor, rivals = self._host_options(word)
-            if anchor is None:
+            favourite, rivals = self._host_options(word)
+            if favourite is None:
                 continue
             likely = [rival for rival in rivals if self._share(rival) >= self._large_share]
-            eligible = [
-                each for each in rivals if each in likely or not self._reader.is_compound(anchor, each)
-            ]
-            alone = [rival for rival in eligible if self._moves_alone(anchor, rival)]
+            thinkable = [rival for rival in rivals if rival in likely or self._comes_to_mind(rival)]
+            alone = [rival for rival in thinkable if self._moves_alone(favourite, rival)]
+            reanalysed = list(filter(self._reader.sees_reanalysis, likely))
             if alone:
-                yield self._host_doubt([anchor, *alone, *likely])
+                moving_alone.append(self._host_doubt([favourite, *alone, *likely]))
+            elif reanalysed:
+                others.append(self._host_doubt([favourite, *reanalysed]))
+        found = [*moving_alone, *sorted(others, key=lambda doubt: -doubt.contest)]
+        return [doubt for doubt in found if self._reader.covers_enough(doubt)]
 
-    def other_hosts(self) -> list[Doubt]:
-        """Return the doubts about a host in which other words move too."""
-        found = []
-        for word in self._words:
-            anchor, rivals = self._host_options(word)
-            likely = [rival for rival in rivals if self._share(rival) >= self._large_share]
-            likely = [rival for rival in likely if anchor and self._reader.sees_reanalysis(anchor, rival)]
-            if anchor and likely:
-                found.append(self._host_doubt([anchor, *likely]))
-        return sorted(found, key=lambda doubt: (not self._reader.is_modifier(doubt), -doubt.contest))
+    def _comes_to_mind(self, rival: Attachment) -> bool:
+        return self._share(rival) >= self._middling_share or self._reader.is_obvious(rival)
 
     def _share(self, option: Attachment) -> float:
         return self._view.shares.hosts[option.word][option.host]
@@ -123,23 +127,30 @@ class _Chooser:
             return None, []
         options = [Attachment(word, host) for host in sorted(likely, key=shares.__getitem__, reverse=True)]
         options = self._reader.distinct_hosts(options)
-        if sum(map(self._share, options)) < _MOST:  # The grammar mostly reads the word in another way.
+        if len(options) < 2:
             return None, []
         return options[0], options[1:]
 
-    def _moves_alone(self, anchor: Attachment, rival: Attachment) -> bool:
-        """Whether enough trees move the word to the rival host, while the words around it keep theirs."""
-        before, after = self._parses.taking(anchor), self._parses.taking(rival)
-        if anchor.host is None or rival.host is None or not (before and after):
+    def _moves_alone(self, favourite: Attachment, rival: Attachment) -> bool:
+        """Whether the word can go from one host to the other, while the words around it keep theirs."""
+        if favourite.host is None or rival.host is None:
             return False
-        ends = [anchor.word, anchor.host, rival.host, after[0].extent(anchor.word)[1] - 1]
-        unmoved = after
-        for other in self._words:
-            if other != anchor.word and min(ends) <= other <= max(ends):
-                hosts = tally(before, (parse.hosts[other] for parse in before))
-                unmoved = [parse for parse in unmoved if hosts.get(parse.hosts[other], 0) >= _SELDOM]
-        share_alone = self._share(rival) * mass(unmoved) / (mass(after) or 1)
-        return bool(unmoved) and share_alone >= _PART_ALONE * self._small_share
+        least = _PART_ALONE * self._small_share
+        return any(self._share_alike(*pair) > least for pair in ((rival, favourite), (favourite, rival)))
+
+    def _share_alike(self, option: Attachment, other: Attachment) -> float:
+        """Return the share of the trees that take `option`, but are otherwise like those of `other`."""
+        ours, theirs = self._parses.taking(option), self._parses.taking(other)
+        if not (ours and theirs):
+            return 0
+        start, end = _reach([option, other])
+        end = max(end, ours[0].extent(option.word)[1])
+        alike = ours
+        for word in self._words:
+            if word != option.word and start <= word < end:
+                hosts = tally(theirs, (parse.hosts[word] for parse in theirs))
+                alike = [parse for parse in alike if hosts.get(parse.hosts[word], 0) >= _SELDOM]
+        return self._share(option) * mass(alike) / (mass(ours) or 1)
 
     def phrases(self, asked: Sequence[Doubt]) -> list[Doubt]:
         """Return doubts about phrases that `asked` leaves open, with their exact shares."""
@@ -184,17 +195,21 @@ class _Chooser:
 
     def _is_open(self, doubt: Doubt, earlier: Sequence[Doubt]) -> bool:
         # A few hundred trees cannot be divided by every question, and distant ones say nothing of each other.
-        start, end = _reach(doubt)
-        near = [other for other in earlier if _reach(other)[0] < end and start < _reach(other)[1]]
+        start, end = _reach(doubt.shares)
+        near = []
+        for other in earlier:
+            other_start, other_end = _reach(other.shares)
+            if other_start < end and start < other_end:
+                near.append(other)
         if not near:
             return True
         trees = self._parses.all
         return dissent(grouped(trees, near), doubt) >= _SETTLED * dissent([trees], doubt)
 
 
-def _reach(doubt: Doubt) -> tuple[int, int]:
-    """Return the start and end of the words that a doubt bears on."""
-    positions = [position for option in doubt.shares for position in _positions(option)]
+def _reach(options: Iterable[Option]) -> tuple[int, int]:
+    """Return the start and end of the words that some options bear on."""
+    positions = [position for option in options for position in _positions(option)]
     return min(positions), max(positions) + 1
 
 

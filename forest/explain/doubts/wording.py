@@ -42,6 +42,8 @@ class Wording:
         """Return the phrase that a word heads. Its host is the same whatever else the phrase holds."""
         extents = tally(parses, (parse.extent(word) for parse in parses))
         plausible = [extent for extent, share in extents.items() if share >= least] or list(extents)
+        if least and next(iter(extents)) != (word, word + 1):  # The word is seldom a phrase by itself.
+            plausible = [extent for extent in plausible if extent != (word, word + 1)] or plausible
         start, end = min(plausible, key=lambda extent: extent[1] - extent[0])
         while start < word and is_punctuation(self._words[start]):
             start += 1
