@@ -9,7 +9,7 @@ A grammar that was written by hand means every tree that it allows, so there all
 from collections.abc import Sequence
 
 from chartwood.forest.dependency_view import DependencyView
-from chartwood.forest.explain.doubts.kinds import Doubt, Parses, usual
+from chartwood.forest.explain.doubts.kinds import Doubt, Parse, Parses, usual
 from chartwood.forest.explain.doubts.roles import (
     NOMINAL,
     Clause,
@@ -17,7 +17,6 @@ from chartwood.forest.explain.doubts.roles import (
     clause_kind,
     has_object,
     host_class,
-    is_auxiliary,
     joins_nouns,
     phrase_of,
 )
@@ -37,6 +36,7 @@ _CLAUSE_HOSTS = {
 }
 # What goes with "is" says the same as what goes with its predicate.
 _COPULA = {"be", "am", "is", "are", "was", "were", "been", "being", "'s", "'re", "'m", "’s", "’re", "’m"}
+_PERFECT = {"have", "has", "had", "'ve", "’ve"}
 # These prepositions complete a word before them. They do not modify a verb further off.
 _COMPLETING = {"of", "than"}
 # A reader starts afresh at these marks, and attaches nothing across them.
@@ -77,7 +77,17 @@ class Reader:
         between = range(min(word, host), max(word, host) + 1)
         if all(class_of(other, parses) in _NAME_OR_AMOUNT for other in between):
             return False
+        if class_of(host, parses) == "conjunction" and not joins_nouns(host, parses):
+            # Where verbs are joined, only a phrase at the end leaves a reader in doubt.
+            is_at_end = host < word and not self._is_set_off(word, parses)
+            if not (is_at_end and class_of(word, parses) == "preposition"):
+                return False
         return host_class(host, parses) in self._host_classes(option)
+
+    def _is_set_off(self, word: int, parses: Sequence[Parse]) -> bool:
+        """Whether a comma or the like stands before the word's phrase."""
+        start, _ = phrase_of(word, parses)
+        return start > 0 and is_punctuation(self._words[start - 1])
 
     def _host_classes(self, option: Attachment) -> set[str]:
         """Return the classes of the words that this word can modify, on the side where the host is."""
@@ -91,13 +101,14 @@ class Reader:
         if own == "conjunction":
             return {"verb", "preposition"} if joins_nouns(word, parses) else set()
         if word < host:
-            return NOMINAL if own == "adjective" and not is_hyphenated else set()
+            is_attribute = own == "adjective" and self._classes[host] != "adjective" and not is_hyphenated
+            return NOMINAL if is_attribute and self._words[host + 1 : host + 2] != ["-"] else set()
         if own == "preposition" and end > word + 1:
             return NOMINAL if self._words[word] in _COMPLETING else {"verb", "adjective", *NOMINAL}
         if own == "verb":
             return _CLAUSE_HOSTS[clause_kind(word, parses)]
-        is_set_off = start > 0 and is_punctuation(self._words[start - 1])
-        return {"verb"} if own == "noun" and not is_set_off else set()  # a time, as in "left that day"
+        is_time = own == "noun" and not self._is_set_off(word, parses)  # as in "left that day"
+        return {"verb"} if is_time else set()
 
     def _differ_in_meaning(self, option: Attachment, likelier: Attachment) -> bool:
         """Whether a word plays the same part under two hosts, and neither is a mere helper of the other."""
@@ -106,17 +117,22 @@ class Reader:
         ours, theirs = self._parses.taking(option), self._parses.taking(likelier)
         if class_of(word, ours) != class_of(word, theirs) or self._words[host] in _COPULA:
             return False
-        if is_auxiliary(host, theirs) or is_auxiliary(likelier.host, ours):
+        if self._words[host] in _PERFECT and usual(theirs, (p.hosts[host] for p in theirs)) == likelier.host:
             return False
         if self._words[likelier.host] in _COPULA:
             return usual(theirs, (parse.hosts[host] for parse in theirs)) != likelier.host
         return True
 
+    def is_compound(self, one: Attachment, other: Attachment) -> bool:
+        """Whether a word goes with one or the other of two nouns after it, as in "small animal hospital"."""
+        return self._is_strict and all(
+            host is not None and word < host and self._classes[host] in NOMINAL for word, host in (one, other)
+        )
+
     def is_obvious(self, option: Attachment) -> bool:
         """Whether a reader thinks of this host even where the grammar finds it unlikely.
 
         That holds for the nearest verb, for a common noun right before the phrase, and for a pair of nouns.
-        It does not hold for the choice between two nouns after an adjective, as in "small animal hospital".
         """
         word, host = option
         if not self._is_strict or host is None:
@@ -125,14 +141,14 @@ class Reader:
         start, _ = phrase_of(word, parses)
         if class_of(word, parses) == "conjunction" or self._words[word] in _COMPLETING:
             return False
+        if self._is_set_off(word, parses):
+            return False
         if class_of(host, parses) == "conjunction":
             return joins_nouns(host, parses)
         if host_class(host, parses) == "verb":
             between = self._classes[min(start, host + 1) : max(start, host)]
-            return "verb" not in between or class_of(word, parses) == "adverb"
-        if word < host:
-            return self._classes[host + 1 : host + 2] == ["conjunction"]
-        return host == start - 1 and host_class(host, parses) == "noun"
+            return "verb" not in between
+        return word < host or (host == start - 1 and host_class(host, parses) == "noun")
 
     def sees_reanalysis(self, rival: Attachment) -> bool:
         """Whether to ask about a word's host, though other words move along with it."""

@@ -100,7 +100,9 @@ class _Chooser:
             if favourite is None:
                 continue
             likely = [rival for rival in rivals if self._share(rival) >= self._large_share]
-            thinkable = [rival for rival in rivals if rival in likely or self._comes_to_mind(rival)]
+            thinkable = [
+                rival for rival in rivals if rival in likely or self._comes_to_mind(favourite, rival)
+            ]
             alone = [rival for rival in thinkable if self._moves_alone(favourite, rival)]
             reanalysed = list(filter(self._reader.sees_reanalysis, likely))
             if alone:
@@ -110,7 +112,10 @@ class _Chooser:
         found = [*moving_alone, *sorted(others, key=lambda doubt: -doubt.contest)]
         return [doubt for doubt in found if self._reader.covers_enough(doubt)]
 
-    def _comes_to_mind(self, rival: Attachment) -> bool:
+    def _comes_to_mind(self, favourite: Attachment, rival: Attachment) -> bool:
+        """Whether a reader would think of a rival host that has less than the large share."""
+        if self._reader.is_compound(favourite, rival):
+            return False
         return self._share(rival) >= self._middling_share or self._reader.is_obvious(rival)
 
     def _share(self, option: Attachment) -> float:

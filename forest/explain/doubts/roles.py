@@ -46,17 +46,6 @@ def joins_nouns(conjunction: int, parses: Sequence[Parse]) -> bool:
     return usual(parses, map(in_one, parses))
 
 
-def is_auxiliary(word: int, parses: Sequence[Parse]) -> bool:
-    """Whether a word is a verb that heads no phrase, and only goes with a later verb."""
-
-    def in_one(parse: Parse) -> bool:
-        host = parse.hosts[word]
-        is_verb = parse.classes[word] in ("verb", "auxiliary")
-        return is_verb and len(parse.phrases[word]) == 1 and host is not None and host > word
-
-    return usual(parses, map(in_one, parses))
-
-
 def has_object(word: int, parses: Sequence[Parse]) -> bool:
     def in_one(parse: Parse) -> bool:
         return any(other > word and parse.classes[other] in NOMINAL for other in _dependents(word, parse))

@@ -36,20 +36,35 @@ class Wording:
             return min(span.start for span in spans), max(span.end for span in spans)
         if doubt.kind == CLASS or not parses or self._is_conjunction(doubt.word, parses):
             return doubt.word, doubt.word + 1
-        return self.phrase(doubt.word, parses, 0 if every_tree else _PLAUSIBLE)
+        start, end = self.phrase(doubt.word, parses, 0 if every_tree else _PLAUSIBLE)
+        for option in doubt.shares:  # An answer is no part of its question.
+            if isinstance(option, Attachment) and option.host is not None and start <= option.host < end:
+                start, end = (option.host + 1, end) if option.host < doubt.word else (start, option.host)
+        return start, end
 
     def phrase(self, word: int, parses: Sequence[Parse], least: float = 0) -> Stretch:
-        """Return the phrase that a word heads. Its host is the same whatever else the phrase holds."""
+        """Return the phrase that a word heads, without the modifiers at its end that may go elsewhere.
+
+        A length counts only if it has the share `least` of these trees.
+        """
         extents = tally(parses, (parse.extent(word) for parse in parses))
-        plausible = [extent for extent, share in extents.items() if share >= least] or list(extents)
-        if least and next(iter(extents)) != (word, word + 1):  # The word is seldom a phrase by itself.
-            plausible = [extent for extent in plausible if extent != (word, word + 1)] or plausible
-        start, end = min(plausible, key=lambda extent: extent[1] - extent[0])
+        start, end = next(iter(extents))
+        for (other_start, other_end), share in extents.items():
+            is_shorter = other_end - other_start < end - start
+            if is_shorter and share >= least and not (least and self._is_cut_short(word, other_end, parses)):
+                start, end = other_start, other_end
         while start < word and is_punctuation(self._words[start]):
             start += 1
         while end > word + 1 and is_punctuation(self._words[end - 1]):
             end -= 1
         return start, end
+
+    def _is_cut_short(self, word: int, end: int, parses: Sequence[Parse]) -> bool:
+        """Whether a phrase that ends here would read as broken off: "out" or "on his hands", before "and"."""
+        if end == len(self._words):
+            return False
+        following = usual(parses, (parse.classes[end] for parse in parses))
+        return end == word + 1 or following in ("conjunction", "noun", "name")
 
     def question(self, doubt: Doubt, subject: Stretch, parses: Sequence[Parse]) -> str:
         quoted = self._quoted(subject)
