@@ -100,7 +100,9 @@ def test_the_notebook_displays_everything(tmp_path):
 
 
 def test_the_readme_picture_is_what_its_script_makes(browser, tmp_path):
-    script = [sys.executable, ROOT / "docs" / "make_picture.py", tmp_path / "workbench.png"]
+    script = [sys.executable, ROOT / "docs" / "pictures" / "make_picture.py", tmp_path / "workbench.png"]
     assert subprocess.check_output(script, text=True) == "3 of 4 pass, 1 changed\n"
-    ours, kept = ((folder / "workbench.png").read_bytes() for folder in (tmp_path, ROOT / "docs"))
+    ours, kept = (
+        (folder / "workbench.png").read_bytes() for folder in (tmp_path, ROOT / "docs" / "pictures")
+    )
     assert ours[:24] == kept[:24]  # the format and the size; fonts differ from machine to machine

@@ -1,4 +1,4 @@
-"""Make the README's picture of the workbench: python docs/make_picture.py [FILE]
+"""Make the README's picture of the workbench: python docs/pictures/make_picture.py [FILE]
 
 It needs Playwright and Chromium, and prints what the picture's test list says.
 """
@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-sys.path.append(str(Path(__file__).parents[1] / "benchmarks"))
+sys.path.append(str(Path(__file__).parents[2] / "benchmarks"))
 
 from driving import chromium, workbench
 
