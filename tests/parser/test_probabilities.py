@@ -137,6 +137,30 @@ def test_the_surprisal_command(cli, file):
     assert "total probability of 0.5" in cli("surprisal", "-g", file("h", "S -> 'a' [0.5]"), "a").err
 
 
+def test_the_summary_of_a_corpus(cli, file):
+    grammar = file("g", "S -> N 'hunt' [0.5] | N 'hunt' N [0.5]\nN -> 'owls' [0.5] | 'mice' [0.5]")
+    # The first two take 2 and 3 bits. The third cannot end, and the fourth has an unknown word.
+    corpus = file("s", "owls hunt\n\nowls hunt mice\nowls\nowls sing\n")
+    command = ["surprisal", "-g", grammar, "--summary"]
+    code, printed, errors = cli(*command, "-i", corpus, "--format", "json")
+    expected = {"sentences": 2, "failed": 2, "words": 5, "bits": 5}
+    expected |= {"cross_entropy": 5 / 7, "perplexity": 2 ** (5 / 7)}
+    expected |= {"cross_entropy_words_only": 1, "perplexity_words_only": 2}
+    assert (code, json.loads(printed)) == (1, pytest.approx(expected))
+    assert ':4: no sentence ends after "owls"' in errors
+    assert ':5: unknown word "sing"' in errors
+    table = cli(*command, "-i", corpus, "--format", "tsv").out
+    (row,) = csv.DictReader(io.StringIO(table), delimiter="\t")
+    assert {key: float(value) for key, value in row.items()} == pytest.approx(expected)
+    text = cli(*command, "-i", corpus).out
+    assert "0.7143" in text
+    assert "Left out: 2 sentences" in text
+    assert cli(*command, "owls hunt")[0] == 0
+    assert json.loads(cli(*command, "owls", "--format", "json").out)["perplexity"] is None
+    assert "No cross-entropy" in cli(*command, "owls").out
+    assert cli(*command, "")[0] == cli(*command, "owls", "--next", "1")[0] == 2
+
+
 def brute_counts(trees):
     counts = Counter()
     for tree, weight in trees.items():

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Annotated
 
+from chartwood.base.errors import InputError
 from chartwood.base.numbers import percent
 from chartwood.cli.console import (
     DONE,
@@ -20,6 +21,7 @@ from chartwood.cli.console import (
     writer,
 )
 from chartwood.cli.corpora import count_sentences, read_sentences
+from chartwood.cli.cross_entropy import CrossEntropy
 from chartwood.cli.english import hinted, pipeline_for
 from chartwood.cli.options import Jobs, Output, ParserOptions, SentenceOptions, format_option, option
 from chartwood.forest.tree.grids import Grid
@@ -36,6 +38,8 @@ _FIGURES_WIDTH = 16  # the column of bits, and the gaps between the columns
 _MIN_BAR_WIDTH = 10
 _MIN_BITS_PER_BLOCK = 0.5  # so that a sentence without surprises has short bars
 
+_PlacedAnswers = Iterable[tuple[SurprisalAnswer, str]]  # each with its place, such as "corpus.txt:3: "
+
 
 def surprisal(
     text: SentenceOptions,
@@ -43,6 +47,9 @@ def surprisal(
     next: Annotated[
         int, option("--next", metavar="N", help="Also give the N likeliest words to follow the last.", min=0)
     ] = 0,
+    summary: Annotated[
+        bool, option("--summary", help="Give only the cross-entropy and perplexity of all the sentences.")
+    ] = False,
     format: Annotated[str | None, format_option("text", "json", "tsv")] = None,
     output: Output = None,
     jobs: Jobs = None,
@@ -52,8 +59,12 @@ def surprisal(
     Example: chartwood surprisal -g garden "the horse raced past the barn fell"
 
     Example: chartwood surprisal -g english-wide "She opened the" --next 5
+
+    Example: chartwood surprisal -g viking -i sentences.txt --summary
     """
     text.check()
+    if summary and next:
+        raise InputError("--summary has no place for --next: give one of the two")
     format = pick_format(format, output, ["text", "json", "tsv"])
     refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon])
     typed = [] if text.input else [text.sentence(setup.encoding)]
@@ -71,21 +82,52 @@ def surprisal(
         sentences = read_sentences(text, setup.encoding, None, places)
     results = for_each(partial(within_limits, pipeline, text.exact, text.tagged, next), sentences, jobs or 1)
     if text.input and text.input != ["-"]:
-        in_the_way = output is None and sys.stdout.isatty()
+        in_the_way = output is None and sys.stdout.isatty() and not summary
         results = with_progress(results, "reading", lambda: count_sentences(text, setup), in_the_way)
+    # A sentence's place is known only once the sentence has been read, which is before its answer comes.
+    answers = ((answer, places.popleft()) for answer in results)
+    if summary:
+        return _write_summary(answers, pipeline, format, output)
+    return _write_each(answers, pipeline, format, output, with_next=next > 0)
+
+
+def _write_each(
+    answers: _PlacedAnswers, pipeline: Pipeline, format: str, output: str | None, with_next: bool
+) -> int:
+    """Write each sentence's figures as they come, and return the exit code."""
     code = DONE
     with writer(output, format) as write:
         if format == "tsv":
             write("\t".join(_TSV_COLUMNS))
-        for number, answer in enumerate(results, 1):
-            code = max(code, _report(answer, places.popleft(), pipeline))
+        for number, (answer, place) in enumerate(answers, 1):
+            code = max(code, _report(answer, place, pipeline))
             if format == "json":
-                write(_json(answer.found, answer.next_words if next else None))
+                write(_json(answer.found, answer.next_words if with_next else None))
             elif format == "text":
                 separator = "\n" if number > 1 else ""
                 write(separator + _text(answer.found, answer.next_words, screen_width(output)))
             elif answer.found.tokens:
                 write(_tsv(answer.found, number))
+    return code
+
+
+def _write_summary(answers: _PlacedAnswers, pipeline: Pipeline, format: str, output: str | None) -> int:
+    """Write the cross-entropy of all the sentences, and return the exit code."""
+    code = DONE
+    totals = CrossEntropy()
+    with writer(output, format) as write:
+        for answer, place in answers:
+            found = answer.found
+            if not found.tokens:
+                continue
+            code = max(code, _report(answer, place, pipeline))
+            if found.end is None and found.error is None:
+                tell("no parse", f'{place}no sentence ends after "{found.tokens[-1]}"')
+                code = max(code, FAILED)
+            totals.add(found)
+        if not totals.sentences and not totals.failed:
+            raise InputError("there is no sentence to summarise: give one, or a file of them with -i")
+        write(totals.written(format, screen_width(output)))
     return code
 
 
