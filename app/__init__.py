@@ -14,6 +14,7 @@ from chartwood.forest.tree import Tree
 from chartwood.moved_modules import keep_old_names as _keep_old_names
 from chartwood.parser.agenda.strategies import Strategy
 from chartwood.parser.grammar.model import Grammar
+from chartwood.parser.one_line import parse
 from chartwood.parser.parser import Parser
 from chartwood.treebank.evaluation import evaluate
 from chartwood.treebank.parseval import score
@@ -37,6 +38,7 @@ __all__ = [
     "Strategy",
     "Tree",
     "evaluate",
+    "parse",
     "read_trees",
     "reestimate",
     "score",

@@ -12,6 +12,32 @@ class Word(NamedTuple):
 
 Symbol = str | Word
 
+
+class Production(NamedTuple):
+    """A rule without its weight. It prints as in NLTK, and equals the first two fields of a grammar's rule.
+
+    Attributes:
+        lhs: The category on the left.
+        rhs: The symbols on the right. A category is a string, and a word is an object with `text`.
+
+    Example:
+        >>> import chartwood
+        >>> (rule,) = chartwood.Tree("N", ["dogs"]).productions()
+        >>> rule, rule.lhs, rule.rhs[0].text, rule.is_lexical()
+        (N -> 'dogs', 'N', 'dogs', True)
+    """
+
+    lhs: str
+    rhs: tuple[Symbol, ...]
+
+    def is_lexical(self) -> bool:
+        """Whether the right side has a word."""
+        return any(isinstance(symbol, Word) for symbol in self.rhs)
+
+    def __repr__(self) -> str:
+        return rule_text(self.lhs, self.rhs)
+
+
 # The characters of a category that need a backslash before them in NLTK's notation.
 _SPECIAL = re.compile(
     r"""

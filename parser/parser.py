@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from chartwood.base.errors import InputError
 from chartwood.base.facades import inner
+from chartwood.base.files import PathLike
 from chartwood.base.limits import MAX_FEATURES, MAX_MEMORY, MAX_TOKENS, MAX_WORK
 from chartwood.forest.forest import Forest
 from chartwood.parser.agenda.strategies import Strategy
@@ -30,7 +32,7 @@ class Parser:
     and the engine change how the forest is found, and never which trees it holds.
 
     Args:
-        grammar: The grammar to parse with.
+        grammar: A `Grammar`; or a file or a bundled name, such as "english-wide", for `Grammar.load`.
         strategy: How the agenda engine predicts edges: "bottom-up", "left-corner", "earley", "cky",
             or a subclass of `Strategy`. By default `parse` uses left-corner.
         agenda: The order in which edges leave the agenda: "stack", "queue" or "best-first". The default
@@ -48,21 +50,21 @@ class Parser:
         max_features: The most feature values in the categories and dotted rules of one parse.
 
     Attributes:
-        grammar (Grammar): The grammar that was given.
+        grammar (Grammar): The grammar that was given or loaded.
 
     Raises:
         InputError: If a name is unknown, or the settings do not fit each other or the grammar.
 
     Example:
         >>> import chartwood
-        >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"), strategy="earley")
+        >>> parser = chartwood.Parser("viking", strategy="earley")
         >>> parser.parse("the viking killed the pirate with a sword").count()
         2
     """
 
     def __init__(
         self,
-        grammar: Grammar,
+        grammar: Grammar | PathLike,
         strategy: str | type[Strategy] | None = None,
         agenda: str | None = None,
         engine: str = "auto",
@@ -74,13 +76,11 @@ class Parser:
         beam: float | None = None,
         max_features: float = MAX_FEATURES,
     ) -> None:
-        if not isinstance(grammar, Grammar):
-            raise InputError("a Parser takes a Grammar: get one from Grammar.load or Grammar.from_nltk")
-        self.grammar = grammar
+        self.grammar = _as_grammar(grammar)
         settings = EngineSettings(
             strategy, agenda, engine, stop_early, max_tokens, max_memory, max_work, beam, max_features
         )
-        self._pipeline = Pipeline(inner(grammar), settings)
+        self._pipeline = Pipeline(inner(self.grammar), settings)
 
     def __inner__(self) -> Pipeline:
         return self._pipeline
@@ -264,3 +264,16 @@ class Parser:
         engine = self._pipeline.agenda
         tokens, _ = self._pipeline.read(sentence, exact, tagged)
         return Recording(engine, tokens)
+
+
+def _as_grammar(given: Grammar | PathLike) -> Grammar:
+    if isinstance(given, Grammar):
+        return given
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(
+            f"a Parser takes a Grammar, a file or a bundled name, not {type(given).__name__}: "
+            "get a Grammar from Grammar.load or Grammar.from_nltk"
+        )
+    if isinstance(given, str) and ("->" in given or "\n" in given) and not os.path.exists(given):
+        raise InputError("a string names a grammar's file, but this one holds rules: use Grammar.from_string")
+    return Grammar.load(given)

@@ -14,8 +14,9 @@ from chartwood.base.errors import InputError, warn
 from chartwood.base.files import fields
 from chartwood.base.numbers import counted
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.traversal import ROOT
 from chartwood.treebank.leaves import without_lisp_quotes
-from chartwood.treebank.located import ROOT, Located, OnMalformed
+from chartwood.treebank.located import Located, OnMalformed
 from chartwood.treebank.records import BARE, ESCAPED, Record, records
 
 _HIDE = str.maketrans("()", "\1\2")

@@ -15,7 +15,8 @@ from dataclasses import dataclass, field
 
 from chartwood.base.errors import InputError
 from chartwood.forest.tree import Tree
-from chartwood.treebank.located import ROOT, Located, OnMalformed
+from chartwood.forest.tree.traversal import ROOT
+from chartwood.treebank.located import Located, OnMalformed
 
 _BEGINNING = re.compile(
     r"""

@@ -6,8 +6,6 @@ from typing import NamedTuple
 from chartwood.base.errors import InputError
 from chartwood.forest.tree import Tree
 
-ROOT = "TOP"  # what an outer bracket without a label is called
-
 # A reader gives this function the error of each tree that it cannot read. The function may raise it.
 OnMalformed = Callable[[InputError], None]
 

@@ -72,7 +72,9 @@ def read_trees(
 
 
 def as_trees(trees: Iterable[T]) -> Iterable[T]:
-    """Refuse a path where trees are wanted: its letters would pass for a list."""
+    """Refuse a path or a tree where trees are wanted: its letters or children would pass for a list."""
+    if isinstance(trees, Tree):
+        raise InputError("expected several trees, but got one tree: put it in a list")
     if isinstance(trees, str | os.PathLike):
         raise InputError(f"expected trees, but got {trees!r}: read them with chartwood.read_trees")
     return trees

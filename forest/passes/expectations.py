@@ -12,24 +12,17 @@ The cost is linear in the number of alternatives, times the number of sequences 
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from chartwood.forest.nodes import CONSTITUENT, PARTIAL, WORD, Alternative, Node
 from chartwood.forest.passes.hypergraph import Hypergraph
-from chartwood.forest.symbols import Symbol, Word, rule_text
+from chartwood.forest.symbols import Production, Symbol, Word
+
+# Stored pickles look for Production here.
+__all__ = ["ExpectedCounts", "Production", "expected_counts"]
 
 # Sequences of symbols, each with a share or an expected count.
 Sequences = dict[tuple[Symbol, ...], float]
-
-
-class Production(NamedTuple):
-    """A rule without its weight. It equals the first two fields of a grammar's rule."""
-
-    lhs: str
-    rhs: tuple[Symbol, ...]
-
-    def __str__(self) -> str:
-        return rule_text(self.lhs, self.rhs)
 
 
 class ExpectedCounts(dict[Production, float]):

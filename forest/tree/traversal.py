@@ -4,9 +4,11 @@ A tree's children are subtrees and words, and a word is a plain string. Everythi
 which keeps its own stack, so no tree is too deep.
 """
 
+import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Protocol, Self, TypeVar
 
+from chartwood.forest.symbols import Production, Word
 from chartwood.forest.tree.span import Span
 
 
@@ -28,6 +30,7 @@ T = TypeVar("T")
 
 # What stands for a sentence without a parse. It keeps a corpus in step with its input, and EVALB skips it.
 NO_TREE = "(())"
+ROOT = "TOP"  # what an outer bracket without a label is called
 _BRACKETS = str.maketrans({"(": "-LRB-", ")": "-RRB-"})
 
 
@@ -120,6 +123,52 @@ def leaves(tree: Branch) -> list[str]:
 
 def spans(tree: Branch) -> list[Span]:
     return [Span(subtree.label, start, end) for subtree, start, end in positioned(tree)]
+
+
+def tagged_words(tree: Branch) -> list[tuple[str, str]]:
+    """Return each word with the label right above it."""
+    open_labels = []
+    pairs = []
+    for part in walk(tree):
+        if part is None:
+            open_labels.pop()
+        elif isinstance(part, str):
+            pairs.append((part, open_labels[-1]))
+        else:
+            open_labels.append(part.label)
+    return pairs
+
+
+def height(tree: Branch) -> int:
+    return fold(tree, lambda _, heights: 1 + max(heights, default=0), lambda word: 1)
+
+
+def productions(tree: Branch) -> list[Production]:
+    rules = []
+    for subtree in subtrees(tree):
+        rhs = tuple(Word(child) if isinstance(child, str) else child.label for child in subtree.children)
+        rules.append(Production(subtree.label, rhs))
+    return rules
+
+
+def descendant(tree: B, path: Sequence[int]) -> B | str:
+    """Go down from `tree`, at each step to the child with the next number of `path`."""
+    part: B | str = tree
+    for step in path:
+        try:
+            number = operator.index(step)
+        except TypeError:
+            raise TypeError(
+                f"a tree's index is a number, as in tree[0] or tree[0, 1], not {step!r}"
+            ) from None
+        if isinstance(part, str):
+            raise IndexError(f"the word {part!r} has no children")
+        size = len(part.children)
+        if not -size <= number < size:
+            noun = "child" if size == 1 else "children"
+            raise IndexError(f"{part.label} has {size} {noun}, so none at {number}")
+        part = part.children[number]
+    return part
 
 
 def brackets(tree: Branch) -> str:

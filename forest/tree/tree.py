@@ -7,12 +7,27 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
+from chartwood.base.errors import warn
+from chartwood.base.files import PathLike
+from chartwood.forest.symbols import Production
+from chartwood.forest.tree.io.bracket_reader import looks_like_a_tree, read_brackets
+from chartwood.forest.tree.io.saving import save_tree
 from chartwood.forest.tree.nltk_trees import from_nltk, to_nltk
 from chartwood.forest.tree.notations import format_tree
 from chartwood.forest.tree.span import Span
-from chartwood.forest.tree.traversal import brackets, leaves, spans, subtrees, walk
+from chartwood.forest.tree.traversal import (
+    brackets,
+    descendant,
+    height,
+    leaves,
+    productions,
+    spans,
+    subtrees,
+    tagged_words,
+    walk,
+)
 
 if TYPE_CHECKING:
     import graphviz
@@ -26,6 +41,9 @@ class Tree:
     The trees of one forest share their subtrees, so never change one. Two trees are equal if they have the
     same labels and words in the same shape, whatever their `logprob` and `features`. A tree prints in Penn
     Treebank brackets, and draws itself in Jupyter.
+
+    As in NLTK, a tree is a sequence of its children: it has a `len`, it can be iterated over, and
+    `tree[0, 1]` is the second child of the first. Every tree is truthy, even one without children.
 
     Args:
         label: The category.
@@ -46,8 +64,8 @@ class Tree:
         >>> tree = chartwood.Tree("S", [subject, chartwood.Tree("V", ["sleep"])])
         >>> print(tree)
         (S (N dogs) (V sleep))
-        >>> tree.label, tree.children[0]
-        ('S', <Tree (N dogs)>)
+        >>> tree.label, tree[0], tree[1, 0], len(tree)
+        ('S', <Tree (N dogs)>, 'sleep', 2)
     """
 
     __slots__ = ("children", "features", "label", "logprob")
@@ -57,6 +75,29 @@ class Tree:
         self.children = tuple(children)
         self.logprob = logprob
         self.features: Mapping[str, Any] = _NO_FEATURES
+        if not self.children and looks_like_a_tree(label):
+            warn("Tree(...) makes one node, with this whole text as its label: use Tree.from_string(...)")
+
+    @staticmethod
+    def from_string(text: str) -> Tree:
+        """Read a tree from Penn Treebank brackets.
+
+        Args:
+            text: One tree, on any number of lines. An outer bracket without a label is called TOP, and
+                words such as -LRB- stay as they are written.
+
+        Returns:
+            The tree.
+
+        Raises:
+            InputError: If the text is not exactly one tree. The message gives the line and the column.
+
+        Example:
+            >>> import chartwood
+            >>> chartwood.Tree.from_string("(S (N dogs) (V sleep))").leaves()
+            ['dogs', 'sleep']
+        """
+        return read_brackets(text, Tree)
 
     def subtrees(self) -> Iterator[Tree]:
         """Go through this tree and all trees below it.
@@ -98,6 +139,46 @@ class Tree:
             N:0-1 V:1-2 S:0-2
         """
         return spans(self)
+
+    def pos(self) -> list[tuple[str, str]]:
+        """List the tree's words with their parts of speech.
+
+        Returns:
+            A (word, tag) pair for each word. The tag is the label right above the word.
+
+        Example:
+            >>> import chartwood
+            >>> chartwood.Tree.from_string("(S (N dogs) (V sleep))").pos()
+            [('dogs', 'N'), ('sleep', 'V')]
+        """
+        return tagged_words(self)
+
+    def height(self) -> int:
+        """Count the levels of the tree, as NLTK does.
+
+        Returns:
+            The number of nodes on the longest way down, the word included. So a tag over its word has 2.
+
+        Example:
+            >>> import chartwood
+            >>> chartwood.Tree.from_string("(S (N dogs) (V sleep))").height()
+            3
+        """
+        return height(self)
+
+    def productions(self) -> list[Production]:
+        """List the rules that the tree is made of.
+
+        Returns:
+            A `Production` for each subtree, in the order of `subtrees`. Its `lhs` and `rhs` are fields,
+                where NLTK has methods.
+
+        Example:
+            >>> import chartwood
+            >>> chartwood.Tree.from_string("(S (N dogs) (V sleep))").productions()
+            [S -> N V, N -> 'dogs', V -> 'sleep']
+        """
+        return productions(self)
 
     def to_nltk(self) -> Any:
         """Convert the tree to NLTK's class.
@@ -181,6 +262,52 @@ class Tree:
             dogs  sleep
         """
         return format_tree(self, format)
+
+    def save(self, path: PathLike, format: str | None = None) -> None:
+        """Write the tree to a file, which is replaced only once the new one is whole.
+
+        Args:
+            path: Where to write. The extension gives the format: `.svg`, `.png`, `.pdf` or `.dot` for a
+                picture, `.mrg` for brackets, `.txt` for a drawing in characters, `.tex` for a whole LaTeX
+                document, or `.conllu`.
+            format: A picture's extension or a notation of `Tree.format`, to use whatever the path is.
+
+        Raises:
+            InputError: If the format is unknown, or the file cannot be written.
+
+        Example:
+            >>> import chartwood
+            >>> chartwood.Tree.from_string("(S (N dogs) (V sleep))").save("dogs.svg")
+        """
+        save_tree(self, path, format)
+
+    def __len__(self) -> int:
+        return len(self.children)
+
+    def __bool__(self) -> bool:
+        """A tree without children is true too, since `if forest.best():` asks whether there is a tree."""
+        return True
+
+    def __iter__(self) -> Iterator[Tree | str]:
+        return iter(self.children)
+
+    # A child is a tree or a word. It is typed as Any so that `tree[0].label` passes a user's type checker.
+    @overload
+    def __getitem__(self, index: int | tuple[int, ...] | list[int]) -> Any: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Tree | str]: ...
+    def __getitem__(self, index: int | tuple[int, ...] | list[int] | slice) -> Any:
+        if isinstance(index, slice):
+            return list(self.children[index])
+        return descendant(self, index if isinstance(index, tuple | list) else [index])
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        """Be one element to NumPy, which would otherwise take the trees of a list apart as sequences."""
+        import numpy as np
+
+        element = np.empty((), dtype=object)
+        element[()] = self
+        return element
 
     def _repr_svg_(self) -> str:
         return str(self.to_graphviz().pipe(format="svg", encoding="utf-8"))

@@ -1,0 +1,56 @@
+"""Writing one tree to a file, in the notation or as the picture that the file's extension stands for."""
+
+import os
+from pathlib import Path
+
+from chartwood.base.errors import InputError, check_choice
+from chartwood.base.files import PathLike, write_file
+from chartwood.forest.tree import latex
+from chartwood.forest.tree.notations import NOTATIONS, format_tree
+from chartwood.forest.tree.traversal import Branch
+
+_PICTURES = ("svg", "png", "pdf", "dot")
+_FORMATS = (*NOTATIONS, *_PICTURES)
+# The extensions that are not simply the name of their format.
+_FORMAT_OF_EXTENSION = {
+    "mrg": "brackets",
+    "ptb": "brackets",
+    "trees": "brackets",
+    "txt": "text",
+    "tex": "latex",
+    "gv": "dot",
+}
+_LATEX_PACKAGES = {"latex": "forest", "qtree": "qtree"}
+
+
+def save_tree(tree: Branch, path: PathLike, format: str | None) -> None:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected a file's path, such as 'tree.svg', but got {type(path).__name__}")
+    if format is None:
+        format = _format_of(path)
+    check_choice("tree format", format, _FORMATS)
+    write_file(path, _content(tree, format))
+
+
+def _format_of(path: PathLike) -> str:
+    extension = Path(path).suffix.lower().removeprefix(".")
+    format = _FORMAT_OF_EXTENSION.get(extension, extension)
+    if format not in _FORMATS:
+        raise InputError(
+            f"{os.fspath(path)}: the extension names no format: "
+            "use .mrg, .txt, .tex, .conllu, .svg, .png, .pdf or .dot, or give format="
+        )
+    return format
+
+
+def _content(tree: Branch, format: str) -> str | bytes:
+    if format in _PICTURES:
+        from chartwood.forest.tree.tree_picture import tree_picture
+
+        return bytes(tree_picture([tree]).pipe(format=format))
+    text = format_tree(tree, format)
+    if format in _LATEX_PACKAGES:
+        return f"{latex.begin_document(_LATEX_PACKAGES[format])}\n{text}\n{latex.END_DOCUMENT}\n"
+    if format == "conllu":  # a blank line ends each sentence
+        return text + "\n\n"
+    return text + "\n"

@@ -1,0 +1,70 @@
+"""`chartwood.parse`: one line from a sentence to its forest, with a parser that is kept for the next call."""
+
+import os
+from functools import lru_cache
+
+from chartwood.base.errors import InputError
+from chartwood.base.files import PathLike
+from chartwood.forest.forest import Forest
+from chartwood.parser.grammar.loading import located
+from chartwood.parser.grammar.model import Grammar
+from chartwood.parser.parser import Parser
+from chartwood.parser.text.sentence import Sentence
+
+_DEFAULT_GRAMMAR = "english-wide"
+_PARSERS_KEPT = 4
+
+_Version = tuple[str, int, int]  # a file's real path, the time of its last change, and its size
+
+
+def parse(text: Sentence, grammar: Grammar | PathLike | None = None) -> Forest:
+    """Find every parse of one sentence.
+
+    The last few grammars stay prepared, so only the first call with each is slow. A file is read again if it
+    has changed. For other settings, or for many sentences at once, make a `Parser`.
+
+    Args:
+        text: The sentence, in any form that `Parser.parse` takes.
+        grammar: A `Grammar`, a file, or the name of a bundled grammar. The default is "english-wide".
+
+    Returns:
+        The packed forest. If there is no parse it is falsy, and its `error` says why.
+
+    Raises:
+        InputError: If `text` is no sentence, or the grammar cannot be read.
+        LimitError: If the sentence or its chart is over one of the default limits.
+
+    Example:
+        >>> import chartwood
+        >>> print(chartwood.parse("The viking killed a pirate.", "viking").best())
+        (S (NP (Det The) (N viking)) (VP (V killed) (NP (Det a) (N pirate))))
+    """
+    return _parser_for(_DEFAULT_GRAMMAR if grammar is None else grammar).parse(text)
+
+
+def _parser_for(grammar: Grammar | PathLike) -> Parser:
+    if isinstance(grammar, Grammar):
+        return _kept_parser(grammar, None)
+    if isinstance(grammar, str | os.PathLike):
+        version = _version_of(grammar)
+        if version is not None:
+            return _kept_parser(grammar, version)
+    return Parser(grammar)  # a pipe or a pattern is read each time, and anything else is refused there
+
+
+def _version_of(name: PathLike) -> _Version | None:
+    """Return None if the name stands for no ordinary file."""
+    try:
+        path, _ = located(name)
+    except InputError:
+        return None
+    if not os.path.isfile(path):
+        return None
+    status = os.stat(path)
+    return os.path.realpath(path), status.st_mtime_ns, status.st_size
+
+
+@lru_cache(_PARSERS_KEPT)
+def _kept_parser(grammar: Grammar | PathLike, version: _Version | None) -> Parser:
+    """`version` is only a part of the cache's key. It differs once a name stands for other content."""
+    return Parser(grammar)
