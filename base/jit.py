@@ -1,23 +1,31 @@
-"""How kernels are compiled: once, into a cache where one can be written, with a note while it lasts."""
+"""Compiling Python functions to machine code with numba: once, and into a cache if one can be written.
 
-import hashlib
-import inspect
-import io
-import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
-from itertools import chain
-from pathlib import Path
+- A *kernel* is a compiled function that Python calls. It allocates nothing, so its caller passes in every
+  array that it fills. It checks no index against an array's bounds.
+- A *helper* is a function that only kernels call. It is inlined into them, so the call costs nothing.
+- An *intrinsic* is a helper that is written in LLVM's instructions, for what numba cannot express.
+
+A module's constants are frozen into the machine code, so a named column costs no more than a number.
+"""
+
+import gc
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar, cast
 
-import numba
-from llvmlite import ir
-from numba import types
-from numba.core import event, extending
-
+from chartwood.base.compile_note import NOTE
+from chartwood.base.deferred_interrupts import allow_interrupt, interrupts_deferred
 from chartwood.base.errors import ChartwoodError
-from chartwood.base.kernel_cache import KernelCache
+from chartwood.base.memory import collection_paused
+
+with interrupts_deferred():  # loading these libraries can swallow a Ctrl-C, or turn it into an ImportError
+    import numba
+    from llvmlite import ir
+    from numba import types
+    from numba.core import event, extending
+
+    from chartwood.base.kernel_cache import KernelCache
 
 if numba.config.DISABLE_JIT:  # the kernels are partly LLVM's own code, which Python cannot run
     raise ChartwoodError("the compiled and latent engines need numba's compiler: unset NUMBA_DISABLE_JIT")
@@ -25,34 +33,33 @@ if numba.config.DISABLE_JIT:  # the kernels are partly LLVM's own code, which Py
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they can do without reference counts (_nrt), which cost more than the loops.
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-_caches: dict[object, KernelCache] = {}
-
-
-@cache
-def _fingerprint(folder: Path) -> bytes:
-    """Of the files that hold a folder's kernels and their helpers."""
-    texts = (path.read_bytes() for path in sorted(folder.glob("*.py")))
-    kept = (text for text in texts if b"chartwood.base.jit" in text or b"(NamedTuple)" in text)
-    return hashlib.sha256(b"".join([Path(__file__).read_bytes(), *kept])).digest()
+_caches: dict[object, KernelCache] = {}  # of each kernel
 
 
 def kernel(function: F) -> F:
-    """A function that Python calls."""
-    helpers: Iterable[Any] = (
-        used.py_func for used in function.__globals__.values() if extending.is_jitted(used)
-    )
-    folders = sorted({Path(inspect.getfile(each)).parent for each in chain([function], helpers)})
-    dispatcher = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    """Make a function a kernel. It is loaded from the cache, or compiled, when it is first called."""
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher.compile = partial(_compile_safely, dispatcher)
     with suppress(RuntimeError):  # neither the installation nor the user's cache folder can be written
-        kept = _caches[dispatcher] = KernelCache(function, b"".join(map(_fingerprint, folders)))
-        dispatcher._cache = kept  # noqa: SLF001
+        _caches[dispatcher] = KernelCache(function, _OPTIONS)
+        dispatcher._cache = _caches[dispatcher]  # noqa: SLF001
     return cast(F, dispatcher)
 
 
+def helper(function: F) -> F:
+    """Make a function a helper. It is cached as part of each kernel that calls it."""
+    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Make a function an intrinsic. vectors.py explains how one is written."""
+    return cast(Callable[..., Any], extending.intrinsic(function))
+
+
 def is_missing(kernel: Any, arguments: Iterable[object]) -> bool:
-    """Whether a kernel has a cache, and that lacks it for such arguments."""
+    """Tell whether a kernel has a cache, but no code in it for arguments of these types."""
     signature = tuple(map(numba.typeof, arguments))
     if kernel not in _caches or signature in kernel.overloads:
         return False
@@ -60,76 +67,73 @@ def is_missing(kernel: Any, arguments: Iterable[object]) -> bool:
 
 
 def compile_for(kernel: Any, arguments: Iterable[object]) -> None:
+    """Load or compile a kernel for arguments of these types, without running it."""
     kernel.compile(tuple(map(numba.typeof, arguments)))
 
 
-def helper(function: F) -> F:
-    """A function that only kernels call. It is inlined, and cached as part of them."""
-    return cast(
-        F, numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-    )
+def _compile_safely(dispatcher: Any, signature: Any) -> Any:
+    """Load or compile a kernel, keeping Ctrl-C out of llvmlite's callbacks and finalizers."""
+    with interrupts_deferred(), collection_paused():
+        entry_point = type(dispatcher).compile(dispatcher, signature)
+        if dispatcher.stats.cache_misses[signature]:
+            gc.collect(0)  # the compiler's garbage has finalizers, which would else run at any later time
+        return entry_point
 
 
-def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
-    return cast(Callable[..., Any], extending.intrinsic(function))
+class _BetweenPasses(event.Listener):  # type: ignore[misc]
+    """Lets Ctrl-C through before each of the compiler's many passes, so that the user need not wait long."""
+
+    def on_start(self, compiler_pass: Any) -> None:
+        allow_interrupt()
+
+    def on_end(self, compiler_pass: Any) -> None:
+        pass
 
 
-class _Note(event.Listener):  # type: ignore[misc]
-    """One line for the whole run and, on a terminal that shows nothing else, a spinner while it lasts."""
-
-    given = False
-    depth = 0  # compiling a kernel compiles its helpers
-    spinner: Any = None
+class _AroundCompilations(event.Listener):  # type: ignore[misc]
+    """Tells the user why they are waiting."""
 
     def on_start(self, compilation: Any) -> None:
-        self.begin(compilation.data["dispatcher"].py_func.__module__.startswith("chartwood."))
-
-    def begin(self, ours: bool) -> None:
-        self.depth += 1
-        if self.depth > 1 or not ours:
-            return
-        if not self.given:
-            self.given = True
-            print("note: compiling the fast engine for this machine; later runs reuse it", file=sys.stderr)
-        if isinstance(sys.stderr, io.TextIOWrapper) and sys.stderr.isatty():  # a progress bar replaces it
-            from rich.console import Console
-
-            self.spinner = Console(stderr=True).status("compiling")
-            self.spinner.start()
+        module = compilation.data["dispatcher"].py_func.__module__ or ""
+        NOTE.begin(is_ours=module.startswith("chartwood."))
 
     def on_end(self, compilation: Any) -> None:
-        self.depth -= 1
-        if self.spinner and not self.depth:
-            self.spinner.stop()
-            self.spinner = None
+        NOTE.end()
 
 
-_note = _Note()
-event.register("numba:compile", _note)
-
-
-@contextmanager
-def compiling() -> Iterator[None]:
-    """Show several compilations as one."""
-    _note.begin(ours=True)
-    try:
-        yield
-    finally:
-        _note.on_end(None)
+event.register("numba:run_pass", _BetweenPasses())
+event.register("numba:compile", _AroundCompilations())
 
 
 @intrinsic
 def index(typing: Any, number: Any) -> Any:
-    """The number as an unsigned one, which spares an array the test for indices from its end."""
-    return types.uint64(types.int64), lambda c, b, s, a: a[0]
+    """Return the number as an unsigned one.
+
+    A negative index counts from an array's end, so numba tests the sign of every index that could be
+    negative. Writing `array[index(i)]` in a hot loop saves that test.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return arguments[0]
+
+    return types.uint64(types.int64), generate
 
 
 @intrinsic
 def opaque(typing: Any, number: Any) -> Any:
-    """The number, hidden from the optimiser. As a counter it keeps LLVM from unrolling a short loop."""
-    word = ir.IntType(64)
-    kind = ir.FunctionType(word, [word])
-    return types.int64(types.int64), lambda c, b, s, a: b.asm(kind, "", "=r,0", a, side_effect=False)
+    """Return the number, but hide its value from the optimiser.
+
+    LLVM unrolls a loop whose counter it understands, and for a loop of a few turns that costs more than it
+    saves. `i = opaque(i + 1)` prevents it. The result is always a plain 64-bit integer, so an opaque
+    argument also keeps a helper from being compiled once more, for a constant or for a narrower integer.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # An empty piece of assembly code, whose output is in the same register as its input.
+        kind = ir.FunctionType(ir.IntType(64), [ir.IntType(64)])
+        return builder.asm(kind, "", "=r,0", arguments, side_effect=False)
+
+    return types.int64(types.int64), generate
 
 
 @intrinsic
@@ -144,3 +148,14 @@ def one_if(typing: Any, condition: Any) -> Any:
         return builder.zext(arguments[0], ir.IntType(64))
 
     return types.int64(types.boolean), generate
+
+
+@intrinsic
+def zero_unless(typing: Any, condition: Any, number: Any) -> Any:
+    """Return the integer if the condition holds and else 0. Like `one_if`, it spares a hot loop a branch."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        holds, value = arguments
+        return builder.mul(builder.zext(holds, ir.IntType(64)), value)
+
+    return types.int64(types.boolean, types.int64), generate

@@ -1,20 +1,22 @@
-"""One wait for the compiler: the first use of the engine compiles what later commands will need too.
+"""One wait for the compiler: the first use of the engine also compiles what later commands will need.
 
-This process parses a toy sentence, which compiles the way to the best tree. Meanwhile others compile the
-passes that sum and count, into the same cache. Sums in logs are seldom needed, and wait until they are.
+This process parses a toy sentence, which compiles the kernels that find the best tree. Meanwhile, if there
+are cores to spare, *worker* processes compile the passes that sum and count, into the same cache. Sums in
+logs are seldom needed, so they are compiled only when they are.
 """
 
 import subprocess
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import numpy as np
 
-from chartwood.base.jit import compile_for, compiling, is_missing
+from chartwood.base.compile_note import compiling
+from chartwood.base.deferred_interrupts import interrupts_deferred
+from chartwood.base.jit import compile_for, is_missing
 from chartwood.base.limits import MAX_MEMORY, MAX_WORK, cores
-from chartwood.base.memory import collection_paused
 from chartwood.parser.compiled.compiled_engine import CompiledEngine
 from chartwood.parser.compiled.kernels.inside import inside_widths
 from chartwood.parser.compiled.kernels.lanes import MaxPlus, Real, Residue, Ring
@@ -24,63 +26,83 @@ from chartwood.parser.grammar.index import GrammarIndex
 from chartwood.parser.grammar.rules import Rule, Word
 from chartwood.parser.grammar.tokens import Token
 
-_SHARES: tuple[list[Ring], ...] = ([Real(), MaxPlus()], [Residue(2.0)])
+_WORKER = "chartwood.parser.compiled.warm_up_worker"
+# What a worker can be given to do: the semirings whose kernels it compiles. Any prime will do.
+_JOBS: dict[str, list[Ring]] = {"sums": [Real(), MaxPlus()], "counts": [Residue(2.0)]}
 
 
 def compiled_engine(index: GrammarIndex, max_memory: float, max_work: float) -> CompiledEngine:
-    if is_missing(*_calls(Residue(2.0))[-1]):
-        with compiling(), collection_paused():
+    """Return the compiled engine for a grammar, first compiling its kernels if the cache lacks them."""
+    last_kernel, arguments = _calls(Residue(2.0))[-1]
+    if is_missing(last_kernel, arguments):
+        with compiling():
             _compile_all()
     return CompiledEngine(index, max_memory, max_work)
 
 
+def compile_jobs(names: Iterable[str]) -> None:
+    """Compile the kernels of some of the workers' jobs, or load them if they are in the cache."""
+    for name in names:
+        for ring in _JOBS[name]:
+            for kernel, arguments in _calls(ring):
+                compile_for(kernel, arguments)
+
+
 def _calls(ring: Ring) -> list[tuple[Callable[..., Any], tuple[object, ...]]]:
-    """The kernels of a semiring, with arguments of the right types."""
-    scores, indices, masks = np.empty(0), np.empty(0, np.uint32), np.empty(0, np.int64)
-    table, mask_table = indices.reshape(0, 2), masks.reshape(0, 2)
-    given = (
-        ring,
-        Weights(scores, scores, scores),
-        Plan(masks, masks, indices, indices, mask_table, table, table),
-    )
-    room = Rows(table, mask_table, masks, masks, masks), Work(scores, indices, indices, indices)
-    inside = inside_widths, (*given, *room, scores, 0, 0, True)
-    outside = outside_width, (*given, mask_table, *room, scores, scores, 0)
-    return [outside] if isinstance(ring, MaxPlus) else [inside, outside]
-
-
-def _compile_shares(numbers: list[int]) -> None:
-    for ring in (ring for number in numbers for ring in _SHARES[number]):
-        for kernel, arguments in _calls(ring):
-            compile_for(kernel, arguments)
+    """Return the kernels of a semiring, each with empty arguments of the right types."""
+    scores = np.empty(0)
+    indices = np.empty(0, np.uint32)
+    masks = np.empty(0, np.int64)
+    index_table = indices.reshape(0, 2)
+    mask_table = masks.reshape(0, 2)
+    weights = Weights(scores, scores, scores)
+    plan = Plan(masks, masks, indices, indices, mask_table, index_table, index_table)
+    rows = Rows(index_table, mask_table, masks, masks, masks)
+    work = Work(scores, indices, indices, indices)
+    inside = inside_widths, (ring, weights, plan, rows, work, scores, 0, 0, True)
+    outside = outside_width, (ring, weights, plan, mask_table, rows, work, scores, scores, 0)
+    if isinstance(ring, MaxPlus):  # the toy parse compiles its inside pass
+        return [outside]
+    return [inside, outside]
 
 
 def _compile_all() -> None:
-    others = []
-    try:
-        with suppress(OSError):
-            for shares in ([], [["0", "1"]], [["0"], ["1"]])[min(cores() - 1, 2) if sys.executable else 0]:
-                quiet = subprocess.DEVNULL
-                command = [sys.executable, "-P", "-m", __name__, *shares]
-                others.append(subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet))
+    with _workers() as workers:
         word = Rule("S", (Word("a"),), 0.5)
-        toy = CompiledEngine(
-            GrammarIndex([Rule("S", ("S", "S"), 0.5), word], ["S"], {}), MAX_MEMORY, MAX_WORK
-        )
-        source = toy.parse([Token("a", [word])] * 2)
+        toy = GrammarIndex([Rule("S", ("S", "S"), 0.5), word], ["S"], {})
+        source = CompiledEngine(toy, MAX_MEMORY, MAX_WORK).parse([Token("a", [word])] * 2)
         assert source is not None
         source.k_best(1, weighted=True)
         source.k_best(2, weighted=True)
-        for process in others:
-            process.wait()
-        _compile_shares([0, 1])  # loads them, unless the others have failed
-        source.expected_counts()
-    finally:
-        for process in others:
-            process.kill()
-            process.wait()
+        for worker in workers:
+            worker.wait()
+    compile_jobs(_JOBS)  # this only loads them, unless there were no workers or they failed
+    source.expected_counts()
 
 
-if __name__ == "__main__":
-    with collection_paused():
-        _compile_shares(list(map(int, sys.argv[1:])))
+def _jobs_by_worker() -> list[list[str]]:
+    spare_cores = cores() - 1
+    if not spare_cores or not sys.executable:  # an embedded Python has no executable to start
+        return []
+    if spare_cores < len(_JOBS):
+        return [list(_JOBS)]
+    return [[name] for name in _JOBS]
+
+
+@contextmanager
+def _workers() -> Iterator[list[subprocess.Popen[bytes]]]:
+    """Start the workers, and kill any that are left at the end of the block.
+
+    If this process dies before it can do so, the pipe to their standard input closes, and they end at that.
+    """
+    workers = []
+    with ExitStack() as cleanup:
+        with interrupts_deferred(), suppress(OSError):
+            for jobs in _jobs_by_worker():
+                command = [sys.executable, "-P", "-m", _WORKER, *jobs]
+                quiet = subprocess.DEVNULL
+                worker = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet)
+                cleanup.enter_context(worker)  # closes the pipe, and waits for the process
+                cleanup.callback(worker.kill)
+                workers.append(worker)
+        yield workers

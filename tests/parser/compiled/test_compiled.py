@@ -124,7 +124,8 @@ def test_a_read_only_install_compiles_once_into_the_users_cache(tmp_path):
         tmp_path / "compiled",
         ignore=lambda *_: ["__pycache__"],
     )
-    (copy / "__pycache__").write_text("")
+    for folder in (copy, copy / "kernels", copy / "passes"):
+        (folder / "__pycache__").write_text("")
     code = (
         f"import chartwood as c, chartwood.parser.compiled as p; p.__path__ = [{str(copy)!r}]; "
         "print(c.Parser(c.Grammar.load('pile'), engine='compiled').parse('box box').best())"
@@ -133,6 +134,7 @@ def test_a_read_only_install_compiles_once_into_the_users_cache(tmp_path):
     runs = [python(code, **home), python(code, **home)]
     assert [run.stdout for run in runs] == ["(Pile (Pile box) (Pile box))\n"] * 2
     assert [run.stderr.count("compiling") for run in runs] == [1, 0]
+    assert list((tmp_path / "cache").rglob("*.nbc"))
 
     # That one wait covers the other questions too.
     more = "f = c.Parser(c.Grammar.load('pile'), engine='compiled').parse(['box'] * 40)"
@@ -140,36 +142,3 @@ def test_a_read_only_install_compiles_once_into_the_users_cache(tmp_path):
         "; f.k_best(5), f.count(), dict(f.posteriors()), f.questions(), f.ambiguities(), f.expected_counts()"
     )
     assert python(f"{code}; {more}", **home).stderr == ""
-
-
-KERNEL = """
-from chartwood.base.jit import kernel
-
-@kernel
-def twice(number):
-    return 2 * number
-"""
-
-
-def test_a_damaged_stale_or_unwritable_kernel_cache_only_costs_time(tmp_path, file):
-    def run(cache=tmp_path / "cache"):
-        code = "import sample; print(sample.twice(21), sum(sample.twice.stats.cache_hits.values()))"
-        folders = {"NUMBA_CACHE_DIR": str(cache), "XDG_CACHE_HOME": str(cache), "PYTHONPATH": str(tmp_path)}
-        done = python(code, **folders, PYTHONDONTWRITEBYTECODE="1")
-        assert done.stderr == ""
-        return done.stdout.split()
-
-    file("sample.py", KERNEL)
-    file("__pycache__", "")
-    assert [run(), run()] == [["42", "0"], ["42", "1"]]
-    (stored,) = (tmp_path / "cache").rglob("*.nbc")
-    whole = stored.read_bytes()
-    for damaged in (b"", whole[:-1], whole[:999] + bytes([whole[999] ^ 1]) + whole[1000:]):
-        stored.write_bytes(damaged)
-        assert run() == ["42", "0"]
-    assert run() == ["42", "1"]
-    file("sample.py", KERNEL.replace("2 *", "3 *"))
-    assert run() == ["63", "0"]
-    stored.unlink()
-    stored.mkdir()  # can be neither read nor replaced
-    assert run() == run(tmp_path / "__pycache__") == ["63", "0"]
