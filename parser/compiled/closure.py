@@ -1,7 +1,11 @@
-"""The steps that close a cell under its links.
+"""Turning a grammar's links into the steps that sum over all their chains.
+
+A *link* builds a mother from one daughter over the same span, as a unary rule does. A *step* is the update
+score[target] += weight * score[source]. Run once and in order, the steps give each symbol of a cell what
+all chains of links bring to it, even if the links form cycles.
 
 A trained grammar has tens of thousands of links, but few are on or between cycles. The others are steps as
-they stand, if taken in the right order, and only the rest is left to Gaussian elimination.
+they stand, if daughters come before mothers. Only the rest is left to Gaussian elimination.
 """
 
 from collections.abc import Sequence
@@ -11,38 +15,48 @@ import numpy as np
 from chartwood.forest.passes.semirings import Link, Semiring, eliminate
 from chartwood.parser.compiled.kernels.layout import Integers
 
-_FEW = 100  # links in a layer, below which NumPy gains nothing
+_SMALLEST_LAYER = 100  # links; for fewer, another round of NumPy is slower than elimination
 
 
 class Closure:
+    """The links in three groups: those below all cycles, those left to elimination, and those above."""
+
     def __init__(self, ends: Integers, symbols: int) -> None:
-        """`ends` has each link's mother and daughter."""
-        self._ends, (mothers, daughters) = ends, ends.T
-        lowest, rest = _peeled(np.arange(len(mothers)), daughters, mothers, symbols)
-        highest, rest = _peeled(rest, mothers, daughters, symbols)
-        self._before, self._middle, self._after = lowest, rest, highest[::-1]
+        """`ends` has a row of (mother, daughter) for each link."""
+        self._ends = ends
+        mothers, daughters = ends.T
+        self._below, rest = _peeled(np.arange(len(ends)), daughters, mothers, symbols)
+        from_the_top, self._middle = _peeled(rest, mothers, daughters, symbols)
+        self._above = from_the_top[::-1]
 
     def steps(self, weights: Sequence[float], ring: Semiring) -> tuple[Integers, list[float]]:
-        """Each step's target and source, which do not depend on the links' weights; and its weight."""
-        before, middle, after = (
-            [weights[link] for link in part.tolist()] for part in (self._before, self._middle, self._after)
-        )
-        ends = self._ends
-        mothers, daughters = ends[self._middle].T.tolist()
-        solved: list[Link[int]] = eliminate(zip(mothers, daughters, middle, strict=True), ring)
-        between = np.array([step[:2] for step in solved], np.int64).reshape(-1, 2)
-        return (
-            np.concatenate([ends[self._before], between, ends[self._after]]),
-            [*before, *(step[2] for step in solved), *after],
-        )
+        """Given the links' weights, return a row of (target, source) for each step, and each step's weight.
+
+        The rows are the same for any weights and any semiring.
+        """
+
+        def weights_of(links: Integers) -> list[float]:
+            return [weights[link] for link in links.tolist()]
+
+        mothers, daughters = self._ends[self._middle].T.tolist()
+        middle = zip(mothers, daughters, weights_of(self._middle), strict=True)
+        solved: list[Link[int]] = eliminate(middle, ring)
+        solved_ends = np.array([(target, source) for target, source, _ in solved], np.int64).reshape(-1, 2)
+        solved_weights = [weight for _, _, weight in solved]
+        ends = np.concatenate([self._ends[self._below], solved_ends, self._ends[self._above]])
+        return ends, [*weights_of(self._below), *solved_weights, *weights_of(self._above)]
 
 
 def _peeled(links: Integers, tails: Integers, heads: Integers, symbols: int) -> tuple[Integers, Integers]:
-    """Layer by layer, the links whose tail is no remaining link's head; and those that remain."""
-    layers = [links[:0]]
+    """Sort links topologically as far as that goes, taking each to lead from its tail to its head.
+
+    A *layer* is the links whose tail no remaining link leads to. Return the layers in order, and the rest.
+    """
+    layers = [np.empty(0, np.int64)]
     while True:
-        is_free = np.bincount(heads[links], minlength=symbols)[tails[links]] == 0
-        if np.count_nonzero(is_free) < _FEW:
+        leading_to = np.bincount(heads[links], minlength=symbols)
+        is_in_layer = leading_to[tails[links]] == 0
+        if np.count_nonzero(is_in_layer) < _SMALLEST_LAYER:
             return np.concatenate(layers), links
-        layers.append(links[is_free])
-        links = links[~is_free]
+        layers.append(links[is_in_layer])
+        links = links[~is_in_layer]

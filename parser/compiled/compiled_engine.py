@@ -1,4 +1,9 @@
-"""The compiled engine: a grammar as arrays, ready for one sentence after another."""
+"""The compiled engine: a grammar as arrays, ready for one sentence after another.
+
+There are two ways to a sentence's forest. The plain one fills the *whole chart* with exact Viterbi scores.
+The quick one fills only a *rough chart*, which is enough to find the best trees exactly (rough_chart.py),
+and puts off the whole chart until some other question needs it.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -6,55 +11,73 @@ from functools import cached_property
 from chartwood.base.limits import MIB
 from chartwood.base.memory import collection_paused
 from chartwood.parser.compiled.bounded_source import BoundedSource
-from chartwood.parser.compiled.kernels.cost_kernels import NEVER, CostNetwork
+from chartwood.parser.compiled.kernels.cost_lanes import NEVER
+from chartwood.parser.compiled.kernels.cost_layout import CostNetwork
 from chartwood.parser.compiled.kernels.lanes import LANES
 from chartwood.parser.compiled.lattice import Lattice
 from chartwood.parser.compiled.network import CompiledGrammar
 from chartwood.parser.compiled.passes.bracketed import BracketedChart
-from chartwood.parser.compiled.passes.sums import Weighings
-from chartwood.parser.compiled.pool import ARRAYS
+from chartwood.parser.compiled.pool import ARRAYS, SCORE_BYTES
 from chartwood.parser.compiled.rough_chart import LONGEST, RoughChart, cost_network
-from chartwood.parser.compiled.score_chart import ScoreChart
+from chartwood.parser.compiled.score_chart import Limits, ScoreChart
 from chartwood.parser.compiled.score_source import ScoreSource
+from chartwood.parser.compiled.weight_cache import WeightCache
 from chartwood.parser.grammar.index import GrammarIndex
 from chartwood.parser.grammar.tokens import Token
 
-_SKIPS = 8  # sentences
+_SKIPS = 8  # once a whole chart was needed, the rough chart is tried again only after so many sentences
+_WORK_UNIT = 1e6  # max_work counts millions of operations
 
 
 class CompiledEngine:
     def __init__(self, index: GrammarIndex, max_memory: float, max_work: float) -> None:
-        self._limits = max_memory, max_work
+        self._limits = Limits(max_memory, max_work)
         with collection_paused():
-            self._weighings = Weighings(CompiledGrammar(index))
+            self._grammar = CompiledGrammar(index)
+        self._weights = WeightCache(self._grammar)
         self._skips = 0
 
     @cached_property
-    def _costs(self) -> CostNetwork | None:
-        return cost_network(self._weighings.grammar)
+    def _cost_network(self) -> CostNetwork | None:
+        return cost_network(self._grammar)
 
     def parse(self, tokens: Sequence[Token]) -> ScoreSource | None:
-        lattice = Lattice(self._weighings.grammar, tokens)
+        """Return the sentence's forest, or None if it has no parse."""
+        lattice = Lattice(self._grammar, tokens)
         self._skips = max(self._skips - 1, 0)
-        if not self._skips and 1 < len(tokens) <= LONGEST and self._costs:
-            rough = RoughChart(self._costs, lattice)
-            if self._surely_fits(rough, len(tokens)) and (cheapest := rough.fill(lattice)) < NEVER:
-                return BoundedSource(lattice, self._weighings, rough, cheapest, self._limits, self._skip)
-        return ScoreSource.filled(ScoreChart(lattice, *self._limits), self._weighings)
-
-    def _skip(self) -> None:
-        """Who needs one sentence's whole chart will need the next one's, and has no use for a rough one."""
-        self._skips = _SKIPS
-
-    def _surely_fits(self, rough: RoughChart, length: int) -> bool:
-        """Whether the whole chart could not pass a limit, of which `parse` would have to tell."""
-        scores = (length + 1) * (length + 2 * LANES) // 2
-        work = scores * (rough.pairs * length + rough.slots + rough.steps)
-        memory = scores * rough.slots * 8 * (ARRAYS + 1)
-        return memory <= self._limits[0] * MIB and work <= self._limits[1] * 1e6
+        if not self._skips and (source := self._by_rough_chart(lattice)):
+            return source
+        return ScoreSource.filled(ScoreChart(lattice, self._limits), self._weights)
 
     def parse_within(
         self, tokens: Sequence[Token], crosses: Callable[[int, int], bool]
     ) -> ScoreSource | None:
-        chart = BracketedChart(Lattice(self._weighings.grammar, tokens), *self._limits, crosses)
-        return ScoreSource.filled(chart, self._weighings)
+        """Parse as `parse` does, but allow no category over a span for which `crosses(start, end)` holds."""
+        chart = BracketedChart(Lattice(self._grammar, tokens), self._limits, crosses)
+        return ScoreSource.filled(chart, self._weights)
+
+    def _by_rough_chart(self, lattice: Lattice) -> BoundedSource | None:
+        """Return None if a rough chart does not suit this sentence or grammar, or finds no tree."""
+        if not 1 < lattice.length <= LONGEST or self._cost_network is None:
+            return None
+        rough = RoughChart(self._cost_network, lattice)
+        if not self._whole_chart_surely_fits(rough, lattice.length):
+            return None
+        cheapest = rough.fill(lattice)
+        if cheapest == NEVER:
+            return None
+        return BoundedSource(lattice, self._weights, rough, cheapest, self._limits, self._skip_rough_charts)
+
+    def _skip_rough_charts(self) -> None:
+        """A caller who needs one sentence's whole chart will probably need that of the next one too."""
+        self._skips = _SKIPS
+
+    def _whole_chart_surely_fits(self, rough: RoughChart, length: int) -> bool:
+        """Tell whether the whole chart stays within the limits, even at worst.
+
+        Only then may it be put off, since it is `parse` that must report a limit, and not a later question.
+        """
+        scores_per_symbol = (length + 1) * (length + 2 * LANES) // 2  # rows are padded to whole vectors
+        work = scores_per_symbol * (rough.pairs * length + rough.symbols + rough.steps)
+        memory = scores_per_symbol * rough.symbols * SCORE_BYTES * (ARRAYS + 1)
+        return memory <= self._limits.max_memory * MIB and work <= self._limits.max_work * _WORK_UNIT

@@ -1,9 +1,16 @@
-"""A grammar as arrays."""
+"""A grammar as the arrays that the compiled engine's kernels read. kernels/layout.py describes those.
+
+After numbering.py, each rule has at most two daughters, and is called an *expansion* of its mother. A *pair*
+is the two daughters of a binary rule. A *link* builds a symbol from one daughter over the same span: it is a
+unary rule, or a *gap*, which is a binary rule whose other daughter is empty. The *steps* of closure.py sum
+over all chains of links.
+"""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,141 +23,215 @@ from chartwood.forest.passes.semirings import COUNTING, INSIDE, VITERBI
 from chartwood.forest.passes.viterbi import viterbi
 from chartwood.parser.compiled.closure import Closure
 from chartwood.parser.compiled.kernels.filters import rules_upwards
-from chartwood.parser.compiled.kernels.layout import Integers, Network, Scores, Weights
+from chartwood.parser.compiled.kernels.layout import (
+    GAP_EMPTY,
+    GAP_MOTHER,
+    GAP_RULE,
+    GAP_SISTER,
+    LEFT,
+    NO_SYMBOL,
+    RIGHT,
+    Indices,
+    Integers,
+    Network,
+    Scores,
+    Weights,
+)
 from chartwood.parser.compiled.numbering import Names, binarised
 from chartwood.parser.grammar.index import GrammarIndex
 
-Shape = tuple[int, tuple[int, ...]]
+Shape = tuple[int, tuple[int, ...]]  # an expansion's mother and daughters
 
 
 @dataclass(frozen=True)
 class Valuation:
-    """`Weights` as Python numbers: exact integers for counts, and math.inf where a cycle diverges."""
+    """The weights that differ from one semiring to another, as Python numbers.
 
-    step: list[float]
-    empty: dict[int, float]
-    counts: bool = False  # else logs
+    A weight is math.inf where a cycle *diverges*: where its sum or its maximum grows without end.
+    """
+
+    step: list[float]  # of each step
+    empty: dict[int, float]  # of each symbol that can be empty, over no words
+    counts: bool = False  # whether these are exact counts, and not logs
 
     @cached_property
     def diverges(self) -> bool:
         return math.inf in self.step or math.inf in self.empty.values()
 
 
+class Credits(NamedTuple):
+    """For each binary rule and then each link: which of the grammar's own rules a use of it counts for."""
+
+    links: Integers  # rows of (mother, daughter)
+    phrasal_rule: Integers  # a state's expansion completes none, and has the number after the last rule's
+    log_weight: Scores
+
+
 class CompiledGrammar:
+    """A context-free grammar, prepared once for all sentences.
+
+    Attributes:
+        expansions: The rules by their mothers, for working top-down.
+        network: The rules by their daughters, for working bottom-up.
+        names, number: The forest's name for each symbol; and the number of each category and word.
+        start: The numbers of the start symbols.
+        empties: The forest of all trees over no words, which is the same at every position.
+        rule_weights: The log weight of each of the network's binary rules.
+    """
+
     def __init__(self, index: GrammarIndex) -> None:
         self.index = index
         self.expansions, self._origins = binarised(index)
         self.names = Names(index, self.expansions)
         self.number = self.names.number
         self.start = [self.number[symbol] for symbol in index.start]
+
         first, daughters, weights = self.expansions
-        self._mothers = np.repeat(np.arange(self.names.size), np.diff(first))
-        nullable = productive(self._all_rules()) if (daughters[:, 0] < 0).any() else set()
-        # The forest of all trees over no words, which is the same at every position.
-        self.empties = Hypergraph(
-            sorted(nullable), lambda s: [r for r in self.rules_of(s) if nullable.issuperset(r[1])]
-        )
-        self._unary = np.flatnonzero((daughters[:, 0] >= 0) & (daughters[:, 1] < 0))
+        self._mothers = np.repeat(np.arange(self.names.size), np.diff(first))  # of each expansion
+        # The unary and the binary rules, as places among the expansions.
+        self._unary = np.flatnonzero((daughters[:, LEFT] != NO_SYMBOL) & (daughters[:, RIGHT] == NO_SYMBOL))
         self._binary = self._binary_rules()
         self.rule_weights: Scores = weights[self._binary]
-        mothers, pairs = self._mothers[self._binary], daughters[self._binary]
-        rule, side = np.nonzero(np.isin(pairs, list(nullable)))
-        self._gaps = np.stack([mothers[rule], pairs[rule, 1 - side], pairs[rule, side], side, rule], axis=1)
-        self._closure = Closure(self.link_ends, self.names.size)
+
+        nullable = self._nullable()
+        self.empties = Hypergraph(sorted(nullable), lambda symbol: self._rules_among(symbol, nullable))
         best = viterbi(self.empties)
-        self._best_empty = {symbol: best(symbol) for symbol in self.empties.alternatives}
-        self._step_ends, self._best_steps = self._closure.steps(self.link_weights(self._best_empty), VITERBI)
-        self.network = self._network(mothers, pairs)
+        best_empty = {symbol: best(symbol) for symbol in self.empties.alternatives}
 
-    @property
-    def link_ends(self) -> Integers:
-        """The mother and the daughter of each link: the unary rules, and then the gaps."""
-        unary = np.stack([self._mothers[self._unary], self.expansions.daughters[self._unary, 0]], axis=1)
-        return np.concatenate([unary, self._gaps[:, :2]])
-
-    def link_weights(self, empty: dict[int, float]) -> list[float]:
-        """As logs, given those of the empty daughters."""
-        gaps = (self.rule_weights.item(rule) + empty[symbol] for _, _, symbol, _, rule in self._gaps.tolist())
-        return [*self.expansions.weight[self._unary].tolist(), *gaps]
+        self._gaps = self._gaps_of(nullable)
+        self._closure = Closure(self.link_ends, self.names.size)
+        step_ends, best_steps = self._closure.steps(self.link_weights(best_empty), VITERBI)
+        self._viterbi = Valuation(best_steps, best_empty)
+        self.network = self._network(step_ends)
 
     def rules_of(self, symbol: int) -> list[Alternative[int]]:
+        """Return a symbol's expansions, each as (log weight, daughters)."""
         first, daughters, weights = self.expansions
         own = slice(first[symbol], first[symbol + 1])
         return [
-            (weight, tuple(daughter for daughter in pair if daughter >= 0))
+            (weight, tuple(daughter for daughter in pair if daughter != NO_SYMBOL))
             for weight, pair in zip(weights[own].tolist(), daughters[own].tolist(), strict=True)
         ]
 
-    def _all_rules(self) -> dict[int, list[Alternative[int]]]:
-        return {symbol: self.rules_of(symbol) for symbol in range(self.names.size)}
+    def _rules_among(self, symbol: int, allowed: set[int]) -> list[Alternative[int]]:
+        return [(weight, below) for weight, below in self.rules_of(symbol) if allowed.issuperset(below)]
+
+    def _nullable(self) -> set[int]:
+        """Return the symbols that can cover no words."""
+        if not (self.expansions.daughters[:, LEFT] == NO_SYMBOL).any():
+            return set()
+        # The expansions have no lexical rules, so whatever they derive is empty.
+        return productive({symbol: self.rules_of(symbol) for symbol in range(self.names.size)})
 
     def _binary_rules(self) -> Integers:
-        """Their places among the expansions, in the order that the kernels run fastest in.
+        """Return the binary rules' places among the expansions, in the order that the kernels run fastest in.
 
-        Pairs with a one-word daughter have one split; together their branches are predictable. Next
-        comes the side with more symbols, whose rows are thereby read from memory in sequence.
+        First come the pairs with a daughter that always covers one word. Each has one split, so together
+        their branches are predictable. Then they are sorted by the side that has more distinct symbols,
+        whose rows are thereby read from memory in sequence.
         """
         first, daughters, _ = self.expansions
-        rules = np.flatnonzero(daughters[:, 1] >= 0)
+        rules = np.flatnonzero(daughters[:, RIGHT] != NO_SYMBOL)
         left, right = daughters[rules].astype(np.int64).T
+
+        # A symbol is taken for a phrase if it has a binary rule, or a unary one to a symbol that has rules.
+        has_rules = np.diff(first) > 0
         is_phrase = np.zeros(self.names.size, np.bool_)
         is_phrase[self._mothers[rules]] = True
-        is_phrase[self._mothers[self._unary[np.diff(first)[daughters[self._unary, 0]] > 0]]] = True
-        lefts, rights = (np.count_nonzero(np.bincount(side)) for side in (left, right))
-        pairs = left << 31 | right if lefts >= rights else right << 31 | left
-        return rules[np.argsort((is_phrase[left] & is_phrase[right]) << 62 | pairs, kind="stable")]
+        is_phrase[self._mothers[self._unary[has_rules[daughters[self._unary, LEFT]]]]] = True
+        has_many_splits = is_phrase[left] & is_phrase[right]
 
-    def _network(self, mothers: Integers, pairs: NDArray[np.int32]) -> Network:
-        first_rule = np.flatnonzero(np.diff(pairs, axis=0, prepend=-1).any(axis=1))
+        if np.count_nonzero(np.bincount(left)) >= np.count_nonzero(np.bincount(right)):
+            major, minor = left, right
+        else:
+            major, minor = right, left
+        keys = has_many_splits << 62 | major << 31 | minor  # one packed key sorts faster than three
+        return rules[np.argsort(keys, kind="stable")]
+
+    def _gaps_of(self, nullable: set[int]) -> Integers:
+        """Return a row of (mother, sister, empty daughter, its side, binary rule) for each gap."""
+        pairs = self.expansions.daughters[self._binary]
+        rule, side = np.nonzero(np.isin(pairs, list(nullable)))
+        other_side = np.where(side == LEFT, RIGHT, LEFT)
+        mother = self._mothers[self._binary[rule]]
+        return np.stack([mother, pairs[rule, other_side], pairs[rule, side], side, rule], axis=1)
+
+    def _network(self, step_ends: Integers) -> Network:
+        def indices(array: NDArray[Any]) -> Indices:
+            return np.ascontiguousarray(array, np.uint32)
+
+        pairs = self.expansions.daughters[self._binary]
+        begins_new_pair = np.diff(pairs, axis=0, prepend=NO_SYMBOL).any(axis=1)
+        first_rule = np.flatnonzero(begins_new_pair)
         upwards = rules_upwards(self.expansions, self.start)
-        columns = (
-            *pairs[first_rule].T,
-            np.append(first_rule, len(pairs)),
-            mothers,
-            np.column_stack([self._mothers[upwards], self.expansions.daughters[upwards]]),
-            *self._step_ends.T,
+        targets, sources = step_ends.T
+        return Network(
+            left=indices(pairs[first_rule, LEFT]),
+            right=indices(pairs[first_rule, RIGHT]),
+            first_rule=indices(np.append(first_rule, len(pairs))),
+            mother=indices(self._mothers[self._binary]),
+            upwards=indices(np.column_stack([self._mothers[upwards], self.expansions.daughters[upwards]])),
+            target=indices(targets),
+            source=indices(sources),
+            gaps=self._gaps,
         )
-        left, right, first, mother, rules, target, source = (
-            np.ascontiguousarray(column, np.uint32) for column in columns
-        )
-        return Network(left, right, first, mother, rules, target, source, self._gaps)
+
+    @property
+    def link_ends(self) -> Integers:
+        """A row of (mother, daughter) for each link: first the unary rules, and then the gaps."""
+        unary = np.stack([self._mothers[self._unary], self.expansions.daughters[self._unary, LEFT]], axis=1)
+        return np.concatenate([unary, self._gaps[:, [GAP_MOTHER, GAP_SISTER]]])
+
+    def link_weights(self, empty: dict[int, float]) -> list[float]:
+        """Return each link's log weight. A gap's includes that of its empty daughter, which `empty` gives."""
+        weights: list[float] = self.expansions.weight[self._unary].tolist()
+        for rule, daughter in self._gaps[:, [GAP_RULE, GAP_EMPTY]].tolist():
+            weights.append(self.rule_weights.item(rule) + empty[daughter])
+        return weights
 
     @cached_property
     def origins(self) -> dict[Shape, int]:
-        """The number of each phrasal rule, by the mother and the daughters of its last step."""
+        """The number of each phrasal rule, by the mother and the daughters of the expansion that ends it."""
         categories = range(len(self.index.categories))
         shapes = ((mother, below) for mother in categories for _, below in self.rules_of(mother))
         return dict(zip(shapes, self._origins.tolist(), strict=True))
 
     @cached_property
-    def uses(self) -> tuple[Integers, Integers, Scores]:
-        """The links; and each binary rule's and link's phrasal rule, by number, and log weight."""
-        rules = np.concatenate([self._binary, self._unary, self._binary[self._gaps[:, 4]]])
-        return (
-            self.link_ends,
-            np.append(self._origins, len(self._origins))[np.minimum(rules, len(self._origins))],
-            np.concatenate([self.rule_weights, self.link_weights(self.inside.empty)]),
-        )
+    def credits(self) -> Credits:
+        expansions = np.concatenate([self._binary, self._unary, self._binary[self._gaps[:, GAP_RULE]]])
+        no_rule = len(self._origins)  # the states' expansions come after those that have an origin
+        phrasal_rule = np.append(self._origins, no_rule)[np.minimum(expansions, no_rule)]
+        log_weight = np.concatenate([self.rule_weights, self.link_weights(self.inside.empty)])
+        return Credits(self.link_ends, phrasal_rule, log_weight)
 
     @cached_property
     def viterbi(self) -> Valuation:
-        return Valuation(self._best_steps, self._best_empty)
+        """The weights for finding the best tree."""
+        return self._viterbi
 
     @cached_property
     def inside(self) -> Valuation:
+        """The weights for summing over all trees."""
         empty = inside_scores(self.empties)
-        return Valuation(self._closure.steps(self.link_weights(empty), INSIDE)[1], empty)
+        _, steps = self._closure.steps(self.link_weights(empty), INSIDE)
+        return Valuation(steps, empty)
 
     @cached_property
     def counting(self) -> Valuation:
+        """The weights for counting trees. A gap counts once for each tree of its empty daughter."""
         empty = inside_counts(self.empties)
-        links = [*[1] * len(self._unary), *map(empty.__getitem__, self._gaps[:, 2].tolist())]
-        return Valuation(self._closure.steps(links, COUNTING)[1], empty, counts=True)
+        links: list[float] = [1] * len(self._unary)
+        links += [empty[daughter] for daughter in self._gaps[:, GAP_EMPTY].tolist()]
+        _, steps = self._closure.steps(links, COUNTING)
+        return Valuation(steps, empty, counts=True)
 
     def weights(
         self, valuation: Valuation, convert: Callable[[float], float], zero: float, rule: float | Scores
     ) -> Weights:
-        """`rule` is the weight of every binary rule, or of each."""
+        """Make a valuation into arrays for the kernels, passing each of its weights through `convert`.
+
+        `zero` is for the symbols that cannot be empty. `rule` is the weight of all binary rules, or of each.
+        """
         empty = np.full(self.names.size, zero, np.float64)
         empty[list(valuation.empty)] = [convert(weight) for weight in valuation.empty.values()]
         steps = np.array([convert(weight) for weight in valuation.step], np.float64)

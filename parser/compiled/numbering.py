@@ -1,4 +1,12 @@
-"""A grammar's symbols as numbers and its long rules as a trie, as binarisation.py does it, but on arrays."""
+"""A grammar's symbols as numbers, and its long rules cut into binary ones.
+
+A rule A -> B C D becomes A -> [B C] D and [B C] -> B C. The new symbol [B C] is a *state*. All rules that
+begin alike share their states, which thus form a trie. binarisation.py does the same rule by rule, but a
+trained grammar has so many rules that here it is done on arrays.
+
+The categories are numbered first, then the states in the order of their first use, and then the words that
+occur inside longer rules. Lexical rules are left out: they enter the chart with the sentence's words.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -7,105 +15,144 @@ from typing import NamedTuple
 import numpy as np
 
 from chartwood.forest.nodes import CONSTITUENT, WORD, log_weight
-from chartwood.parser.compiled.kernels.layout import Expansions, Integers
+from chartwood.parser.compiled.kernels.layout import NO_SYMBOL, Expansions, Integers, Scores
 from chartwood.parser.grammar.index import GrammarIndex, Naming, partial_naming
 from chartwood.parser.grammar.large.rule_table import RuleTable, offsets
 from chartwood.parser.grammar.rules import Symbol
 
 
 class Binarised(NamedTuple):
-    """The categories come first, then the states in the order of their first use, then the words."""
-
     expansions: Expansions
-    origins: Integers  # for each rule of a category, the number of the phrasal rule that it ends
+    origins: Integers  # for each expansion of a category, the number of the phrasal rule that it completes
+
+
+class _Trie(NamedTuple):
+    daughters: Integers  # a row of (left, right) for each state
+    first_use: Integers  # of each state, as a place in the rule table's body
+    left_of_rule: Integers  # each rule's left daughter, which for a long rule is a state
 
 
 def binarised(index: GrammarIndex) -> Binarised:
+    """Number a grammar's symbols, and cut its phrasal rules down to two daughters at most."""
     table = index.phrasal if isinstance(index.phrasal, RuleTable) else RuleTable.of(index.phrasal, False)
+    # For now the words follow the categories, and the states come last, since their count is not yet known.
     named = [*index.categories, *sorted(index.inner_words)]
     number = {symbol: at for at, symbol in enumerate(named)}
-    body = np.array([number.get(symbol, -1) for symbol in table.symbols], np.int64)[table.body]
-    begins, lengths = table.first[:-1], table.lengths
-    left = np.where(lengths > 0, body[begins + (lengths > 0)], -1)
-    right = np.where(lengths > 1, body[table.first[1:] - 1], -1)
-    pairs, first_use = _trie(body, begins, lengths, left, len(named))
+    # Each rule's left side and then its right side, end to end.
+    body = np.array([number.get(symbol, NO_SYMBOL) for symbol in table.symbols], np.int64)[table.body]
+    begins, ends = table.first[:-1], table.first[1:]
+    mothers = body[begins]
+    trie = _trie(body, begins, table.lengths, len(named))
+    right_of_rule = np.where(table.lengths > 1, body[ends - 1], NO_SYMBOL)
 
-    categories, states, order = len(index.categories), len(pairs), np.argsort(first_use)
-    final = np.arange(len(named) + states + 1)
-    final[categories : len(named)] += states
-    final[len(named) + order] = categories + np.arange(states)
-    final[-1] = -1
-    origins = np.argsort(body[begins], kind="stable")
-    daughters = np.concatenate([np.stack([left, right], axis=1)[origins], pairs[order]])
-    counts = np.bincount(body[begins], minlength=len(named) + states)
-    counts[categories : categories + states] = 1
-    distinct, which = np.unique(np.nan_to_num(table.weights[origins], nan=1.0), return_inverse=True)
-    logs = np.array(list(map(log_weight, distinct.tolist())), np.float64)[which]
+    categories, states = len(index.categories), len(trie.daughters)
+    state_order = np.argsort(trie.first_use)
+    final_number = np.arange(len(named) + states + 1)
+    final_number[categories : len(named)] += states
+    final_number[len(named) + state_order] = categories + np.arange(states)
+    final_number[NO_SYMBOL] = NO_SYMBOL  # this is what the extra last element is for
+
+    origins = np.argsort(mothers, kind="stable")
+    of_categories = np.stack([trie.left_of_rule, right_of_rule], axis=1)[origins]
+    daughters = np.concatenate([of_categories, trie.daughters[state_order]])
+    rules_per_symbol = np.bincount(mothers, minlength=len(named) + states)
+    rules_per_symbol[categories : categories + states] = 1
     expansions = Expansions(
-        offsets(counts).astype(np.uint32),
-        final[daughters].astype(np.int32),
-        np.concatenate([logs, np.zeros(states)]),
+        offsets(rules_per_symbol).astype(np.uint32),
+        final_number[daughters].astype(np.int32),
+        np.concatenate([_log_weights(table.weights[origins]), np.zeros(states)]),
     )
     return Binarised(expansions, origins)
 
 
-def _trie(
-    body: Integers, begins: Integers, lengths: Integers, left: Integers, size: int
-) -> tuple[Integers, Integers]:
-    """Each state's daughters and where it is first used. `left` becomes each long rule's last state."""
-    pairs, first_use = [np.empty((0, 2), np.int64)], [np.empty(0, np.int64)]
-    rules, length = np.flatnonzero(lengths > 2), 2
+def _log_weights(weights: Scores) -> Scores:
+    """Apply `log_weight`, once for each distinct weight. NaN marks a rule without one, and counts as 1."""
+    distinct, which = np.unique(np.nan_to_num(weights, nan=1.0), return_inverse=True)
+    return np.array(list(map(log_weight, distinct.tolist())), np.float64)[which]
+
+
+def _trie(body: Integers, begins: Integers, lengths: Integers, first_state: int) -> _Trie:
+    """Make the states for all prefixes of two daughters, then for those of three, and so on."""
+    left = np.full(len(begins), NO_SYMBOL)
+    left[lengths > 0] = body[begins[lengths > 0] + 1]
+    daughters = [np.empty((0, 2), np.int64)]
+    first_use = [np.empty(0, np.int64)]
+    next_state = first_state
+    prefix = 2
+    rules = np.flatnonzero(lengths > prefix)
     while len(rules):
-        at = begins[rules] + length
-        keys, first, which = np.unique(left[rules] << 32 | body[at], return_index=True, return_inverse=True)
-        pairs.append(np.stack([keys >> 32, keys & 0xFFFFFFFF], axis=1))
+        at = begins[rules] + prefix
+        packed = left[rules] << 32 | body[at]  # the shorter prefix and the next daughter, as one number
+        distinct, first, which = np.unique(packed, return_index=True, return_inverse=True)
+        daughters.append(np.stack(np.divmod(distinct, 1 << 32), axis=1))
         first_use.append(at[first])
-        left[rules] = size + which
-        size, length = size + len(keys), length + 1
-        rules = rules[lengths[rules] > length]
-    return np.concatenate(pairs), np.concatenate(first_use)
+        left[rules] = next_state + which
+        next_state += len(distinct)
+        prefix += 1
+        rules = rules[lengths[rules] > prefix]
+    return _Trie(np.concatenate(daughters), np.concatenate(first_use), left)
 
 
 class Names(dict[int, Naming]):
-    """What the forest calls each symbol. Most states are never shown, so a name is made when it is wanted."""
+    """What the forest calls each symbol: its *naming*, a (kind, label, variant).
+
+    Most states are never shown, so a naming is made only when it is first looked up.
+
+    Attributes:
+        size: How many symbols there are.
+        number: The number of each category and word.
+    """
 
     def __init__(self, index: GrammarIndex, expansions: Expansions) -> None:
-        self._index, self._expansions = index, expansions
+        self._index = index
+        self._expansions = expansions
         self._words: Sequence[Symbol] = sorted(index.inner_words)
         self.size = len(expansions.first) - 1
         self._first_word = self.size - len(self._words)
         self.number: dict[Symbol, int] = {name: at for at, name in enumerate(index.categories)}
         self.number.update((word, at) for at, word in enumerate(self._words, self._first_word))
-        self._named: dict[Naming, int] = {}
-
-    def _symbol(self, number: int) -> Symbol | None:
-        """None for a state."""
-        if number >= self._first_word:
-            return self._words[number - self._first_word]
-        return self._index.categories[number] if number < len(self._index.categories) else None
+        self._by_naming: dict[Naming, int] = {}
 
     def __missing__(self, number: int) -> Naming:
         symbol = self._symbol(number)
         if symbol is None:
-            backwards, state = [], number
-            while self._symbol(state) is None:
-                state, right = self._expansions.daughters[self._expansions.first[state]].tolist()
-                backwards.append(right)
-            naming = partial_naming(filter(None, map(self._symbol, [state, *backwards[::-1]])))
+            naming = partial_naming(self._prefix(number))
+        elif isinstance(symbol, str):
+            naming = self._index.naming(symbol)
         else:
-            naming = self._index.naming(symbol) if isinstance(symbol, str) else (WORD, symbol.text, "")
-        self._named[naming], self[number] = number, naming
+            naming = (WORD, symbol.text, "")
+        self[number] = naming
+        self._by_naming[naming] = number
         return naming
 
+    def _symbol(self, number: int) -> Symbol | None:
+        """Return the category or the word that has this number, or None for a state."""
+        if number >= self._first_word:
+            return self._words[number - self._first_word]
+        if number < len(self._index.categories):
+            return self._index.categories[number]
+        return None
+
+    def _prefix(self, state: int) -> list[Symbol]:
+        """Return the daughters that a state stands for."""
+        backwards = []
+        left = state
+        while self._symbol(left) is None:
+            left, right = self._expansions.daughters[self._expansions.first[left]].tolist()
+            backwards.append(right)
+        symbols = map(self._symbol, [left, *reversed(backwards)])
+        return [symbol for symbol in symbols if symbol is not None]
+
     def symbol_of(self, naming: Naming) -> int:
-        if naming not in self._named:
+        """Return the number of the symbol that has this naming."""
+        if naming not in self._by_naming:
             for number in range(self.size):
-                self[number]
-        return self._named[naming]
+                self[number]  # looking a naming up makes it
+        return self._by_naming[naming]
 
     @cached_property
     def labelled(self) -> dict[str, list[int]]:
-        """The symbols that trees show by each label."""
+        """For each label, the symbols that trees show by it."""
         labelled: dict[str, list[int]] = {}
         for number, label in enumerate(map(self._index.label, self._index.categories)):
             if label is not None:
@@ -113,8 +160,10 @@ class Names(dict[int, Naming]):
         return labelled
 
     def append(self, naming: Naming) -> None:
-        """Name one more symbol, after the last."""
-        self[self.size], self._named[naming] = naming, self.size
-        if naming[0] == CONSTITUENT:
-            self.labelled[naming[1]].append(self.size)
+        """Add a symbol with this naming, after the last one."""
+        kind, label, _ = naming
+        self[self.size] = naming
+        self._by_naming[naming] = self.size
+        if kind == CONSTITUENT:
+            self.labelled[label].append(self.size)
         self.size += 1

@@ -1,4 +1,7 @@
-"""Arrays of scores, handed on from one sentence to the next."""
+"""A pool of arrays of scores, which are handed on from one sentence to the next.
+
+Fresh memory costs a page fault for every 512 scores, and an array that was used before costs none.
+"""
 
 import numpy as np
 
@@ -6,31 +9,36 @@ from chartwood.base.limits import MIB
 from chartwood.parser.compiled.kernels.lanes import LANES
 from chartwood.parser.compiled.kernels.layout import Scores
 
-# Viterbi, inside and outside scores can all be alive while a fourth array is filled.
-ARRAYS = 4
-# Fresh memory costs a page fault for every 512 scores, so arrays go from sentence to sentence.
+SCORE_BYTES = 8
+ARRAYS = 4  # a chart's Viterbi, inside and outside scores can all be in use while a fourth array is filled
+
+_CACHE_LINE_BYTES = 64
+_LARGEST_KEPT_BYTES = 64 * MIB
+_FEWEST_SCORES = 2 * MIB  # NumPy asks for huge pages at this size, and untouched pages cost nothing
+
 _spare: list[Scores] = []
-_SPARE_BYTES = 64 * MIB
-_SMALLEST = 2 * MIB  # scores; NumPy asks for huge pages at this size, and untouched pages cost nothing
 
 
 def aligned(size: int) -> Scores:
-    """Scores whose vectors lie in one cache line each."""
+    """Allocate at least `size` scores, so that each whole vector of them lies in one cache line."""
     array = np.empty(size + LANES)
-    return array[-array.ctypes.data % 64 // 8 :]
+    bytes_to_next_line = -array.ctypes.data % _CACHE_LINE_BYTES
+    return array[bytes_to_next_line // SCORE_BYTES :]
 
 
 def take(size: int) -> Scores:
-    """Room for at least `size` scores."""
+    """Return room for at least `size` scores, with arbitrary contents."""
     try:
-        array = _spare.pop()
-        if len(array) >= size:
-            return array
+        array = _spare.pop()  # to test for an empty pool first would be a race between threads
     except IndexError:
         pass
-    return aligned(max(size + size // 2, _SMALLEST))
+    else:
+        if len(array) >= size:
+            return array
+    return aligned(max(size + size // 2, _FEWEST_SCORES))
 
 
 def give_back(arrays: list[Scores]) -> None:
-    _spare.extend(array for array in arrays if array.nbytes <= _SPARE_BYTES)
+    """Put arrays that are no longer used into the pool. It keeps only the newest few."""
+    _spare.extend(array for array in arrays if array.nbytes <= _LARGEST_KEPT_BYTES)
     del _spare[:-ARRAYS]

@@ -1,41 +1,33 @@
-"""Vectors of sixteen costs. A cost has 16 bits, and a sum that would pass the largest stays there."""
+"""The rough chart's arithmetic, on vectors of sixteen 16-bit costs.
+
+A *cost* is minus a log weight, in whole units. So the costs of a tree's rules add up, and the best tree has
+the least cost. base/vectors.py explains vectors, lanes, and how these functions are written.
+"""
 
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-
 from chartwood.base.jit import intrinsic
-from chartwood.parser.compiled.kernels.lanes import VectorType, address, call, in_every_lane
+from chartwood.base.vectors import UINT16S, call_llvm
 
-LANES = 16
-
-_vector = VectorType("chartwood_costs", ir.VectorType(ir.IntType(16), LANES))
-
-
-@intrinsic
-def load(typing: Any, costs: Any, at: Any) -> Any:
-    return _vector(costs, types.int64), lambda c, b, s, a: b.load(address(c, b, s, a, _vector), align=2)
-
-
-@intrinsic
-def store(typing: Any, costs: Any, at: Any, vector: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], address(context, builder, signature, arguments, _vector), align=2)
-
-    return types.void(costs, types.int64, vector), generate
-
-
-@intrinsic
-def spread(typing: Any, cost: Any) -> Any:
-    return _vector(types.uint16), lambda c, b, s, a: in_every_lane(b, a[0], _vector)
+LANES = UINT16S.lanes
+NEVER = 0xFFFF  # the largest cost, which stands for no tree
 
 
 @intrinsic
 def add(typing: Any, first: Any, second: Any) -> Any:
-    return _vector(first, second), lambda c, b, s, a: call(b, f"llvm.uadd.sat.v{LANES}i16", *a)
+    """Add two vectors. A sum that would pass NEVER stays there, so adding NEVER strikes a lane out."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return call_llvm(builder, f"llvm.uadd.sat.v{LANES}i16", *arguments)
+
+    return UINT16S(UINT16S, UINT16S), generate
 
 
 @intrinsic
 def least(typing: Any, first: Any, second: Any) -> Any:
-    return _vector(first, second), lambda c, b, s, a: call(b, f"llvm.umin.v{LANES}i16", *a)
+    """Return the lesser cost in each lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return call_llvm(builder, f"llvm.umin.v{LANES}i16", *arguments)
+
+    return UINT16S(UINT16S, UINT16S), generate

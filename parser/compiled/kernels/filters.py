@@ -1,49 +1,52 @@
-"""Look-ahead and left-corner filters for a whole sentence at once, on masks of positions.
+"""Look-ahead and left-corner filters for a whole sentence at once, which rule out much of the grammar.
 
-Bottom-up, a symbol can start where its first daughter can and end where its last can, provided that the
-two daughters can meet. Top-down, it is wanted only where a mother can use it. Nothing that takes part
-in a parse is ever ruled out.
+Each symbol gets *masks*: sets of positions, with a bit for each. Bottom-up, from the words, it gets those
+at which it *can* start and end. For a rule A -> B C whose daughters can meet, that is, for which
+meet = can_end[B] & can_start[C] is not empty:
+
+    can_start[A] |= can_start[B]                    can_end[A] |= can_end[C]
+
+Top-down, from the start symbol, it gets those at which it *may* start and end, because a mother can use it:
+
+    may_start[B] |= may_start[A] & can_start[B]     may_end[B] |= meet
+    may_start[C] |= meet                            may_end[C] |= may_end[A] & can_end[C]
+
+A *step* from a source symbol up to a target stands for unary rules, and passes on both masks alike. Each
+direction is repeated until nothing changes. A round takes time proportional to the rules, whatever the
+sentence's length. Nothing that takes part in a parse is ever ruled out. layout.py describes the arrays.
 """
 
 import numpy as np
 
-from chartwood.base.jit import helper, kernel
-from chartwood.parser.compiled.kernels.layout import Expansions, Indices, Integers, Masks, Network, Plan
+from chartwood.base.jit import helper, kernel, one_if
+from chartwood.parser.compiled.kernels.layout import (
+    ALL_BITS,
+    NO_SYMBOL,
+    PAIR_ENDS,
+    PAIR_FIRST_RULE,
+    PAIR_LEFT,
+    PAIR_RIGHT,
+    PAIR_STARTS,
+    RIGHT,
+    RULE_MOTHER,
+    RULE_NUMBER,
+    UP_LEFT,
+    UP_MOTHER,
+    UP_RIGHT,
+    Expansions,
+    Indices,
+    Integers,
+    Masks,
+    Network,
+    Plan,
+)
 
-
-def rules_upwards(grammar: Expansions, start: list[int]) -> Integers:
-    """The binary rules that the start symbols lead to, with daughters before mothers except on a cycle."""
-    stack, order = np.empty((2, len(grammar.first) + len(grammar.weight)), np.int64)
-    stack[: len(start)] = start
-    return order[: _depth_first(grammar, stack, len(start), np.full(len(grammar.first), -1), order)]
-
-
-@kernel
-def _depth_first(grammar: Expansions, stack: Integers, depth: int, taken: Integers, order: Integers) -> int:
-    """`taken` counts the daughters that each symbol has gone through; -1 until the symbol is met."""
-    for at in range(depth):
-        taken[stack[at]] = 0
-    count = 0
-    while depth:
-        symbol = stack[depth - 1]
-        rule = grammar.first[symbol] + taken[symbol] // 2
-        if rule < grammar.first[symbol + 1]:
-            daughter = grammar.daughters[rule, taken[symbol] % 2]
-            taken[symbol] += 1
-            if daughter >= 0 and taken[daughter] < 0:
-                taken[daughter], stack[depth] = 0, daughter
-                depth += 1
-        else:
-            for own in range(grammar.first[symbol], grammar.first[symbol + 1]):
-                order[count] = own
-                count += grammar.daughters[own, 1] >= 0
-            depth -= 1
-    return count
+_UNSEEN = -1
 
 
 @helper
 def widen(masks: Masks, symbol: int, more: int) -> int:
-    """Add positions to a symbol's mask, and return the new ones."""
+    """Add positions to a symbol's mask, and return those of them that are new."""
     new: int = more & ~masks[symbol]
     masks[symbol] |= more
     return new
@@ -51,28 +54,36 @@ def widen(masks: Masks, symbol: int, more: int) -> int:
 
 @kernel
 def spread_up(network: Network, can_start: Masks, can_end: Masks) -> None:
+    """Complete the bottom-up masks, given those of the words and their tags."""
+    rules = network.upwards
     changed = 1
     while changed:
         changed = 0
         for step in range(len(network.target)):
             target, source = network.target[step], network.source[step]
-            changed |= widen(can_start, target, can_start[source]) | widen(can_end, target, can_end[source])
-        for rule in range(len(network.upwards)):
-            mother, left, right = network.upwards[rule, 0], network.upwards[rule, 1], network.upwards[rule, 2]
-            meet = -1 if can_end[left] & can_start[right] else 0
-            changed |= widen(can_start, mother, can_start[left] & meet) | widen(
-                can_end, mother, can_end[right] & meet
-            )
+            changed |= widen(can_start, target, can_start[source])
+            changed |= widen(can_end, target, can_end[source])
+        for rule in range(len(rules)):
+            mother, left, right = rules[rule, UP_MOTHER], rules[rule, UP_LEFT], rules[rule, UP_RIGHT]
+            # Masking with this is faster than skipping the rule, which is a branch that is hard to predict.
+            if_they_meet = ALL_BITS if can_end[left] & can_start[right] else 0
+            changed |= widen(can_start, mother, can_start[left] & if_they_meet)
+            changed |= widen(can_end, mother, can_end[right] & if_they_meet)
 
 
 @kernel
 def spread_down(
     network: Network, can_start: Masks, can_end: Masks, may_start: Masks, may_end: Masks, viable: Indices
 ) -> None:
+    """Complete the top-down masks, given those of the start symbols.
+
+    `viable` is room for a list of the rules whose daughters can meet. Only those are gone through.
+    """
+    rules = network.upwards
     count = 0
-    for rule in range(len(network.upwards) - 1, -1, -1):
+    for rule in range(len(rules) - 1, -1, -1):
         viable[count] = rule
-        count += can_end[network.upwards[rule, 1]] & can_start[network.upwards[rule, 2]] != 0
+        count += one_if((can_end[rules[rule, UP_LEFT]] & can_start[rules[rule, UP_RIGHT]]) != 0)
     changed = 1
     while changed:
         changed = 0
@@ -81,8 +92,9 @@ def spread_down(
             changed |= widen(may_start, source, may_start[target] & can_start[source])
             changed |= widen(may_end, source, may_end[target] & can_end[source])
         for rule in viable[:count]:
-            mother, left, right = network.upwards[rule, 0], network.upwards[rule, 1], network.upwards[rule, 2]
-            starts, ends = may_start[mother] & can_start[left], may_end[mother] & can_end[right]
+            mother, left, right = rules[rule, UP_MOTHER], rules[rule, UP_LEFT], rules[rule, UP_RIGHT]
+            starts = may_start[mother] & can_start[left]
+            ends = may_end[mother] & can_end[right]
             if starts and ends:
                 meet = can_end[left] & can_start[right]
                 changed |= widen(may_start, left, starts) | widen(may_end, left, meet)
@@ -91,24 +103,74 @@ def spread_down(
 
 @kernel
 def select(network: Network, plan: Plan) -> tuple[int, int]:
-    """List the pairs and rules that the masks leave, and return how many of each."""
+    """List in the plan the binary rules that its masks leave, and their *pairs* of daughters.
+
+    Return the number of pairs, and the number of rules.
+    """
     may_start, may_end = plan.may_start, plan.may_end
     pairs = rules = 0
     for pair in range(len(network.left)):
         left, right = network.left[pair], network.right[pair]
         if not may_end[left] & may_start[right]:
             continue
-        plan.pairs[pairs, 4] = rules
-        any_start = any_end = 0
+        plan.pairs[pairs, PAIR_FIRST_RULE] = rules
+        any_starts = any_ends = 0
         for rule in range(network.first_rule[pair], network.first_rule[pair + 1]):
             mother = network.mother[rule]
-            starts, ends = may_start[mother] & may_start[left], may_end[mother] & may_end[right]
+            starts = may_start[mother] & may_start[left]
+            ends = may_end[mother] & may_end[right]
             if starts and ends:
-                any_start, any_end = any_start | starts, any_end | ends
-                plan.rules[rules, 0], plan.rules[rules, 1] = plan.slot[mother], rule
+                any_starts |= starts
+                any_ends |= ends
+                plan.rules[rules, RULE_MOTHER] = plan.slot[mother]
+                plan.rules[rules, RULE_NUMBER] = rule
                 rules += 1
-        plan.pairs[pairs, 0], plan.pairs[pairs, 1] = plan.slot[left], plan.slot[right]
-        plan.pairs[pairs, 2], plan.pairs[pairs, 3] = any_start, any_end
-        pairs += any_start != 0
-    plan.pairs[pairs, 4] = rules
+        plan.pairs[pairs, PAIR_LEFT] = plan.slot[left]
+        plan.pairs[pairs, PAIR_RIGHT] = plan.slot[right]
+        plan.pairs[pairs, PAIR_STARTS] = any_starts
+        plan.pairs[pairs, PAIR_ENDS] = any_ends
+        pairs += one_if(any_starts != 0)  # a pair without rules is overwritten by the next
+    plan.pairs[pairs, PAIR_FIRST_RULE] = rules
     return pairs, rules
+
+
+def rules_upwards(grammar: Expansions, start: list[int]) -> Integers:
+    """Return the binary rules that the start symbols lead to, daughters before mothers except on a cycle.
+
+    In that order the masks need few rounds to settle.
+    """
+    stack, order = np.empty((2, len(grammar.first) + len(grammar.weight)), np.int64)
+    stack[: len(start)] = start
+    progress = np.full(len(grammar.first), _UNSEEN)
+    count = _depth_first(grammar, stack, len(start), progress, order)
+    return order[:count]
+
+
+@kernel
+def _depth_first(
+    grammar: Expansions, stack: Integers, depth: int, progress: Integers, order: Integers
+) -> int:
+    """Search from the `depth` symbols on the stack, and list each symbol's binary rules as it is left.
+
+    `progress` counts the daughters that each symbol has gone through, two for each rule. Return the number
+    of rules in `order`. The time is proportional to the rules.
+    """
+    for at in range(depth):
+        progress[stack[at]] = 0
+    count = 0
+    while depth:
+        symbol = stack[depth - 1]
+        rule = grammar.first[symbol] + progress[symbol] // 2
+        if rule < grammar.first[symbol + 1]:
+            daughter = grammar.daughters[rule, progress[symbol] % 2]
+            progress[symbol] += 1
+            if daughter != NO_SYMBOL and progress[daughter] == _UNSEEN:
+                progress[daughter] = 0
+                stack[depth] = daughter
+                depth += 1
+        else:
+            for own_rule in range(grammar.first[symbol], grammar.first[symbol + 1]):
+                order[count] = own_rule
+                count += one_if(grammar.daughters[own_rule, RIGHT] != NO_SYMBOL)
+            depth -= 1
+    return count

@@ -1,7 +1,10 @@
-"""Vectors of eight scores, and the semirings on them. Rows are too short for LLVM to vectorise unaided.
+"""The semirings of the compiled engine, on vectors of eight scores; and operations on masks of bits.
 
-The type of a kernel's `ring` argument picks the arithmetic when the kernel is compiled. LLVM splits
-the vectors where a processor has narrower ones.
+A *semiring* says what plus, times and zero mean, so that one kernel can find best scores, sums or counts.
+A kernel takes one of the four below as its argument `ring`. The argument's type picks the arithmetic when
+the kernel is compiled, so the choice costs nothing at run time.
+
+A *lane* is one of a vector's eight places. base/vectors.py explains how these functions are written.
 """
 
 import math
@@ -9,16 +12,19 @@ from typing import Any, NamedTuple
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.extending import models, register_model
 
 from chartwood.base.jit import intrinsic
+from chartwood.base.vectors import FLOAT64S, INT64, call_llvm, in_every_lane
 
-LANES = 8
+LANES = FLOAT64S.lanes
+
+_BIT = ir.IntType(1)
+_ONES = FLOAT64S.native([1.0] * LANES)
+_MINUS_INFINITIES = FLOAT64S.native([-math.inf] * LANES)
 
 
 class MaxPlus(NamedTuple):
-    """Viterbi scores, as logs."""
+    """Viterbi scores, as logs: plus takes the larger, and times adds."""
 
     zero: float = -math.inf
 
@@ -36,7 +42,7 @@ class LogSum(NamedTuple):
 
 
 class Residue(NamedTuple):
-    """Counts modulo a prime, from 1 to the prime itself, so that 0 still means no tree."""
+    """Counts modulo a prime. They run from 1 to the prime itself, so that 0 still means no tree."""
 
     prime: float
     zero: float = 0.0
@@ -45,128 +51,101 @@ class Residue(NamedTuple):
 Ring = MaxPlus | Real | LogSum | Residue
 
 
-class VectorType(types.Type):  # type: ignore[misc]
-    """One of LLVM's vectors, as a type of numba's."""
+@intrinsic
+def times(typing: Any, ring: Any, first: Any, second: Any) -> Any:
+    """Multiply two vectors in a semiring."""
 
-    def __init__(self, name: str, native: Any) -> None:
-        super().__init__(name)
-        self.native = native
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        _, a, b = arguments
+        if ring.instance_class in (MaxPlus, LogSum):
+            return builder.fadd(a, b)
+        return builder.fmul(a, b)
 
-
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_vector = VectorType("chartwood_vector", _VECTOR)
-_I32, _I64 = ir.IntType(32), ir.IntType(64)
-
-register_model(VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.native))
-
-
-def call(builder: Any, name: str, *arguments: Any, **flags: Any) -> Any:
-    kind = ir.FunctionType(arguments[0].type, [argument.type for argument in arguments])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments, **flags)
-
-
-def in_every_lane(builder: Any, number: Any, kind: VectorType = _vector) -> Any:
-    first = builder.insert_element(kind.native(ir.Undefined), number, _I32(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(_I32, kind.native.count)(None))
-
-
-def address(context: Any, builder: Any, signature: Any, arguments: Any, kind: VectorType = _vector) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.bitcast(builder.gep(data, [arguments[1]]), kind.native.as_pointer())
+    return FLOAT64S(ring, first, second), generate
 
 
 @intrinsic
-def load(typing: Any, values: Any, at: Any) -> Any:
-    """values[at : at + LANES]"""
-    return _vector(values, types.int64), lambda c, b, s, a: b.load(address(c, b, s, a), align=8)
+def plus(typing: Any, ring: Any, first: Any, second: Any) -> Any:
+    """Add two vectors in a semiring."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        _, a, b = arguments
+        if ring.instance_class is MaxPlus:
+            # With the promise of no NaN and no signed zero, this is a single instruction.
+            return call_llvm(builder, f"llvm.maxnum.v{LANES}f64", a, b, fastmath=["nnan", "nsz"])
+        if ring.instance_class is LogSum:
+            return _log_add(builder, a, b)
+        return builder.fadd(a, b)
+
+    return FLOAT64S(ring, first, second), generate
+
+
+def _log_add(builder: Any, a: Any, b: Any) -> Any:
+    """Generate log(exp(a) + exp(b)) as high + log(1 + exp(low - high)), which cannot overflow."""
+    a_is_higher = builder.fcmp_ordered(">", a, b)
+    high = builder.select(a_is_higher, a, b)
+    low = builder.select(a_is_higher, b, a)
+    ratio = call_llvm(builder, f"llvm.exp.v{LANES}f64", builder.fsub(low, high))
+    total = builder.fadd(high, call_llvm(builder, f"llvm.log.v{LANES}f64", builder.fadd(ratio, _ONES)))
+    # If both are -inf, their difference is NaN.
+    return builder.select(builder.fcmp_ordered("==", low, _MINUS_INFINITIES), high, total)
 
 
 @intrinsic
-def store(typing: Any, values: Any, at: Any, vector: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], address(context, builder, signature, arguments), align=8)
+def reduced(typing: Any, ring: Any, vector: Any) -> Any:
+    """Bring residues back into their range, as x - prime * trunc((x - 1) / prime). Other scores stay."""
 
-    return types.void(values, types.int64, vector), generate
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        semiring, x = arguments
+        if ring.instance_class is not Residue:
+            return x
+        prime = in_every_lane(builder, FLOAT64S, builder.extract_value(semiring, ring.fields.index("prime")))
+        quotient = call_llvm(builder, f"llvm.trunc.v{LANES}f64", builder.fdiv(builder.fsub(x, _ONES), prime))
+        return builder.fsub(x, builder.fmul(quotient, prime))
 
-
-@intrinsic
-def spread(typing: Any, number: Any) -> Any:
-    """The number in every lane."""
-    return _vector(types.float64), lambda c, b, s, a: in_every_lane(b, a[0])
+    return FLOAT64S(ring, vector), generate
 
 
 @intrinsic
 def choose(typing: Any, bits: Any, yes: Any, no: Any) -> Any:
-    """Lane i of `yes` where bit i is set, else of `no`."""
+    """Return a vector with lane i of `yes` where bit i is set, and else with that of `no`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        mask = builder.bitcast(
-            builder.trunc(arguments[0], ir.IntType(LANES)), ir.VectorType(ir.IntType(1), LANES)
-        )
-        return builder.select(mask, *arguments[1:])
+        mask, if_set, if_clear = arguments
+        bit_per_lane = builder.bitcast(builder.trunc(mask, ir.IntType(LANES)), ir.VectorType(_BIT, LANES))
+        return builder.select(bit_per_lane, if_set, if_clear)
 
-    return _vector(types.int64, yes, no), generate
+    return FLOAT64S(types.int64, yes, no), generate
 
 
 @intrinsic
 def differing(typing: Any, first: Any, second: Any) -> Any:
-    """A bit for each lane in which two vectors differ."""
+    """Return a mask with bit i set if two vectors differ in lane i."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.zext(
-            builder.bitcast(builder.fcmp_unordered("!=", *arguments), ir.IntType(LANES)), _I64
-        )
+        bit_per_lane = builder.fcmp_unordered("!=", *arguments)
+        return builder.zext(builder.bitcast(bit_per_lane, ir.IntType(LANES)), INT64)
 
     return types.int64(first, second), generate
 
 
 @intrinsic
-def times(typing: Any, ring: Any, first: Any, second: Any) -> Any:
-    logs = ring.instance_class in (MaxPlus, LogSum)
-    return _vector(ring, first, second), lambda c, b, s, a: (b.fadd if logs else b.fmul)(a[1], a[2])
-
-
-@intrinsic
-def plus(typing: Any, ring: Any, first: Any, second: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        _, a, b = arguments
-        if ring.instance_class in (Real, Residue):
-            return builder.fadd(a, b)
-        if ring.instance_class is MaxPlus:
-            return call(builder, "llvm.maxnum.v8f64", a, b, fastmath=["nnan", "nsz"])
-        greater = builder.fcmp_ordered(">", a, b)
-        high, low = builder.select(greater, a, b), builder.select(greater, b, a)
-        ratio = call(builder, "llvm.exp.v8f64", builder.fsub(low, high))
-        total = builder.fadd(
-            high, call(builder, "llvm.log.v8f64", builder.fadd(ratio, _VECTOR([1.0] * LANES)))
-        )
-        return builder.select(builder.fcmp_ordered("==", low, _VECTOR([-math.inf] * LANES)), high, total)
-
-    return _vector(ring, first, second), generate
-
-
-@intrinsic
-def reduced(typing: Any, ring: Any, vector: Any) -> Any:
-    """Residues brought back into their range. Other rings need nothing."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        x = arguments[1]
-        if ring.instance_class is not Residue:
-            return x
-        prime, one = in_every_lane(builder, builder.extract_value(arguments[0], 0)), _VECTOR([1.0] * LANES)
-        quotient = call(builder, "llvm.trunc.v8f64", builder.fdiv(builder.fsub(x, one), prime))
-        return builder.fsub(x, builder.fmul(quotient, prime))
-
-    return _vector(ring, vector), generate
-
-
-@intrinsic
 def rotate(typing: Any, bits: Any, by: Any) -> Any:
-    """Bit i moves to bit (i + by) mod 64."""
-    signature = types.int64(types.int64, types.int64)
-    return signature, lambda c, b, s, a: call(b, "llvm.fshl.i64", a[0], a[0], a[1])
+    """Move each bit i of a mask to bit (i + by) mod 64. That adds `by` to every member of the set."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        mask, distance = arguments
+        return call_llvm(builder, "llvm.fshl.i64", mask, mask, distance)
+
+    return types.int64(types.int64, types.int64), generate
 
 
 @intrinsic
 def lowest_bit(typing: Any, bits: Any) -> Any:
-    return types.int64(types.int64), lambda c, b, s, a: b.cttz(a[0], ir.IntType(1)(1))
+    """Return the number of a mask's lowest set bit. `bits &= bits - 1` then clears that bit."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        is_never_zero = _BIT(1)
+        return builder.cttz(arguments[0], is_never_zero)
+
+    return types.int64(types.int64), generate

@@ -1,34 +1,43 @@
-"""Recovering a node's alternatives from the scores. The tables hold no back-pointers."""
+"""Recovering a node's alternatives from the chart's Viterbi scores, since it holds no back-pointers.
+
+A *node* is a symbol A over the words from `start` to `end`. Its *alternatives* are the rules and split
+points whose daughters have scores. All scores are logs, and -inf means that there is no tree:
+
+    A -> B C    score = weight + best[B, start, split] + best[C, split, end]
+    A -> B      score = weight + best[B, start, end]
+    A ->        score = weight, if start == end
+
+For one node that takes time proportional to its symbol's rules times its width, at most. *Masks* (sets of
+positions or widths, with a bit for each) skip most of them. A word's own lexical rules are not found here.
+
+A *slot* is a symbol's number in the chart, and a *row* has the scores of one slot and one width, by start
+position. layout.py describes the arrays. `index` and `opaque` return their argument: see base/jit.py.
+"""
 
 import math
+from typing import Any
 
-from chartwood.base.jit import helper, index, kernel, opaque
+import numpy as np
+
+from chartwood.base.jit import helper, index, kernel, one_if, opaque
 from chartwood.parser.compiled.kernels.lanes import lowest_bit, rotate
-from chartwood.parser.compiled.kernels.layout import Expansions, Plan, Rows, Scores
+from chartwood.parser.compiled.kernels.layout import (
+    ALL_BITS,
+    LEFT,
+    MASK_BITS,
+    NO_SYMBOL,
+    RIGHT,
+    Expansions,
+    Plan,
+    Rows,
+    Scores,
+)
 
-# A recovered alternative is a row of (score, rule weight, left symbol, right symbol, split point).
-SCORE = 0
-
-
-@helper
-def score_at(rows: Rows, scores: Scores, slot: int, start: int, end: int) -> float:
-    offset = rows.offset[slot, index(end - start)]
-    score: float = scores[index(offset + start if offset else 0)]
-    return score
-
-
-@helper
-def keep(
-    found: Scores, count: int, ranked: bool, alternative: tuple[float, float, float, float, float]
-) -> None:
-    """Append an alternative or, if `ranked`, sort it in among the best so far. Ties keep their order."""
-    place = min(count, len(found))
-    while ranked and place and found[place - 1, SCORE] < alternative[SCORE]:
-        for column in range(5 if place < len(found) else 0):
-            found[place, column] = found[place - 1, column]
-        place -= 1
-    for column in range(5 if place < len(found) else 0):
-        found[place, column] = alternative[column]
+# The columns of a table of alternatives, and of a table of nodes. Both are floats throughout.
+FOUND_COLUMNS = 5
+FOUND_SCORE, FOUND_WEIGHT, FOUND_LEFT, FOUND_RIGHT, FOUND_SPLIT = range(FOUND_COLUMNS)
+NODE_COLUMNS = 5
+NODE_SYMBOL, NODE_START, NODE_END, NODE_SCORE, NODE_DAUGHTERS = range(NODE_COLUMNS)
 
 
 @kernel
@@ -43,66 +52,112 @@ def recover(
     ranked: bool,
     found: Scores,
 ) -> int:
-    """Fill `found` with as many alternatives as fit, and return how many there are."""
-    width, count = end - start, 0
+    """Fill `found` with as many of a node's alternatives as fit, and return how many it has in all.
+
+    If `ranked`, these are the best ones, best first. Else they are in order of rule and then of split point.
+    """
+    width = end - start
+    count = 0
     for rule in range(grammar.first[symbol], grammar.first[symbol + 1]):
-        left, right, weight = grammar.daughters[rule, 0], grammar.daughters[rule, 1], grammar.weight[rule]
-        if right < 0:
-            below = (
-                score_at(rows, scores, plan.slot[left], start, end)
-                if left >= 0
-                else -math.inf
-                if width
-                else 0.0
-            )
+        left, right = grammar.daughters[rule, LEFT], grammar.daughters[rule, RIGHT]
+        weight = grammar.weight[rule]
+        if right == NO_SYMBOL:
+            if left == NO_SYMBOL:
+                below = -math.inf if width else 0.0
+            else:
+                below = _score_at(rows, scores, plan.slot[left], start, end)
             if below > -math.inf:
-                keep(found, count, ranked, (weight + below, weight, float(left), -1.0, float(end)))
+                _keep(found, count, ranked, (weight + below, weight, float(left), float(right), float(end)))
                 count += 1
             continue
-        first, second = plan.slot[index(left)], plan.slot[index(right)]
-        # The filters rule out most rules at a glance, but they know nothing of empty daughters.
+
+        left_slot, right_slot = plan.slot[index(left)], plan.slot[index(right)]
+        # The filters rule out most rules at a glance, but they do not hold if a daughter can be empty.
+        # Bit 0 of each of these two masks has the answer.
         fits = rotate(plan.may_start[index(left)], -start) & rotate(plan.may_end[index(right)], -end)
-        if not (fits | rows.widths[first] | rows.widths[second]) & 1:
+        has_empty_daughter = rows.widths[left_slot] | rows.widths[right_slot]
+        if not (fits | has_empty_daughter) & 1:
             continue
-        candidates, base = rows.widths[first] & rotate(rows.mirrored[second], width), start
+        # Bit i is set if the left daughter has a row of width i, and the right one a row for the rest.
+        candidates = rows.widths[left_slot] & rotate(rows.mirrored[right_slot], width)
+        base = start  # only a span of 64 words or more takes a second round
         while base <= end:
-            bits = candidates & ((2 << (end - base)) - 1 if end - base < 63 else -1)
+            up_to_end = (2 << (end - base)) - 1 if end - base < MASK_BITS - 1 else ALL_BITS
+            bits = candidates & up_to_end
             while bits:
                 split = base + lowest_bit(bits)
-                score = (
-                    weight
-                    + score_at(rows, scores, first, start, split)
-                    + score_at(rows, scores, second, split, end)
-                )
-                if score > (found[-1, SCORE] if ranked and count >= len(found) else -math.inf):
-                    keep(found, count, ranked, (score, weight, float(left), float(right), float(split)))
-                count += score > -math.inf
+                score = weight + _score_at(rows, scores, left_slot, start, split)
+                score += _score_at(rows, scores, right_slot, split, end)
+                to_beat = found[-1, FOUND_SCORE] if ranked and count >= len(found) else -math.inf
+                if score > to_beat:
+                    _keep(found, count, ranked, (score, weight, float(left), float(right), float(split)))
+                count += one_if(score > -math.inf)
                 bits &= bits - 1
-            base = opaque(base + 64)
+            base = opaque(base + MASK_BITS)
     return count
+
+
+@helper
+def _score_at(rows: Rows, scores: Scores, slot: int, start: int, end: int) -> float:
+    offset = rows.offset[slot, index(end - start)]
+    score: float = scores[index(offset + start if offset else 0)]  # place 0 stands for a missing row
+    return score
+
+
+@helper
+def _keep(
+    found: Scores, count: int, ranked: bool, alternative: tuple[float, float, float, float, float]
+) -> None:
+    """Put an alternative after the `count` before it or, if `ranked`, after those that are no worse.
+
+    Whichever then falls past the end of `found` is dropped.
+    """
+    place = min(count, len(found))
+    while ranked and place and found[place - 1, FOUND_SCORE] < alternative[FOUND_SCORE]:
+        if place < len(found):
+            for column in range(FOUND_COLUMNS):
+                found[place, column] = found[place - 1, column]
+        place -= 1
+    if place < len(found):
+        for column in range(FOUND_COLUMNS):
+            found[place, column] = alternative[column]
 
 
 @kernel
 def best_derivation(
     grammar: Expansions, plan: Plan, rows: Rows, scores: Scores, nodes: Scores, found: Scores
 ) -> int:
-    """Given the root, list the nodes of the best tree, mothers first, and return how many there are.
+    """Given the root in the first row of `nodes`, list the best tree's nodes breadth first.
 
-    A node is a row of (symbol, start, end, score, daughters by rule), and `found` has two rows. Returns 0 if
-    a unary rule ties for the best, which kbest.py must settle, or if `nodes` is too small.
+    A node that stands directly over its word gets 0 daughters. `found` is room for two alternatives.
+    Return the number of nodes; or 0 if they do not fit, or if a unary rule ties for the best. Such a tie
+    may be a cycle, and is left to kbest.py.
     """
-    at, count = 0, 1
+    ranked: Any = np.bool_(True)  # for the constant True, numba would compile `recover` a second time
+    at = 0
+    count = 1
     while at < count:
-        symbol, start, end = int(nodes[at, 0]), int(nodes[at, 1]), int(nodes[at, 2])
-        ways = recover(grammar, plan, rows, scores, symbol, start, end, at >= 0, found)
-        nodes[at, 3], nodes[at, 4] = score_at(rows, scores, plan.slot[symbol], start, end), 0
-        if ways and (end - start > 1 or found[0, SCORE] >= nodes[at, 3]):
-            is_unary = found[0, 3] < 0
-            if count + 2 > len(nodes) or (is_unary and ways > 1 and found[1, SCORE] == found[0, SCORE]):
+        symbol, start, end = int(nodes[at, NODE_SYMBOL]), int(nodes[at, NODE_START]), int(nodes[at, NODE_END])
+        alternatives = recover(grammar, plan, rows, scores, symbol, start, end, ranked, found)
+        nodes[at, NODE_SCORE] = _score_at(rows, scores, plan.slot[symbol], start, end)
+        nodes[at, NODE_DAUGHTERS] = 0
+        best_score = found[0, FOUND_SCORE]
+        # Over one word, a node whose score beats all that was recovered has it from a lexical rule.
+        if alternatives and (end - start > 1 or best_score >= nodes[at, NODE_SCORE]):
+            is_unary = found[0, FOUND_RIGHT] == NO_SYMBOL
+            is_tied = alternatives > 1 and found[1, FOUND_SCORE] == best_score
+            if count + 2 > len(nodes) or (is_unary and is_tied):
                 return 0
-            nodes[at, 3], nodes[at, 4] = found[0, SCORE], 2 - is_unary
-            nodes[count, 0], nodes[count, 1], nodes[count, 2] = found[0, 2], start, found[0, 4]
-            nodes[count + 1, 0], nodes[count + 1, 1], nodes[count + 1, 2] = found[0, 3], found[0, 4], end
-            count += 2 - is_unary
+            daughters = 1 if is_unary else 2
+            nodes[at, NODE_SCORE] = best_score
+            nodes[at, NODE_DAUGHTERS] = daughters
+            # A unary rule's split is at the end, and its second row is overwritten later.
+            nodes[count, NODE_SYMBOL] = found[0, FOUND_LEFT]
+            nodes[count, NODE_START] = start
+            nodes[count, NODE_END] = found[0, FOUND_SPLIT]
+            nodes[count + 1, NODE_SYMBOL] = found[0, FOUND_RIGHT]
+            nodes[count + 1, NODE_START] = found[0, FOUND_SPLIT]
+            nodes[count + 1, NODE_END] = end
+            count += daughters
         at += 1
     return count

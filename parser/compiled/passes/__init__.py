@@ -1,1 +1,1 @@
-"""What is computed from a filled chart: sums, posteriors, rule counts and narrower charts."""
+"""What is computed from a filled chart: the best tree, sums, counts, posteriors and narrower charts."""

@@ -1,4 +1,4 @@
-"""A chart in which no category crosses a given bracket (Pereira and Schabes 1992)."""
+"""A chart in which no category crosses a given bracket, for training on them (Pereira and Schabes 1992)."""
 
 from collections.abc import Callable
 
@@ -9,34 +9,30 @@ from chartwood.parser.compiled.kernels.inside import inside_widths
 from chartwood.parser.compiled.kernels.lanes import Ring
 from chartwood.parser.compiled.kernels.layout import Scores, Weights, Work
 from chartwood.parser.compiled.lattice import Lattice
-from chartwood.parser.compiled.score_chart import ScoreChart
+from chartwood.parser.compiled.score_chart import Limits, ScoreChart
 
 
 class BracketedChart(ScoreChart):
-    """For a grammar without empty rules or hidden categories: then only a category stands on a category
-    over the same span, and so each width's scores can be struck out when it is done.
+    """Fills one width at a time, and then strikes out the categories over the spans that cross a bracket.
+
+    The prefixes of long rules may cross, and stay. So none of them must have been built on a category over
+    the same span. That holds if the grammar has no empty rules and no hidden categories, as it must.
     """
 
-    def __init__(
-        self,
-        lattice: Lattice,
-        max_memory: float,
-        max_work: float,
-        crosses: Callable[[int, int], bool],
-    ) -> None:
-        super().__init__(lattice, max_memory, max_work)
+    def __init__(self, lattice: Lattice, limits: Limits, crosses: Callable[[int, int], bool]) -> None:
+        super().__init__(lattice, limits)
         self._crosses = crosses
-        self._categories = np.flatnonzero(
-            [self.grammar.names[s][0] == CONSTITUENT for s in self.plan.symbols.tolist()]
-        )
+        namings = (self.grammar.names[symbol] for symbol in self.plan.symbols.tolist())
+        self._category_slots = np.flatnonzero([kind == CONSTITUENT for kind, _, _ in namings])
 
     def _inside_from(
         self, ring: Ring, weights: Weights, work: Work, scores: Scores, width: int
     ) -> tuple[int, int, int]:
-        done = inside_widths(
-            ring, weights, self.plan, self.rows, work, scores, width, width + 1, not self._filled
+        progress = inside_widths(
+            ring, weights, self.plan, self.rows, work, scores, width, width + 1, self._is_first_pass
         )
-        starts = [start for start in range(self.length + 1 - width) if self._crosses(start, start + width)]
-        offsets = self.rows.offset[self._categories, width].astype(np.int64)
-        scores[offsets[offsets > 0, None] + np.array(starts, np.int64)] = ring.zero
-        return done
+        crossing = [start for start in range(self.length + 1 - width) if self._crosses(start, start + width)]
+        offsets = self.rows.offset[self._category_slots, width].astype(np.int64)
+        existing_rows = offsets[offsets > 0]
+        scores[np.add.outer(existing_rows, np.array(crossing, np.int64))] = ring.zero
+        return progress

@@ -1,8 +1,12 @@
-"""The posteriors of a compiled chart, by label and span."""
+"""The posterior of each constituent of a compiled chart, as a mapping from its label and span.
+
+Several symbols can be shown by one label, such as a trained grammar's NP^S and NP^VP, and their posteriors
+add up. A *place* is the index of a symbol and span in the chart's arrays.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -11,57 +15,70 @@ from chartwood.forest.tree.span import Span
 from chartwood.parser.compiled.kernels.layout import Integers, Scores
 from chartwood.parser.compiled.passes.sums import Sums
 from chartwood.parser.compiled.score_chart import ScoreChart
-from chartwood.parser.grammar.tokens import Token
+
+_BATCH = 1024  # keys are made at a time, since most callers want only the first few
 
 
 class Posteriors(Mapping[Span, float]):
-    """The scores are all there from the start. There can be millions, so keys are made on demand."""
+    """The scores are all there from the start. There can be millions of keys, so those are made on demand."""
 
-    def __init__(
-        self, chart: ScoreChart, sums: Sums, tokens: Sequence[Token], useful: Callable[[], np.ndarray]
-    ) -> None:
-        self._chart, self._sums, self._useful = chart, sums, useful
-        self._outside = sums.outside
-        self._labelled = dict(chart.grammar.names.labelled)
-        for token in tokens:
+    def __init__(self, chart: ScoreChart, sums: Sums, useful: Callable[[], np.ndarray]) -> None:
+        """`useful()` tells for each place whether it is in a parse, even if its posterior rounds to 0."""
+        self._chart = chart
+        self._sums = sums
+        self._useful = useful
+        self._outside = sums.outside  # the pass is run now, so that no look-up has to wait for it
+        self._symbols_of = dict(chart.grammar.names.labelled)
+        for token in chart.lattice.tokens:
             if token.tag is not None and token.word:  # a word of the grammar that trees show as a tag
-                symbols = [*self._labelled.get(token.tag, ()), chart.grammar.number[token.word]]
-                self._labelled[token.tag] = list(dict.fromkeys(symbols))
+                symbols = [*self._symbols_of.get(token.tag, ()), chart.grammar.number[token.word]]
+                self._symbols_of[token.tag] = list(dict.fromkeys(symbols))
 
     def __getitem__(self, span: Span) -> float:
-        if not (isinstance(span, tuple) and len(span) == 3 and 0 <= span[1] <= span[2] <= self._chart.length):
+        if not isinstance(span, tuple) or len(span) != len(Span._fields):
             raise KeyError(span)
-        places = [self._chart.place(symbol, *span[1:]) for symbol in self._labelled.get(span[0], ())]
-        total = float(self._sums.posteriors(places).sum())
-        if not (total > 0 or self._useful()[places].any()):
+        label, start, end = span
+        if not 0 <= start <= end <= self._chart.length:
             raise KeyError(span)
-        return total
+        places = [self._chart.place(symbol, start, end) for symbol in self._symbols_of.get(label, ())]
+        posterior = float(self._sums.posteriors(places).sum())
+        if posterior > 0 or self._useful()[places].any():
+            return posterior
+        raise KeyError(span)
 
     def __iter__(self) -> Iterator[Span]:
         return (span for span, _ in self.descending())
 
     def __len__(self) -> int:
-        return len(self._table[1])
+        spans, _ = self._table
+        return len(spans)
 
     def descending(self) -> Iterator[tuple[Span, float]]:
-        labels, (spans, totals) = list(self._labelled), self._table
-        order = np.argsort(-totals, kind="stable")
-        for part in (order[at : at + 1024] for at in range(0, len(order), 1024)):
-            for (label, start, end), total in zip(spans[part].tolist(), totals[part].tolist(), strict=True):
-                yield Span(labels[label], start, end), total
+        """Yield the constituents with their posteriors, likeliest first."""
+        labels = list(self._symbols_of)
+        spans, posteriors = self._table
+        order = np.argsort(-posteriors, kind="stable")
+        for first in range(0, len(order), _BATCH):
+            batch = order[first : first + _BATCH]
+            rows = zip(spans[batch].tolist(), posteriors[batch].tolist(), strict=True)
+            for (label, start, end), posterior in rows:
+                yield Span(labels[label], start, end), posterior
 
     @cached_property
     def _table(self) -> tuple[Integers, Scores]:
-        """For every constituent, its (label's number, start, end) and its posterior."""
+        """For every constituent, a row of (label's number, start, end), and its posterior."""
         chart = self._chart
-        label_of = np.full(chart.grammar.names.size, -1)
-        for number, labelled in enumerate(self._labelled.values()):
+        label_of = np.full(chart.grammar.names.size, -1)  # -1 for a symbol that trees do not show
+        for number, labelled in enumerate(self._symbols_of.values()):
             label_of[labelled] = number
         places = np.flatnonzero(self._useful())
         symbols, starts, ends = chart.locate(places)
-        shown = label_of[symbols] >= 0
-        shape = len(self._labelled), chart.length + 1, chart.length + 1
-        flat = np.ravel_multi_index((label_of[symbols][shown], starts[shown], ends[shown]), shape)
-        keys, which = np.unique(flat, return_inverse=True)
-        totals = np.bincount(which, self._sums.posteriors(places[shown])).astype(np.float64)
-        return np.stack(np.unravel_index(keys, shape), axis=1), totals
+        labels = label_of[symbols]
+        is_shown = labels >= 0
+
+        # Make each (label, start, end) one number, and add up the places that share it.
+        shape = len(self._symbols_of), chart.length + 1, chart.length + 1
+        keys = np.ravel_multi_index((labels[is_shown], starts[is_shown], ends[is_shown]), shape)
+        distinct, which = np.unique(keys, return_inverse=True)
+        posteriors = np.bincount(which, self._sums.posteriors(places[is_shown])).astype(np.float64)
+        return np.stack(np.unravel_index(distinct, shape), axis=1), posteriors

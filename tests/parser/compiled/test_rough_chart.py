@@ -28,27 +28,27 @@ def compare(parser, words, ks):
     return spared
 
 
-def dense_grammar(chance):
+def dense_grammar(rng):
     """Few different weights, so that ties abound; and unary cycles, some of weight 1."""
-    weights = chance.choice([[0.5, 0.25, 1.0], [0.3, 0.3001, 0.29999], [1e-40, 0.1, 0.9], [0.1, 0.2, 0.7]])
+    weights = rng.choice([[0.5, 0.25, 1.0], [0.3, 0.3001, 0.29999], [1e-40, 0.1, 0.9], [0.1, 0.2, 0.7]])
     symbols = ["S", "A", "B", "C", "T", "'a'", "'b'"]
-    rules = {(lhs, (word,)) for lhs in "ABT" for word in chance.sample(symbols[-2:], chance.randint(1, 2))}
+    rules = {(lhs, (word,)) for lhs in "ABT" for word in rng.sample(symbols[-2:], rng.randint(1, 2))}
     rules |= {
-        (chance.choice("SSABC"), tuple(chance.choices(symbols, k=chance.choice([1, 2, 2, 2, 3, 4]))))
-        for _ in range(chance.randint(8, 25))
+        (rng.choice("SSABC"), tuple(rng.choices(symbols, k=rng.choice([1, 2, 2, 2, 3, 4]))))
+        for _ in range(rng.randint(8, 25))
     }
     rules |= {("S", ("S", "T")), ("S", ("A",)), ("C", ("B",))}
-    lines = (f"{lhs} -> {' '.join(rhs)} [{chance.choice(weights)}]" for lhs, rhs in sorted(rules))
+    lines = (f"{lhs} -> {' '.join(rhs)} [{rng.choice(weights)}]" for lhs, rhs in sorted(rules))
     return grammar_of("%start S\n" + "\n".join(lines))
 
 
 def test_random_grammars():
     spared = 0
     for seed in range(120):
-        chance = random.Random(seed)
-        parser = Parser(dense_grammar(chance), engine="compiled")
+        rng = random.Random(seed)
+        parser = Parser(dense_grammar(rng), engine="compiled")
         for length in (2, 3, 7, 15, 16, 17, 18, 33, 62 if seed % 10 == 0 else 5):
-            spared += compare(parser, chance.choices("ab", k=length), [1, 2, 9])
+            spared += compare(parser, rng.choices("ab", k=length), [1, 2, 9])
     assert spared > 1500
 
 
