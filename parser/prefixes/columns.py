@@ -1,8 +1,17 @@
-"""One word at a time, as in Earley's algorithm with forward probabilities (Stolcke 1995).
+"""The kernels for prefix probabilities: one word at a time, as in Earley's algorithm (Stolcke 1995).
 
-`wanted[j, A]` is the probability of the first j words with an A to begin next, whatever follows it.
-A cell has the inside probability of each symbol that is wanted at its start. Each word's weights are
-divided by that word's own probability, so all figures are relative to the prefix, and none underflows.
+`wanted[j, A]` is the probability of the first j words with an A to begin next, whatever follows it. Each new
+word adds a *column* to the chart: the cells that end at its position k. For the rules A -> B C:
+
+    inside[i, k, A] = sum over rules and splits j of  weight * inside[i, j, B] * inside[j, k, C]
+    wanted[k, C]    = sum over rules and starts i of  wanted[i, A] * weight * inside[i, k, B]
+
+Each cell is then *closed* under the unary rules, and `wanted[k]` under left corners: where an A is wanted,
+so is each symbol that an A can begin with. closures.py does both. A cell keeps only the symbols that are
+wanted at its start. A column takes time proportional to k**2 * rules, so n words take n**3 * rules.
+
+Each word's weights are divided by that word's probability given the words before it. So all figures are
+relative to the prefix, and none underflows. `index` returns its argument: see base/jit.py.
 """
 
 from typing import NamedTuple
@@ -12,7 +21,7 @@ from chartwood.parser.prefixes.closures import Closure, Integers, Reals, close
 
 
 class Binary(NamedTuple):
-    """The binary rules, by their left daughters."""
+    """The binary rules. Symbol s is the left daughter of the rules first[s] to first[s + 1]."""
 
     first: Integers
     mother: Integers
@@ -21,44 +30,58 @@ class Binary(NamedTuple):
 
 
 class Cells(NamedTuple):
+    """The chart. Its cells are numbered column by column, and within a column by their start."""
+
     inside: Reals  # [cell, symbol]
-    lefts: Integers  # [cell]: the symbols in it that are a left daughter
-    size: Integers  # how many those are
+    lefts: Integers  # [cell]: a list of the symbols in it that are some rule's left daughter
+    left_count: Integers  # [cell]: the length of that list
 
 
-@helper
 def cell_at(start: int, end: int) -> int:
+    """Return the number of a span's cell. The columns before this one have 1 + 2 + ... + (end - 1) cells."""
     return end * (end - 1) // 2 + start
 
 
+_cell_at = helper(cell_at)
+
+
 @kernel
-def predict(corners: Closure, wanted: Reals) -> None:
-    close(corners, wanted)
+def predict(left_corners: Closure, wanted: Reals) -> None:
+    """Close the symbols that are wanted at one position under left corners."""
+    close(left_corners, wanted)
 
 
 @kernel
 def fill_column(rules: Binary, unary: Closure, cells: Cells, wanted: Reals, end: int) -> int:
-    """The cells that end here, the word's own being given; and what they want next. Returns the work."""
-    work, needs = 0, wanted[end]
+    """Fill the cells that end at `end`, given the word's weights in its own, and start `wanted[end]`.
+
+    Return the number of rules that were tried.
+    """
+    work = 0
+    wanted_next = wanted[end]
     for start in range(end - 1, -1, -1):
-        cell, above = cell_at(start, end), wanted[start]
-        found = cells.inside[cell]
+        cell = _cell_at(start, end)
+        inside = cells.inside[cell]
         for split in range(start + 1, end):
-            left, rights = cell_at(start, split), cells.inside[cell_at(split, end)]
-            for number in range(cells.size[left]):
-                symbol = index(cells.lefts[left, number])
-                score = cells.inside[left, symbol]
-                for rule in range(index(rules.first[symbol]), index(rules.first[symbol + index(1)])):
-                    found[index(rules.mother[rule])] += (
-                        score * rules.weight[rule] * rights[index(rules.right[rule])]
-                    )
-                work += rules.first[symbol + index(1)] - rules.first[symbol]
-        close(unary, found)
-        for left in range(len(found)):
-            found[left] = found[left] if above[left] else 0
-            if found[left] and rules.first[left] < rules.first[left + 1]:
-                cells.lefts[cell, cells.size[cell]] = left
-                cells.size[cell] += 1
-                for each in range(rules.first[left], rules.first[left + 1]):
-                    needs[rules.right[each]] += above[rules.mother[each]] * rules.weight[each] * found[left]
+            left_cell = _cell_at(start, split)
+            right_inside = cells.inside[_cell_at(split, end)]
+            for listed in range(cells.left_count[left_cell]):
+                left = cells.lefts[left_cell, listed]
+                left_score = cells.inside[left_cell, index(left)]
+                first, stop = rules.first[index(left)], rules.first[index(left + 1)]
+                for rule in range(index(first), index(stop)):
+                    score = left_score * rules.weight[rule] * right_inside[index(rules.right[rule])]
+                    inside[index(rules.mother[rule])] += score
+                work += stop - first
+        close(unary, inside)
+
+        wanted_here = wanted[start]
+        for symbol in range(len(inside)):
+            inside[symbol] = inside[symbol] if wanted_here[symbol] else 0
+            if inside[symbol] and rules.first[symbol] < rules.first[symbol + 1]:
+                cells.lefts[cell, cells.left_count[cell]] = symbol
+                cells.left_count[cell] += 1
+                for begun in range(rules.first[symbol], rules.first[symbol + 1]):
+                    forward = wanted_here[rules.mother[begun]] * rules.weight[begun] * inside[symbol]
+                    wanted_next[rules.right[begun]] += forward
     return work

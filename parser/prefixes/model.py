@@ -1,11 +1,17 @@
 """A weighted grammar made ready for prefix probabilities (Jelinek and Lafferty 1991).
 
-It is rescaled so that each category's trees sum to 1 (Chi 1999): then all that follows a prefix sums to 1
-too, and can be ignored. Empty daughters become unary links (Nowak and Cotterell 2023).
+A prefix's probability is the sum over all sentences that begin with it. The grammar is prepared in three
+steps, after which columns.py finds that sum one word at a time:
+
+1. It is rescaled so that the trees of each category sum to 1 (Chi 1999). Then whatever may follow a prefix
+   sums to 1 too, and can be ignored.
+2. Its long rules are cut into binary ones.
+3. A binary rule with a daughter that can be empty also acts as a unary one (Nowak and Cotterell 2023).
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -15,90 +21,139 @@ from chartwood.base.limits import check_memory, check_work
 from chartwood.parser.grammar.binarisation import binarise
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.index import deriving
-from chartwood.parser.grammar.rules import Symbol, Word, is_lexical, weight_of
+from chartwood.parser.grammar.rules import Rule, Symbol, is_lexical, weight_of
 from chartwood.parser.grammar.tools.partition import partition
 from chartwood.parser.grammar.tools.structure import useful_rules
-from chartwood.parser.prefixes.closures import Reals, closure_of
-from chartwood.parser.prefixes.columns import Binary, Cells, fill_column, predict
+from chartwood.parser.prefixes.closures import Link, Reals, closure_of
+from chartwood.parser.prefixes.columns import Binary, Cells, cell_at, fill_column, predict
+
+_BYTES_PER_ENTRY = 16  # each symbol of each cell has a score, and room in a list
 
 
 class Column(NamedTuple):
-    """After some words, given all before: the probability of the last, of the end, and of each symbol."""
+    """What is known after some words. Each probability is conditional on the words before."""
 
-    word: float
-    end: float
-    wanted: Reals
+    word: float  # the probability of the last of those words
+    end: float  # the probability that the sentence ends here
+    wanted: Reals  # for each symbol, the expected number of times that it begins here
 
 
 class PrefixModel:
+    """A grammar's phrasal rules as arrays. Lexical rules come in as the weights of each word.
+
+    Attributes:
+        total: The summed weight of all the grammar's sentences.
+        number: The number of each symbol.
+        scale: For each symbol, what rescaling multiplies the weights of its lexical rules by.
+    """
+
     def __init__(self, grammar: CFG) -> None:
         rules = useful_rules(grammar.index.rules, grammar.start)
         if not rules:
             raise InputError(f"{grammar.name}: the grammar derives no sentence: chartwood check shows why")
-        totals = partition(rules)
+        totals = partition(rules)  # the summed weight of each category's trees
         if totals is None or not all(totals.values()):
             raise CycleError(
                 f"the weights of the sentences of {grammar.name} have no finite sum, so no prefix has a "
                 "probability: --normalize rescales each category's"
             )
         self.total = sum(totals.get(symbol, 0) for symbol in grammar.start)
-        phrasal = [
-            rule._replace(
-                weight=weight_of(rule)
-                * math.prod(totals[s] for s in rule.rhs if isinstance(s, str))
-                / totals[rule.lhs]
-            )
-            for rule in rules
-            if not is_lexical(rule)
-        ]
-        names = (f"<{number}>" for number in range(1 << 62))
-        phrasal, _ = binarise(phrasal, totals, lambda _: next(names))
-        symbols: list[Symbol] = [*totals, *(s for rule in phrasal for s in (rule.lhs, *rule.rhs))]
-        number = self.number = {symbol: at for at, symbol in enumerate(dict.fromkeys(symbols))}
-        # What a lexical rule's weight is to be multiplied by.
-        self.scale = np.array([1 / totals.get(s, 1) if isinstance(s, str) else 1 for s in number])
-        nullable = deriving(phrasal, words=False)
-        empty = (
-            partition([rule for rule in phrasal if nullable.issuperset(rule.rhs)]) if nullable else {}
-        ) or {}
-        binary, unary, corners = [], [], []
-        for lhs, rhs, weight, _ in phrasal:
-            mother, below, weight = number[lhs], [number[symbol] for symbol in rhs], weight or 0
-            if len(rhs) == 2:
-                binary.append((below[0], mother, below[1], weight))
-                gaps = [0 if isinstance(symbol, Word) else empty.get(symbol, 0) for symbol in rhs]
-                unary += [(mother, below[1 - side], weight * gaps[side]) for side in (0, 1) if gaps[side]]
-                corners += [(mother, below[1], weight * gaps[0])] * bool(gaps[0])
-            elif rhs:
-                unary.append((mother, below[0], weight))
-            corners += [(mother, first, weight) for first in below[:1]]
-        table = np.array(sorted(binary), np.float64).reshape(-1, 4)
-        lefts, mothers, rights = table[:, :3].T.astype(np.int64, order="C")
-        self._rules = Binary(
-            np.searchsorted(lefts, np.arange(len(number) + 1)), mothers, rights, table[:, 3].copy()
-        )
-        self._unary, self._corners = closure_of(unary, upwards=True), closure_of(corners, upwards=False)
-        self._start = np.zeros(len(number))
-        self._empty = 0.0
-        for symbol in filter(totals.__contains__, grammar.start):
-            self._start[number[symbol]] = totals[symbol] / self.total
-            self._empty += empty.get(symbol, 0) * totals[symbol] / self.total
+
+        rescaled = [_rescaled(rule, totals) for rule in rules if not is_lexical(rule)]
+        fresh_names = (f"<{number}>" for number in count())
+        phrasal, _ = binarise(rescaled, totals, lambda _: next(fresh_names))
+        symbols: list[Symbol] = list(totals)
+        for rule in phrasal:
+            symbols += [rule.lhs, *rule.rhs]
+        self.number = {symbol: at for at, symbol in enumerate(dict.fromkeys(symbols))}
+        self.scale = np.ones(len(self.number))
+        self.scale[: len(totals)] /= list(totals.values())  # the categories have the first numbers
+
+        empty = {self.number[symbol]: weight for symbol, weight in _empty_weights(phrasal).items()}
+        binary, unary, left_corners = _sorted_rules(phrasal, self.number, empty)
+        self._binary = binary
+        self._unary = closure_of(unary, upwards=True)
+        self._left_corners = closure_of(left_corners, upwards=False)
+
+        self._start = np.zeros(len(self.number))  # the probability of each start symbol
+        self._empty_sentence = 0.0
+        for symbol in grammar.start:
+            if symbol in totals:
+                self._start[self.number[symbol]] = totals[symbol] / self.total
+                self._empty_sentence += empty.get(self.number[symbol], 0) * totals[symbol] / self.total
 
     def columns(self, words: Sequence[Reals], max_memory: float, max_work: float) -> Iterator[Column]:
-        """One at first, and one after each possible word. A word is each symbol's weight for it."""
-        shape = len(words) * (len(words) + 1) // 2, len(self.number)
-        check_memory(16 * shape[0] * shape[1], max_memory, "the chart of the prefixes")
-        cells = Cells(np.zeros(shape), np.empty(shape, np.int64), np.zeros(shape[0], np.int64))
-        wanted, work = np.zeros((len(words) + 1, shape[1])), 0
+        """Yield a column for the empty prefix, and one after each word. Stop before an impossible word.
+
+        A word is given as its weight under each symbol.
+        """
+        symbols = len(self.number)
+        spans = len(words) * (len(words) + 1) // 2
+        check_memory(_BYTES_PER_ENTRY * spans * symbols, max_memory, "the chart of the prefixes")
+        cells = Cells(
+            inside=np.zeros((spans, symbols)),
+            lefts=np.empty((spans, symbols), np.int64),
+            left_count=np.zeros(spans, np.int64),
+        )
+        wanted = np.zeros((len(words) + 1, symbols))
         wanted[0] = self._start
-        predict(self._corners, wanted[0])
-        yield Column(1.0, self._empty, wanted[0])
-        for end, weights in enumerate(words, 1):
-            chance, first = float(wanted[end - 1] @ (weights * self.scale)), end * (end - 1) // 2
-            if not chance > 0:
+        predict(self._left_corners, wanted[0])
+        yield Column(1.0, self._empty_sentence, wanted[0])
+        work = 0
+        for end, word in enumerate(words, 1):
+            weights = word * self.scale
+            probability = float(wanted[end - 1] @ weights)
+            if not probability > 0:
                 return
-            cells.inside[first + end - 1] = weights * self.scale / chance
-            work += fill_column(self._rules, self._unary, cells, wanted, end) + end * end
+            cells.inside[cell_at(end - 1, end)] = weights / probability
+            work += fill_column(self._binary, self._unary, cells, wanted, end) + end * end
             check_work(work, max_work, "summing over the prefixes")
-            predict(self._corners, wanted[end])
-            yield Column(chance, float(self._start @ cells.inside[first]), wanted[end])
+            predict(self._left_corners, wanted[end])
+            whole_prefix = cells.inside[cell_at(0, end)]
+            yield Column(probability, float(self._start @ whole_prefix), wanted[end])
+
+
+def _rescaled(rule: Rule, totals: Mapping[str, float]) -> Rule:
+    """Give a rule the share of its mother's total that the trees which begin with it have."""
+    below = math.prod(totals[symbol] for symbol in rule.rhs if isinstance(symbol, str))
+    return rule._replace(weight=weight_of(rule) * below / totals[rule.lhs])
+
+
+def _empty_weights(rules: Sequence[Rule]) -> Mapping[str, float]:
+    """Return, for each category that can cover no words, the probability that it does so."""
+    nullable = deriving(rules, words=False)
+    if not nullable:
+        return {}
+    return partition([rule for rule in rules if nullable.issuperset(rule.rhs)]) or {}
+
+
+def _sorted_rules(
+    rules: Sequence[Rule], number: Mapping[Symbol, int], empty: Mapping[int, float]
+) -> tuple[Binary, list[Link], list[Link]]:
+    """Return the binary rules, the unary links, and the links from each mother to its left corners."""
+    binary = []
+    unary: list[Link] = []
+    left_corners: list[Link] = []
+    for rule in rules:
+        mother = number[rule.lhs]
+        daughters = [number[symbol] for symbol in rule.rhs]
+        weight = rule.weight or 0
+        if len(daughters) == 1:
+            unary.append((mother, daughters[0], weight))
+            left_corners.append((mother, daughters[0], weight))
+        elif len(daughters) == 2:
+            left, right = daughters
+            binary.append((left, mother, right, weight))
+            if empty.get(left):
+                unary.append((mother, right, weight * empty[left]))
+                left_corners.append((mother, right, weight * empty[left]))
+            if empty.get(right):
+                unary.append((mother, left, weight * empty[right]))
+            left_corners.append((mother, left, weight))
+    lefts, mothers, rights, weights = np.array(sorted(binary), np.float64).reshape(-1, 4).T
+    first = np.searchsorted(lefts, np.arange(len(number) + 1))
+    return (
+        Binary(first, mothers.astype(np.int64), rights.astype(np.int64), weights.copy()),
+        unary,
+        left_corners,
+    )

@@ -1,7 +1,12 @@
-"""Surprisal and the next word, for a grammar of plain rules or a latent one."""
+"""The words' side of prefix probabilities: what a token weighs, and which words are likely to come next.
+
+model.py works on symbols alone. A *predictor* adds the lexicon to it, for a grammar of plain rules or for a
+latent one.
+"""
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,103 +23,153 @@ from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.prefixes.closures import Reals
 from chartwood.parser.prefixes.model import Column, PrefixModel
 
-_RESCORED = 300  # of a latent grammar's words are looked at again, with smoothing
+_TOLERANCE = 1e-4  # a grammar whose sentences sum to within this of 1 needs no note
+_TIE_DIGITS = 9  # log probabilities that agree to so many places tie, and keep their order
+_RESCORED = 300  # words of a latent grammar are scored with smoothing, beyond those that were asked for
+
+Entry = tuple[str, int, float]  # (word, a symbol that it can stand under, its weight there)
+
+
+class _Vocabulary(NamedTuple):
+    """The words that can be predicted, and their entries as three arrays."""
+
+    words: list[str]  # sorted
+    word_numbers: np.ndarray
+    symbols: np.ndarray
+    weights: Reals  # rescaled as the model's rules are
+
+
+def _vocabulary_of(entries: Sequence[Entry], model: PrefixModel) -> _Vocabulary:
+    words = sorted({word for word, _, _ in entries})
+    number = {word: at for at, word in enumerate(words)}
+    word_numbers = np.array([number[word] for word, _, _ in entries], np.int64)
+    symbols = np.array([symbol for _, symbol, _ in entries], np.int64)
+    weights = np.array([weight for _, _, weight in entries]) * model.scale[symbols]
+    return _Vocabulary(words, word_numbers, symbols, weights)
 
 
 class Predictor:
-    """`notes` tell how its figures differ from the grammar's own."""
+    """The predictor for a grammar of plain rules.
+
+    Attributes:
+        model: The grammar's phrasal rules.
+        notes: How the figures differ from the grammar's own.
+    """
 
     def __init__(self, grammar: CFG) -> None:
         with collection_paused():
-            self._grammar, self.model = grammar, PrefixModel(grammar)
-        self.notes = [
-            f"the sentences of {grammar.name} have a total probability of {self.model.total:.6g}, not 1: "
-            "the figures are shares of that total"
-        ] * (abs(self.model.total - 1) > 1e-4)
+            self.model = PrefixModel(grammar)
+        self.notes = []
+        if abs(self.model.total - 1) > _TOLERANCE:
+            self.notes.append(
+                f"the sentences of {grammar.name} have a total probability of {self.model.total:.6g}, not 1: "
+                "the figures are shares of that total"
+            )
+
+        def shown(word: Word) -> str:
+            return "<unk>" if grammar.signatures and is_stand_in(word.text) else word.text
+
         number = self.model.number
-        entries = [
-            (r.rhs[0], number[r.lhs], weight_of(r))
-            for r in grammar.index.rules
-            if is_lexical(r) and r.lhs in number
-        ]
-        entries += [(symbol, at, 1.0) for symbol, at in number.items() if isinstance(symbol, Word)]
-        self._list(
-            [(self._listed(word), at, weight) for word, at, weight in entries if isinstance(word, Word)]
-        )
-
-    def _listed(self, word: Word) -> str:
-        return "<unk>" if self._grammar.signatures and is_stand_in(word.text) else word.text
-
-    def _list(self, entries: Sequence[tuple[str, int, float]]) -> None:
-        rows = {word: row for row, word in enumerate(sorted({word for word, _, _ in entries}))}
-        self._words = list(rows)
-        self._rows = np.array([rows[word] for word, _, _ in entries], np.int64)
-        self._symbols = np.array([symbol for _, symbol, _ in entries], np.int64)
-        self._weights = np.array([weight for _, _, weight in entries]) * self.model.scale[self._symbols]
+        entries: list[Entry] = []
+        for rule in grammar.index.rules:
+            if is_lexical(rule) and rule.lhs in number:
+                (word,) = rule.rhs
+                assert isinstance(word, Word)
+                entries.append((shown(word), number[rule.lhs], weight_of(rule)))
+        # A word inside a longer rule is a symbol of its own.
+        entries += [(shown(symbol), at, 1.0) for symbol, at in number.items() if isinstance(symbol, Word)]
+        self._vocabulary = _vocabulary_of(entries, self.model)
 
     def weights(self, token: Token) -> Reals:
-        found, number = np.zeros(len(self.model.number)), self.model.number
-        for symbol, weight in [*((rule.lhs, weight_of(rule)) for rule in token.rules), (token.word, 1.0)]:
-            if symbol is not None and symbol in number:
-                found[number[symbol]] += weight
-        return found
+        """Return a token's weight under each symbol, as `PrefixModel.columns` takes it."""
+        number = self.model.number
+        weights = np.zeros(len(number))
+        for rule in token.rules:
+            if rule.lhs in number:
+                weights[number[rule.lhs]] += weight_of(rule)
+        if token.word is not None and token.word in number:
+            weights[number[token.word]] += 1.0
+        return weights
 
     def next_words(self, column: Column, n: int | None) -> list[tuple[str | None, float]]:
-        found: list[tuple[str | None, float]] = [*self._likeliest(column, n), (None, column.end)]
-        return sorted((pair for pair in found if pair[1] > 0), key=lambda pair: -round(math.log(pair[1]), 9))[
-            :n
-        ]
+        """Return the `n` likeliest next words, or all, with their probabilities. None is the end."""
+        candidates: list[tuple[str | None, float]] = [*self._likeliest(column, n), (None, column.end)]
+        possible = [(word, probability) for word, probability in candidates if probability > 0]
+        return sorted(possible, key=_rounded_surprisal)[:n]
 
     def _likeliest(self, column: Column, n: int | None) -> list[tuple[str, float]]:
-        chances = np.bincount(self._rows, self._weights * column.wanted[self._symbols], len(self._words))
-        return [(self._words[row], float(chances[row])) for row in np.argsort(-chances, kind="stable")[:n]]
+        """Return words with their probabilities, among which are the `n` likeliest."""
+        words, word_numbers, symbols, weights = self._vocabulary
+        probabilities = np.bincount(word_numbers, weights * column.wanted[symbols], len(words))
+        likeliest = np.argsort(-probabilities, kind="stable")[:n]
+        return [(words[number], float(probabilities[number])) for number in likeliest]
+
+
+def _rounded_surprisal(candidate: tuple[str | None, float]) -> float:
+    _, probability = candidate
+    return -round(math.log(probability), _TIE_DIGITS)
 
 
 class LatentPredictor(Predictor):
-    """The first member written out, with a stand-in for the words of each subcategory of a tag."""
+    """The predictor for a latent grammar. Of the grammars in its product, the *members*, it uses the first.
+
+    That member is written out as plain rules. Its lexicon, which has a *column* for each subcategory of each
+    tag, is not. Instead each such subcategory gets one placeholder for a word, which is its column's number.
+    The real words' weights then come from the lexicon itself, which also knows how to score unknown words.
+    """
 
     def __init__(self, grammar: LatentGrammar) -> None:
-        level, self._lexicon = first_member(grammar), Lexicon(grammar)
-        first = self._lexicon.columns[level].tolist()
-        known = [
-            (first[tag] + sub, tag, sub, word, count) for tag, sub, word, count in word_counts(grammar, level)
-        ]
-        stand_ins = dict.fromkeys((tag, sub, str(column), 1.0) for column, tag, sub, _, _ in known)
-        super().__init__(written_out(grammar, grammar.levels[level].rules, stand_ins, normalize=True))
-        symbols = {
-            int(self._words[row]): symbol
-            for row, symbol in zip(self._rows.tolist(), self._symbols.tolist(), strict=True)
-        }
-        self._columns, self._tags = np.array(list(symbols.items()), np.int64).reshape(-1, 2).T
-        totals = grammar.lexicon.totals.tolist()
-        self._list([(word, symbols[c], count / totals[c]) for c, _, _, word, count in known if c in symbols])
+        self._lexicon = Lexicon(grammar)
         self._labels = grammar.skeleton.labels
+        level = first_member(grammar)
+        first_column = self._lexicon.columns[level].tolist()
+        counts = []
+        placeholders = {}
+        for tag, sub, word, count in word_counts(grammar, level):
+            column = first_column[tag] + sub
+            counts.append((word, column, count))
+            placeholders[column] = tag, sub, str(column), 1.0
+        rules = grammar.levels[level].rules
+        super().__init__(written_out(grammar, rules, placeholders.values(), normalize=True))
+
+        # So far the vocabulary is the placeholders, which tells the model's symbol for each column.
+        words, word_numbers, symbols, _ = self._vocabulary
+        columns = [int(words[number]) for number in word_numbers.tolist()]
+        symbol_of = dict(zip(columns, symbols.tolist(), strict=True))
+        self._columns = np.array(list(symbol_of), np.int64)
+        self._column_symbols = np.array(list(symbol_of.values()), np.int64)
+
+        totals = grammar.lexicon.totals.tolist()
+        entries = [
+            (word, symbol_of[column], count / totals[column])
+            for word, column, count in counts
+            if column in symbol_of
+        ]
+        self._vocabulary = _vocabulary_of(entries, self.model)
         self.notes = [
-            f"{grammar.name} is a latent grammar: the figures are those of its first member, "
-            "unpruned, with its "
-            "rules unsmoothed; a word that it lacks counts as one that was seen once"
+            f"{grammar.name} is a latent grammar: the figures are those of its first member, unpruned, with "
+            "its rules unsmoothed; a word that it lacks counts as one that was seen once"
         ]
 
     def weights(self, token: Token) -> Reals:
-        found = np.zeros(len(self.model.number))
+        weights = np.zeros(len(self.model.number))
         if token.word:
             scores = self._lexicon.scores(token.word.text, token.caseless)
             if token.tag:
-                scores = self._lexicon.under(
-                    scores, [at for at, label in enumerate(self._labels) if label == token.tag]
-                )
-            found[self._tags] = scores[self._columns]
-        return found
+                tags = [symbol for symbol, label in enumerate(self._labels) if label == token.tag]
+                scores = self._lexicon.under(scores, tags)
+            weights[self._column_symbols] = scores[self._columns]
+        return weights
 
     def _likeliest(self, column: Column, n: int | None) -> list[tuple[str, float]]:
-        wanted, rough = (
-            column.wanted * self.model.scale,
-            super()._likeliest(column, None if n is None else n + _RESCORED),
-        )
-        return [(word, float(wanted @ self.weights(Token(word, (), Word(word))))) for word, _ in rough]
+        """Make a shortlist by the raw counts, and score it with the smoothing that a token would get."""
+        shortlist = super()._likeliest(column, None if n is None else n + _RESCORED)
+        wanted = column.wanted * self.model.scale
+        return [(word, float(wanted @ self.weights(Token(word, (), Word(word))))) for word, _ in shortlist]
 
 
 def predictor_for(grammar: AnyGrammar) -> Predictor:
+    """Return the right kind of predictor. Raise InputError if the grammar has features, or no weights."""
     if isinstance(grammar, LatentGrammar):
         return LatentPredictor(grammar)
     if not context_free(grammar, "surprisal").weighted:
