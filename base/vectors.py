@@ -3,8 +3,13 @@
 A *vector* is a few numbers of one type that one instruction works on. Each place in it is a *lane*. Where
 a processor has narrower vectors than these, LLVM splits each instruction into several.
 
-This file has what all vectors share: `load`, `store` and `spread`. Each engine adds its own arithmetic.
-All of them are numba *intrinsics*, which only kernels can call. An intrinsic is given the types of its
+There are three kinds. `load`, `store` and `spread` serve them all, and each has a few operations more:
+
+    FLOAT64S   the exact chart's scores     `choose`, `differing`
+    FLOAT32S   the latent engine's scores   `multiply_add`, `total`
+    UINT16S    the rough chart's costs      `capped_add`, `least`
+
+All of these are numba *intrinsics*, which only kernels can call. An intrinsic is given the types of its
 arguments, after a typing context that the caller does not pass. It returns its signature, and a function
 that generates its LLVM instructions.
 """
@@ -44,6 +49,13 @@ FLOAT64S = VectorType(types.float64, ir.DoubleType(), 8)
 FLOAT32S = VectorType(types.float32, ir.FloatType(), 8)
 UINT16S = VectorType(types.uint16, ir.IntType(16), 16)
 _VECTOR_OF = {kind.element: kind for kind in (FLOAT64S, FLOAT32S, UINT16S)}
+
+WIDTH = FLOAT32S.lanes  # the latent engine pads its rows to a multiple of this
+
+
+def whole_vectors(size: Any) -> Any:
+    """Round a number of 32-bit floats, or each number in an array, up to a multiple of WIDTH."""
+    return (size + WIDTH - 1) // WIDTH * WIDTH
 
 
 def call_llvm(builder: Any, name: str, *arguments: Any, **flags: Any) -> Any:
@@ -104,3 +116,71 @@ def spread(typing: Any, number: Any) -> Any:
         return in_every_lane(builder, kind, *arguments)
 
     return kind(number), generate
+
+
+@intrinsic
+def choose(typing: Any, bits: Any, yes: Any, no: Any) -> Any:
+    """Return a vector with lane i of `yes` where bit i is set, and else with that of `no`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        mask, if_set, if_clear = arguments
+        low_bits = builder.trunc(mask, ir.IntType(FLOAT64S.lanes))
+        bit_per_lane = builder.bitcast(low_bits, ir.VectorType(ir.IntType(1), FLOAT64S.lanes))
+        return builder.select(bit_per_lane, if_set, if_clear)
+
+    return FLOAT64S(types.int64, yes, no), generate
+
+
+@intrinsic
+def differing(typing: Any, first: Any, second: Any) -> Any:
+    """Return a mask with bit i set if two vectors differ in lane i."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bit_per_lane = builder.fcmp_unordered("!=", *arguments)
+        return builder.zext(builder.bitcast(bit_per_lane, ir.IntType(FLOAT64S.lanes)), INT64)
+
+    return types.int64(first, second), generate
+
+
+@intrinsic
+def multiply_add(typing: Any, first: Any, second: Any, addend: Any) -> Any:
+    """Return first * second + addend, lane by lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return call_llvm(builder, f"llvm.fmuladd.v{FLOAT32S.lanes}f32", *arguments)
+
+    return FLOAT32S(FLOAT32S, FLOAT32S, FLOAT32S), generate
+
+
+@intrinsic
+def total(typing: Any, vector: Any) -> Any:
+    """Return the sum of a vector's lanes."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        (sums,) = arguments
+        for distance in (4, 2, 1):  # each round adds to every lane its partner at this distance
+            partners = [lane ^ distance for lane in range(FLOAT32S.lanes)]
+            sums = builder.fadd(sums, shuffled(builder, sums, partners))
+        return builder.extract_element(sums, INT32(0))
+
+    return types.float32(FLOAT32S), generate
+
+
+@intrinsic
+def capped_add(typing: Any, first: Any, second: Any) -> Any:
+    """Add two vectors. A sum that is too large for its lane becomes the largest number that fits."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return call_llvm(builder, f"llvm.uadd.sat.v{UINT16S.lanes}i16", *arguments)
+
+    return UINT16S(UINT16S, UINT16S), generate
+
+
+@intrinsic
+def least(typing: Any, first: Any, second: Any) -> Any:
+    """Return the lesser number in each lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return call_llvm(builder, f"llvm.umin.v{UINT16S.lanes}i16", *arguments)
+
+    return UINT16S(UINT16S, UINT16S), generate

@@ -11,9 +11,8 @@ from functools import cached_property
 from chartwood.base.limits import MIB
 from chartwood.base.memory import collection_paused
 from chartwood.parser.compiled.bounded_source import BoundedSource
-from chartwood.parser.compiled.kernels.cost_lanes import NEVER
-from chartwood.parser.compiled.kernels.cost_layout import CostNetwork
-from chartwood.parser.compiled.kernels.lanes import LANES
+from chartwood.parser.compiled.kernels.cost_layout import NEVER, CostNetwork
+from chartwood.parser.compiled.kernels.layout import LANES
 from chartwood.parser.compiled.lattice import Lattice
 from chartwood.parser.compiled.network import CompiledGrammar
 from chartwood.parser.compiled.passes.bracketed import BracketedChart

@@ -6,8 +6,7 @@ Fresh memory costs a page fault for every 512 scores, and an array that was used
 import numpy as np
 
 from chartwood.base.limits import MIB
-from chartwood.parser.compiled.kernels.lanes import LANES
-from chartwood.parser.compiled.kernels.layout import Scores
+from chartwood.parser.compiled.kernels.layout import LANES, Scores
 
 SCORE_BYTES = 8
 ARRAYS = 4  # a chart's Viterbi, inside and outside scores can all be in use while a fourth array is filled

@@ -12,8 +12,15 @@ import weakref
 import numpy as np
 
 from chartwood.parser.compiled.kernels.cost_inside import fill_costs
-from chartwood.parser.compiled.kernels.cost_lanes import LANES, NEVER
-from chartwood.parser.compiled.kernels.cost_layout import RUN_END, STEP_COUNT, CostNetwork, CostPlan, Costs
+from chartwood.parser.compiled.kernels.cost_layout import (
+    LANES,
+    NEVER,
+    RUN_END,
+    STEP_COUNT,
+    CostNetwork,
+    CostPlan,
+    Costs,
+)
 from chartwood.parser.compiled.kernels.cost_marks import mark_within, no_marks
 from chartwood.parser.compiled.kernels.cost_plan import select_costs
 from chartwood.parser.compiled.kernels.layout import Integers, Masks, Scores

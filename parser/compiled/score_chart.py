@@ -13,8 +13,8 @@ import numpy as np
 from chartwood.base.limits import MIB, check_memory, check_work
 from chartwood.parser.compiled.kernels import filters
 from chartwood.parser.compiled.kernels.inside import inside_widths
-from chartwood.parser.compiled.kernels.lanes import LANES, Ring
 from chartwood.parser.compiled.kernels.layout import (
+    LANES,
     PAIR_COLUMNS,
     RULE_COLUMNS,
     Integers,
@@ -26,6 +26,7 @@ from chartwood.parser.compiled.kernels.layout import (
     Work,
 )
 from chartwood.parser.compiled.kernels.outside import outside_width
+from chartwood.parser.compiled.kernels.semirings import Ring
 from chartwood.parser.compiled.kernels.tasks import BATCH, SPLIT_FIELDS, TASK_FIELDS
 from chartwood.parser.compiled.lattice import Lattice
 from chartwood.parser.compiled.pool import ARRAYS, SCORE_BYTES, aligned, give_back, take

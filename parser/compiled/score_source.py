@@ -27,9 +27,9 @@ from chartwood.forest.sentence_source import SentenceSource
 from chartwood.forest.source import Source
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.span import Span
-from chartwood.parser.compiled.kernels.lanes import MaxPlus
 from chartwood.parser.compiled.kernels.layout import NO_SYMBOL, Scores
 from chartwood.parser.compiled.kernels.recovery import FOUND_COLUMNS, FOUND_SCORE, recover
+from chartwood.parser.compiled.kernels.semirings import MaxPlus
 from chartwood.parser.compiled.passes.best_tree import best_tree
 from chartwood.parser.compiled.passes.divergence import check_cycles
 from chartwood.parser.compiled.passes.narrowed_chart import NarrowedChart

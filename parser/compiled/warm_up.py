@@ -19,9 +19,9 @@ from chartwood.base.jit import compile_for, is_missing
 from chartwood.base.limits import MAX_MEMORY, MAX_WORK, cores
 from chartwood.parser.compiled.compiled_engine import CompiledEngine
 from chartwood.parser.compiled.kernels.inside import inside_widths
-from chartwood.parser.compiled.kernels.lanes import MaxPlus, Real, Residue, Ring
 from chartwood.parser.compiled.kernels.layout import Plan, Rows, Weights, Work
 from chartwood.parser.compiled.kernels.outside import outside_width
+from chartwood.parser.compiled.kernels.semirings import MaxPlus, Real, Residue, Ring
 from chartwood.parser.grammar.index import GrammarIndex
 from chartwood.parser.grammar.rules import Rule, Word
 from chartwood.parser.grammar.tokens import Token

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from chartwood.base.jit import kernel
 from chartwood.base.limits import check_memory
-from chartwood.base.vectors import load, spread, store
+from chartwood.base.vectors import WIDTH, load, multiply_add, spread, store, total, whole_vectors
 from chartwood.parser.grammar.latent.latent_grammar import (
     BINARY,
     Floats,
@@ -27,7 +27,6 @@ from chartwood.parser.grammar.latent.latent_grammar import (
     Skeleton,
     offsets,
 )
-from chartwood.parser.latent.floats import WIDTH, multiply_add, total, whole_vectors
 
 _BYTE = 256  # a subcategory's number is below this
 _BYTES_PER_WEIGHT = 16  # it is summed as a 64-bit count, and kept as a 32-bit count and a 32-bit weight

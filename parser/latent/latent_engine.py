@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chartwood.base.limits import MIB, check_memory, check_work, over_limit
+from chartwood.base.vectors import WIDTH
 from chartwood.forest.passes.semirings import log_sum
 from chartwood.forest.source import Source
 from chartwood.forest.tree.span import Span
@@ -18,7 +19,6 @@ from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.latent.blocks import Blocks, lay_out, probabilities
 from chartwood.parser.latent.candidates import Candidates, listed_candidates, thinned
 from chartwood.parser.latent.constraints import limits_for
-from chartwood.parser.latent.floats import WIDTH
 from chartwood.parser.latent.latent_source import LatentSource
 from chartwood.parser.latent.passes import Words, inside_outside, tables_for
 from chartwood.parser.latent.projection import Namings, Projection, project

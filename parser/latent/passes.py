@@ -28,10 +28,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chartwood.base.jit import helper, index, kernel, opaque
-from chartwood.base.vectors import load, spread, store
+from chartwood.base.vectors import WIDTH, load, multiply_add, spread, store, total, whole_vectors
 from chartwood.parser.grammar.latent.latent_grammar import STAY, Floats, Integers
 from chartwood.parser.latent.blocks import Blocks
-from chartwood.parser.latent.floats import WIDTH, exponent, multiply_add, power, total, whole_vectors
+from chartwood.parser.latent.exponents import exponent, power
 
 # The columns of an array of edges. The first three hold nodes.
 MOTHER, LEFT, RIGHT, RULE = range(4)

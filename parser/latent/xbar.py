@@ -22,7 +22,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chartwood.base.jit import helper, index, kernel, one_if, opaque
-from chartwood.base.vectors import load, spread, store
+from chartwood.base.vectors import WIDTH, load, multiply_add, spread, store
 from chartwood.parser.grammar.latent.latent_grammar import (
     BINARY,
     PHRASE,
@@ -32,7 +32,7 @@ from chartwood.parser.grammar.latent.latent_grammar import (
     Integers,
     Skeleton,
 )
-from chartwood.parser.latent.floats import WIDTH, exponent, multiply_add, power
+from chartwood.parser.latent.exponents import exponent, power
 from chartwood.parser.latent.passes import DEAD
 
 START_SYMBOL = 0

@@ -22,7 +22,7 @@ import numpy as np
 
 from chartwood.base.jit import helper, index, kernel
 from chartwood.parser.grammar.latent.latent_grammar import Integers
-from chartwood.parser.latent.floats import power
+from chartwood.parser.latent.exponents import power
 from chartwood.parser.latent.passes import LEFT, LEXICAL, MOTHER, NO_NODE, RIGHT, RULE
 from chartwood.parser.latent.xbar import (
     DOWN_RIGHT,

@@ -22,9 +22,10 @@ cost_layout.py describes the arrays. `index` and `opaque` return their argument:
 import numpy as np
 
 from chartwood.base.jit import helper, index, kernel, one_if, opaque
-from chartwood.base.vectors import load, spread, store
-from chartwood.parser.compiled.kernels.cost_lanes import LANES, NEVER, add, least
+from chartwood.base.vectors import capped_add, least, load, spread, store
 from chartwood.parser.compiled.kernels.cost_layout import (
+    LANES,
+    NEVER,
     OWN_COST,
     PAIR_LEFT,
     PAIR_RIGHT,
@@ -66,19 +67,19 @@ def _fill(plan: CostPlan, costs: Costs, totals: Costs, zeros_then_nevers: Costs,
             past_the_row = load(zeros_then_nevers, max(0, start + LANES - row_length))
             if width > 1:
                 _find_totals(plan, costs, totals, length, width, start)
-                # `best` is the least cost among one mother's rules so far. The restart cost of her first
+                # `best` is the least cost among one mother's rules so far. The restart cost of its first
                 # rule is NEVER, and that of the others is 0, so no branch is needed to begin afresh.
                 best = past_the_row
                 for rule in range(index(plan.counts[RULE_COUNT])):
                     total = load(totals, plan.rules[rule, RULE_PAIR])
-                    cost = add(total, spread(plan.rule_costs[rule, OWN_COST]))
-                    best = least(add(best, spread(plan.rule_costs[rule, RESTART_COST])), cost)
-                    store(costs, plan.rules[rule, RULE_MOTHER] + here, add(best, past_the_row))
+                    cost = capped_add(total, spread(plan.rule_costs[rule, OWN_COST]))
+                    best = least(capped_add(best, spread(plan.rule_costs[rule, RESTART_COST])), cost)
+                    store(costs, plan.rules[rule, RULE_MOTHER] + here, capped_add(best, past_the_row))
             for step in range(index(plan.counts[STEP_COUNT])):
                 target = plan.steps[step, STEP_TARGET] + here
                 source = plan.steps[step, STEP_SOURCE] + here
-                below = add(load(costs, source), past_the_row)
-                cost = add(below, spread(np.uint16(plan.steps[step, STEP_COST])))
+                below = capped_add(load(costs, source), past_the_row)
+                cost = capped_add(below, spread(np.uint16(plan.steps[step, STEP_COST])))
                 store(costs, target, least(load(costs, target), cost))
 
 
@@ -99,7 +100,7 @@ def _find_totals(plan: CostPlan, costs: Costs, totals: Costs, length: int, width
         if stop == split + 1:
             for pair in range(first_pair, last_pair):
                 left, right = pairs[pair, PAIR_LEFT] + left_at, pairs[pair, PAIR_RIGHT] + right_at
-                store(totals, pair * index(LANES), add(load(costs, left), load(costs, right)))
+                store(totals, pair * index(LANES), capped_add(load(costs, left), load(costs, right)))
         elif stop > split:
             # With many splits, it pays to list first the pairs that the filters allow at any of these starts.
             these_starts = ((1 << LANES) - 1) << start
@@ -112,7 +113,7 @@ def _find_totals(plan: CostPlan, costs: Costs, totals: Costs, length: int, width
             for listed in range(index(count)):
                 pair = index(plan.listed[listed])
                 left, right = pairs[pair, PAIR_LEFT] + left_at, pairs[pair, PAIR_RIGHT] + right_at
-                total = add(load(costs, left), load(costs, right))
+                total = capped_add(load(costs, left), load(costs, right))
                 # At each further split the left daughter moves on by a row. The right one moves back by a
                 # row, and on by one start. A row is one cost shorter than the row before it.
                 left_move = length
@@ -120,7 +121,7 @@ def _find_totals(plan: CostPlan, costs: Costs, totals: Costs, length: int, width
                 while left_move > length - width + 2:
                     left += left_move
                     right -= right_move
-                    total = least(total, add(load(costs, left), load(costs, right)))
+                    total = least(total, capped_add(load(costs, left), load(costs, right)))
                     left_move = opaque(left_move - 1)
                     right_move += 1
                 store(totals, pair * index(LANES), total)

@@ -19,9 +19,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chartwood.base.jit import helper
+from chartwood.base.vectors import UINT16S
 from chartwood.parser.compiled.kernels.layout import Indices, Integers, Masks
 
 Costs = NDArray[np.uint16]
+
+LANES = UINT16S.lanes  # the costs in one vector
+NEVER = 0xFFFF  # the largest cost, which stands for no tree; sums are capped at it
 
 # The columns of the tables below. The network and the plan differ in the last column of `pairs`.
 PAIR_LEFT, PAIR_RIGHT, PAIR_RUN = range(3)

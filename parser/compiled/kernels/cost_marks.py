@@ -22,8 +22,8 @@ from typing import NamedTuple
 import numpy as np
 
 from chartwood.base.jit import helper, index, kernel, opaque
-from chartwood.parser.compiled.kernels.cost_lanes import LANES
 from chartwood.parser.compiled.kernels.cost_layout import (
+    LANES,
     LINK_COST,
     LINK_DAUGHTER,
     OWN_COST,

@@ -17,8 +17,9 @@ conditionals without a branch, and `index` returns its argument: see base/jit.py
 """
 
 from chartwood.base.jit import index, kernel, one_if, zero_unless
-from chartwood.parser.compiled.kernels.cost_lanes import LANES, NEVER
 from chartwood.parser.compiled.kernels.cost_layout import (
+    LANES,
+    NEVER,
     OWN_COST,
     PAIR_LEFT,
     PAIR_NUMBER,

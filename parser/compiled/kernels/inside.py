@@ -1,4 +1,4 @@
-"""The inside pass of the compiled engine: CKY, one width at a time, in any semiring of lanes.py.
+"""The inside pass of the compiled engine: CKY, one width at a time, in any of the semirings.
 
 For each width, from narrow to wide, and for all start positions at once:
 
@@ -23,10 +23,10 @@ layout.py describes the arrays. `index` and `opaque` return their argument: see 
 """
 
 from chartwood.base.jit import helper, index, kernel, opaque
-from chartwood.base.vectors import load, spread, store
-from chartwood.parser.compiled.kernels.lanes import LANES, Ring, choose, differing, rotate
+from chartwood.base.vectors import choose, differing, load, spread, store
 from chartwood.parser.compiled.kernels.layout import (
     ALL_BITS,
+    LANES,
     PAIR_FIRST_RULE,
     RULE_MOTHER,
     RULE_NUMBER,
@@ -39,6 +39,8 @@ from chartwood.parser.compiled.kernels.layout import (
     Weights,
     Work,
 )
+from chartwood.parser.compiled.kernels.masks import rotate
+from chartwood.parser.compiled.kernels.semirings import Ring
 from chartwood.parser.compiled.kernels.tasks import (
     add_product,
     add_row,

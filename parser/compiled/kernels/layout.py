@@ -27,11 +27,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from chartwood.base.vectors import FLOAT64S
+
 Indices = NDArray[np.uint32]
 Masks = NDArray[np.int64]
 Integers = NDArray[np.int64]
 Scores = NDArray[np.float64]
 
+LANES = FLOAT64S.lanes  # the scores in one vector
 MASK_BITS = 64
 ALL_BITS = -1  # as a mask
 NO_SYMBOL = -1  # in place of a daughter

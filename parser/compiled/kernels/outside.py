@@ -1,4 +1,4 @@
-"""The outside pass of the compiled engine: the inside pass run backwards, in any semiring of lanes.py.
+"""The outside pass of the compiled engine: the inside pass run backwards, in any of the semirings.
 
 A node's outside score sums over its contexts: all of a parse but what lies under the node. For each width,
 from wide to narrow, and for all start positions at once:
@@ -24,14 +24,14 @@ layout.py describes the arrays. `index` and `opaque` return their argument: see 
 """
 
 from chartwood.base.jit import helper, index, kernel, opaque
-from chartwood.base.vectors import load, spread, store
-from chartwood.parser.compiled.kernels.lanes import LANES, Ring, choose, differing, plus, reduced, times
+from chartwood.base.vectors import choose, differing, load, spread, store
 from chartwood.parser.compiled.kernels.layout import (
     GAP_EMPTY,
     GAP_MOTHER,
     GAP_RULE,
     GAP_SIDE,
     GAP_SISTER,
+    LANES,
     PAIR_FIRST_RULE,
     RIGHT,
     RULE_MOTHER,
@@ -46,6 +46,7 @@ from chartwood.parser.compiled.kernels.layout import (
     Weights,
     Work,
 )
+from chartwood.parser.compiled.kernels.semirings import Ring, plus, reduced, times
 from chartwood.parser.compiled.kernels.tasks import (
     add_product,
     add_row,

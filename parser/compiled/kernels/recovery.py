@@ -20,7 +20,6 @@ from typing import Any
 import numpy as np
 
 from chartwood.base.jit import helper, index, kernel, one_if, opaque
-from chartwood.parser.compiled.kernels.lanes import lowest_bit, rotate
 from chartwood.parser.compiled.kernels.layout import (
     ALL_BITS,
     LEFT,
@@ -32,6 +31,7 @@ from chartwood.parser.compiled.kernels.layout import (
     Rows,
     Scores,
 )
+from chartwood.parser.compiled.kernels.masks import lowest_bit, rotate
 
 # The columns of a table of alternatives, and of a table of nodes. Both are floats throughout.
 FOUND_COLUMNS = 5

@@ -19,9 +19,9 @@ from typing import Any
 
 from chartwood.base.jit import helper, index, one_if, opaque
 from chartwood.base.vectors import load, spread, store
-from chartwood.parser.compiled.kernels.lanes import LANES, Ring, lowest_bit, plus, reduced, rotate, times
 from chartwood.parser.compiled.kernels.layout import (
     ALL_BITS,
+    LANES,
     LEFT,
     MASK_BITS,
     PAIR_ENDS,
@@ -34,6 +34,8 @@ from chartwood.parser.compiled.kernels.layout import (
     Scores,
     Work,
 )
+from chartwood.parser.compiled.kernels.masks import lowest_bit, rotate
+from chartwood.parser.compiled.kernels.semirings import Ring, plus, reduced, times
 
 BATCH = 512  # tasks or splits are listed at a time, so that the lists stay in the processor's cache
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from chartwood.forest.nodes import CONSTITUENT
 from chartwood.parser.compiled.kernels.inside import inside_widths
-from chartwood.parser.compiled.kernels.lanes import Ring
 from chartwood.parser.compiled.kernels.layout import Scores, Weights, Work
+from chartwood.parser.compiled.kernels.semirings import Ring
 from chartwood.parser.compiled.lattice import Lattice
 from chartwood.parser.compiled.score_chart import Limits, ScoreChart
 

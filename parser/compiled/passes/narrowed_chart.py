@@ -12,9 +12,9 @@ are in the *scratch* table, by the symbol's *slot* and the start position.
 import numpy as np
 
 from chartwood.parser.compiled.kernels.inside import inside_widths
-from chartwood.parser.compiled.kernels.lanes import Ring
 from chartwood.parser.compiled.kernels.layout import Scores, Weights, Work
 from chartwood.parser.compiled.kernels.outside import outside_width
+from chartwood.parser.compiled.kernels.semirings import Ring
 from chartwood.parser.compiled.lattice import Lattice, mask_of
 from chartwood.parser.compiled.passes.narrowed_grammar import Cell, NarrowedGrammar
 from chartwood.parser.compiled.score_chart import ScoreChart

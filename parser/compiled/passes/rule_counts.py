@@ -19,8 +19,8 @@ import numpy as np
 
 from chartwood.base.jit import helper, index, kernel, opaque
 from chartwood.base.vectors import load
-from chartwood.parser.compiled.kernels.lanes import LANES, Ring
 from chartwood.parser.compiled.kernels.layout import (
+    LANES,
     LINK_DAUGHTER,
     LINK_MOTHER,
     PAIR_FIRST_RULE,
@@ -33,6 +33,7 @@ from chartwood.parser.compiled.kernels.layout import (
     Work,
 )
 from chartwood.parser.compiled.kernels.outside import TO_SCRATCH, copy_rows
+from chartwood.parser.compiled.kernels.semirings import Ring
 from chartwood.parser.compiled.kernels.tasks import (
     add_product,
     list_pairs,

@@ -13,8 +13,8 @@ import numpy as np
 
 from chartwood.forest.passes.semirings import log_sum
 from chartwood.parser.compiled.kernels.inside import within
-from chartwood.parser.compiled.kernels.lanes import LogSum, Real, Ring
 from chartwood.parser.compiled.kernels.layout import Scores, Weights
+from chartwood.parser.compiled.kernels.semirings import LogSum, Real, Ring
 from chartwood.parser.compiled.score_chart import ScoreChart
 from chartwood.parser.compiled.weight_cache import SCORE_RANGE, WeightCache
 

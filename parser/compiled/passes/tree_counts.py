@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from chartwood.parser.compiled.kernels.lanes import LogSum, MaxPlus, Real, Residue, Ring
 from chartwood.parser.compiled.kernels.layout import Scores, Weights
+from chartwood.parser.compiled.kernels.semirings import LogSum, MaxPlus, Real, Residue, Ring
 from chartwood.parser.compiled.score_chart import ScoreChart
 from chartwood.parser.compiled.weight_cache import WeightCache
 

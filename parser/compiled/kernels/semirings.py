@@ -1,24 +1,19 @@
-"""The semirings of the compiled engine, on vectors of eight scores; and operations on masks of bits.
+"""The semirings of the compiled engine, on vectors of eight scores.
 
 A *semiring* says what plus, times and zero mean, so that one kernel can find best scores, sums or counts.
 A kernel takes one of the four below as its argument `ring`. The argument's type picks the arithmetic when
 the kernel is compiled, so the choice costs nothing at run time.
 
-A *lane* is one of a vector's eight places. base/vectors.py explains how these functions are written.
+base/vectors.py explains vectors, and how *intrinsics* like these are written.
 """
 
 import math
 from typing import Any, NamedTuple
 
-from llvmlite import ir
-from numba import types
-
 from chartwood.base.jit import intrinsic
-from chartwood.base.vectors import FLOAT64S, INT64, call_llvm, in_every_lane
+from chartwood.base.vectors import FLOAT64S, call_llvm, in_every_lane
+from chartwood.parser.compiled.kernels.layout import LANES
 
-LANES = FLOAT64S.lanes
-
-_BIT = ir.IntType(1)
 _ONES = FLOAT64S.native([1.0] * LANES)
 _MINUS_INFINITIES = FLOAT64S.native([-math.inf] * LANES)
 
@@ -104,48 +99,3 @@ def reduced(typing: Any, ring: Any, vector: Any) -> Any:
         return builder.fsub(x, builder.fmul(quotient, prime))
 
     return FLOAT64S(ring, vector), generate
-
-
-@intrinsic
-def choose(typing: Any, bits: Any, yes: Any, no: Any) -> Any:
-    """Return a vector with lane i of `yes` where bit i is set, and else with that of `no`."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        mask, if_set, if_clear = arguments
-        bit_per_lane = builder.bitcast(builder.trunc(mask, ir.IntType(LANES)), ir.VectorType(_BIT, LANES))
-        return builder.select(bit_per_lane, if_set, if_clear)
-
-    return FLOAT64S(types.int64, yes, no), generate
-
-
-@intrinsic
-def differing(typing: Any, first: Any, second: Any) -> Any:
-    """Return a mask with bit i set if two vectors differ in lane i."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        bit_per_lane = builder.fcmp_unordered("!=", *arguments)
-        return builder.zext(builder.bitcast(bit_per_lane, ir.IntType(LANES)), INT64)
-
-    return types.int64(first, second), generate
-
-
-@intrinsic
-def rotate(typing: Any, bits: Any, by: Any) -> Any:
-    """Move each bit i of a mask to bit (i + by) mod 64. That adds `by` to every member of the set."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        mask, distance = arguments
-        return call_llvm(builder, "llvm.fshl.i64", mask, mask, distance)
-
-    return types.int64(types.int64, types.int64), generate
-
-
-@intrinsic
-def lowest_bit(typing: Any, bits: Any) -> Any:
-    """Return the number of a mask's lowest set bit. `bits &= bits - 1` then clears that bit."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        is_never_zero = _BIT(1)
-        return builder.cttz(arguments[0], is_never_zero)
-
-    return types.int64(types.int64), generate
