@@ -19,6 +19,7 @@ import chartwood
 from chartwood.base.errors import ChartwoodError, ChartwoodWarning
 from chartwood.base.memory import GC_THRESHOLD
 from chartwood.cli.commands import (
+    check,
     course,
     explain,
     forests,
@@ -38,7 +39,7 @@ from chartwood.early_interrupts import INTERRUPTED, exit_on_interrupt, raise_on_
 COMMANDS: dict[str, Sequence[Callable[..., int]]] = {
     "Parse a sentence": [parse.parse, explain.explain, forests.forest, forests.explore],
     "Follow the algorithm": [course.trace, course.chart],
-    "Write a grammar": [workbench.workbench, grammars.check, grammars.convert, grammars.generate],
+    "Write a grammar": [workbench.workbench, check.check, grammars.convert, grammars.generate],
     "Use a grammar's probabilities": [surprisal.surprisal, reestimation.reestimate],
     "Use a treebank": [treebanks.train, treebanks.evaluate, treebanks.score],
 }

@@ -1,0 +1,169 @@
+"""The command that looks for mistakes in a grammar: chartwood check."""
+
+import textwrap
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, NamedTuple
+
+from chartwood.base.errors import BadLines
+from chartwood.base.files import each_path
+from chartwood.base.numbers import counted, percent
+from chartwood.cli.console import (
+    DONE,
+    FAILED,
+    REFUSED,
+    as_json,
+    emit,
+    on_screen,
+    pick_format,
+    refuse_overwriting,
+    screen_width,
+    tell,
+)
+from chartwood.cli.options import (
+    Exact,
+    GrammarArgument,
+    Output,
+    ParserOptions,
+    Tagged,
+    format_option,
+    option,
+)
+from chartwood.forest.tree.grids import Grid
+from chartwood.parser.course.left_corner import left_corner_table
+from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.kinds import AnyGrammar, not_latent
+from chartwood.parser.grammar.rules import Finding, Symbol, written
+from chartwood.parser.grammar.tools import checks
+from chartwood.parser.sentence_tests import failures, read_expectations
+
+# For each category, its direct left corners and all of them, each as names with spaces between.
+_LeftCorners = dict[str, tuple[str, str]]
+
+
+class _Contents(NamedTuple):
+    """What `check` says besides its findings: how a grammar was read or, if latent, what it has learnt."""
+
+    size: str
+    data: dict[str, object]  # for JSON
+    lines: list[str]  # the same for people
+
+
+def check(
+    name: GrammarArgument = None,
+    *,
+    setup: ParserOptions,
+    sentences: Annotated[
+        list[str] | None,
+        option(
+            "--sentences",
+            metavar="FILE",
+            help="Test the grammar on lines of 'sentence', '* sentence' or 'N : sentence'.",
+        ),
+    ] = None,
+    left_corners: Annotated[bool, option("--left-corners", help="Also print the left-corner table.")] = False,
+    exact: Exact = False,
+    tagged: Tagged = False,
+    format: Annotated[str | None, format_option("text", "json")] = None,
+    output: Output = None,
+) -> int:
+    """Look for mistakes in a grammar, and test it on sentences.
+
+    Example: chartwood check show.cfg --left-corners
+
+    Example: chartwood check my.cfg --sentences tests.txt
+    """
+    format = pick_format(format, output, ["text", "json"])
+    refuse_overwriting(output, [name, setup.grammar, setup.lexicon, sentences])
+    grammar = _load_for_checking(setup, name)
+    if grammar is None:
+        return REFUSED
+    findings = checks.check(grammar) if isinstance(grammar, CFG) else []
+    corners = _left_corners(grammar) if left_corners else None
+    test_files = sentences or []
+    expectations = [
+        each for path in each_path(test_files) for each in read_expectations(path, setup.encoding)
+    ]
+    failed = list(failures(setup.pipeline(grammar), expectations, exact, tagged))
+    findings += failed
+    contents = _contents(grammar, screen_width(output))
+    if format == "json":
+        emit(as_json(_report_data(findings, contents, corners)), output, format)
+    else:
+        lines = []
+        if isinstance(grammar, CFG) or not expectations:  # a latent grammar's table would bury the tests
+            lines += contents.lines
+        lines += [f"{finding.place}: {finding.level}: {finding.message}" for finding in findings]
+        lines.append(f"{grammar.name}: {contents.size}, {_tally(findings)}")
+        if expectations:
+            passed = f"{len(expectations) - len(failed):,} of {counted(len(expectations), 'sentence')}"
+            lines.append(f"{', '.join(test_files)}: {passed} as expected")
+        if corners is not None:
+            lines += ["", _left_corner_grid(corners).text(screen_width(output))]
+        emit("\n".join(on_screen(line, output) for line in lines), output)
+    return FAILED if any(finding.level == "error" for finding in findings) else DONE
+
+
+def _load_for_checking(setup: ParserOptions, name: str | None) -> "AnyGrammar | None":
+    """Load a grammar, without the warnings that its findings repeat; or list its bad lines, and give None."""
+    with warnings.catch_warnings(record=True) as caught:
+        try:
+            grammar = setup.load(name)
+        except BadLines as error:
+            for line in error.reading.splitlines():
+                tell("note", line)
+            for problem in error.problems:
+                tell("error", problem)
+            return None
+    for warning in checks.besides_findings((each.message for each in caught), grammar):
+        tell("warning", warning)
+    return grammar
+
+
+def _left_corners(grammar: AnyGrammar) -> _LeftCorners:
+    def names(symbols: Sequence[Symbol]) -> str:
+        return " ".join(symbol if isinstance(symbol, str) else written(symbol) for symbol in symbols)
+
+    table = left_corner_table(not_latent(grammar, "a left-corner table").index)
+    return {category: (names(direct), names(transitive)) for category, (direct, transitive) in table.items()}
+
+
+def _left_corner_grid(corners: _LeftCorners) -> Grid:
+    rows = [[category, direct, transitive] for category, (direct, transitive) in corners.items()]
+    return Grid(["category", "direct left corners", "transitive left corners"], rows)
+
+
+def _report_data(
+    findings: list[Finding], contents: _Contents, corners: _LeftCorners | None
+) -> dict[str, object]:
+    report: dict[str, object] = {"findings": [finding._asdict() for finding in findings], **contents.data}
+    if corners is not None:
+        report["left_corners"] = {
+            category: {"direct": direct.split(), "transitive": transitive.split()}
+            for category, (direct, transitive) in corners.items()
+        }
+    return report
+
+
+def _tally(findings: list[Finding]) -> str:
+    levels = [finding.level for finding in findings]
+    return f"{counted(levels.count('error'), 'error')}, {counted(levels.count('warning'), 'warning')}"
+
+
+def _contents(grammar: AnyGrammar, width: int) -> _Contents:
+    if isinstance(grammar, CFG):
+        readings = list(grammar.readings)
+        return _Contents(counted(len(grammar.rules), "rule"), {"read_as": readings}, readings)
+    from chartwood.parser.grammar.latent.report import subcategories, summary
+
+    found = subcategories(grammar)
+    rows = [[f"{each.tag}_{each.number}", percent(each.share), " ".join(each.words)] for each in found]
+    lines = [Grid(["subcategory", "of its tag", "likeliest words"], rows, {1}).text(width), ""]
+    if grammar.credits:
+        lines += [textwrap.fill(line, width) for line in grammar.credits.splitlines()]
+        lines.append("")
+    data: dict[str, object] = {
+        "subcategories": [each._asdict() for each in found],
+        "credits": grammar.credits,
+    }
+    return _Contents(summary(grammar), data, lines)
