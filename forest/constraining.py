@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
+from itertools import combinations
 
 from chartwood.base.errors import listed
 from chartwood.forest.dependency_view import DependencyView
@@ -10,6 +12,7 @@ from chartwood.forest.passes.constraints import (
     Attachment,
     Constraint,
     WordClass,
+    WordConstraints,
     WrittenConstraint,
     read_constraints,
     written,
@@ -32,21 +35,46 @@ def narrowed(
         return forest
     notes = list(forest.notes)
     source: Source | None = None
-    if set(required).isdisjoint(forbidden):
+    conflict = _conflict([each for each in required if isinstance(each, Attachment)])
+    if conflict is None and set(required).isdisjoint(forbidden):
         source = _by_constituents(forest.source, required, forbidden)
     on_words = {each: each in required for each in [*required, *forbidden] if not isinstance(each, Span)}
     if source is not None and on_words:
-        view = DependencyView(source, forest.tokens, forest.head_rules(table), forest.origin.trained)
-        notes += view.notes
-        source = view.narrowed(on_words)
+        wanted = WordConstraints(on_words, forest.head_rules(table))
+        source = source.narrowed_by_words(wanted, partial(_by_words, forest, wanted, notes))
     terms = " and ".join(
         [f"has {written(each, forest.tokens)}" for each in required]
         + [f"lacks {written(each, forest.tokens)}" for each in forbidden]
     )
     if source is None:
-        why = f"no reading {terms}{_hint([*required, *forbidden])}"
+        hint = _hint([*required, *forbidden]) if conflict is None else f" ({conflict})"
+        why = f"no reading {terms}{hint}"
         return replace(forest, source=None, notes=notes, why=why)
     return replace(forest, source=source, notes=[*notes, f"narrowed: every reading {terms}"])
+
+
+def _conflict(required: list[Attachment]) -> str | None:
+    """Say why no tree of any grammar has all of these attachments, if that is plain.
+
+    A latent grammar would otherwise search its widest beam before it gave up.
+    """
+    hosts = dict(required)
+    if len(hosts) < len(required):
+        return "a word has only one host"
+    for word in hosts:
+        above = hosts[word]
+        for _ in hosts:
+            if above == word:
+                return "the words would go with each other in a circle"
+            above = None if above is None else hosts.get(above)
+    if list(hosts.values()).count(None) > 1:
+        return "a sentence has only one head"
+    # The head of the sentence counts as going with a place before the first word.
+    arcs = sorted(sorted((word, -1 if host is None else host)) for word, host in required)
+    for (start, end), (other_start, other_end) in combinations(arcs, 2):
+        if start < other_start < end < other_end:
+            return "attachments cannot cross"
+    return None
 
 
 def _by_constituents(
@@ -57,6 +85,15 @@ def _by_constituents(
     if not (required_spans or forbidden_spans):
         return source
     return source.narrowed(required_spans, forbidden_spans)
+
+
+def _by_words(
+    forest: PackedForest, wanted: WordConstraints, notes: list[str], source: Source
+) -> Source | None:
+    """Narrow `source` exactly. If it has to be pruned first, that is added to `notes`."""
+    view = DependencyView(source, forest.tokens, wanted.heads, forest.origin.trained)
+    notes += view.notes
+    return view.narrowed(wanted.constraints)
 
 
 def _hint(constraints: list[Constraint]) -> str:

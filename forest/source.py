@@ -19,6 +19,7 @@ from functools import cached_property
 from itertools import islice
 
 from chartwood.forest.nodes import CONSTITUENT, PARTIAL, Alternative, Node
+from chartwood.forest.passes.constraints import WordConstraints
 from chartwood.forest.passes.counting import inside_counts, outside_counts
 from chartwood.forest.passes.cycles import no_finite_sum, no_maximum
 from chartwood.forest.passes.expectations import ExpectedCounts, expected_counts
@@ -120,6 +121,15 @@ class Source(ABC):
         """Keep the trees with all constituents of `require` and none of `forbid`. None if none is left."""
         root, kept = narrow(self.root, self.whole.alternatives, require, forbid, self.max_memory)
         return Stored(root, kept, self.max_memory) if kept else None
+
+    def narrowed_by_words(
+        self, wanted: WordConstraints, narrow: Callable[[Source], Source | None]
+    ) -> Source | None:
+        """Keep the trees that `narrow` keeps, which are those that meet the `wanted` constraints.
+
+        A source that lacks some of the grammar's trees overrides this, to look for them.
+        """
+        return narrow(self)
 
     @cached_property
     def _cells(self) -> dict[tuple[int, int], list[Node]]:

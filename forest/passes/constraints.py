@@ -9,10 +9,11 @@
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from chartwood.base.errors import InputError, listed
+from chartwood.forest.tree.heads.content import ContentHeads
 from chartwood.forest.tree.span import Span
 
 NEGATION = "not "
@@ -34,6 +35,13 @@ class WordClass(NamedTuple):
 
     word: int
     name: str
+
+
+class WordConstraints(NamedTuple):
+    """Constraints on words, each True if required and False if forbidden, and the rules that give heads."""
+
+    constraints: Mapping[Attachment | WordClass, bool]
+    heads: ContentHeads
 
 
 Constraint: TypeAlias = Span | Attachment | WordClass

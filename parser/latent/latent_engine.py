@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from chartwood.base.limits import MIB, check_memory, check_work, over_limit
 from chartwood.base.vectors import WIDTH
+from chartwood.forest.passes.constraints import WordClass, WordConstraints
 from chartwood.forest.passes.semirings import log_sum
 from chartwood.forest.source import Source
 from chartwood.forest.tree.span import Span
@@ -23,13 +24,18 @@ from chartwood.parser.latent.latent_source import LatentSource
 from chartwood.parser.latent.passes import Words, inside_outside, tables_for
 from chartwood.parser.latent.projection import Namings, Projection, project
 from chartwood.parser.latent.weighing import calibrated, phrases_in
-from chartwood.parser.latent.xbar import filled, xbar_of
+from chartwood.parser.latent.word_constraints import constrained, possible_tags
+from chartwood.parser.latent.xbar import Cells, Limits, filled, xbar_of
 
 _XBAR_BEAM = 0.1  # times the beam: the coarsest grammar is the least to be trusted
 _FAINT = 1e-4  # times the beam: a subcategory that is passed over
 _WIDER = 1e-3
 _FLOOR = 1e-12  # of an alternative's probability in one member, so that none has a veto
 _BYTES_PER_EDGE = 400
+# In the search for trees that meet constraints on words:
+_STEERING_BEAMS = (1, 1e-2, 1e-4, 1e-7, 0)  # times the beam
+_WELL_WITHIN = 100  # times the beam: a share of the probability with which the search ends
+_ENOUGH_EDGES = 20_000  # With more than these, it ends at any share.
 
 
 class Rescored(NamedTuple):
@@ -60,9 +66,13 @@ class LatentEngine:
         self.namings = Namings(grammar)
 
     def parse(
-        self, tokens: Sequence[Token], require: Collection[Span] = (), forbid: Collection[Span] = ()
+        self,
+        tokens: Sequence[Token],
+        require: Collection[Span] = (),
+        forbid: Collection[Span] = (),
+        wanted: WordConstraints | None = None,
     ) -> Source | None:
-        found = self.rescored(tokens, require, forbid)
+        found = self.rescored(tokens, require, forbid, wanted)
         if found is None:
             return None
         projection, words = found.projection, [token.text for token in tokens]
@@ -74,27 +84,70 @@ class LatentEngine:
         return Source.narrowed(source, require, forbid) if require or forbid else source
 
     def rescored(
-        self, tokens: Sequence[Token], require: Collection[Span] = (), forbid: Collection[Span] = ()
+        self,
+        tokens: Sequence[Token],
+        require: Collection[Span] = (),
+        forbid: Collection[Span] = (),
+        wanted: WordConstraints | None = None,
     ) -> Rescored | None:
         """If no parse is left, the beam widens. If even that fails, a coarser level has the last word."""
         if not tokens:
             return None
         self._check_size(len(tokens))
         scores = np.stack([self._scores(token) for token in tokens])
+        if wanted is not None:
+            self._keep_possible_tags(scores, wanted)
         limits = limits_for(self._grammar.skeleton, self._xbar, len(tokens), require, forbid)
         cells = filled(self._xbar, scores[:, : len(self._lexicon.tags)], limits)
-        most = int(min(self._max_memory * MIB / _BYTES_PER_EDGE, 2**31))
+        if wanted is not None:
+            candidates = self._steered(cells, limits, scores, [token.text for token in tokens], wanted)
+            return None if candidates is None else self._refined(candidates, scores, self._beam)
         for beam in dict.fromkeys([self._beam, self._beam * _WIDER, self._beam * _WIDER**2, 0.0]):
-            try:
-                candidates = listed_candidates(self._xbar, cells, limits, beam * _XBAR_BEAM, most)
-            except OverflowError:
-                limit = f"{self._max_memory:,} MiB"
-                raise over_limit(
-                    "the forest needs too much memory", limit, "max_memory", "narrow the --beam, or "
-                ) from None
+            candidates = self._candidates(cells, limits, beam)
             if candidates is not None:
                 return self._refined(candidates, scores, beam)
         return None
+
+    def _candidates(self, cells: Cells, limits: Limits, beam: float) -> Candidates | None:
+        most = int(min(self._max_memory * MIB / _BYTES_PER_EDGE, 2**31))
+        try:
+            return listed_candidates(self._xbar, cells, limits, beam * _XBAR_BEAM, most)
+        except OverflowError:
+            limit = f"{self._max_memory:,} MiB"
+            raise over_limit(
+                "the forest needs too much memory", limit, "max_memory", "narrow the --beam, or "
+            ) from None
+
+    def _keep_possible_tags(self, scores: Floats, wanted: WordConstraints) -> None:
+        """Set to 0 the scores of the tags that the constraints on word classes rule out."""
+        all_tags = self._lexicon.tags.tolist()
+        for word in {each.word for each in wanted.constraints if isinstance(each, WordClass)}:
+            tags = possible_tags(self._grammar.skeleton, all_tags, word, wanted)
+            scores[word] = self._lexicon.under(scores[word], tags)
+
+    def _steered(
+        self, cells: Cells, limits: Limits, scores: Floats, words: Sequence[str], wanted: WordConstraints
+    ) -> Candidates | None:
+        """Return candidates whose trees all meet the constraints on words, or None if there are none.
+
+        The beam widens until those trees are well within it, so that their better variants are too.
+        """
+        best = None
+        for beam in _STEERING_BEAMS:
+            listed = self._candidates(cells, limits, beam * self._beam)
+            if listed is None:
+                continue
+            kept = constrained(listed, self._grammar.skeleton, words, wanted)
+            before = self._posteriors(0, listed, scores, 0)
+            after = None if kept is None else self._posteriors(0, kept, scores, 0)
+            if kept is not None and before is not None and after is not None:
+                (_, logprob_of_all), (posteriors, logprob_of_kept) = before, after
+                best = _within(kept, posteriors, self._beam * _XBAR_BEAM)
+                if math.exp(logprob_of_kept - logprob_of_all) >= beam * self._beam * _WELL_WITHIN:
+                    break
+            if best is not None and len(listed.edges) > _ENOUGH_EDGES:
+                break
+        return best
 
     def _check_size(self, length: int) -> None:
         symbols = len(self._xbar.has_top) + WIDTH

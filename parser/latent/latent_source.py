@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chartwood.forest.nodes import GRID, LEAF, WORD, Alternative, Node
+from chartwood.forest.passes.constraints import WordConstraints
 from chartwood.forest.passes.kbest import Ranked
 from chartwood.forest.source import Source
 from chartwood.forest.tree.span import Span
@@ -18,19 +19,39 @@ from chartwood.parser.grammar.latent.latent_grammar import Integers
 from chartwood.parser.latent.projection import Logs, Projection
 from chartwood.parser.latent.weighing import Weighed
 
-Reparse = Callable[[Collection[Span], Collection[Span]], Source | None]
+# Parses the sentence again, with required and forbidden constituents and constraints on words in force.
+Reparse = Callable[[Collection[Span], Collection[Span], WordConstraints | None], Source | None]
 
 
 class BeamedSource(Source):
-    """A forest that lacks what a beam dropped. If a narrowing leaves no tree, `reparse` looks again."""
+    """A forest that lacks what a beam dropped. If a narrowing leaves no tree, `reparse` looks again.
+
+    The narrowed forest is beamed too, and keeps its constraints for the next time that it has to look.
+    """
 
     reparse: Reparse
 
     def narrowed(self, require: Collection[Span], forbid: Collection[Span]) -> Source | None:
-        found = super().narrowed(require, forbid) or self.reparse(require, forbid)
-        return found and _Narrowed(
-            found, lambda more, less: self.reparse([*require, *more], [*forbid, *less])
-        )
+        def reparse(
+            more: Collection[Span], less: Collection[Span], words: WordConstraints | None
+        ) -> Source | None:
+            return self.reparse([*require, *more], [*forbid, *less], words)
+
+        found = super().narrowed(require, forbid) or reparse((), (), None)
+        return None if found is None else _Narrowed(found, reparse)
+
+    def narrowed_by_words(
+        self, wanted: WordConstraints, narrow: Callable[[Source], Source | None]
+    ) -> Source | None:
+        def reparse(
+            require: Collection[Span], forbid: Collection[Span], more: WordConstraints | None
+        ) -> Source | None:
+            constraints = {**(more.constraints if more else {}), **wanted.constraints}
+            steered = self.reparse(require, forbid, WordConstraints(constraints, wanted.heads))
+            return None if steered is None else narrow(steered)
+
+        found = narrow(self) or reparse((), (), None)
+        return None if found is None else _Narrowed(found, reparse)
 
 
 class _Narrowed(BeamedSource):
@@ -71,7 +92,10 @@ class LatentSource(BeamedSource):
         if node is None:
             naming, start, end = self._rows[number].tolist()
             kind, label, variant = self._namings[naming]
-            node = self._nodes[number] = Node(kind, label, start, end, variant)
+            node = Node(kind, label, start, end, variant)
+            if node in self._numbers:  # Constraints on words split a node into copies.
+                node = node._replace(variant=f"{variant} copy {number}")
+            self._nodes[number] = node
             self._numbers[node] = number
         return node
 

@@ -114,6 +114,38 @@ def test_a_required_phrase_is_found_beyond_the_beam(span):
     assert ("NN", 9, 10) not in again
 
 
+@pytest.mark.parametrize("attachment", [(5, 1), (8, 4), (4, 6), (1, None), (7, 1)])
+def test_a_required_attachment_is_found_beyond_the_beam(attachment):
+    forest = Parser(latent_grammar(), beam=0.01).parse(SENTENCE)
+    assert attachment not in forest.attachments()
+    found = forest.narrowed([attachment])
+    assert found.attachments()[attachment] == pytest.approx(1)
+    assert found.inside() < forest.inside()
+
+
+def test_constraints_beyond_the_beam_add_up():
+    forest = Parser(latent_grammar(), beam=0.01).parse(SENTENCE)
+    found = forest.narrowed("with@cook").narrowed("ship=verb").narrowed(forbid="0@1")
+    assert found.attachments()[5, 1] == pytest.approx(1)
+    assert (0, 1) not in found.attachments()
+    assert all(tree.pos()[9][1].startswith("VB") for tree in found.k_best(10))
+
+
+@pytest.mark.parametrize(
+    ("require", "reason"),
+    [
+        (["5@2", "5@4"], "only one host"),
+        (["5@2", "2@7", "7@5"], "in a circle"),
+        ([(1, None), (2, None)], "only one head"),
+        (["5@2", "7@4"], "cannot cross"),
+        (["5@1", (2, None)], "cannot cross"),
+        (["ship=gerbil"], "a word's class is its tag"),
+    ],
+)
+def test_impossible_constraints_on_words_say_why(parser, require, reason):
+    assert reason in parser.parse(SENTENCE).narrowed(require).error
+
+
 def test_forbidding_all_that_the_beam_kept_finds_more():
     forest = Parser(latent_grammar(), beam=0.01).parse(SENTENCE)
     assert forest.posteriors()["DT", 0, 1] == pytest.approx(1)
