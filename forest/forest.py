@@ -165,6 +165,57 @@ class Forest:
         """
         return self._packed.all_trees(max_trees)
 
+    def sample(self, n: int, seed: int | None = None) -> list[Tree]:
+        """Draw trees at random, each by its share of the sentence's probability.
+
+        The draws are exact and independent, so a tree may come several times. Without weights all trees are
+        equally likely; if a cycle makes them infinitely many, those without one are drawn, with a warning.
+
+        Args:
+            n: How many to draw.
+            seed: The same seed gives the same trees of this sentence. None gives others each time.
+
+        Returns:
+            The trees, in the order in which they were drawn. There are none if there is no parse.
+
+        Raises:
+            InputError: If `n` is negative.
+            CycleError: If the weights of a cycle have no finite sum.
+            LimitError: If a tree goes round a cycle so often that it passes the limit on memory.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> drawn = forest.sample(1000, seed=1)
+            >>> round(drawn.count(forest.best()) / 1000, 1)
+            0.6
+        """
+        if n < 0:
+            raise InputError(f"the number of trees to draw must not be negative, but is {n}")
+        return self._packed.sample(n, seed)
+
+    def entropy(self) -> float | None:
+        """Find how much doubt the sentence leaves about its tree: the entropy of the trees' shares.
+
+        It is exact, with cycles too. The trees are those that `count` counts and `sample` draws: the
+        derivations. Two of them may look alike, as when they differ only in hidden annotations or features.
+
+        Returns:
+            The entropy in bits, which is 0 for a single tree; or None if there is no parse.
+
+        Raises:
+            CycleError: If the weights of a cycle have no finite sum, or its trees have no finite mean size.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+            >>> forest = parser.parse("the viking killed the pirate with a sword")
+            >>> round(forest.entropy(), 3)
+            0.971
+        """
+        return self._packed.weighable.entropy() if self else None
+
     def count(self) -> int | float:
         """Count the trees, without listing them.
 

@@ -9,11 +9,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from chartwood.base.errors import CycleError, LimitError, warn
-from chartwood.base.limits import over_limit
+from chartwood.base.limits import BYTES_PER_STEP, MIB, over_limit
 from chartwood.base.memory import collection_paused
 from chartwood.base.numbers import count_text
 from chartwood.forest.dependency_view import DependencyView
 from chartwood.forest.origin import NO_ORIGIN, Origin
+from chartwood.forest.passes.sampling import Sampler, generator_for
+from chartwood.forest.passes.tree_building import tree_of
 from chartwood.forest.pruning import cycle_free, cycle_free_at_least
 from chartwood.forest.source import Source
 from chartwood.forest.tree import Tree
@@ -61,6 +63,26 @@ class PackedForest:
     def k_best(self, k: int) -> list[Tree]:
         with collection_paused():
             return [] if self.source is None else self.source.k_best(k, self.weighted)
+
+    def sample(self, n: int, seed: int | None) -> list[Tree]:
+        generator = generator_for(self.tokens, seed)
+        if self.source is None:
+            return []
+        max_memory = self.source.max_memory
+        trees = []
+        with collection_paused():
+            for _ in range(n):
+                derivation = self._sampler.draw(generator, max_memory * MIB / BYTES_PER_STEP)
+                if derivation is None:
+                    what = "a drawn tree goes round a cycle so often that it needs too much memory"
+                    raise over_limit(what, f"{max_memory:,} MiB", "max_memory", "lower its weights, or ")
+                trees.append(tree_of(derivation, self.weighted))
+        return trees
+
+    @cached_property
+    def _sampler(self) -> Sampler:
+        source = self.weighable
+        return Sampler(source.root, source.alternatives, source.inside)
 
     def all_trees(self, max_trees: int) -> Iterator[Tree]:
         """Yield every tree or, if there are infinitely many, the cycle-free ones."""

@@ -21,7 +21,8 @@ from itertools import islice
 from chartwood.forest.nodes import CONSTITUENT, PARTIAL, Alternative, Node
 from chartwood.forest.passes.constraints import WordConstraints
 from chartwood.forest.passes.counting import inside_counts, outside_counts
-from chartwood.forest.passes.cycles import no_finite_sum, no_maximum
+from chartwood.forest.passes.cycles import no_finite_entropy, no_finite_sum, no_maximum
+from chartwood.forest.passes.entropy import entropies
 from chartwood.forest.passes.expectations import ExpectedCounts, expected_counts
 from chartwood.forest.passes.hypergraph import Hypergraph, trimmed
 from chartwood.forest.passes.inside_outside import inside_scores, outside_scores
@@ -112,6 +113,13 @@ class Source(ABC):
     def expected_counts(self) -> ExpectedCounts:
         """Return how often each rule is expected in the sentence's tree."""
         return expected_counts(self.whole, self.root, self.inside, self.outside)
+
+    def entropy(self) -> float:
+        """Return the entropy of the trees' shares, in bits."""
+        entropy = entropies(self.whole, self.inside)
+        if entropy[self.root] == math.inf:
+            raise no_finite_entropy(categories(self.whole.culprit(entropy.__getitem__)))
+        return entropy[self.root]
 
     def constituents(self, start: int, end: int) -> list[Node]:
         """Return the constituents that cover exactly the words from `start` to `end`."""

@@ -53,6 +53,8 @@ class Request:
     heads: HeadTable | None = None  # for constraints on words
     confidence: bool = False  # give the probability of each arc in CoNLL-U
     readings: bool = False  # `k` counts readings: sets of trees that differ only in tags and unary chains
+    sample: bool = False  # draw `k` trees by their share, and not the best
+    seed: int | None = None  # for those draws
 
 
 @dataclass
@@ -156,8 +158,10 @@ def _find_trees(result: Result, forest: Forest, request: Request, pipeline: Pipe
     elif request.decode == "mbr":
         best = forest.best("mbr")
         result.trees = [] if best is None else [best]
-    elif request.k > request.max_trees and forest.count() > request.max_trees:
+    elif request.k > request.max_trees and (request.sample or forest.count() > request.max_trees):
         raise over_limit(f"{request.k:,} trees are asked for", f"{request.max_trees:,}", "max_trees")
+    elif request.sample:
+        result.trees = forest.sample(request.k, request.seed)
     elif request.readings and isinstance(result, DetailedResult):
         _find_readings(result, forest, request, pipeline)
     else:

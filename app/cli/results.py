@@ -163,6 +163,8 @@ class Printer:
         elif result.count is not None:
             lines.append(self._trees_heading(result, result.count))
         told = differences(result.trees, self._content_heads)
+        if self._request.sample:
+            told = _with_repeats_named(result.trees, told)
         for rank, tree in enumerate(result.trees, 1):
             self._labels_shown.update(subtree.label for subtree in tree.subtrees())
             if lines:
@@ -195,6 +197,8 @@ class Printer:
         heading = heading[0].upper() + heading[1:]
         if not result.trees:
             return heading
+        if self._request.sample:
+            return f"{heading}; {len(result.trees):,} drawn at random:"
         if self._request.all or len(result.trees) >= count:
             return f"{heading}:"
         if self._request.decode == "mbr":
@@ -221,6 +225,16 @@ def _bllip(result: Result, number: int) -> str:
         log2_probability = (tree.logprob or 0) / math.log(2)
         lines += [f"{log2_probability:.6f}", str(rooted)]
     return "\n".join([*lines, ""])
+
+
+def _with_repeats_named(trees: list[Tree], told: list[list[str]]) -> list[list[str]]:
+    """Replace what is said about a tree that was drawn before by the number of that draw."""
+    first_draws: dict[tuple[Tree, float | None], int] = {}
+    said = []
+    for number, (tree, lines) in enumerate(zip(trees, told, strict=True), 1):
+        first = first_draws.setdefault((tree, tree.logprob), number)
+        said.append(lines if first == number else [f"the same tree as {first}"])
+    return said
 
 
 def _shares(result: Result) -> list[float]:

@@ -5,18 +5,16 @@ Shares that people see are exact, and come from the passes. These trees only sho
 
 import math
 import random
-from bisect import bisect
 from collections import Counter
-from collections.abc import Callable
-from functools import cache
-from itertools import accumulate
+from collections.abc import Callable, Iterable
 
 from chartwood.forest.nodes import CONSTITUENT, WORD, Node
+from chartwood.forest.passes.sampling import Sampler
+from chartwood.forest.passes.tree_building import Step
 from chartwood.forest.source import Source
 from chartwood.forest.tree.heads.hosts import WORD_SIZE, Postorder, postorder
 
-_MOST_STEPS = 1_000_000  # A long sentence, or a cycle whose weight is nearly 1, gets fewer draws.
-_UNOPENED = -1
+_MOST_STEPS = 700_000  # A long sentence, or a cycle whose weight is nearly 1, gets fewer draws.
 
 
 def listed_trees(source: Source) -> list[tuple[Postorder, float]]:
@@ -32,56 +30,37 @@ def drawn_trees(
 
     Every run draws the same trees. If `source` is a part of a larger forest, `inside` may be that forest's.
     """
-    drawer = _Drawer(source, inside or source.inside)
-    drawn: Counter[Postorder] = Counter()
+    sampler = Sampler(source.root, source.whole.alternatives.__getitem__, inside or source.inside)
+    generator = random.Random(0)
+    steps_left = _MOST_STEPS
+    derivations: Counter[tuple[Step, ...]] = Counter()
     for _ in range(draws):
-        tree = drawer.draw()
-        if tree is None:
+        derivation = sampler.draw(generator, steps_left)
+        if derivation is None:
             break
-        drawn[tree] += 1
-    total = drawn.total()
-    return [(tree, count / total) for tree, count in drawn.most_common()]
+        steps_left -= len(derivation)
+        derivations[tuple(derivation)] += 1
+    trees: Counter[Postorder] = Counter()
+    for steps, count in derivations.items():
+        trees[_visible_part(steps)] += count
+    total = trees.total()
+    return [(tree, count / total) for tree, count in trees.most_common()]
 
 
-class _Drawer:
-    """Draws from the top down: each alternative is taken by its share of its node's inside score."""
-
-    def __init__(self, source: Source, inside: Callable[[Node], float]) -> None:
-        self._root = source.root
-        self._alternatives = source.whole.alternatives
-        self._spans = {node: node.span for node in self._alternatives}
-        self._inside = cache(inside)
-        self._running_totals = cache(self._add_up)
-        self._random = random.Random(0).random
-        self._steps_left = _MOST_STEPS
-
-    def _add_up(self, node: Node) -> list[float]:
-        scores = [sum(map(self._inside, daughters), weight) for weight, daughters in self._alternatives[node]]
-        highest = max(scores)
-        return list(accumulate(math.exp(score - highest) for score in scores))
-
-    def draw(self) -> Postorder | None:
-        """Return one tree, or None if the steps have run out."""
-        parts = []
-        waiting = 0  # finished words and constituents that have no mother yet
-        # A constituent goes on the stack a second time, under its daughters, with what `waiting` was then.
-        stack = [(self._root, _UNOPENED)]
-        while stack:
-            self._steps_left -= 1
-            if self._steps_left < 0:
-                return None
-            node, waiting_before = stack.pop()
-            if waiting_before != _UNOPENED:
-                parts.append((self._spans[node], waiting - waiting_before))
-                waiting = waiting_before + 1
-            elif node.kind == WORD:
-                parts.append((self._spans[node], WORD_SIZE))
-                waiting += 1
-            else:
-                if node.kind == CONSTITUENT:
-                    stack.append((node, waiting))
-                totals = self._running_totals(node)
-                chosen = bisect(totals, self._random() * totals[-1], hi=len(totals) - 1)
-                for daughter in reversed(self._alternatives[node][chosen][1]):
-                    stack.append((daughter, _UNOPENED))
-        return tuple(parts)
+def _visible_part(derivation: Iterable[Step]) -> Postorder:
+    """Return the words and constituents of a derivation, each with the daughters that a tree shows."""
+    parts = []
+    shown: list[int] = []  # for each node that has no mother yet, how many daughters it gives her in a tree
+    for node, _, size in derivation:
+        below = 0
+        for _ in range(size):
+            below += shown.pop()
+        if node.kind == WORD:
+            parts.append((node.span, WORD_SIZE))
+            shown.append(1)
+        elif node.kind == CONSTITUENT:
+            parts.append((node.span, below))
+            shown.append(1)
+        else:
+            shown.append(below)
+    return tuple(parts)

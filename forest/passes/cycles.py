@@ -21,3 +21,10 @@ def no_finite_sum(categories: Iterable[str]) -> CycleError:
         f"the cycle through {listed(categories)} gives infinitely many trees whose weights have no "
         "finite sum: give it weights below 1 or use --normalize"
     )
+
+
+def no_finite_entropy(categories: Iterable[str]) -> CycleError:
+    return CycleError(
+        f"the cycle through {listed(categories)} branches so readily that its trees have no mean size, and "
+        "their entropy is infinite or too large to compute: lower the weight of its branching rule"
+    )

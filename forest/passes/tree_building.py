@@ -8,16 +8,26 @@ In a feature grammar each constituent also gets the text of its rule as its firs
 out again, and gives the tree its features from them.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from chartwood.forest.features.resolution import Features, Resolution, Step
-from chartwood.forest.nodes import CONSTITUENT, Node
+from chartwood.forest.features.resolution import Features, Resolution
+from chartwood.forest.features.resolution import Step as RuleStep
+from chartwood.forest.nodes import CONSTITUENT, WORD, Node
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.traversal import fold
 
 Parts = tuple[Tree | str, ...]
 
 _NO_STEP = -1  # a word is built by no rule
+
+
+class Step(NamedTuple):
+    """A node of a derivation, with the log weight of its alternative and the number of its daughters."""
+
+    node: Node
+    weight: float
+    size: int
 
 
 class _Rule(str):
@@ -29,6 +39,29 @@ class _Copied(NamedTuple):
 
     part: Tree | str
     step: int
+
+
+def tree_of(derivation: Iterable[Step], weighted: bool) -> Tree:
+    """Build the finished tree of a derivation that lists daughters before mothers, in linear time."""
+    parts: list[Tree | str] = []
+    # For each node that has no mother yet: where its parts begin, and its log weight.
+    waiting: list[tuple[int, float]] = []
+    for node, weight, size in derivation:
+        first = len(parts)
+        score = weight
+        for _ in range(size):
+            first, daughter_score = waiting.pop()
+            score += daughter_score
+        if node.kind == WORD:
+            parts.append(node.label)
+        elif node.visible or node.is_rule:  # any other node leaves its daughters' parts as they are
+            parts[first:] = parts_of(node, tuple(parts[first:]), score if weighted else None)
+        waiting.append((first, score))
+    (tree,) = parts
+    assert isinstance(tree, Tree)
+    if weighted:  # the root may be a node that trees do not show, and its weight counts
+        _, tree.logprob = waiting[0]
+    return finished(tree)
 
 
 def parts_of(node: Node, below: Parts, logprob: float | None) -> Parts:
@@ -47,7 +80,7 @@ def finished(tree: Tree) -> Tree:
     """
     if not (tree.children and type(tree.children[0]) is _Rule):
         return tree
-    steps: list[Step] = []  # for each constituent, its rule and its daughters' steps
+    steps: list[RuleStep] = []  # for each constituent, its rule and its daughters' steps
     resolution = Resolution(steps)  # it reads the steps only when a feature is first asked for
 
     def copy(subtree: Tree, children: list[_Copied]) -> _Copied:

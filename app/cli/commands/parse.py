@@ -53,6 +53,12 @@ def parse(
         option("-k", metavar="N", help="Give the N best. Default: 3 readings as text, else 1 tree.", min=0),
     ] = None,
     all: Annotated[bool, option("--all", help="Give every tree.")] = False,
+    sample: Annotated[
+        int | None, option("--sample", metavar="N", help="Draw N trees at random, by their share.", min=0)
+    ] = None,
+    seed: Annotated[
+        int | None, option("--seed", metavar="S", help="Make --sample draw the same on each run.")
+    ] = None,
     readings: Annotated[
         bool, option("--readings", help="Give one tree for all that differ only in tags and unary chains.")
     ] = False,
@@ -68,7 +74,7 @@ def parse(
     split: Split = False,
     jobs: Jobs = None,
     stop_early: StopEarly = False,
-    max_trees: Annotated[int, limit("--max-trees", "Trees for --all or -k.")] = MAX_TREES,
+    max_trees: Annotated[int, limit("--max-trees", "Trees for --all, -k or --sample.")] = MAX_TREES,
 ) -> int:
     """Show how many readings a sentence has, and the best of them.
 
@@ -100,6 +106,7 @@ def parse(
         forbid=tuple(narrowing.forbid or ()),
         heads=narrowing.head_table(setup.encoding),
     )
+    asked = _with_draws(asked, sample, seed, k is not None, stop_early)
     many = split or text.input is not None
     _refuse_conflicts(asked, k is not None, stop_early)
     if format in PICTURE_FORMATS and (many or all or not 1 <= asked.k <= _MAX_PICTURED_TREES):
@@ -122,6 +129,19 @@ def parse(
     return run.parse_one(typed[0])
 
 
+def _with_draws(
+    asked: Request, sample: int | None, seed: int | None, has_k: bool, stop_early: bool
+) -> Request:
+    """Make the request one for trees drawn at random, if --sample was given."""
+    if sample is None:
+        if seed is not None:
+            raise InputError("--seed is for trees drawn at random: add --sample N")
+        return asked
+    if has_k or asked.all or asked.readings or asked.decode != "viterbi" or stop_early:
+        raise InputError("--sample does not go with -k, --all, --readings, --decode mbr or --stop-early")
+    return replace(asked, k=sample, sample=True, seed=seed)
+
+
 def _refuse_conflicts(asked: Request, has_k: bool, stop_early: bool) -> None:
     """Raise an error for options that contradict each other."""
     if asked.readings and (asked.all or asked.decode != "viterbi" or stop_early):
@@ -139,7 +159,7 @@ def _refuse_conflicts(asked: Request, has_k: bool, stop_early: bool) -> None:
 def _with_defaults_for_people(asked: Request, format: str, has_k: bool) -> Request:
     """Add what people get unasked: the count, and readings with their shares. Text shows the first few."""
     request = replace(asked, extras=True)
-    if asked.decode == "viterbi":
+    if asked.decode == "viterbi" and not asked.sample:
         request = replace(request, readings=not asked.all)
         if format == "text" and not has_k:
             request = replace(request, k=_TREES_AS_TEXT)
