@@ -16,6 +16,7 @@ from contextlib import suppress
 from itertools import chain, groupby
 from typing import NamedTuple
 
+from chartwood.base.advice import option
 from chartwood.base.errors import InputError, warn
 
 _BOM = "\ufeff"  # the byte-order mark
@@ -135,7 +136,10 @@ def _decode_windows_1252(chunks: Iterable[bytes], name: str, line: int) -> Itera
         if index == 0 and not _NOT_TEXT.search(text):
             ascii_start, *_ = _NON_ASCII.split(text, maxsplit=1)
             number = line + ascii_start.count("\n")
-            warn(f"{name}:{number}: not UTF-8, so read as Windows-1252 (Latin-1); --encoding names another")
+            warn(
+                f"{name}:{number}: not UTF-8, so read as Windows-1252 (Latin-1); "
+                f"{option('encoding')} names another"
+            )
         line += text.count("\n")
         yield text
 
@@ -143,7 +147,7 @@ def _decode_windows_1252(chunks: Iterable[bytes], name: str, line: int) -> Itera
 def _undecodable(name: str, line: int, encoding: str) -> InputError:
     return InputError(
         f"{name}:{line}: this is not valid {encoding} text: "
-        "save it as UTF-8, or name its encoding with --encoding"
+        f"save it as UTF-8, or name its encoding with {option('encoding')}"
     )
 
 

@@ -6,6 +6,8 @@ A sentence that has no parse is not an error: it gets an empty forest, whose `er
 import warnings
 from collections.abc import Collection, Iterable, Sequence
 
+from chartwood.base.advice import advice
+
 
 class ChartwoodError(Exception):
     """The base of every error that Chartwood raises on purpose.
@@ -58,7 +60,8 @@ class BadLines(InputError):
         first = self.problems[0]
         if len(self.problems) == 1:
             return first
-        return f"{first} (the first of {len(self.problems):,} bad lines, which chartwood check lists)"
+        lister = advice(command="chartwood check", python="the error's .problems")
+        return f"{first} (the first of {len(self.problems):,} bad lines, which {lister} lists)"
 
 
 class LimitError(ChartwoodError):
@@ -74,7 +77,7 @@ class LimitError(ChartwoodError):
         ...     parser.parse("I saw her duck")
         ... except chartwood.LimitError as error:
         ...     print(error)
-        the sentence has too many tokens, over the limit of 2: raise --max-tokens (max_tokens= in Python)
+        the sentence has too many tokens, over the limit of 2: raise max_tokens=
     """
 
 

@@ -2,6 +2,7 @@
 
 import os
 
+from chartwood.base.advice import is_command_line, option
 from chartwood.base.errors import LimitError
 
 MIB = 1 << 20
@@ -33,8 +34,10 @@ def over_limit(what: str, limit: str, name: str, advice: str = "") -> LimitError
     `what` says what happened, and `limit` is the limit with its unit. `name` is the Python argument that sets
     it, from which the command's option is spelt. Any `advice` goes before "raise", as in "prune it, or ".
     """
-    option = "--" + name.replace("_", "-")
-    return LimitError(f"{what}, over the limit of {limit}: {advice}raise {option} ({name}= in Python)")
+    message = f"{what}, over the limit of {limit}: {advice}raise {option(name)}"
+    if is_command_line():
+        message += f" ({name}= in Python)"  # programs may rely on this wording in the commands' JSON
+    return LimitError(message)
 
 
 def check_memory(needed: float, max_memory: float, what: str, advice: str = "") -> None:

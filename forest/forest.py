@@ -359,7 +359,7 @@ class Forest:
                  60%  1 tree  killed       with@killed
                  40%  1 tree  the pirate   with@pirate
             <BLANKLINE>
-            To settle the first, add --require with@killed or another of its answers.
+            To settle the first, call narrowed(require="with@killed") or another of its answers.
         """
         if min_share is not None and not 0 <= min_share <= 1:
             raise InputError(f"min_share is a probability from 0 to 1, such as 0.05, but is {min_share}")

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
+from chartwood.base.advice import advice
 from chartwood.base.errors import ChartwoodError, InputError, check_choice
 from chartwood.base.facades import inner
 from chartwood.base.limits import MAX_TREES, over_limit
@@ -196,7 +197,8 @@ def answer_all(
     if jobs < 1 or request.k < 0:
         raise InputError("jobs must be at least 1, and k must not be negative")
     if request.decode == "mbr" and (request.k > 1 or request.all):
-        raise InputError("mbr decoding gives one tree: leave out -k and --all")
+        several = advice(command="-k and --all", python="k=")
+        raise InputError(f"mbr decoding gives one tree: leave out {several}")
     return for_each(partial(answer, pipeline, request=request), sentences, jobs, executor)
 
 

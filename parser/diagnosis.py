@@ -8,6 +8,7 @@ are.
 
 from collections.abc import Iterable, Sequence
 
+from chartwood.base.advice import advice, grammar_check, lexicon_option, option
 from chartwood.base.errors import LimitError, listed
 from chartwood.base.limits import MAX_MEMORY
 from chartwood.forest.explain.glosses import excerpt
@@ -57,10 +58,13 @@ def diagnose(tokenizer: Tokenizer, prepared: Prepared, tokens: Sequence[Token], 
     if unknown := tokenizer.unknown_words(tokens):
         message = listed(unknown, _MOST_UNKNOWN_WORDS)
         if not index.vocabulary:
-            message += "; the grammar has no words: give its lexicon with -l, or use --tagged"
+            message += (
+                f"; the grammar has no words: give its lexicon with {lexicon_option()}, "
+                f"or use {option('tagged', True)}"
+            )
         return message
     if index.vocabulary and not index.derives_a_sentence:
-        return f"{_start_labels(index)} derives no sentence at all: chartwood check shows why"
+        return f"{_start_labels(index)} derives no sentence at all: {grammar_check()} shows why"
     if isinstance(prepared, FeaturePrepared):
         return _diagnose_features(prepared, tokens)
     if failed is not None and isinstance(failed.strategy, SharedPrefixes):
@@ -102,8 +106,13 @@ def _undeclared_start(prepared: FeaturePrepared, tokens: Sequence[Token]) -> str
     return (
         f"the grammar has no % start line, so its start symbol is its first left side, features and all: "
         f"{goal} at {first_rule.place}. That does not fit the sentence, but {label} does: "
-        f"add the line % start {label}, or try --start {label}"
+        f"add the line % start {label}, or {_try_start(label)}"
     )
+
+
+def _try_start(label: str) -> str:
+    start = option("start", label)
+    return advice(command=f"try {start}", python=f"load the grammar with {start}")
 
 
 def _start_labels(index: GrammarIndex) -> str:
@@ -122,7 +131,7 @@ def _what_was_found(index: GrammarIndex, run: Run) -> str:
     cells = _cells(index, run)
     if spanning := _labels(index, run, cells.get((0, len(words)), [])):
         verb = "does" if len(spanning) == 1 else "do"
-        return f"{failure}, but {listed(spanning, _MOST_SPANNING)} {verb}: try --start {spanning[0]}"
+        return f"{failure}, but {listed(spanning, _MOST_SPANNING)} {verb}: {_try_start(spanning[0])}"
     pieces = []
     for start, end in _largest(cells):
         highest, *_ = _labels(index, run, cells[start, end])

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from chartwood.base.advice import option
 from chartwood.base.errors import InputError, check_choice
 from chartwood.base.limits import BEAM, MAX_FEATURES, MAX_MEMORY, MAX_TOKENS, MAX_WORK
 from chartwood.forest.source import Source
@@ -54,4 +55,6 @@ class EngineSettings:
         if self.beam is not None and not (isinstance(self.beam, int | float) and 0 <= self.beam < 1):
             raise InputError(f"the beam is a posterior from 0 to below 1, such as {BEAM:g}, not {self.beam}")
         if self.stop_early and self.agenda != "best-first":
-            raise InputError("only the best-first agenda can stop early: add --agenda best-first")
+            raise InputError(
+                f"only the best-first agenda can stop early: add {option('agenda', 'best-first')}"
+            )

@@ -9,6 +9,7 @@ import os
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 
+from chartwood.base.advice import option
 from chartwood.base.errors import InputError
 from chartwood.base.limits import BEAM
 from chartwood.forest.source import Source
@@ -33,7 +34,9 @@ _LONG_SENTENCE = 300
 def check_fit(grammar: AnyGrammar, settings: EngineSettings) -> None:
     """Raise an error if a setting does not apply to this kind of grammar."""
     if isinstance(grammar, CFG) and settings.beam is not None:
-        raise InputError(f"{grammar.name} is parsed exactly, with no beam: --beam is for latent grammars")
+        raise InputError(
+            f"{grammar.name} is parsed exactly, with no beam: {option('beam')} is for latent grammars"
+        )
     if settings.strategy or settings.agenda:
         not_latent(grammar, "a strategy" if settings.strategy else "an agenda order")
     if settings.engine == "compiled":

@@ -152,7 +152,7 @@ class Parser:
             >>> for result in parser.parse_many(["the pirate killed a viking", "a ship"], count=True):
             ...     print(result.count, result.error)
             1 None
-            0 no S spans the sentence, but NP does: try --start NP
+            0 no S spans the sentence, but NP does: load the grammar with start="NP"
         """
         request = Request(k, count, inside, decode, exact, tagged)
         return answer_all(self._pipeline, sentences, request, jobs, executor)

@@ -21,6 +21,7 @@ from dataclasses import dataclass
 from itertools import count, islice
 from typing import Any, Generic, TypeVar
 
+from chartwood.base.advice import is_command_line, option, set_command_line
 from chartwood.base.errors import ChartwoodError, ChartwoodWarning
 
 S = TypeVar("S")
@@ -31,7 +32,6 @@ _MAX_BATCH = 200  # sentences
 _TASKS_PER_WORKER = 4  # submitted ahead, so that no worker is idle while a slow batch is waited for
 _JOBS_KEPT = 4  # by one worker, which may serve many runs if the executor is the user's
 _MAX_WINDOWS_WORKERS = 61  # Python's process pool allows no more there
-_DIED = "a worker died, most likely for lack of memory: use fewer --jobs"
 
 # In a worker: the jobs that it has been sent, by key, and the warnings that go back with its next results.
 _jobs: dict[str, Callable[[Any], Any]] = {}
@@ -128,7 +128,7 @@ def on_executor(
             batches.adapt(len(batch), finished.seconds)
             yield from finished.results
     except BrokenExecutor:
-        raise ChartwoodError(_DIED) from None
+        raise ChartwoodError(_worker_died()) from None
     finally:
         _jobs.pop(key, None)  # an executor of threads has kept the job in this very process
         # Our own pool is terminated instead, and in Python 3.11 a cancelled task would make that fail.
@@ -146,17 +146,22 @@ def _result(future: Future[R]) -> R:
     except Exception as error:
         # Dask's errors for a lost worker are not those of concurrent.futures.
         if isinstance(error, CancelledError) or type(error).__module__.startswith("distributed."):
-            raise ChartwoodError(f"{_DIED} ({type(error).__name__})") from error
+            raise ChartwoodError(f"{_worker_died()} ({type(error).__name__})") from error
         raise
+
+
+def _worker_died() -> str:
+    return f"a worker died, most likely for lack of memory: use fewer {option('jobs')}"
 
 
 def _keep_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     _kept_warnings.append(message if isinstance(message, Warning) else UserWarning(message))
 
 
-def _start_worker(key: str, job: Callable[[S], R]) -> None:
+def _start_worker(key: str, job: Callable[[S], R], for_command_line: bool) -> None:
     """Set up a process of our own pool. It keeps its warnings, for the parent to show."""
     follow_parent()
+    set_command_line(for_command_line)
     _jobs[key] = job
     warnings.simplefilter("always", ChartwoodWarning)
     warnings.showwarning = _keep_warning
@@ -199,7 +204,7 @@ def on_processes(job: Callable[[S], R], sentences: Iterator[S], jobs: int) -> It
     if sys.platform == "win32":
         jobs = min(jobs, _MAX_WINDOWS_WORKERS)
     key = uuid.uuid4().hex
-    pool = ProcessPoolExecutor(jobs, context, _start_worker, (key, job))
+    pool = ProcessPoolExecutor(jobs, context, _start_worker, (key, job, is_command_line()))
     try:
         if can_fork:
             # The first task forks the workers, and Python would lose a Ctrl-C that came just then.

@@ -17,6 +17,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from chartwood.base.advice import option
 from chartwood.base.errors import InputError, warn
 from chartwood.base.files import fields
 from chartwood.forest.tree import Tree
@@ -86,13 +87,17 @@ class LemmaFinder:
         if evidence.is_conclusive or (is_expected and evidence.share >= 1 / 3):
             if not is_expected:
                 example = _example(evidence)
-                warn(f"{place}: dropped the lemma of each word, as in {example}; --no-lemmas keeps it")
+                warn(
+                    f"{place}: dropped the lemma of each word, as in {example}; "
+                    f"{option('lemmas', False)} keeps it"
+                )
             self.found.add(evidence.style)
             return partial(_without_lemmas, style=evidence.style)
         if evidence.is_suspicious and not self.stated:
             raise InputError(
-                f"{place}: {_example(evidence)} may be a word with its lemma: add --lemmas to take only the "
-                "word, or --no-lemmas to take all as it stands (in Python, lemmas=True or False)"
+                f"{place}: {_example(evidence)} may be a word with its lemma: "
+                f"add {option('lemmas', True)} to take only the word, "
+                f"or {option('lemmas', False)} to take all as it stands"
             )
         return _without_lemma_nodes if self.stated else None  # later trees may have such nodes
 

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
+from chartwood.base.advice import option
 from chartwood.base.errors import InputError, warn
 from chartwood.base.limits import MOST_SPLITS, cores
 from chartwood.base.memory import collection_paused
@@ -165,15 +166,19 @@ def latent_settings(
     }
     for name, (value, low, high) in ranges.items():
         if value is not None and not (type(value) is int and low <= value <= high):
-            raise InputError(f"--{name} is a whole number from {low} to {high:,}, not {value!r}")
+            raise InputError(f"{option(name)} is a whole number from {low} to {high:,}, not {value!r}")
     if splits is None:
         if members is not None or seed is not None:
-            raise InputError("--members and --seed are for a latent grammar: add --splits, as in --splits 5")
+            raise InputError(
+                f"{option('members')} and {option('seed')} are for a latent grammar: "
+                f"add {option('splits')}, as in {option('splits', 5)}"
+            )
         return None
     given = ["plain"] if plain else [name for name, value in refinements.items() if value is not None]
     if given:
-        flag = "--" + given[0].replace("_", "-")
-        raise InputError(f"--splits learns its own refinements, so {flag} has no meaning with it")
+        raise InputError(
+            f"{option('splits')} learns its own refinements, so {option(given[0])} has no meaning with it"
+        )
     return LatentSettings(splits, members or 1, seed or 0, jobs or cores())
 
 

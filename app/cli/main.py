@@ -16,6 +16,7 @@ from typing import Annotated, Any
 import typer
 
 import chartwood
+from chartwood.base.advice import on_command_line
 from chartwood.base.errors import ChartwoodError, ChartwoodWarning
 from chartwood.base.memory import GC_THRESHOLD
 from chartwood.cli.commands import (
@@ -97,6 +98,7 @@ def application(only: str | None = None) -> typer.Typer:
     return app
 
 
+@on_command_line()
 def run(arguments: Sequence[str]) -> int:
     """Run one command line, and return its exit code."""
     try:

@@ -21,6 +21,7 @@ from dataclasses import dataclass
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 
+from chartwood.base.advice import set_command_line
 from chartwood.base.memory import GC_THRESHOLD
 from chartwood.parser.workers import follow_parent, interrupts_held
 from chartwood.workbench.analysis import Job, Message, loaded, messages
@@ -46,6 +47,7 @@ def _failure_line(reason: str) -> bytes:
 def _serve(connection: Connection, warm_up: Job) -> None:
     """Be the worker process: do the `warm_up` job for the sake of its imports, then each job that comes."""
     follow_parent()
+    set_command_line(True)  # the workbench is started by a command, and takes its flags
     warnings.simplefilter("ignore")
     gc.set_threshold(GC_THRESHOLD)
     sys.set_int_max_str_digits(0)  # counts can have more digits than Python prints by default

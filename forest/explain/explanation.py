@@ -8,6 +8,7 @@ import textwrap
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from chartwood.base.advice import advice, option
 from chartwood.base.facades import inner
 from chartwood.base.limits import FEW_TREES
 from chartwood.base.numbers import counted
@@ -126,7 +127,8 @@ def _heading(count: float | None, questions: int, most: int) -> str:
     """Return a line such as "5 readings; 2 questions:"."""
     asked = counted(questions, "question")
     if questions > most:
-        asked = f"the first {most} of {asked} (-k shows more)"
+        more = advice(command="-k shows more", python=".questions has all")
+        asked = f"the first {most} of {asked} ({more})"
     if count is not None:
         asked = f"{counted(count, 'reading' if count <= FEW_TREES else 'tree')}; {asked}"
     return f"{asked[0].upper()}{asked[1:]}:"
@@ -134,7 +136,11 @@ def _heading(count: float | None, questions: int, most: int) -> str:
 
 def _advice(first: Question) -> str:
     constraint = next(each.constraint for each in first.answers if not each.constraint.startswith(NEGATION))
-    return f"To settle the first, add --require {shlex.quote(constraint)} or another of its answers."
+    how = advice(
+        command=f"add --require {shlex.quote(constraint)}",
+        python=f"call narrowed({option('require', constraint)})",
+    )
+    return f"To settle the first, {how} or another of its answers."
 
 
 def _verdict(count: float | None, lone: LoneReading | None) -> str:
@@ -142,7 +148,8 @@ def _verdict(count: float | None, lone: LoneReading | None) -> str:
     if count == 1:
         return "1 reading: nothing to choose."
     if count is not None and lone is not None and len(lone.trees) > 1:
-        return f"{count} trees of the same constituents: chartwood parse --all shows them."
+        lister = advice(command="chartwood parse --all", python="Forest.all")
+        return f"{count} trees of the same constituents: {lister} shows them."
     verdict = "1 reading stands out: the sentence has one natural reading."
     if count == math.inf:
         return f"{verdict} A cycle gives it infinitely many trees."

@@ -11,6 +11,7 @@ from typing import Any
 
 import networkx as nx
 
+from chartwood.base.advice import advice
 from chartwood.base.errors import InputError
 from chartwood.base.files import PathLike, name_of, read_lines
 from chartwood.base.limits import BYTES_PER_GRAPH_ALTERNATIVE, check_memory
@@ -66,7 +67,8 @@ def read_forest(path: PathLike, max_memory: float) -> PackedForest:
     name = name_of(path)
     data = _read_json(path, max_memory)
     if not isinstance(data, dict) or data.get("format") != FORMAT:
-        raise InputError(f"{name}: this is not a forest file: chartwood forest --format json writes one")
+        writer = advice(command="chartwood forest --format json", python='Forest.save with format="json"')
+        raise InputError(f"{name}: this is not a forest file: {writer} writes one")
     version = data.get("version")
     if type(version) is int and version > VERSION:
         raise InputError(

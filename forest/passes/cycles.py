@@ -6,20 +6,21 @@ each round gives a better tree, so none is the best. From 1 on, the trees' weigh
 
 from collections.abc import Iterable
 
+from chartwood.base.advice import normalize_option
 from chartwood.base.errors import CycleError, listed
 
 
 def no_maximum(categories: Iterable[str]) -> CycleError:
     return CycleError(
         f"the cycle through {listed(categories)} multiplies to more than 1, so no tree is the best: "
-        "lower its weights or use --normalize"
+        f"lower its weights or use {normalize_option()}"
     )
 
 
 def no_finite_sum(categories: Iterable[str]) -> CycleError:
     return CycleError(
         f"the cycle through {listed(categories)} gives infinitely many trees whose weights have no "
-        "finite sum: give it weights below 1 or use --normalize"
+        f"finite sum: give it weights below 1 or use {normalize_option()}"
     )
 
 

@@ -1,5 +1,6 @@
 """Writing LaTeX: escaped text, trees for the packages `forest` and `qtree`, and a document around them."""
 
+from chartwood.base.advice import advice
 from chartwood.base.errors import warn
 from chartwood.forest.tree.traversal import Branch, bracketed, fold, subtrees
 
@@ -60,6 +61,7 @@ def forest_tree(tree: Branch) -> str:
 def qtree(tree: Branch) -> str:
     """Write a tree for the package `qtree` or `tikz-qtree`."""
     if any(len(subtree.children) > _MOST_QTREE_DAUGHTERS for subtree in subtrees(tree)):
-        warn("qtree draws at most five daughters: load tikz-qtree in its place, or use --format latex")
+        other = advice(command="--format latex", python='the format "latex"')
+        warn(f"qtree draws at most five daughters: load tikz-qtree in its place, or use {other}")
     body = bracketed(tree, lambda label: f"[.{{{escape(label)}}}", lambda word: f"{{{escape(word)}}}", " ]")
     return f"\\Tree {body}"

@@ -7,6 +7,7 @@ tries them depth first and remembers nothing. So it repeats work, and a cycle ke
 from collections.abc import Callable, Iterator, Sequence
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
+from chartwood.base.advice import option
 from chartwood.base.errors import LimitError
 from chartwood.forest.tree import Tree
 from chartwood.parser.grammar.index import GrammarIndex
@@ -62,7 +63,8 @@ def backtrack(
         number += 1
         if number > max_steps:
             raise LimitError(
-                f"the backtracking parser is over the limit of {max_steps:,} steps: raise --max-steps"
+                f"the backtracking parser is over the limit of {max_steps:,} steps: "
+                f"raise {option('max_steps')}"
             )
         after, (operation, action, state) = stack.pop()
         yield Move(number, operation, action, state.position, after)

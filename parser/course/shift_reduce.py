@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from chartwood.base.advice import advice
 from chartwood.base.errors import InputError
 from chartwood.parser.course.backtracking import (
     Found,
@@ -31,9 +32,10 @@ class _State(NamedTuple):
 def shift_reduce(index: GrammarIndex, tokens: Sequence[Token], max_steps: int) -> Iterator[Move]:
     """Yield the steps of the search, which tries every reduction before it shifts."""
     if empty_rules := index.by_first.get(None):
+        converter = advice(command="chartwood convert --cnf", python="Grammar.to_cnf")
         raise InputError(
             f"{empty_rules[0].place}: shift-reduce could reduce the empty rule of {empty_rules[0].lhs} "
-            "for ever: use another strategy, or chartwood convert --cnf"
+            f"for ever: use another strategy, or {converter}"
         )
     by_last = grouped(index.phrasal, lambda rule: rule.rhs[-1])
     return backtrack([_State(0, ())], partial(_options, index, by_last, tokens), max_steps)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, TypeAlias
 
+from chartwood.base.advice import option
 from chartwood.base.errors import InputError
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
@@ -25,7 +26,7 @@ def not_latent(grammar: AnyGrammar, what: str) -> CFG:
         return grammar
     raise InputError(
         f"{grammar.name} is a latent grammar, for which {what} has no meaning: use a grammar of plain "
-        "rules, such as one trained without --splits"
+        f"rules, such as one trained without {option('splits')}"
     )
 
 

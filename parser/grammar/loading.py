@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from chartwood import grammars
+from chartwood.base.advice import advice, is_command_line, option
 from chartwood.base.errors import InputError, check_choice, listed, warn
 from chartwood.base.files import PathLike, Paths, begins_with, each_path, lines_of, name_of, read_text
 from chartwood.base.memory import collection_paused
@@ -110,7 +111,8 @@ def _read_large(rules: list[_Text], words: list[_Text], options: _Options) -> tu
     key = None
     if is_on():
         names_and_texts = [part for file in rules + words for part in file]
-        key = grammar_key(names_and_texts, (len(rules), options))
+        # The warnings are cached too, and their wording depends on who is asking.
+        key = grammar_key(names_and_texts, (len(rules), options, is_command_line()))
         if found := recall_grammar(key):
             return found
     grammar: CFG | None = None
@@ -213,10 +215,11 @@ def _refuse_swapped(rules: list[list[Line]], lexicons: list[list[Line]], format:
     if swapped:
         given_as_grammar = file_of(rules[0][0].place)
         given_as_lexicon = file_of(lexicons[0][0].place)
-        raise InputError(
-            f"{given_as_grammar}: the grammar and the lexicon are swapped: "
-            f"give -g {given_as_lexicon} -l {given_as_grammar}"
-        ) from None
+        remedy = advice(
+            command=f"give -g {given_as_lexicon} -l {given_as_grammar}",
+            python=f"give {given_as_lexicon} first, and {given_as_grammar} as lexicon=",
+        )
+        raise InputError(f"{given_as_grammar}: the grammar and the lexicon are swapped: {remedy}") from None
 
 
 def _warn_of(notes: Sequence[str], findings: Sequence[Finding]) -> None:
@@ -229,5 +232,5 @@ def _warn_of(notes: Sequence[str], findings: Sequence[Finding]) -> None:
         if others:
             message += f" (likewise at {listed((other.place for other in others), 2)})"
         if kind == "sum":
-            message += ": used as written; --normalize rescales"
+            message += f": used as written; {option('normalize', True)} rescales"
         warn(message)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from chartwood.base.advice import option
 from chartwood.base.limits import MIB, check_memory, check_work, over_limit
 from chartwood.base.vectors import WIDTH
 from chartwood.forest.passes.constraints import WordClass, WordConstraints
@@ -115,7 +116,7 @@ class LatentEngine:
         except OverflowError:
             limit = f"{self._max_memory:,} MiB"
             raise over_limit(
-                "the forest needs too much memory", limit, "max_memory", "narrow the --beam, or "
+                "the forest needs too much memory", limit, "max_memory", f"narrow the {option('beam')}, or "
             ) from None
 
     def _keep_possible_tags(self, scores: Floats, wanted: WordConstraints) -> None:

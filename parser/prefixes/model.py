@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chartwood.base.advice import grammar_check, normalize_option
 from chartwood.base.errors import CycleError, InputError
 from chartwood.base.limits import check_memory, check_work
 from chartwood.parser.grammar.binarisation import binarise
@@ -50,12 +51,12 @@ class PrefixModel:
     def __init__(self, grammar: CFG) -> None:
         rules = useful_rules(grammar.index.rules, grammar.start)
         if not rules:
-            raise InputError(f"{grammar.name}: the grammar derives no sentence: chartwood check shows why")
+            raise InputError(f"{grammar.name}: the grammar derives no sentence: {grammar_check()} shows why")
         totals = partition(rules)  # the summed weight of each category's trees
         if totals is None or not all(totals.values()):
             raise CycleError(
                 f"the weights of the sentences of {grammar.name} have no finite sum, so no prefix has a "
-                "probability: --normalize rescales each category's"
+                f"probability: {normalize_option()} rescales each category's"
             )
         self.total = sum(totals.get(symbol, 0) for symbol in grammar.start)
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chartwood.base.advice import normalize_option
 from chartwood.base.errors import InputError
 from chartwood.base.memory import collection_paused
 from chartwood.parser.grammar.cfg import CFG
@@ -173,5 +174,7 @@ def predictor_for(grammar: AnyGrammar) -> Predictor:
     if isinstance(grammar, LatentGrammar):
         return LatentPredictor(grammar)
     if not context_free(grammar, "surprisal").weighted:
-        raise InputError(f"{grammar.name} has no weights: --normalize gives a category's rules equal ones")
+        raise InputError(
+            f"{grammar.name} has no weights: {normalize_option()} gives a category's rules equal ones"
+        )
     return Predictor(grammar)

@@ -202,7 +202,7 @@ def test_all_lists_the_cycle_free_trees(engine):
 
 
 def test_all_refuses_with_the_count(engine):
-    with pytest.raises(LimitError, match=r"1,767,263,190 trees.*1,000,000.*--max-trees"):
+    with pytest.raises(LimitError, match=r"1,767,263,190 trees.*1,000,000.*max_trees="):
         Parser(Grammar.load("pile"), engine=engine).parse(["box"] * 20).all()
 
 

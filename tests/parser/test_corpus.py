@@ -24,7 +24,7 @@ def test_failures_stay_in_their_places():
     assert [result.count for result in results[:7]] == [1, 1, 2, 5, 14, 42, 132]
     assert [(r.refused, len(r.trees)) for r in results[-3:]] == [(False, 0), (True, 0), (False, 1)]
     assert "crate" in results[-3].error
-    assert "--max-tokens" in results[-2].error
+    assert "max_tokens=" in results[-2].error
 
 
 def test_jobs_give_the_same_answers_in_order():

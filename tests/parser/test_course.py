@@ -100,7 +100,7 @@ def test_recursive_descent_finds_each_reading_of_a_right_recursive_grammar():
 
 
 def test_backtracking_stops_on_a_cycle():
-    with pytest.raises(LimitError, match="--max-steps"):
+    with pytest.raises(LimitError, match="max_steps="):
         list(moves(Grammar.load("cycle"), ["step"], 100))
 
 

@@ -204,10 +204,10 @@ def test_a_strategy_that_predicts_twice_changes_nothing():
 @pytest.mark.parametrize(
     ("limit", "option"),
     [
-        ({"max_tokens": 100}, "--max-tokens"),
-        ({"engine": "agenda", "max_memory": 1}, "--max-memory"),
-        ({"engine": "compiled", "max_memory": 1}, "--max-memory"),
-        ({"engine": "compiled", "max_work": 1}, "--max-work"),
+        ({"max_tokens": 100}, "max_tokens="),
+        ({"engine": "agenda", "max_memory": 1}, "max_memory="),
+        ({"engine": "compiled", "max_memory": 1}, "max_memory="),
+        ({"engine": "compiled", "max_work": 1}, "max_work="),
     ],
 )
 def test_limits_are_named(limit, option):
@@ -216,7 +216,7 @@ def test_limits_are_named(limit, option):
 
 
 def test_five_thousand_boxes_are_refused():
-    with pytest.raises(LimitError, match="--max-work"):
+    with pytest.raises(LimitError, match="max_work="):
         Parser(Grammar.load("pile")).parse(["box"] * 5000)
 
 

@@ -91,7 +91,7 @@ def test_a_token_must_be_text():
         ("the viking killed", "ends too early; what could come next is Det;"),
         ("the viking killed the pirate the", "what could come next is P, the end"),
         ("killed the", 'no sentence begins with "killed"'),
-        ("the viking", "but NP does: try --start NP"),
+        ("the viking", 'but NP does: load the grammar with start="NP"'),
         ("", "the sentence is empty"),
     ],
 )
@@ -110,7 +110,10 @@ def test_no_parse_says_why(sentence, reason, engine):
 
 
 def test_lexical_rules_first_names_the_category_that_spans():
-    assert "but S does: try --start S" in parse("N -> 'dogs'\nV -> 'bark'\nS -> N V", "dogs bark").error
+    assert (
+        'but S does: load the grammar with start="S"'
+        in parse("N -> 'dogs'\nV -> 'bark'\nS -> N V", "dogs bark").error
+    )
 
 
 def test_the_default_grammar():

@@ -116,7 +116,7 @@ def test_a_guess_about_lemmas_is_left_to_the_user(cli, read, text):
 
 def test_a_short_file_follows_the_others_and_one_warning_tells_of_all(file):
     paths = [FILES / "lemma-column.tbf", file("short", "(S (V went go))"), file("plain", OWLS)]
-    with pytest.warns(ChartwoodWarning, match='"owls owl"; --no-lemmas') as caught:
+    with pytest.warns(ChartwoodWarning, match='"owls owl"; lemmas=False') as caught:
         trees = list(read_trees(paths))
     assert (len(caught), [str(tree) for tree in trees[2:]]) == (1, ["(S (V went))", OWLS])
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import islice, product
 from typing import Any
 
+from chartwood.base.advice import advice, grammar_check, option
 from chartwood.base.errors import InputError, LimitError
 from chartwood.base.limits import MAX_FEATURES, MAX_TOKENS
 from chartwood.forest.features.cells import Scope, freeze, thawed, unify
@@ -36,7 +37,7 @@ def shortest(grammar: FeatureGrammar, n: int, max_length: int | None) -> Iterato
         yield from map(list, sentences)
         wanted -= len(sentences)
     if n and wanted == n and max_length is None:
-        raise InputError(f"{grammar.name}: the grammar derives no sentence: chartwood check shows why")
+        raise InputError(f"{grammar.name}: the grammar derives no sentence: {grammar_check()} shows why")
 
 
 class _LengthChart:
@@ -121,8 +122,9 @@ class _LengthChart:
                 strings = [left + right for left, right in islice(product(before, after), self._n)]
                 self._agenda.append((outcome, strings))
         if self._unifier.size > _MOST_VALUES:
+            sampler = advice(command="--seed", python="Grammar.sample")
             raise LimitError(
-                f"the next sentences take over the limit of {_MOST_VALUES:,} feature values: use --seed"
+                f"the next sentences take over the limit of {_MOST_VALUES:,} feature values: use {sampler}"
             )
 
     def _sentences(self, length: int) -> Strings:
@@ -145,7 +147,7 @@ def sample(grammar: FeatureGrammar, n: int, seed: int | None, max_length: int) -
         else:
             raise LimitError(
                 f"{_TRIES:,} tries all met a clash, or were over the limit of {max_length} words: "
-                "raise --max-length"
+                f"raise {option('max_length')}"
             )
 
 

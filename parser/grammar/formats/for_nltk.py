@@ -8,6 +8,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+from chartwood.base.advice import normalize_option
 from chartwood.base.errors import InputError, listed, warn
 from chartwood.parser.grammar.binarisation import fresh
 from chartwood.parser.grammar.cfg import CFG
@@ -114,7 +115,8 @@ def _rescaled(rules: list[Rule], start: str, used: set[str], name: str) -> tuple
         amount = "have no finite sum" if totals is None else f"sum to {totals[start]:.4g}"
         raise InputError(
             f"NLTK cannot hold {name}: the weights of its sentences {amount}, and a PCFG's sum to 1 at "
-            "most: use --normalize, and give what is optional or repeated rules and weights of its own"
+            f"most: use {normalize_option()}, and give what is optional or repeated rules and weights "
+            "of its own"
         )
     rescaled = []
     for rule in rules:

@@ -8,6 +8,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from chartwood.base.advice import advice, format_option, lexicon_option
 from chartwood.base.errors import BadLines, InputError, listed
 from chartwood.parser.grammar.draft import CONVENTIONAL_STARTS, SUM_TOLERANCE, Draft, are_counts, is_number
 from chartwood.parser.grammar.formats.comments import without_block_comments
@@ -182,7 +183,8 @@ def _refuse_trees(lines: Lines, has_lexicon: bool) -> None:
     has_other_arrow = layout(lines, has_lexicon, notes=[]).arrow not in (None, "")
     if not has_other_arrow and not statements(lines[:SAMPLE], NAMED["johnson"]).rules:
         place = sample(lines)[0].place
-        raise InputError(f"{place}: this looks like trees: make a grammar of them with chartwood train")
+        trainer = advice(command="chartwood train", python="chartwood.train")
+        raise InputError(f"{place}: this looks like trees: make a grammar of them with {trainer}")
 
 
 def _read_lexicon(
@@ -320,18 +322,18 @@ def _check_sense(files: Sequence[_File], defined: set[str], draft: Draft) -> Non
         if file.notation and (symptom := implausible(file.entries, file.notation, defined, unreached)):
             raise InputError(
                 f"{symptom.entry.place}: read as {file.read_as}, but then {symptom.description}: "
-                f"mend the file, or name its format with --grammar-format; {file.notation.name} takes "
+                f"mend the file, or name its format with {format_option()}; {file.notation.name} takes "
                 "it as it is"
             )
         if file.notation and _lacks_berkeley_lexicon(file, defined):
             draft.notes.append(
                 f"{file.lines[0].place}: this looks like a grammar of the Berkeley parser, which has its "
-                "words in a second file: give that with -l"
+                f"words in a second file: give that with {lexicon_option()}"
             )
         if file is not files[0] and file.entries and all(entry.lhs in unreached for entry in file.entries):
             draft.notes.append(
                 f"{file.lines[0].place}: no rule leads to any category of this file: if it is a "
-                "lexicon, give it with -l"
+                f"lexicon, give it with {lexicon_option()}"
             )
 
 

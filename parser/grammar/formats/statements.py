@@ -15,10 +15,10 @@ from chartwood.parser.grammar.formats.lines import ARROW, Line, title_note
 from chartwood.parser.grammar.formats.notation import NUMBER, Notation
 from chartwood.parser.grammar.formats.strays import (
     FEATURES,
-    LOOKS_LIKE_FEATURES,
     Stray,
     declared_start,
     is_heading,
+    looks_like_features,
     why_no_rule,
 )
 
@@ -134,7 +134,7 @@ def _add_rule(line: Line, opening: re.Match[str], notation: Notation, found: Sta
     lhs = opening["lhs"]
     if notation.operators:
         if FEATURES.search(lhs):
-            found.problems.append(f"{line.place}: {LOOKS_LIKE_FEATURES}")
+            found.problems.append(f"{line.place}: {looks_like_features()}")
         elif len(lhs) > 2 and lhs[0] in QUOTES and lhs[-1] in QUOTES:
             problem = f"the left side {lhs} is a quoted word: it must be a category"
             found.problems.append(f"{line.place}: {problem}")

@@ -7,6 +7,7 @@ import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from chartwood.base.advice import format_option
 from chartwood.parser.grammar.formats.comments import uncommented
 from chartwood.parser.grammar.formats.lines import (
     ARROW,
@@ -25,7 +26,6 @@ FEATURES = re.compile(
     """,
     re.VERBOSE,
 )
-LOOKS_LIKE_FEATURES = "this looks like features: give --grammar-format features"
 NO_ARGUMENTS = (
     "a DCG with arguments or goals is not context-free: write it as a feature grammar, with NP[NUM=?n]"
 )
@@ -95,7 +95,7 @@ def why_no_rule(line: Line, notation: Notation) -> str:
             return f"{line.place}: expected a weight such as 0.5, but found {first[:40]!r}"
         return str(expected(line, notation.example))
     if FEATURES.search(line.text):
-        return f"{line.place}: {LOOKS_LIKE_FEATURES}"
+        return f"{line.place}: {looks_like_features()}"
     if re.match(r"\w+\([^)]*\).*-->", line.text):
         return f"{line.place}: {NO_ARGUMENTS}"
     if arrow := re.search(notation.arrows, line.text):
@@ -103,3 +103,8 @@ def why_no_rule(line: Line, notation: Notation) -> str:
         found = repr(left[:40]) if left else "none"
         return f"{line.place}: a rule has one category left of its arrow, but found {found}"
     return f"{line.place}: no arrow in {line.text[:60]!r}: a rule looks like {notation.example}"
+
+
+def looks_like_features() -> str:
+    """Word the error for features in a grammar that is being read as one without them."""
+    return f"this looks like features: give {format_option('features')}"

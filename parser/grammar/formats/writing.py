@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from fractions import Fraction
 from pathlib import Path
 
+from chartwood.base.advice import advice, normalize_option
 from chartwood.base.errors import InputError, check_choice, warn
 from chartwood.base.files import PathLike, lines_of, replacing, write_file
 from chartwood.parser.grammar.cfg import CFG
@@ -104,24 +105,26 @@ def _cannot_hold(grammar: CFG, format: str, reason: str) -> InputError:
 
 def _obstacle(grammar: CFG, format: str, separate: bool) -> str | None:
     """Say why the format cannot hold the grammar, if that shows without trying."""
+    convert = advice(command="add --cnf", python="call to_cnf first")
     if grammar.signatures or (grammar.labels and not grammar.patterns):
-        return "it has no annotated categories or unknown-word model; use chartwood, or train --plain"
+        train = advice(command="train --plain", python="train with plain=True")
+        return f"it has no annotated categories or unknown-word model; use chartwood, or {train}"
     if any(entry.lhs in grammar.labels for entry in grammar.patterns):
         return "it has no hidden categories; use chartwood"
     if format in _WITH_OPERATORS:
         return None
     if grammar.patterns:
-        return "it has no ?, * or +; use nltk, or add --cnf"
+        return f"it has no ?, * or +; use nltk, or {convert}"
     if not grammar.weighted and format != "johnson":
-        return "it needs weights; --normalize gives a category's rules equal ones"
+        return f"it needs weights; {normalize_option()} gives a category's rules equal ones"
     for rule in grammar.rules:
         if is_lexical(rule):
             continue
         has_word = any(isinstance(symbol, Word) for symbol in rule.rhs)
         if format == "collins" and (len(rule.rhs) != 2 or has_word):
-            return f"{rule} ({rule.place}) is not in Chomsky normal form; add --cnf"
+            return f"{rule} ({rule.place}) is not in Chomsky normal form; {convert}"
         if has_word and (separate or format == "trailing"):
-            return f"{rule} ({rule.place}) has a word among other symbols; add --cnf"
+            return f"{rule} ({rule.place}) has a word among other symbols; {convert}"
     return None
 
 
@@ -204,7 +207,8 @@ def _loss(grammar: CFG, format: str, texts: tuple[str, str]) -> str | None:
             )
         if not math.isclose(weights[rule.lhs, rule.rhs], weight_of(rule), rel_tol=1e-6):
             return (
-                f"its weights would be read as counts, which changes {rule} ({rule.place}); use --normalize"
+                f"its weights would be read as counts, which changes {rule} ({rule.place}); "
+                f"use {normalize_option()}"
             )
     if copy.start != grammar.start:
         return f"it declares no start symbol, and would take {copy.start[0]} for {' or '.join(grammar.start)}"

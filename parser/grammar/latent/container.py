@@ -128,9 +128,7 @@ def _entry(archive: zipfile.ZipFile, name: str) -> bytes:
 
 def _check_version(header: Any, name: str) -> None:
     if not isinstance(header, dict) or header.get("format") != FORMAT:
-        raise InputError(
-            f"{name}: this is a ZIP archive, but no grammar that chartwood train wrote: unpack it"
-        )
+        raise InputError(f"{name}: this is a ZIP archive, but no grammar that Chartwood wrote: unpack it")
     if header["version"] > VERSION:
         raise InputError(newer_version(name, header["version"]))
     if header["version"] != VERSION:

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
+from chartwood.base.advice import normalize_option
 from chartwood.base.errors import InputError, listed, warn
 from chartwood.base.limits import over_limit
 from chartwood.forest.passes.cycles import no_finite_sum
@@ -258,7 +259,10 @@ def _rules_for_lost_weight(rules: Sequence[Rule], used: set[str]) -> list[Rule]:
     by_lhs = grouped(rules, lambda rule: rule.lhs)
     totals = {lhs: sum(map(weight_of, own_rules)) for lhs, own_rules in by_lhs.items()}
     if over := [lhs for lhs, total in totals.items() if total > 1 + _NLTK_TOLERANCE]:
-        warn(f"the weights of {listed(over, 3)} sum to more than 1, which NLTK refuses: --normalize rescales")
+        warn(
+            f"the weights of {listed(over, 3)} sum to more than 1, which NLTK refuses: "
+            f"{normalize_option()} rescales"
+        )
     extra = [
         Rule(lhs, (nothing, nothing), _rounded(1 - total))
         for lhs, total in totals.items()

@@ -10,6 +10,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, islice, product
 
+from chartwood.base.advice import grammar_check, option
 from chartwood.base.errors import InputError, LimitError
 from chartwood.base.limits import MAX_TOKENS
 from chartwood.parser.grammar.binarisation import binarise
@@ -54,7 +55,9 @@ def shortest(grammar: CFG, n: int, max_length: int | None) -> Iterator[list[str]
         yield from map(list, islice(sentences, wanted))
         wanted -= min(wanted, len(sentences))
     if max_length is None and wanted:
-        raise LimitError(f"the next sentence is over the limit of {MAX_TOKENS:,} words: raise --max-length")
+        raise LimitError(
+            f"the next sentence is over the limit of {MAX_TOKENS:,} words: raise {option('max_length')}"
+        )
 
 
 def sample(grammar: CFG, n: int, seed: int | None, max_length: int) -> Iterator[list[str]]:
@@ -82,7 +85,7 @@ def _rules_of_sentences(grammar: CFG) -> list[Rule]:
     if not useful:
         useful = useful_rules(rules, grammar.start)
     if not useful:
-        raise InputError(f"{grammar.name}: the grammar derives no sentence: chartwood check shows why")
+        raise InputError(f"{grammar.name}: the grammar derives no sentence: {grammar_check()} shows why")
     return useful
 
 
@@ -167,7 +170,7 @@ class _Sampler:
             if words is not None:
                 return words
         raise LimitError(
-            f"{_TRIES:,} tries were all over the limit of {max_length} words: raise --max-length"
+            f"{_TRIES:,} tries were all over the limit of {max_length} words: raise {option('max_length')}"
         )
 
     def _try(self, max_length: int) -> list[str] | None:

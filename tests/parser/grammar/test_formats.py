@@ -148,7 +148,7 @@ def test_weights(text, weights):
 
 def test_sums_draw_one_warning_and_normalize_rescales():
     text = "A -> B [0.2] | 'a' [0.6]\nB -> 'b' [0.5]"
-    with pytest.warns(ChartwoodWarning, match="1: the weights of A sum to 0.8.*--normalize") as heard:
+    with pytest.warns(ChartwoodWarning, match="1: the weights of A sum to 0.8.*normalize=True") as heard:
         assert Grammar.from_string(text).rules[0].weight == 0.2
     assert len(heard) == 1
     assert [rule.weight for rule in Grammar.from_string(text, normalize=True).rules] == pytest.approx(
@@ -189,7 +189,7 @@ def test_repetition_shows_no_helper_and_counts_no_tree_twice(engine):
     "text", ["S -> A 1\nA -> b 2", "A --> b\nS --> A A", "0.5 S NP VB\n0.5 S VB\n1 NP NN"]
 )
 def test_a_file_that_reads_two_ways_says_so(text):
-    with pytest.warns(ChartwoodWarning, match="--grammar-format"):
+    with pytest.warns(ChartwoodWarning, match="format="):
         Grammar.from_string(text)
 
 
@@ -251,7 +251,7 @@ def test_what_is_no_file(tmp_path, file):
     ]:
         with pytest.raises(InputError, match=message):
             Grammar.load(path)
-    with pytest.raises(LimitError, match="--max-grammar-size"):
+    with pytest.raises(LimitError, match="max_grammar_size="):
         Grammar.load(file("g", "S -> 'a'\n" * 200_000), max_grammar_size=1)
 
 

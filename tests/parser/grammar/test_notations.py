@@ -146,7 +146,7 @@ def test_groups_match_what_a_regular_expression_does_once(pattern):
     [
         (
             "S -> N V $\nN -> owls $\nV -> hunt $",
-            r":1: read as textbook .* every rule ends in \$.*--grammar-format",
+            r":1: read as textbook .* every rule ends in \$.*format=",
         ),
         ("S -> N V «1.0»\nN -> owls «0.6»\nN -> bats «0.4»", "every rule ends in »"),
         ("S -> N V w1.0\nN -> owls w0.6\nN -> bats w0.4", "looks like a weight"),
@@ -194,7 +194,7 @@ def test_check_lists_every_bad_line(cli, file):
 
 
 def test_gzip_is_within_the_limit(file):
-    with pytest.raises(LimitError, match="--max-grammar-size"):
+    with pytest.raises(LimitError, match="max_grammar_size="):
         Grammar.load(file("g", gzip.compress(b"S -> 'a'\n" * 200_000)), max_grammar_size=1)
     with pytest.raises(InputError, match="damaged or cut short"):
         Grammar.load(file("g", gzip.compress(b"S -> 'a'\n" * 200)[:-9]))

@@ -81,7 +81,7 @@ def test_cnf_is_readable_to_nltk_whatever_the_names():
 def test_cnf_refuses_what_has_none():
     with pytest.raises(CycleError, match="A, B"):
         grammar_of("A -> B [1.0] | 'a' [0.5]\nB -> A [1.0]").to_cnf()
-    with pytest.raises(LimitError, match="--max-rules"):
+    with pytest.raises(LimitError, match="max_rules="):
         Grammar.load().to_cnf(max_rules=100)
     with pytest.raises(InputError, match="no float can hold"):
         grammar_of("Row -> Seat Seat [1.0]\nSeat -> 'guest' [0.7] | [0.31e308]").to_cnf()
@@ -172,7 +172,7 @@ def test_generation_ends():
     ]
     assert [len(words) for words in Grammar.load("pile").sentences(40)] == list(range(1, 41))
     assert all(len(words) <= 50 for words in grammar_of("S -> S S S [0.9] | 'a' [0.1]").sample(20, seed=0))
-    with pytest.raises(LimitError, match="--max-length"):
+    with pytest.raises(LimitError, match="max_length="):
         list(Grammar.load("viking").sample(1, seed=0, max_length=2))
 
 

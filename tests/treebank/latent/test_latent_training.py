@@ -145,14 +145,14 @@ def test_odd_treebanks(texts, file):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"members": 2}, "add --splits"),
-        ({"seed": 2}, "add --splits"),
-        ({"splits": 9}, "--splits is a whole number from 0 to 8"),
+        ({"members": 2}, "add splits="),
+        ({"seed": 2}, "add splits="),
+        ({"splits": 9}, "splits= is a whole number from 0 to 8"),
         ({"splits": 1.5}, "whole number"),
-        ({"splits": 1, "members": 0}, "--members"),
-        ({"splits": 1, "seed": -1}, "--seed"),
-        ({"splits": 1, "plain": True}, "--plain has no meaning"),
-        ({"splits": 1, "unknown_words": False}, "--unknown-words has no meaning"),
+        ({"splits": 1, "members": 0}, "members="),
+        ({"splits": 1, "seed": -1}, "seed="),
+        ({"splits": 1, "plain": True}, "plain= has no meaning"),
+        ({"splits": 1, "unknown_words": False}, "unknown_words= has no meaning"),
     ],
 )
 def test_options_that_have_no_meaning(options, message):

@@ -7,6 +7,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from chartwood.base.advice import format_option, lexicon_option, option
 from chartwood.base.errors import listed
 from chartwood.parser.grammar.formats.notation import BARE, NAMED, Notation
 from chartwood.parser.grammar.formats.statements import Statement
@@ -66,7 +67,8 @@ def _format_of_columns(
     if are_tags and not has_tabs and any(map(str.isalpha, undefined)):
         notes.append(
             f"{rules[0].sides[0].place}: read as columns with no lexicon, so {listed(undefined, 3)} are "
-            "tags: give the lexicon with -l, or use --tagged; if they are words, give --grammar-format jhu"
+            f"tags: give the lexicon with {lexicon_option()}, or use {option('tagged', True)}; "
+            f"if they are words, give {format_option('jhu')}"
         )
         return "columns"
     return "jhu"

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Sequence
 from itertools import pairwise
 from typing import TypeVar
 
+from chartwood.base.advice import format_option
 from chartwood.parser.grammar.formats.comments import is_comment
 from chartwood.parser.grammar.formats.lines import Line
 
@@ -47,5 +48,5 @@ def count_upwards(numbers: Sequence[float]) -> bool:
 def two_ways(line: Line, taken: str, other: str, difference: str) -> str:
     """Word the warning that a file was read in the format `taken`, though it fits `other` too."""
     return (
-        f"{line.place}: read as {taken}, but it could be {other}, {difference}: --grammar-format settles it"
+        f"{line.place}: read as {taken}, but it could be {other}, {difference}: {format_option()} settles it"
     )

@@ -10,6 +10,7 @@ from collections.abc import Collection, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from chartwood.base.advice import format_option
 from chartwood.parser.grammar.draft import is_number
 from chartwood.parser.grammar.formats.comments import is_comment, masked
 from chartwood.parser.grammar.formats.detection.sampling import SAMPLE
@@ -61,7 +62,7 @@ def without_trailing_comments(lines: Sequence[Line], has_lexicon: bool, notes: l
             continue
         comments[line] = mark
         if mark.sign not in signs and not has_quotes and _is_doubtful(mark, lines):
-            advice = "if it is a word, quote all words, or name the format with --grammar-format"
+            advice = f"if it is a word, quote all words, or name the format with {format_option()}"
             notes.append(f"{line.place}: {mark.sign} is read as the start of a comment; {advice}")
         signs.add(mark.sign)
 

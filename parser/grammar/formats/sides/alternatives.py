@@ -8,6 +8,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
+from chartwood.base.advice import format_option
 from chartwood.base.errors import InputError
 from chartwood.parser.grammar.draft import is_number, read_weight
 from chartwood.parser.grammar.formats.lines import NEVER, Line, any_of
@@ -28,7 +29,7 @@ from chartwood.parser.grammar.formats.sides.symbols import (
     ending_pattern,
 )
 from chartwood.parser.grammar.formats.statements import ESCAPE, FIELD, QUOTES
-from chartwood.parser.grammar.formats.strays import FEATURES, LOOKS_LIKE_FEATURES, NO_ARGUMENTS
+from chartwood.parser.grammar.formats.strays import FEATURES, NO_ARGUMENTS, looks_like_features
 
 _BRACKETED_WEIGHT = re.compile(
     r"""
@@ -137,7 +138,7 @@ class RightSides:
             return alternative
         last = terms[-1].symbol
         if isinstance(last, str) and last not in self._defined and re.fullmatch(r"[01]?[.,][0-9]+", last):
-            advice = "quote it" if self._has_quotes else "give --grammar-format textbook"
+            advice = "quote it" if self._has_quotes else f"give {format_option('textbook')}"
             problem = f"if {last} is a weight, write [{last}]; if it is a word, {advice}"
             raise InputError(f"{alternative.place}: {problem}")
         return alternative
@@ -173,7 +174,7 @@ class RightSides:
         if is_word or self._notation.words == "listed" or self._is_group(side, at):
             return None
         if FEATURES.search(text[at:].partition("|")[0]):
-            raise side.error(at, LOOKS_LIKE_FEATURES)
+            raise side.error(at, looks_like_features())
         if not match:
             raise side.error(at, f"missing closing bracket after {side.excerpt(at)}")
         return match  # which `read_weight` refuses
