@@ -104,6 +104,13 @@ def test_version_1_of_the_forest_file_still_opens():
     )
 
 
+def test_a_stored_forest_keeps_its_head_marks():
+    """The grammar made the subject the head of S, and the noun the head of PP."""
+    attachments = Forest.load(SAMPLES / "forest-v1-heads.json").attachments()
+    assert (attachments[1, None], attachments[5, 7]) == (1, 1)
+    assert (attachments[7, 2], attachments[7, 4]) == pytest.approx((0.5, 0.5))
+
+
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
