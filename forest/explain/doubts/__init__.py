@@ -1,1 +1,4 @@
-"""From the doubts in a forest to questions: kinds.py says what a doubt is, and asking.py is the way in."""
+"""From the doubts in a forest to the questions of `explain`.
+
+Read kinds.py first, which says what a doubt is, and then asking.py, which calls the rest.
+"""

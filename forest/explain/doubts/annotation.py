@@ -24,8 +24,9 @@ from chartwood.forest.passes.constraints import Attachment, WordClass
 from chartwood.forest.tree.heads.word_classes import FUNCTION_CLASSES, class_names, is_punctuation
 
 _NAME_OR_AMOUNT = {"name", "number", "symbol"}
-_COVERED = 0.7
-_FAMILIAR_ENOUGH = 0.7  # of the words must have a familiar class, or the rules here do not apply
+_COVERED = 0.7  # the probability that a question's answers must have together
+# The rules here apply only if this part of the words have a class that is known, such as noun or verb.
+_FAMILIAR_ENOUGH = 0.7
 
 # What each kind of clause can modify.
 _CLAUSE_HOSTS = {
@@ -44,7 +45,10 @@ _BREAKS = set(':;?!()[]—–…"“”') | {"--", "...", "``", "''", "-LRB-", "
 
 
 class Reader:
-    """Judges doubts as a reader would. `trained` says that the grammar was learnt from a treebank."""
+    """Judges doubts as a reader would. `trained` says that the grammar was learnt from a treebank.
+
+    The reader is *strict*, and applies the rules here, only for such a grammar with familiar tags.
+    """
 
     def __init__(self, view: DependencyView, parses: Parses, trained: bool) -> None:
         self._words = [word.casefold() for word in view.words]
@@ -101,8 +105,10 @@ class Reader:
         if own == "conjunction":
             return {"verb", "preposition"} if joins_nouns(word, parses) else set()
         if word < host:
+            # Of the words before their host, only an adjective is asked about, as in "old men and women".
             is_attribute = own == "adjective" and self._classes[host] != "adjective" and not is_hyphenated
-            return NOMINAL if is_attribute and self._words[host + 1 : host + 2] != ["-"] else set()
+            is_host_hyphenated = self._words[host + 1 : host + 2] == ["-"]
+            return NOMINAL if is_attribute and not is_host_hyphenated else set()
         if own == "preposition" and end > word + 1:
             return NOMINAL if self._words[word] in _COMPLETING else {"verb", "adjective", *NOMINAL}
         if own == "verb":
@@ -111,7 +117,11 @@ class Reader:
         return {"verb"} if is_time else set()
 
     def _differ_in_meaning(self, option: Attachment, likelier: Attachment) -> bool:
-        """Whether a word plays the same part under two hosts, and neither is a mere helper of the other."""
+        """Whether a word means something else under this host than under a likelier one.
+
+        It must keep its class. A form of "be", or an auxiliary "have", is no host apart from the word that it
+        supports: in "is happy with it", the phrase says the same of "is" as of "happy".
+        """
         word, host = option
         assert host is not None and likelier.host is not None
         ours, theirs = self._parses.taking(option), self._parses.taking(likelier)

@@ -91,9 +91,7 @@ def _question(
             share=min(share, 1.0),
             count=count(option),
             text=text,
-            constraint=NEGATION + str(option.span)
-            if isinstance(option, Lacking)
-            else written(option, view.words),
+            constraint=_constraint(option, view),
         )
         for (option, share), text in zip(
             doubt.shares.items(), wording.answers(doubt, subject, taking), strict=True
@@ -102,3 +100,10 @@ def _question(
     return Question(
         doubt.kind, doubt.word, *subject, wording.question(doubt, subject, answering), tuple(answers)
     )
+
+
+def _constraint(option: Option, view: DependencyView) -> str:
+    """Return what to require in order to keep the trees that take an option."""
+    if isinstance(option, Lacking):
+        return NEGATION + str(option.span)
+    return written(option, view.words)

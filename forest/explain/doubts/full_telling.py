@@ -90,5 +90,7 @@ def _phrase_doubts(parses: Sequence[Parse]) -> Iterator[Doubt]:
     for trees, span in widest.items():
         # It is plainer to name what the other trees have instead, if they all have the same.
         rival = widest.get(everything - trees)
-        is_rival_near = rival is not None and rival.start < span.end and span.start < rival.end
-        yield _doubt(PHRASE, None, [span, rival if rival and is_rival_near else Lacking(span)], parses)
+        if rival is not None and rival.start < span.end and span.start < rival.end:
+            yield _doubt(PHRASE, None, [span, rival], parses)
+        else:
+            yield _doubt(PHRASE, None, [span, Lacking(span)], parses)

@@ -65,6 +65,7 @@ class Parse:
 
     @staticmethod
     def of(parts: Postorder, share: float, finder: HostFinder) -> "Parse":
+        """`parts` are the tree's nodes, daughters before mothers."""
         found = finder.dependencies(parts)
         return Parse(share, parts, found.hosts, found.classes, found.phrases)
 
@@ -123,6 +124,7 @@ class Parses:
 
 
 def mass(parses: Iterable[Parse]) -> float:
+    """Return the probability that these trees have together."""
     return sum(parse.share for parse in parses)
 
 
@@ -131,8 +133,9 @@ def tally(parses: Sequence[Parse], values: Iterable[T]) -> dict[T, float]:
     total = mass(parses)
     totals: dict[T, float] = {}
     for parse, value in zip(parses, values, strict=True):
-        # The shares of very unlikely trees may all have underflowed.
-        totals[value] = totals.get(value, 0.0) + (parse.share / total if total else 1 / len(parses))
+        # If the trees are so unlikely that their shares have all underflowed, they count alike.
+        share = parse.share / total if total else 1 / len(parses)
+        totals[value] = totals.get(value, 0.0) + share
     return dict(sorted(totals.items(), key=lambda item: -item[1]))
 
 
@@ -150,7 +153,10 @@ def grouped(parses: Iterable[Parse], doubts: Sequence[Doubt]) -> list[list[Parse
 
 
 def dissent(groups: Iterable[Sequence[Parse]], doubt: Doubt) -> float:
-    """Return the probability that goes against each group's own favourite option."""
+    """Return how much of a doubt is left once the group of a tree is known.
+
+    That is the probability of the trees that do not take the option that their group favours.
+    """
     total = 0.0
     for group in groups:
         masses: dict[Option, float] = {}

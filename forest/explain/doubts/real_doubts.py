@@ -35,18 +35,22 @@ from chartwood.forest.tree.heads.hosts import UNKNOWN
 from chartwood.forest.tree.heads.word_classes import FUNCTION_CLASSES, is_punctuation
 from chartwood.forest.tree.span import Span
 
+# The three thresholds. The two higher ones are multiples of `min_share`.
 MIN_SHARE = 0.02
-_LARGE_SHARE = 0.2
-_LARGE_FACTOR = 10
 _MIDDLING_FACTOR = 5
-_HEADLESS_FACTOR = 2.5  # Where heads are not known, phrases are all that there is to ask about: from 5% on.
-_MOSTLY_UNKNOWN = 0.05  # A word whose host is unknown this often makes a forest count as headless.
-_SETTLED = 0.3  # Earlier answers settle a doubt if they leave less than this part of it.
+_LARGE_FACTOR = 10
+_LARGE_SHARE = 0.2  # The highest threshold grows no further, unless `min_share` itself is higher.
+
+# Where heads are not known, phrases are all that there is to ask about, so they get a lower threshold.
+_HEADLESS_FACTOR = 2.5
+_OFTEN_UNKNOWN = 0.05  # Heads count as not known if some word's host is unknown with this probability,
+_SELDOM_HOSTED = 0.5  # or if all its hosts together have less than this.
 _MOST_PHRASE_QUESTIONS = 12  # Each costs a pass over the forest.
 
-_MOST = 0.5
+_SETTLED = 0.3  # Earlier answers settle a doubt if they leave less than this part of it.
 _SELDOM = 0.15  # Another word has moved along if it has a host that it seldom has otherwise.
 _PART_ALONE = 0.25  # The trees in which a word moves alone need this part of `min_share` by themselves.
+_CLASS_REACH = 2  # A word's class is taken to bear on this many words to either side.
 
 
 def worth_asking(view: DependencyView, parses: Parses, trained: bool, min_share: float) -> list[Doubt]:
@@ -59,6 +63,11 @@ def worth_asking(view: DependencyView, parses: Parses, trained: bool, min_share:
 
 
 class _Chooser:
+    """Finds the doubts of each kind that pass their thresholds.
+
+    Of a word's hosts, the likeliest is its *favourite*, and the others are *rivals*.
+    """
+
     def __init__(self, view: DependencyView, parses: Parses, trained: bool, min_share: float) -> None:
         self._view = view
         self._parses = parses
@@ -83,6 +92,7 @@ class _Chooser:
         return sorted(found, key=lambda doubt: -doubt.contest)
 
     def _is_class_doubt(self, one: WordClass, other: WordClass) -> bool:
+        """Whether a reader would hesitate between these two classes of a word."""
         if FUNCTION_CLASSES.issuperset([one.name, other.name]):
             return False
         lesser = min(self._view.shares.classes[one.word][option.name] for option in (one, other))
@@ -155,12 +165,16 @@ class _Chooser:
             if word != option.word and start <= word < end:
                 hosts = tally(theirs, (parse.hosts[word] for parse in theirs))
                 alike = [parse for parse in alike if hosts.get(parse.hosts[word], 0) >= _SELDOM]
-        return self._share(option) * mass(alike) / (mass(ours) or 1)
+        if mass(ours) == 0:  # The shares of very unlikely trees have underflowed.
+            return 0
+        return self._share(option) * mass(alike) / mass(ours)
 
     def phrases(self, asked: Sequence[Doubt]) -> list[Doubt]:
         """Return doubts about phrases that `asked` leaves open, with their exact shares."""
-        is_headless = any(hosts.get(UNKNOWN, 0) > _MOSTLY_UNKNOWN for hosts in self._view.shares.hosts)
-        is_headless = is_headless or any(sum(hosts.values()) < _MOST for hosts in self._view.shares.hosts)
+        is_headless = any(
+            hosts.get(UNKNOWN, 0) > _OFTEN_UNKNOWN or sum(hosts.values()) < _SELDOM_HOSTED
+            for hosts in self._view.shares.hosts
+        )
         if self._trained and not is_headless:  # What the hosts leave open is a matter of annotation.
             return []
         least = self._large_share
@@ -170,15 +184,17 @@ class _Chooser:
         for parse in self._parses.all:
             for span in parse.spans:
                 shares[span] = shares.get(span, 0.0) + parse.share
+        widest_first = sorted(shares.items(), key=lambda item: (item[0].start - item[0].end, item[0]))
         contested = [
             doubt_of(PHRASE, None, [(span, share), (Lacking(span), 1 - share)])
-            for span, share in sorted(shares.items(), key=lambda item: (item[0].start - item[0].end, item[0]))
+            for span, share in widest_first
             if span.end - span.start > 1 and min(share, 1 - share) >= max(least, 1e-9)
         ]
         contested.sort(key=lambda doubt: -doubt.contest)
         return list(map(self._made_exact, self.unsettled(contested, asked, _MOST_PHRASE_QUESTIONS)))
 
     def _made_exact(self, doubt: Doubt) -> Doubt:
+        """Replace a phrase's share among the drawn trees with its share of the whole forest."""
         source = self._view.source
         span = next(option for option in doubt.shares if isinstance(option, Span))
         having = source.narrowed([span], [])
@@ -199,6 +215,7 @@ class _Chooser:
         return kept
 
     def _is_open(self, doubt: Doubt, earlier: Sequence[Doubt]) -> bool:
+        """Whether the trees that agree on the `earlier` doubts still disagree on this one."""
         # A few hundred trees cannot be divided by every question, and distant ones say nothing of each other.
         start, end = _reach(doubt.shares)
         near = []
@@ -222,6 +239,6 @@ def _positions(option: Option) -> list[int]:
     if isinstance(option, Attachment):
         return [option.word, 0 if option.host is None else option.host]
     if isinstance(option, WordClass):
-        return [option.word - 2, option.word + 2]
+        return [option.word - _CLASS_REACH, option.word + _CLASS_REACH]
     span = option.span if isinstance(option, Lacking) else option
     return [span.start, span.end - 1]

@@ -30,7 +30,10 @@ class Wording:
         return excerpt(self._words[start:end])
 
     def subject(self, doubt: Doubt, parses: Sequence[Parse], every_tree: bool) -> Stretch:
-        """Return the start and end of the words that a doubt is about."""
+        """Return the start and end of the words that a doubt is about.
+
+        `every_tree` says that the forest is told in full, so that even its least likely tree counts.
+        """
         if doubt.word is None:
             spans = [_span_of(option) for option in doubt.shares]
             return min(span.start for span in spans), max(span.end for span in spans)
@@ -51,7 +54,9 @@ class Wording:
         start, end = next(iter(extents))
         for (other_start, other_end), share in extents.items():
             is_shorter = other_end - other_start < end - start
-            if is_shorter and share >= least and not (least and self._is_cut_short(word, other_end, parses)):
+            if not is_shorter or share < least:
+                continue
+            if least == 0 or not self._is_cut_short(word, other_end, parses):
                 start, end = other_start, other_end
         while start < word and is_punctuation(self._words[start]):
             start += 1
@@ -87,12 +92,13 @@ class Wording:
     def answers(self, doubt: Doubt, subject: Stretch, parses: Mapping[Option, Sequence[Parse]]) -> list[str]:
         """Return a text for each option of a doubt. No two are alike."""
         texts = [self._answer(doubt, option, subject, parses[option]) for option in doubt.shares]
-        return [
-            f"{text} (word {option.host})"
-            if texts.count(text) > 1 and isinstance(option, Attachment)
-            else text
-            for text, option in zip(texts, doubt.shares, strict=True)
-        ]
+        distinct = []
+        for text, option in zip(texts, doubt.shares, strict=True):
+            if texts.count(text) > 1 and isinstance(option, Attachment):
+                distinct.append(f"{text} (word {option.host})")
+            else:
+                distinct.append(text)
+        return distinct
 
     def _answer(self, doubt: Doubt, option: Option, subject: Stretch, parses: Sequence[Parse]) -> str:
         if isinstance(option, Lacking):
@@ -128,6 +134,8 @@ class Wording:
         return self.text((start, end))
 
     def _joined(self, conjunction: int, parses: Sequence[Parse]) -> Stretch:
+        """Return the start and end of what a conjunction joins, without any modifier of the whole."""
+
         def smallest(parse: Parse) -> Stretch:
             wide = (span for span in parse.phrases[conjunction] if span.end - span.start > 1)
             span = next(wide, Span("", conjunction, conjunction + 1))

@@ -16,8 +16,8 @@ from chartwood.forest.features.rule_text import Schema, read_rule
 from chartwood.forest.features.structures import TYPE, Compound, Structure, inner_values
 from chartwood.parser.grammar.draft import are_counts, read_weight
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule, type_of
+from chartwood.parser.grammar.formats.comments import masked
 from chartwood.parser.grammar.formats.lines import Line, file_of, looks_like_title, number_text, title_note
-from chartwood.parser.grammar.formats.statements import masked
 from chartwood.parser.grammar.rules import Finding, weight_of
 
 # Some notations without features write a weight as [p=0.5], which looks like a feature called p.
