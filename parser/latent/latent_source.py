@@ -145,7 +145,9 @@ class LatentSource(BeamedSource):
         among = np.zeros(len(self._rows), bool)
         among[[0, *(self._numbers[node] for node in nodes if node.kind != WORD)]] = True
         rows = np.flatnonzero(among[self._ways].all(axis=1))
-        found: dict[Node, list[Alternative[Node]]] = {node: [*LEAF] * (node.kind == WORD) for node in nodes}
+        found: dict[Node, list[Alternative[Node]]] = {
+            node: list(LEAF) if node.kind == WORD else [] for node in nodes
+        }
         for weight, (mother, left, right) in zip(
             self._weights[rows].tolist(), self._ways[rows].tolist(), strict=True
         ):
