@@ -16,6 +16,7 @@ from chartwood.forest.tree.io.bracket_reader import looks_like_a_tree, read_brac
 from chartwood.forest.tree.io.saving import save_tree
 from chartwood.forest.tree.nltk_trees import from_nltk, to_nltk
 from chartwood.forest.tree.notations import format_tree
+from chartwood.forest.tree.search.patterns import search
 from chartwood.forest.tree.span import Span
 from chartwood.forest.tree.traversal import (
     brackets,
@@ -179,6 +180,28 @@ class Tree:
             [S -> N V, N -> 'dogs', V -> 'sleep']
         """
         return productions(self)
+
+    def search(self, pattern: str) -> list[Tree]:
+        """Find the subtrees that match a TGrep2 pattern, as NLTK's `tgrep` takes it.
+
+        Args:
+            pattern: A label, and its relations to other labels or words. `NP < PP` is an NP with a PP as
+                a daughter, and `/^VB/ !$.. NP` is a verb without an NP among its later sisters.
+
+        Returns:
+            The subtrees that the pattern's first node stands for, each once, in the order of `subtrees`.
+                A word is no subtree: `* < dogs` finds the tag above it.
+
+        Raises:
+            InputError: If the pattern is malformed. The message gives the column.
+
+        Example:
+            >>> import chartwood
+            >>> tree = chartwood.Tree.from_string("(S (NP (N dogs)) (VP (V chase) (NP (N cats))))")
+            >>> tree.search("NP > VP")
+            [<Tree (NP (N cats))>]
+        """
+        return search(self, pattern)
 
     def to_nltk(self) -> Any:
         """Convert the tree to NLTK's class.

@@ -1,0 +1,1 @@
+"""Searching a tree with TGrep2's patterns (Rohde 2005), such as NP < PP."""
