@@ -1,16 +1,19 @@
-"""Make the README's picture of the workbench: python docs/pictures/make_picture.py [FILE]
+"""Make the pictures in this folder: python docs/pictures/make_picture.py [FILE...]
 
-It needs Playwright and Chromium, and prints what the picture's test list says.
+A FILE is named arcs.svg or workbench.png, and may be in any folder. The default is both, here. The
+workbench's picture needs Playwright and Chromium.
 """
 
 import sys
 import tempfile
 from pathlib import Path
 
-sys.path.append(str(Path(__file__).parents[2] / "benchmarks"))
+import chartwood
 
-from driving import chromium, workbench
+FOLDER = Path(__file__).parent
+sys.path.append(str(FOLDER.parents[1] / "benchmarks"))
 
+SENTENCE = "the viking killed the pirate with a sword on a ship"
 GRAMMAR = """S -> NP VP [1.0]
 NP -> Det N [0.8] | NP PP [0.2]
 PP -> P NP [1.0]
@@ -26,17 +29,35 @@ the old viking killed the pirate
 * the viking the pirate killed
 """
 
-with tempfile.TemporaryDirectory() as name, chromium() as browser:
-    folder = Path(name)
-    (folder / "viking.pcfg").write_text(GRAMMAR)
-    (folder / "tests.txt").write_text(TESTS)
-    with workbench(folder, "viking.pcfg", "--sentences", "tests.txt") as (address, _):
-        page = browser.new_page(viewport={"width": 1280, "height": 690}, device_scale_factor=1.5)
-        page.goto(address)
-        page.focus("#grammar-editor textarea")
-        page.keyboard.press("Control+End")
-        page.keyboard.type(" | VP PP [0.3]")
-        page.wait_for_selector("#choices >> text=60%")
-        page.wait_for_selector("#tally >> text=/changed$/")
-        page.screenshot(path=sys.argv[1] if len(sys.argv) > 1 else Path(__file__).with_name("workbench.png"))
-        print(page.text_content("#tally"))
+
+def draw_arcs(path: Path) -> None:
+    chartwood.parse(SENTENCE, "viking").explain().save(path)
+
+
+def photograph_workbench(path: Path) -> None:
+    """Add a rule in the workbench, take a screenshot, and print what the list of tests says."""
+    from driving import chromium, workbench
+
+    with tempfile.TemporaryDirectory() as name, chromium() as browser:
+        folder = Path(name)
+        (folder / "viking.pcfg").write_text(GRAMMAR)
+        (folder / "tests.txt").write_text(TESTS)
+        with workbench(folder, "viking.pcfg", "--sentences", "tests.txt") as (address, _):
+            page = browser.new_page(viewport={"width": 1280, "height": 690}, device_scale_factor=1.5)
+            page.goto(address)
+            page.focus("#grammar-editor textarea")
+            page.keyboard.press("Control+End")
+            page.keyboard.type(" | VP PP [0.3]")
+            page.wait_for_selector("#choices >> text=60%")
+            page.wait_for_selector("#tally >> text=/changed$/")
+            page.screenshot(path=path)
+            print(page.text_content("#tally"))
+
+
+MAKERS = {"arcs.svg": draw_arcs, "workbench.png": photograph_workbench}
+
+if __name__ == "__main__":
+    for file in [Path(name) for name in sys.argv[1:]] or [FOLDER / name for name in MAKERS]:
+        if file.name not in MAKERS:
+            sys.exit(f"there is no picture {file.name}: choose from {', '.join(MAKERS)}")
+        MAKERS[file.name](file)

@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 import shlex
 import textwrap
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from chartwood.base.advice import advice, option
+from chartwood.base.errors import InputError
 from chartwood.base.facades import inner
+from chartwood.base.files import PathLike, write_file
 from chartwood.base.limits import FEW_TREES
 from chartwood.base.numbers import counted
 from chartwood.forest.explain.doubts.asking import ask, count_worth_showing
@@ -23,19 +26,26 @@ from chartwood.forest.tree.heads.table import HeadTable
 from chartwood.forest.tree.legend import legend_text, meanings_of
 from chartwood.forest.tree.terminal import draw
 
+if TYPE_CHECKING:
+    from chartwood.forest.tree.canvas import Picture
+
 QUESTIONS_SHOWN = 8
 ANSWERS_SHOWN = 4
 _WIDTH = 80
+_PICTURE_EXTENSIONS = (".svg", ".png", ".pdf", ".dot")
 
 
-class LoneReading(NamedTuple):
-    """What is shown of a written grammar's forest if there is nothing to ask.
+class Illustration(NamedTuple):
+    """What is shown of a forest besides its questions.
 
-    `trees` are the best tree and any that have just the same constituents, and differ in their features.
+    Attributes:
+        legend: What the forest's labels stand for.
+        trees: If a written grammar's forest leaves nothing to ask, its best tree, and any trees that have
+            just the same constituents and differ in their features. Otherwise it is empty.
     """
 
-    trees: list[Tree]
     legend: dict[str, str]
+    trees: list[Tree]
 
 
 @dataclass(frozen=True)
@@ -63,10 +73,33 @@ class Explanation:
     questions: tuple[Question, ...]
     count: float | None
     error: str | None = None
-    _lone: LoneReading | None = field(default=None, repr=False, compare=False)
+    _illustration: Illustration = field(default=Illustration({}, []), repr=False, compare=False)
 
-    def __inner__(self) -> LoneReading | None:
-        return self._lone
+    def save(self, path: PathLike) -> None:
+        """Write the picture of the ambiguity, as `chartwood explain -o` does.
+
+        Args:
+            path: The file. Its extension gives the format: .svg, .png, .pdf or .dot.
+
+        Raises:
+            InputError: If the extension is another, there is no parse, or the file cannot be written.
+
+        Example:
+            >>> import chartwood
+            >>> chartwood.parse("the viking killed the pirate with a sword", "viking").explain().save("a.svg")
+        """
+        extension = Path(path).suffix.lower()
+        if extension not in _PICTURE_EXTENSIONS:
+            raise InputError(f"{path}: the extension names no picture: use {', '.join(_PICTURE_EXTENSIONS)}")
+        write_file(path, explanation_picture(self).pipe(format=extension.removeprefix(".")))
+
+    def _repr_svg_(self) -> str | None:
+        if self.error is not None:
+            return None
+        return str(explanation_picture(self).pipe(format="svg", encoding="utf-8"))
+
+    def __inner__(self) -> Illustration:
+        return self._illustration
 
     def __str__(self) -> str:
         return explanation_text(self, _WIDTH, QUESTIONS_SHOWN, ANSWERS_SHOWN)
@@ -81,30 +114,57 @@ def explain_forest(forest: PackedForest, table: HeadTable | None, min_share: flo
     questions = tuple(ask(view, trained, min_share, meanings))
     count = count_worth_showing(view, trained)
     if questions or trained:
-        return Explanation(forest.tokens, questions, count)
+        return Explanation(forest.tokens, questions, count, None, Illustration(meanings, []))
     is_small = count is not None and count <= FEW_TREES
     trees = view.source.k_best(FEW_TREES if is_small else 1, forest.weighted)
     look_alike = len({frozenset(tree.spans()) for tree in trees}) == 1 and is_small
-    lone = LoneReading(trees[:QUESTIONS_SHOWN] if look_alike else trees[:1], meanings)
+    shown = trees[:QUESTIONS_SHOWN] if look_alike else trees[:1]
     if count == 1 and forest.count() == math.inf:  # The cycles were left out, as they have no sum.
         count = math.inf
-    return Explanation(forest.tokens, (), count, None, lone)
+    return Explanation(forest.tokens, (), count, None, Illustration(meanings, shown))
+
+
+def leading_questions(
+    explanation: Explanation, most_questions: int = QUESTIONS_SHOWN, most_answers: int = ANSWERS_SHOWN
+) -> list[Question]:
+    """Return the first questions, each with only its likeliest answers. A picture has no room for more."""
+    questions = explanation.questions[:most_questions]
+    return [replace(question, answers=question.answers[:most_answers]) for question in questions]
+
+
+def explanation_picture(
+    explanation: Explanation, most_questions: int = QUESTIONS_SHOWN, most_answers: int = ANSWERS_SHOWN
+) -> Picture:
+    """Draw the sentence with its arcs. Where the text shows a tree in place of questions, so does this."""
+    from chartwood.forest.explain.arcs.picture import arc_picture
+    from chartwood.forest.tree.tree_picture import tree_picture
+
+    if explanation.error is not None:
+        raise InputError(f"there is nothing to draw: {explanation.error}")
+    legend, trees = inner(explanation)
+    if trees:
+        return tree_picture(trees[:1], caption=[verdict(explanation)], meanings=legend)
+    if explanation.questions:
+        heading = _heading(explanation.count, len(explanation.questions), most_questions) + "."
+    else:
+        heading = verdict(explanation)
+    questions = leading_questions(explanation, most_questions, most_answers)
+    return arc_picture(explanation.tokens, questions, heading, legend)
 
 
 def explanation_text(explanation: Explanation, width: int, most_questions: int, most_answers: int) -> str:
-    questions, lone = explanation.questions, inner(explanation)
+    questions = explanation.questions
     parts = [ruler(explanation.tokens, width)]
     if explanation.error is not None:
         parts.append(_failure(explanation.error, width))
     elif questions:
-        parts.append(_heading(explanation.count, len(questions), most_questions))
+        parts.append(_heading(explanation.count, len(questions), most_questions) + ":")
         for number, question in enumerate(questions[:most_questions], 1):
             parts.append(question_text(question, number, width, most_answers))
         parts.append(_advice(questions[0]))
     else:
-        parts.append(textwrap.fill(_verdict(explanation.count, lone), width))
-        if lone is not None:
-            parts += _drawn(lone, width)
+        parts.append(textwrap.fill(verdict(explanation), width))
+        parts += _drawn(inner(explanation), width)
     return "\n\n".join(parts)
 
 
@@ -124,14 +184,14 @@ def _failure(error: str, width: int) -> str:
 
 
 def _heading(count: float | None, questions: int, most: int) -> str:
-    """Return a line such as "5 readings; 2 questions:"."""
+    """Return a line such as "5 readings; 2 questions"."""
     asked = counted(questions, "question")
     if questions > most:
         more = advice(command="-k shows more", python=".questions has all")
         asked = f"the first {most} of {asked} ({more})"
     if count is not None:
         asked = f"{counted(count, 'reading' if count <= FEW_TREES else 'tree')}; {asked}"
-    return f"{asked[0].upper()}{asked[1:]}:"
+    return asked[0].upper() + asked[1:]
 
 
 def _advice(first: Question) -> str:
@@ -143,21 +203,24 @@ def _advice(first: Question) -> str:
     return f"To settle the first, {how} or another of its answers."
 
 
-def _verdict(count: float | None, lone: LoneReading | None) -> str:
+def verdict(explanation: Explanation) -> str:
     """Return what is said when there is nothing to ask."""
+    count = explanation.count
     if count == 1:
         return "1 reading: nothing to choose."
-    if count is not None and lone is not None and len(lone.trees) > 1:
+    if count is not None and len(inner(explanation).trees) > 1:
         lister = advice(command="chartwood parse --all", python="Forest.all")
         return f"{count} trees of the same constituents: {lister} shows them."
-    verdict = "1 reading stands out: the sentence has one natural reading."
+    natural = "1 reading stands out: the sentence has one natural reading."
     if count == math.inf:
-        return f"{verdict} A cycle gives it infinitely many trees."
-    return verdict
+        return f"{natural} A cycle gives it infinitely many trees."
+    return natural
 
 
-def _drawn(lone: LoneReading, width: int) -> list[str]:
-    best = lone.trees[0]
-    meanings = "\n".join(line for tree in lone.trees for line in meaning_lines(tree))
-    legend = legend_text((subtree.label for subtree in best.subtrees()), lone.legend, width)
+def _drawn(illustration: Illustration, width: int) -> list[str]:
+    if not illustration.trees:
+        return []
+    best = illustration.trees[0]
+    meanings = "\n".join(line for tree in illustration.trees for line in meaning_lines(tree))
+    legend = legend_text((subtree.label for subtree in best.subtrees()), illustration.legend, width)
     return [part for part in (draw(with_features(best), width), meanings, legend) if part]

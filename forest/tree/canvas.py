@@ -11,7 +11,7 @@ picture of a sentence that reads from the right comes out mirrored.
 import html
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import pairwise
@@ -57,6 +57,9 @@ _WIDE_SCRIPTS = re.compile(
 _DIRECTION_ISOLATES = re.compile("[\u2066-\u2069]")
 _ALIGNED_BREAK = re.compile(r'<br align="(left|right)"/>')
 
+_CAPTION_SIZE = 11
+_NARROWEST_CAPTION, _WIDEST_CAPTION = 440, 1000
+
 _POINTS_PER_INCH = 72  # Graphviz takes sizes in inches
 _EXTRA_WIDTH = 10  # what a node's box adds to the width of its label
 _EXTRA_HEIGHT = 8  # and to the font size
@@ -97,10 +100,10 @@ def markup(text: str) -> str:
     return _escaped(as_english(_drawable(text)))
 
 
-def word_markup(word: str) -> str:
-    """Return the markup of a word of the sentence. It is in italics, if its script has them."""
+def word_markup(word: str, italic: bool = True) -> str:
+    """Return the markup of a word of the sentence. It is in italics only if its script has them."""
     escaped = _escaped(as_word(_drawable(word)))
-    return escaped if has_other_script(word) else f"<i>{escaped}</i>"
+    return f"<i>{escaped}</i>" if italic and not has_other_script(word) else escaped
 
 
 def _escaped(text: str) -> str:
@@ -148,7 +151,11 @@ class Picture(graphviz.Digraph):  # type: ignore[misc]
         curve = [points[0]]
         for start, end in pairwise(points):
             curve += [start, end, end]
-        self.edge(tail, head, pos=" ".join(map(self._position, curve)), **attributes)
+        self.curve(tail, head, curve, **attributes)
+
+    def curve(self, tail: str, head: str, points: Sequence[Point], **attributes: str) -> None:
+        """Add an edge of Bézier pieces: a start, and then two control points and an end for each piece."""
+        self.edge(tail, head, pos=" ".join(map(self._position, points)), **attributes)
 
     def _position(self, point: Point) -> str:
         x, y = point
@@ -201,12 +208,34 @@ def _opposite_break(line_break: re.Match[str]) -> str:
 def _fixed_box(label: str, font_size: float) -> dict[str, str]:
     """Return the attributes that give a node a box for the estimated size of its label."""
     width = text_width(html.unescape(label), font_size) + _EXTRA_WIDTH
-    height = font_size + _EXTRA_HEIGHT
+    return sized(width, font_size + _EXTRA_HEIGHT)
+
+
+def sized(width: float, height: float) -> dict[str, str]:
+    """Return the attributes that give a node's shape this size, whatever its label needs."""
     return {
         "fixedsize": "shape",
         "width": f"{width / _POINTS_PER_INCH:.2f}",
         "height": f"{height / _POINTS_PER_INCH:.2f}",
     }
+
+
+def caption_lines(pieces: Iterable[str], width: float, separator: str = " ") -> list[str]:
+    """Join pieces of a caption into lines that suit a picture of this width. No piece is broken."""
+    width = min(max(width, _NARROWEST_CAPTION), _WIDEST_CAPTION)
+    lines: list[str] = []
+    for piece in pieces:
+        if lines and text_width(lines[-1] + separator + piece, _CAPTION_SIZE) <= width:
+            lines[-1] += separator + piece
+        else:
+            lines.append(piece)
+    return lines
+
+
+def legend_lines(labels: Collection[str], meanings: Mapping[str, str], width: float) -> list[str]:
+    """Return the lines of a caption that say what `labels` stand for, as far as `meanings` has that."""
+    entries = [f"{label}: {meaning}" for label, meaning in meanings.items() if label in labels]
+    return caption_lines(entries, width, separator=" · ")
 
 
 def new_picture(caption: Sequence[str] = (), route: bool = False) -> Picture:
@@ -219,7 +248,7 @@ def new_picture(caption: Sequence[str] = (), route: bool = False) -> Picture:
         "pad": "0.15",
         "bgcolor": "white",
         "fontname": FONT,
-        "fontsize": "11",
+        "fontsize": str(_CAPTION_SIZE),
         "fontcolor": "#444444",
     }
     if caption:

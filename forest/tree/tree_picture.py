@@ -12,6 +12,7 @@ from chartwood.forest.tree.canvas import (
     MARK_FILL,
     Picture,
     Point,
+    legend_lines,
     markup,
     new_picture,
     note_markup,
@@ -30,11 +31,16 @@ _TITLE_DROP = 0.7 * LEVEL  # from the words down to the title
 _TINY_SHARE = 1e-9  # shown in place of a share that was rounded to 0, as no reading is impossible
 
 
-def ranked_picture(trees: Sequence[Branch], inside: float | None, shares: Sequence[float] = ()) -> Picture:
+def ranked_picture(
+    trees: Sequence[Branch],
+    inside: float | None,
+    shares: Sequence[float] = (),
+    meanings: Mapping[str, str] | None = None,
+) -> Picture:
     """Draw each tree above its rank, its probability and its share of the sentence's probability.
 
     The shares are worked out from the sentence's `inside` score. If each tree stands for a whole reading,
-    the caller gives the readings' `shares`.
+    the caller gives the readings' `shares`. `meanings` says what the labels stand for.
     """
     titles = []
     for index, tree in enumerate(trees):
@@ -46,19 +52,26 @@ def ranked_picture(trees: Sequence[Branch], inside: float | None, shares: Sequen
         elif tree.logprob is not None and inside is not None:
             parts.append(f"({share_text(tree.logprob, inside)})")
         titles.append("  ".join(parts))
-    return tree_picture(trees, titles)
+    return tree_picture(trees, titles, meanings=meanings)
 
 
-def tree_picture(trees: Sequence[Branch], titles: Sequence[str] = ()) -> Picture:
-    """Draw trees in rows, each above its title and, with a semantic grammar, its meaning."""
+def tree_picture(
+    trees: Sequence[Branch],
+    titles: Sequence[str] = (),
+    caption: Sequence[str] = (),
+    meanings: Mapping[str, str] | None = None,
+) -> Picture:
+    """Draw trees in rows, each above its title and, with a semantic grammar, its meaning.
+
+    Below them stand the lines of `caption`, and a legend of those labels that are in `meanings`.
+    """
+    labels = {span.label for tree in trees for span in spans(tree)}
     titles = [
         "  ".join([title, *meaning_lines(tree)]).strip()
         for tree, title in zip(trees, titles or [""] * len(trees), strict=True)
     ]
     trees = [with_features(tree) for tree in trees]
     in_all_trees = set.intersection(*(set(spans(tree)) for tree in trees))
-    caption = ["Shaded constituents are not in all of these trees."] if len(trees) > 1 else []
-    picture = new_picture(caption)
 
     # The trees stand in a grid whose cells are all of one size.
     layouts = [lay_out_tree(tree) for tree in trees]
@@ -66,6 +79,11 @@ def tree_picture(trees: Sequence[Branch], titles: Sequence[str] = ()) -> Picture
     cell_width = max(widths) + _TREE_GAP
     cell_height = (max(layout.spots[-1].level for layout in layouts) + _ROW_GAP) * LEVEL
     trees_per_row = max(1, int(_ROW_WIDTH // cell_width))
+
+    if len(trees) > 1:
+        caption = [*caption, "Shaded constituents are not in all of these trees."]
+    row_width = cell_width * min(len(trees), trees_per_row)
+    picture = new_picture([*caption, *legend_lines(labels, meanings or {}, row_width)])
     for number, (layout, title) in enumerate(zip(layouts, titles, strict=True)):
         row, column = divmod(number, trees_per_row)
         left = column * cell_width

@@ -41,13 +41,17 @@ from chartwood.forest.explain.explanation import (
     QUESTIONS_SHOWN,
     Explanation,
     explain_forest,
+    explanation_picture,
     explanation_text,
 )
 from chartwood.forest.explain.question_text import question_text
+from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.forest.forest import Forest
 from chartwood.forest.tree.heads.table import HeadTable
 from chartwood.parser.corpus import Result, for_each
 from chartwood.parser.pipeline import Pipeline
+
+_FORMATS = ("text", "json", *PICTURE_FORMATS)
 
 
 def explain(
@@ -70,7 +74,7 @@ def explain(
     prune: Prune = None,
     split: Split = False,
     jobs: Jobs = None,
-    format: Annotated[str | None, format_option("text", "json")] = None,
+    format: Annotated[str | None, format_option(*_FORMATS)] = None,
     output: Output = None,
 ) -> int:
     """Ask what goes with what in a sentence, or say why it has no parse.
@@ -79,9 +83,11 @@ def explain(
 
     Example: chartwood explain "I saw her duck with a telescope" --require duck=verb
 
+    Example: chartwood explain "the viking killed the pirate with a sword on a ship" -o arcs.svg
+
     Example: chartwood explain -i essay.txt --split
     """
-    format = pick_format(format, output, ["text", "json"])
+    format = pick_format(format, output, _FORMATS)
     refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon, saved, narrowing.heads])
     if min_share is not None and not 0 <= min_share <= 1:
         raise InputError(f"--min-share is a probability from 0 to 1, such as 0.05, but is {min_share}")
@@ -93,6 +99,8 @@ def explain(
             raise InputError(
                 "--load, --require and --forbid are for one sentence: leave them out, or --split"
             )
+        if format in PICTURE_FORMATS:
+            raise InputError(f"a picture shows one sentence: leave out --split, or write text, not {format}")
         return _explain_text(text, setup, asking, prune, jobs or 1, output)
 
     parsed = sentence_forest(text, setup, narrowing, saved, prune, for_people=format != "json")
@@ -103,6 +111,11 @@ def explain(
     if format == "json":
         emit(as_json(asking.record(forest, explanation)), output, format)
         if not forest and parsed.error != forest.error:  # The JSON has the reason, but not the advice.
+            tell("no parse", parsed.error)
+    elif format in PICTURE_FORMATS:
+        if forest:
+            emit(explanation_picture(explanation, k, analyses).pipe(format=format), output, format)
+        else:
             tell("no parse", parsed.error)
     else:
         advised = explanation if forest else replace(explanation, error=parsed.error)

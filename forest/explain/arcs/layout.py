@@ -1,0 +1,297 @@
+"""Where the words, the arcs and their labels go.
+
+The marks of a line stand on *levels* above and below its words, the short ones nearest. Marks that share a
+level never overlap, and each label lies on its own mark's level, so no label meets another. The arcs of a
+question go to the side on which they cross fewer others.
+
+Lengths are in points. x grows from the first word to the last, and y grows upwards.
+"""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from chartwood.forest.explain.arcs.lines import PORT_GAP, Line, Slot, break_lines
+from chartwood.forest.explain.arcs.marks import ARC, BRACKET, TAG, Mark, marks_of
+from chartwood.forest.explain.question_types import Question
+from chartwood.forest.tree.canvas import Point
+
+ABOVE, BELOW = 1, -1
+
+LABEL_HEIGHT = 19
+BOX_HEIGHT = 26  # of the shading around a contested phrase
+ARROW_LENGTH = 8
+_BOX_PADDING = 3
+_WORD_EDGE = BOX_HEIGHT / 2  # from the middle of the words to where the marks end
+_FIRST_LEVEL = 42  # from the middle of the words
+_LEVEL = 24
+_LINE_GAP = 18
+_CLEARANCE = 4  # between two things on one level, and between a label and a line that passes it
+_SHOULDER = 0.65  # An arc takes this part of its height, sideways, to turn level.
+_BRACKET_SHOULDER = 6
+_CIRCLE = 0.55  # Control points this far towards a corner make a Bézier curve a quarter of an ellipse.
+_SAMPLES = 12  # points on each piece of a curve, of which labels keep clear
+_LABEL_STEP = 6  # between the places that are tried for a label
+
+
+class Word(NamedTuple):
+    """A word in its place. An ellipsis has no `position` in the sentence."""
+
+    text: str
+    position: int | None
+    x: float
+    y: float
+    is_echo: bool
+
+
+class Box(NamedTuple):
+    """The shading behind the words that a question is about. `x` and `y` are its middle."""
+
+    question: int
+    x: float
+    y: float
+    width: float
+
+
+class Stroke(NamedTuple):
+    """A mark in its place.
+
+    `curve` is a start, and then two control points and an end for each Bézier piece. `tip` is the point of
+    an arc's arrow, which stands on the end of the curve. `label` is the middle of the label.
+    """
+
+    mark: Mark
+    curve: list[Point]
+    tip: Point | None
+    label: Point
+
+
+class Drawing(NamedTuple):
+    """All parts of the picture. They lie between x = 0 and `width`, and y = `bottom` and `top`."""
+
+    words: list[Word]
+    boxes: list[Box]
+    strokes: list[Stroke]
+    width: float
+    top: float
+    bottom: float
+
+
+class _Run(NamedTuple):
+    """A mark with the x of its two ends."""
+
+    mark: Mark
+    start: float
+    end: float
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        """The stretch that it takes on its level, with a label that may be wider than itself."""
+        middle = (self.start + self.end) / 2
+        half = max(abs(self.end - self.start), self.mark.label_width) / 2
+        return middle - half, middle + half
+
+
+def lay_out(words: Sequence[str], questions: Sequence[Question], width: float) -> Drawing:
+    """Lay out a sentence and the answers to its questions, in lines of at most `width`."""
+    lines = break_lines(words, questions, marks_of(questions, len(words)), width)
+    parts = []
+    top = 0.0
+    for line in lines:
+        part = lay_out_line(line, questions, _sides(line.marks))
+        parts.append(_moved(part, 0, top - part.top))
+        top = parts[-1].bottom - _LINE_GAP
+    strokes = [stroke for part in parts for stroke in part.strokes]
+    # The label of a short arc may stick out at either end of its line.
+    left = min([0, *(each.label[0] - each.mark.label_width / 2 for each in strokes)])
+    label_ends = [each.label[0] + each.mark.label_width / 2 for each in strokes]
+    right = max([0, *(line.width for line in lines), *label_ends])
+    whole = Drawing(
+        [word for part in parts for word in part.words],
+        [box for part in parts for box in part.boxes],
+        strokes,
+        width=right - left,
+        top=0,
+        bottom=parts[-1].bottom if parts else 0,
+    )
+    return _moved(whole, -left, 0)
+
+
+def lay_out_line(line: Line, questions: Sequence[Question], sides: Mapping[Mark, int]) -> Drawing:
+    """Lay out one line, with its words at y = 0, and each mark on the side that `sides` gives."""
+    slots = {slot.position: slot for slot in line.slots if slot.position is not None}
+    strokes = []
+    for side in (ABOVE, BELOW):
+        strokes += _strokes([mark for mark in line.marks if sides[mark] == side], slots, side)
+    words = [Word(slot.text, slot.position, slot.x, 0, slot.is_echo) for slot in line.slots]
+    heights = [stroke.label[1] for stroke in strokes]
+    top = max([_WORD_EDGE, *(y + LABEL_HEIGHT / 2 for y in heights)])
+    bottom = min([-_WORD_EDGE, *(y - LABEL_HEIGHT / 2 for y in heights)])
+    return Drawing(words, _boxes(questions, slots), strokes, line.width, top, bottom)
+
+
+def _boxes(questions: Sequence[Question], slots: Mapping[int, Slot]) -> list[Box]:
+    boxes = []
+    for number, question in enumerate(questions):
+        on_line = [slots[at] for at in range(question.start, question.end) if at in slots]
+        own = [slot for slot in on_line if not slot.is_echo]
+        if own and question.word is not None:  # The brackets of a phrase show its words already.
+            left = own[0].x - own[0].width / 2 - _BOX_PADDING
+            right = own[-1].x + own[-1].width / 2 + _BOX_PADDING
+            boxes.append(Box(number, (left + right) / 2, 0, right - left))
+    return boxes
+
+
+def _sides(marks: Sequence[Mark]) -> dict[Mark, int]:
+    """Put tags and brackets below the words, and each question's arcs where they cross fewer marks."""
+    sides = {mark: BELOW for mark in marks if mark.shape != ARC}
+    for question in dict.fromkeys(mark.question for mark in marks):
+        arcs = [mark for mark in marks if mark.question == question and mark.shape == ARC]
+        crossings = {ABOVE: 0, BELOW: 0}
+        for arc, (other, side) in product(arcs, sides.items()):
+            if _cross(arc, other):
+                crossings[side] += 1
+        sides |= dict.fromkeys(arcs, BELOW if crossings[BELOW] < crossings[ABOVE] else ABOVE)
+    return sides
+
+
+def _cross(arc: Mark, other: Mark) -> bool:
+    """Whether an arc would run through another mark on its side."""
+    left, right = sorted([arc.word, arc.other])
+    other_left, other_right = sorted([other.word, other.other])
+    if other.shape != ARC:
+        return other_left <= left <= other_right or other_left <= right <= other_right
+    return left < other_left < right < other_right or other_left < left < other_right < right
+
+
+def _strokes(marks: Sequence[Mark], slots: Mapping[int, Slot], side: int) -> list[Stroke]:
+    """Lay out the marks on one side of a line."""
+    runs = _runs(marks, slots)
+    heights = {run: side * (_FIRST_LEVEL + level * _LEVEL) for run, level in _levels(runs).items()}
+    curves = {run: _curve(run, side, height) for run, height in heights.items()}
+    samples = {run: _samples(curve) for run, curve in curves.items()}
+    strokes = []
+    for run, height in heights.items():
+        in_the_way = [
+            x
+            for other, points in samples.items()
+            for x, y in points
+            if other != run and abs(y - height) < LABEL_HEIGHT / 2 + _CLEARANCE
+        ]
+        tip = (run.end, side * _WORD_EDGE) if run.mark.shape == ARC else None
+        strokes.append(Stroke(run.mark, curves[run], tip, (_label_x(run, height, in_the_way), height)))
+    return strokes
+
+
+def _runs(marks: Sequence[Mark], slots: Mapping[int, Slot]) -> list[_Run]:
+    ports = _ports([mark for mark in marks if mark.shape == ARC], slots)
+    runs = []
+    for mark in marks:
+        first, last = slots[mark.word], slots[mark.other]
+        if mark.shape == ARC:
+            runs.append(_Run(mark, ports[mark.word, mark.question], ports[mark.other, mark.question]))
+        elif mark.shape == BRACKET:
+            runs.append(_Run(mark, first.x - first.width / 2, last.x + last.width / 2))
+        else:
+            runs.append(_Run(mark, first.x, first.x))
+    return runs
+
+
+def _ports(arcs: Sequence[Mark], slots: Mapping[int, Slot]) -> dict[tuple[int, int], float]:
+    """Return the x at which the arcs of a question meet a word, by (word, question).
+
+    The arcs of one question fan out from a single point. Arcs that meet at a word are spread over it, in the
+    order in which they do not cross: those that lead back come first, and on each side the longest is inmost.
+    """
+    far_ends: dict[int, dict[int, int]] = {}
+    for arc in arcs:
+        far_ends.setdefault(arc.word, {}).setdefault(arc.question, arc.other)
+        far_ends.setdefault(arc.other, {})[arc.question] = arc.word
+    ports = {}
+    for word, ends in far_ends.items():
+        ordered = sorted((far_end > word, -far_end, question) for question, far_end in ends.items())
+        for place, (_, _, question) in enumerate(ordered):
+            ports[word, question] = slots[word].x + (place - (len(ordered) - 1) / 2) * PORT_GAP
+    return ports
+
+
+def _levels(runs: Sequence[_Run]) -> dict[_Run, int]:
+    """Give each mark the level above all shorter ones that it overlaps, counting from 0."""
+    levels: dict[_Run, int] = {}
+    for run in sorted(runs, key=lambda run: abs(run.end - run.start)):
+        left, right = run.extent
+        beneath = [
+            level
+            for other, level in levels.items()
+            if other.extent[0] < right + _CLEARANCE and left < other.extent[1] + _CLEARANCE
+        ]
+        levels[run] = max(beneath, default=-1) + 1
+    return levels
+
+
+def _shoulder(run: _Run, height: float) -> float:
+    """Return how far sideways a mark goes from each end until it runs level."""
+    wanted = _SHOULDER * abs(height) if run.mark.shape == ARC else _BRACKET_SHOULDER
+    return min(wanted, abs(run.end - run.start) / 2)
+
+
+def _curve(run: _Run, side: int, height: float) -> list[Point]:
+    """Return a curve that rises from the mark's start, runs level, and comes down at its end."""
+    start, end = run.start, run.end
+    foot = side * _WORD_EDGE
+    if run.mark.shape == TAG:
+        return [(start, foot), (start, foot), (start, height), (start, height)]
+    if run.mark.shape == BRACKET:  # It stays on its level, so that brackets with a common end stay apart.
+        start_foot = end_foot = height - side * LABEL_HEIGHT / 2
+    else:
+        start_foot, end_foot = foot, foot + side * ARROW_LENGTH
+    shoulder = _shoulder(run, height) if start < end else -_shoulder(run, height)
+    rising = _quarter((start, start_foot), (start + shoulder, height))
+    falling = _quarter((end, end_foot), (end - shoulder, height))[::-1]
+    return [*rising, rising[-1], falling[0], *falling]
+
+
+def _quarter(foot: Point, crown: Point) -> list[Point]:
+    """Return the four points of a Bézier curve that leaves `foot` upright and reaches `crown` level."""
+    (foot_x, foot_y), (crown_x, crown_y) = foot, crown
+    first_control = foot_x, foot_y + _CIRCLE * (crown_y - foot_y)
+    second_control = crown_x + _CIRCLE * (foot_x - crown_x), crown_y
+    return [foot, first_control, second_control, crown]
+
+
+def _samples(curve: Sequence[Point]) -> list[Point]:
+    """Return points along a curve."""
+    points = []
+    for first, step in product(range(0, len(curve) - 1, 3), range(_SAMPLES + 1)):
+        t = step / _SAMPLES
+        weights = [(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3]
+        weighted = list(zip(weights, curve[first : first + 4], strict=True))
+        points.append((sum(w * x for w, (x, _) in weighted), sum(w * y for w, (_, y) in weighted)))
+    return points
+
+
+def _label_x(run: _Run, height: float, in_the_way: Sequence[float]) -> float:
+    """Place a label on the level part of its mark, near the middle, and off other lines if it can be."""
+    middle = (run.start + run.end) / 2
+    half_label = run.mark.label_width / 2
+    leeway = abs(run.end - run.start) / 2 - max(_shoulder(run, height), half_label)
+    steps = max(0, int(leeway / _LABEL_STEP))
+    places = [middle + step * _LABEL_STEP for step in sorted(range(-steps, steps + 1), key=abs)]
+    return min(places, key=lambda place: sum(abs(x - place) < half_label + _CLEARANCE for x in in_the_way))
+
+
+def _moved(drawing: Drawing, right: float, up: float) -> Drawing:
+    def moved(point: Point) -> Point:
+        return point[0] + right, point[1] + up
+
+    strokes = [
+        Stroke(mark, list(map(moved, curve)), None if tip is None else moved(tip), moved(label))
+        for mark, curve, tip, label in drawing.strokes
+    ]
+    return drawing._replace(
+        words=[word._replace(x=word.x + right, y=word.y + up) for word in drawing.words],
+        boxes=[box._replace(x=box.x + right, y=box.y + up) for box in drawing.boxes],
+        strokes=strokes,
+        top=drawing.top + up,
+        bottom=drawing.bottom + up,
+    )
