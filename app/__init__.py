@@ -16,6 +16,7 @@ from chartwood.parser.agenda.strategies import Strategy
 from chartwood.parser.grammar.model import Grammar
 from chartwood.parser.one_line import parse
 from chartwood.parser.parser import Parser
+from chartwood.parser.text.running_text import split_sentences
 from chartwood.treebank.evaluation import evaluate
 from chartwood.treebank.parseval import score
 from chartwood.treebank.reader import read_trees
@@ -42,5 +43,6 @@ __all__ = [
     "read_trees",
     "reestimate",
     "score",
+    "split_sentences",
     "train",
 ]

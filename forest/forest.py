@@ -31,6 +31,7 @@ from chartwood.forest.source import Source, Stored
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.heads.table import HeadTable, read_head_table
 from chartwood.forest.tree.span import Span
+from chartwood.forest.tree.typed_text import TypedText
 
 if TYPE_CHECKING:
     import graphviz
@@ -61,7 +62,7 @@ class Forest:
         [-8.696, -9.102]
     """
 
-    # Stored pickles call this with the first five arguments, or with all six.
+    # Stored pickles call this with the first five arguments, or with more.
     def __init__(
         self,
         source: Source | None,
@@ -70,10 +71,11 @@ class Forest:
         notes: Sequence[str] = (),
         why: Callable[[], str] | str | None = None,
         origin: Origin = NO_ORIGIN,
+        typed: TypedText | None = None,
     ) -> None:
         self.tokens = list(tokens)
         self.notes = list(notes)
-        self._packed = PackedForest(source, self.tokens, weighted, self.notes, why, origin)
+        self._packed = PackedForest(source, self.tokens, weighted, self.notes, why, origin, typed)
 
     def __inner__(self) -> PackedForest:
         return self._packed
@@ -118,7 +120,7 @@ class Forest:
         """
         check_choice("decoder", decode, DECODERS)
         if decode == "mbr" and self._packed.source is not None:
-            return mbr_tree(self._packed.weighable, self._packed.weighted)
+            return self._packed.placed(mbr_tree(self._packed.weighable, self._packed.weighted))
         return next(iter(self.k_best(1)), None)
 
     def k_best(self, k: int) -> list[Tree]:
@@ -440,7 +442,10 @@ class Forest:
         if not self or k == 0:
             return []
         with collection_paused():
-            return readings(self._packed.summable(), k, self._packed.weighted)
+            found = readings(self._packed.summable(), k, self._packed.weighted)
+            for reading in found:
+                self._packed.placed(reading.tree)
+        return found
 
     def expected_counts(self) -> Mapping[Production, float]:
         """Find how often each rule is expected in the sentence's tree, as the E step of EM does.
@@ -689,7 +694,8 @@ class Forest:
         packed, stored = self._packed, None
         if packed.source is not None:
             stored = Stored(packed.source.root, packed.source.whole.alternatives, packed.source.max_memory)
-        return Forest, (stored, self.tokens, packed.weighted, self.notes, self.error, packed.origin)
+        arguments = stored, self.tokens, packed.weighted, self.notes, self.error, packed.origin, packed.typed
+        return Forest, arguments
 
 
 def narrowed_by(
@@ -704,7 +710,9 @@ def narrowed_by(
 
 
 def _facade(packed: PackedForest) -> Forest:
-    return Forest(packed.source, packed.tokens, packed.weighted, packed.notes, packed.why, packed.origin)
+    return Forest(
+        packed.source, packed.tokens, packed.weighted, packed.notes, packed.why, packed.origin, packed.typed
+    )
 
 
 def _head_table(path: PathLike | None) -> HeadTable | None:

@@ -21,6 +21,9 @@ from chartwood.forest.source import Source
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.heads.content import ContentHeads
 from chartwood.forest.tree.heads.table import HeadTable
+from chartwood.forest.tree.phrases import ParsedSentence
+from chartwood.forest.tree.tree import placed
+from chartwood.forest.tree.typed_text import TypedText
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -31,6 +34,7 @@ class PackedForest:
     """The `source` holds the trees, and is None if there is no parse.
 
     `why` then gives the reason. It may be a function, since a diagnosis is slow and not always wanted.
+    `typed` is the string that the tokens were cut from, if they were.
     """
 
     source: Source | None
@@ -39,6 +43,7 @@ class PackedForest:
     notes: list[str] = field(default_factory=list)
     why: Callable[[], str] | str | None = None
     origin: Origin = NO_ORIGIN
+    typed: TypedText | None = None
     _views: dict[Source, DependencyView] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
@@ -57,12 +62,21 @@ class PackedForest:
             return None
         return self.source.inside(self.source.root)
 
+    def placed(self, tree: Tree) -> Tree:
+        """Return one of this forest's trees as users get it: knowing its sentence, for `Tree.phrases`."""
+        return placed(tree, self._sentence)
+
+    @cached_property
+    def _sentence(self) -> ParsedSentence:
+        return ParsedSentence(tuple(self.tokens), self.typed, self.origin.head_marks)
+
     def trees(self) -> Iterator[Tree]:
-        return iter(()) if self.source is None else self.source.trees(self.weighted)
+        return iter(()) if self.source is None else map(self.placed, self.source.trees(self.weighted))
 
     def k_best(self, k: int) -> list[Tree]:
         with collection_paused():
-            return [] if self.source is None else self.source.k_best(k, self.weighted)
+            trees = [] if self.source is None else self.source.k_best(k, self.weighted)
+            return [self.placed(tree) for tree in trees]
 
     def sample(self, n: int, seed: int | None) -> list[Tree]:
         generator = generator_for(self.tokens, seed)
@@ -76,7 +90,7 @@ class PackedForest:
                 if derivation is None:
                     what = "a drawn tree goes round a cycle so often that it needs too much memory"
                     raise over_limit(what, f"{max_memory:,} MiB", "max_memory", "lower its weights, or ")
-                trees.append(tree_of(derivation, self.weighted))
+                trees.append(self.placed(tree_of(derivation, self.weighted)))
         return trees
 
     @cached_property

@@ -21,9 +21,10 @@ from chartwood.forest.forest import DECODERS, Forest, narrowed_by
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.conllu import HeadRules
 from chartwood.forest.tree.heads.table import HeadTable
+from chartwood.forest.tree.typed_text import TypedText
 from chartwood.parser.grammar.kinds import is_trained
-from chartwood.parser.pipeline import Pipeline
-from chartwood.parser.text.sentence import Sentence
+from chartwood.parser.pipeline import Pipeline, typed_text
+from chartwood.parser.text.sentence import Sentence, check_sentence
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -54,6 +55,7 @@ class Request:
     heads: HeadTable | None = None  # for constraints on words
     confidence: bool = False  # give the probability of each arc in CoNLL-U
     readings: bool = False  # `k` counts readings: sets of trees that differ only in tags and unary chains
+    offsets: bool = False  # give the sentence as typed, also if it has no tree
     sample: bool = False  # draw `k` trees by their share, and not the best
     seed: int | None = None  # for those draws
 
@@ -97,21 +99,24 @@ class DetailedResult(Result):
     """A result with what only the command line asks for.
 
     If each tree stands for a reading, `shares` are the readings' parts of the total. `arc_shares` has for
-    each word the probability of each of its governors in CoNLL-U.
+    each word the probability of each of its governors in CoNLL-U. `typed` has no offsets if the sentence
+    was refused.
     """
 
     shares: list[float] = field(default_factory=list)
     arc_shares: list[dict[int | None, float]] = field(default_factory=list)
+    typed: TypedText | None = None
 
 
 def answer(pipeline: Pipeline, sentence: Sentence, request: Request) -> Result:
     """Parse one sentence and answer the request. Each answer is tried even if another was refused."""
-    result_type = DetailedResult if request.readings or request.confidence else Result
-    result = result_type(_words_as_given(sentence))
+    result = DetailedResult([]) if request.readings or request.confidence or request.offsets else Result([])
     with _recording_errors(result):
+        check_sentence(sentence)
+        _record_sentence(result, _words_as_given(sentence), typed_text(sentence, []))
         forest = pipeline.parse(sentence, request.exact, request.tagged)
         forest = narrowed_by(forest, request.require, request.forbid, request.heads)
-        result.tokens = forest.tokens
+        _record_sentence(result, forest.tokens, inner(forest).typed)
         result.notes = forest.notes
         if not forest:
             result.error = forest.error if request.diagnose else "no parse"
@@ -130,12 +135,18 @@ def answer(pipeline: Pipeline, sentence: Sentence, request: Request) -> Result:
     return result
 
 
+def _record_sentence(result: Result, tokens: list[str], typed: TypedText | None) -> None:
+    result.tokens = tokens
+    if isinstance(result, DetailedResult):
+        result.typed = typed
+
+
 def _words_as_given(sentence: Sentence) -> list[str]:
     """Return the words that a result shows if its sentence is refused before it has tokens."""
     if isinstance(sentence, str):
         return sentence.split()
-    # A token that is not a string is a pair of a word and its tag.
-    return [token if isinstance(token, str) else str(token[0]) for token in sentence]
+    # A pair is a word and its tag. Any other token that is not a string is about to be refused.
+    return [str(token[0] if isinstance(token, tuple | list) and token else token) for token in sentence]
 
 
 @contextmanager
@@ -193,7 +204,11 @@ def answer_all(
     """Check the request at once, and return an iterator over the sentences' results, in order."""
     check_choice("decoder", request.decode, DECODERS)
     if isinstance(sentences, str):
-        raise InputError("parse_many takes many sentences, not one string: use parse, or split it into lines")
+        raise InputError("parse_many takes many sentences, not one string: use parse, or split_sentences")
+    if isinstance(sentences, bytes) or not (
+        isinstance(sentences, Iterable) or hasattr(sentences, "__getitem__")
+    ):
+        raise InputError(f"parse_many takes a list of sentences, not {type(sentences).__name__}")
     if jobs < 1 or request.k < 0:
         raise InputError("jobs must be at least 1, and k must not be negative")
     if request.decode == "mbr" and (request.k > 1 or request.all):

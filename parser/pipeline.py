@@ -16,6 +16,7 @@ from chartwood.forest.forest import Forest
 from chartwood.forest.origin import Origin
 from chartwood.forest.source import Source
 from chartwood.forest.symbols import plain
+from chartwood.forest.tree.typed_text import TypedText
 from chartwood.parser.agenda.agenda_engine import AgendaEngine
 from chartwood.parser.diagnosis import diagnose
 from chartwood.parser.engine import Engine, EngineSettings
@@ -23,7 +24,8 @@ from chartwood.parser.engine_choice import agenda_engine, check_fit, choose_engi
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.kinds import AnyGrammar, is_trained, not_latent
 from chartwood.parser.grammar.tokens import Token
-from chartwood.parser.text.sentence import Sentence, Tokenizer
+from chartwood.parser.text.running_text import TextSentence
+from chartwood.parser.text.sentence import Sentence, Tokenizer, check_sentence, uncut_note
 
 if TYPE_CHECKING:
     from chartwood.parser.prefixes.predictor import Predictor
@@ -77,6 +79,7 @@ class Pipeline:
 
     def read(self, sentence: Sentence, exact: bool, tagged: bool) -> tuple[list[Token], list[str]]:
         """Return the sentence's tokens, and notes on what was split, recased or dropped to get them."""
+        check_sentence(sentence)
         # A huge sentence is refused before the work of tokenizing it, which may make it longer still.
         if isinstance(sentence, str):
             self._check_length(len(sentence.split(maxsplit=self.settings.max_tokens)))
@@ -84,6 +87,8 @@ class Pipeline:
             self._check_length(len(sentence))
         tokens, notes = self.tokenizer.tokenize(sentence, exact, tagged)
         self._check_length(len(tokens))
+        if not (isinstance(sentence, str) or exact or tagged):
+            notes += uncut_note(sentence, self.tokenizer.vocabulary)
         return tokens, notes
 
     def parse(self, sentence: Sentence, exact: bool, tagged: bool) -> Forest:
@@ -91,7 +96,8 @@ class Pipeline:
         tokens, notes = self.read(sentence, exact, tagged)
         words = [token.text for token in tokens]
         why = partial(self.why, tokens)  # a diagnosis is slow, so the forest calls for it only when asked
-        return Forest(self.source(tokens), words, self.grammar.weighted, notes, why, self.origin)
+        typed = typed_text(sentence, tokens)
+        return Forest(self.source(tokens), words, self.grammar.weighted, notes, why, self.origin, typed)
 
     def source(self, tokens: Sequence[Token]) -> Source | None:
         """Run the engine. Return None if a word is unknown or there is no parse."""
@@ -114,3 +120,12 @@ class Pipeline:
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle only the grammar and the settings: a worker process makes the other parts again."""
         return Pipeline, (self.grammar, self.settings)
+
+
+def typed_text(sentence: Sentence, tokens: Sequence[Token]) -> TypedText | None:
+    """Return the sentence with its tokens' offsets, or None if it was given as a list and so has none."""
+    if not isinstance(sentence, str):
+        return None
+    offsets = tuple(token.offsets for token in tokens if token.offsets is not None)
+    char_start = sentence.char_start if isinstance(sentence, TextSentence) else 0
+    return TypedText(str(sentence), offsets, char_start)

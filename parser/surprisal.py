@@ -62,6 +62,8 @@ def surprisal(
     predictor = pipeline.predictor
     settings = pipeline.settings
     tokens, notes = pipeline.read(sentence, exact, tagged)
+    # A stop that is added after a final "U.S." would be a word that nobody read, and would end any prefix.
+    tokens = [token for token in tokens if not token.is_added]
     weights = [predictor.weights(token) for token in tokens]
     # There is a column before the first word, and one after each word until an impossible one.
     columns = list(predictor.model.columns(weights, settings.max_memory, settings.max_work))

@@ -15,7 +15,7 @@ from chartwood.cli.console import DONE, FAILED, REFUSED, tell
 from chartwood.cli.options import ParserOptions, SentenceOptions
 from chartwood.parser.corpus import Result
 from chartwood.parser.pipeline import Pipeline
-from chartwood.parser.text.running_text import sentences_in
+from chartwood.parser.text.running_text import TextSentence, sentences_in, sentences_of
 
 
 def read_sentences(
@@ -27,31 +27,44 @@ def read_sentences(
     into sentences with the help of that pipeline's vocabulary. Results come in the order of the sentences,
     so the caller finds each result's place with `places.popleft()`.
     """
-    for name, lines in _inputs(text, encoding):
+    for name, sentences in _inputs(text, encoding, splitter):
         is_empty = True
-        for number, sentence in _numbered_sentences(lines, splitter):
+        for sentence in sentences:
             is_empty = False
-            places.append(f"{name}:{number}: " if text.input else "")
+            places.append(f"{name}:{sentence.line}: " if text.input else "")
             yield sentence
         if is_empty:
             raise InputError(f"{name}: there are no sentences in it")
 
 
-def _inputs(text: SentenceOptions, encoding: str | None) -> Iterable[tuple[str, Iterable[str]]]:
-    """Return the name and lines of each input file, or else of the text on the command line."""
-    if text.input:
-        return text.lines(encoding)
-    return [("the text", text.sentence(encoding).splitlines())]
-
-
-def _numbered_sentences(lines: Iterable[str], splitter: Pipeline | None) -> Iterator[tuple[int, str]]:
-    """Yield each sentence with the number of the line on which it begins."""
-    numbered: Iterable[tuple[int, str]]
+def _inputs(
+    text: SentenceOptions, encoding: str | None, splitter: Pipeline | None
+) -> Iterator[tuple[str, Iterator[TextSentence]]]:
+    """Yield the name and the sentences of each input file, or else of the text on the command line."""
     if splitter is None:
-        numbered = enumerate(lines, 1)
-    else:
-        numbered = sentences_in(lines, splitter.tokenizer.vocabulary.knows, splitter.settings.max_tokens)
-    return ((number, sentence) for number, sentence in numbered if sentence.strip())
+        files = text.lines(encoding) if text.input else [("the text", text.sentence(encoding).splitlines())]
+        for name, lines in files:
+            yield name, _one_a_line(lines)
+        return
+    knows, max_tokens = splitter.tokenizer.vocabulary.knows, splitter.settings.max_tokens
+    if not text.input:
+        yield "the text", sentences_of(text.sentence(encoding), knows, max_tokens)
+    for name, lines in text.lines(encoding):
+        yield name, sentences_in(lines, knows, max_tokens)
+
+
+def _one_a_line(lines: Iterable[str]) -> Iterator[TextSentence]:
+    char_start = 0
+    for number, line in enumerate(lines, 1):
+        if line.strip():
+            yield TextSentence(line, char_start, number)
+        char_start += len(line) + 1
+
+
+def file_and_line(place: str) -> dict[str, str | int | None]:
+    """Return a place as the fields of a JSON object. Both are None for text on the command line."""
+    file, _, line = place.removesuffix(": ").rpartition(":")
+    return {"file": file or None, "line": int(line) if line else None}
 
 
 def count_sentences(

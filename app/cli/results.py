@@ -9,16 +9,18 @@ import math
 from chartwood.base.limits import FEW_TREES
 from chartwood.base.numbers import count_text, counted, percent, probability_text, share_text
 from chartwood.cli.console import as_json, on_screen, wrapped
+from chartwood.cli.corpora import file_and_line
 from chartwood.forest.explain.differences import differences
 from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.forest.tree import Tree, latex
-from chartwood.forest.tree.conllu import HeadRules, conllu
+from chartwood.forest.tree.conllu import HeadRules, conllu, conllu_without_parse, text_comment
 from chartwood.forest.tree.feature_display import as_data, meaning_lines, meanings, with_features
 from chartwood.forest.tree.heads.content import ContentHeads
 from chartwood.forest.tree.legend import legend_text, meanings_of
 from chartwood.forest.tree.notations import format_tree
 from chartwood.forest.tree.terminal import draw
 from chartwood.forest.tree.traversal import NO_TREE, Branch, brackets
+from chartwood.forest.tree.typed_text import TypedText
 from chartwood.parser.corpus import DetailedResult, Request, Result
 from chartwood.parser.grammar.kinds import treebank_labels
 from chartwood.parser.pipeline import Pipeline
@@ -27,7 +29,6 @@ RESULT_FORMATS = ("text", "brackets", "json", "indented", "bllip", "conllu", "la
 
 _LATEX_PACKAGES = {"latex": "forest", "qtree": "qtree"}  # the package that each format's document loads
 _BLLIP_NO_PARSE = -99_999  # the log2 probability of the flat tree that stands in for a failed parse
-_CONLLU_BLANKS = ["_"] * 8  # the columns after a word's number and form
 _TINY_SHARE = 1e-9  # shown for a share that has underflowed, as no reading has a share of 0
 
 
@@ -70,10 +71,10 @@ class Printer:
             text += closing + "\n"
         return text
 
-    def record(self, result: Result, number: int) -> str:
-        """Return the lines for the `number`-th sentence, counting from 1."""
+    def record(self, result: Result, number: int, place: str = "") -> str:
+        """Return the lines for the `number`-th sentence, counting from 1. `place` is as in corpora.py."""
         if self._format == "json":
-            return self._json(result)
+            return self._json(result, place)
         if self._format == "text":
             separator = "\n" if number > 1 else ""
             return separator + self._text(result)
@@ -116,7 +117,7 @@ class Printer:
             lines += [tree, r"\par\bigskip"]
         return "\n".join(lines)
 
-    def _json(self, result: Result) -> str:
+    def _json(self, result: Result, place: str) -> str:
         parses = [self._json_parse(tree) for tree in result.trees]
         for parse, share in zip(parses, _shares(result), strict=False):
             parse["share"] = share
@@ -126,6 +127,11 @@ class Printer:
         if self._request.inside:
             record["inside"] = result.inside
         record["error"] = result.error
+        if typed := _typed(result):
+            record["text"] = typed.text
+            record["offsets"] = typed.offsets if len(typed.offsets) == len(result.tokens) else None
+            if self._many:
+                record |= {"char_start": typed.char_start, **file_and_line(place)}
         return as_json(record)
 
     def _json_parse(self, tree: Tree) -> dict[str, object]:
@@ -137,15 +143,17 @@ class Printer:
         return parse
 
     def _conllu(self, result: Result, number: int) -> str:
-        text = "# text = " + " ".join(result.tokens)
-        if not result.trees:  # the words stay, without heads
-            rows = ["\t".join([str(n), token, *_CONLLU_BLANKS]) for n, token in enumerate(result.tokens, 1)]
-            return "\n".join([f"# sent_id = {number}", text, f"# error = {result.error}", *rows, ""])
+        # The text of tagged input has the tags in it, which are no part of the sentence.
+        typed = None if self._request.tagged else _typed(result)
+        text = text_comment(result.tokens, typed)
+        if not result.trees:
+            rows = conllu_without_parse(result.tokens, typed)
+            return "\n".join([f"# sent_id = {number}", text, f"# error = {result.error}", rows, ""])
         arc_shares = result.arc_shares if isinstance(result, DetailedResult) else []
         lines = []
         for rank, tree in enumerate(result.trees, 1):
             sent_id = f"{number}-{rank}" if len(result.trees) > 1 else str(number)
-            lines += [f"# sent_id = {sent_id}", text, conllu(tree, self._conllu_heads, arc_shares), ""]
+            lines += [f"# sent_id = {sent_id}", text, conllu(tree, self._conllu_heads, arc_shares, typed), ""]
         return "\n".join(lines)
 
     def _text(self, result: Result) -> str:
@@ -235,6 +243,10 @@ def _with_repeats_named(trees: list[Tree], told: list[list[str]]) -> list[list[s
         first = first_draws.setdefault((tree, tree.logprob), number)
         said.append(lines if first == number else [f"the same tree as {first}"])
     return said
+
+
+def _typed(result: Result) -> TypedText | None:
+    return result.typed if isinstance(result, DetailedResult) else None
 
 
 def _shares(result: Result) -> list[float]:

@@ -7,12 +7,17 @@ people, have other heads: see heads/content.py.
 import re
 from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
 
 from chartwood.forest.tree.heads.table import ANY_CATEGORY, HeadTable, bare, bundled_table
 from chartwood.forest.tree.traversal import Branch, fold, is_preterminal
+from chartwood.forest.tree.typed_text import Offsets, TypedText
 
 _SEPARATORS = (",", ":")  # the tags of what stands between the conjuncts of a list
 _NO_WORD = 0  # CoNLL-U numbers the words from 1
+_BLANK = "_"
+_LINE_OR_COLUMN_END = re.compile(r"\r\n|[\t-\r\x1c-\x1f\x85\u2028\u2029]")
 
 
 class HeadRules:
@@ -67,11 +72,61 @@ class HeadRules:
         return head
 
 
-def conllu(tree: Branch, rules: HeadRules, shares: Sequence[Mapping[int | None, float]] = ()) -> str:
+class _Word(NamedTuple):
+    """A word as it was typed, and the spaces after it. The sentence's last word counts as having one."""
+
+    form: str
+    gap: str = " "
+
+
+def conllu(
+    tree: Branch,
+    rules: HeadRules,
+    shares: Sequence[Mapping[int | None, float]] = (),
+    typed: TypedText | None = None,
+) -> str:
     """Return the lines of the tokens. The relations are "root" and "dep", as head rules give no others.
 
     `shares` may give each word's probability of each governor, by positions from 0. It goes into MISC.
+    With `typed`, the lines spell out that text, as `text_comment` gives it.
     """
+    tokens, tags, governors = _dependencies(tree, rules)
+    lines = []
+    for number, word in enumerate(_words(tokens, typed), 1):
+        head = governors.get(number, _NO_WORD)
+        relation = "root" if head == _NO_WORD else "dep"
+        misc = []
+        if shares:
+            governor = None if head == _NO_WORD else head - 1
+            misc.append(f"Confidence={shares[number - 1].get(governor, 0):.4f}")
+        lines.append(_line(number, word, tags.get(number, _BLANK), str(head), relation, misc))
+    return "\n".join(lines)
+
+
+def conllu_without_parse(tokens: Sequence[str], typed: TypedText | None) -> str:
+    """Return the lines of the tokens, without tags or heads. Readers refuse a sentence of no lines."""
+    words = _words(tokens, typed) or [_Word(_BLANK)]
+    return "\n".join(_line(number, word, _BLANK, _BLANK, _BLANK, []) for number, word in enumerate(words, 1))
+
+
+def text_comment(tokens: Sequence[str], typed: TypedText | None) -> str:
+    """Return the line that gives the sentence, as it was typed if that is known.
+
+    It must hold just what the tokens do, and so lacks a final mark that was dropped before parsing.
+    """
+    text = "".join(word.form + word.gap for word in _words(tokens, typed))
+    return "# text = " + (text.removesuffix(" ") or _BLANK)
+
+
+def _line(number: int, word: _Word, tag: str, head: str, relation: str, misc: list[str]) -> str:
+    if not word.gap:
+        misc = [*misc, "SpaceAfter=No"]
+    # The columns are ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS and MISC.
+    return f"{number}\t{word.form}\t_\t_\t{tag}\t_\t{head}\t{relation}\t_\t{'|'.join(misc) or _BLANK}"
+
+
+def _dependencies(tree: Branch, rules: HeadRules) -> tuple[list[str], dict[int, str], dict[int, int]]:
+    """Return the tree's words and, by a word's number, its tag and its governor if it has those."""
     words: list[str] = []
     tags: dict[int, str] = {}
     governors: dict[int, int] = {}
@@ -93,13 +148,39 @@ def conllu(tree: Branch, rules: HeadRules, shares: Sequence[Mapping[int | None, 
         return chosen
 
     fold(tree, head_word, number_word)
-    lines = []
-    for number, text in enumerate(words, 1):
-        form = re.sub(r"[\t\n\r]", " ", text)
-        relation = "dep" if number in governors else "root"
-        head = governors.get(number, _NO_WORD)
-        misc = "_"
-        if shares:
-            misc = f"Confidence={shares[number - 1].get(None if head == _NO_WORD else head - 1, 0):.4f}"
-        lines.append(f"{number}\t{form}\t_\t_\t{tags.get(number, '_')}\t_\t{head}\t{relation}\t_\t{misc}")
-    return "\n".join(lines)
+    return words, tags, governors
+
+
+def _words(tokens: Sequence[str], typed: TypedText | None) -> list[_Word]:
+    """Return words that make up the typed text, or else the tokens with a space after each."""
+    if typed is None or not typed.offsets:
+        return [_Word(_on_one_line(token)) for token in tokens]
+    offsets = _filled_offsets(typed)
+    gaps = [typed.text[end:next_start] for (_, end), (next_start, _) in pairwise(offsets)]
+    return [
+        _Word(_on_one_line(typed.text[start:end]), _written_gap(gap))
+        for (start, end), gap in zip(offsets, [*gaps, " "], strict=True)
+    ]
+
+
+def _on_one_line(text: str) -> str:
+    return _LINE_OR_COLUMN_END.sub(" ", text)
+
+
+def _written_gap(gap: str) -> str:
+    """Keep the spaces as typed, unless they break the line or readers would not take them for spaces."""
+    if _LINE_OR_COLUMN_END.search(gap) or gap.strip():
+        return " "
+    return gap
+
+
+def _filled_offsets(typed: TypedText) -> list[Offsets]:
+    """Give each word some characters: a stop that was added after "p.m." takes the abbreviation's own."""
+    offsets: list[Offsets] = []
+    for start, end in typed.offsets:
+        if start == end:
+            start -= 1
+            abbreviation_start, _ = offsets.pop()
+            offsets.append((abbreviation_start, start))
+        offsets.append((start, end))
+    return offsets

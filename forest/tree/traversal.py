@@ -72,6 +72,24 @@ def positioned(tree: B) -> Iterator[tuple[B, int, int]]:
             opened.append((part, position))
 
 
+def positioned_top_down(tree: B) -> list[tuple[B, int, int]]:
+    """List each subtree with its start and end position, mothers before their daughters."""
+    found: list[tuple[B, int, int]] = []
+    opened: list[int] = []  # the indices in `found` of the subtrees whose end is not yet known
+    position = 0
+    for part in walk(tree):
+        if isinstance(part, str):
+            position += 1
+        elif part is None:
+            index = opened.pop()
+            subtree, start, _ = found[index]
+            found[index] = (subtree, start, position)
+        else:
+            opened.append(len(found))
+            found.append((part, position, position))
+    return found
+
+
 def fold(tree: B, combine: Callable[[B, list[T]], T], word: Callable[[str], T]) -> T:
     """Compute a value bottom-up.
 

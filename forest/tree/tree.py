@@ -16,6 +16,7 @@ from chartwood.forest.tree.io.bracket_reader import looks_like_a_tree, read_brac
 from chartwood.forest.tree.io.saving import save_tree
 from chartwood.forest.tree.nltk_trees import from_nltk, to_nltk
 from chartwood.forest.tree.notations import format_tree
+from chartwood.forest.tree.phrases import ParsedSentence, Phrase, Place, phrases
 from chartwood.forest.tree.search.patterns import search
 from chartwood.forest.tree.span import Span
 from chartwood.forest.tree.traversal import (
@@ -69,13 +70,15 @@ class Tree:
         ('S', <Tree (N dogs)>, 'sleep', 2)
     """
 
-    __slots__ = ("children", "features", "label", "logprob")
+    __slots__ = ("__place__", "children", "features", "label", "logprob")
 
     def __init__(self, label: str, children: Iterable[Tree | str] = (), logprob: float | None = None) -> None:
         self.label = label
         self.children = tuple(children)
         self.logprob = logprob
         self.features: Mapping[str, Any] = _NO_FEATURES
+        # `placed` sets this. Like a facade's `__inner__`, it is for the whole package but not for users.
+        self.__place__: Place | None = None
         if not self.children and looks_like_a_tree(label):
             warn("Tree(...) makes one node, with this whole text as its label: use Tree.from_string(...)")
 
@@ -140,6 +143,30 @@ class Tree:
             N:0-1 V:1-2 S:0-2
         """
         return spans(self)
+
+    def phrases(self, label: str | None = None) -> list[Phrase]:
+        """List the tree's constituents with their heads, their text and where that stands.
+
+        A subtree of a parse knows its place: its phrases count words and characters as those of the whole
+        tree do. A tree that was read or built by hand counts its own words from 0, and has no offsets.
+
+        Args:
+            label: List only the phrases with exactly this label. The default lists all, a tag over its
+                word included.
+
+        Returns:
+            A `Phrase` for each, in the order of `subtrees`. So `tree.phrases()[0]` is the tree itself.
+
+        Raises:
+            InputError: If `label` is not a string.
+
+        Example:
+            >>> import chartwood
+            >>> tree = chartwood.parse("The viking killed a pirate.", "viking").best()
+            >>> [(np.text, np.char_start, np.char_end, np.head_word) for np in tree.phrases("NP")]
+            [('The viking', 0, 10, 'viking'), ('a pirate', 18, 26, 'pirate')]
+        """
+        return phrases(self, self.__place__, label)
 
     def pos(self) -> list[tuple[str, str]]:
         """List the tree's words with their parts of speech.
@@ -357,18 +384,44 @@ class Tree:
         """Pickle the tree as a flat list, because pickle would recurse into nested ones."""
         flat = [(part.label, part.logprob) if isinstance(part, Tree) else part for part in walk(self)]
         features = [dict(subtree.features) for subtree in subtrees(self)]
-        if any(features):
-            return _rebuild, (flat, features)
-        return _rebuild, (flat,)
+        if not any(features):
+            features = []
+        return _rebuild, (flat, features, self.__place__)
+
+
+def placed(tree: Tree, sentence: ParsedSentence, start: int = 0) -> Tree:
+    """Tell the tree and its subtrees where they stand in the sentence that was parsed, and return the tree.
+
+    A subtree that is shared with an earlier tree has been told already, and is passed over. So the k best
+    trees cost only as much as the subtrees that were built for them.
+    """
+    position = start
+    # A subtree is on the stack twice: first as itself, and then, under its children, paired with its start.
+    stack: list[Tree | str | tuple[Tree, int]] = [tree]
+    while stack:
+        part = stack.pop()
+        if isinstance(part, str):
+            position += 1
+        elif isinstance(part, tuple):
+            subtree, own_start = part
+            subtree.__place__ = (sentence, own_start, position)
+        elif (place := part.__place__) and place[0] is sentence:
+            _, _, position = place
+        else:
+            stack.append((part, position))
+            stack.extend(reversed(part.children))
+    return tree
 
 
 def _rebuild(
-    flat: Sequence[tuple[str, float | None] | str | None], features: Sequence[Mapping[str, Any]] = ()
+    flat: Sequence[tuple[str, float | None] | str | None],
+    features: Sequence[Mapping[str, Any]] = (),
+    place: Place | None = None,
 ) -> Tree:
     """Make a tree from what `Tree.__reduce__` gave. Stored pickles name this function, so it stays here.
 
     In `flat`, (label, logprob) opens a subtree, a string is a word, and None closes a subtree. `features`
-    has those of each subtree, mothers first.
+    has those of each subtree, mothers first. `place` is the root's, from which the others follow.
     """
     opened: list[tuple[str, float | None]] = []
     children: list[list[Any]] = [[]]  # of each open subtree; the first list receives the root
@@ -385,6 +438,9 @@ def _rebuild(
     tree: Tree = children[0][0]
     for subtree, own_features in zip(subtrees(tree), features, strict=False):
         subtree.features = own_features
+    if place is not None:
+        sentence, start, _ = place
+        placed(tree, sentence, start)
     return tree
 
 

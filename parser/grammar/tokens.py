@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from chartwood.forest.nodes import CONSTITUENT, WORD, Node
+from chartwood.forest.tree.typed_text import Offsets
 from chartwood.parser.grammar.rules import Rule, Word
 
 
@@ -18,6 +19,8 @@ class Token(NamedTuple):
 
     A latent grammar has no lexical rules. It looks up `word`, under `tag` if that is given, and without
     regard to letter case if `caseless`.
+
+    `offsets` say where the token stands in the sentence, if that was given as a string.
     """
 
     text: str
@@ -25,6 +28,7 @@ class Token(NamedTuple):
     word: Word | None = None
     tag: str | None = None
     caseless: bool = False
+    offsets: Offsets | None = None
 
     def node(self, position: int) -> Node:
         """Return the forest's node for this token, where a longer rule matches it as `word`."""
@@ -36,6 +40,11 @@ class Token(NamedTuple):
     def known(self) -> bool:
         """Whether any rule can use the token."""
         return bool(self.rules or self.word)
+
+    @property
+    def is_added(self) -> bool:
+        """Whether nobody typed the token, as is so for the full stop that a treebank has after "p.m."."""
+        return self.offsets is not None and self.offsets[0] == self.offsets[1]
 
 
 def words_and_leaves(tokens: Sequence[Token]) -> tuple[list[str], list[Node]]:

@@ -38,7 +38,10 @@ class LatentTokenizer:
         exact = exact or not isinstance(sentence, str)
         items = read_items(sentence, self.vocabulary, exact, tagged)
         words = letter_cases([self._word_to_look_up(item, exact) for item in items])
-        tokens = [self._token(item, *word) for item, word in zip(items, words, strict=True)]
+        tokens = [
+            self._token(item, word, caseless)._replace(offsets=item.offsets)
+            for item, (word, caseless) in zip(items, words, strict=True)
+        ]
         return tokens, untagged_note(items, tagged)
 
     def why(self, tokens: Sequence[Token]) -> str:

@@ -8,8 +8,9 @@ so far. So the time is linear in the length of the text, even if no sentence eve
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
+from chartwood.base.errors import InputError
 from chartwood.parser.text.abbreviations import (
     SENTENCE_STARTERS,
     cut_at_missing_spaces,
@@ -37,18 +38,103 @@ _BULLET = re.compile(r"\s*[-*•·]\s")
 _ITEM_NUMBER = re.compile(r"\s*\d{1,2}[.)]\s")
 _NUMBER_WITH_STOP = re.compile(r"\d{1,3}\.")
 _WORD_WITH_STOP = re.compile(r"\w+\.")
+# Where str.splitlines cuts, but always at one character: the \r of a Windows line end stays on its line.
+_LINE_END = re.compile(r"[\n\v\f\x1c-\x1e\x85\u2028\u2029]|\r(?!\n)")
+
+
+class TextSentence(str):
+    """One sentence of a longer text, as `split_sentences` gives it: a string that knows where it stood.
+
+    Parse it as it is, and the offsets of its phrases point into the whole text. Parse its `text`, and they
+    point into the sentence.
+
+    Attributes:
+        text (str): The sentence as a plain string, just as it was typed.
+        char_start (int): The offset of its first character in the whole text.
+        char_end (int): The offset after its last character.
+        line (int): The number of the line on which it begins, from 1.
+
+    Example:
+        >>> import chartwood
+        >>> first, second = chartwood.split_sentences("Owls hunt.\\nMice hide.")
+        >>> second, second.char_start, second.char_end, second.line
+        ('Mice hide.', 11, 21, 2)
+    """
+
+    char_start: int
+    line: int
+
+    def __new__(cls, text: str, char_start: int, line: int) -> Self:
+        sentence = super().__new__(cls, text)
+        sentence.char_start = char_start
+        sentence.line = line
+        return sentence
+
+    @property
+    def text(self) -> str:
+        return str(self)
+
+    @property
+    def char_end(self) -> int:
+        return self.char_start + len(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return TextSentence, (self.text, self.char_start, self.line)
+
+
+def split_sentences(text: str) -> list[TextSentence]:
+    """Cut running text into sentences.
+
+    A sentence runs over line ends, but not over a blank line or into the next item of a list. A full stop
+    after a title, an initial or an English abbreviation ends none, unless a word such as "The" follows.
+
+    Args:
+        text: The text.
+
+    Returns:
+        The sentences. Each is a string that `parse` and `parse_many` take, and is equal to
+            `text[sentence.char_start : sentence.char_end]`. The offsets of its phrases point into `text` too.
+
+    Raises:
+        InputError: If `text` is not a string.
+
+    Example:
+        >>> import chartwood
+        >>> text = "Dr. Lee sails. The viking killed a pirate."
+        >>> sentences = chartwood.split_sentences(text)
+        >>> sentences
+        ['Dr. Lee sails.', 'The viking killed a pirate.']
+        >>> phrase = chartwood.parse(sentences[1], "viking").best().phrases("NP")[1]
+        >>> text[phrase.char_start : phrase.char_end]
+        'a pirate'
+    """
+    if not isinstance(text, str):
+        kind = "None" if text is None else type(text).__name__
+        raise InputError(f"split_sentences takes a text as one string, not {kind}")
+    return list(sentences_of(text, lambda word: False))
+
+
+def sentences_of(
+    text: str, knows: Callable[[str], bool], max_tokens: float = math.inf
+) -> Iterator[TextSentence]:
+    """Do as `sentences_in` does, for a text that is one string."""
+    for found in sentences_in(_LINE_END.split(text), knows, max_tokens):
+        # The sentence is taken from the text again, as `found` has a line feed for each kind of line end.
+        yield TextSentence(text[found.char_start : found.char_end], found.char_start, found.line)
 
 
 class _Piece(NamedTuple):
     gap: str  # what parts it from the piece before; empty where a space was left out
     text: str
+    char_start: int
 
 
 class _OpenSentence:
     """The sentence that is being read, and all that must be known of it to tell where it ends."""
 
-    def __init__(self, line: int, first: str) -> None:
+    def __init__(self, line: int, first: str, char_start: int) -> None:
         self.line = line
+        self.char_start = char_start
         self.first = first
         self.last = first
         self.before_last = ""  # empty while there is only one piece
@@ -68,17 +154,19 @@ class _OpenSentence:
         if not self.given_out:
             self._parts += [piece.gap, piece.text]
 
-    def give_out(self) -> Iterator[tuple[int, str]]:
-        """Yield the sentence so far with its line, unless that has been done before."""
+    def give_out(self) -> Iterator[TextSentence]:
+        """Yield the sentence so far, unless that has been done before."""
         if not self.given_out:
             self.given_out = True
-            yield self.line, "".join(self._parts)
+            yield TextSentence("".join(self._parts), self.char_start, self.line)
 
 
 def sentences_in(
     lines: Iterable[str], knows: Callable[[str], bool], max_tokens: float = math.inf
-) -> Iterator[tuple[int, str]]:
-    """Yield each sentence with the number of its first line. `knows` says whether the grammar has a word.
+) -> Iterator[TextSentence]:
+    """Yield the sentences of the text that is these lines with a line feed after each.
+
+    `knows` says whether the grammar has a word.
 
     A sentence may run over many lines, but not over a blank one nor into the next item of a list.
 
@@ -86,8 +174,11 @@ def sentences_in(
     parser to refuse. The rest of it is skipped.
     """
     sentence: _OpenSentence | None = None
+    line_start = 0  # as an offset in the text
+    gap = ""  # from the last piece of the line before to the start of this line
     for number, line in enumerate(lines, 1):
-        pieces = list(_pieces_in(line, knows))
+        pieces, gap = _pieces_in(gap + line + "\n", line_start - len(gap), knows)
+        line_start += len(line) + 1
         if sentence and (not pieces or _begins_item(line, sentence)):
             yield from sentence.give_out()
             sentence = None
@@ -99,20 +190,29 @@ def sentences_in(
                 continue
             if sentence:
                 yield from sentence.give_out()
-            sentence = _OpenSentence(number, piece.text)
+            sentence = _OpenSentence(number, piece.text, piece.char_start)
     if sentence:
         yield from sentence.give_out()
 
 
-def _pieces_in(line: str, knows: Callable[[str], bool]) -> Iterator[_Piece]:
-    """A line break or a run of plain spaces becomes one space. Others may be inside a word, and stay."""
-    for gap, text in _GAP_AND_TEXT.findall(" " + line):
+def _pieces_in(stretch: str, char_start: int, knows: Callable[[str], bool]) -> tuple[list[_Piece], str]:
+    """Return the pieces in a stretch of text that begins at `char_start`, and the gap after the last.
+
+    With no piece there is no such gap. So blank lines do not pile up, to be read again with each next line.
+    """
+    pieces = []
+    end = 0
+    for match in _GAP_AND_TEXT.finditer(stretch):
+        gap, text = match.groups()
         if not text:
             continue
-        first, *others = [text] if text.isalnum() or knows(text) else cut_at_missing_spaces(text)
-        yield _Piece(" " if gap.isascii() and gap else gap, first)
-        for other in others:
-            yield _Piece("", other)
+        start, end = match.span(2)
+        parts = [text] if text.isalnum() or knows(text) else cut_at_missing_spaces(text)
+        for part in parts:
+            pieces.append(_Piece(gap, part, char_start + start))
+            start += len(part)
+            gap = ""
+    return pieces, stretch[end:] if pieces else ""
 
 
 def _begins_item(line: str, sentence: _OpenSentence) -> bool:

@@ -7,17 +7,21 @@ given. A tokenizer then finds each item's lexical rules. A word that the grammar
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set, Sized
 from functools import cached_property
 from itertools import zip_longest
+from os import PathLike
 
-from chartwood.base.errors import InputError
+from chartwood.base.errors import InputError, listed
+from chartwood.forest.tree import Tree
 from chartwood.forest.tree.traversal import escape_brackets
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.features.feature_grammar import FeatureRule
 from chartwood.parser.grammar.rules import Rule, Word, weight_of
 from chartwood.parser.grammar.signatures import UNKNOWN_TOKENS, signatures
 from chartwood.parser.grammar.tokens import Token
+from chartwood.parser.text.offsets import with_offsets
+from chartwood.parser.text.running_text import TextSentence
 from chartwood.parser.text.treebank_vocabulary import TreebankVocabulary
 from chartwood.parser.text.vocabulary import Item, Vocabulary, near_spellings
 
@@ -25,6 +29,29 @@ Sentence = str | Sequence[str] | Sequence[tuple[str, str]]
 
 _FINAL_MARKS = ".!?…;:,。！？"
 _WORDS_WITH_ADVICE = 5  # only so many unknown words get near spellings, since each scans the vocabulary
+_CUTS_SHOWN = 5
+
+
+def check_sentence(given: object) -> None:
+    """Raise an error, with advice where there is any, unless this is a string or a list of tokens."""
+    if isinstance(given, str):
+        return
+    if isinstance(given, bytes | bytearray):
+        advice = ": decode it first"
+    elif isinstance(given, Tree):
+        advice = ": its leaves() are its tokens"
+    elif isinstance(given, PathLike) or hasattr(given, "readline"):
+        advice = ": read the file, and give its sentences to parse_many"
+    elif isinstance(given, Set | Mapping) or not isinstance(given, Iterable):
+        advice = ""
+    elif not isinstance(given, Sized):
+        advice = ": make a list of it"
+    elif any(isinstance(token, TextSentence) for token in given):
+        raise InputError("these are sentences, and not the tokens of one: give them to parse_many")
+    else:
+        return
+    kind = "None" if given is None else type(given).__name__
+    raise InputError(f"a sentence is a string or a list of tokens, not {kind}{advice}")
 
 
 def read_items(sentence: Sentence, vocabulary: Vocabulary, exact: bool, tagged: bool) -> list[Item]:
@@ -41,6 +68,9 @@ def read_items(sentence: Sentence, vocabulary: Vocabulary, exact: bool, tagged: 
             items.append(Item(piece))
         else:
             items += vocabulary.cut(piece, str(following))
+    if not isinstance(sentence, str):
+        return items
+    items = with_offsets(items, sentence)
     return items if exact or tagged else vocabulary.with_final_stop(items)
 
 
@@ -57,6 +87,25 @@ def untagged_note(items: Sequence[Item], tagged: bool) -> list[str]:
         if tagged and item.tag is None:
             return [f'"{item.text}" has no /TAG, so it is looked up in the grammar']
     return []
+
+
+def uncut_note(sentence: Sentence, vocabulary: Vocabulary) -> list[str]:
+    """Return a note on the tokens of a list that would have been cut in a string, if there are any.
+
+    Such a list mostly comes from `text.split()`, which leaves "didn't" and "sword." whole.
+    """
+    words = [token for token in sentence if isinstance(token, str)]
+    cuts = {}
+    for word, following in zip_longest(words, words[1:], fillvalue=""):
+        if word.isalpha() or " " in word:
+            continue
+        parts = [item.text for item in vocabulary.cut(word, following)]
+        if len(parts) > 1:
+            cuts[word] = f'"{word}" into "{" ".join(parts)}"'
+    if not cuts:
+        return []
+    shown = listed(list(cuts.values()), _CUTS_SHOWN)
+    return [f"a list's tokens are kept as they are: give the sentence as a string to cut {shown}"]
 
 
 def describe_unknown(tokens: Sequence[Token], words: Sequence[str], tags: Sequence[str]) -> list[str]:
@@ -93,7 +142,7 @@ class Tokenizer:
         guesses: dict[str, str] = {}
         for item in items:
             token, stand_in = self._token(item, exact)
-            tokens.append(token)
+            tokens.append(token._replace(offsets=item.offsets))
             if stand_in and not self.grammar.signatures:  # for a trained grammar a new word is no news
                 guesses[item.text] = stand_in
         notes += [f'"{text}" is not in the grammar: read as {stand_in}' for text, stand_in in guesses.items()]

@@ -126,7 +126,10 @@ class TreebankVocabulary(Vocabulary):
             texts.pop()
         if len(texts) < 2 or not self.knows(".") or not _ends_with_abbreviation(texts):
             return items
-        return [*items[: len(texts)], Item("."), *items[len(texts) :]]
+        before, after = items[: len(texts)], items[len(texts) :]
+        assert before[-1].offsets is not None
+        _, end = before[-1].offsets
+        return [*before, Item(".", offsets=(end, end)), *after]  # it covers no characters
 
     def _items(self, tokens: Sequence[str]) -> list[Item]:
         """A straight quotation mark opens a quotation if it comes before the piece's first word."""

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from chartwood.base.files import fields
 from chartwood.forest.tree.traversal import escape_brackets
+from chartwood.forest.tree.typed_text import Offsets
 from chartwood.parser.grammar.signatures import is_stand_in
 from chartwood.parser.text.characters import clusters, is_mark, split_at_spaces, with_whole_clusters
 
@@ -73,6 +74,7 @@ class Item(NamedTuple):
     text: str
     tag: str | None = None
     curly: str = ""  # for a straight quotation mark, the opening or closing one that it stands for
+    offsets: Offsets | None = None  # in the sentence, if that is a string
 
 
 class Vocabulary:

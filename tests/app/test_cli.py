@@ -39,6 +39,8 @@ def test_json_has_a_line_for_each_sentence(cli):
     code, out, err = cli(*arguments, "--count", "--inside", stdin="step\r\n\r\nstop\r\n".encode("utf-16"))
     parses = [{"tree": "(Up (Down step))", "logprob": pytest.approx(math.log(0.5))}]
     error = 'unknown word "stop" (did you mean "step"?)'
+    first = {"text": "step", "offsets": [[0, 4]], "char_start": 0, "file": "<stdin>", "line": 1}
+    second = first | {"text": "stop", "char_start": 6, "line": 3}
     assert [json.loads(line) for line in out.splitlines()] == [
         {
             "tokens": ["step"],
@@ -46,11 +48,12 @@ def test_json_has_a_line_for_each_sentence(cli):
             "count": "infinite",
             "inside": pytest.approx(0, abs=1e-9),
             "error": None,
+            **first,
         },
-        {"tokens": ["stop"], "parses": [], "count": 0, "inside": None, "error": error},
+        {"tokens": ["stop"], "parses": [], "count": 0, "inside": None, "error": error, **second},
     ]
     assert (code, err) == (1, f"no parse: <stdin>:3: {error}\n")
-    assert list(json.loads(cli(*arguments, stdin=b"step").out)) == ["tokens", "parses", "error"]
+    assert list(json.loads(cli(*arguments, stdin=b"step").out)) == ["tokens", "parses", "error", *first]
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

@@ -51,6 +51,7 @@ def surface():
         parser.chart(VIKING).cells[0, 1][0],
         parser.grammar.rules[0],
         forest.best().spans()[0],
+        forest.best().phrases()[0],
         forest.graph.graph["root"],
         chartwood.Grammar.load("show").check()[0],
         chartwood.score([forest.best()], [forest.best()]),

@@ -38,7 +38,7 @@ from chartwood.cli.results import RESULT_FORMATS, Printer
 from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.parser.corpus import Request, Result, answer_all
 from chartwood.parser.pipeline import Pipeline
-from chartwood.parser.text.running_text import sentences_in
+from chartwood.parser.text.running_text import split_sentences
 
 _TREES_AS_TEXT = 3  # what the text format draws without -k
 _MAX_PICTURED_TREES = 100
@@ -102,6 +102,7 @@ def parse(
         max_trees=max_trees,
         readings=readings,
         confidence=confidence,
+        offsets=True,
         require=tuple(narrowing.require or ()),
         forbid=tuple(narrowing.forbid or ()),
         heads=narrowing.head_table(setup.encoding),
@@ -171,10 +172,7 @@ def _typed_sentences(text: SentenceOptions, encoding: str | None, split: bool) -
     if text.input is not None:
         return []
     typed = text.sentence(encoding)
-    if not split:
-        return [typed]
-    # No grammar is chosen yet, so no word is known.
-    return [sentence for _, sentence in sentences_in(typed.splitlines(), lambda word: False)]
+    return list(split_sentences(typed)) if split else [typed]
 
 
 @dataclass(frozen=True)
@@ -215,8 +213,9 @@ class _Run:
         code = DONE
         with writer(self.output, self.format) as write:
             for number, result in enumerate(results, 1):
-                code = max(code, self._report(result, places.popleft()))
-                write(self.printer.record(result, number))
+                place = places.popleft()
+                code = max(code, self._report(result, place))
+                write(self.printer.record(result, number, place))
             if closing := self.printer.closing():
                 write(closing)
         return code

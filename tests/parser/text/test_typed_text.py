@@ -212,7 +212,7 @@ def test_exact_input_is_not_cut():
 )
 def test_sentences(text):
     found = sentences_in([text.replace(" | ", " ")], lambda _: False)
-    assert [sentence for _, sentence in found] == text.split(" | ")
+    assert list(found) == text.split(" | ")
 
 
 @pytest.mark.parametrize(
@@ -227,34 +227,35 @@ def test_sentences(text):
 )
 def test_sentences_with_no_space_between_them(text):
     found = sentences_in([text.replace("|", "")], lambda _: False)
-    assert [sentence for _, sentence in found] == text.split("|")
+    assert list(found) == text.split("|")
 
 
 @pytest.mark.parametrize("space", "\xa0\u2003\u2009\u202f\u3000\u2028\u200b\ufeff", ids=ascii)
 def test_any_space_parts_sentences_and_stays_inside_one(space):
     found = sentences_in([f"We left.{space}Dr.{space}Lee stayed."], lambda _: False)
-    assert [sentence for _, sentence in found] == ["We left.", f"Dr.{space}Lee stayed."]
+    assert list(found) == ["We left.", f"Dr.{space}Lee stayed."]
 
 
 def test_a_sentence_over_the_limit_is_given_out_at_once_and_only_once():
     line = "the U.S. viking e.g. killed"
     endless = sentences_in(repeat(line), lambda _: False, max_tokens=7)
-    assert next(endless) == (1, f"{line} the U.S. viking")
+    assert next(endless) == f"{line}\nthe U.S. viking"
     lines = chain(repeat(line, 30_000), ["him. We left."])
-    assert list(sentences_in(lines, lambda _: False, max_tokens=7))[1:] == [(30_001, "We left.")]
+    _, after = sentences_in(lines, lambda _: False, max_tokens=7)
+    assert (after.line, after) == (30_001, "We left.")
 
 
 def test_sentences_run_over_lines_but_not_over_paragraphs_or_items():
     lines = ["A Heading", "", "It was wrapped at", "12. Then it", "ended:", "1. one", "2. two", "- three"]
     expected = [
         (1, "A Heading"),
-        (3, "It was wrapped at 12."),
-        (4, "Then it ended:"),
+        (3, "It was wrapped at\n12."),
+        (4, "Then it\nended:"),
         (6, "1. one"),
         (7, "2. two"),
         (8, "- three"),
     ]
-    assert list(sentences_in(lines, lambda _: False)) == expected
+    assert [(sentence.line, sentence) for sentence in sentences_in(lines, lambda _: False)] == expected
 
 
 def test_a_grammars_own_abbreviations_end_no_sentence():
@@ -264,5 +265,5 @@ def test_a_grammars_own_abbreviations_end_no_sentence():
 
 @given(st.lists(st.text(alphabet='aA1 .!"”)-。\xa0\t', max_size=15), max_size=4))
 def test_splitting_loses_and_adds_nothing(lines):
-    found = [sentence for _, sentence in sentences_in(lines, lambda _: False)]
+    found = list(sentences_in(lines, lambda _: False))
     assert "".join("".join(found).split()) == "".join("".join(lines).split())
