@@ -10,6 +10,7 @@ import os
 import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +44,12 @@ def key_of(parts: Iterable[str | bytes]) -> str:
         digest.update(len(content).to_bytes(8))  # so that "ab", "c" differs from "a", "bc"
         digest.update(content)
     return digest.hexdigest()
+
+
+@cache
+def code_version(folder: Path) -> str:
+    """Hash the Python files under a folder, for a key. A release's number would miss a changed checkout."""
+    return key_of(path.read_bytes() for path in sorted(folder.rglob("*.py")))
 
 
 def is_on() -> bool:

@@ -66,7 +66,7 @@ class Pipeline:
     @cached_property
     def predictor(self) -> Predictor:
         """What computes prefix probabilities, for surprisal."""
-        from chartwood.parser.prefixes.predictor import predictor_for
+        from chartwood.parser.prefixes.predictor_choice import predictor_for
 
         return predictor_for(self.grammar)
 

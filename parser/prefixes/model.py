@@ -25,7 +25,7 @@ from chartwood.parser.grammar.index import deriving
 from chartwood.parser.grammar.rules import Rule, Symbol, is_lexical, weight_of
 from chartwood.parser.grammar.tools.partition import partition
 from chartwood.parser.grammar.tools.structure import useful_rules
-from chartwood.parser.prefixes.closures import Link, Reals, closure_of
+from chartwood.parser.prefixes.closures import Closure, Link, Reals, closure_of
 from chartwood.parser.prefixes.columns import Binary, Cells, cell_at, fill_column, predict
 
 _BYTES_PER_ENTRY = 16  # each symbol of each cell has a score, and room in a list
@@ -39,56 +39,23 @@ class Column(NamedTuple):
     wanted: Reals  # for each symbol, the expected number of times that it begins here
 
 
-class PrefixModel:
-    """A grammar's phrasal rules as arrays. Lexical rules come in as the weights of each word.
+class PrefixModel(NamedTuple):
+    """A grammar's phrasal rules as arrays. Lexical rules come in as the weights of each word."""
 
-    Attributes:
-        total: The summed weight of all the grammar's sentences.
-        number: The number of each symbol.
-        scale: For each symbol, what rescaling multiplies the weights of its lexical rules by.
-    """
-
-    def __init__(self, grammar: CFG) -> None:
-        rules = useful_rules(grammar.index.rules, grammar.start)
-        if not rules:
-            raise InputError(f"{grammar.name}: the grammar derives no sentence: {grammar_check()} shows why")
-        totals = partition(rules)  # the summed weight of each category's trees
-        if totals is None or not all(totals.values()):
-            raise CycleError(
-                f"the weights of the sentences of {grammar.name} have no finite sum, so no prefix has a "
-                f"probability: {normalize_option()} rescales each category's"
-            )
-        self.total = sum(totals.get(symbol, 0) for symbol in grammar.start)
-
-        rescaled = [_rescaled(rule, totals) for rule in rules if not is_lexical(rule)]
-        fresh_names = (f"<{number}>" for number in count())
-        phrasal, _ = binarise(rescaled, totals, lambda _: next(fresh_names))
-        symbols: list[Symbol] = list(totals)
-        for rule in phrasal:
-            symbols += [rule.lhs, *rule.rhs]
-        self.number = {symbol: at for at, symbol in enumerate(dict.fromkeys(symbols))}
-        self.scale = np.ones(len(self.number))
-        self.scale[: len(totals)] /= list(totals.values())  # the categories have the first numbers
-
-        empty = {self.number[symbol]: weight for symbol, weight in _empty_weights(phrasal).items()}
-        binary, unary, left_corners = _sorted_rules(phrasal, self.number, empty)
-        self._binary = binary
-        self._unary = closure_of(unary, upwards=True)
-        self._left_corners = closure_of(left_corners, upwards=False)
-
-        self._start = np.zeros(len(self.number))  # the probability of each start symbol
-        self._empty_sentence = 0.0
-        for symbol in grammar.start:
-            if symbol in totals:
-                self._start[self.number[symbol]] = totals[symbol] / self.total
-                self._empty_sentence += empty.get(self.number[symbol], 0) * totals[symbol] / self.total
+    total: float  # the summed weight of all the grammar's sentences
+    empty_sentence: float  # the probability of the sentence that has no words
+    start: Reals  # for each symbol, the probability that it is the root
+    scale: Reals  # for each symbol, what rescaling multiplies the weights of its lexical rules by
+    binary: Binary
+    unary: Closure
+    left_corners: Closure
 
     def columns(self, words: Sequence[Reals], max_memory: float, max_work: float) -> Iterator[Column]:
         """Yield a column for the empty prefix, and one after each word. Stop before an impossible word.
 
         A word is given as its weight under each symbol.
         """
-        symbols = len(self.number)
+        symbols = len(self.start)
         spans = len(words) * (len(words) + 1) // 2
         check_memory(_BYTES_PER_ENTRY * spans * symbols, max_memory, "the chart of the prefixes")
         cells = Cells(
@@ -97,9 +64,9 @@ class PrefixModel:
             left_count=np.zeros(spans, np.int64),
         )
         wanted = np.zeros((len(words) + 1, symbols))
-        wanted[0] = self._start
-        predict(self._left_corners, wanted[0])
-        yield Column(1.0, self._empty_sentence, wanted[0])
+        wanted[0] = self.start
+        predict(self.left_corners, wanted[0])
+        yield Column(1.0, self.empty_sentence, wanted[0])
         work = 0
         for end, word in enumerate(words, 1):
             weights = word * self.scale
@@ -107,11 +74,48 @@ class PrefixModel:
             if not probability > 0:
                 return
             cells.inside[cell_at(end - 1, end)] = weights / probability
-            work += fill_column(self._binary, self._unary, cells, wanted, end) + end * end
+            work += fill_column(self.binary, self.unary, cells, wanted, end) + end * end
             check_work(work, max_work, "summing over the prefixes")
-            predict(self._left_corners, wanted[end])
+            predict(self.left_corners, wanted[end])
             whole_prefix = cells.inside[cell_at(0, end)]
-            yield Column(probability, float(self._start @ whole_prefix), wanted[end])
+            yield Column(probability, float(self.start @ whole_prefix), wanted[end])
+
+
+def prefix_model(grammar: CFG) -> tuple[PrefixModel, dict[Symbol, int]]:
+    """Return a grammar's model, and the number that each symbol has in it."""
+    rules = useful_rules(grammar.index.rules, grammar.start)
+    if not rules:
+        raise InputError(f"{grammar.name}: the grammar derives no sentence: {grammar_check()} shows why")
+    totals = partition(rules)  # the summed weight of each category's trees
+    if totals is None or not all(totals.values()):
+        raise CycleError(
+            f"the weights of the sentences of {grammar.name} have no finite sum, so no prefix has a "
+            f"probability: {normalize_option()} rescales each category's"
+        )
+    total = sum(totals.get(symbol, 0) for symbol in grammar.start)
+
+    rescaled = [_rescaled(rule, totals) for rule in rules if not is_lexical(rule)]
+    fresh_names = (f"<{number}>" for number in count())
+    phrasal, _ = binarise(rescaled, totals, lambda _: next(fresh_names))
+    symbols: list[Symbol] = list(totals)
+    for rule in phrasal:
+        symbols += [rule.lhs, *rule.rhs]
+    number = {symbol: at for at, symbol in enumerate(dict.fromkeys(symbols))}
+    scale = np.ones(len(number))
+    scale[: len(totals)] /= list(totals.values())  # the categories have the first numbers
+
+    empty = {number[symbol]: weight for symbol, weight in _empty_weights(phrasal).items()}
+    start = np.zeros(len(number))
+    empty_sentence = 0.0
+    for symbol in grammar.start:
+        if symbol in totals:
+            start[number[symbol]] = totals[symbol] / total
+            empty_sentence += empty.get(number[symbol], 0) * totals[symbol] / total
+
+    binary, unary_links, left_corner_links = _sorted_rules(phrasal, number, empty)
+    unary = closure_of(unary_links, upwards=True)
+    left_corners = closure_of(left_corner_links, upwards=False)
+    return PrefixModel(total, empty_sentence, start, scale, binary, unary, left_corners), number
 
 
 def _rescaled(rule: Rule, totals: Mapping[str, float]) -> Rule:

@@ -14,6 +14,7 @@ import chartwood
 from chartwood import CycleError, Forest, Grammar, InputError, Parser
 from chartwood.base.facades import inner
 from chartwood.parser.engine import EngineSettings
+from chartwood.parser.prefixes import latent_model
 from chartwood.treebank.unsupervised.bracketed_text import Bracketed, bracketed
 from chartwood.treebank.unsupervised.expectation import Expectation
 from support import (
@@ -26,6 +27,8 @@ from support import (
     counted_parser,
     finite_forests,
     grammar_of,
+    harbour,
+    latent_grammar,
     parse,
     quietly,
     wide_parser,
@@ -102,6 +105,20 @@ def test_surprisal_with_english_wide():
     assert ("first member" in sound.notes[0], sound.end < 1) == (True, True)
     assert wide_parser().surprisal("Xyzzyqs glorped.").error is None
     assert "to" in dict(wide_parser().next_words("I want", 3))
+
+
+def test_a_latent_grammar_gives_the_same_surprisal_from_the_cache(monkeypatch, tmp_path):
+    def figures(grammar):
+        parser = Parser(grammar)
+        return parser.surprisal("The cook cleaned the zorps .").surprisal, parser.next_words("The cook", 5)
+
+    other = chartwood.train(harbour("train")[:12], splits=1)
+    fresh = [figures(latent_grammar()), figures(other)]
+    monkeypatch.setenv("CHARTWOOD_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(latent_model, "_LARGE", 0)
+    assert [figures(latent_grammar()), figures(other)] == fresh
+    monkeypatch.setattr(latent_model, "_prepared", lambda _: pytest.fail("it was not in the cache"))
+    assert [figures(latent_grammar()), figures(other)] == fresh
 
 
 def test_the_surprisal_command(cli, file):

@@ -6,12 +6,11 @@ An entry of the cache is a set of named arrays: the columns of the grammar's `Ru
 
 import json
 from collections.abc import Iterable, Sequence
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from chartwood.base.cache import key_of, recall, remember
+from chartwood.base.cache import code_version, key_of, recall, remember
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.large.rule_table import RuleTable
 from chartwood.parser.grammar.large.tabled import TabledCFG
@@ -21,16 +20,9 @@ _COLUMNS = ("body", "first", "weights", "which_file", "line")
 _DETAILS = ("start", "name", "labels", "signatures", "findings", "readings")  # fields of a CFG
 
 
-@cache
-def _version() -> str:
-    """Hash the code that reads grammars. A release's number would miss a changed checkout."""
-    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
-    return key_of(path.read_bytes() for path in sources)
-
-
 def grammar_key(texts: Iterable[str], options: object) -> str:
     """Make the cache's key of all that decides what is read: the code, the options and the files."""
-    return key_of([_version(), repr(options), *texts])
+    return key_of([code_version(Path(__file__).parents[1]), repr(options), *texts])
 
 
 def recall_grammar(key: str) -> tuple[CFG, list[str]] | None:
