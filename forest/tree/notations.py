@@ -1,5 +1,6 @@
 """The notations that a tree can be written in, by name."""
 
+import json
 from collections.abc import Callable
 
 from chartwood.base.errors import check_choice
@@ -7,7 +8,15 @@ from chartwood.forest.tree.conllu import HeadRules, conllu
 from chartwood.forest.tree.feature_display import meaning_lines, with_features
 from chartwood.forest.tree.latex import forest_tree, qtree
 from chartwood.forest.tree.terminal import draw
-from chartwood.forest.tree.traversal import Branch, brackets, escape_brackets, escape_label, fold
+from chartwood.forest.tree.traversal import (
+    NO_TREE,
+    Branch,
+    brackets,
+    escape_brackets,
+    escape_label,
+    fold,
+    walk,
+)
 
 _MARGIN = 70  # NLTK's: a subtree is broken over lines if it would reach this column
 
@@ -39,9 +48,31 @@ def indented(tree: Branch) -> str:
     return "\n".join(lines)
 
 
+def json_lists(tree: Branch) -> str:
+    """Write a tree as JSON, such as ["S", ["N", "dogs"], ["V", "sleep"]].
+
+    The `json` module gets only the strings, since it would recurse on nested lists.
+    """
+    pieces = []
+    for part in walk(tree):
+        if part is None:
+            pieces.append("]")
+        elif isinstance(part, str):
+            pieces.append(", " + json.dumps(part, ensure_ascii=False))
+        else:
+            pieces.append(", [" + json.dumps(part.label.replace(" ", "_"), ensure_ascii=False))
+    return "".join(pieces).removeprefix(", ")
+
+
+def no_tree(format: str) -> str:
+    """What stands for a sentence without a parse, in a file of brackets or of JSON lists."""
+    return "null" if format == "lists" else NO_TREE
+
+
 NOTATIONS: dict[str, Callable[[Branch], str]] = {
     "brackets": brackets,
     "indented": indented,
+    "lists": json_lists,
     "text": lambda tree: "\n".join([draw(with_features(tree)), *meaning_lines(tree)]),
     "latex": forest_tree,
     "qtree": qtree,

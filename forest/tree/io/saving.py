@@ -16,6 +16,7 @@ _FORMAT_OF_EXTENSION = {
     "mrg": "brackets",
     "ptb": "brackets",
     "trees": "brackets",
+    "json": "lists",
     "txt": "text",
     "tex": "latex",
     "gv": "dot",
@@ -38,7 +39,7 @@ def _format_of(path: PathLike) -> str:
     if format not in _FORMATS:
         raise InputError(
             f"{os.fspath(path)}: the extension names no format: "
-            "use .mrg, .txt, .tex, .conllu, .svg, .png, .pdf or .dot, or give format="
+            "use .mrg, .json, .txt, .tex, .conllu, .svg, .png, .pdf or .dot, or give format="
         )
     return format
 
