@@ -18,6 +18,7 @@ from chartwood.forest.packed import PackedForest
 from chartwood.forest.passes.hypergraph import Hypergraph, productive
 from chartwood.forest.rescoring import as_weight
 from chartwood.forest.source import stored_part
+from chartwood.forest.tree.typed_text import typed_text_in
 
 _FIELD_TYPES = [str, str, int, int, str]  # of a Node's kind, label, start, end and variant
 
@@ -137,7 +138,12 @@ def _edited_forest(graph: Any, max_memory: float) -> PackedForest:
         return PackedForest(None, tokens, weighted, why="no tree is left in the graph")
     check_shape(source.root, source.whole.alternatives, len(tokens))
     origin = origin_in(graph.graph)
-    return PackedForest(GraphSource(to_graph(source), max_memory), tokens, weighted, origin=origin)
+    typed = None
+    if len(graph.graph.get("offsets", ())) == len(tokens):  # the edit may have added or removed words
+        typed = typed_text_in(graph.graph, len(tokens))
+    return PackedForest(
+        GraphSource(to_graph(source), max_memory), tokens, weighted, origin=origin, typed=typed
+    )
 
 
 def _remaining_alternatives(graph: Any, key: Any, nodes: Mapping[Any, Node]) -> list[Alternative[Node]]:

@@ -163,5 +163,11 @@ class PackedForest:
         from chartwood.forest.graph import graph_of
 
         graph = graph_of(self.source)
-        graph.graph.update(weighted=self.weighted, **self.origin.as_attributes())
+        graph.graph.update(weighted=self.weighted, **self.background)
         return graph
+
+    @property
+    def background(self) -> dict[str, Any]:
+        """What the forest's graph and its file keep of the grammar and of the typed text."""
+        typed = {} if self.typed is None else self.typed._asdict()
+        return self.origin.as_attributes() | typed

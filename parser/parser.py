@@ -90,7 +90,7 @@ class Parser:
 
         Args:
             sentence: A string, which is read as the commands read it; or a list of tokens or of
-                (word, tag) pairs, which is taken as it is.
+                (word, tag) pairs, which is taken as it is. Only a string gives the phrases their offsets.
             exact: Cut a string at its spaces only. No token is split further, recased or dropped.
             tagged: The tokens are written word/TAG.
 

@@ -143,8 +143,7 @@ class Printer:
         return parse
 
     def _conllu(self, result: Result, number: int) -> str:
-        # The text of tagged input has the tags in it, which are no part of the sentence.
-        typed = None if self._request.tagged else _typed(result)
+        typed = _typed(result)
         text = text_comment(result.tokens, typed)
         if not result.trees:
             rows = conllu_without_parse(result.tokens, typed)

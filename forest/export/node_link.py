@@ -30,6 +30,7 @@ from chartwood.forest.origin import origin_in
 from chartwood.forest.packed import PackedForest
 from chartwood.forest.rescoring import LARGEST_WEIGHT
 from chartwood.forest.source import Stored
+from chartwood.forest.tree.typed_text import typed_text_in
 
 FORMAT = "chartwood-forest"
 VERSION = 1
@@ -48,7 +49,7 @@ def numbered_graph(forest: PackedForest) -> nx.DiGraph[int]:
     for _, data in graph.nodes(data=True):
         if data["kind"] == ALTERNATIVE:
             data["daughters"] = [number[daughter] for daughter in data["daughters"]]
-    for name in forest.origin.as_attributes():  # GraphML has no place for these
+    for name in forest.background:  # GraphML has no place for these
         del graph.graph[name]
     del graph.graph["weighted"]  # it is set again below: the released formats have it after "tokens"
     graph.graph.update(root=number.get(graph.graph["root"]), tokens=forest.tokens, weighted=forest.weighted)
@@ -57,7 +58,7 @@ def numbered_graph(forest: PackedForest) -> nx.DiGraph[int]:
 
 def write_forest(forest: PackedForest) -> str:
     graph = numbered_graph(forest)
-    graph.graph.update(notes=forest.notes, error=forest.error, **forest.origin.as_attributes())
+    graph.graph.update(notes=forest.notes, error=forest.error, **forest.background)
     data = {"format": FORMAT, "version": VERSION, **nx.node_link_data(graph, edges="edges")}
     return json.dumps(data) + "\n"
 
@@ -135,7 +136,8 @@ def _checked_forest(data: dict[str, Any], max_memory: float) -> PackedForest:
     root = nodes[header["root"]]
     check_shape(root, alternatives, len(tokens))
     source = GraphSource(to_graph(Stored(root, alternatives, max_memory)), max_memory)
-    return PackedForest(source, tokens, weighted, notes, origin=origin_in(header))
+    typed = typed_text_in(header, len(tokens))
+    return PackedForest(source, tokens, weighted, notes, origin=origin_in(header), typed=typed)
 
 
 def _checked_alternatives(

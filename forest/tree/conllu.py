@@ -153,7 +153,7 @@ def _dependencies(tree: Branch, rules: HeadRules) -> tuple[list[str], dict[int, 
 
 def _words(tokens: Sequence[str], typed: TypedText | None) -> list[_Word]:
     """Return words that make up the typed text, or else the tokens with a space after each."""
-    if typed is None or not typed.offsets:
+    if typed is None or not typed.offsets or _has_tags(tokens, typed):
         return [_Word(_on_one_line(token)) for token in tokens]
     offsets = _filled_offsets(typed)
     gaps = [typed.text[end:next_start] for (_, end), (next_start, _) in pairwise(offsets)]
@@ -161,6 +161,14 @@ def _words(tokens: Sequence[str], typed: TypedText | None) -> list[_Word]:
         _Word(_on_one_line(typed.text[start:end]), _written_gap(gap))
         for (start, end), gap in zip(offsets, [*gaps, " "], strict=True)
     ]
+
+
+def _has_tags(tokens: Sequence[str], typed: TypedText) -> bool:
+    """Whether some token was typed as word/TAG. Such a text is no sentence as CoNLL-U means it."""
+    return any(
+        typed.text.startswith(token + "/", start, end)
+        for token, (start, end) in zip(tokens, typed.offsets, strict=True)
+    )
 
 
 def _on_one_line(text: str) -> str:
@@ -178,7 +186,7 @@ def _filled_offsets(typed: TypedText) -> list[Offsets]:
     """Give each word some characters: a stop that was added after "p.m." takes the abbreviation's own."""
     offsets: list[Offsets] = []
     for start, end in typed.offsets:
-        if start == end:
+        if start == end and offsets:
             start -= 1
             abbreviation_start, _ = offsets.pop()
             offsets.append((abbreviation_start, start))

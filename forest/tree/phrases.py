@@ -82,6 +82,13 @@ def phrases(tree: Branch, place: Place | None, label: str | None) -> list[Phrase
     return found
 
 
+def typed_text_of(tree: Branch, place: Place | None) -> TypedText | None:
+    """Return the typed text of a tree that covers its whole sentence, or None if that is not known."""
+    words = tuple(leaves(tree))
+    sentence, _ = _sentence_around(words, place)
+    return sentence.typed if sentence.tokens == words else None
+
+
 def _sentence_around(words: tuple[str, ...], place: Place | None) -> tuple[ParsedSentence, int]:
     """Return the sentence that a tree with these words is a part of, and the position of its first word.
 

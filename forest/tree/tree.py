@@ -16,7 +16,7 @@ from chartwood.forest.tree.io.bracket_reader import looks_like_a_tree, read_brac
 from chartwood.forest.tree.io.saving import save_tree
 from chartwood.forest.tree.nltk_trees import from_nltk, to_nltk
 from chartwood.forest.tree.notations import format_tree
-from chartwood.forest.tree.phrases import ParsedSentence, Phrase, Place, phrases
+from chartwood.forest.tree.phrases import ParsedSentence, Phrase, Place, phrases, typed_text_of
 from chartwood.forest.tree.search.patterns import search
 from chartwood.forest.tree.span import Span
 from chartwood.forest.tree.traversal import (
@@ -329,7 +329,7 @@ class Tree:
             >>> import chartwood
             >>> chartwood.Tree.from_string("(S (N dogs) (V sleep))").save("dogs.svg")
         """
-        save_tree(self, path, format)
+        save_tree(self, path, format, typed_text_of(self, self.__place__))
 
     def __len__(self) -> int:
         return len(self.children)

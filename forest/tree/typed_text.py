@@ -3,7 +3,8 @@
 An *offset* counts characters, as an index into a Python string does. A *position* counts tokens.
 """
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 Offsets = tuple[int, int]  # of a token's first character, and of the one after its last
 
@@ -35,3 +36,21 @@ class TypedText(NamedTuple):
         else:
             at = 0
         return at, at
+
+
+def typed_text_in(attributes: Mapping[str, Any], length: int) -> TypedText | None:
+    """Read the typed text of `length` tokens from a forest's graph or file, or return None if it has none.
+
+    Raise TypeError or ValueError if it is not what `TypedText._asdict` gives, also by way of JSON.
+    """
+    if "offsets" not in attributes:
+        return None
+    text, char_start = attributes["text"], attributes["char_start"]
+    offsets = tuple((start, end) for start, end in attributes["offsets"])
+    bounds = [bound for pair in offsets for bound in pair]
+    if not isinstance(text, str) or any(type(number) is not int for number in [char_start, *bounds]):
+        raise TypeError("text, offsets or char_start")
+    bounds = [0, *bounds, len(text)]
+    if len(offsets) != length or bounds != sorted(bounds) or char_start < 0:
+        raise ValueError("the offsets do not fit the text and the tokens")
+    return TypedText(text, offsets, char_start)

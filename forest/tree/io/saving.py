@@ -6,8 +6,10 @@ from pathlib import Path
 from chartwood.base.errors import InputError, check_choice
 from chartwood.base.files import PathLike, write_file
 from chartwood.forest.tree import latex
+from chartwood.forest.tree.conllu import HeadRules, conllu, text_comment
 from chartwood.forest.tree.notations import NOTATIONS, format_tree
-from chartwood.forest.tree.traversal import Branch
+from chartwood.forest.tree.traversal import Branch, leaves
+from chartwood.forest.tree.typed_text import TypedText
 
 _PICTURES = ("svg", "png", "pdf", "dot")
 _FORMATS = (*NOTATIONS, *_PICTURES)
@@ -24,13 +26,13 @@ _FORMAT_OF_EXTENSION = {
 _LATEX_PACKAGES = {"latex": "forest", "qtree": "qtree"}
 
 
-def save_tree(tree: Branch, path: PathLike, format: str | None) -> None:
+def save_tree(tree: Branch, path: PathLike, format: str | None, typed: TypedText | None) -> None:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a file's path, such as 'tree.svg', but got {type(path).__name__}")
     if format is None:
         format = _format_of(path)
     check_choice("tree format", format, _FORMATS)
-    write_file(path, _content(tree, format))
+    write_file(path, _content(tree, format, typed))
 
 
 def _format_of(path: PathLike) -> str:
@@ -44,14 +46,15 @@ def _format_of(path: PathLike) -> str:
     return format
 
 
-def _content(tree: Branch, format: str) -> str | bytes:
+def _content(tree: Branch, format: str, typed: TypedText | None) -> str | bytes:
     if format in _PICTURES:
         from chartwood.forest.tree.tree_picture import tree_picture
 
         return bytes(tree_picture([tree]).pipe(format=format))
+    if format == "conllu":  # a blank line ends each sentence
+        lines = conllu(tree, HeadRules.default(), typed=typed)
+        return f"# sent_id = 1\n{text_comment(leaves(tree), typed)}\n{lines}\n\n"
     text = format_tree(tree, format)
     if format in _LATEX_PACKAGES:
         return f"{latex.begin_document(_LATEX_PACKAGES[format])}\n{text}\n{latex.END_DOCUMENT}\n"
-    if format == "conllu":  # a blank line ends each sentence
-        return text + "\n\n"
     return text + "\n"

@@ -128,9 +128,12 @@ def test_heads_are_those_of_attachments():
 
 
 @pytest.mark.parametrize("engine", ["agenda", pytest.param("compiled", marks=pytest.mark.slow)])
-def test_every_tree_of_a_forest_knows_its_text(engine):
+def test_every_tree_of_a_forest_knows_its_text(engine, tmp_path):
     forest = Parser("viking", engine=engine).parse(TYPED)
+    forest.save(tmp_path / "forest.json")
     derived = [
+        Forest.load(tmp_path / "forest.json"),
+        Forest.from_graph(forest.graph),
         forest.narrowed("NP:3-8"),
         forest.narrowed("with@killed"),
         forest.pruned(0.5),
@@ -142,6 +145,21 @@ def test_every_tree_of_a_forest_knows_its_text(engine):
     for tree in trees:
         assert located(tree, "PP") == [("PP", 5, 8, 5, "with a\N{ZERO WIDTH SPACE}sword", 31, 43)]
         assert [located(subtree)[0] for subtree in tree.subtrees()] == located(tree)
+
+
+def test_a_stored_forest_keeps_its_text():
+    tree = Forest.load(SAMPLES / "forest-v1-offsets.json").best()
+    assert located(tree, "NP")[1] == ("NP", 3, 5, 4, "a  pirate", 31, 40)
+
+
+@pytest.mark.parametrize(
+    "damage", [{"text": 3}, {"text": "short"}, {"offsets": [[0, 3]]}, {"offsets": [1]}, {"char_start": None}]
+)
+def test_a_forest_file_with_wrong_offsets_is_refused(damage, file):
+    data = json.loads((SAMPLES / "forest-v1-offsets.json").read_text())
+    data["graph"] |= damage
+    with pytest.raises(InputError, match="damaged"):
+        Forest.load(file("forest.json", json.dumps(data)))
 
 
 def test_the_trees_of_a_feature_grammar_know_their_text():
@@ -255,6 +273,13 @@ def test_conllu_spells_out_the_text_as_typed(cli, grammar, typed):
     assert text == from_rows == typed
     assert all(row[1] for row in rows)
     assert [row[6] for row in rows].count("0") == (0 if "# error" in printed else 1)
+
+
+def test_a_tree_is_saved_as_conllu_with_its_text(tmp_path):
+    tree = chartwood.parse("go,  now!", grammar_of("S -> 'go' ',' Then\nThen -> 'now' '!'")).best()
+    for part, text in [(tree, "go,  now!"), (tree[2], "now !")]:
+        part.save(tmp_path / "tree.conllu")
+        assert spelt_out((tmp_path / "tree.conllu").read_text())[:2] == (text, " ".join(text.split()))
 
 
 def test_conllu_keeps_each_sentence_on_its_lines(cli, file):
