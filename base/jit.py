@@ -9,14 +9,17 @@ A module's constants are frozen into the machine code, so a named column costs n
 """
 
 import gc
-from collections.abc import Callable, Iterable
+import multiprocessing
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar, cast
 
-from chartwood.base.compile_note import NOTE
+from chartwood.base.compile_note import NOTE, compiling
+from chartwood.base.compile_workers import Worker, start_worker
 from chartwood.base.deferred_interrupts import allow_interrupt, interrupts_deferred
 from chartwood.base.errors import ChartwoodError
+from chartwood.base.limits import cores
 from chartwood.base.memory import collection_paused
 
 with interrupts_deferred():  # loading these libraries can swallow a Ctrl-C, or turn it into an ImportError
@@ -31,11 +34,14 @@ if numba.config.DISABLE_JIT:  # the kernels are partly LLVM's own code, which Py
     raise ChartwoodError("the compiled and latent engines need numba's compiler: unset NUMBA_DISABLE_JIT")
 
 F = TypeVar("F", bound=Callable[..., Any])
+Call = tuple[Callable[..., Any], tuple[object, ...]]  # a kernel, and arguments of the types that it gets
+Job = Callable[[], list[Call]]  # a function at the top of a module, so that another process can import it
 
 # Kernels allocate nothing, so they can do without reference counts (_nrt), which cost more than the loops.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 _caches: dict[object, KernelCache] = {}  # of each kernel
+_workers: dict[object, Worker] = {}  # for each (kernel, signature), the process that was asked to compile it
 
 
 def kernel(function: F) -> F:
@@ -60,7 +66,7 @@ def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def is_missing(kernel: Any, arguments: Iterable[object]) -> bool:
     """Tell whether a kernel has a cache, but no code in it for arguments of these types."""
-    signature = tuple(map(numba.typeof, arguments))
+    signature = _signature(arguments)
     if kernel not in _caches or signature in kernel.overloads:
         return False
     return not _caches[kernel].stored(signature, kernel.targetctx)
@@ -68,11 +74,43 @@ def is_missing(kernel: Any, arguments: Iterable[object]) -> bool:
 
 def compile_for(kernel: Any, arguments: Iterable[object]) -> None:
     """Load or compile a kernel for arguments of these types, without running it."""
-    kernel.compile(tuple(map(numba.typeof, arguments)))
+    kernel.compile(_signature(arguments))
+
+
+def compile_ahead(jobs: Sequence[Job]) -> None:
+    """Have the spare cores compile those kernels of the jobs that the cache lacks. This returns at once.
+
+    The first use of such a kernel waits for its worker. If that has failed, the kernel is compiled as usual.
+    """
+    if multiprocessing.parent_process() is not None:  # A pool of processes has no core to spare.
+        return
+    wanted = [job for job in jobs if any(_is_unclaimed(*call) for call in job())]
+    workers = min(cores() - 1, len(wanted))
+    for number in range(workers):
+        its_jobs = wanted[number::workers]
+        with interrupts_deferred():
+            worker = start_worker([f"{job.__module__}:{job.__name__}" for job in its_jobs])
+        if worker is None:
+            return
+        for job in its_jobs:
+            for each, arguments in job():
+                _workers[each, _signature(arguments)] = worker
+
+
+def _is_unclaimed(kernel: Any, arguments: Sequence[object]) -> bool:
+    return (kernel, _signature(arguments)) not in _workers and is_missing(kernel, arguments)
+
+
+def _signature(arguments: Iterable[object]) -> tuple[Any, ...]:
+    return tuple(map(numba.typeof, arguments))
 
 
 def _compile_safely(dispatcher: Any, signature: Any) -> Any:
     """Load or compile a kernel, keeping Ctrl-C out of llvmlite's callbacks and finalizers."""
+    worker = _workers.get((dispatcher, tuple(signature)))
+    if worker is not None and worker.poll() is None:
+        with compiling():
+            worker.wait()
     with interrupts_deferred(), collection_paused():
         entry_point = type(dispatcher).compile(dispatcher, signature)
         if dispatcher.stats.cache_misses[signature]:

@@ -24,6 +24,7 @@ from chartwood.parser.latent.constraints import limits_for
 from chartwood.parser.latent.latent_source import LatentSource
 from chartwood.parser.latent.passes import Words, inside_outside, tables_for
 from chartwood.parser.latent.projection import Namings, Projection, project
+from chartwood.parser.latent.warm_up import warm_up
 from chartwood.parser.latent.weighing import calibrated, phrases_in
 from chartwood.parser.latent.word_constraints import constrained, possible_tags
 from chartwood.parser.latent.xbar import Cells, Limits, filled, xbar_of
@@ -50,6 +51,7 @@ class LatentEngine:
     """An edge goes on to the next level only if its posterior exceeds `beam`."""
 
     def __init__(self, grammar: LatentGrammar, beam: float, max_memory: float, max_work: float) -> None:
+        warm_up()
         self._grammar, self._lexicon, self._beam = grammar, Lexicon(grammar), float(beam)
         self._max_memory, self._max_work = max_memory, max_work
         self._levels: list[tuple[Blocks, Floats]] = []

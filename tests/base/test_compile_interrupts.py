@@ -124,11 +124,11 @@ def test_an_interrupted_compile_raises_and_can_be_tried_again(tmp_path):
 
 FIRST_COMMAND = """
 import signal, sys
-import chartwood.parser.compiled.warm_up as warm_up
+import chartwood.base.jit as jit
 from chartwood.cli.main import main
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
-warm_up.cores = lambda: 3
+jit.cores = lambda: 3
 sys.argv[1:] = ["parse", "--engine", "compiled", "time flies like an arrow"]
 main()
 """

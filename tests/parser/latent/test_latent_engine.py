@@ -15,6 +15,7 @@ from chartwood.parser.grammar.latent.latent_grammar import NO_CALIBRATION, TAG
 from chartwood.parser.grammar.latent.lexicon import Lexicon, letter_cases
 from chartwood.parser.grammar.latent.plain_rules import written_out
 from chartwood.parser.latent.blocks import lay_out, listed_counts, probabilities
+from chartwood.parser.latent.warm_up import latent_passes
 from support import ENGINES, harbour, latent_grammar, random_treebank
 
 SENTENCE = "The cook cleaned the kettles with sand on the ship ."
@@ -155,6 +156,12 @@ def test_forbidding_all_that_the_beam_kept_finds_more():
 @pytest.mark.parametrize("require", [["NP:0-3", "NP:2-5"], ["XYZ:0-2"], ["NP:2-2"], ["TOP:0-2"], ["NN:0-2"]])
 def test_impossible_requirements_leave_nothing(parser, require):
     assert parser.parse(SENTENCE).narrowed(require).error.startswith("no reading has")
+
+
+def test_the_kernel_that_is_compiled_ahead_is_the_one_that_parsing_calls(parser):
+    assert parser.parse(SENTENCE)
+    for kernel, arguments in latent_passes():
+        assert kernel.signatures == [tuple(map(kernel.typeof_pyval, arguments))]
 
 
 def test_a_wider_beam_keeps_more_and_any_beam_leaves_a_parse():
