@@ -5,7 +5,16 @@ from typing import NamedTuple
 
 
 class Word(NamedTuple):
-    """A terminal. Categories are plain strings, so the word N is never the category N."""
+    """A word in a rule. Categories are plain strings, so the word N is never the category N.
+
+    Attributes:
+        text: The word itself.
+
+    Example:
+        >>> import chartwood
+        >>> print(chartwood.Rule("Letter", (chartwood.Word("N"),)), chartwood.Rule("NP", ("N",)), sep="; ")
+        Letter -> 'N'; NP -> N
+    """
 
     text: str
 
@@ -18,7 +27,7 @@ class Production(NamedTuple):
 
     Attributes:
         lhs: The category on the left.
-        rhs: The symbols on the right. A category is a string, and a word is an object with `text`.
+        rhs: The symbols on the right. A category is a string, and a word is a `Word`.
 
     Example:
         >>> import chartwood
@@ -31,7 +40,16 @@ class Production(NamedTuple):
     rhs: tuple[Symbol, ...]
 
     def is_lexical(self) -> bool:
-        """Whether the right side has a word."""
+        """Tell a rule with words from one of categories alone.
+
+        Returns:
+            Whether the right side has a word.
+
+        Example:
+            >>> import chartwood
+            >>> chartwood.Production("S", ("NP", "VP")).is_lexical()
+            False
+        """
         return any(isinstance(symbol, Word) for symbol in self.rhs)
 
     def __repr__(self) -> str:

@@ -33,6 +33,13 @@ class CFG:
         """The tables in which the engines look rules up."""
         return GrammarIndex(self.rules, self.start, self.labels)
 
+    def entries(self) -> Sequence[Entry]:
+        """Return the rules as they were written: with their head marks, and with any ?, * and +."""
+        if self.patterns:
+            return self.patterns
+        heads = {(mark.lhs, mark.rhs): (mark.head,) for mark in self.head_marks}
+        return [Entry(*rule, heads=heads.get((rule.lhs, rule.rhs), ())) for rule in self.rules]
+
     def __getstate__(self) -> dict[str, Any]:
         """Leave the index out of a pickle: it is large, and is built again when needed."""
         return {key: value for key, value in vars(self).items() if key != "index"}

@@ -13,14 +13,16 @@ from dataclasses import dataclass, field
 from chartwood.base.errors import BadLines, InputError, listed
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.repetition import expand, written_out
-from chartwood.parser.grammar.rules import Entry, Finding, HeadMark, Symbol
+from chartwood.parser.grammar.rules import Entry, EntryKey, Finding, HeadMark, Symbol
 
 CONVENTIONAL_STARTS = ("ROOT", "TOP", "START", "S")
 SUM_TOLERANCE = 1e-3  # how far a category's weights may be from a sum of 1, so that 3 × 0.333 passes
 _ROUNDING = 1e-9  # a difference that only floating-point arithmetic made
 _MOST_COMPARED = 5000  # categories that are compared with a mistyped start symbol, which is slow
 
-_PLAIN_NUMBER = re.compile(r"[0-9]{1,99}(?:\.[0-9]{1,99})?(?:e-[0-9]{1,2})?")  # it needs none of the checks
+# The usual form of a weight. It is neither negative nor beyond the range of a float, so it needs no check.
+_PLAIN_NUMBER = re.compile(r"[0-9]{1,99}(?:\.[0-9]{1,99})?(?:e-[0-9]{1,2})?")
+# A decimal with a point or a comma, and perhaps a sign and an exponent.
 _DECIMAL = r"[-+−]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?"
 _NUMBER = re.compile(
     rf"""
@@ -34,14 +36,15 @@ _NUMBER = re.compile(
 
 @dataclass
 class Draft:
+    """All that a grammar's files say, before it is checked as a whole."""
+
     entries: list[Entry]
     lexicon: list[Entry] = field(default_factory=list)  # the entries of lexicon files
     start: list[str] = field(default_factory=list)  # the start symbols that the files declare
     start_place: str = ""
     counts: bool = False  # whether the format says that all the weights are counts
-    counted: set[str] = field(
-        default_factory=set
-    )  # the categories of each file whose weights look like counts
+    # The categories of each file whose weights look like counts.
+    counted: set[str] = field(default_factory=set)
     conventional_start: bool = True  # whether one of CONVENTIONAL_STARTS is preferred to the first left side
     labels: dict[str, str | None] = field(default_factory=dict)  # as in `CFG`
     signatures: bool = False  # as in `CFG`
@@ -66,7 +69,8 @@ def read_weight(text: str, place: str) -> float:
         raise InputError(f"{place}: the weight {text} is negative: write probabilities or counts, not logs")
     if not math.isfinite(weight):
         raise InputError(f"{place}: the weight {text} is not a finite number")
-    if weight == 0 and re.match(r"[^eE]*[1-9]", match["numerator"]):
+    has_nonzero_digit = re.match(r"[^eE]*[1-9]", match["numerator"])
+    if weight == 0 and has_nonzero_digit:
         raise InputError(f"{place}: the weight {text} is below the smallest float (about 1e-323)")
     return weight
 
@@ -131,7 +135,10 @@ def _head_marks(entries: Iterable[Entry]) -> tuple[HeadMark, ...]:
                 raise InputError(
                     f"{entry.place}: {entry} has two head marks: a rule has one head, so keep one"
                 )
-            if rule.heads and (first := marked.setdefault((rule.lhs, rule.rhs), rule)).heads != rule.heads:
+            if not rule.heads:  # the marked daughter is optional, and is left out here
+                continue
+            first = marked.setdefault((rule.lhs, rule.rhs), rule)
+            if first.heads != rule.heads:
                 raise InputError(
                     f"{entry.place}: {rule} has another head than {first} at {first.place}: keep one of them"
                 )
@@ -185,10 +192,10 @@ def _settle_weights(
 
 def _merged(entries: Iterable[Entry], counted: set[str], findings: list[Finding]) -> list[Entry]:
     """Keep each rule once. Counts add up, and two different probabilities are an error."""
-    kept: dict[object, Entry] = {}
+    kept: dict[EntryKey, Entry] = {}
     problems = []
     for entry in entries:
-        key = entry.lhs, entry.rhs, entry.repeats
+        key = entry.key
         first = kept.setdefault(key, entry)
         if first is entry:
             continue
@@ -225,8 +232,13 @@ def _filled(entries: Sequence[Entry], counts: bool) -> list[float]:
                 f"{first.place}: {first} has no weight, and the other rules of {first.lhs} "
                 "leave nothing for it: give it one"
             )
-        share = float(f"{rest / len(unweighted):.15g}")  # 0.3, and not 0.30000000000000004
+        share = tidied(rest / len(unweighted))
     return [share if entry.weight is None else entry.weight for entry in entries]
+
+
+def tidied(weight: float) -> float:
+    """Round off the error of floating-point arithmetic, so that 0.30000000000000004 is written as 0.3."""
+    return float(f"{weight:.15g}")
 
 
 def start_symbols(draft: Draft, given: Sequence[str], defined: Sequence[str], name: str) -> list[str]:
@@ -239,7 +251,9 @@ def start_symbols(draft: Draft, given: Sequence[str], defined: Sequence[str], na
         return chosen
     if not chosen:
         conventional = [symbol for symbol in CONVENTIONAL_STARTS if symbol in defined]
-        return [conventional[0] if conventional and draft.conventional_start else defined[0]]
+        if conventional and draft.conventional_start:
+            return [conventional[0]]
+        return [defined[0]]
     starts = []
     with_rules = set(defined)
     for symbol in chosen:

@@ -83,16 +83,17 @@ def load(
     rules = [text_of(path, name, "grammar") for path, name in sources]
     words = [text_of(path, name_of(path), "lexicon") for path in lexicons]
     is_large = not edited and sum(len(file.text) for file in rules + words) > _LARGE
-    options = _Options(format, _starts(start), normalize)
+    options = _Options(format, start_list(start), normalize)
     with collection_paused():
         grammar, notes = (
             _read_large(rules, words, options) if is_large else _read_texts(rules, words, options)
         )
-        _warn_of(notes, grammar.findings)
+        warn_of(notes, grammar.findings)
     return grammar
 
 
-def _starts(start: Start) -> list[str]:
+def start_list(start: Start) -> list[str]:
+    """Return the start symbols that a caller gave: one, several or none."""
     return [start] if isinstance(start, str) else list(start or ())
 
 
@@ -153,7 +154,7 @@ def _latent(
     grammar = read_container(source, name, max_size)
     if joined or format not in (None, "chartwood"):
         not_latent(grammar, "a lexicon file or a second grammar" if joined else f"the {format} format")
-    return starting_at(grammar, _starts(start)) if start else grammar
+    return starting_at(grammar, start_list(start)) if start else grammar
 
 
 def from_string(text: str, lexicon: str | None, format: str | None, start: Start, normalize: bool) -> CFG:
@@ -163,9 +164,9 @@ def from_string(text: str, lexicon: str | None, format: str | None, start: Start
         words = numbered(lines_of(lexicon or "", "<lexicon>"), "<lexicon>")
         if not lines:
             raise InputError("<grammar>: the grammar is empty")
-        options = _Options(format, _starts(start), normalize)
+        options = _Options(format, start_list(start), normalize)
         grammar, notes = _read_lines([lines], [words] if words else [], options)
-        _warn_of(notes, grammar.findings)
+        warn_of(notes, grammar.findings)
     return grammar
 
 
@@ -222,7 +223,7 @@ def _refuse_swapped(rules: list[list[Line]], lexicons: list[list[Line]], format:
         raise InputError(f"{given_as_grammar}: the grammar and the lexicon are swapped: {remedy}") from None
 
 
-def _warn_of(notes: Sequence[str], findings: Sequence[Finding]) -> None:
+def warn_of(notes: Sequence[str], findings: Sequence[Finding]) -> None:
     """Give a warning for each note, and one for each kind of finding."""
     for note in notes:
         warn(note)

@@ -7,20 +7,24 @@ grammars trained from different random starts. Where rules are needed, its first
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, cached_property, partial
 from typing import Any
 
+from chartwood.base.errors import InputError
 from chartwood.base.files import PathLike, Paths
 from chartwood.base.limits import MAX_GRAMMAR_SIZE, MAX_RULES
 from chartwood.base.numbers import counted
 from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.editing import changes
+from chartwood.parser.grammar.editing.given import GivenRule
 from chartwood.parser.grammar.features.fcfg import write_features
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 from chartwood.parser.grammar.formats.arrow_writing import write_nltk
 from chartwood.parser.grammar.formats.writing import save
 from chartwood.parser.grammar.kinds import AnyGrammar, as_rules, context_free
-from chartwood.parser.grammar.loading import from_string, load
+from chartwood.parser.grammar.loading import Start, from_string, load
 from chartwood.parser.grammar.nltk_grammars import from_nltk, to_nltk
 from chartwood.parser.grammar.rules import Finding, Rule
 from chartwood.parser.grammar.tools.checks import check
@@ -44,8 +48,8 @@ class _LazyRules(Sequence[Rule]):
 class Grammar:
     """A context-free grammar, with or without weights or features; or a latent grammar.
 
-    Get one from `load`, `from_string`, `from_nltk` or `chartwood.train`, and do not change it.
-    `str(grammar)` gives its rules in NLTK's notation.
+    Get one from `load`, `from_string`, `from_rules`, `from_nltk` or `chartwood.train`. A grammar never
+    changes: `with_rules` and `without_rules` give a new one. `str(grammar)` writes it in NLTK's notation.
 
     Attributes:
         start (tuple[str, ...]): The start symbols. Most grammars have one.
@@ -60,9 +64,11 @@ class Grammar:
         Pile -> Pile Pile [0.4] | 'box' [0.6]
     """
 
-    def __init__(self, rules: Iterable[Rule] | AnyGrammar, start: Sequence[str] = (), **details: Any) -> None:
-        # Chartwood passes a finished grammar. Old pickles pass rules, with the other fields of a CFG.
-        grammar = CFG(tuple(rules), tuple(start), **details) if isinstance(rules, Iterable) else rules
+    def __init__(self, rules: Iterable[GivenRule] | AnyGrammar, start: Start = None) -> None:
+        # Chartwood passes a finished grammar. A user who passes rules gets what `from_rules` gives.
+        if isinstance(rules, str | os.PathLike):
+            raise InputError("use Grammar.load for a file or a bundled name, or Grammar.from_string for text")
+        grammar = changes.from_rules(rules, start, normalize=False) if isinstance(rules, Iterable) else rules
         self._grammar = grammar
         self._plain = cache(partial(as_rules, grammar))
         self.start = grammar.start
@@ -72,8 +78,8 @@ class Grammar:
     def rules(self) -> Sequence[Rule]:
         """The rules, each with `lhs`, `rhs`, `weight` and `place`.
 
-        In `rhs` a category is a string, and a word is an object with `text`. For a latent grammar these
-        are the rules of its first member.
+        In `rhs` a category is a string, and a word is a `Word`. For a latent grammar these are the rules
+        of its first member.
 
         Example:
             >>> import chartwood
@@ -161,6 +167,82 @@ class Grammar:
         return Grammar(from_string(text, lexicon, format, start, normalize))
 
     @staticmethod
+    def from_rules(
+        rules: Iterable[GivenRule], *, start: str | Sequence[str] | None = None, normalize: bool = False
+    ) -> Grammar:
+        """Make the grammar that a file with these rules would give.
+
+        A string in a right side is a category, and a word is a `Word`. If no rule has a `Word`, each string
+        without rules of its own is a word. To keep a grammar's start symbol, head marks and hidden
+        categories, which are no part of its `rules`, change it with `with_rules` instead.
+
+        Args:
+            rules: Each is a `Rule`, a tree's `Production`, or text in NLTK's notation. Only text can have
+                features, head marks, or ?, * and +.
+            start: As in `load`. The default is ROOT, TOP, START or S, and else the first left side.
+            normalize: As in `load`.
+
+        Returns:
+            The grammar.
+
+        Raises:
+            InputError: If a rule is malformed. The message has its number, as in `<rules>:2`.
+
+        Example:
+            >>> from chartwood import Grammar, Rule, Word
+            >>> nouns = [Rule("N", (Word(noun),)) for noun in ("owls", "mice")]
+            >>> print(Grammar.from_rules([Rule("S", ("N", Word("hunt"), "N")), *nouns]))
+            S -> N 'hunt' N
+            N -> 'owls' | 'mice'
+        """
+        return Grammar(changes.from_rules(rules, start, normalize))
+
+    def with_rules(self, rules: GivenRule | Iterable[GivenRule]) -> Grammar:
+        """Make a new grammar that has these rules too.
+
+        A rule gets the weight that it is given, even if the grammar has it already. A new rule without one
+        counts as an average rule of its category. The category's other weights are rescaled to keep a sum
+        of 1, if they had it. In a feature grammar nothing is rescaled, and a missing weight is 1.
+
+        Args:
+            rules: A rule or several, in the forms that `from_rules` takes. A word must be a `Word`, or in
+                quotes. Categories go by their names in `rules`, such as a trained grammar's `NP^S`.
+
+        Returns:
+            The new grammar, with the start symbols and the head marks of this one.
+
+        Raises:
+            InputError: If a rule is malformed or has a new category without rules, if the weights leave
+                nothing for a category's other rules, or if the grammar is latent.
+
+        Example:
+            >>> import chartwood
+            >>> print(chartwood.Grammar.load("pile").with_rules("Pile -> 'crate' [0.5]"))
+            Pile -> Pile Pile [0.2] | 'box' [0.3] | 'crate' [0.5]
+        """
+        return Grammar(changes.with_rules(self._grammar, rules))
+
+    def without_rules(self, rules: GivenRule | Iterable[GivenRule]) -> Grammar:
+        """Make a new grammar that lacks these rules. The other weights are rescaled as in `with_rules`.
+
+        Args:
+            rules: A rule or several, in the forms that `from_rules` takes. Their weights do not matter.
+                One with features, or with ?, * or +, is given as it was written.
+
+        Returns:
+            The new grammar.
+
+        Raises:
+            InputError: If the grammar has no such rule or is latent, or a start symbol would have no rules.
+
+        Example:
+            >>> import chartwood
+            >>> print(chartwood.Grammar.load("pile").without_rules("Pile -> Pile Pile"))
+            Pile -> 'box' [1.0]
+        """
+        return Grammar(changes.without_rules(self._grammar, rules))
+
+    @staticmethod
     def from_nltk(grammar: Any) -> Grammar:
         """Convert one of NLTK's grammars.
 
@@ -243,8 +325,8 @@ class Grammar:
             max_rules: The most rules that removing the unary rules may add.
 
         Returns:
-            A grammar that gives each sentence the same probability. A sentence may have fewer trees in
-            it, since trees that differ only in unary chains or empty constituents become one.
+            A grammar that gives each sentence the same probability. The number of a sentence's trees can
+            fall, since trees that differ only in unary chains or empty constituents become one.
 
         Raises:
             InputError: If the grammar has features, is latent, or derives no sentence.
@@ -311,7 +393,7 @@ class Grammar:
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Pickles of release 1.0 hold the grammar's fields, each behind an underscore."""
         details = {key[1:]: value for key, value in state.items() if key.startswith("_")}
-        Grammar.__init__(self, state["rules"], state["start"], **details)
+        Grammar.__init__(self, CFG(tuple(state["rules"]), tuple(state["start"]), **details))
 
     def __repr__(self) -> str:
         grammar = self._grammar

@@ -11,6 +11,7 @@ from chartwood.forest.symbols import Symbol, Word, plain, rule_text, written
 # Stored pickles look for Word here.
 __all__ = [
     "Entry",
+    "EntryKey",
     "Finding",
     "HeadMark",
     "Rule",
@@ -24,7 +25,19 @@ __all__ = [
 
 
 class Rule(NamedTuple):
-    """The rule lhs -> rhs. Its `weight` is None in a grammar without weights."""
+    """The rule lhs -> rhs, as `Grammar.rules` gives it and `Grammar.from_rules` takes it.
+
+    Attributes:
+        lhs: The category on the left.
+        rhs: The symbols on the right. A category is a string, and a word is a `Word`. An empty rule has none.
+        weight: The rule's probability, or None in a grammar without weights.
+        place: The file and the line that the rule was read from, for messages.
+
+    Example:
+        >>> import chartwood
+        >>> print(chartwood.Rule("PP", (chartwood.Word("of"), "NP"), 0.5))
+        PP -> 'of' NP
+    """
 
     lhs: str
     rhs: tuple[Symbol, ...]
@@ -43,6 +56,9 @@ class HeadMark(NamedTuple):
     head: int
 
 
+EntryKey = tuple[str, tuple[Symbol, ...], tuple[str, ...]]
+
+
 class Entry(NamedTuple):
     """A rule as it was written, before its weight is settled and any ?, * and + are expanded.
 
@@ -59,6 +75,11 @@ class Entry(NamedTuple):
     place: str
     repeats: tuple[str, ...] = ()
     heads: tuple[int, ...] = ()
+
+    @property
+    def key(self) -> EntryKey:
+        """Two entries with one key are the same rule, whatever their weights, places and head marks."""
+        return self.lhs, self.rhs, self.repeats
 
     def operators(self) -> list[tuple[str, str]]:
         """Return for each symbol the operators before it and those after it."""
@@ -99,7 +120,20 @@ def weight_of(rule: Rule) -> float:
 
 
 class Finding(NamedTuple):
-    """Something to tell a grammar's author. `level` is "error", "warning" or "note"."""
+    """Something to tell a grammar's author, as `Grammar.check` gives it.
+
+    Attributes:
+        level: "error", "warning" or "note".
+        kind: A short name for what was found, such as "unreachable", by which programs can sort findings.
+        place: The file and the line. It is empty if the finding is about the whole grammar.
+        message: What was found, in words.
+
+    Example:
+        >>> import chartwood
+        >>> (finding,) = chartwood.Grammar.from_rules(["S -> 'yes'", "Lost -> 'no'"]).check()
+        >>> finding.level, finding.kind, finding.place
+        ('warning', 'unreachable', '<rules>:2')
+    """
 
     level: str
     kind: str

@@ -250,8 +250,13 @@ def _goal(line: Line, rules: Sequence[FeatureRule]) -> Schema:
     return Schema(category, (), reader.take_shared())
 
 
+def goal_texts(grammar: FeatureGrammar) -> list[str]:
+    """Write each start symbol with its features."""
+    return [written(goal.mother, dict(goal.shared)) for goal in grammar.goals]
+
+
 def write_features(grammar: FeatureGrammar) -> str:
-    lines = [f"%start {written(goal.mother, dict(goal.shared))}" for goal in grammar.goals]
+    lines = [f"%start {goal}" for goal in goal_texts(grammar)]
     for rule in grammar.rules:
         lines.append(str(rule) if rule.weight is None else f"{rule} [{number_text(rule.weight)}]")
     return "\n".join(lines) + "\n"

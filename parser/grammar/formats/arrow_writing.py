@@ -35,7 +35,7 @@ def write_rules(
 
     `spell` writes a symbol of a right side, and `name` any other category. `empty` is an empty right side.
     """
-    entries = grammar.patterns or _entries(grammar)
+    entries = grammar.entries()
     lines = []
     if grammar.start != (entries[0].lhs,):
         lines.append("%start " + " ".join(map(name, grammar.start)))
@@ -43,12 +43,6 @@ def write_rules(
         alternatives = [_alternative(entry, spell, empty) for entry in rules]
         lines += _filled_lines(f"{name(lhs)} {arrow} ", alternatives)
     return "\n".join(lines) + "\n"
-
-
-def _entries(grammar: CFG) -> list[Entry]:
-    """Return the rules with their head marks."""
-    heads = {(mark.lhs, mark.rhs): (mark.head,) for mark in grammar.head_marks}
-    return [Entry(*rule, heads=heads.get((rule.lhs, rule.rhs), ())) for rule in grammar.rules]
 
 
 def _alternative(entry: Entry, spell: Callable[[Symbol], str], empty: str) -> str:

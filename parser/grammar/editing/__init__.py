@@ -1,0 +1,1 @@
+"""Making a grammar from rules that a program gives, and adding rules to one or removing them."""
