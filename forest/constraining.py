@@ -1,6 +1,5 @@
 """Narrowing a forest by constraints of all kinds, with a note on what was done or why no tree is left."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
@@ -13,7 +12,7 @@ from chartwood.forest.passes.constraints import (
     Constraint,
     WordClass,
     WordConstraints,
-    WrittenConstraint,
+    WrittenConstraints,
     read_constraints,
     written,
 )
@@ -25,8 +24,8 @@ from chartwood.forest.tree.span import Span
 
 def narrowed(
     forest: PackedForest,
-    require: Iterable[WrittenConstraint],
-    forbid: Iterable[WrittenConstraint],
+    require: WrittenConstraints,
+    forbid: WrittenConstraints,
     table: HeadTable | None,
 ) -> PackedForest:
     """Return the trees that have all of `require` and none of `forbid`. `table` gives the heads."""

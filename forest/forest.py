@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from chartwood.base.errors import InputError, check_choice
@@ -22,12 +22,13 @@ from chartwood.forest.export.forest_formats import export_forest, format_of
 from chartwood.forest.mbr import mbr_tree
 from chartwood.forest.origin import NO_ORIGIN, Origin
 from chartwood.forest.packed import PackedForest
-from chartwood.forest.passes.constraints import WrittenConstraint, read_span
+from chartwood.forest.passes.constraints import WrittenConstraints, attachment_key, read_span, span_key
 from chartwood.forest.passes.expectations import ExpectedCounts, Production
 from chartwood.forest.passes.semirings import log_sum
 from chartwood.forest.pruning import prune
 from chartwood.forest.rescoring import rescored
 from chartwood.forest.source import Source, Stored
+from chartwood.forest.text_keys import with_text_keys
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.heads.table import HeadTable, read_head_table
 from chartwood.forest.tree.span import Span
@@ -255,7 +256,8 @@ class Forest:
         """Find how likely each constituent is. Without weights, all trees count alike.
 
         Returns:
-            For each `(label, start, end)`, how often it is expected in the sentence's tree.
+            For each `(label, start, end)`, how often it is expected in the sentence's tree. A key may also
+            be written "NP:3-8", or be a tree's `Phrase`. A constituent that no tree has is no key.
 
         Raises:
             CycleError: If the weights of a cycle have no finite sum.
@@ -267,7 +269,7 @@ class Forest:
             >>> round(forest.posteriors()["NP", 3, 8], 3)
             0.4
         """
-        return {} if self._packed.source is None else self._packed.weighable.posteriors()
+        return with_text_keys(self._packed.weighable.posteriors() if self else {}, span_key)
 
     def outside(self, constituent: str | tuple[str, int, int]) -> float:
         """Find the summed weight of all that can stand around a constituent.
@@ -309,7 +311,7 @@ class Forest:
 
         Returns:
             The probability of each `(word, host)`, with words numbered from 0. The head of the whole
-            sentence has the host None.
+            sentence has the host None. A key may also be written "with@killed" or "5@2".
 
         Raises:
             InputError: If the head table cannot be read.
@@ -327,7 +329,7 @@ class Forest:
             return {}
         view = self._packed.dependency_view(self._packed.weighable, table)
         self._packed.add_note(view.unknown_heads_note)
-        return view.attachments()
+        return with_text_keys(view.attachments(), partial(attachment_key, words=self.tokens))
 
     def explain(self, *, heads: PathLike | None = None, min_share: float | None = None) -> Explanation:
         """Ask what a reader would ask: what goes with what, and whether a word is a noun or a verb.
@@ -553,8 +555,8 @@ class Forest:
 
     def narrowed(
         self,
-        require: Iterable[WrittenConstraint] = (),
-        forbid: Iterable[WrittenConstraint] = (),
+        require: WrittenConstraints = (),
+        forbid: WrittenConstraints = (),
         *,
         heads: PathLike | None = None,
     ) -> Forest:
@@ -562,7 +564,7 @@ class Forest:
 
         | constraint | written as |
         |---|---|
-        | A constituent | `"NP:3-8"`, `("NP", 3, 8)` |
+        | A constituent | `"NP:3-8"`, `("NP", 3, 8)`, a tree's `Phrase` |
         | A word and its [host][chartwood.Forest.attachments] | `"with@killed"`, `"5@2"`, `(5, 2)` |
         | The head of the sentence | `"killed@ROOT"`, `(2, None)` |
         | A word and its class, or its tag | `"duck=verb"`, `"duck=VB"` |
@@ -700,8 +702,8 @@ class Forest:
 
 def narrowed_by(
     forest: Forest,
-    require: Iterable[WrittenConstraint],
-    forbid: Iterable[WrittenConstraint],
+    require: WrittenConstraints,
+    forbid: WrittenConstraints,
     table: HeadTable | None,
 ) -> Forest:
     """As `Forest.narrowed`, for a caller that has read the head table already."""

@@ -10,10 +10,11 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, SupportsIndex, TypeAlias
 
 from chartwood.base.errors import InputError, listed
 from chartwood.forest.tree.heads.content import ContentHeads
+from chartwood.forest.tree.phrases import Phrase
 from chartwood.forest.tree.span import Span
 
 NEGATION = "not "
@@ -45,11 +46,12 @@ class WordConstraints(NamedTuple):
 
 
 Constraint: TypeAlias = Span | Attachment | WordClass
-WrittenConstraint: TypeAlias = str | tuple[str, int, int] | tuple[int, int | None]
+WrittenConstraint: TypeAlias = str | tuple[str, int, int] | tuple[int, int | None] | Phrase
+WrittenConstraints: TypeAlias = WrittenConstraint | Iterable[WrittenConstraint] | None
 
 
 def read_constraints(
-    require: Iterable[WrittenConstraint], forbid: Iterable[WrittenConstraint], words: Sequence[str]
+    require: WrittenConstraints, forbid: WrittenConstraints, words: Sequence[str]
 ) -> tuple[list[Constraint], list[Constraint]]:
     """Return what is required and what is forbidden, each once and in a fixed order."""
     found: dict[bool, set[Constraint]] = {True: set(), False: set()}
@@ -62,11 +64,13 @@ def read_constraints(
     return sorted(found[True], key=_order), sorted(found[False], key=_order)
 
 
-def _as_list(given: Iterable[WrittenConstraint]) -> list[WrittenConstraint]:
-    """One constraint may stand for a list of one. A tuple with a number in it is a single constraint."""
-    if isinstance(given, str):
+def _as_list(given: object) -> list[Any]:
+    """One constraint may stand for a list of one. A tuple or a list with a number in it is a single one."""
+    if given is None:
+        return []
+    if isinstance(given, str) or not isinstance(given, Iterable):
         return [given]
-    if isinstance(given, tuple) and any(isinstance(part, int) for part in given):
+    if isinstance(given, tuple | list) and any(isinstance(part, SupportsIndex) for part in given):
         return [given]
     return list(given)
 
@@ -98,16 +102,33 @@ def _read(written: WrittenConstraint, words: Sequence[str]) -> Constraint:
 
 
 def read_span(written: object, length: int) -> Span:
-    """Read "NP:3-8" or ("NP", 3, 8), for a sentence of `length` words."""
-    if isinstance(written, str) and (match := _SPAN.fullmatch(written.strip())):
-        span = Span(match["label"], int(match["start"]), int(match["end"]))
-    elif isinstance(written, tuple | list) and len(written) == 3 and _is_span(*written):
-        span = Span(*written)
-    else:
+    """Read "NP:3-8", ("NP", 3, 8) or a tree's phrase, for a sentence of `length` words."""
+    key = span_key(written)
+    if not (isinstance(key, tuple | list) and len(key) == 3 and _is_span(*key)):
         raise InputError(f'cannot read the constituent {written!r}: write it as NP:3-8 or ("NP", 3, 8)')
+    span = Span(*key)
     if not 0 <= span.start <= span.end <= length:
         raise InputError(f"{span} is not in the sentence: positions lie between words, from 0 to {length}")
     return span
+
+
+def span_key(given: object) -> object:
+    """Return the `Span` that "NP:3-8" or a tree's phrase stands for, and anything else as it is."""
+    if isinstance(given, Phrase):
+        return Span(given.label, given.start, given.end)
+    if isinstance(given, str) and (match := _SPAN.fullmatch(given.strip())):
+        return Span(match["label"], int(match["start"]), int(match["end"]))
+    return given
+
+
+def attachment_key(given: object, words: Sequence[str]) -> object:
+    """Return the `Attachment` that "with@killed" or "5@2" stands for, and anything but text as it is."""
+    if not isinstance(given, str):
+        return given
+    constraint = _read(given, words)
+    if not isinstance(constraint, Attachment):
+        raise InputError(f"{given} is no attachment: write one as with@killed or 5@2")
+    return constraint
 
 
 def _is_span(label: object, start: object, end: object) -> bool:

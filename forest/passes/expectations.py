@@ -32,9 +32,18 @@ class ExpectedCounts(dict[Production, float]):
     """
 
     def __missing__(self, rule: Any) -> float:
+        return super().get(self._key(rule), 0.0)
+
+    def __contains__(self, rule: object) -> bool:
+        return super().__contains__(self._key(rule))
+
+    def get(self, rule: Any, default: Any = None) -> Any:
+        return super().get(self._key(rule), default)
+
+    def _key(self, rule: Any) -> Any:
         if isinstance(rule, str):
-            return next((count for key, count in self.items() if str(key) == rule), 0.0)
-        return self.get(Production(*rule[:2]), 0.0)
+            return next((key for key in self if str(key) == rule), rule)
+        return tuple(rule[:2]) if isinstance(rule, tuple | list) else rule
 
 
 def expected_counts(
@@ -62,7 +71,7 @@ def expected_counts(
 
     for piece in _pieces_bottom_up(graph):
         pieces[piece] = right_sides(piece, -inside(piece))
-    counts = ExpectedCounts()
+    counts: dict[Production, float] = {}
     for node in graph.alternatives:
         # A node with no label joins several start symbols, and comes from no rule.
         if node.kind != WORD and node.label and not _is_piece(node):
@@ -70,7 +79,7 @@ def expected_counts(
             for rhs, count in right_sides(node, outside(node) - inside(root)).items():
                 rule = Production(lhs, rhs)
                 counts[rule] = counts.get(rule, 0) + count
-    return counts
+    return ExpectedCounts(counts)
 
 
 def _is_piece(node: Node) -> bool:
