@@ -9,16 +9,31 @@
 # This comes first, as it guards the imports that follow.
 from chartwood import early_interrupts as _early_interrupts  # noqa: F401
 from chartwood.base.errors import ChartwoodError, ChartwoodWarning, CycleError, InputError, LimitError
+from chartwood.forest.explain.ambiguities import Ambiguities, Ambiguity
+from chartwood.forest.explain.choice_points import Analysis
+from chartwood.forest.explain.explanation import Explanation
+from chartwood.forest.explain.question_types import Answer, Question
+from chartwood.forest.explain.readings import Reading
 from chartwood.forest.forest import Forest
+from chartwood.forest.nodes import Node
+from chartwood.forest.symbols import Production, Word
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.phrases import Phrase
+from chartwood.forest.tree.span import Span
 from chartwood.moved_modules import keep_old_names as _keep_old_names
+from chartwood.parser.agenda.edges import Edge
 from chartwood.parser.agenda.strategies import Strategy
+from chartwood.parser.corpus import Result
+from chartwood.parser.course.chart_table import ChartTable, Entry
+from chartwood.parser.course.trace import Step
 from chartwood.parser.grammar.model import Grammar
+from chartwood.parser.grammar.rules import Finding, Rule
 from chartwood.parser.one_line import parse
 from chartwood.parser.parser import Parser
-from chartwood.parser.text.running_text import split_sentences
+from chartwood.parser.surprisal import Surprisal
+from chartwood.parser.text.running_text import TextSentence, split_sentences
 from chartwood.treebank.evaluation import evaluate
-from chartwood.treebank.parseval import score
+from chartwood.treebank.parseval import Scores, score
 from chartwood.treebank.reader import read_trees
 from chartwood.treebank.training import train
 from chartwood.treebank.unsupervised.reestimation import reestimate
@@ -28,16 +43,38 @@ _keep_old_names()
 __version__ = "1.1.0"
 
 __all__ = [
+    "Ambiguities",
+    "Ambiguity",
+    "Analysis",
+    "Answer",
+    "ChartTable",
     "ChartwoodError",
     "ChartwoodWarning",
     "CycleError",
+    "Edge",
+    "Entry",
+    "Explanation",
+    "Finding",
     "Forest",
     "Grammar",
     "InputError",
     "LimitError",
+    "Node",
     "Parser",
+    "Phrase",
+    "Production",
+    "Question",
+    "Reading",
+    "Result",
+    "Rule",
+    "Scores",
+    "Span",
+    "Step",
     "Strategy",
+    "Surprisal",
+    "TextSentence",
     "Tree",
+    "Word",
     "evaluate",
     "parse",
     "read_trees",

@@ -44,12 +44,24 @@ class Node(NamedTuple):
 
     @property
     def span(self) -> Span:
-        """The node's label and positions, without its kind and variant."""
+        """The node's label and positions, without its kind and variant.
+
+        Example:
+            >>> import chartwood
+            >>> print(chartwood.Node("constituent", "NP", 0, 2).span)
+            NP:0-2
+        """
         return Span(self.label, self.start, self.end)
 
     @property
     def visible(self) -> bool:
-        """Whether trees show this node; otherwise its daughters take its place."""
+        """Whether trees show this node; otherwise its daughters take its place.
+
+        Example:
+            >>> import chartwood
+            >>> chartwood.Node("partial", "Det Adj •", 0, 2).visible
+            False
+        """
         return self.kind in (WORD, CONSTITUENT)
 
     @property
@@ -58,6 +70,11 @@ class Node(NamedTuple):
 
         In such a grammar's forest one stands below each constituent. A tree's feature values are worked out
         from those rules, so a stored forest needs no grammar.
+
+        Example:
+            >>> import chartwood
+            >>> chartwood.Node("helper", "S-part1", 0, 2).is_rule
+            False
         """
         return self.kind == HELPER and self.label.startswith(("%logic ", "%drs "))
 

@@ -48,7 +48,7 @@ MADE_BY_USERS = (chartwood.Parser, chartwood.Tree)  # the other classes' constru
 
 
 def public_calls():
-    """Each public function and class, and each method and property of those classes."""
+    """Each public function and class, and each method and property that its class does not describe."""
     for name in chartwood.__all__:
         thing = getattr(chartwood, name)
         yield pytest.param(thing, id=name)
@@ -57,7 +57,8 @@ def public_calls():
         for member_name in vars(thing):
             member = getattr(thing, member_name)
             is_code = inspect.isroutine(member) or isinstance(member, property | cached_property)
-            if is_code and not member_name.startswith("_"):
+            is_listed_as_attribute = re.search(rf"^ +{member_name} \(.*\): ", thing.__doc__, re.MULTILINE)
+            if is_code and not member_name.startswith("_") and not is_listed_as_attribute:
                 yield pytest.param(member, id=f"{name}.{member_name}")
 
 

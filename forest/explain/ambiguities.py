@@ -21,7 +21,27 @@ _LOOK_AHEAD = 40
 
 
 class Ambiguity(ChoicePoint):
-    """A choice point that displays itself."""
+    """A choice point: a constituent that is built in several ways, or a word of several classes.
+
+    It prints as text, and displays itself in Jupyter.
+
+    Attributes:
+        label (str | None): The constituent's category. It is None for a word, and "" for a choice among
+            start symbols.
+        start (int): The position before its first word.
+        end (int): The position after its last word.
+        words (str): Those words.
+        probability (float): The probability of all its analyses, also of any that are not listed.
+        count (float | None): The number of their trees, or None where that would tell nothing.
+        analyses (tuple[Analysis, ...]): The ways to build it, the likeliest first.
+
+    Example:
+        >>> import chartwood
+        >>> forest = chartwood.parse("the viking killed the pirate with a sword", "viking")
+        >>> (choice,) = forest.ambiguities()
+        >>> choice.label, choice.start, choice.end, len(choice.analyses)
+        ('VP', 2, 8, 2)
+    """
 
     def __str__(self) -> str:
         return ambiguity_text(self)
@@ -31,7 +51,14 @@ class Ambiguity(ChoicePoint):
 
 
 class Ambiguities(list[Ambiguity]):
-    """A list that displays itself."""
+    """A list of `Ambiguity` that prints as text, and displays itself in Jupyter.
+
+    Example:
+        >>> import chartwood
+        >>> forest = chartwood.parse("the viking killed the pirate with a sword", "viking")
+        >>> [choice.words for choice in forest.ambiguities()]
+        ['killed the pirate with a sword']
+    """
 
     def __str__(self) -> str:
         return "\n\n".join(map(str, self))

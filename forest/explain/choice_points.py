@@ -7,9 +7,21 @@ from chartwood.forest.tree.span import Span
 
 @dataclass(frozen=True)
 class Analysis:
-    """One side of a choice, with the probability and the number of the whole trees that take it.
+    """One side of an `Ambiguity`.
 
-    In a question, `constituents` is the one that this side alone has, if any, and `count` may be None.
+    Attributes:
+        text: The analysis, in categories and words.
+        gloss: The same in plain words.
+        constituents: Its daughters. In a question, the one constituent that this side alone has, if any.
+        probability: The probability of the whole trees that take this side.
+        count: The number of those trees. In a question it may be None.
+
+    Example:
+        >>> import chartwood
+        >>> forest = chartwood.parse("the viking killed the pirate with a sword", "viking")
+        >>> analysis = forest.ambiguities()[0].analyses[1]
+        >>> analysis.gloss, round(analysis.probability, 3)
+        ('"with a sword" goes with "the pirate"', 0.4)
     """
 
     text: str

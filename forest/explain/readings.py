@@ -32,7 +32,19 @@ Key = tuple[int, int]
 
 
 class Reading(NamedTuple):
-    """The likeliest tree of a reading, and all its trees' share of the sentence's probability."""
+    """One reading of a sentence, as `Forest.readings` gives it.
+
+    Attributes:
+        tree: The likeliest of the reading's trees.
+        share: The share of all its trees in the sentence's probability.
+
+    Example:
+        >>> import chartwood
+        >>> forest = chartwood.parse("the viking killed the pirate with a sword", "viking")
+        >>> (reading,) = forest.readings(1)
+        >>> reading.tree == forest.best(), round(reading.share, 3)
+        (True, 0.6)
+    """
 
     tree: Tree
     share: float

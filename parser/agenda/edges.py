@@ -39,7 +39,24 @@ def dotted(rule: Rule, dot: int) -> str:
 
 
 class Edge(NamedTuple):
-    """An item over the words from `start` to `end`: active if it `needs` a symbol, else passive."""
+    """A dotted rule over a span, as a `Strategy` meets it: active if it `needs` a symbol, else passive.
+
+    Attributes:
+        item: The dotted rule, in the engine's own form.
+        start: The position before the first word that the edge covers.
+        end: The position after the last.
+        category (str | Word): What the edge is building.
+        needs (str | Word | None): The symbol after the dot, or None if the dot is at the end.
+
+    Example:
+        >>> import chartwood
+        >>> class Watching(chartwood.Strategy):
+        ...     def predict(self, edge: chartwood.Edge):
+        ...         print(edge.category, edge.needs, edge.start, edge.end)
+        ...         return []
+        >>> forest = chartwood.Parser("pile", Watching).parse("box")
+        Pile None 0 1
+    """
 
     item: Item
     start: int

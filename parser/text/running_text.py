@@ -49,9 +49,7 @@ class TextSentence(str):
     point into the sentence.
 
     Attributes:
-        text (str): The sentence as a plain string, just as it was typed.
         char_start (int): The offset of its first character in the whole text.
-        char_end (int): The offset after its last character.
         line (int): The number of the line on which it begins, from 1.
 
     Example:
@@ -72,10 +70,24 @@ class TextSentence(str):
 
     @property
     def text(self) -> str:
+        """The sentence as a plain string, just as it was typed.
+
+        Example:
+            >>> import chartwood
+            >>> chartwood.split_sentences("Owls hunt. Mice hide.")[1].text
+            'Mice hide.'
+        """
         return str(self)
 
     @property
     def char_end(self) -> int:
+        """The offset after its last character in the whole text.
+
+        Example:
+            >>> import chartwood
+            >>> chartwood.split_sentences("Owls hunt. Mice hide.")[1].char_end
+            21
+        """
         return self.char_start + len(self)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -2,6 +2,10 @@
 
 import dataclasses
 import inspect
+import sys
+import typing
+from functools import cached_property
+from types import SimpleNamespace
 
 import typer
 
@@ -29,16 +33,13 @@ def members(name, thing):
             )
 
 
-def surface():
-    for name in chartwood.__all__:
-        thing = getattr(chartwood, name)
-        made_by_users = inspect.isfunction(thing) or name in ("Parser", "Tree")
-        yield name + (signature(thing) if made_by_users else "")
-        yield from members(name, thing) if inspect.isclass(thing) else ()
+def results():
+    """One object of each class that a public call returns."""
     parser = chartwood.Parser(chartwood.Grammar.load())
     forest = parser.parse(VIKING)
     (choice,) = forest.ambiguities()
-    results = [
+    explanation = forest.explain()
+    return [
         parser.grammar,
         parser,
         forest,
@@ -55,8 +56,20 @@ def surface():
         forest.graph.graph["root"],
         chartwood.Grammar.load("show").check()[0],
         chartwood.score([forest.best()], [forest.best()]),
+        explanation,
+        explanation.questions[0],
+        explanation.questions[0].answers[0],
+        parser.surprisal(VIKING),
     ]
-    for result in results:
+
+
+def surface():
+    for name in chartwood.__all__:
+        thing = getattr(chartwood, name)
+        made_by_users = inspect.isfunction(thing) or name in ("Parser", "Tree")
+        yield name + (signature(thing) if made_by_users else "")
+        yield from members(name, thing) if inspect.isclass(thing) else ()
+    for result in results():
         fields = (
             [f.name for f in dataclasses.fields(result)]
             if dataclasses.is_dataclass(result)
@@ -65,7 +78,7 @@ def surface():
         names = fields or [
             name for name in vars(result) if not name.startswith("_") and not hasattr(type(result), name)
         ]
-        yield f"{type(result).__name__} has {' '.join(names)}"
+        yield f"{type(result).__name__} has {' '.join(name for name in names if not name.startswith('_'))}"
     for name, command in typer.main.get_command(application()).commands.items():
         flags = (
             flag for parameter in command.params for flag in [*parameter.opts, *parameter.secondary_opts]
@@ -82,3 +95,55 @@ def test_all_errors_share_one_base():
     errors = [getattr(chartwood, name) for name in chartwood.__all__ if name.endswith("Error")]
     assert len(errors) == 4
     assert all(issubclass(error, chartwood.ChartwoodError) for error in errors)
+
+
+EXPORTED = [getattr(chartwood, name) for name in chartwood.__all__]
+# Annotations may name these libraries without importing them.
+LAZY_IMPORTS = {"nx": SimpleNamespace(DiGraph=list), "graphviz": SimpleNamespace(Digraph=object)}
+
+
+def is_ours(kind):
+    return inspect.isclass(kind) and kind.__module__.startswith("chartwood")
+
+
+def classes_in(annotation, module):
+    """Chartwood's classes in an annotation of that module, however deeply it is nested."""
+    if isinstance(annotation, typing.ForwardRef):
+        annotation = annotation.__forward_arg__
+    if isinstance(annotation, str):
+        annotation = eval(annotation, LAZY_IMPORTS | vars(sys.modules[module]))
+    if is_ours(annotation):
+        yield annotation
+    for part in typing.get_args(annotation):
+        yield from classes_in(part, module)
+
+
+def declared_results(thing):
+    """The classes that a function is annotated to return; or a class's fields, methods and properties."""
+    if isinstance(thing, property):
+        thing = thing.fget
+    if isinstance(thing, cached_property):
+        thing = thing.func
+    if inspect.isfunction(thing):
+        yield from classes_in(thing.__annotations__.get("return"), thing.__module__)
+    elif inspect.isclass(thing):
+        for base in filter(is_ours, thing.__mro__):
+            for name, annotation in inspect.get_annotations(base).items():
+                if not name.startswith("_"):
+                    yield from classes_in(annotation, base.__module__)
+        for name, member in inspect.getmembers(thing):
+            if not name.startswith("_") and not inspect.isclass(member):
+                yield from declared_results(member)
+
+
+def test_the_results_of_methods_properties_and_fields_are_seen():
+    assert {chartwood.Rule, chartwood.Finding} <= set(declared_results(chartwood.Grammar))
+    assert set(declared_results(chartwood.Ambiguity)) == {chartwood.Analysis}
+    assert set(declared_results(chartwood.Rule)) == {chartwood.Word}
+
+
+def test_each_class_that_a_public_call_returns_is_exported():
+    returned = {kind for thing in EXPORTED for kind in declared_results(thing)}
+    returned |= {type(result) for result in results()}
+    # An edge's item is the engine's own form of a dotted rule, which a strategy has no need to look into.
+    assert [kind.__name__ for kind in returned - set(EXPORTED)] == ["Item"]
