@@ -1,91 +1,98 @@
-"""Choice points, written out for people."""
+"""Choice points, written out for people: as text for a terminal, and as HTML for Jupyter."""
 
 import html
 import math
-import textwrap
 from collections.abc import Sequence
-
-from rich.cells import cell_len
+from typing import NamedTuple
 
 from chartwood.base.numbers import counted, percent
-from chartwood.forest.explain.choice_points import ChoicePoint
+from chartwood.forest.explain.choice_points import Analysis, ChoicePoint
 from chartwood.forest.explain.glosses import excerpt
+from chartwood.forest.explain.wrapping import wrap
 from chartwood.forest.tree.grids import Grid
 
-
-def ruler(words: Sequence[str], width: int) -> str:
-    """The sentence over its positions, as --require counts them."""
-    rows = [["", ""]]
-    for position, word in enumerate([*words, ""]):
-        size = max(cell_len(word), len(str(position))) + 1
-        if word and len(rows[-1][1]) + size + 3 > width and rows[-1][1]:
-            rows.append(["", ""])
-        rows[-1][0] += word + " " * (size - cell_len(word))
-        rows[-1][1] += str(position).ljust(size)
-    return "\n".join(line.rstrip() for row in rows for line in row)
+_WIDTH = 80
+_HEADING_WIDTH = 76
+_NARROWEST = 30  # Text is never wrapped to fewer columns than this.
+_MOST_WORDS = 9  # in a heading
+_ROUNDING_ERROR = 1e-9
+_WORTH_A_ROW = 0.05  # Where trees are not counted, the share that is left over is shown from here on.
 
 
-def subject(ambiguity: ChoicePoint) -> str:
-    place = f"{ambiguity.start}-{ambiguity.end}"
-    words = f'"{excerpt(ambiguity.words.split(" "), 9)}"'
-    if ambiguity.label == "":
-        return f"{words} as a whole"
-    return (
-        f"the word {words} ({place})" if ambiguity.label is None else f"{words} ({ambiguity.label}:{place})"
-    )
+class _Row(NamedTuple):
+    share: str
+    trees: str
+    text: str  # It may have several lines.
 
 
-def _heading(ambiguity: ChoicePoint) -> str:
-    certain = ambiguity.probability > 1 - 1e-9
-    return subject(ambiguity) + ("" if certain else f", where it occurs ({percent(ambiguity.probability)})")
+def subject(choice: ChoicePoint) -> str:
+    """Name the words that a choice is about, with their category and their positions."""
+    place = f"{choice.start}-{choice.end}"
+    quoted = f'"{excerpt(choice.words.split(" "), _MOST_WORDS)}"'
+    if choice.label is None:
+        return f"the word {quoted} ({place})"
+    if choice.label == "":
+        return f"{quoted} as a whole"
+    return f"{quoted} ({choice.label}:{place})"
 
 
-def _rows(ambiguity: ChoicePoint) -> list[tuple[str, str, str]]:
-    def trees(count: float | None) -> str:
-        return "" if count is None or count == math.inf else counted(count, "tree").removeprefix("about ")
-
-    rows = [
-        (
-            percent(a.probability),
-            trees(a.count),
-            a.gloss or a.text if ambiguity.label is None else f"{a.gloss}\n{a.text}".strip(),
-        )
-        for a in ambiguity.analyses
-    ]
-    rest = ambiguity.probability - sum(analysis.probability for analysis in ambiguity.analyses)
-    counts = [analysis.count or 0 for analysis in ambiguity.analyses]
-    left = 0 if ambiguity.count is None or ambiguity.count == math.inf else ambiguity.count - sum(counts)
-    if left > 0 or rest > (1e-9 if ambiguity.count else 0.05):
-        rows.append((percent(max(rest, 1e-9)), trees(left) if left else "", "other analyses"))
-    return rows
-
-
-def ambiguity_text(ambiguity: ChoicePoint, width: int = 80) -> str:
-    rows = _rows(ambiguity)
-    size = max(len(trees) for _, trees, _ in rows)
-    lines = textwrap.wrap(
-        _heading(ambiguity), max(width - 4, 30), subsequent_indent="   ", break_on_hyphens=False
-    )
-    for share, trees, text in rows:
-        margin = f"  {share:>6}  " + f"{trees:>{size}}  " * bool(size)
-        for part in text.split("\n"):
-            room = max(width - len(margin), 30)
-            for line in textwrap.wrap(
-                part, room, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False
-            ):
+def ambiguity_text(choice: ChoicePoint) -> str:
+    """Return a heading, and under it a row for each analysis: its share, its trees and what it is."""
+    rows = _rows(choice)
+    trees_width = max(len(row.trees) for row in rows)
+    lines = wrap(_heading(choice), _HEADING_WIDTH, later="   ")
+    for row in rows:
+        margin = f"  {row.share:>6}  "
+        if trees_width:
+            margin += f"{row.trees:>{trees_width}}  "
+        room = max(_WIDTH - len(margin), _NARROWEST)
+        for paragraph in row.text.split("\n"):
+            for line in wrap(paragraph, room, later="  "):
                 lines.append(margin + line)
                 margin = " " * len(margin)
     return "\n".join(lines)
 
 
-def ambiguities_html(ambiguities: Sequence[ChoicePoint]) -> str:
-    parts = (
-        f"<p><b>{html.escape(_heading(each))}</b></p>\n"
-        + Grid(["probability", "trees", "analysis"], _rows(each), {0, 1}).html()
-        for each in ambiguities
-    )
-    return (
-        '<div class="tex2jax_ignore mathjax_ignore">'
-        + ("\n".join(parts) or "<p>No choice points.</p>")
-        + "</div>"
-    )
+def ambiguities_html(choices: Sequence[ChoicePoint]) -> str:
+    parts = []
+    for choice in choices:
+        parts.append(f"<p><b>{html.escape(_heading(choice))}</b></p>")
+        parts.append(Grid(["probability", "trees", "analysis"], _rows(choice), right={0, 1}).html())
+    content = "\n".join(parts) or "<p>No choice points.</p>"
+    # The classes keep Jupyter from reading $...$ as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
+
+
+def _heading(choice: ChoicePoint) -> str:
+    if choice.probability > 1 - _ROUNDING_ERROR:
+        return subject(choice)
+    return f"{subject(choice)}, where it occurs ({percent(choice.probability)})"
+
+
+def _rows(choice: ChoicePoint) -> list[_Row]:
+    """Return a row for each analysis, and one for all those that are not listed."""
+    rows = [
+        _Row(percent(analysis.probability), _trees_text(analysis.count), _analysis_text(analysis, choice))
+        for analysis in choice.analyses
+    ]
+    share_left = choice.probability - sum(analysis.probability for analysis in choice.analyses)
+    trees_left: float = 0
+    if choice.count is not None and choice.count != math.inf:
+        trees_left = choice.count - sum(analysis.count or 0 for analysis in choice.analyses)
+    least_share = _ROUNDING_ERROR if choice.count else _WORTH_A_ROW
+    if trees_left > 0 or share_left > least_share:
+        share = percent(max(share_left, _ROUNDING_ERROR))
+        rows.append(_Row(share, _trees_text(trees_left) if trees_left else "", "other analyses"))
+    return rows
+
+
+def _analysis_text(analysis: Analysis, choice: ChoicePoint) -> str:
+    if choice.label is None:  # For one word, the gloss and the brackets say the same.
+        return analysis.gloss or analysis.text
+    return f"{analysis.gloss}\n{analysis.text}".strip()
+
+
+def _trees_text(count: float | None) -> str:
+    if count is None or count == math.inf:
+        return ""
+    return counted(count, "tree").removeprefix("about ")

@@ -1,4 +1,4 @@
-"""A place where a sentence's readings differ, and its sides."""
+"""A place where a sentence's readings differ, and the analyses that compete there."""
 
 from dataclasses import dataclass
 
@@ -7,21 +7,23 @@ from chartwood.forest.tree.span import Span
 
 @dataclass(frozen=True)
 class Analysis:
-    """One side of an `Ambiguity`.
+    """One of the analyses that compete at an `Ambiguity`.
 
     Attributes:
-        text: The analysis, in categories and words.
-        gloss: The same in plain words.
-        constituents: Its daughters. In a question, the one constituent that this side alone has, if any.
-        probability: The probability of the whole trees that take this side.
-        count: The number of those trees. In a question it may be None.
+        text: The analysis in brackets, such as `[V killed] [NP the pirate with a sword]`.
+        gloss: What sets it apart, in plain words. It is empty if there is nothing simple to say, and begins
+            with "e.g." if it may not hold for all its trees.
+        constituents: From `Forest.ambiguities`, the daughters. From `Forest.questions`, the one constituent
+            that only this analysis has, if there is one.
+        probability: The share of the sentence's trees that have this analysis.
+        count: The number of those trees. In a question it is None where it would tell nothing.
 
     Example:
         >>> import chartwood
-        >>> forest = chartwood.parse("the viking killed the pirate with a sword", "viking")
-        >>> analysis = forest.ambiguities()[0].analyses[1]
-        >>> analysis.gloss, round(analysis.probability, 3)
-        ('"with a sword" goes with "the pirate"', 0.4)
+        >>> parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+        >>> (choice,) = parser.parse("the viking killed the pirate with a sword").ambiguities()
+        >>> choice.analyses[1].text, round(choice.analyses[1].probability, 3)
+        ('[V killed] [NP the pirate with a sword]', 0.4)
     """
 
     text: str
@@ -33,11 +35,7 @@ class Analysis:
 
 @dataclass(frozen=True)
 class ChoicePoint:
-    """A constituent that is built in several ways, or (with `label` None) a word of several classes.
-
-    `label` is "" for a choice among start symbols.
-    `probability` and `count` cover all its analyses, also any that are not listed.
-    """
+    """The fields of an `Ambiguity`, which describes them. That class adds the ways to display them."""
 
     label: str | None
     start: int

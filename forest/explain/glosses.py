@@ -1,83 +1,158 @@
-"""Competing analyses in plain words: "with a sword" goes with "the pirate"."""
+"""Glosses: what sets competing analyses apart, in plain words that name only whole phrases.
 
-from collections.abc import Sequence
+`Forest.questions` and `Forest.ambiguities` both get theirs here. A gloss is about word classes, as in
+`"duck" is V`, or about an attachment, as in `"with a sword" goes with "the pirate"`.
+"""
 
-from chartwood.forest.nodes import WORD, Node
-from chartwood.forest.tree import Tree
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, TypeVar
+
+from chartwood.forest.explain.samples import Sample, Stretch
 from chartwood.forest.tree.span import Span
-from chartwood.forest.tree.traversal import is_preterminal, positioned
 
-Stretch = tuple[int, int]
+# The share of a side's trees that must agree with a gloss. With less, the gloss is only an example.
+_USUALLY = 0.75
+_ALWAYS = 1 - 1e-9
+_MOST_CLASSES = 3  # words in one gloss
+_TINY = 1e-300  # added to weights, so that trees whose shares have underflowed to 0 still count
+
+T = TypeVar("T")
+
+
+class Side(NamedTuple):
+    """One of the competing analyses, given as trees that have it.
+
+    Inside each of the `varying` stretches, the analysis also has trees that are unlike these.
+    """
+
+    samples: Sequence[Sample]
+    varying: Sequence[Stretch] = ()
+
+    def varies_in(self, start: int, end: int) -> bool:
+        return any(low <= start and end <= high for low, high in self.varying)
+
+
+class _Gloss(NamedTuple):
+    text: str = ""
+    is_example: bool = False  # It may not hold for all the trees of its side.
+
+    def __str__(self) -> str:
+        return f"e.g. {self.text}" if self.is_example else self.text
 
 
 def excerpt(words: Sequence[str], most: int = 7) -> str:
-    """The words, with the middle of a long stretch left out."""
-    keep = (most - 1) // 2
-    return " ".join(words if len(words) <= most else [*words[:keep], "…", *words[-keep:]])
+    """Join the words, and leave out the middle if there are more than `most`."""
+    if len(words) <= most:
+        return " ".join(words)
+    kept = (most - 1) // 2
+    return " ".join([*words[:kept], "…", *words[-kept:]])
 
 
 def span_text(span: Span, words: Sequence[str]) -> str:
+    """Write a constituent as "[NP the pirate]"."""
     return f"[{span.label} {excerpt(words[span.start : span.end])}".rstrip() + "]"
 
 
-def bracket(node: Node, words: Sequence[str]) -> str:
-    return node.label if node.kind == WORD else span_text(node.span, words)
+def glosses(sides: Sequence[Side], words: Sequence[str], within: range, drawn: bool) -> list[str]:
+    """Return a gloss for each side, about the words at the positions `within`; "" if nothing simple holds.
 
-
-def glosses(trees: Sequence[Tree], typical: Sequence[bool]) -> list[str]:
-    """What sets each tree apart from the first, and the first from the second; "" if nothing simple.
-
-    A tree that is only `typical` of its analysis gets an "e.g." for what it says of deeper levels.
+    If the trees were `drawn` at random, a gloss need only hold for most of its side's.
     """
-    rivals = [*trees[1:2], *[trees[0]] * (len(trees) - 1)] or trees
-    notes = []
-    for tree, rival, one_of_many in zip(trees, rivals, typical, strict=True):
-        classes, attachment = _classes(tree, rival), _attachment(tree, rival)
-        # Word classes say the most, unless only the attachment is sure to hold for all the trees.
-        surer = attachment[0] and one_of_many and classes[1] and not attachment[1]
-        text, deep = classes if classes[0] and not surer else attachment
-        notes.append("e.g. " * bool(text and deep and one_of_many) + text)
-    return notes
+    agreement = _USUALLY if drawn else _ALWAYS
+    classes = _class_glosses(sides, words, within, agreement)
+    attachments = _attachment_glosses(sides, words, within, agreement)
+    return list(map(str, max(classes, attachments, key=_merit)))
 
 
-def _classes(tree: Tree, rival: Tree) -> tuple[str, bool]:
-    """The words whose classes differ, and whether any lies below the tree's own daughters."""
-    ours, theirs = ({i: t for t, i, _ in positioned(each) if is_preterminal(t)} for each in (tree, rival))
-    differing = [tag for i, tag in ours.items() if i in theirs and theirs[i].label != tag.label][:3]
-    deep = any(all(tag is not child for child in tree.children) for tag in differing)
-    return ", ".join(f'"{tag.children[0]}" is {tag.label}' for tag in differing), deep
+def _merit(candidates: Sequence[_Gloss]) -> tuple[int, int]:
+    """Glosses are better if they tell more sides apart, and then if fewer of them are only examples."""
+    different = {str(gloss) for gloss in candidates if gloss.text}
+    return len(different), -sum(gloss.is_example for gloss in candidates)
 
 
-def _hosts(tree: Tree) -> dict[Stretch, tuple[Stretch, int]]:
-    """For each phrase, the smallest phrase around it and the number of parts that one has."""
-    hosts: dict[Stretch, tuple[Stretch, int]] = {}
-    orphans: list[Stretch] = []
-    for subtree, start, end in positioned(tree):
-        while orphans and orphans[-1][0] >= start and end > start:
-            phrase = orphans.pop()
-            if phrase != (start, end):
-                hosts[phrase] = (start, end), len(subtree.children)
-        if end > start:
-            orphans.append((start, end))
-    return hosts
+def _commonest(votes: Iterable[tuple[T, float]]) -> tuple[T, float]:
+    """Return the value whose votes have the most weight, and its share of all the weight."""
+    totals: dict[T, float] = {}
+    for value, weight in votes:
+        totals[value] = totals.get(value, 0) + weight + _TINY
+    winner = max(totals, key=totals.__getitem__)
+    return winner, totals[winner] / sum(totals.values())
 
 
-def _attachment(tree: Tree, rival: Tree) -> tuple[str, bool]:
-    """What moves is a daughter of one of the trees that the other has further down, at the same edge."""
-    words, ours, theirs = tree.leaves(), _hosts(tree), _hosts(rival)
-    whole = 0, len(words)
-    movers = [
-        (ours[phrase][1] + theirs[phrase][1], -edge, phrase[0] - phrase[1], phrase)
-        for phrase in ours
-        if phrase in theirs and (ours[phrase][0] == whole) != (theirs[phrase][0] == whole)
-        for edge in (0, 1)
-        if phrase[edge] == whole[edge]
-    ]
-    if not movers:
-        return "", False
-    start, end = min(movers)[-1]
-    (low, high), _ = ours[start, end]
-    rest = excerpt(words[low:start] + words[end:high])
-    return f'"{excerpt(words[start:end])}" goes with "{rest}"', (low, high) != whole or len(
-        tree.children
-    ) == 1
+def _class_glosses(
+    sides: Sequence[Side], words: Sequence[str], within: range, agreement: float
+) -> list[_Gloss]:
+    """Name the tags of the first few words to which the sides give different ones."""
+    differing: dict[int, list[str | None]] = {}  # for each such word, its tag on each side
+    for word in within:
+        tags = [_agreed_tag(side, word, agreement) for side in sides]
+        if len(set(tags) - {None}) > 1 and len(differing) < _MOST_CLASSES:
+            differing[word] = tags
+    found = []
+    for number, side in enumerate(sides):
+        tagged = {word: tags[number] for word, tags in differing.items() if tags[number]}
+        text = ", ".join(f'"{words[word]}" is {tag}' for word, tag in tagged.items())
+        found.append(_Gloss(text, is_example=any(side.varies_in(word, word + 1) for word in tagged)))
+    return found
+
+
+def _agreed_tag(side: Side, word: int, agreement: float) -> str | None:
+    tag, share = _commonest((sample.tags.get(word), sample.share) for sample in side.samples)
+    return tag if share >= agreement else None
+
+
+def _attachment_glosses(
+    sides: Sequence[Side], words: Sequence[str], within: range, agreement: float
+) -> list[_Gloss]:
+    """Say for each side what one word's phrase goes with: the word whose governor best tells them apart."""
+    real_words = [word for word in within if any(map(str.isalnum, words[word]))]
+    word = _most_telling_word(sides, real_words)
+    if word is None:
+        return [_Gloss() for _ in sides]
+    linked = [sample for side in sides for sample in side.samples if word in sample.links]
+    usual_phrase, _ = _commonest((sample.links[word].phrase, sample.share) for sample in linked)
+    found = []
+    for side in sides:
+        governor, share = _usual_governor(side.samples, word)
+        if governor is None:
+            found.append(_Gloss())
+            continue
+        agreeing = [sample for sample in side.samples if sample.governor(word) == governor]
+        # Where they can, all the glosses quote the same phrase.
+        preferred = [sample for sample in agreeing if sample.links[word].phrase == usual_phrase]
+        link, _ = _commonest((sample.links[word], sample.share) for sample in preferred or agreeing)
+        phrase, partner = (excerpt(words[start:end]) for start, end in (link.phrase, link.partner))
+        edges = [*link.phrase, *link.partner]
+        is_example = share < agreement or side.varies_in(min(edges), max(edges))
+        found.append(_Gloss(f'"{phrase}" goes with "{partner}"', is_example))
+    return found
+
+
+def _usual_governor(samples: Iterable[Sample], word: int) -> tuple[int | None, float]:
+    """Return the word's commonest governor in these trees, and the share of the trees that have it."""
+    return _commonest((sample.governor(word), sample.share) for sample in samples)
+
+
+def _most_telling_word(sides: Sequence[Side], candidates: Sequence[int]) -> int | None:
+    """Choose among the words whose usual governor differs between sides. Return None if there is none.
+
+    Best is a word that parts the two likeliest sides. Next counts how much more often its governor is guessed
+    right once the side is known. A tie goes to the last word.
+    """
+    weights = [sum(sample.share for sample in side.samples) + _TINY for side in sides]
+    likeliest_two = sorted(range(len(sides)), key=lambda number: -weights[number])[:2]
+    all_samples = [sample for side in sides for sample in side.samples]
+    ranked = []
+    for word in candidates:
+        governors, shares = zip(*(_usual_governor(side.samples, word) for side in sides), strict=True)
+        if len(set(governors) - {None}) < 2:
+            continue
+        parts_likeliest = len({governors[number] for number in likeliest_two} - {None}) == 2
+        _, right_without_side = _usual_governor(all_samples, word)
+        right_with_side = sum(share * weight for share, weight in zip(shares, weights, strict=True))
+        gain = right_with_side / sum(weights) - right_without_side
+        ranked.append((parts_likeliest, round(gain, 2), word))
+    if not ranked:
+        return None
+    _, _, word = max(ranked)
+    return word

@@ -1,11 +1,17 @@
-"""Local trees: a constituent with its daughters as trees show them, partials and helpers unfolded."""
+"""Local trees: a constituent with its daughters, as trees show them.
+
+The forest does not hold these directly. Its alternatives have at most two daughters, so a long rule is spread
+over *hidden* nodes (partials and helpers: see nodes.py), and several nodes may look alike in a tree.
+`LocalTrees` unfolds the hidden nodes to list a constituent's daughters. `LocalTree` goes the other way: given
+the daughters, it finds all the derivations that have them, in order to sum and to count those.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
-from itertools import chain
+from typing import NamedTuple
 
-from chartwood.forest.nodes import CONSTITUENT, WORD, Alternative, Node
+from chartwood.forest.nodes import CONSTITUENT, LEAF, WORD, Alternative, Node
 from chartwood.forest.passes.counting import inside_counts
 from chartwood.forest.passes.hypergraph import Hypergraph, trimmed
 from chartwood.forest.passes.inside_outside import inside_scores
@@ -13,75 +19,27 @@ from chartwood.forest.passes.kbest import KBest, Ranked, without_loops
 from chartwood.forest.passes.semirings import COUNTING
 from chartwood.forest.source import Source
 
-# (node, low, high): the node stands for daughters[low:high]. A daughter itself is (node, -1, -1).
-Match = tuple[Node, int, int]
-Look = tuple[object, ...] | None
+# What a tree shows of a node: its kind, label, start and end. A hidden node has the look None.
+Look = tuple[str, str, int, int] | None
+_HIDDEN: Look = None
+# For each node, the number of trees under it and the number of contexts around it.
+Counts = Mapping[Node, tuple[float, float]]
 
 
 def look(node: Node) -> Look:
-    """What a tree shows of a node."""
-    return node[:4] if node.visible else None
+    return (node.kind, node.label, node.start, node.end) if node.visible else _HIDDEN
 
 
-class LocalTree:
-    """All derivations in which one of `mothers` has daughters that look like `daughters`."""
+class _Match(NamedTuple):
+    """A node, in just those derivations in which it yields the wanted daughters from `low` up to `high`.
 
-    def __init__(self, finder: "LocalTrees", mothers: Sequence[Node], daughters: Sequence[Node]) -> None:
-        self.mothers = mothers
-        self.daughters = daughters
-        self._finder = finder
-        roots = [(mother, 0, len(daughters)) for mother in mothers]
-        alive = trimmed(roots, self._matches)
-        self._roots = [root for root in roots if root in alive]
-        self._graph = Hypergraph(self._roots, alive.__getitem__)
-        self.occurs = bool(self._roots)
-        source, inside = finder.source, inside_scores(self._graph)
-        total = source.inside(source.root)
-        self.probability = sum(math.exp(source.outside(r[0]) + inside[r] - total) for r in self._roots)
+    If `is_daughter`, the node is one of those daughters, and all its derivations count.
+    """
 
-    def nodes(self) -> list[Node]:
-        """The nodes whose counts `count` needs."""
-        return [
-            *self.mothers,
-            *self.daughters,
-            *(node for node, low, _ in self._graph.alternatives if low < 0),
-        ]
-
-    def count(self, counts: Mapping[Node, tuple[float, float]]) -> float:
-        leaves = {match: counts[match[0]][0] for match in self._graph.alternatives if match[1] < 0}
-        below = inside_counts(self._graph, leaves)
-        total: float = 0
-        for root in self._roots:
-            total = COUNTING.plus(total, COUNTING.times(counts[root[0]][1], below[root]))
-        return total
-
-    def _matches(self, match: Match) -> list[Alternative[Match]]:
-        node, low, high = match
-        if low < 0:
-            return [(self._finder.source.inside(node), ())]
-        first, last = (look(self.daughters[i]) if low < high else () for i in (low, high - 1))
-        by_looks = self._finder.by_looks(node)
-        cuts: list[tuple[tuple[Look, ...], tuple[int, ...]]] = [
-            ((None,), (low, high)),
-            ((first, None), (low, low + 1, high)),
-            ((None, last), (low, high - 1, high)),
-        ]
-        if high - low <= 2:
-            cuts.append((tuple(map(look, self.daughters[low:high])), tuple(range(low, high + 1))))
-        if (None, None) in by_looks:
-            cuts += [((None, None), (low, middle, high)) for middle in range(low, high + 1)]
-        return [
-            (
-                weight,
-                tuple((d, -1, -1) if d.visible else (d, cut[i], cut[i + 1]) for i, d in enumerate(below)),
-            )
-            for looks, cut in cuts
-            for weight, below in by_looks.get(looks, ())
-            if all(self._position(cut[i]) == d.start for i, d in enumerate(below))
-        ]
-
-    def _position(self, index: int) -> int:
-        return self.daughters[index].start if index < len(self.daughters) else self.mothers[0].end
+    node: Node
+    low: int = 0
+    high: int = 0
+    is_daughter: bool = False
 
 
 class LocalTrees:
@@ -89,44 +47,131 @@ class LocalTrees:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.by_looks = cache(self._by_looks)
+        self.alternatives_by_looks = cache(self._alternatives_by_looks)
         self._ranked = without_loops(source.ranked)
 
-    def _by_looks(self, node: Node) -> dict[tuple[Look, ...], list[Alternative[Node]]]:
-        index: dict[tuple[Look, ...], list[Alternative[Node]]] = {}
-        for alternative in self.source.alternatives(node):
-            index.setdefault(tuple(map(look, alternative[1])), []).append(alternative)
-        return index
+    def _alternatives_by_looks(self, node: Node) -> dict[tuple[Look, ...], list[Alternative[Node]]]:
+        """Group a node's alternatives by the looks of their daughters."""
+        groups: dict[tuple[Look, ...], list[Alternative[Node]]] = {}
+        for weight, daughters in self.source.alternatives(node):
+            groups.setdefault(tuple(map(look, daughters)), []).append((weight, daughters))
+        return groups
 
     def daughters(self, mothers: Sequence[Node]) -> Iterator[list[Node]]:
-        """The daughters of each local derivation of `mothers`, in the order of their best trees.
+        """Yield the visible daughters of each way to build one of `mothers`, in the order of the best trees.
 
-        This is k-best again, on a view of the forest in which the daughters are words.
+        This runs the k-best pass on a view of the forest in which a word stands in for each visible daughter.
+        That view has one flat tree for each way, whatever trees the daughters have under them.
         """
-        top = Node(CONSTITUENT, "", -1, -1)
-        stand_ins: dict[str, Node] = {}
+        top = Node(CONSTITUENT, "", -1, -1)  # It stands for all the mothers, and is no node of the forest.
+        originals: dict[str, Node] = {}
 
         def stand_in(node: Node) -> Node:
             if not node.visible:
                 return node
-            stand_ins[repr(node)] = node
+            originals[repr(node)] = node
             return Node(WORD, repr(node), node.start, node.end)
 
         def ranked(node: Node) -> Iterator[Ranked]:
             if node.kind == WORD:
-                return iter([(0.0, ())])
-            found = self._ranked(node) if node != top else self._merged(mothers)
-            return ((score, tuple(map(stand_in, below))) for score, below in found)
+                return iter(LEAF)
+            alternatives = self._ranked_together(mothers) if node == top else self._ranked(node)
+            return ((score, tuple(map(stand_in, daughters))) for score, daughters in alternatives)
 
         for tree in KBest(ranked, weighted=False).trees(top):
-            yield [stand_ins[str(child)] for child in tree.children]
+            yield [originals[str(child)] for child in tree.children]
 
-    def _merged(self, mothers: Sequence[Node]) -> Iterator[Ranked]:
+    def _ranked_together(self, mothers: Sequence[Node]) -> Iterator[Ranked]:
+        """Rank the alternatives of several mothers. Adding their outside scores makes them comparable."""
         if len(mothers) == 1:
             return self._ranked(mothers[0])
-        outside = self.source.outside
-        scored = chain.from_iterable(
-            ((score + round(outside(mother), 6), below) for score, below in self._ranked(mother))
-            for mother in mothers
-        )
+        scored = []
+        for mother in mothers:
+            outside = round(self.source.outside(mother), 6)  # rounded, so that all engines break ties alike
+            scored += [(score + outside, daughters) for score, daughters in self._ranked(mother)]
         return iter(sorted(scored, key=lambda alternative: -alternative[0]))
+
+
+class LocalTree:
+    """All derivations in which one of `mothers` has daughters that look like `daughters`.
+
+    They make a small forest of their own, whose nodes are matches. The usual passes sum and count over it.
+
+    Attributes:
+        occurs: Whether there is any such derivation.
+        probability: How often one is expected in the sentence's tree.
+    """
+
+    def __init__(self, finder: LocalTrees, mothers: Sequence[Node], daughters: Sequence[Node]) -> None:
+        self.mothers = mothers
+        self.daughters = daughters
+        self._finder = finder
+        candidates = [_Match(mother, 0, len(daughters)) for mother in mothers]
+        matches = trimmed(candidates, self._alternatives)
+        self._roots = [root for root in candidates if root in matches]
+        self._graph = Hypergraph(self._roots, matches.__getitem__)
+        self.occurs = bool(self._roots)
+
+        source = finder.source
+        inside = inside_scores(self._graph)
+        total = source.inside(source.root)
+        self.probability = sum(
+            math.exp(source.outside(root.node) + inside[root] - total) for root in self._roots
+        )
+
+    def nodes(self) -> list[Node]:
+        """Return the nodes whose counts `count` needs."""
+        return [*self.mothers, *self.daughters, *(match.node for match in self._matched_daughters())]
+
+    def count(self, counts: Counts) -> float:
+        """Return how often this local tree occurs in all the trees of the sentence."""
+        known = {}
+        for match in self._matched_daughters():
+            known[match], _ = counts[match.node]
+        under = inside_counts(self._graph, known)
+        total: float = 0
+        for root in self._roots:
+            _, around = counts[root.node]
+            total = COUNTING.plus(total, COUNTING.times(around, under[root]))
+        return total
+
+    def _matched_daughters(self) -> list[_Match]:
+        return [match for match in self._graph.alternatives if match.is_daughter]
+
+    def _alternatives(self, match: _Match) -> list[Alternative[_Match]]:
+        """Return those alternatives of the match's node that can yield its part of the wanted daughters."""
+        if match.is_daughter:
+            return [(self._finder.source.inside(match.node), ())]
+        by_looks = self._finder.alternatives_by_looks(match.node)
+        found = []
+        for looks, cuts in self._divisions(match.low, match.high):
+            for weight, below in by_looks.get(looks, ()):
+                if all(node.start == self._position(cuts[place]) for place, node in enumerate(below)):
+                    found.append((weight, _matches(below, cuts)))
+        return found
+
+    def _divisions(self, low: int, high: int) -> Iterator[tuple[tuple[Look, ...], Sequence[int]]]:
+        """Yield each way in which an alternative's nodes can share out the wanted daughters[low:high].
+
+        A way is given as the looks of those nodes, and the indices at which they cut the wanted daughters.
+        A visible node takes just one of them, and a hidden node any number.
+        """
+        yield (_HIDDEN,), (low, high)
+        if low < high:
+            yield (look(self.daughters[low]), _HIDDEN), (low, low + 1, high)
+            yield (_HIDDEN, look(self.daughters[high - 1])), (low, high - 1, high)
+        if high - low <= 2:
+            yield tuple(map(look, self.daughters[low:high])), range(low, high + 1)
+        for middle in range(low, high + 1):
+            yield (_HIDDEN, _HIDDEN), (low, middle, high)
+
+    def _position(self, index: int) -> int:
+        """Return where the wanted daughter with this index starts. After the last, that is the end."""
+        return self.daughters[index].start if index < len(self.daughters) else self.mothers[0].end
+
+
+def _matches(nodes: Sequence[Node], cuts: Sequence[int]) -> tuple[_Match, ...]:
+    return tuple(
+        _Match(node, is_daughter=True) if node.visible else _Match(node, cuts[place], cuts[place + 1])
+        for place, node in enumerate(nodes)
+    )

@@ -1,15 +1,26 @@
 """A question with its answers, and the sentence with its positions, as text for a terminal."""
 
-import textwrap
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from chartwood.base.numbers import counted, percent
-from chartwood.forest.explain.question_types import Question
+from chartwood.forest.explain.question_types import Answer, Question
+from chartwood.forest.explain.wrapping import padded, wrap
 from chartwood.forest.tree.terminal import cell_width
 
 _NARROWEST = 30  # Text is never wrapped to fewer columns than this.
 _WORTH_A_ROW = 0.05  # The share that the answers leave over is shown from here on.
+_TINY_SHARE = 1e-300  # shown for a share that has underflowed to 0, as no answer is impossible
+_SHARE_WIDTH = 6
+_LAST_POSITION_WIDTH = 3  # The ruler keeps room for the position after the last word.
 _GAP = "  "
+
+
+class _Row(NamedTuple):
+    share: str
+    trees: str
+    text: str
+    constraint: str
 
 
 def ruler(words: Sequence[str], width: int) -> str:
@@ -18,10 +29,10 @@ def ruler(words: Sequence[str], width: int) -> str:
     above = below = ""
     for position, word in enumerate([*words, ""]):
         size = max(cell_width(word), len(str(position))) + 1
-        if word and below and len(below) + size + 3 > width:
+        if word and below and len(below) + size + _LAST_POSITION_WIDTH > width:
             lines += [above, below]
             above = below = ""
-        above += _padded(word, size)
+        above += padded(word, size)
         below += str(position).ljust(size)
     return "\n".join(line.rstrip() for line in [*lines, above, below])
 
@@ -29,42 +40,33 @@ def ruler(words: Sequence[str], width: int) -> str:
 def question_text(question: Question, number: int, width: int, most_answers: int) -> str:
     """Return the question, and under it a row for each answer: share, trees, words and constraint."""
     shown = question.answers[:most_answers]
-    rows = [
-        (
-            percent(each.share or 1e-300),
-            "" if each.count is None else counted(each.count, "tree"),
-            each.text,
-            each.constraint,
-        )
-        for each in shown
-    ]
+    rows = [_row(answer) for answer in shown]
     rest = 1 - sum(answer.share for answer in shown)
     if rest >= _WORTH_A_ROW or len(shown) < len(question.answers):
-        rows.append((percent(max(rest, 1e-300)), "", "something else", ""))
+        rows.append(_Row(percent(max(rest, _TINY_SHARE)), "", "something else", ""))
     margin = f"{number}. "
-    lines = textwrap.wrap(
-        question.text,
-        max(width, _NARROWEST),
-        initial_indent=margin,
-        subsequent_indent=" " * len(margin),
-        break_on_hyphens=False,
-    )
+    lines = wrap(question.text, max(width, _NARROWEST), first=margin, later=" " * len(margin))
     return "\n".join([*lines, *_table(rows, width)])
 
 
-def _table(rows: Sequence[tuple[str, str, str, str]], width: int) -> list[str]:
-    shares, counts, texts, constraints = (max(map(cell_width, column)) for column in zip(*rows, strict=True))
+def _row(answer: Answer) -> _Row:
+    trees = "" if answer.count is None else counted(answer.count, "tree")
+    return _Row(percent(answer.share or _TINY_SHARE), trees, answer.text, answer.constraint)
+
+
+def _table(rows: Sequence[_Row], width: int) -> list[str]:
+    """Line the rows up in columns. The column of words is wrapped if the others leave it too little room."""
+    share_width, trees_width, text_width, constraint_width = (
+        max(map(cell_width, column)) for column in zip(*rows, strict=True)
+    )
     lines = []
-    for share, count, text, constraint in rows:
-        margin = f"{_GAP}{share:>{max(shares, 6)}}{_GAP}"
-        if counts:
-            margin += f"{count:>{counts}}{_GAP}"
-        room = min(texts, max(width - len(margin) - constraints - len(_GAP) - 1, _NARROWEST))
-        first, *more = textwrap.wrap(text, room, break_on_hyphens=False, break_long_words=False) or [""]
-        lines.append(f"{margin}{_padded(first, room)} {_GAP}{constraint}".rstrip())
+    for row in rows:
+        margin = _GAP + row.share.rjust(max(share_width, _SHARE_WIDTH)) + _GAP
+        if trees_width:
+            margin += row.trees.rjust(trees_width) + _GAP
+        left_over = width - len(margin) - constraint_width - len(_GAP) - 1
+        room = min(text_width, max(left_over, _NARROWEST))
+        first, *more = wrap(row.text, room) or [""]
+        lines.append(f"{margin}{padded(first, room)} {_GAP}{row.constraint}".rstrip())
         lines += [" " * len(margin) + line for line in more]
     return lines
-
-
-def _padded(text: str, size: int) -> str:
-    return text + " " * (size - cell_width(text))

@@ -1,33 +1,34 @@
-"""Trees that stand for a whole forest: all of them if they are few, and else some drawn by probability."""
+"""Sample trees of a forest, each taken apart into the facts that questions and glosses compare.
 
-import math
-import random
-from bisect import bisect
-from collections import Counter
-from collections.abc import Iterator
-from functools import cache, lru_cache
-from itertools import accumulate
+Those facts are a tree's constituents, its tags, and each word's *governor*: the word that it depends on by
+the head rules of CoNLL-U. Unlike the content heads of `explain`, those rules name a head for every phrase of
+any grammar, so that there is always something to compare.
+"""
+
+from functools import lru_cache
 from typing import NamedTuple
 
-from chartwood.forest.nodes import CONSTITUENT, WORD, Node
+from chartwood.forest.explain.tree_samples import drawn_trees, listed_trees
 from chartwood.forest.pruning import likely_part
 from chartwood.forest.source import Source
-from chartwood.forest.tree import Tree
 from chartwood.forest.tree.conllu import HeadRules
+from chartwood.forest.tree.heads.hosts import WORD_SIZE, Postorder
 from chartwood.forest.tree.span import Span
-from chartwood.forest.tree.traversal import positioned, walk
 
 _DRAWS = 300
-_THRESHOLD, _NODES = 1e-3, 3_000  # the part that is drawn from
-_MOST_STEPS = 1_000_000  # a long sentence, or a cycle of weight near 1, gets fewer draws
+# The trees are drawn from the likely part of the forest, which these two numbers bound.
+_LEAST_POSTERIOR = 1e-3
+_MOST_NODES = 3_000
 
-Stretch = tuple[int, int]
-# A tree's constituents and words, daughters first, each with its number of daughters. A word has -1.
-Postorder = tuple[tuple[Span, int], ...]
+Stretch = tuple[int, int]  # the start and the end of some words
 
 
 class Link(NamedTuple):
-    """How a word hangs on another, by head rules: the phrase it heads, and that phrase's head sister."""
+    """How a word depends on its governor.
+
+    `phrase` is the largest one that the word heads. `partner` is that phrase's sister which the governor
+    heads.
+    """
 
     governor: int
     phrase: Stretch
@@ -35,86 +36,76 @@ class Link(NamedTuple):
 
 
 class Sample(NamedTuple):
-    """A tree, taken apart. Among `daughters`, a bare word goes by its spelling."""
+    """One tree, taken apart.
+
+    Attributes:
+        share: The part of the forest's probability that the tree stands for.
+        daughters: The daughters of each constituent, lower constituents first. The label of a daughter that
+            is a word is its spelling.
+        phrases: The constituents that have two or more daughters with words.
+        tags: By position, the tag of each word that has one.
+        links: By position, the link of each word but the head of the whole tree.
+    """
 
     share: float
-    daughters: dict[Span, list[Span]]  # of each constituent, narrow and low ones first
-    phrases: set[Span]  # the constituents with two or more daughters that have words
+    daughters: dict[Span, list[Span]]
+    phrases: set[Span]
     tags: dict[int, str]
     links: dict[int, Link]
 
+    def governor(self, word: int) -> int | None:
+        return self.links[word].governor if word in self.links else None
+
+
+class _Daughter(NamedTuple):
+    span: Span
+    head: int | None  # the position of its head word; None if it has no words
+    is_word: bool = False
+
 
 def all_samples(source: Source) -> list[Sample]:
-    total, trees = source.inside(source.root), source.trees(weighted=True)
-    return [_sample(tuple(_postorder(tree)), math.exp((tree.logprob or 0) - total)) for tree in trees]
-
-
-def _postorder(tree: Tree) -> Iterator[tuple[Span, int]]:
-    closed, position = positioned(tree), 0
-    for part in walk(tree):
-        if isinstance(part, str):
-            position += 1
-            yield Span(part, position - 1, position), -1
-        elif part is None:
-            subtree, start, end = next(closed)
-            yield Span(subtree.label, start, end), len(subtree.children)
+    """Return every tree, the likeliest first."""
+    return [sample_of(parts, share) for parts, share in listed_trees(source)]
 
 
 def drawn_samples(source: Source) -> list[Sample]:
-    """The same on every run, the commonest first."""
-    graph, chance = likely_part(source, _THRESHOLD, _NODES).whole.alternatives, random.Random(0)
-    inside, span_of = cache(source.inside), {node: node.span for node in graph}
-
-    @cache
-    def running(node: Node) -> list[float]:
-        scores = [sum(map(inside, daughters), weight) for weight, daughters in graph[node]]
-        high = max(scores)
-        return list(accumulate(math.exp(score - high) for score in scores))
-
-    drawn: Counter[Postorder] = Counter()
-    steps = 0
-    while drawn.total() < _DRAWS and steps < _MOST_STEPS:
-        done: list[tuple[Span, int]] = []
-        # A constituent comes off the stack a second time, with the number of loose parts before it.
-        stack, loose = [(source.root, -1)], 0
-        while stack and steps < _MOST_STEPS:
-            (node, before), steps = stack.pop(), steps + 1
-            if before >= 0 or node.kind == WORD:
-                done.append((span_of[node], loose - before if before >= 0 else -1))
-                loose = (before if before >= 0 else loose) + 1
-                continue
-            if node.kind == CONSTITUENT:
-                stack.append((node, loose))
-            totals = running(node)
-            way = bisect(totals, chance.random() * totals[-1], hi=len(totals) - 1)
-            stack += [(daughter, -1) for daughter in graph[node][way][1][::-1]]
-        drawn.update([] if stack else [tuple(done)])
-    return [_sample(parts, count / drawn.total()) for parts, count in drawn.most_common()]
+    """Return trees drawn by their probability, the commonest first. Every run draws the same."""
+    likely = likely_part(source, _LEAST_POSTERIOR, _MOST_NODES)
+    return [sample_of(parts, share) for parts, share in drawn_trees(likely, _DRAWS, source.inside)]
 
 
-def _sample(parts: Postorder, share: float) -> Sample:
+def sample_of(parts: Postorder, share: float) -> Sample:
     sample = Sample(share, {}, set(), {}, {})
-    stack: list[tuple[Span, int]] = []  # each with the position of its head word, or -1 if it has no words
-    after_word = False
+    stack: list[_Daughter] = []  # the words and constituents that have no mother yet
     for span, size in parts:
-        head = span.start
-        if size >= 0:
-            below = stack[len(stack) - size :]
-            del stack[len(stack) - size :]
-            sample.daughters[span] = [daughter for daughter, _ in below]
-            if size == 1 and after_word:
-                sample.tags[span.start] = span.label
-            filled = [each for each in below if each[1] >= 0]
-            partner, head = filled[0] if filled else (span, -1)
-            if len(filled) > 1:
-                sample.phrases.add(span)
-                partner, head = filled[_head_place(span.label, tuple([d.label for d, _ in filled]))]
-                sample.links.update(
-                    {word: Link(head, d[1:], partner[1:]) for d, word in filled if word != head}
-                )
-        stack.append((span, head))
-        after_word = size < 0
+        if size == WORD_SIZE:
+            stack.append(_Daughter(span, span.start, is_word=True))
+            continue
+        first = len(stack) - size
+        daughters = stack[first:]
+        del stack[first:]
+        sample.daughters[span] = [daughter.span for daughter in daughters]
+        if size == 1 and daughters[0].is_word:
+            sample.tags[span.start] = span.label
+        stack.append(_Daughter(span, _link_daughters(sample, span, daughters)))
     return sample
+
+
+def _link_daughters(sample: Sample, mother: Span, daughters: list[_Daughter]) -> int | None:
+    """Link the head words of the other daughters to the mother's head word, and return that word."""
+    with_words = [(span, head) for span, head, _ in daughters if head is not None]
+    if not with_words:
+        return None
+    if len(with_words) == 1:
+        _, head = with_words[0]
+        return head
+    sample.phrases.add(mother)
+    labels = tuple(span.label for span, _ in with_words)
+    partner, governor = with_words[_head_place(mother.label, labels)]
+    for span, word in with_words:
+        if word != governor:
+            sample.links[word] = Link(governor, (span.start, span.end), (partner.start, partner.end))
+    return governor
 
 
 @lru_cache(1 << 12)

@@ -10,7 +10,7 @@ from chartwood.base.errors import CycleError, InputError
 from chartwood.base.limits import MAX_LINES
 from chartwood.base.numbers import counted, percent
 from chartwood.forest.explain.ambiguities import Ambiguities
-from chartwood.forest.explain.discriminants import WORTH_ASKING
+from chartwood.forest.explain.evidence import WORTH_ASKING
 from chartwood.forest.explain.questions import questions
 from chartwood.forest.export.packed_picture import ForestDrawing, note_lines
 from chartwood.forest.export.question_picture import QUESTIONS, question_picture

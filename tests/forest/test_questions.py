@@ -10,6 +10,7 @@ import pytest
 
 from chartwood import Grammar, InputError, Parser
 from chartwood.forest import pruning
+from chartwood.forest.tree.terminal import cell_width
 from chartwood.forest.tree.traversal import positioned
 from support import ENGINES, REAL_SENTENCES, VIKING, counted_parser, finite_forests, parse, wide_parser
 
@@ -135,6 +136,21 @@ def test_an_attachment_is_put_plainly():
         '"with guns" goes with "shot"',
         '"with guns" goes with "the rioters"',
     }
+
+
+def test_ambiguities_are_glossed_without_heads():
+    grammar = "X -> X Y X | Z X | 'men' | 'women'\nZ -> 'old'\nY -> 'and'"
+    (choice,) = parse(grammar, "old men and women").ambiguities()
+    assert {side.gloss for side in choice.analyses} == {
+        '"old" goes with "men"',
+        '"old" goes with "men and women"',
+    }
+
+
+def test_wide_letters_keep_the_tables_within_their_width():
+    forest = parse("NP -> NP NP | '海賊海賊海賊海賊'", "海賊海賊海賊海賊 " * 5)
+    for text in str(forest.ambiguities()), str(forest.explain()).partition("To settle")[0]:
+        assert max(map(cell_width, text.splitlines())) <= 80
 
 
 def test_no_gloss_ends_in_a_conjunction():

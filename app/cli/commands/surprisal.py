@@ -25,6 +25,7 @@ from chartwood.cli.cross_entropy import CrossEntropy
 from chartwood.cli.english import hinted, pipeline_for
 from chartwood.cli.options import Jobs, Output, ParserOptions, SentenceOptions, format_option, option
 from chartwood.forest.tree.grids import Grid
+from chartwood.forest.tree.terminal import cell_width
 from chartwood.parser.corpus import for_each
 from chartwood.parser.pipeline import Pipeline
 from chartwood.parser.surprisal import Next, Surprisal, SurprisalAnswer, within_limits
@@ -170,7 +171,7 @@ def _bar_chart(found: Surprisal, width: int) -> Grid:
     """Return a table with a row for each word and for the end, scaled so that the longest bar fits."""
     words = [*found.tokens, _END]
     surprisals = [*found.surprisal, found.end]
-    word_width = min(max(map(len, words)), _MAX_WORD_WIDTH)
+    word_width = min(max(map(cell_width, words)), _MAX_WORD_WIDTH)
     bar_width = max(width - word_width - _FIGURES_WIDTH, _MIN_BAR_WIDTH)
     largest = max((bits for bits in surprisals if bits is not None), default=0)
     bits_per_block = max(largest / bar_width, _MIN_BITS_PER_BLOCK)
