@@ -5,6 +5,7 @@ positions where it starts and ends. Words with certain tags, mostly punctuation,
 positions count only the words that are *kept*.
 """
 
+import re
 from collections.abc import Sequence
 from itertools import accumulate, compress
 from typing import NamedTuple
@@ -20,6 +21,15 @@ Tagged = Sequence[tuple[str, str]]  # each word with its tag
 
 SEVERAL_ROOTS = "(a line)"  # the label that holds the trees of one sentence together; it is no bracket
 _QUOTES = ("'", '"', "/")  # the words that EVALB may take for quotation marks
+# What parsers write in place of a rare word. Such a *stand-in* in the guess fits any gold word.
+_STAND_IN = re.compile(
+    r"""
+      [<\[{_*@]+ (?i: unk | unknown | rare | oov ) (?: [-_:] \S* )? [>\]}_*@]+  # <unk>, _RARE_, <unk-ing>
+    | (?: UNK | UNKNOWN | OOV ) (?: [-_:] \S* )?                                # UNK, UNK-LC-ing
+    | _ [A-Z][A-Z_]+ _                                                          # a class, such as _NUMERIC_
+    """,
+    re.VERBOSE,
+)
 
 
 class Comparison(NamedTuple):
@@ -41,6 +51,7 @@ class Comparison(NamedTuple):
     crossing: int = 0  # the guess's brackets that overlap a gold one without either holding the other
     tags: int = 0
     right_tags: int = 0
+    stand_ins: int = 0  # the words for which the guess has <unk> or the like
 
     @property
     def mistakes(self) -> int:
@@ -79,7 +90,7 @@ def compare(
 
     gold_brackets = _brackets(gold, gold_kept, params)
     guess_brackets = _brackets(guess, guess_kept, params)
-    pairs = zip(gold_words, guess_words, strict=True)
+    pairs = list(zip(gold_words, guess_words, strict=True))
     return Comparison(
         number,
         words,
@@ -90,6 +101,7 @@ def compare(
         crossing=_crossing(gold_brackets, guess_brackets, len(gold_words)),
         tags=len(gold_words),
         right_tags=sum(params.same_label(gold_tag, guess_tag) for (_, gold_tag), (_, guess_tag) in pairs),
+        stand_ins=sum(_stands_in(other, word) for (word, _), (other, _) in pairs),
     )
 
 
@@ -114,10 +126,14 @@ def _difference(gold: Tagged, guess: Tagged, params: Params) -> str | None:
     if len(gold) != len(guess):
         return f"{counted(len(gold), 'word')} in gold but {len(guess)} in the guess, without punctuation"
     for (word, _), (other, _) in zip(gold, guess, strict=True):
-        is_same = escape_brackets(word) == escape_brackets(other)
+        is_same = escape_brackets(word) == escape_brackets(other) or _stands_in(other, word)
         if not is_same and frozenset((word, other)) not in params.equal_words:
             return f'"{word}" in gold but "{other}" in the guess'
     return None
+
+
+def _stands_in(guessed: str, word: str) -> bool:
+    return guessed != word and _STAND_IN.fullmatch(guessed) is not None
 
 
 def _brackets(tree: Tree, kept: Sequence[bool], params: Params) -> list[Span]:

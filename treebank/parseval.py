@@ -142,6 +142,23 @@ def _worst_sentences(valid: Sequence[Comparison], most: int) -> list[dict[str, A
     ]
 
 
+def sentence_figures(comparison: Comparison) -> dict[str, Any]:
+    """One sentence's counts, and its rates in percent. A sentence that is left out has None for the rates."""
+    matched, gold, guess = len(comparison.matched), len(comparison.gold), len(comparison.guess)
+    rates = _rates(matched, gold, guess) | {"tagging": _percent(comparison.right_tags, comparison.tags)}
+    is_left_out = comparison.status in ("error", "skipped")
+    return {
+        "sentence": comparison.number,
+        "length": len(comparison.words),
+        "status": comparison.status,
+        **(dict.fromkeys(rates) if is_left_out else rates),
+        "matched_brackets": matched,
+        "gold_brackets": gold,
+        "guess_brackets": guess,
+        "crossing": comparison.crossing,
+    }
+
+
 def compare_all(
     gold: Iterable[Tree | None],
     guesses: Iterable[Tree | None],
@@ -178,7 +195,8 @@ def score(gold: Iterable[Tree], guesses: Iterable[Tree | None]) -> Scores:
     """Score any parser's trees against gold trees, as EVALB does with COLLINS.prm.
 
     Function tags, traces, punctuation and a root called TOP or ROOT do not count. A sentence is left out
-    if it has no parse, or if its two trees have different words.
+    if it has no parse, or if its two trees have different words. A guess may have <unk>, UNK, _RARE_ or the
+    like in place of any word.
 
     Args:
         gold: The right trees.

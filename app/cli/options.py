@@ -86,6 +86,10 @@ Decode = Annotated[
         help="viterbi (the default), or mbr: the most expected correct constituents.",
     ),
 ]
+Unbinarise = Annotated[
+    bool,
+    option("--unbinarise", "--unbinarize", help="Undo labels such as VP|<NP-PP>, NP^<S>, @VP and S+VP."),
+]
 Split = Annotated[
     bool, option("--split", help="The input is running text: cut it into sentences.", panel="Sentence")
 ]

@@ -1,6 +1,7 @@
 """The commands `evaluate` and `score`, which compare parses with gold trees, and their tables."""
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Annotated
@@ -10,7 +11,7 @@ from typer import Argument
 from chartwood.base.errors import InputError, listed
 from chartwood.base.limits import cores
 from chartwood.base.numbers import counted
-from chartwood.cli.commands.treebank_input import Lemmas, read_treebanks
+from chartwood.cli.commands.treebank_input import Lemmas, read_treebanks, refuse_overwriting_trees
 from chartwood.cli.console import (
     DONE,
     as_json,
@@ -29,18 +30,20 @@ from chartwood.cli.options import (
     Output,
     ParserOptions,
     Treebanks,
+    Unbinarise,
     format_option,
     option,
 )
 from chartwood.forest.explain.glosses import excerpt
 from chartwood.forest.tree.grids import Grid
 from chartwood.forest.tree.traversal import NO_TREE
+from chartwood.treebank.binarised.unbinariser import unbinarised_together
 from chartwood.treebank.comparison import Comparison
 from chartwood.treebank.evalb_params import DEFAULT, read_params
 from chartwood.treebank.evaluation import comparisons, held_out
 from chartwood.treebank.located import Located
 from chartwood.treebank.pairing import paired
-from chartwood.treebank.parseval import Scores, compare_all, summarise
+from chartwood.treebank.parseval import Scores, compare_all, sentence_figures, summarise
 
 Worst = Annotated[
     int, option("--worst", metavar="N", help="List the N worst sentences.", min=0, show_default=True)
@@ -50,6 +53,8 @@ _MOST_PROCESSES = 8  # unless --jobs asks for more: each holds its own copy of t
 _SENTENCES_PER_PROCESS = 100  # for fewer, starting another process costs more than it saves
 _ERRORS_SHOWN = 3
 _WORDS_SHOWN = 11  # of each of the worst sentences
+_TREES_CHECKED = 20  # for a sign that they are binarised
+_BINARISED_LABEL = re.compile(r"[|^]<|^@\w")
 
 # The fields of Scores that the summary shows, with their titles.
 _SUMMARY = {
@@ -66,6 +71,19 @@ _SUMMARY = {
     "no_crossing": "no crossing",
     "two_or_less_crossing": "2 or less crossing",
     "tagging": "tagging accuracy",
+}
+# The keys of `sentence_figures` that --each shows, with their titles.
+_EACH = {
+    "sentence": "number",
+    "length": "words",
+    "recall": "recall",
+    "precision": "precision",
+    "f1": "F1",
+    "matched_brackets": "matched",
+    "gold_brackets": "gold",
+    "guess_brackets": "guess",
+    "crossing": "cross",
+    "tagging": "tags",
 }
 
 
@@ -120,6 +138,8 @@ def score(
     params: Annotated[
         str | None, option("--params", metavar="FILE", help="An EVALB parameter file, to follow exactly.")
     ] = None,
+    unbinarise: Unbinarise = False,
+    each: Annotated[bool, option("--each", help="Also give every sentence's figures.")] = False,
     worst: Worst = 5,
     format: Annotated[str | None, format_option("text", "json")] = None,
     output: Output = None,
@@ -129,27 +149,46 @@ def score(
     """Score parses against gold trees, as EVALB does with COLLINS.prm, but for any root's bracket.
 
     Example: chartwood score gold.mrg guess.mrg
+
+    Example: chartwood score gold.mrg cky-output.txt --unbinarise --each
     """
     format = pick_format(format, output, ["text", "json"])
-    refuse_overwriting(output, [gold, guess, params])
+    refuse_overwriting_trees(output, [gold, guess], [params])
     rules = DEFAULT if params is None else read_params(params, encoding)
     gold_trees = list(read_treebanks(gold, encoding, lemmas))
     guesses = list(read_treebanks(guess, encoding, lemmas))
+    if unbinarise:
+        gold_trees, guesses = unbinarised_together(gold_trees, guesses)
+    elif label := _binarised_label(guesses):
+        tell("note", f"the guess has labels such as {label}: --unbinarise undoes a binarisation")
     found = compare_all(*paired(gold_trees, guesses, rules, encoding), (gold, guess), rules)
     if params is None and format == "text" and any(map(_has_root_that_evalb_counts, gold_trees)):
         tell(
             "note", "the roots do not count, though with COLLINS.prm they would: --params follows such a file"
         )
     _tell_left_out(found)
+    if stand_ins := sum(comparison.stand_ins for comparison in found):
+        tell("note", f"took <unk> or the like in the guess for {counted(stand_ins, 'gold word')}")
     scores = summarise(found, worst)
-    short = summarise([each for each in found if len(each.words) <= rules.cutoff], worst)
+    short = summarise([comparison for comparison in found if len(comparison.words) <= rules.cutoff], worst)
     if format == "json":
-        short_summary = {key: getattr(short, key) for key in _SUMMARY}
-        emit(as_json(asdict(scores) | {f"up_to_{rules.cutoff}": short_summary}), output, format)
-    else:
-        columns = {"all": scores, f"up to {rules.cutoff} words": short}
-        emit(_report(columns, output, with_left_out=True), output)
+        figures = asdict(scores) | {f"up_to_{rules.cutoff}": {key: getattr(short, key) for key in _SUMMARY}}
+        if each:
+            figures["each"] = [sentence_figures(comparison) for comparison in found]
+        emit(as_json(figures), output, format)
+        return DONE
+    report = _report({"all": scores, f"up to {rules.cutoff} words": short}, output, with_left_out=True)
+    if each:
+        report = _sentence_table(found).text(screen_width(output)) + "\n\n" + report
+    emit(report, output)
     return DONE
+
+
+def _binarised_label(guesses: list[Located]) -> str | None:
+    """A label among the first trees that only binarising gives, if there is one."""
+    trees = [located.tree for located in guesses[:_TREES_CHECKED] if located.tree is not None]
+    labels = (node.label for tree in trees for node in tree.subtrees() if len(node) > 1)
+    return next((label for label in labels if _BINARISED_LABEL.search(label)), None)
 
 
 def _has_root_that_evalb_counts(located: Located) -> bool:
@@ -179,6 +218,18 @@ def _report(columns: dict[str, Scores], output: str | None, with_left_out: bool)
 
 def _figure(number: float) -> str:
     return str(number) if isinstance(number, int) else f"{number:.2f}"
+
+
+def _sentence_table(found: Sequence[Comparison]) -> Grid:
+    rows = []
+    for comparison in found:
+        figures = sentence_figures(comparison)
+        if comparison.status == "scored":
+            rows.append([_figure(figures[key]) for key in _EACH])
+        else:  # the status stands in place of the figures
+            row = [str(figures["sentence"]), str(figures["length"]), comparison.status]
+            rows.append(row + [""] * (len(_EACH) - len(row)))
+    return Grid(list(_EACH.values()), rows, range(len(_EACH)))
 
 
 def _category_table(scores: Scores) -> Grid:

@@ -8,7 +8,7 @@ from typing import Annotated
 
 from chartwood.base.errors import InputError
 from chartwood.base.files import Paths, each_path, name_of, read_lines
-from chartwood.cli.console import progress_of, with_progress
+from chartwood.cli.console import progress_of, refuse_overwriting, with_progress
 from chartwood.cli.options import option
 from chartwood.treebank.located import Located
 from chartwood.treebank.reader import files_in, read_located
@@ -37,6 +37,15 @@ def read_treebanks(
         for located in trees:
             show((lines_before.get(located.file, 0) + located.last_line) / max(total, 1), "")
             yield located
+
+
+def refuse_overwriting_trees(output: str | None, treebanks: list[str], others: list[str | None]) -> None:
+    """Raise an error if the output is also an input: a treebank, a file in its folder, or one of `others`."""
+    if output is None or not os.path.isfile(output):
+        return
+    with warnings.catch_warnings(action="ignore"):  # they will come when the trees are read
+        files = [os.fspath(file) for path in each_path(treebanks) for file in files_in(path)]
+    refuse_overwriting(output, [files, *others])
 
 
 def _line_counts(paths: Paths, encoding: str | None) -> dict[str, int] | None:
