@@ -16,7 +16,7 @@ class Located(NamedTuple):
     last_line: int
     tree: Tree | None  # None for a sentence without a parse, such as (())
     labelled: bool = True  # whether its outer bracket had a label
-    in_brackets: bool = True  # and not a JSON list
+    in_brackets: bool = True  # and not in JSON
 
     @property
     def place(self) -> str:

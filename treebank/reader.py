@@ -1,7 +1,8 @@
 """The trees of files and folders, one at a time, with a warning about whatever is passed over.
 
 A file holds Penn brackets (brackets.py) or JSON lists (json_lists.py). Its first trees show how it writes
-its words (leaves.py, lemmas.py), and all its trees are then brought into the usual form.
+its words (leaves.py, lemmas.py), and all its trees are then brought into the usual form. A file may also
+hold the JSON that Chartwood's own commands write (json_objects.py), whose trees need no such repairs.
 """
 
 import os
@@ -18,6 +19,7 @@ from chartwood.forest.tree import Tree
 from chartwood.forest.tree.traversal import walk
 from chartwood.treebank.brackets import bracketed_trees
 from chartwood.treebank.json_lists import begins_lists, listed_trees
+from chartwood.treebank.json_objects import begins_objects, object_trees
 from chartwood.treebank.leaves import (
     are_wrapped,
     is_innermost,
@@ -37,13 +39,18 @@ _SAMPLE = 20  # trees that show how a file writes its words
 _COMMENT_MARKS = ("#", "%", "//", ";")
 
 
+class MalformedTreeError(InputError):
+    """A tree cannot be read, and reading could have gone on without it."""
+
+
 def read_trees(
     paths: Paths, *, encoding: str | None = None, skip_malformed: bool = False, lemmas: bool | None = None
 ) -> Iterator[Tree]:
     """Read the trees of treebank files, one at a time.
 
-    A file holds Penn brackets or JSON lists. The trees come as they are written, with their traces and
-    function tags, but without lemmas. A sentence without a parse, which is written `(())`, is passed over.
+    A file holds Penn brackets, JSON lists, or the JSON of `chartwood parse`. The trees come as they are
+    written, with their traces and function tags, but without lemmas. A sentence without a parse, which is
+    written `(())`, is passed over.
 
     Args:
         paths: A file, a folder or a pattern such as "*.mrg", or several of them. A folder is read with
@@ -91,7 +98,7 @@ def read_located(
 
     def malformed(error: InputError) -> None:
         if not skip_malformed:
-            raise error
+            raise MalformedTreeError(str(error)) from None
         errors.append(InputError(str(error)))  # the original would keep all the parser's state alive
 
     for path in each_path(paths):
@@ -115,28 +122,33 @@ def _trees_in(
     lines: Iterable[str], name: str, malformed: OnMalformed, lemma_finder: LemmaFinder
 ) -> Iterator[Located]:
     """The trees of one file, with their words written in the usual way."""
-    rest = _as_written(lines, name, malformed)
-    first = list(islice(rest, _SAMPLE))
-    repairs = _repairs(first, lemma_finder) if first else []
-    for located in chain(first, rest):
-        for repair in repairs:
-            if located.tree is not None:
-                located = located._replace(tree=repair(located.tree))
-        yield located
+    first_line, numbered = _first_content(enumerate(lines, 1))
+    content = ((number, line) for number, line in numbered if _is_content(line))
+    if begins_objects(first_line):
+        return object_trees(content, name, malformed)
+    if begins_lists(first_line):
+        return _repaired(listed_trees(content, name, malformed), lemma_finder)
+    return _repaired(bracketed_trees(numbered, name, malformed), lemma_finder)
 
 
-def _as_written(lines: Iterable[str], name: str, malformed: OnMalformed) -> Iterator[Located]:
-    """The first line that is neither blank nor a comment shows the notation."""
-    numbered = enumerate(lines, 1)
+def _first_content(numbered: Iterator[tuple[int, str]]) -> tuple[str, Iterator[tuple[int, str]]]:
+    """The first line that is neither blank nor a comment, which shows the notation; and all the lines."""
     head = []
     for number, line in numbered:
         head.append((number, line))
         if _is_content(line):
-            if begins_lists(line):
-                content = ((number, line) for number, line in chain(head, numbered) if _is_content(line))
-                return listed_trees(content, name, malformed)
-            break
-    return bracketed_trees(chain(head, numbered), name, malformed)
+            return line, chain(head, numbered)
+    return "", iter(head)
+
+
+def _repaired(trees: Iterator[Located], lemma_finder: LemmaFinder) -> Iterator[Located]:
+    first = list(islice(trees, _SAMPLE))
+    repairs = _repairs(first, lemma_finder) if first else []
+    for located in chain(first, trees):
+        for repair in repairs:
+            if located.tree is not None:
+                located = located._replace(tree=repair(located.tree))
+        yield located
 
 
 def _is_content(line: str) -> bool:

@@ -30,6 +30,7 @@ from chartwood.cli.commands import (
     scoring,
     surprisal,
     train,
+    trees,
     workbench,
 )
 from chartwood.cli.console import REFUSED, survive_any_encoding, tell
@@ -43,7 +44,7 @@ COMMANDS: dict[str, Sequence[Callable[..., int]]] = {
     "Follow the algorithm": [course.trace, course.chart],
     "Write a grammar": [workbench.workbench, check.check, grammars.convert, grammars.generate],
     "Use a grammar's probabilities": [surprisal.surprisal, reestimation.reestimate],
-    "Use a treebank": [train.train, scoring.evaluate, scoring.score],
+    "Use a treebank": [trees.trees, train.train, scoring.evaluate, scoring.score],
 }
 
 _PIPE_CLOSED = 141  # the exit code that a shell reports for a program that SIGPIPE has ended

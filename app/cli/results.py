@@ -17,15 +17,15 @@ from chartwood.forest.tree.conllu import HeadRules, conllu, conllu_without_parse
 from chartwood.forest.tree.feature_display import as_data, meaning_lines, meanings, with_features
 from chartwood.forest.tree.heads.content import ContentHeads
 from chartwood.forest.tree.legend import legend_text, meanings_of
-from chartwood.forest.tree.notations import format_tree
+from chartwood.forest.tree.notations import format_tree, no_tree
 from chartwood.forest.tree.terminal import draw
-from chartwood.forest.tree.traversal import NO_TREE, Branch, brackets
+from chartwood.forest.tree.traversal import Branch, brackets
 from chartwood.forest.tree.typed_text import TypedText
 from chartwood.parser.corpus import DetailedResult, Request, Result
 from chartwood.parser.grammar.kinds import treebank_labels
 from chartwood.parser.pipeline import Pipeline
 
-RESULT_FORMATS = ("text", "brackets", "json", "indented", "bllip", "conllu", "latex", "qtree")
+RESULT_FORMATS = ("text", "brackets", "json", "indented", "lists", "bllip", "conllu", "latex", "qtree")
 
 _LATEX_PACKAGES = {"latex": "forest", "qtree": "qtree"}  # the package that each format's document loads
 _BLLIP_NO_PARSE = -99_999  # the log2 probability of the flat tree that stands in for a failed parse
@@ -104,7 +104,7 @@ class Printer:
         return [format_tree(self._labelled(tree), self._format) for tree in result.trees]
 
     def _bracketed(self, result: Result) -> str:
-        text = "\n".join(self._written_trees(result) or [NO_TREE])
+        text = "\n".join(self._written_trees(result) or [no_tree(self._format)])
         if self._many and (self._request.all or self._request.k > 1):
             text += "\n"  # a blank line shows where one sentence's trees end
         return text

@@ -60,10 +60,12 @@ def tree_picture(
     titles: Sequence[str] = (),
     caption: Sequence[str] = (),
     meanings: Mapping[str, str] | None = None,
+    shade_differences: bool = True,
 ) -> Picture:
     """Draw trees in rows, each above its title and, with a semantic grammar, its meaning.
 
-    Below them stand the lines of `caption`, and a legend of those labels that are in `meanings`.
+    Below them stand the lines of `caption`, and a legend of those labels that are in `meanings`. Trees of
+    different sentences are drawn without `shade_differences`.
     """
     labels = {span.label for tree in trees for span in spans(tree)}
     titles = [
@@ -71,7 +73,8 @@ def tree_picture(
         for tree, title in zip(trees, titles or [""] * len(trees), strict=True)
     ]
     trees = [with_features(tree) for tree in trees]
-    in_all_trees = set.intersection(*(set(spans(tree)) for tree in trees))
+    spans_of_each = [set(spans(tree)) for tree in trees]
+    shaded = set.union(*spans_of_each) - set.intersection(*spans_of_each) if shade_differences else set()
 
     # The trees stand in a grid whose cells are all of one size.
     layouts = [lay_out_tree(tree) for tree in trees]
@@ -80,15 +83,16 @@ def tree_picture(
     cell_height = (max(layout.spots[-1].level for layout in layouts) + _ROW_GAP) * LEVEL
     trees_per_row = max(1, int(_ROW_WIDTH // cell_width))
 
-    if len(trees) > 1:
+    if shade_differences and len(trees) > 1:
         caption = [*caption, "Shaded constituents are not in all of these trees."]
     row_width = cell_width * min(len(trees), trees_per_row)
     picture = new_picture([*caption, *legend_lines(labels, meanings or {}, row_width)])
     for number, (layout, title) in enumerate(zip(layouts, titles, strict=True)):
         row, column = divmod(number, trees_per_row)
-        left = column * cell_width
+        # A tree stands in the middle of a title that is wider, so that the title stays in its cell.
+        left = column * cell_width + max(text_width(title) - layout.width, 0) / 2
         bottom = -row * cell_height
-        marked = {spot.span: "" for spot in layout.spots if spot.span and spot.span not in in_all_trees}
+        marked = {spot.span: "" for spot in layout.spots if spot.span and spot.span in shaded}
         draw_tree(picture, layout, f"t{number}n", (left, bottom), marked)
         if title:
             middle = left + layout.width / 2

@@ -19,6 +19,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
+from itertools import accumulate
 from typing import cast
 
 from chartwood.base.errors import InputError
@@ -54,13 +55,19 @@ def search(tree: B, pattern: str) -> list[B]:
     """The subtrees that match a pattern, in preorder."""
     if not isinstance(pattern, str):
         raise InputError(f'a pattern is a string such as "NP < PP", not {type(pattern).__name__}')
-    return [part for part in matching_parts(tree, read_pattern(pattern)) if not isinstance(part, str)]
-
-
-def matching_parts(tree: B, condition: Condition) -> list[B | str]:
-    """The subtrees and words that meet a condition, in preorder."""
     numbered = NumberedTree(tree)
-    return [cast("B | str", numbered.parts[node]) for node in condition.matches(numbered)]
+    parts = [numbered.parts[node] for node in read_pattern(pattern).matches(numbered)]
+    return [cast(B, part) for part in parts if not isinstance(part, str)]
+
+
+def matches_in(tree: B, condition: Condition) -> list[tuple[B | str, int]]:
+    """The subtrees and also the words that meet a condition, each with the number of words before it."""
+    numbered = NumberedTree(tree)
+    nodes = condition.matches(numbered)
+    if not nodes:
+        return []
+    words_before = [0, *accumulate(isinstance(part, str) for part in numbered.parts)]
+    return [(cast("B | str", numbered.parts[node]), words_before[node]) for node in nodes]
 
 
 @lru_cache(maxsize=128)
