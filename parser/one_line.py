@@ -11,7 +11,7 @@ from chartwood.parser.grammar.model import Grammar
 from chartwood.parser.parser import Parser
 from chartwood.parser.text.sentence import Sentence
 
-_DEFAULT_GRAMMAR = "english-wide"
+DEFAULT_GRAMMAR = "english-wide"
 _PARSERS_KEPT = 4
 
 _Version = tuple[str, int, int]  # a file's real path, the time of its last change, and its size
@@ -39,10 +39,11 @@ def parse(text: Sentence, grammar: Grammar | PathLike | None = None) -> Forest:
         >>> print(chartwood.parse("The viking killed a pirate.", "viking").best())
         (S (NP (Det The) (N viking)) (VP (V killed) (NP (Det a) (N pirate))))
     """
-    return _parser_for(_DEFAULT_GRAMMAR if grammar is None else grammar).parse(text)
+    return parser_for(DEFAULT_GRAMMAR if grammar is None else grammar).parse(text)
 
 
-def _parser_for(grammar: Grammar | PathLike) -> Parser:
+def parser_for(grammar: Grammar | PathLike) -> Parser:
+    """Return a parser with the default settings: a kept one, if this grammar was asked for lately."""
     if isinstance(grammar, Grammar):
         return _kept_parser(grammar, None)
     if isinstance(grammar, str | os.PathLike):

@@ -16,7 +16,7 @@ from chartwood.forest.forest import Forest
 from chartwood.forest.origin import Origin
 from chartwood.forest.source import Source
 from chartwood.forest.symbols import plain
-from chartwood.forest.tree.typed_text import TypedText
+from chartwood.forest.tree.typed_text import Offsets, TypedText
 from chartwood.parser.agenda.agenda_engine import AgendaEngine
 from chartwood.parser.diagnosis import diagnose
 from chartwood.parser.engine import Engine, EngineSettings
@@ -26,6 +26,7 @@ from chartwood.parser.grammar.kinds import AnyGrammar, is_trained, not_latent
 from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.text.running_text import TextSentence
 from chartwood.parser.text.sentence import Sentence, Tokenizer, check_sentence, uncut_note
+from chartwood.parser.text.vocabulary import Item
 
 if TYPE_CHECKING:
     from chartwood.parser.prefixes.predictor import Predictor
@@ -94,9 +95,20 @@ class Pipeline:
     def parse(self, sentence: Sentence, exact: bool, tagged: bool) -> Forest:
         """Return the sentence's forest, which is empty if there is no parse."""
         tokens, notes = self.read(sentence, exact, tagged)
+        return self._forest(tokens, notes, typed_text(sentence, tokens))
+
+    def parse_items(self, items: Sequence[Item], text: str, char_start: int) -> Forest:
+        """Parse a `text` that another tokenizer has cut into `items`, which are respelt but never cut.
+
+        `char_start` is where the text begins in a longer one.
+        """
+        self._check_length(len(items))
+        tokens, notes = self.tokenizer.look_up(items, exact=False, tagged=False)
+        return self._forest(tokens, notes, TypedText(text, _offsets(tokens), char_start))
+
+    def _forest(self, tokens: Sequence[Token], notes: list[str], typed: TypedText | None) -> Forest:
         words = [token.text for token in tokens]
         why = partial(self.why, tokens)  # a diagnosis is slow, so the forest calls for it only when asked
-        typed = typed_text(sentence, tokens)
         return Forest(self.source(tokens), words, self.grammar.weighted, notes, why, self.origin, typed)
 
     def source(self, tokens: Sequence[Token]) -> Source | None:
@@ -126,6 +138,9 @@ def typed_text(sentence: Sentence, tokens: Sequence[Token]) -> TypedText | None:
     """Return the sentence with its tokens' offsets, or None if it was given as a list and so has none."""
     if not isinstance(sentence, str):
         return None
-    offsets = tuple(token.offsets for token in tokens if token.offsets is not None)
     char_start = sentence.char_start if isinstance(sentence, TextSentence) else 0
-    return TypedText(str(sentence), offsets, char_start)
+    return TypedText(str(sentence), _offsets(tokens), char_start)
+
+
+def _offsets(tokens: Sequence[Token]) -> tuple[Offsets, ...]:
+    return tuple(token.offsets for token in tokens if token.offsets is not None)

@@ -382,11 +382,10 @@ class Tree:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the tree as a flat list, because pickle would recurse into nested ones."""
-        flat = [(part.label, part.logprob) if isinstance(part, Tree) else part for part in walk(self)]
         features = [dict(subtree.features) for subtree in subtrees(self)]
         if not any(features):
             features = []
-        return _rebuild, (flat, features, self.__place__)
+        return _rebuild, (flattened(self), features, self.__place__)
 
 
 def placed(tree: Tree, sentence: ParsedSentence, start: int = 0) -> Tree:
@@ -413,15 +412,28 @@ def placed(tree: Tree, sentence: ParsedSentence, start: int = 0) -> Tree:
     return tree
 
 
+# In a flattened tree, (label, logprob) opens a subtree, a string is a word, and None closes a subtree.
+FlatPart = tuple[str, float | None] | str | None
+
+
+def flattened(tree: Tree) -> list[FlatPart]:
+    """Return the tree as a list of plain values, without its features and its place."""
+    return [(part.label, part.logprob) if isinstance(part, Tree) else part for part in walk(tree)]
+
+
+def unflattened(flat: Sequence[FlatPart]) -> Tree:
+    """Make a tree from what `flattened` gave."""
+    return _rebuild(flat)
+
+
 def _rebuild(
-    flat: Sequence[tuple[str, float | None] | str | None],
+    flat: Sequence[FlatPart],
     features: Sequence[Mapping[str, Any]] = (),
     place: Place | None = None,
 ) -> Tree:
     """Make a tree from what `Tree.__reduce__` gave. Stored pickles name this function, so it stays here.
 
-    In `flat`, (label, logprob) opens a subtree, a string is a word, and None closes a subtree. `features`
-    has those of each subtree, mothers first. `place` is the root's, from which the others follow.
+    `features` has those of each subtree, mothers first. `place` is the root's, from which the others follow.
     """
     opened: list[tuple[str, float | None]] = []
     children: list[list[Any]] = [[]]  # of each open subtree; the first list receives the root

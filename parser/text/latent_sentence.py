@@ -36,7 +36,10 @@ class LatentTokenizer:
     def tokenize(self, sentence: Sentence, exact: bool, tagged: bool) -> tuple[list[Token], list[str]]:
         """Return the tokens, and notes on what was done to get them."""
         exact = exact or not isinstance(sentence, str)
-        items = read_items(sentence, self.vocabulary, exact, tagged)
+        return self.look_up(read_items(sentence, self.vocabulary, exact, tagged), exact, tagged)
+
+    def look_up(self, items: Sequence[Item], exact: bool, tagged: bool) -> tuple[list[Token], list[str]]:
+        """Do as `tokenize` does, for a sentence that has been cut already."""
         words = letter_cases([self._word_to_look_up(item, exact) for item in items])
         tokens = [
             self._token(item, word, caseless)._replace(offsets=item.offsets)

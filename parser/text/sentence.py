@@ -136,6 +136,11 @@ class Tokenizer:
         items: list[Item] = []
         for item in read_items(sentence, self.vocabulary, exact, tagged):
             items += self._cut_at_spaces(item)
+        return self.look_up(items, exact, tagged)
+
+    def look_up(self, items: Sequence[Item], exact: bool, tagged: bool) -> tuple[list[Token], list[str]]:
+        """Do as `tokenize` does, for a sentence that has been cut already."""
+        items = list(items)
         notes = [] if exact else self._drop_final_marks(items)
         notes += untagged_note(items, tagged)
         tokens = []
