@@ -23,6 +23,8 @@ from chartwood.forest.tree.span import Span
 from chartwood.moved_modules import keep_old_names as _keep_old_names
 from chartwood.parser.agenda.edges import Edge
 from chartwood.parser.agenda.strategies import Strategy
+from chartwood.parser.assessment.assessment import Assessment
+from chartwood.parser.assessment.findings import Difference, Missing, RuleUse
 from chartwood.parser.corpus import Result
 from chartwood.parser.course.chart_table import ChartTable, Entry
 from chartwood.parser.course.trace import Step
@@ -47,10 +49,12 @@ __all__ = [
     "Ambiguity",
     "Analysis",
     "Answer",
+    "Assessment",
     "ChartTable",
     "ChartwoodError",
     "ChartwoodWarning",
     "CycleError",
+    "Difference",
     "Edge",
     "Entry",
     "Explanation",
@@ -59,6 +63,7 @@ __all__ = [
     "Grammar",
     "InputError",
     "LimitError",
+    "Missing",
     "Node",
     "Parser",
     "Phrase",
@@ -67,6 +72,7 @@ __all__ = [
     "Reading",
     "Result",
     "Rule",
+    "RuleUse",
     "Scores",
     "Span",
     "Step",

@@ -13,6 +13,7 @@ MAX_CACHE = 512  # MiB of prepared grammars
 MAX_MEMORY = 3072  # MiB; the interpreter and the grammar fit in what is left of 4 GiB
 MAX_WORK = 10_000  # millions of combinations in the compiled engine
 MAX_TREES = 1_000_000  # listed for one sentence
+MAX_RANK = 1000  # parses that are listed to find the rank of a given tree
 MAX_RULES = 2_000_000  # in a grammar's Chomsky normal form
 MAX_FEATURES = 1_000_000  # values in the categories and dotted rules of one parse
 DEEPEST_CATEGORY = 120  # levels of nested feature structures; Python's stack allows little more

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from chartwood.base.errors import InputError
 from chartwood.base.facades import inner
 from chartwood.base.files import PathLike
-from chartwood.base.limits import MAX_FEATURES, MAX_MEMORY, MAX_TOKENS, MAX_WORK
+from chartwood.base.limits import MAX_FEATURES, MAX_MEMORY, MAX_RANK, MAX_TOKENS, MAX_WORK
 from chartwood.forest.forest import Forest
+from chartwood.forest.tree import Tree
 from chartwood.parser.agenda.strategies import Strategy
+from chartwood.parser.assessment.assessment import Assessment
+from chartwood.parser.assessor import Assessor
 from chartwood.parser.corpus import Request, Result, answer_all
 from chartwood.parser.course.chart_table import ChartTable
 from chartwood.parser.course.trace import Recording, Step
@@ -156,6 +160,42 @@ class Parser:
         """
         request = Request(k, count, inside, decode, exact, tagged)
         return answer_all(self._pipeline, sentences, request, jobs, executor)
+
+    def assess(self, tree: Tree | str, *, tagged: bool = False, max_rank: int = MAX_RANK) -> Assessment:
+        """Judge a tree that you already have: is it allowed, how likely is it, and why does another win?
+
+        The tree is in the categories that parses show, and each of its leaves is one token. For a trained
+        grammar it is cleaned as in training. An outer TOP or ROOT is added or removed as the grammar needs.
+
+        Args:
+            tree: A `Tree`, or one in Penn Treebank brackets.
+            tagged: Take the tree's tags as given, as `parse` does with word/TAG. Only trees with the same
+                tags then compete, and a word need not be in the lexicon.
+            max_rank: How many of the sentence's best parses may be listed to find the rank.
+
+        Returns:
+            The tree's `logprob`, `share` and `rank`, or the rules that are `missing`. It prints as a report.
+
+        Raises:
+            InputError: If `tree` is neither a tree nor the brackets of one, or `max_rank` is below 1.
+            LimitError: If the tree has too many words, or a feature grammar's chart is over a limit. With
+                any other grammar, a chart over a limit only leaves `share` and `rank` as None.
+
+        Example:
+            >>> import chartwood
+            >>> parser = chartwood.Parser("viking")
+            >>> second = parser.parse("the viking killed the pirate with a sword").k_best(2)[1]
+            >>> parser.assess(second).rank
+            2
+            >>> found = parser.assess("(S (NP (Det the) (N viking)) (VP (V killed)))")
+            >>> [(missing.rule, missing.nearest) for missing in found.missing]
+            [('VP -> V', 'VP -> V NP')]
+        """
+        return self._assessor.assess(tree, tagged, max_rank)
+
+    @cached_property
+    def _assessor(self) -> Assessor:
+        return Assessor(self._pipeline)
 
     def surprisal(self, sentence: Sentence, *, exact: bool = False, tagged: bool = False) -> Surprisal:
         """Measure how unexpected each word is, given the words before it.

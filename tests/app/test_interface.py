@@ -39,6 +39,7 @@ def results():
     forest = parser.parse(VIKING)
     (choice,) = forest.ambiguities()
     explanation = forest.explain()
+    loser = parser.assess(forest.k_best(2)[1])
     return [
         parser.grammar,
         parser,
@@ -60,6 +61,10 @@ def results():
         explanation.questions[0],
         explanation.questions[0].answers[0],
         parser.surprisal(VIKING),
+        loser,
+        loser.rules[0],
+        loser.differences[0],
+        parser.assess("(S (N viking))").missing[0],
     ]
 
 

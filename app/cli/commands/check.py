@@ -5,9 +5,11 @@ import warnings
 from collections.abc import Sequence
 from typing import Annotated, NamedTuple
 
-from chartwood.base.errors import BadLines
-from chartwood.base.files import each_path
+from chartwood.base.errors import BadLines, InputError
+from chartwood.base.files import each_path, name_of
+from chartwood.base.limits import MAX_RANK
 from chartwood.base.numbers import counted, percent
+from chartwood.cli.commands.treebank_input import Lemmas, read_treebanks
 from chartwood.cli.console import (
     DONE,
     FAILED,
@@ -23,16 +25,20 @@ from chartwood.cli.console import (
 from chartwood.cli.options import (
     Exact,
     GrammarArgument,
+    Jobs,
     Output,
     ParserOptions,
     Tagged,
     format_option,
+    limit,
     option,
 )
+from chartwood.cli.tree_checks import FULL_REPORTS, TreeCheck, TreeOptions, check_trees
 from chartwood.forest.tree.grids import Grid
+from chartwood.parser.assessor import Assessor
 from chartwood.parser.course.left_corner import left_corner_table
 from chartwood.parser.grammar.cfg import CFG
-from chartwood.parser.grammar.kinds import AnyGrammar, not_latent
+from chartwood.parser.grammar.kinds import AnyGrammar, is_trained, not_latent
 from chartwood.parser.grammar.rules import Finding, Symbol, written
 from chartwood.parser.grammar.tools import checks
 from chartwood.parser.sentence_tests import failures, read_expectations
@@ -61,20 +67,34 @@ def check(
             help="Test the grammar on lines of 'sentence', '* sentence' or 'N : sentence'.",
         ),
     ] = None,
+    trees: Annotated[
+        list[str] | None,
+        option("--trees", metavar="FILE", help="Judge these trees: what is missing, or why another wins."),
+    ] = None,
+    each: Annotated[
+        bool, option("--each", help=f"Report on every tree, even if there are more than {FULL_REPORTS}.")
+    ] = False,
     left_corners: Annotated[bool, option("--left-corners", help="Also print the left-corner table.")] = False,
     exact: Exact = False,
     tagged: Tagged = False,
     format: Annotated[str | None, format_option("text", "json")] = None,
     output: Output = None,
+    jobs: Jobs = None,
+    lemmas: Lemmas = None,
+    max_rank: Annotated[int, limit("--max-rank", "Parses that are listed to rank a tree.")] = MAX_RANK,
 ) -> int:
-    """Look for mistakes in a grammar, and test it on sentences.
+    """Look for mistakes in a grammar, and test it on sentences or trees.
 
     Example: chartwood check show.cfg --left-corners
 
     Example: chartwood check my.cfg --sentences tests.txt
+
+    Example: chartwood check my.pcfg --trees intended.mrg
     """
     format = pick_format(format, output, ["text", "json"])
-    refuse_overwriting(output, [name, setup.grammar, setup.lexicon, sentences])
+    refuse_overwriting(output, [name, setup.grammar, setup.lexicon, sentences, trees])
+    if each and not trees:
+        raise InputError("--each goes with --trees FILE")
     grammar = _load_for_checking(setup, name)
     if grammar is None:
         return REFUSED
@@ -82,26 +102,39 @@ def check(
     corners = _left_corners(grammar) if left_corners else None
     test_files = sentences or []
     expectations = [
-        each for path in each_path(test_files) for each in read_expectations(path, setup.encoding)
+        line for path in each_path(test_files) for line in read_expectations(path, setup.encoding)
     ]
-    failed = list(failures(setup.pipeline(grammar), expectations, exact, tagged))
+    pipeline = setup.pipeline(grammar)
+    failed = list(failures(pipeline, expectations, exact, tagged))
     findings += failed
-    contents = _contents(grammar, screen_width(output))
+    tree_check = None
+    if trees:
+        # In a tree for a written grammar, (NP new york) has two words, and not a word with its lemma.
+        if lemmas is None and not is_trained(grammar):
+            lemmas = False
+        given = list(read_treebanks(trees, setup.encoding, lemmas))
+        tree_check = check_trees(Assessor(pipeline), given, TreeOptions(each, tagged, max_rank, jobs))
+    all_findings = findings + tree_check.findings if tree_check else findings
+    width = screen_width(output)
+    contents = _contents(grammar, width)
     if format == "json":
-        emit(as_json(_report_data(findings, contents, corners)), output, format)
+        emit(as_json(_report_data(all_findings, contents, corners, tree_check)), output, format)
     else:
         lines = []
-        if isinstance(grammar, CFG) or not expectations:  # a latent grammar's table would bury the tests
+        if isinstance(grammar, CFG) or not (expectations or trees):  # a latent one's table would bury tests
             lines += contents.lines
         lines += [f"{finding.place}: {finding.level}: {finding.message}" for finding in findings]
-        lines.append(f"{grammar.name}: {contents.size}, {_tally(findings)}")
+        lines += tree_check.reports() if tree_check else []
+        lines.append(f"{grammar.name}: {contents.size}, {_tally(all_findings)}")
         if expectations:
             passed = f"{len(expectations) - len(failed):,} of {counted(len(expectations), 'sentence')}"
             lines.append(f"{', '.join(test_files)}: {passed} as expected")
+        if tree_check and trees:
+            lines += tree_check.summary(", ".join(map(name_of, trees)), width)
         if corners is not None:
-            lines += ["", _left_corner_grid(corners).text(screen_width(output))]
+            lines += ["", _left_corner_grid(corners).text(width)]
         emit("\n".join(on_screen(line, output) for line in lines), output)
-    return FAILED if any(finding.level == "error" for finding in findings) else DONE
+    return FAILED if any(finding.level == "error" for finding in all_findings) else DONE
 
 
 def _load_for_checking(setup: ParserOptions, name: str | None) -> "AnyGrammar | None":
@@ -134,9 +167,11 @@ def _left_corner_grid(corners: _LeftCorners) -> Grid:
 
 
 def _report_data(
-    findings: list[Finding], contents: _Contents, corners: _LeftCorners | None
+    findings: list[Finding], contents: _Contents, corners: _LeftCorners | None, tree_check: TreeCheck | None
 ) -> dict[str, object]:
     report: dict[str, object] = {"findings": [finding._asdict() for finding in findings], **contents.data}
+    if tree_check is not None:
+        report |= tree_check.record()
     if corners is not None:
         report["left_corners"] = {
             category: {"direct": direct.split(), "transitive": transitive.split()}

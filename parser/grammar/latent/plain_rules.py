@@ -64,8 +64,8 @@ def written_out(
     grammar: LatentGrammar, weights: RuleCounts, words: Iterable[tuple[int, int, str, float]], normalize: bool
 ) -> CFG:
     """One level's rules and words as a grammar. `normalize` turns counts into relative frequencies."""
-    categories = _Categories(grammar.skeleton)
-    counted = list(_phrasal_rules(grammar.skeleton, weights, categories))
+    categories = Categories(grammar.skeleton)
+    counted = list(phrasal_rules(grammar.skeleton, weights, categories))
     counted += [(categories.top(tag, sub), (Word(word),), count) for tag, sub, word, count in words]
     totals: dict[str, float] = defaultdict(float)
     for lhs, _, count in counted:
@@ -76,7 +76,7 @@ def written_out(
     return CFG([*rules, *categories.links.values()], (start,), grammar.name, categories.shown_as)
 
 
-class _Categories:
+class Categories:
     """Gives each category a name that no other has, and remembers how trees show it."""
 
     def __init__(self, skeleton: Skeleton) -> None:
@@ -114,7 +114,8 @@ class _Categories:
         return self._names[key]
 
 
-def _phrasal_rules(skeleton: Skeleton, weights: RuleCounts, categories: _Categories) -> Iterator[Counted]:
+def phrasal_rules(skeleton: Skeleton, weights: RuleCounts, categories: Categories) -> Iterator[Counted]:
+    """Yield a rule for each of the counts in `weights`, in their order."""
     table = skeleton.rules.tolist()
     for rule, (mother_sub, left_sub, right_sub), count in zip(
         weights.rule.tolist(), weights.subs.T.tolist(), weights.counts.tolist(), strict=True

@@ -1,0 +1,188 @@
+"""A file of trees under a grammar, as `check --trees` judges them and sums them up."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import NamedTuple
+
+from chartwood.base.errors import ChartwoodError, InputError, warn
+from chartwood.base.limits import cores
+from chartwood.base.numbers import counted, percent
+from chartwood.cli.console import with_progress
+from chartwood.forest.tree import Tree
+from chartwood.forest.tree.grids import Grid
+from chartwood.parser.assessment.assessment import Assessment, as_record, loses
+from chartwood.parser.assessment.findings import CLASH, ROOT, Missing
+from chartwood.parser.assessor import Assessor
+from chartwood.parser.corpus import for_each
+from chartwood.parser.grammar.rules import Finding
+from chartwood.treebank.located import Located
+
+FULL_REPORTS = 20  # a file with more trees than this is only summed up, unless --each is given
+
+_COMMONEST = 10  # missing rules that the summary shows
+_MOST_PROCESSES = 8  # unless --jobs asks for more: each holds its own copy of the grammar
+_TREES_PER_PROCESS = 100  # for fewer, starting another process costs more than it saves
+
+
+class TreeOptions(NamedTuple):
+    """The options of `check` that bear on trees."""
+
+    each: bool
+    tagged: bool
+    max_rank: int
+    jobs: int | None
+
+
+class _Judged(NamedTuple):
+    place: str
+    assessment: Assessment
+
+
+class _Common(NamedTuple):
+    """A rule that so many trees lack, with the first of them."""
+
+    trees: int
+    missing: Missing
+    place: str
+
+
+@dataclass
+class TreeCheck:
+    """The trees that were `judged`, and an error for each that was `refused`, as by a limit."""
+
+    assessor: Assessor
+    options: TreeOptions
+    is_brief: bool
+    judged: list[_Judged]
+    refused: list[Finding]
+
+    @property
+    def findings(self) -> list[Finding]:
+        """An error for each tree that the grammar does not allow, or that could not be judged."""
+        errors = [
+            Finding("error", "tree", place, "; ".join(missing.message for missing in found.missing))
+            for place, found in self.judged
+            if found.missing
+        ]
+        return errors + self.refused
+
+    @cached_property
+    def _allowed(self) -> list[Assessment]:
+        return [found for _, found in self.judged if found.allowed]
+
+    @cached_property
+    def _log_likelihood(self) -> float | None:
+        logprobs = [found.logprob for found in self._allowed if found.logprob is not None]
+        return math.fsum(logprobs) if logprobs else None
+
+    @cached_property
+    def _words(self) -> int:
+        return sum(len(found.tree.leaves()) for found in self._allowed)
+
+    @cached_property
+    def _unbeaten(self) -> int:
+        return sum(1 for found in self._allowed if found.factor is not None and not loses(found))
+
+    @cached_property
+    def _commonest(self) -> list[_Common]:
+        """The rules that most trees lack. A brief assessment has no nearest rules, so these are found now."""
+        trees: Counter[tuple[str, str, str]] = Counter()
+        first: dict[tuple[str, str, str], _Judged] = {}
+        for judged in self.judged:
+            for key in dict.fromkeys(map(_identity, judged.assessment.missing)):
+                trees[key] += 1
+                first.setdefault(key, judged)
+        commonest = []
+        for key, count in trees.most_common(_COMMONEST):
+            place, found = first[key]
+            if self.is_brief:
+                found = self.assessor.assess(found.tree, self.options.tagged)
+            missing = next(each for each in found.missing if _identity(each) == key)
+            commonest.append(_Common(count, missing, place))
+        return commonest
+
+    def record(self) -> dict[str, object]:
+        """Return all as data for JSON."""
+        commonest = [
+            {"trees": trees, "first": place, **missing._asdict()} for trees, missing, place in self._commonest
+        ]
+        return {
+            "trees": [{"place": place, **as_record(found)} for place, found in self.judged],
+            "allowed": len(self._allowed),
+            "coverage": len(self._allowed) / len(self.judged) if self.judged else None,
+            "best": None if self._log_likelihood is None else self._unbeaten,
+            "log_likelihood": self._log_likelihood,
+            "words": self._words,
+            "commonest_missing": commonest,
+        }
+
+    def reports(self) -> list[str]:
+        """Return the lines on single trees. A blank one follows each report."""
+        lines = []
+        if not self.is_brief:
+            for place, found in self.judged:
+                lines += [f"{place}: {found.tree}\n{found}", ""]
+        return lines + [f"{each.place}: error: {each.message}" for each in self.refused]
+
+    def summary(self, name: str, width: int) -> list[str]:
+        """Return the lines on all trees together. `name` is that of their files."""
+        if not self.judged:
+            return []
+        allowed = len(self._allowed)
+        coverage = percent(allowed / len(self.judged))
+        lines = [f"{name}: {allowed:,} of {counted(len(self.judged), 'tree')} allowed (coverage {coverage})"]
+        if self._log_likelihood is not None:
+            lines[0] += f", {self._unbeaten:,} the best of their sentence"
+            lines.append(f"{name}: log likelihood {self._log_likelihood:,.4f} for the allowed trees")
+            if self._words:
+                bits = 0 - self._log_likelihood / math.log(2) / self._words
+                lines[-1] += f", or {bits:.4f} bits a word"
+        if self._commonest and len(self.judged) > 1:
+            lines += ["", self._commonest_grid().text(width)]
+        if self.is_brief:
+            lines += ["", "--each reports on every tree, with its share and its rank."]
+        return lines
+
+    def _commonest_grid(self) -> Grid:
+        rows = []
+        for trees, missing, place in self._commonest:
+            remark = {CLASH: "(features clash)", ROOT: "(not a start symbol)"}.get(missing.kind, "")
+            rule = f"{missing.rule} under {missing.under}" if missing.under else missing.rule
+            rows.append([f"{trees:,}", rule, missing.nearest or remark, place])
+        return Grid(["trees", "commonest missing rules", "nearest rule", "first at"], rows, {0})
+
+
+def _identity(missing: Missing) -> tuple[str, str, str]:
+    """Return what is the same in each tree that lacks the same rule."""
+    return missing.kind, missing.rule, missing.under
+
+
+def check_trees(assessor: Assessor, trees: Sequence[Located], options: TreeOptions) -> TreeCheck:
+    """Judge each tree, on several processes if there are many."""
+    places = [each.place for each in trees if each.tree is not None]
+    given = [each.tree for each in trees if each.tree is not None]
+    if not given:
+        raise InputError(f"{trees[0].file}: there is no tree to judge, but only sentences without a parse")
+    if len(given) < len(trees):
+        warn(f"passed over {counted(len(trees) - len(given), 'sentence')} without a tree")
+    is_brief = len(given) > FULL_REPORTS and not options.each
+    jobs = options.jobs or min(cores(), _MOST_PROCESSES, 1 + len(given) // _TREES_PER_PROCESS)
+    results = for_each(partial(_judge, assessor, options, is_brief), given, jobs)
+    check = TreeCheck(assessor, options, is_brief, [], [])
+    for place, result in zip(places, with_progress(results, "judging", lambda: len(given)), strict=True):
+        if isinstance(result, Assessment):
+            check.judged.append(_Judged(place, result))
+        else:
+            check.refused.append(Finding("error", "tree", place, f"not judged: {result}"))
+    return check
+
+
+def _judge(assessor: Assessor, options: TreeOptions, is_brief: bool, tree: Tree) -> Assessment | str:
+    """Return a tree's assessment, or else the error that stopped it, so that the other trees go on."""
+    try:
+        return assessor.assess(tree, options.tagged, options.max_rank, is_brief)
+    except ChartwoodError as error:
+        return str(error)

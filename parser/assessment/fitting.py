@@ -1,0 +1,120 @@
+"""Bringing a user's tree into the form that a grammar's own trees have.
+
+A treebank's trees have traces and function tags, which training removes. Their outer bracket is called TOP,
+ROOT or nothing. And brackets within a tree are spelt -LRB- and -RRB-. None of that is the grammar's fault.
+"""
+
+from collections.abc import Callable
+
+from chartwood.base.errors import InputError
+from chartwood.forest.tree import Tree
+from chartwood.forest.tree.traversal import escape_label, fold, is_preterminal
+from chartwood.parser.assessment.rows import RowParser
+from chartwood.parser.grammar.cleaning import TRACE, bare_label, clean
+
+_WRAPPERS = ("TOP", "ROOT")  # the labels of an outer bracket that only holds the sentence
+
+
+class Fitter:
+    """Fits trees to one grammar. `trained` says whether that was estimated from a treebank."""
+
+    def __init__(self, parser: RowParser, trained: bool) -> None:
+        self._labels = parser.categories
+        self._roots = parser.root_labels
+        self._unescaped = {escape_label(label): label for label in self._labels}
+        self._trained = trained
+        # Cleaning would take away what some grammars have: traces, empty phrases, or labels such as NP-SBJ.
+        has_function_tags = any(
+            bare_label(label) != label and not _is_tag(parser, label) for label in self._labels
+        )
+        self._may_clean = not (TRACE in self._labels or parser.index.nullable or has_function_tags)
+
+    def fitted(self, tree: Tree) -> tuple[Tree, list[str]]:
+        """Return the tree as the grammar would build it, and notes on what was changed."""
+        notes = []
+        tree = self._with_root(tree)
+        if self._unknown_labels(tree):
+            tree = relabelled(tree, self._as_in_grammar)
+        cleaned = self._cleaned(tree)
+        if cleaned != tree:
+            notes.append("the tree was cleaned of traces and function tags, as for training")
+        return self._with_root(cleaned), notes
+
+    def _as_in_grammar(self, label: str) -> str:
+        return label if label in self._labels else self._unescaped.get(label, label)
+
+    def _unknown_labels(self, tree: Tree) -> set[str]:
+        return {subtree.label for subtree in tree.subtrees()} - self._labels.keys()
+
+    def _cleaned(self, tree: Tree) -> Tree:
+        if not self._may_clean:
+            return tree
+        if self._trained:
+            cleaned = clean(tree)
+            if cleaned is None:
+                raise InputError("the tree has no words, but only traces and markup")
+            return cleaned
+        # In any other grammar NP-x may be a misspelt category, unless all is well without the -x.
+        if self._unknown_labels(tree):
+            cleaned = clean(tree)
+            if cleaned is not None and self._unknown_labels(cleaned) < self._unknown_labels(tree):
+                return cleaned
+        return tree
+
+    def _with_root(self, tree: Tree) -> Tree:
+        """Add, rename or remove the outer bracket, if the grammar's trees have another."""
+        if tree.label in self._roots:
+            return tree
+        wrapper = next((label for label in _WRAPPERS if label in self._roots), None)
+        if tree.label not in _WRAPPERS:
+            is_root = bare_label(tree.label) in self._roots
+            return tree if wrapper is None or is_root else Tree(wrapper, [tree])
+        if wrapper is not None:
+            return Tree(wrapper, tree.children)
+        if len(tree.children) == 1 and isinstance(sentence := tree.children[0], Tree):
+            return sentence
+        return tree
+
+
+def _is_tag(parser: RowParser, label: str) -> bool:
+    """Whether a label stands only over single words. A trained grammar has a hidden category in between."""
+    for category in parser.categories[label]:
+        for rule in parser.rules_of(category):
+            if [parser.shown(symbol) for symbol in rule.rhs] != [None] or rule.rhs[0] in parser.index.by_lhs:
+                return False
+    return True
+
+
+def relabelled(tree: Tree, new_label: Callable[[str], str]) -> Tree:
+    """Return a copy of the tree with each label replaced."""
+    return _rebuilt(tree, lambda subtree, children: Tree(new_label(subtree.label), children))
+
+
+def without_repeats(tree: Tree) -> Tree:
+    """Make one phrase of an NP directly over an NP, as the training of a latent grammar does."""
+
+    def merged(subtree: Tree, children: list[Tree | str]) -> Tree:
+        only = children[0] if len(children) == 1 else None
+        if isinstance(only, Tree) and only.label == subtree.label and not is_preterminal(only):
+            return only
+        return Tree(subtree.label, children)
+
+    return _rebuilt(tree, merged)
+
+
+def with_words_cut(tree: Tree, cut: Callable[[str], list[str]]) -> Tree:
+    """Return a copy of the tree in which each word is replaced by its pieces."""
+
+    def with_pieces(subtree: Tree, children: list[Tree | str]) -> Tree:
+        parts: list[Tree | str] = []
+        for child in children:
+            parts += cut(child) if isinstance(child, str) else [child]
+        return Tree(subtree.label, parts)
+
+    return _rebuilt(tree, with_pieces)
+
+
+def _rebuilt(tree: Tree, build: Callable[[Tree, list[Tree | str]], Tree | str]) -> Tree:
+    result = fold(tree, build, str)
+    assert isinstance(result, Tree)
+    return result

@@ -1,0 +1,120 @@
+"""A given tree under a latent grammar, whatever the beam has done to it.
+
+Which trees are allowed is up to the *X-bar grammar*: the latent grammar before any symbol is split. It is
+written out here as plain rules. A tree has one derivation by them, and the inside pass along that derivation
+alone sums over all subcategories. parser/grammar/latent/latent_grammar.py defines the terms.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from statistics import fmean
+
+import numpy as np
+
+from chartwood.forest.passes.semirings import log_sum
+from chartwood.parser.assessment.derivations import Derived
+from chartwood.parser.grammar.index import GrammarIndex
+from chartwood.parser.grammar.latent.latent_grammar import START_SYMBOL, Floats, Integers, LatentGrammar
+from chartwood.parser.grammar.latent.lexicon import Lexicon
+from chartwood.parser.grammar.latent.plain_rules import Categories, first_member, phrasal_rules
+from chartwood.parser.grammar.rules import Rule, Word
+from chartwood.parser.grammar.tokens import Token
+from chartwood.parser.latent.blocks import Blocks, lay_out, probabilities
+from chartwood.parser.latent.passes import LEXICAL, NO_NODE, Words, inside_outside, tables_for
+
+_ONLY_SUB = 0  # in the X-bar grammar each symbol has one subcategory
+
+
+class LatentTrees:
+    """Weighs trees under one latent grammar. `index` has the rules of its X-bar grammar, without words."""
+
+    def __init__(self, grammar: LatentGrammar) -> None:
+        self._grammar = grammar
+        self._lexicon = Lexicon(grammar)
+        categories = Categories(grammar.skeleton)
+        counts = grammar.levels[0].rules
+        counted = list(phrasal_rules(grammar.skeleton, counts, categories))
+        totals: dict[str, float] = {}
+        for lhs, _, count in counted:
+            totals[lhs] = totals.get(lhs, 0) + count
+        rules = [Rule(lhs, rhs, count / totals[lhs]) for lhs, rhs, count in counted]
+        self._rule_numbers = dict(zip(rules, counts.rule.tolist(), strict=True))
+        self._tag_symbols = {categories.top(tag, _ONLY_SUB): tag for tag in self._lexicon.tags.tolist()}
+        start = categories.top(START_SYMBOL, _ONLY_SUB)
+        self.index = GrammarIndex([*rules, *categories.links.values()], [start], categories.shown_as)
+
+    def with_rules(self, token: Token) -> Token:
+        """Return a token that has the word's lexical rules in the X-bar grammar."""
+        if token.word is None:
+            return token
+        # The first columns of the scores are those of the X-bar grammar's tags.
+        scores = zip(self._tag_symbols, self._scores(token).tolist(), strict=False)
+        rules = [Rule(tag, (Word(token.text),), score) for tag, score in scores if score > 0]
+        return token._replace(rules=rules)
+
+    def logprob(self, derived: Derived, tokens: Sequence[Token]) -> float:
+        """Return a tree's log probability: the mean of the members' probabilities, with no calibration."""
+        logprobs = self._by_members(derived, tokens)
+        if max(logprobs) == -math.inf:
+            return derived.total
+        return log_sum(logprobs) - math.log(len(logprobs))
+
+    def log_odds(self, given: Derived, other: Derived, tokens: Sequence[Token]) -> float:
+        """Return the log of how many times as likely one tree is as another, on the scale of the forest.
+
+        As in the forest, the members' logs are averaged and divided by the temperature. A member may have
+        lost a very rare rule. If all have, the X-bar grammar decides.
+        """
+        pairs = zip(self._by_members(given, tokens), self._by_members(other, tokens), strict=True)
+        votes = [ours - theirs for ours, theirs in pairs if min(ours, theirs) > -math.inf]
+        return fmean(votes or [given.total - other.total]) / self._grammar.calibration.temperature
+
+    def _scores(self, token: Token) -> Floats:
+        assert token.word is not None
+        return self._lexicon.scores(token.word.text, token.caseless)
+
+    @cached_property
+    def _members(self) -> dict[int, tuple[Blocks, Floats]]:
+        """The blocks and the weights of each member, by the number of its level."""
+        grammar = self._grammar
+        members = {}
+        for level in range(first_member(grammar), len(grammar.levels)):
+            blocks, counts = lay_out(grammar.skeleton, grammar.levels[level])
+            smoothing = grammar.smoothing
+            members[level] = blocks, probabilities(blocks, counts, smoothing.rule_share, smoothing.rule_prior)
+        return members
+
+    def _by_members(self, derived: Derived, tokens: Sequence[Token]) -> list[float]:
+        """Return the tree's log probability under each member."""
+        edges = self._edges(derived)
+        scores = np.stack([self._scores(token) for token in tokens])
+        word_rows = np.arange(0, scores.size, scores.shape[1], dtype=np.int32)
+        logprobs = []
+        for level, (blocks, weights) in self._members.items():
+            first_scores = np.add.outer(word_rows, self._lexicon.columns[level, :-1])
+            words = Words(first_scores.ravel(), scores.ravel())
+            tables = tables_for(blocks, len(edges), len(edges) + 1)
+            logprobs.append(inside_outside(blocks, weights, words, edges, tables, 0.0))
+        return logprobs
+
+    def _edges(self, derived: Derived) -> Integers:
+        """Write a derivation as the edges of parser/latent/passes.py. Each builds a new node."""
+        symbols = len(self._grammar.skeleton.labels)
+        edges: list[tuple[int, int, int, int]] = []
+        built: list[int] = []  # the nodes that still wait for their mother, the leftmost last
+        for step in reversed(derived.steps):
+            rule = step.by
+            assert isinstance(rule, Rule)
+            node = len(edges) + 1
+            if not step.daughters:
+                tag = self._tag_symbols[rule.lhs]
+                edges.append((node, step.start * symbols + tag, tag, LEXICAL))
+            elif rule in self._rule_numbers:
+                left = built.pop()
+                right = built.pop() if step.daughters == 2 else NO_NODE
+                edges.append((node, left, right, self._rule_numbers[rule]))
+            else:  # a link in a unary chain, which is part of the rule above it
+                continue
+            built.append(node)
+        return np.array(edges, np.int32)

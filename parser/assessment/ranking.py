@@ -1,0 +1,50 @@
+"""A tree's rank: 1 + the number of likelier trees of its sentence. Trees that tie share a rank.
+
+Both functions give None if `limit` trees from the forest do not settle it.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+
+from chartwood.forest.tree import Tree
+from chartwood.parser.assessment.findings import TIE
+
+
+def rank_among_derivations(trees: Iterable[Tree], logprob: float, limit: int) -> int | None:
+    """Find the rank if each tree has one derivation. `trees` are the sentence's, best first."""
+    rank = 1
+    for tree in trees:
+        assert tree.logprob is not None
+        if tree.logprob <= logprob + TIE:
+            break
+        if rank == limit:
+            return None
+        rank += 1
+    return rank
+
+
+def rank_among_sums(
+    trees: Iterable[Tree], given: Tree, share_of: Callable[[Tree], float], limit: int
+) -> int | None:
+    """Find the rank if a tree may have several derivations, and so comes up in `trees` more than once.
+
+    `share_of` sums a tree's derivations. Many unlikely ones can add up to a likely tree, so the count is
+    certain only when the trees that have not come up yet are together no likelier than the given one.
+    """
+    own_share = share_of(given)
+    to_beat = own_share * math.exp(TIE)
+    unseen_share = 1 - own_share
+    seen = {given}
+    rank = 1
+    for listed, tree in enumerate(trees):
+        if unseen_share <= to_beat:
+            break
+        if listed == limit:
+            return None
+        if tree not in seen:
+            seen.add(tree)
+            share = share_of(tree)
+            unseen_share -= share
+            if share > to_beat:
+                rank += 1
+    return rank

@@ -1,0 +1,144 @@
+"""The findings of an assessment, as text for people."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+from chartwood.base.numbers import counted, percent, probability_text
+from chartwood.forest.explain.glosses import excerpt
+from chartwood.forest.tree.terminal import cell_width, harmless
+from chartwood.parser.assessment.findings import CLASH, ROOT, RULE, WORD, Difference, Missing, RuleUse
+
+_NOTICEABLE = 1e-4  # a log factor that is nearer to 0 would be printed as 1
+_WIDEST_RULE = 44  # a longer rule pushes the rest of its row along
+_TINY_SHARE = 1e-9  # stands in for a share that is too small for a float
+_HIDDEN = "(hidden categories)"
+
+
+def printable(text: str) -> str:
+    """Keep the control characters in users' words from acting on a terminal."""
+    return "\n".join(map(harmless, text.split("\n")))
+
+
+def refusal(missing: Sequence[Missing]) -> str:
+    """Say in one line that a tree is not allowed, and for how many reasons of each kind."""
+    kinds = Counter(each.kind for each in missing)
+    reasons = []
+    if kinds[ROOT]:
+        reasons.append("the wrong root")
+    if kinds[RULE]:
+        reasons.append(counted(kinds[RULE], "missing rule"))
+    if kinds[WORD]:
+        reasons.append(counted(kinds[WORD], "missing word"))
+    if kinds[CLASH]:
+        reasons.append("1 clash" if kinds[CLASH] == 1 else f"{kinds[CLASH]} clashes")
+    return f"Not allowed: {', '.join(reasons)}."
+
+
+def standing(
+    logprob: float | None, share: float | None, rank: int | None, factor: float | None, is_best: bool
+) -> str:
+    """Say in one line how an allowed tree does among the trees of its sentence."""
+    if logprob is None:
+        if share is None:
+            return "Allowed."
+        return f"Allowed, with {percent(max(share, _TINY_SHARE))} of the sentence's parses."
+    figures = [f"probability {probability_text(logprob)}"]
+    if share is not None:
+        figures.append(f"share {percent(max(share, _TINY_SHARE))}")
+    if rank is not None:
+        figures.append(f"rank {rank:,}")
+    if factor is None:
+        opening = "Allowed"
+    elif is_best:
+        opening = "The best tree"
+    elif factor == 1:
+        opening = "Ties with the best tree"
+    elif factor > 1:
+        opening = f"Loses by a factor of {factor_text(factor)}"
+    else:
+        opening = "Likelier than the parser's best tree"
+    return f"{opening}: {', '.join(figures)}."
+
+
+def factor_text(factor: float) -> str:
+    """Write a factor with three digits, or with as many more as tell it from 1."""
+    if 100 <= factor < 1e9:
+        return f"{factor:,.0f}"
+    digits = 3
+    while factor != 1 and f"{factor:.{digits}g}" == "1":
+        digits += 1
+    return f"{factor:.{digits}g}"
+
+
+def missing_text(missing: Sequence[Missing], words: Sequence[str]) -> str:
+    lines = [refusal(missing), ""]
+    for each in missing:
+        lines.append(f"{_quoted(words, each.start, each.end)}: {each.message}")
+        if each.nearest is not None:
+            lines.append(f"  {nearest_text(each)}")
+    return "\n".join(lines)
+
+
+def nearest_text(missing: Missing) -> str:
+    place = f" ({missing.place})" if missing.place else ""
+    return f"nearest: {missing.nearest}{place}"
+
+
+def rules_text(uses: Sequence[RuleUse], logprob: float | None, words: Sequence[str]) -> str:
+    """Write a table of a tree's rules. A last row has whatever else its probability is multiplied by."""
+    rows = [_row(use, words) for use in uses]
+    if logprob is None:
+        return _aligned([["rule", "words"], *([rule, covered] for rule, _, covered in rows)])
+    rest = logprob - math.fsum(use.logprob or 0 for use in uses)
+    if abs(rest) > _NOTICEABLE:
+        rows.append([_HIDDEN, probability_text(rest), ""])
+    return _aligned([["rule", "probability", "words"], *rows])
+
+
+def differences_text(differences: Sequence[Difference], factor: float, words: Sequence[str]) -> str:
+    """Write each place with the rules on both sides. `factor` is that between the whole trees."""
+    sections = []
+    for difference in differences:
+        rows = [*_side("yours", difference.given, words), *_side("best", difference.best, words)]
+        heading = f"In {_quoted(words, difference.start, difference.end)}, {_outcome(difference.factor)}:"
+        sections.append(f"{heading}\n{_aligned(rows, indent='  ')}")
+    explained = math.prod(difference.factor for difference in differences)
+    if 0 < explained < math.inf and abs(factor / explained - 1) > _NOTICEABLE:
+        sections.append(f"By the hidden categories, {_outcome(factor / explained)}.")
+    return "\n\n".join(sections)
+
+
+def _outcome(factor: float) -> str:
+    if factor == 1:
+        return "the two trees tie"
+    if factor > 1:
+        return f"the best tree gains a factor of {factor_text(factor)}"
+    return f"yours gains a factor of {factor_text(1 / factor if factor else math.inf)}"
+
+
+def _side(name: str, uses: Sequence[RuleUse], words: Sequence[str]) -> list[list[str]]:
+    if not uses:
+        return [[name, "(no further rule)", "", ""]]
+    return [[name if place == 0 else "", *_row(use, words)] for place, use in enumerate(uses)]
+
+
+def _row(use: RuleUse, words: Sequence[str]) -> list[str]:
+    probability = "" if use.logprob is None else probability_text(use.logprob)
+    return [use.rule, probability, excerpt(words[use.start : use.end])]
+
+
+def _quoted(words: Sequence[str], start: int, end: int) -> str:
+    if start == end:
+        return f"the gap at position {start}"
+    return f'"{excerpt(words[start:end])}"'
+
+
+def _aligned(rows: Sequence[Sequence[str]], indent: str = "") -> str:
+    """Line up columns with spaces. Nothing is wrapped, so that a rule can be copied from the report."""
+    widths = [min(max(map(cell_width, column)), _WIDEST_RULE) for column in zip(*rows, strict=True)]
+    lines = []
+    for row in rows:
+        cells = [cell + " " * (width - cell_width(cell)) for cell, width in zip(row, widths, strict=True)]
+        lines.append((indent + "  ".join(cells)).rstrip())
+    return "\n".join(lines)
