@@ -49,7 +49,7 @@ def parser_for(grammar: Grammar | PathLike) -> Parser:
     if isinstance(grammar, str | os.PathLike):
         version = _version_of(grammar)
         if version is not None:
-            return _kept_parser(grammar, version)
+            return _kept_parser(os.fspath(grammar), version)
     return Parser(grammar)  # a pipe or a pattern is read each time, and anything else is refused there
 
 

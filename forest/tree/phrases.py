@@ -2,6 +2,8 @@
 
 A parse gives every subtree a `Place`, so that a subtree on its own still knows where in the sentence it
 stands. The trees of one forest share subtrees, but a shared subtree has the same place in all of them.
+
+Stored pickles name `Place` and `ParsedSentence`, so those stay in this module.
 """
 
 from typing import Any, NamedTuple
@@ -52,14 +54,19 @@ class Phrase(NamedTuple):
 
 
 class ParsedSentence(NamedTuple):
-    """What all the trees of one parse share. Stored pickles name this class, so it stays in this module."""
+    """What all the trees of one parse share."""
 
     tokens: tuple[str, ...]
     typed: TypedText | None  # None if the sentence was given as a list of tokens
     head_marks: tuple[Mark, ...]  # the heads that the grammar's author marked
 
 
-Place = tuple[ParsedSentence, int, int]  # with the positions at which a subtree starts and ends
+class Place(NamedTuple):
+    """The positions in a parsed sentence at which a subtree starts and ends."""
+
+    sentence: ParsedSentence
+    start: int
+    end: int
 
 
 def phrases(tree: Branch, place: Place | None, label: str | None) -> list[Phrase]:
@@ -94,10 +101,8 @@ def _sentence_around(words: tuple[str, ...], place: Place | None) -> tuple[Parse
 
     A tree that comes from no parse is a sentence by itself. So is one whose words were changed afterwards.
     """
-    if place is not None:
-        sentence, start, end = place
-        if sentence.tokens[start:end] == words:
-            return sentence, start
+    if place is not None and place.sentence.tokens[place.start : place.end] == words:
+        return place.sentence, place.start
     return ParsedSentence(words, None, ()), 0
 
 

@@ -145,7 +145,7 @@ def spans(tree: Branch) -> list[Span]:
 
 def tagged_words(tree: Branch) -> list[tuple[str, str]]:
     """Return each word with the label right above it."""
-    open_labels = []
+    open_labels: list[str] = []
     pairs = []
     for part in walk(tree):
         if part is None:

@@ -403,9 +403,9 @@ def placed(tree: Tree, sentence: ParsedSentence, start: int = 0) -> Tree:
             position += 1
         elif isinstance(part, tuple):
             subtree, own_start = part
-            subtree.__place__ = (sentence, own_start, position)
-        elif (place := part.__place__) and place[0] is sentence:
-            _, _, position = place
+            subtree.__place__ = Place(sentence, own_start, position)
+        elif part.__place__ is not None and part.__place__.sentence is sentence:
+            position = part.__place__.end
         else:
             stack.append((part, position))
             stack.extend(reversed(part.children))
@@ -451,8 +451,7 @@ def _rebuild(
     for subtree, own_features in zip(subtrees(tree), features, strict=False):
         subtree.features = own_features
     if place is not None:
-        sentence, start, _ = place
-        placed(tree, sentence, start)
+        placed(tree, place.sentence, place.start)
     return tree
 
 
