@@ -50,7 +50,7 @@ class _MalformedError(Exception):
 
 def begins_lists(line: str) -> bool:
     """Whether a file that begins with this line holds JSON lists."""
-    return _BEGINNING.match(line) is not None
+    return _BEGINNING.match(line) is not None or line.strip() == "null"  # its first sentence had no parse
 
 
 def listed_trees(lines: Iterable[tuple[int, str]], name: str, malformed: OnMalformed) -> Iterator[Located]:
