@@ -27,7 +27,6 @@ from chartwood.parser.pipeline import Pipeline
 
 RESULT_FORMATS = ("text", "brackets", "json", "indented", "lists", "bllip", "conllu", "latex", "qtree")
 
-_LATEX_PACKAGES = {"latex": "forest", "qtree": "qtree"}  # the package that each format's document loads
 _BLLIP_NO_PARSE = -99_999  # the log2 probability of the flat tree that stands in for a failed parse
 _TINY_SHARE = 1e-9  # shown for a share that has underflowed, as no reading has a share of 0
 
@@ -82,7 +81,7 @@ class Printer:
             return self._conllu(result, number)
         if self._format == "bllip":
             return _bllip(result, number)
-        if self._format in _LATEX_PACKAGES:
+        if self._format in latex.PACKAGES:
             return self._latex(result, number)
         return self._bracketed(result)
 
@@ -92,7 +91,7 @@ class Printer:
             known = meanings_of(self._treebank_labels or self._labels_shown, self._trained)
             legend = legend_text(self._labels_shown, known, self._width)
             return f"\n{legend}" if legend else None
-        if self._format in _LATEX_PACKAGES:
+        if self._format in latex.PACKAGES:
             return latex.END_DOCUMENT
         return None
 
@@ -112,7 +111,7 @@ class Printer:
     def _latex(self, result: Result, number: int) -> str:
         lines = []
         if number == 1:
-            lines.append(latex.begin_document(_LATEX_PACKAGES[self._format]))
+            lines.append(latex.begin_document(latex.PACKAGES[self._format]))
         for tree in self._written_trees(result) or ["(no parse)"]:
             lines += [tree, r"\par\bigskip"]
         return "\n".join(lines)

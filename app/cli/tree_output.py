@@ -24,7 +24,6 @@ TREE_FORMATS = (
     "qtree",
 )
 
-_LATEX_PACKAGES = {"latex": "forest", "qtree": "qtree"}  # the package that each format's document loads
 _MOST_PICTURED = 100
 
 
@@ -52,11 +51,11 @@ class TreeOutput(NamedTuple):
 
     def records(self, all_found: Iterable[Found]) -> Iterator[str]:
         """Yield the output piece by piece, as the trees come."""
-        if self.format in _LATEX_PACKAGES:
-            yield latex.begin_document(_LATEX_PACKAGES[self.format])
+        if self.format in latex.PACKAGES:
+            yield latex.begin_document(latex.PACKAGES[self.format])
         for number, found in enumerate(all_found, 1):
             yield self._record(found, number)
-        if self.format in _LATEX_PACKAGES:
+        if self.format in latex.PACKAGES:
             yield latex.END_DOCUMENT
 
     def picture(self, all_found: Iterable[Found]) -> bytes | None:
@@ -82,7 +81,7 @@ class TreeOutput(NamedTuple):
             return self._conllu(found, number)
         if self.format == "text":
             return self._drawing(found, number)
-        if self.format in _LATEX_PACKAGES:
+        if self.format in latex.PACKAGES:
             return self._latex(found)
         text = _plain(found.tree, self.format)
         if not self.with_places:

@@ -22,6 +22,7 @@ _ESCAPES = str.maketrans(
         "\n": " ",
     }
 )
+PACKAGES = {"latex": "forest", "qtree": "qtree"}  # the package that each tree format's document loads
 END_DOCUMENT = "\\end{document}"
 _MOST_QTREE_DAUGHTERS = 5
 

@@ -23,7 +23,6 @@ _FORMAT_OF_EXTENSION = {
     "tex": "latex",
     "gv": "dot",
 }
-_LATEX_PACKAGES = {"latex": "forest", "qtree": "qtree"}
 
 
 def save_tree(tree: Branch, path: PathLike, format: str | None, typed: TypedText | None) -> None:
@@ -55,6 +54,6 @@ def _content(tree: Branch, format: str, typed: TypedText | None) -> str | bytes:
         lines = conllu(tree, HeadRules.default(), typed=typed)
         return f"# sent_id = 1\n{text_comment(leaves(tree), typed)}\n{lines}\n\n"
     text = format_tree(tree, format)
-    if format in _LATEX_PACKAGES:
-        return f"{latex.begin_document(_LATEX_PACKAGES[format])}\n{text}\n{latex.END_DOCUMENT}\n"
+    if format in latex.PACKAGES:
+        return f"{latex.begin_document(latex.PACKAGES[format])}\n{text}\n{latex.END_DOCUMENT}\n"
     return text + "\n"
