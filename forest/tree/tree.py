@@ -292,8 +292,9 @@ class Tree:
         """Write the tree in a notation.
 
         Args:
-            format: `"brackets"` (on one line), `"indented"` (as NLTK prints it), `"text"` (drawn with
-                characters), `"latex"` (for the forest package), `"qtree"` or `"conllu"` (dependencies).
+            format: `"brackets"` (on one line), `"indented"` (as NLTK prints it), `"lists"` (as JSON),
+                `"text"` (drawn with characters), `"latex"` (for the forest package), `"qtree"` or
+                `"conllu"` (dependencies).
 
         Returns:
             The text.
@@ -318,8 +319,8 @@ class Tree:
 
         Args:
             path: Where to write. The extension gives the format: `.svg`, `.png`, `.pdf` or `.dot` for a
-                picture, `.mrg` for brackets, `.txt` for a drawing in characters, `.tex` for a whole LaTeX
-                document, or `.conllu`.
+                picture, `.mrg` for brackets, `.json` for lists, `.txt` for a drawing in characters, `.tex`
+                for a whole LaTeX document, or `.conllu`.
             format: A picture's extension or a notation of `Tree.format`, to use whatever the path is.
 
         Raises:

@@ -1,6 +1,7 @@
 """Undoing binarisations, and scoring what a course's parser writes."""
 
 import json
+import math
 from functools import cache
 from itertools import islice, product
 
@@ -167,3 +168,25 @@ def test_each_sentences_figures(cli, file):
         ["4", "4", "error"],
     ]
     assert "each" not in json.loads(cli("score", *files, "--format", "json").out)
+
+
+CNF = """
+Satz -> Subjekt_Nomen VP^<Satz> [1.0]
+VP^<Satz> -> V VP|<Objekt-Objekt>^<Satz> [1.0]
+VP|<Objekt-Objekt>^<Satz> -> Objekt Objekt [1.0]
+Objekt -> Artikel Nomen [1.0]
+Subjekt_Nomen -> 'Eulen' [0.5] | 'Falken' [0.5]
+V -> 'geben' [1.0]
+Artikel -> 'die' [1.0]
+Nomen -> 'Maus' [1.0]
+"""
+
+
+def test_parse_unbinarises_and_keeps_the_probability(cli, file):
+    command = ["parse", "-g", file("cnf.pcfg", CNF), "--format", "json", "--unbinarise"]
+    sentence = "Eulen geben die Maus die Maus"
+    mouse = "(Objekt (Artikel die) (Nomen Maus))"
+    for given in ([sentence], ["-i", file("s.txt", sentence)]):
+        (parse,) = json.loads(cli(*command, *given).out)["parses"]
+        assert parse["tree"] == f"(Satz (Subjekt (Nomen Eulen)) (VP (V geben) {mouse} {mouse}))"
+        assert parse["logprob"] == pytest.approx(math.log(0.5))

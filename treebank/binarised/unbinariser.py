@@ -13,6 +13,9 @@ from itertools import chain, islice
 
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.traversal import ROOT
+from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.kinds import AnyGrammar
+from chartwood.parser.grammar.rules import Word
 from chartwood.treebank.binarised.chains import Chains
 from chartwood.treebank.leaves import is_innermost
 from chartwood.treebank.located import Located
@@ -47,6 +50,15 @@ class Unbinariser:
             # A root is often left as it is when the chains below it are collapsed.
             if node is not tree and len(node) == 1 and isinstance(node[0], Tree):
                 self._chains.learn_single_daughter(is_innermost(node[0]))
+
+    def study_grammar(self, grammar: CFG) -> None:
+        """Learn the same from the rules of a binarised grammar, which show more than a few of its trees."""
+        tags = {rule.lhs for rule in grammar.rules if all(isinstance(symbol, Word) for symbol in rule.rhs)}
+        for category in dict.fromkeys(rule.lhs for rule in grammar.rules):
+            self._chains.learn_label(_ANNOTATION.sub("", category), category in tags)
+        for rule in grammar.rules:
+            if len(rule.rhs) == 1 and not isinstance(rule.rhs[0], Word) and rule.lhs not in grammar.start:
+                self._chains.learn_single_daughter(rule.rhs[0] in tags)
 
     def protect(self, tree: Tree) -> None:
         """Learn the labels of a tree that is not binarised. None of them will be taken for a chain."""
@@ -134,6 +146,14 @@ def _continues(category: str, mother: Tree) -> bool:
     """Whether a node of this category could hold the further daughters of its mother."""
     mothers_category = _ANNOTATION.sub("", mother.label).removesuffix("*")
     return len(mother) == 2 and mothers_category.endswith(category)
+
+
+def unbinariser_for(grammar: AnyGrammar) -> Unbinariser:
+    """An unbinariser for a grammar's parses. The rules of a trained grammar do not show its trees' labels."""
+    unbinariser = Unbinariser()
+    if isinstance(grammar, CFG) and not grammar.labels:
+        unbinariser.study_grammar(grammar)
+    return unbinariser
 
 
 def unbinarised_stream(trees: Iterable[Located], unbinariser: Unbinariser) -> Iterator[Located]:

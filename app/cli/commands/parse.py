@@ -30,6 +30,7 @@ from chartwood.cli.options import (
     SentenceOptions,
     Split,
     StopEarly,
+    Unbinarise,
     format_option,
     limit,
     option,
@@ -39,6 +40,7 @@ from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.parser.corpus import Request, Result, answer_all
 from chartwood.parser.pipeline import Pipeline
 from chartwood.parser.text.running_text import split_sentences
+from chartwood.treebank.binarised.unbinariser import Unbinariser, unbinariser_for
 
 _TREES_AS_TEXT = 3  # what the text format draws without -k
 _MAX_PICTURED_TREES = 100
@@ -68,6 +70,7 @@ def parse(
     confidence: Annotated[
         bool, option("--confidence", help="In conllu, give each arc's probability.")
     ] = False,
+    unbinarise: Unbinarise = False,
     decode: Decode = "viterbi",
     format: Annotated[str | None, format_option(*RESULT_FORMATS, *PICTURE_FORMATS)] = None,
     output: Output = None,
@@ -91,6 +94,8 @@ def parse(
         tell("warning", f"the {format} format has no place for --count or --inside: text and json have")
     if confidence and format != "conllu":
         raise InputError("--confidence gives the probabilities of arcs: add --format conllu")
+    if confidence and unbinarise:
+        raise InputError("--confidence is about the arcs of the grammar's own trees: leave out --unbinarise")
     asked = Request(
         k=1 if k is None else k,
         count=count,
@@ -124,7 +129,8 @@ def parse(
         raise InputError(
             "the bllip format needs probabilities: --normalize gives a category's rules equal ones"
         )
-    run = _Run(pipeline, request, printer, format, output, notes)
+    unbinariser = unbinariser_for(pipeline.grammar) if unbinarise else None
+    run = _Run(pipeline, request, printer, format, output, notes, unbinariser)
     if many:
         return run.parse_many(text, setup, split, jobs or 1)
     return run.parse_one(typed[0])
@@ -185,6 +191,7 @@ class _Run:
     format: str
     output: str | None
     notes: list[str]
+    unbinariser: Unbinariser | None
 
     def parse_one(self, sentence: str) -> int:
         """Parse a sentence and write its result. Return the exit code."""
@@ -193,7 +200,7 @@ class _Run:
             result.notes = [*self.notes, *result.notes]
         code = self._report(result, place="")
         if self._is_worth_writing(result, code):
-            emit(self.printer.single(result), self.output, self.format)
+            emit(self.printer.single(self._as_written(result)), self.output, self.format)
         return code
 
     def parse_many(self, text: SentenceOptions, setup: ParserOptions, split: bool, jobs: int) -> int:
@@ -215,10 +222,18 @@ class _Run:
             for number, result in enumerate(results, 1):
                 place = places.popleft()
                 code = max(code, self._report(result, place))
-                write(self.printer.record(result, number, place))
+                write(self.printer.record(self._as_written(result), number, place))
             if closing := self.printer.closing():
                 write(closing)
         return code
+
+    def _as_written(self, result: Result) -> Result:
+        """Return the result with its trees unbinarised, if that was asked for."""
+        if self.unbinariser is None:
+            return result
+        for tree in result.trees:
+            self.unbinariser.study(tree)
+        return replace(result, trees=[self.unbinariser.unbinarised(tree) for tree in result.trees])
 
     def _report(self, result: Result, place: str) -> int:
         """Report what went wrong with a sentence, with advice on the grammar, and return its exit code.

@@ -206,3 +206,10 @@ def test_any_text_gives_matches_or_an_error(pieces):
         assert "column" in str(error)
     else:
         assert set(matches) <= set(SENTENCE.subtrees())
+
+
+def test_a_match_knows_where_it_stands_in_the_typed_text():
+    text = "The viking   killed the pirate with  a sword."
+    (match,) = chartwood.parse(text, "english.pcfg").best().search("NP > PP")
+    phrase = match.phrases()[0]
+    assert (phrase.start, phrase.text, phrase.char_start) == (6, "a sword", text.index("a sword"))
