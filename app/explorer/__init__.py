@@ -1,1 +1,1 @@
-"""The explorer page. `views.py` gathers its data, and `page.py` joins that with the other files here."""
+"""The explorer page. `views.py` gathers its data, and `page.py` joins that with the markup and scripts."""

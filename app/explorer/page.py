@@ -1,6 +1,6 @@
 """One self-contained HTML page for a sentence.
 
-The page is made from the templates, style and scripts in this folder, and from the data of `views.py`.
+The page is made from the templates, style and scripts beside this file, and from the data of `views.py`.
 A template marks each place to fill as {{name}}.
 """
 
@@ -14,7 +14,14 @@ from typing import Any
 from chartwood.base.errors import LimitError
 
 _FOLDER = Path(__file__).parent
-_SCRIPTS = ("forest", "views", "viewer", "stepper", "sharing", "explorer")  # each uses those before it
+# Each script uses only those before it. The workbench's own scripts may use the helpers too.
+_HELPER_SCRIPTS = ("elements", "numbers")
+_VIEW_SCRIPTS = (
+    *("forest", "claims", "readings"),  # the passes over the forest
+    *("sharing", "choices"),
+    *("viewer", "arcs", "tree", "question_list", "reading_list", "forest_picture", "stepper"),
+    "explorer",
+)
 _MAX_BYTES = 2_000_000  # small enough to send by mail
 
 
@@ -29,12 +36,20 @@ def as_script_data(data: object) -> str:
 
 
 def shared_parts(picture: str = "") -> dict[str, str]:
-    """Return the markup, style and script that the explorer page and the workbench both have."""
+    """Return the markup, style and script that the explorer page and the workbench both have.
+
+    The script defines the helpers, and `startViews` (see scripts/explorer.js). Its other names are private.
+    """
+    views_script = f"const startViews = (() => {{\n{_scripts(_VIEW_SCRIPTS)}\nreturn startViews;\n}})();"
     return {
         "views": filled((_FOLDER / "views.html").read_text("utf-8"), {"picture": picture}),
         "style": (_FOLDER / "views.css").read_text("utf-8"),
-        "script": "\n".join((_FOLDER / f"{name}.js").read_text("utf-8") for name in _SCRIPTS),
+        "script": f"{_scripts(_HELPER_SCRIPTS)}\n{views_script}\n",
     }
+
+
+def _scripts(names: Iterable[str]) -> str:
+    return "\n".join((_FOLDER / "scripts" / f"{name}.js").read_text("utf-8") for name in names)
 
 
 def page(views: Iterable[Mapping[str, Any]]) -> str:

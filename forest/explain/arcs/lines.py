@@ -12,6 +12,7 @@ from typing import NamedTuple
 from chartwood.forest.explain.arcs.marks import ARC, TAG, WORD_SIZE, Mark
 from chartwood.forest.explain.question_types import Question
 from chartwood.forest.tree.canvas import text_width
+from chartwood.forest.tree.heads.word_classes import is_punctuation
 
 ELLIPSIS = "…"
 PORT_GAP = 11  # between the ends of two arcs at one word
@@ -20,7 +21,7 @@ _ARC_MARGIN = 26  # An arc is this much longer than its label, so that the label
 
 _LINE_COST = 10
 _ECHO_COST = 1
-_CUT_PHRASE_COST = 6
+_BAD_BREAK_COST = 6  # inside a contested phrase, or before a punctuation mark
 _EMPTY_LINE_COST = 4  # A line that is half empty costs a quarter of this.
 _OVERFLOW_COST = 100
 
@@ -56,8 +57,8 @@ def break_lines(
                 break
             line = setter.line(start, end)
             cost = best[start][0] + _cost(line, width)
-            if start in inside_phrases:
-                cost += _CUT_PHRASE_COST
+            if start in inside_phrases or is_punctuation(words[start]):
+                cost += _BAD_BREAK_COST
             if line.width <= width or not offers:
                 offers.append((cost, start))
         best.append(min(offers))
