@@ -42,7 +42,9 @@ def percent(share: float) -> str:
         return "<0.1%"
     if 0.9995 <= share < 1 - _ROUNDING_ERROR:  # it would round to 100.0%
         return ">99.9%"
-    return f"{100 * min(share, 1):.1f}".removesuffix(".0") + "%"
+    # Rounding errors are dropped first, so that they cannot decide which way a tie such as 6.25 goes.
+    value = round(100 * min(share, 1), 9)
+    return f"{value:.1f}".removesuffix(".0") + "%"
 
 
 def share_text(logprob: float, total: float) -> str:

@@ -19,7 +19,7 @@ from chartwood.base.errors import BadLines, ChartwoodError, CycleError
 from chartwood.base.facades import inner
 from chartwood.base.files import lines_of
 from chartwood.base.numbers import counted
-from chartwood.explorer.views import ALTERNATIVES, views
+from chartwood.explorer.views import views
 from chartwood.forest.forest import Forest
 from chartwood.parser.engine import EngineSettings
 from chartwood.parser.grammar.cfg import CFG
@@ -37,8 +37,6 @@ _LEVELS = ("error", "warning", "note")  # in the order in which findings are lis
 _MAX_FINDINGS = 200  # any more are only counted
 _SUGGESTIONS = 4  # sentences that are offered while the user has typed none
 _MAX_SUGGESTED_WORDS = 12
-# A trained grammar's forest never fits the page whole, and a larger part of it would take seconds.
-_TRAINED_ALTERNATIVES = 1_500
 
 
 @dataclass(frozen=True)
@@ -173,8 +171,7 @@ class Loaded:
         try:
             forest = self._parse(sentence)
             tokens, _ = self.pipeline.read(sentence, self._options.exact, self._options.tagged)
-            most = _TRAINED_ALTERNATIVES if is_trained(self.pipeline.grammar) else ALTERNATIVES
-            parts = views(inner(forest), self.pipeline, tokens, most)
+            parts = views(inner(forest), self.pipeline, tokens)
             yield {
                 "kind": "sentence",
                 "views": next(parts),

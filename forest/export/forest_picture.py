@@ -12,6 +12,7 @@ from chartwood.base.numbers import counted, percent
 from chartwood.forest.explain.ambiguities import Ambiguities
 from chartwood.forest.explain.evidence import WORTH_ASKING
 from chartwood.forest.explain.questions import questions
+from chartwood.forest.explain.readings import readings
 from chartwood.forest.export.packed_picture import ForestDrawing, note_lines
 from chartwood.forest.export.question_picture import QUESTIONS, question_picture
 from chartwood.forest.nodes import CONSTITUENT
@@ -20,6 +21,7 @@ from chartwood.forest.pruning import is_small
 from chartwood.forest.source import Source
 from chartwood.forest.tree.canvas import Picture
 from chartwood.forest.tree.feature_display import meaning_lines
+from chartwood.forest.tree.legend import meanings_of
 from chartwood.forest.tree.span import Span
 from chartwood.forest.tree.tree_picture import ranked_picture
 
@@ -29,18 +31,30 @@ _NEGLIGIBLE = 1e-6  # ...not counting those whose posterior is below this
 
 
 def picture(forest: PackedForest, max_lines: int | None, k: int | None) -> Picture:
-    """Draw the forest or, if `k` is given, its k best trees side by side."""
+    """Draw the forest or, if `k` is given, its k likeliest readings side by side."""
     if forest.source is None:
         raise InputError(f"there is nothing to draw: {forest.error}")
     if k is None:
         return forest_picture(forest, max_lines)[0]
     if k < 1:
         raise InputError(f"k must be at least 1, but is {k}")
+    return _readings_picture(forest, k)
+
+
+def _readings_picture(forest: PackedForest, k: int) -> Picture:
+    """Draw the k likeliest readings, with the shares that `chartwood parse` gives them."""
+    assert forest.source is not None
     try:
         total = forest.inside()
-    except CycleError:  # the weights have no finite sum, so the trees have no shares
-        total = None
-    return ranked_picture(forest.k_best(k), total)
+        grouped = [] if is_small(forest.source) else readings(forest.weighable, k, forest.weighted)
+    except CycleError:  # The weights have no finite sum, so the trees have no shares.
+        total, grouped = None, []
+    if len(grouped) == 1 and not forest.origin.trained:  # A grammar's writer wants to see the trees in it.
+        grouped = []
+    trees = [reading.tree for reading in grouped] or forest.k_best(k)
+    labels = {subtree.label for tree in trees for subtree in tree.subtrees()}
+    shares = [reading.share for reading in grouped]
+    return ranked_picture(trees, total, shares, meanings_of(labels, forest.origin.trained))
 
 
 def forest_picture(

@@ -29,3 +29,10 @@ function onResize(element, action, signal) {
   observer.observe(element);
   signal.addEventListener("abort", () => observer.disconnect());
 }
+
+// Have the browser save a text as a file.
+function download(name, text) {
+  const address = URL.createObjectURL(new Blob([`${text}\n`]));
+  make("a", { href: address, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(address), 60_000);
+}

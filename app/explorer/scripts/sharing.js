@@ -63,12 +63,6 @@ function asSvgFile(svg) {
   return new XMLSerializer().serializeToString(fill(svg, { width, height }, []));
 }
 
-function download(name, text) {
-  const address = URL.createObjectURL(new Blob([`${text}\n`]));
-  make("a", { href: address, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(address), 60_000);
-}
-
 // Where the browser allows no copying, the text is at least selected.
 function copyFrom(field) {
   field.select();
