@@ -13,8 +13,7 @@ from typing import NamedTuple
 from chartwood.base.numbers import counted
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.span import Span
-from chartwood.forest.tree.traversal import escape_brackets, is_preterminal, positioned
-from chartwood.treebank.cleaning import tagged_words
+from chartwood.forest.tree.traversal import escape_brackets, is_preterminal, positioned, tagged_words
 from chartwood.treebank.evalb_params import DEFAULT, Params
 
 Tagged = Sequence[tuple[str, str]]  # each word with its tag

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from chartwood.base.errors import InputError
 from chartwood.base.files import PathLike, name_of, read_lines
-from chartwood.treebank.cleaning import TRACE, bare_label
+from chartwood.parser.grammar.cleaning import TRACE, bare_label
 
 Pairs = set[frozenset[str]]
 

@@ -6,10 +6,11 @@ from chartwood.base.errors import InputError, listed, warn
 from chartwood.base.facades import inner
 from chartwood.base.numbers import counted
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.traversal import tagged_words
 from chartwood.parser.corpus import Request, answer_all
+from chartwood.parser.grammar.cleaning import clean
 from chartwood.parser.parser import Parser
 from chartwood.parser.pipeline import Pipeline
-from chartwood.treebank.cleaning import clean, tagged_words
 from chartwood.treebank.comparison import Comparison, compare
 from chartwood.treebank.parseval import Scores, summarise
 from chartwood.treebank.reader import as_trees

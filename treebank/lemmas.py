@@ -21,7 +21,7 @@ from chartwood.base.advice import option
 from chartwood.base.errors import InputError, warn
 from chartwood.base.files import fields
 from chartwood.forest.tree import Tree
-from chartwood.treebank.cleaning import TRACE
+from chartwood.parser.grammar.cleaning import TRACE
 from chartwood.treebank.leaves import Parts, is_innermost, rebuilt
 
 _COLUMN = " "

@@ -17,10 +17,10 @@ from chartwood.base.numbers import counted
 from chartwood.forest.tree import Tree
 from chartwood.parser.grammar.binarisation import fresh
 from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.cleaning import clean
 from chartwood.parser.grammar.model import Grammar
 from chartwood.parser.grammar.rules import Rule, Symbol, Word, weight_of
 from chartwood.treebank.annotation import Annotator, Category, LocalTree
-from chartwood.treebank.cleaning import clean
 from chartwood.treebank.lexicon import lexical_rules
 from chartwood.treebank.markov import MarkovModel
 from chartwood.treebank.reader import as_trees

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from chartwood import Tree, read_trees
 from chartwood.forest.tree.traversal import escape_brackets, fold, is_preterminal
-from chartwood.treebank.cleaning import bare_label, clean
+from chartwood.parser.grammar.cleaning import bare_label, clean
 
 PHRASES = (
     "ADJP ADVP CONJP FRAG INTJ LST NAC NML NP PP PRN PRT QP RRC S SBAR SBARQ SINV SQ UCP VP WHADJP WHADVP "

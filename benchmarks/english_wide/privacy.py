@@ -9,7 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 
 from chartwood import Tree
-from chartwood.treebank.cleaning import tagged_words
+from chartwood.forest.tree.traversal import tagged_words
 
 _PRIVATE = re.compile(
     r"""

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import cycle, product
 
 from chartwood import Tree
-from chartwood.treebank.cleaning import tagged_words
+from chartwood.forest.tree.traversal import tagged_words
 
 MOST_WORDS = 5
 MOST_FOR_A_VERB = 4  # so that "be" and "have" do not outweigh all the other verbs

@@ -8,7 +8,7 @@ import pytest
 
 from chartwood import InputError, Parser, read_trees, train
 from chartwood.forest.tree.conllu import HeadRules
-from chartwood.treebank.cleaning import clean
+from chartwood.parser.grammar.cleaning import clean
 from support import SAMPLES, data
 
 FILES = SAMPLES / "files" / "treebanks"

@@ -21,7 +21,7 @@ from chartwood import (
     score,
     train,
 )
-from chartwood.treebank.cleaning import clean
+from chartwood.parser.grammar.cleaning import clean
 from support import ROOT, data, grammar_of, meaning, quietly
 
 DATA = ROOT / "examples" / "data"

@@ -11,7 +11,7 @@ import pytest
 
 from chartwood import ChartwoodWarning, Grammar, InputError, Parser, Tree, read_trees, score
 from chartwood.cli.commands import treebank_input
-from chartwood.treebank.cleaning import bare_label, clean
+from chartwood.parser.grammar.cleaning import bare_label, clean
 from chartwood.treebank.comparison import compare
 from support import SAMPLES, quietly
 

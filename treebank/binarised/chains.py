@@ -13,7 +13,7 @@ rests on what the other trees show:
 import re
 from collections import Counter
 
-from chartwood.treebank.cleaning import bare_label
+from chartwood.parser.grammar.cleaning import bare_label
 
 _MARKS = ("+", "::", "_", "&", "~")
 _USUAL_MARKS = ("+", "::")  # these seldom mean anything else, while the others often do

@@ -19,7 +19,7 @@ from chartwood.forest.tree.conllu import HeadRules
 from chartwood.forest.tree.heads.table import read_head_table
 from chartwood.forest.tree.search.conditions import Condition
 from chartwood.forest.tree.search.patterns import matches_in, read_pattern
-from chartwood.treebank import cleaning
+from chartwood.parser.grammar import cleaning
 from chartwood.treebank.binarised.unbinariser import Unbinariser, unbinarised_stream
 from chartwood.treebank.located import Located
 from chartwood.treebank.reader import MalformedTreeError, read_located

@@ -14,11 +14,11 @@ import pytest
 import chartwood
 from chartwood import InputError, Parser, Tree
 from chartwood.base.facades import inner
+from chartwood.parser.grammar.cleaning import clean
 from chartwood.parser.grammar.latent.container import write_container
 from chartwood.parser.grammar.latent.latent_grammar import NO_CALIBRATION, Smoothing
 from chartwood.parser.grammar.latent.lexicon import Lexicon
 from chartwood.parser.latent.blocks import lay_out
-from chartwood.treebank.cleaning import clean
 from chartwood.treebank.latent.derivations import derivations
 from chartwood.treebank.latent.em import Corpus, expect, maximise, unsplit
 from chartwood.treebank.latent.split_merge import coarser, split
