@@ -28,7 +28,7 @@ _ENDING = ".chartwood-cache"
 _ABANDONED_SECONDS = 3600  # after this long, the writer of a half-written entry is taken to have died
 
 
-def _folder() -> Path | None:
+def cache_folder() -> Path | None:
     """Return the cache's folder, or None if the cache is turned off."""
     named = os.environ.get("CHARTWOOD_CACHE", "")
     if named.lower() in ("off", "0", "no", "false"):
@@ -53,12 +53,12 @@ def code_version(folder: Path) -> str:
 
 
 def is_on() -> bool:
-    return _folder() is not None
+    return cache_folder() is not None
 
 
 def recall(key: str) -> Arrays | None:
     """Return the arrays that were remembered under this key, or None if there is no sound entry."""
-    folder = _folder()
+    folder = cache_folder()
     if folder is None:
         return None
     path = folder / (key + _ENDING)
@@ -79,7 +79,7 @@ def _seal(key: str, arrays: Arrays) -> str:
 
 def remember(key: str, arrays: Arrays) -> None:
     """Keep the arrays under this key, if the cache is on and they fit."""
-    folder = _folder()
+    folder = cache_folder()
     size = sum(array.nbytes for array in arrays.values())
     if folder is None or size > MAX_CACHE * MIB:
         return

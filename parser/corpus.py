@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from chartwood.base.advice import advice
 from chartwood.base.errors import ChartwoodError, InputError, check_choice
@@ -22,7 +22,8 @@ from chartwood.forest.tree import Tree
 from chartwood.forest.tree.conllu import HeadRules
 from chartwood.forest.tree.heads.table import HeadTable
 from chartwood.forest.tree.typed_text import TypedText
-from chartwood.parser.grammar.kinds import is_trained
+from chartwood.parser.grammar.kinds import has_scorer, is_trained
+from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.pipeline import Pipeline, typed_text
 from chartwood.parser.text.sentence import Sentence, check_sentence
 
@@ -200,6 +201,7 @@ def answer_all(
     request: Request,
     jobs: int,
     executor: Executor | None,
+    is_ready: Callable[[], bool] = lambda: True,
 ) -> Iterator[Result]:
     """Check the request at once, and return an iterator over the sentences' results, in order."""
     check_choice("decoder", request.decode, DECODERS)
@@ -214,7 +216,40 @@ def answer_all(
     if request.decode == "mbr" and (request.k > 1 or request.all):
         several = advice(command="-k and --all", python="k=")
         raise InputError(f"mbr decoding gives one tree: leave out {several}")
-    return for_each(partial(answer, pipeline, request=request), sentences, jobs, executor)
+    ahead = ReadAhead(request.exact, request.tagged, is_ready)
+    job = partial(answer, pipeline, request=request)
+    return for_each_parse(pipeline, job, sentences, ahead, jobs, executor)
+
+
+@dataclass(frozen=True)
+class ReadAhead:
+    """How to read sentences before their turn, so that a neural scorer can take many at once."""
+
+    exact: bool
+    tagged: bool
+    is_ready: Callable[[], bool]  # whether another can be read without waiting for whoever writes them
+    sentence_of: Callable[[Any], Sentence] = lambda item: item  # for items that hold more than a sentence
+
+
+def for_each_parse(
+    pipeline: Pipeline,
+    job: Callable[[S], R],
+    items: Iterable[S],
+    ahead: ReadAhead,
+    jobs: int,
+    executor: Executor | None = None,
+) -> Iterator[R]:
+    """Do as `for_each` does, with a job that parses each item's sentence with `pipeline`."""
+    if not has_scorer(pipeline.grammar):
+        return for_each(job, items, jobs, executor)
+    from chartwood.parser.read_ahead import using_scores, with_scores
+
+    def tokens_of(item: S) -> list[Token]:
+        tokens, _ = pipeline.read(ahead.sentence_of(item), ahead.exact, ahead.tagged)
+        return tokens
+
+    scored = with_scores(pipeline, items, tokens_of, ahead.is_ready)
+    return for_each(partial(using_scores, pipeline, job), scored, jobs, executor)
 
 
 def for_each(

@@ -5,9 +5,12 @@ default, "auto", begins with the agenda engine, and changes over when that has c
 loading would. Cost is counted in steps: a step takes one edge off the agenda.
 """
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Sequence
 from functools import cache, partial
+from typing import TYPE_CHECKING
 
 from chartwood.base.advice import option
 from chartwood.base.errors import InputError
@@ -21,6 +24,9 @@ from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 from chartwood.parser.grammar.kinds import AnyGrammar, context_free, not_latent
 from chartwood.parser.grammar.tokens import Token
+
+if TYPE_CHECKING:
+    from chartwood.parser.grammar.latent.latent_grammar import LatentGrammar
 
 _STEPS_PER_WORD = 40  # what even an unambiguous sentence takes; these steps do not count against a budget
 _SENTENCE_BUDGET = 100_000  # steps for one sentence
@@ -50,10 +56,7 @@ def choose_engine(
 ) -> Engine:
     """Return the engine for these settings. `agenda_for` gives the agenda engine, if that is needed."""
     if not isinstance(grammar, CFG):
-        from chartwood.parser.latent.latent_engine import LatentEngine
-
-        beam = BEAM if settings.beam is None else settings.beam
-        return LatentEngine(grammar, beam, settings.max_memory, settings.max_work)
+        return _latent_engine(grammar, settings)
     asks_for_agenda = settings.engine == "agenda" or settings.strategy or settings.agenda
     if asks_for_agenda or isinstance(grammar, FeatureGrammar):
         return agenda_for()
@@ -70,6 +73,17 @@ def agenda_engine(grammar: CFG, settings: EngineSettings) -> AgendaEngine:
     return AgendaEngine(
         grammar, strategy, settings.agenda, settings.stop_early, settings.max_memory, settings.max_features
     )
+
+
+def _latent_engine(grammar: LatentGrammar, settings: EngineSettings) -> Engine:
+    beam = BEAM if settings.beam is None else settings.beam
+    if grammar.scorer is None:
+        from chartwood.parser.latent.latent_engine import LatentEngine
+
+        return LatentEngine(grammar, beam, settings.max_memory, settings.max_work)
+    from chartwood.parser.neural.neural_engine import NeuralEngine
+
+    return NeuralEngine(grammar, beam, settings.max_memory, settings.max_work)
 
 
 def _compiled_engine(grammar: CFG, settings: EngineSettings) -> Engine:

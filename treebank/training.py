@@ -2,15 +2,20 @@
 
 The trees are cleaned (`prepared`), annotated and counted (`tally`), and the counts become weighted rules
 (`estimate`). A *refinement* is any step that goes beyond the relative frequencies of the rules as they
-occur. A latent grammar learns its own refinements, and is trained in latent/.
+occur. A latent grammar learns its own refinements, and is trained in latent/; its neural scorer
+is trained in neural/.
 """
 
+from __future__ import annotations
+
+import os
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from chartwood.base.advice import option
 from chartwood.base.errors import InputError, warn
+from chartwood.base.files import PathLike
 from chartwood.base.limits import MOST_SPLITS, cores
 from chartwood.base.memory import collection_paused
 from chartwood.base.numbers import counted
@@ -25,12 +30,17 @@ from chartwood.treebank.lexicon import lexical_rules
 from chartwood.treebank.markov import MarkovModel
 from chartwood.treebank.reader import as_trees
 
+if TYPE_CHECKING:
+    from chartwood.parser.grammar.latent.latent_grammar import LatentGrammar
+
 # A rule whose symbols are still categories, states, pools and words.
 Estimate = tuple[Hashable, Sequence[Hashable], float]
 R = TypeVar("R", bound=tuple[Hashable, Sequence[Hashable]])
 
 MOST_MEMBERS = 64
 MOST_JOBS = 1024
+MOST_EPOCHS = 1000
+SPLITS_UNDER_A_SCORER = 5  # unless the user asks for another number
 DIGITS = 6  # of a refined grammar's weights: more would only make its file larger
 HIDDEN_ROOT = "@ROOT"  # stands above the roots if they have several labels
 
@@ -63,6 +73,8 @@ class LatentSettings(NamedTuple):
     members: int
     seed: int
     jobs: int
+    encoder: str | None = None  # with one, the grammar gets a neural scorer
+    epochs: int | None = None
 
 
 def train(
@@ -80,12 +92,14 @@ def train(
     members: int | None = None,
     seed: int | None = None,
     jobs: int | None = None,
+    encoder: PathLike | None = None,
+    epochs: int | None = None,
 ) -> Grammar:
     """Estimate a weighted grammar from trees.
 
     Every refinement is on, unless `plain` turns them all off. One that is given overrides that default.
     With `splits` the grammar is latent: it learns its own refinements, and of the others only `clean`
-    applies.
+    applies. With `encoder` it is latent too, and has a neural scorer.
 
     Args:
         trees: The trees to learn from, such as those of `read_trees`.
@@ -101,6 +115,9 @@ def train(
         members: With `splits`, how many grammars are trained to parse together (1).
         seed: With `splits`, the seed of the random starts (0). The same seed gives the same grammar.
         jobs: With `splits`, the number of threads (all cores).
+        encoder: A BERT-like encoder, by its name on the Hugging Face hub or as a folder. It needs the
+            extra `neural`, and makes 5 the default of `splits`.
+        epochs: With `encoder`, how often the scorer goes through the trees (6 to 16, by their number).
 
     Returns:
         A grammar whose parses come back in the trees' own categories.
@@ -108,6 +125,7 @@ def train(
     Raises:
         InputError: If no tree has words, if something other than a `Tree` is given, or if an option is
             out of range or has no meaning with the others.
+        ChartwoodError: If `encoder` is given, and the extra is missing or the encoder cannot be fetched.
 
     Example:
         >>> import chartwood
@@ -124,14 +142,26 @@ def train(
         "smoothing": smoothing,
         "unknown_words": unknown_words,
     }
-    latent = latent_settings(splits, members, seed, jobs, plain, refinements)
+    latent = latent_settings(splits, members, seed, jobs, plain, refinements, encoder, epochs)
     chosen = settings(plain, clean, refinements)
     kept = prepared(as_trees(trees), chosen)
     if latent is None:
         return Grammar(estimate(tally(kept, chosen), chosen))
-    from chartwood.treebank.latent.latent_training import train_latent
+    return Grammar(latent_grammar(kept, latent, lambda done, news: None))
 
-    return Grammar(train_latent(kept, *latent, lambda _: None))
+
+def latent_grammar(
+    trees: Sequence[Tree], latent: LatentSettings, show: Callable[[float, str], None]
+) -> LatentGrammar:
+    """Train a latent grammar, and any scorer. `show` gets the share that is done, and any news."""
+    splits, members, seed, jobs, encoder, epochs = latent
+    if encoder is None:
+        from chartwood.treebank.latent.latent_training import train_latent
+
+        return train_latent(trees, splits, members, seed, jobs, lambda progress: show(*progress))
+    from chartwood.treebank.neural.neural_training import train_neural
+
+    return train_neural(trees, splits, members, seed, jobs, encoder, epochs, lambda progress: show(*progress))
 
 
 def settings(plain: bool, clean: bool | None, refinements: Mapping[str, object]) -> Settings:
@@ -156,6 +186,8 @@ def latent_settings(
     jobs: int | None,
     plain: bool,
     refinements: Mapping[str, object],
+    encoder: PathLike | None,
+    epochs: int | None,
 ) -> LatentSettings | None:
     """The checked settings of a latent grammar, or None if the grammar is not to be latent."""
     ranges = {
@@ -163,11 +195,14 @@ def latent_settings(
         "members": (members, 1, MOST_MEMBERS),
         "seed": (seed, 0, 2**63),
         "jobs": (jobs, 1, MOST_JOBS),
+        "epochs": (epochs, 1, MOST_EPOCHS),
     }
     for name, (value, low, high) in ranges.items():
         if value is not None and not (type(value) is int and low <= value <= high):
             raise InputError(f"{option(name)} is a whole number from {low} to {high:,}, not {value!r}")
-    if splits is None:
+    if encoder is None and epochs is not None:
+        raise InputError(f"{option('epochs')} is for a neural scorer: add {option('encoder')}")
+    if splits is None and encoder is None:
         if members is not None or seed is not None:
             raise InputError(
                 f"{option('members')} and {option('seed')} are for a latent grammar: "
@@ -176,10 +211,22 @@ def latent_settings(
         return None
     given = ["plain"] if plain else [name for name, value in refinements.items() if value is not None]
     if given:
-        raise InputError(
-            f"{option('splits')} learns its own refinements, so {option(given[0])} has no meaning with it"
-        )
-    return LatentSettings(splits, members or 1, seed or 0, jobs or cores())
+        cause = option("encoder" if splits is None else "splits")
+        raise InputError(f"{cause} learns its own refinements, so {option(given[0])} has no meaning with it")
+    if splits is None:
+        splits = SPLITS_UNDER_A_SCORER
+    encoder_name = None if encoder is None else _encoder_name(encoder)
+    return LatentSettings(splits, members or 1, seed or 0, jobs or cores(), encoder_name, epochs)
+
+
+def _encoder_name(encoder: PathLike) -> str:
+    """The encoder's name or folder as text, once it is known that the extra is there to load it."""
+    from chartwood.parser.grammar.latent.scorer import require_extra
+
+    if not isinstance(encoder, str | os.PathLike):
+        raise InputError(f"the encoder is given by its name or its folder, not as {type(encoder).__name__}")
+    require_extra("training with an encoder")
+    return os.fspath(encoder)
 
 
 def prepared(trees: Iterable[Tree], chosen: Settings) -> list[Tree]:

@@ -4,6 +4,8 @@ A sentence's "place" is the prefix of any message about it, such as "essay.txt:1
 """
 
 import os
+import select
+import sys
 import warnings
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -65,6 +67,17 @@ def file_and_line(place: str) -> dict[str, str | int | None]:
     """Return a place as the fields of a JSON object. Both are None for text on the command line."""
     file, _, line = place.removesuffix(": ").rpartition(":")
     return {"file": file or None, "line": int(line) if line else None}
+
+
+def more_is_ready(text: SentenceOptions) -> bool:
+    """Whether more input can be read at once. A person or a program may be waiting for an answer first."""
+    if "-" not in (text.input or []):
+        return True
+    try:
+        readable, _, _ = select.select([sys.stdin], [], [], 0)
+    except (OSError, ValueError):  # Windows can tell this only of a socket
+        return not sys.stdin.isatty()
+    return bool(readable)
 
 
 def count_sentences(

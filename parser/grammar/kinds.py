@@ -46,6 +46,11 @@ def as_rules(grammar: AnyGrammar) -> CFG:
     return plain_rules(grammar)
 
 
+def has_scorer(grammar: AnyGrammar) -> bool:
+    """Whether the grammar is a latent one whose forests a neural scorer weighs anew."""
+    return not isinstance(grammar, CFG) and grammar.scorer is not None
+
+
 def treebank_labels(grammar: AnyGrammar) -> set[str]:
     """Return the labels in a trained grammar's trees. A grammar that was written by hand has none."""
     if not isinstance(grammar, CFG):

@@ -149,9 +149,12 @@ def _latent(
 ) -> AnyGrammar:
     """Read a latent grammar. It is refused if it is to be `joined` with other files."""
     from chartwood.parser.grammar.latent.container import read_container
+    from chartwood.parser.grammar.latent.scorer import require_extra
     from chartwood.parser.grammar.latent.starts import starting_at
 
     grammar = read_container(source, name, max_size)
+    if grammar.scorer is not None:
+        require_extra(name)
     if joined or format not in (None, "chartwood"):
         not_latent(grammar, "a lexicon file or a second grammar" if joined else f"the {format} format")
     return starting_at(grammar, start_list(start)) if start else grammar

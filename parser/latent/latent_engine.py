@@ -25,7 +25,7 @@ from chartwood.parser.latent.latent_source import LatentSource
 from chartwood.parser.latent.passes import Words, inside_outside, tables_for
 from chartwood.parser.latent.projection import Namings, Projection, project
 from chartwood.parser.latent.warm_up import warm_up
-from chartwood.parser.latent.weighing import calibrated, phrases_in
+from chartwood.parser.latent.weighing import Weighed, calibrated, phrases_in
 from chartwood.parser.latent.word_constraints import constrained, possible_tags
 from chartwood.parser.latent.xbar import Cells, Limits, filled, xbar_of
 
@@ -79,12 +79,16 @@ class LatentEngine:
         if found is None:
             return None
         projection, words = found.projection, [token.text for token in tokens]
-        weighed = calibrated(projection, phrases_in(projection, self.namings), self._grammar.calibration)
+        weighed = self.weighed(projection, tokens)
         again = partial(self.parse, tokens)
         source = LatentSource(
             projection, weighed, found.logprob, self.namings.all, words, again, self._max_memory
         )
         return Source.narrowed(source, require, forbid) if require or forbid else source
+
+    def weighed(self, projection: Projection, tokens: Sequence[Token]) -> Weighed:
+        """The final weights of the forest of these tokens. A neural scorer adds its own scores here."""
+        return calibrated(projection, phrases_in(projection, self.namings), self._grammar.calibration)
 
     def rescored(
         self,
@@ -96,7 +100,7 @@ class LatentEngine:
         """If no parse is left, the beam widens. If even that fails, a coarser level has the last word."""
         if not tokens:
             return None
-        self._check_size(len(tokens))
+        self.check_size(len(tokens))
         scores = np.stack([self._scores(token) for token in tokens])
         if wanted is not None:
             self._keep_possible_tags(scores, wanted)
@@ -152,7 +156,8 @@ class LatentEngine:
                 break
         return best
 
-    def _check_size(self, length: int) -> None:
+    def check_size(self, length: int) -> None:
+        """Raise an error if a sentence of so many tokens is over a limit."""
         symbols = len(self._xbar.has_top) + WIDTH
         size = (length + 1) ** 2 * symbols
         check_memory(20 * size, self._max_memory, "the chart")

@@ -19,7 +19,7 @@ from chartwood.parser.grammar.latent.lexicon import letter_cases
 from chartwood.parser.grammar.rules import Word
 from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.latent.latent_engine import LatentEngine
-from chartwood.parser.latent.projection import NO_PHRASE, Projection
+from chartwood.parser.latent.projection import NO_PHRASE, Namings, Projection
 from chartwood.parser.latent.weighing import Phrases, calibrated, phrases_in
 
 _FIRST_TRY = Calibration(temperature=1.6, consensus=0.75)
@@ -27,7 +27,7 @@ _LEAST = Calibration(temperature=0.8, consensus=0.5)
 _MOST = Calibration(temperature=4.0, consensus=1.0)
 # The changes to (temperature, consensus) that the search tries. No change comes first, so it wins a tie.
 _STEPS = [(0, 0), (0.1, 0), (-0.1, 0), (0, 0.25), (0, -0.25)]
-_LONGEST = 60  # words; a longer sentence costs much, and adds little
+LONGEST_TRIAL = 60  # words; a longer sentence costs much, and adds little
 
 
 class _Trial(NamedTuple):
@@ -73,10 +73,17 @@ def _trials(grammar: LatentGrammar, trees: Sequence[Tree], tick: Callable[[], No
     engine = LatentEngine(grammar, BEAM, MAX_MEMORY, math.inf)
     for tree in trees:
         tick()
-        words = letter_cases(tree.leaves())
-        tokens = [Token(word, (), Word(word), None, caseless) for word, caseless in words]
-        if len(words) <= _LONGEST and (parsed := engine.rescored(tokens)):
+        tokens = tokens_of(tree)
+        if len(tokens) <= LONGEST_TRIAL and (parsed := engine.rescored(tokens)):
             phrases = phrases_in(parsed.projection, engine.namings)
-            gold = {(engine.namings.phrases.get(label), start, end) for label, start, end in tree.spans()}
-            right = np.array([tuple(span) in gold for span in phrases.spans.tolist()])
-            yield _Trial(parsed.projection, phrases, right)
+            yield _Trial(parsed.projection, phrases, right_phrases(tree, phrases, engine.namings))
+
+
+def tokens_of(tree: Tree) -> list[Token]:
+    return [Token(word, (), Word(word), None, caseless) for word, caseless in letter_cases(tree.leaves())]
+
+
+def right_phrases(tree: Tree, phrases: Phrases, namings: Namings) -> NDArray[np.bool_]:
+    """For each phrase of a forest, whether the gold tree has it."""
+    gold = {(namings.phrases.get(label), start, end) for label, start, end in tree.spans()}
+    return np.array([tuple(span) in gold for span in phrases.spans.tolist()])

@@ -58,13 +58,26 @@ def held_out_trees(count: int) -> Integers:
     return np.add.outer(ends - size, np.arange(size)).ravel().astype(np.int32)
 
 
+def with_words(trees: Sequence[Tree]) -> list[Tree]:
+    """The trees that have a word. It is an error if none has."""
+    kept = [tree for tree in trees if any(isinstance(part, str) for part in walk(tree))]
+    if not kept:
+        raise InputError("there is no tree with words to train on")
+    return kept
+
+
 def train_latent(
     trees: Sequence[Tree], splits: int, members: int, seed: int, jobs: int, report: Callable[[Progress], None]
 ) -> LatentGrammar:
     """Train on `jobs` threads. `report` is called from any of them, but by one at a time."""
-    trees = [tree for tree in trees if any(isinstance(part, str) for part in walk(tree))]
-    if not trees:
-        raise InputError("there is no tree with words to train on")
+    grammar, _ = train_with_trial(with_words(trees), splits, members, seed, jobs, report)
+    return grammar
+
+
+def train_with_trial(
+    trees: Sequence[Tree], splits: int, members: int, seed: int, jobs: int, report: Callable[[Progress], None]
+) -> tuple[LatentGrammar, LatentGrammar | None]:
+    """The grammar of trees that all have words; and as it was before it saw the held-out ones, if any."""
     derived = derivations(trees)
     held = held_out_trees(len(trees))
     rounds_per_member = splits * (ROUNDS_AFTER_SPLIT + ROUNDS_AFTER_MERGE) + LAST_ROUNDS
@@ -97,7 +110,7 @@ def train_latent(
         try:
             grown = list(leaders.map(grow, range(members)))
             finished = leaders.map(lambda member: finish(whole, member, tick).member, grown)
-            calibration = NO_CALIBRATION
+            calibration, trial = NO_CALIBRATION, None
             if len(held):
                 trial = assemble(part, grown, splits, Smoothing())
                 calibration = fitted_calibration(
@@ -107,4 +120,4 @@ def train_latent(
             grammar = normalised(assemble(whole, list(finished), splits, Smoothing()))
         finally:
             stop.set()  # after Ctrl-C, each thread ends with its round
-    return replace(grammar, calibration=calibration)
+    return replace(grammar, calibration=calibration), trial

@@ -23,7 +23,7 @@ from chartwood.cli.console import (
     wrapped,
     writer,
 )
-from chartwood.cli.corpora import count_sentences, read_sentences, report
+from chartwood.cli.corpora import count_sentences, more_is_ready, read_sentences, report
 from chartwood.cli.english import pipeline_for_text
 from chartwood.cli.options import (
     Jobs,
@@ -48,7 +48,7 @@ from chartwood.forest.explain.question_text import question_text
 from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.forest.forest import Forest
 from chartwood.forest.tree.heads.table import HeadTable
-from chartwood.parser.corpus import Result, for_each
+from chartwood.parser.corpus import ReadAhead, Result, for_each_parse
 from chartwood.parser.pipeline import Pipeline
 
 _FORMATS = ("text", "json", *PICTURE_FORMATS)
@@ -204,7 +204,9 @@ def _explain_text(
     pipeline = pipeline_for_text(setup)
     places: deque[str] = deque()
     sentences = read_sentences(text, setup.encoding, pipeline, places)
-    results = for_each(partial(_explained, pipeline, text, asking, prune), sentences, jobs)
+    ahead = ReadAhead(text.exact, text.tagged, lambda: more_is_ready(text))
+    job = partial(_explained, pipeline, text, asking, prune)
+    results = for_each_parse(pipeline, job, sentences, ahead, jobs)
     in_the_way = output is None and sys.stdout.isatty()
     results = with_progress(results, "reading", lambda: count_sentences(text, setup, pipeline), in_the_way)
     code, total, ambiguous, failed = DONE, 0, 0, 0

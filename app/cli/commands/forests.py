@@ -22,7 +22,7 @@ from chartwood.cli.console import (
     with_progress,
     writer,
 )
-from chartwood.cli.corpora import count_sentences, read_sentences, report
+from chartwood.cli.corpora import count_sentences, more_is_ready, read_sentences, report
 from chartwood.cli.english import hinted
 from chartwood.cli.options import (
     Jobs,
@@ -36,7 +36,7 @@ from chartwood.cli.options import (
 from chartwood.cli.sentence_forest import Prune, Saved, sentence_forest
 from chartwood.explorer.page import page
 from chartwood.forest.export.forest_formats import FOREST_FORMATS, PICTURE_FORMATS, export_forest
-from chartwood.parser.corpus import for_each
+from chartwood.parser.corpus import ReadAhead, for_each_parse
 from chartwood.parser.corpus_forests import Export, exported
 
 
@@ -125,7 +125,9 @@ def _export_corpus(
     if export.prune is not None and not 0 <= export.prune <= 1:
         raise InputError(f"the pruning threshold is a posterior from 0 to 1, not {export.prune}")
     pipeline = setup.pipeline()
-    records = for_each(partial(exported, pipeline, export), enumerate(sentences, 1), jobs)
+    ahead = ReadAhead(text.exact, text.tagged, lambda: more_is_ready(text), lambda numbered: numbered[1])
+    job = partial(exported, pipeline, export)
+    records = for_each_parse(pipeline, job, enumerate(sentences, 1), ahead, jobs)
     in_the_way = output is None and sys.stdout.isatty()
     records = with_progress(records, "parsing", lambda: count_sentences(text, setup), in_the_way)
     code = DONE

@@ -19,7 +19,7 @@ from chartwood.cli.console import (
     with_progress,
     writer,
 )
-from chartwood.cli.corpora import count_sentences, read_sentences, report
+from chartwood.cli.corpora import count_sentences, more_is_ready, read_sentences, report
 from chartwood.cli.english import hinted, pipeline_for
 from chartwood.cli.options import (
     Decode,
@@ -208,7 +208,7 @@ class _Run:
         splitter = self.pipeline if split else None
         places: deque[str] = deque()
         sentences = read_sentences(text, setup.encoding, splitter, places)
-        results = answer_all(self.pipeline, sentences, self.request, jobs, executor=None)
+        results = answer_all(self.pipeline, sentences, self.request, jobs, None, lambda: more_is_ready(text))
         is_being_typed = text.input == ["-"] and sys.stdin.isatty()
         if not is_being_typed:
             in_the_way = self.output is None and sys.stdout.isatty()

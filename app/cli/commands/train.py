@@ -41,6 +41,12 @@ def _latent(name: str, help: str) -> Any:
     return option(name, metavar="N", help=help, panel="Latent grammar (slower to train, and more accurate)")
 
 
+def _neural(name: str, metavar: str, help: str) -> Any:
+    return option(
+        name, metavar=metavar, help=help, panel="Neural scorer (for a latent grammar; the most accurate)"
+    )
+
+
 def train(
     treebanks: Treebanks,
     output: Annotated[
@@ -77,6 +83,12 @@ def train(
         int | None, _latent("--seed", "The same seed gives the same grammar. Default: 0.")
     ] = None,
     jobs: Annotated[int | None, _latent("--jobs", "Threads. Default: all cores.")] = None,
+    encoder: Annotated[
+        str | None, _neural("--encoder", "NAME", "A BERT-like encoder: its name on the hub, or its folder.")
+    ] = None,
+    epochs: Annotated[
+        int | None, _neural("--epochs", "N", "Passes through the trees. Default: 6 to 16, by their number.")
+    ] = None,
     lemmas: Lemmas = None,
     encoding: Encoding = None,
 ) -> int:
@@ -85,6 +97,8 @@ def train(
     Example: chartwood train train.mrg -o my.chartwood
 
     Example: chartwood train train.mrg --splits 5 --members 4 -o best.chartwood
+
+    Example: chartwood train train.mrg --encoder FacebookAI/xlm-roberta-base -o neural.chartwood
 
     Example: chartwood train frodo.mrg --plain --table
     """
@@ -99,11 +113,12 @@ def train(
         "smoothing": smoothing,
         "unknown_words": unknown_words,
     }
-    latent = training.latent_settings(splits, members, seed, jobs, plain, refinements)
+    latent = training.latent_settings(splits, members, seed, jobs, plain, refinements, encoder, epochs)
     settings = training.settings(plain, clean, refinements)
-    if table and splits is not None:
+    if table and latent is not None:
+        cause = "--encoder" if splits is None else "--splits"
         raise InputError(
-            "--table has no meaning with --splits: chartwood check shows what such a grammar learnt"
+            f"--table has no meaning with {cause}: chartwood check shows what such a grammar learnt"
         )
     if table and settings.horizontal is not None:
         raise InputError("--table shows rules as they are counted, without Markovisation: add --plain")
@@ -143,7 +158,6 @@ def _trees(treebanks: list[str], encoding: str | None, lemmas: bool | None) -> I
 
 def _train_latent(trees: list[Tree], latent: training.LatentSettings, output: str) -> None:
     from chartwood.parser.grammar.latent.report import summary
-    from chartwood.treebank.latent.latent_training import train_latent
 
     # An output that cannot be written is found out before the training, not after it.
     if output == "-" and sys.stdout.isatty():
@@ -151,7 +165,7 @@ def _train_latent(trees: list[Tree], latent: training.LatentSettings, output: st
     if output != "-":
         check_writable(output)
     with progress_of("training") as show:
-        grammar = train_latent(trees, *latent, lambda progress: show(*progress))
+        grammar = training.latent_grammar(trees, latent, show)
     emit(one_file(grammar, "chartwood"), output, "grammar")
     tell("note", f"{counted(len(trees), 'tree')} gave {summary(grammar)}")
 

@@ -1,23 +1,25 @@
-"""Version 2 of the trained grammar: a header and plain arrays in a ZIP file. docs/formats.md describes it.
+"""Versions 2 and 3 of the trained grammar: a header and arrays in a ZIP file. docs/formats.md describes it.
 
-Each array is an entry whose suffix is its NumPy type: `.i4` holds integers of four bytes. So that it
-compresses well, it is stored in *byte planes*: the first byte of every number, then every second byte, and
-so on. latent_grammar.py defines the terms for what the arrays hold.
+A latent grammar is written as version 2, and one with a neural scorer as version 3. latent_grammar.py
+defines the terms for what the arrays hold.
 """
 
 import io
-import json
 import zipfile
 import zlib
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from chartwood import grammars
 from chartwood.base.errors import InputError
 from chartwood.base.files import PathLike, read_bytes
-from chartwood.base.limits import MIB, over_limit
+from chartwood.base.limits import MAX_GRAMMAR_SIZE, MIB, over_limit
 from chartwood.parser.grammar.formats.native import newer_version
+from chartwood.parser.grammar.latent.archive import packed, read_array, read_header
 from chartwood.parser.grammar.latent.latent_grammar import (
     STEPS_PER_DOUBLING,
     Calibration,
@@ -33,11 +35,15 @@ from chartwood.parser.grammar.latent.latent_grammar import (
     offsets,
     to_steps,
 )
+from chartwood.parser.grammar.latent.scorer import Scorer
+from chartwood.parser.grammar.latent.scorer_entries import read_scorer, scorer_arrays, scorer_settings
 from chartwood.parser.grammar.latent.validation import fault_in
 
 FORMAT = "chartwood-grammar"
 VERSION = 2
-_HEADER = "header.json"
+SCORER_VERSION = 3
+# A file of version 3 may name one of these bundled grammars, and then holds only a scorer for it.
+_BASES = ("english-wide",)
 _EXPANSION = 4  # unpacked, a file may be this many times the limit on its own size
 _MOST_STEPS = 40 * STEPS_PER_DOUBLING  # no treebank gives a count above 2**40, or keeps one below 2**-40
 
@@ -56,15 +62,23 @@ def write_container(grammar: LatentGrammar) -> bytes:
         "words": grammar.lexicon.words,
         "signatures": grammar.lexicon.signatures,
     }
-    packed = io.BytesIO()
-    # A ZipInfo has a fixed date, so equal grammars are equal files.
-    with zipfile.ZipFile(packed, "w") as archive:
-        archive.writestr(zipfile.ZipInfo(_HEADER), json.dumps(header), zipfile.ZIP_DEFLATED)
-        for name, array in _arrays(grammar).items():
-            numbers = np.ascontiguousarray(array, _dtype(name))
-            planes = numbers.reshape(-1, 1).view(np.uint8).T
-            archive.writestr(zipfile.ZipInfo(name), planes.tobytes(), zipfile.ZIP_DEFLATED)
-    return packed.getvalue()
+    arrays = _arrays(grammar)
+    if grammar.scorer is not None:
+        header |= {"version": SCORER_VERSION, "scorer": scorer_settings(grammar.scorer)}
+        arrays |= scorer_arrays(grammar.scorer)
+    return packed(header, arrays)
+
+
+def write_scorer_for(base: str, scorer: Scorer, credits: str) -> bytes:
+    """A file that adds a scorer to the bundled grammar `base`, and does not repeat that grammar."""
+    header = {
+        "format": FORMAT,
+        "version": SCORER_VERSION,
+        "credits": credits,
+        "base": base,
+        "scorer": scorer_settings(scorer),
+    }
+    return packed(header, scorer_arrays(scorer))
 
 
 def _arrays(grammar: LatentGrammar) -> dict[str, NDArray[Any]]:
@@ -88,10 +102,6 @@ def _arrays(grammar: LatentGrammar) -> dict[str, NDArray[Any]]:
     return arrays
 
 
-def _dtype(name: str) -> np.dtype[Any]:
-    return np.dtype("<" + name.rpartition(".")[2])
-
-
 def read_container(path: PathLike, name: str, max_size: float) -> LatentGrammar:
     """The grammar in a file of at most `max_size` MiB, fully checked. Errors call the file `name`."""
     data = read_bytes(path, max_size)
@@ -102,9 +112,13 @@ def read_container(path: PathLike, name: str, max_size: float) -> LatentGrammar:
                     f"{name}: the file unpacks to more than {_EXPANSION} times what a grammar file may have"
                 )
                 raise over_limit(what, f"{max_size:,} MiB", "max_grammar_size")
-            header = json.loads(_entry(archive, _HEADER)) if _HEADER in archive.namelist() else None
+            header = read_header(archive)
             _check_version(header, name)
-            grammar = _grammar(archive, header, name)
+            if header["version"] == VERSION:
+                grammar = _grammar(archive, header, name)
+            else:
+                grammar = _base(header, name) if "base" in header else _grammar(archive, header, name)
+                grammar = replace(grammar, scorer=read_scorer(archive, header["scorer"], Path(path).parent))
         fault = fault_in(grammar)
     except InputError:
         raise
@@ -117,28 +131,28 @@ def read_container(path: PathLike, name: str, max_size: float) -> LatentGrammar:
     return grammar
 
 
-def _entry(archive: zipfile.ZipFile, name: str) -> bytes:
-    """The bytes of an entry. No more is unpacked than it declares, so the limit on size holds."""
-    entry = archive.getinfo(name)
-    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise ValueError(f"the compression of {name}")
-    with archive.open(entry) as stream:
-        return stream.read(entry.file_size + 1)
-
-
 def _check_version(header: Any, name: str) -> None:
     if not isinstance(header, dict) or header.get("format") != FORMAT:
         raise InputError(f"{name}: this is a ZIP archive, but no grammar that Chartwood wrote: unpack it")
-    if header["version"] > VERSION:
+    if header["version"] > SCORER_VERSION:
         raise InputError(newer_version(name, header["version"]))
-    if header["version"] != VERSION:
+    if header["version"] not in (VERSION, SCORER_VERSION):
         raise ValueError("the version")
 
 
+def _base(header: Any, name: str) -> LatentGrammar:
+    """The bundled grammar that a file names, under that file's own name and credits."""
+    base = header["base"]
+    if base not in _BASES:
+        raise ValueError(f"no bundled grammar is called {base}")
+    path = Path(grammars.__file__).with_name(f"{base}.chartwood")
+    return replace(read_container(path, base, MAX_GRAMMAR_SIZE), name=name, credits=header["credits"])
+
+
 def _grammar(archive: zipfile.ZipFile, header: Any, name: str) -> LatentGrammar:
-    rules = np.ascontiguousarray(_array(archive, "rules.i4").reshape(4, -1).T)
+    rules = np.ascontiguousarray(read_array(archive, "rules.i4").reshape(4, -1).T)
     chains = [tuple(chain) for chain in header["chains"]]
-    skeleton = Skeleton(header["labels"], _array(archive, "kinds.u1"), rules, chains)
+    skeleton = Skeleton(header["labels"], read_array(archive, "kinds.u1"), rules, chains)
     levels = [_level(archive, number, len(rules)) for number in range(header["levels"])]
     lexicon = _word_counts(archive, header)
     smoothing = Smoothing(*(float(header["smoothing"][field]) for field in Smoothing._fields))
@@ -151,32 +165,24 @@ def _grammar(archive: zipfile.ZipFile, header: Any, name: str) -> LatentGrammar:
 def _level(archive: zipfile.ZipFile, number: int, rule_count: int) -> Level:
     lengths, counts = _lengths_and_counts(archive, str(number))
     rule = np.repeat(np.arange(rule_count, dtype=np.int32), lengths)
-    subs = _array(archive, f"{number}/subs.u1").reshape(3, len(rule))
-    return Level(_array(archive, f"{number}/sizes.i2"), RuleCounts(rule, subs, counts))
+    subs = read_array(archive, f"{number}/subs.u1").reshape(3, len(rule))
+    return Level(read_array(archive, f"{number}/sizes.i2"), RuleCounts(rule, subs, counts))
 
 
 def _word_counts(archive: zipfile.ZipFile, header: Any) -> WordCounts:
     lengths, counts = _lengths_and_counts(archive, "words")
     first = offsets(lengths)
     # A column is the sum of the gaps since its row began.
-    sums = offsets(_array(archive, "words/gaps.i4").reshape(len(counts)))
+    sums = offsets(read_array(archive, "words/gaps.i4").reshape(len(counts)))
     column = sums[1:] - np.repeat(sums[first[:-1]], lengths)
-    totals = _array(archive, "words/totals.f4")
+    totals = read_array(archive, "words/totals.f4")
     return WordCounts(header["words"], header["signatures"], first, column, counts, totals)
 
 
 def _lengths_and_counts(archive: zipfile.ZipFile, folder: str) -> tuple[Integers, Floats]:
     """How many counts each rule or word has, and all those counts end to end."""
-    lengths = _array(archive, f"{folder}/lengths.i4")
-    steps = _array(archive, f"{folder}/counts.i2")
+    lengths = read_array(archive, f"{folder}/lengths.i4")
+    steps = read_array(archive, f"{folder}/counts.i2")
     if lengths.min() < 0 or lengths.sum() != len(steps) or abs(steps).max(initial=0) > _MOST_STEPS:
         raise ValueError(f"{folder}/counts.i2")
     return lengths, from_steps(steps)
-
-
-def _array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
-    """An entry's numbers, put together from their byte planes and widened to 32 bits."""
-    dtype = _dtype(name)
-    planes = np.frombuffer(_entry(archive, name), np.uint8).reshape(dtype.itemsize, -1)
-    numbers = np.stack(list(planes), axis=1).view(dtype).ravel()
-    return numbers.astype(np.float32 if dtype.kind == "f" else np.int32)

@@ -22,6 +22,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from chartwood.parser.grammar.latent.scorer import Labels, Scorer
+
 Integers = NDArray[np.int32]
 Floats = NDArray[np.float32]
 
@@ -124,6 +126,7 @@ class LatentGrammar:
     calibration: Calibration = NO_CALIBRATION
     name: str = "<trained>"
     credits: str = ""
+    scorer: Scorer | None = None  # weighs each forest anew
 
     weighted = True
 
@@ -141,6 +144,14 @@ def highest_label(skeleton: Skeleton, rule: int) -> str:
     if chain := skeleton.chains[rule]:
         return chain[0]
     return skeleton.labels[int(skeleton.rules[rule, LEFT])]
+
+
+def labels_of(skeleton: Skeleton) -> Labels:
+    """The labels that a scorer of this grammar's forests must score."""
+    symbols = list(zip(skeleton.labels, skeleton.kinds.tolist(), strict=True))
+    phrases = {label for label, kind in symbols if kind == PHRASE}.union(*skeleton.chains)
+    tags = [label for label, kind in symbols if kind == TAG]
+    return Labels(sorted(phrases), [*tags, ""])
 
 
 def concatenated(parts: Sequence[RuleCounts]) -> RuleCounts:

@@ -43,8 +43,11 @@ def summary(grammar: LatentGrammar) -> str:
     kinds = grammar.skeleton.kinds
     member = grammar.levels[first_member(grammar)]
     shown = (kinds == PHRASE) | (kinds == TAG)
-    return (
+    text = (
         f"a latent grammar of {counted(grammar.members, 'member')} and "
         f"{counted(len(grammar.lexicon.words), 'word')}; "
         f"the first splits {shown.sum():,} labels into {member.sizes[shown].sum():,} subcategories"
     )
+    if grammar.scorer is not None:
+        text += f"; with a neural scorer on {grammar.scorer.encoder.name}"
+    return text

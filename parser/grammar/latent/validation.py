@@ -29,8 +29,10 @@ from chartwood.parser.grammar.latent.latent_grammar import (
     LatentGrammar,
     Level,
     Skeleton,
+    labels_of,
     tag_columns,
 )
+from chartwood.parser.grammar.latent.scorer import EncoderName, Mix, Scorer
 
 # For each kind of rule, the kinds of symbol that its mother, left and right daughter can be.
 _SHAPES = {
@@ -41,6 +43,7 @@ _SHAPES = {
 
 _MOST_WORDS = 1e15  # far beyond any treebank, and far below what overflows a float
 _LEAST_SETTING, _MOST_SETTING = 1e-6, 1e6  # settings are divided by, so none may be 0 or huge
+_MOST_MIX = 100
 
 Conditions = Iterator[object]
 
@@ -63,6 +66,10 @@ def _checks(grammar: LatentGrammar) -> Iterator[tuple[str, Conditions]]:
         yield "rule counts", _rule_counts(grammar.skeleton, level)
     yield "word counts", _word_counts(grammar)
     yield "settings", _settings(grammar)
+    if grammar.scorer is not None:
+        yield "encoder's name and layers", _encoder(grammar.scorer.encoder)
+        yield "head's labels and weights", _head(grammar.scorer, grammar.skeleton)
+        yield "scorer's settings", _mix(grammar.scorer.mix)
 
 
 def _names(grammar: LatentGrammar) -> Conditions:
@@ -135,6 +142,27 @@ def _settings(grammar: LatentGrammar) -> Conditions:
     positive = np.array([calibration.temperature, calibration.consensus + 1, *smoothing])
     yield _within(positive - _LEAST_SETTING, _MOST_SETTING)
     yield max(smoothing.rule_share, smoothing.word_share) < 1
+
+
+def _encoder(encoder: EncoderName) -> Conditions:
+    yield isinstance(encoder.name, str) and isinstance(encoder.checksum, str)
+    yield encoder.name and encoder.name.isprintable()
+    yield isinstance(encoder.is_folder, bool)
+    yield isinstance(encoder.layers, list) and encoder.layers
+    yield all(type(layer) is int and layer > 0 for layer in encoder.layers)
+
+
+def _head(scorer: Scorer, skeleton: Skeleton) -> Conditions:
+    """The head scores every label of the grammar, and its weights are numbers."""
+    for scored, needed in zip(scorer.labels, labels_of(skeleton), strict=True):
+        yield isinstance(scored, list) and set(needed) <= set(scored)
+    yield all(np.isfinite(array).all() for array in scorer.arrays.values())
+    yield scorer.arrays["deviation"].min() > 0
+
+
+def _mix(mix: Mix) -> Conditions:
+    yield _within(np.abs(mix), _MOST_MIX)
+    yield mix.temperature > 1 / _MOST_MIX
 
 
 def _within(numbers: NDArray[Any], end: float) -> bool:

@@ -90,8 +90,8 @@ def test_a_wrong_header(key, value, file):
 
 
 def test_newer_foreign_and_oversized_files(file):
-    with pytest.raises(InputError, match=r"of version 3.*upgrade Chartwood"):
-        Grammar.load(file("g", with_header(version=3)))
+    with pytest.raises(InputError, match=r"of version 4.*upgrade Chartwood"):
+        Grammar.load(file("g", with_header(version=4)))
     with pytest.raises(InputError, match="a ZIP archive, but no grammar"):
         Grammar.load(file("g", zipped({"my.cfg": "S -> 'a'"})))
     with pytest.raises(LimitError, match="max-grammar-size"):

@@ -1,0 +1,1 @@
+"""Training a neural scorer, and fitting it to a latent grammar."""
