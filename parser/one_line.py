@@ -2,6 +2,7 @@
 
 import os
 from functools import lru_cache
+from typing import Any
 
 from chartwood.base.errors import InputError
 from chartwood.base.files import PathLike
@@ -11,7 +12,7 @@ from chartwood.parser.grammar.model import Grammar
 from chartwood.parser.parser import Parser
 from chartwood.parser.text.sentence import Sentence
 
-DEFAULT_GRAMMAR = "english-wide"
+_DEFAULT_GRAMMAR = "english-wide"
 _PARSERS_KEPT = 4
 
 _Version = tuple[str, int, int]  # a file's real path, the time of its last change, and its size
@@ -39,18 +40,19 @@ def parse(text: Sentence, grammar: Grammar | PathLike | None = None) -> Forest:
         >>> print(chartwood.parse("The viking killed a pirate.", "viking").best())
         (S (NP (Det The) (N viking)) (VP (V killed) (NP (Det a) (N pirate))))
     """
-    return parser_for(DEFAULT_GRAMMAR if grammar is None else grammar).parse(text)
+    return parser_for(_DEFAULT_GRAMMAR if grammar is None else grammar).parse(text)
 
 
-def parser_for(grammar: Grammar | PathLike) -> Parser:
-    """Return a parser with the default settings: a kept one, if this grammar was asked for lately."""
+def parser_for(grammar: Grammar | PathLike, **settings: Any) -> Parser:
+    """Return `Parser(grammar, **settings)`: a kept one, if the same was asked for lately."""
     if isinstance(grammar, Grammar):
-        return _kept_parser(grammar, None)
+        return _kept_parser(grammar, None, **settings)
     if isinstance(grammar, str | os.PathLike):
         version = _version_of(grammar)
         if version is not None:
-            return _kept_parser(os.fspath(grammar), version)
-    return Parser(grammar)  # a pipe or a pattern is read each time, and anything else is refused there
+            return _kept_parser(os.fspath(grammar), version, **settings)
+    # A pipe or a pattern is read each time, and anything else is refused there.
+    return Parser(grammar, **settings)
 
 
 def _version_of(name: PathLike) -> _Version | None:
@@ -66,6 +68,6 @@ def _version_of(name: PathLike) -> _Version | None:
 
 
 @lru_cache(_PARSERS_KEPT)
-def _kept_parser(grammar: Grammar | PathLike, version: _Version | None) -> Parser:
+def _kept_parser(grammar: Grammar | PathLike, version: _Version | None, **settings: Any) -> Parser:
     """`version` is only a part of the cache's key. It differs once a name stands for other content."""
-    return Parser(grammar)
+    return Parser(grammar, **settings)

@@ -18,6 +18,7 @@ from chartwood.parser.grammar.formats.lines import Line
 from chartwood.parser.grammar.rules import Rule, Symbol, Word
 
 NAME = "<rules>"  # stands for a file's name in places, so that <rules>:2 is the second rule that was given
+_LARGEST_FLOAT = sys.float_info.max
 
 GivenRule: TypeAlias = Rule | Production | str
 GivenRules: TypeAlias = GivenRule | Iterable[GivenRule]
@@ -108,7 +109,7 @@ def _words_in(text: object, place: str) -> list[Word]:
 def _weight(weight: object, place: str) -> float | None:
     if weight is None:
         return None
-    if not isinstance(weight, Real) or not 0 <= weight <= sys.float_info.max:
+    if not isinstance(weight, Real) or weight < 0 or not weight <= _LARGEST_FLOAT:  # NaN fails the last test
         raise InputError(f"{place}: a weight is a probability or a count, not {weight!r:.60}")
     return float(weight)
 
