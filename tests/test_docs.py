@@ -22,6 +22,7 @@ COMMAND = re.compile(
     """,
     re.MULTILINE | re.VERBOSE,
 )
+OPTIONAL_IMPORT = re.compile(r"^>>> import .*\b(pandas|spacy)\b", re.MULTILINE)
 LOCAL_LINK = re.compile(r"\]\((?!https?:)([^)#]+)")
 
 
@@ -31,6 +32,8 @@ def page_name(page):
 
 def run_python(block, names, page):
     """Run a doctest with the names of the page's earlier blocks, and return the names that it leaves."""
+    for optional in OPTIONAL_IMPORT.findall(block):
+        module(optional)
     test = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
     runner = doctest.DocTestRunner(optionflags=DOCTEST_FLAGS, verbose=False)
     assert runner.run(test, clear_globs=False, out=pytest.fail).attempted
@@ -61,6 +64,13 @@ def test_examples_and_links(page, cli, tmp_path):
             run_commands(block, cli)
     for target in LOCAL_LINK.findall(text):
         assert (page.parent / target).exists()
+
+
+def test_each_recipe_has_at_most_five_lines():
+    text = (ROOT / "docs" / "recipes.md").read_text("utf-8")
+    lengths = [len(re.findall(r"^(?:>>>|\.\.\.) ", block, re.MULTILINE)) for _, block in BLOCK.findall(text)]
+    assert len(lengths) >= 6
+    assert max(lengths) <= 5
 
 
 LABS = {
