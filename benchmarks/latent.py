@@ -21,9 +21,10 @@ from common import BASELINE_HELP, CHARTWOOD, Cost, baseline_ms, data, measured, 
 
 import chartwood
 from chartwood import Tree
+from chartwood.base.facades import inner
 from chartwood.base.limits import cores
 from chartwood.forest.tree.traversal import is_preterminal
-from chartwood.parser.workers import on_processes
+from chartwood.parser.corpus import ReadAhead, for_each_parse
 from chartwood.treebank.evaluation import held_out
 from chartwood.treebank.parseval import Comparison, compare, summarise
 
@@ -76,8 +77,10 @@ def accuracy(grammar: Path | str, gold: Sequence[Tree]) -> str:
     The gap is the largest difference, in any bin, between the mean posterior and the share that is right.
     """
     labels = {subtree.label for tree in gold for subtree in tree.subtrees() if not is_preterminal(subtree)}
-    job = partial(judged, chartwood.Parser(chartwood.Grammar.load(grammar)), labels)
-    best, mbr, bins = zip(*on_processes(job, iter(gold), cores()), strict=True)
+    parser = chartwood.Parser(grammar)
+    ahead = ReadAhead(exact=False, tagged=False, is_ready=lambda: True, sentence_of=Tree.leaves)
+    judgements = for_each_parse(inner(parser), partial(judged, parser, labels), gold, ahead, cores())
+    best, mbr, bins = zip(*judgements, strict=True)
     doubtful_bins = np.sum(bins, axis=0)[1:-1]  # without the phrases that are all but impossible or certain
     phrases, expected, right = doubtful_bins.T
     gap = (abs(right - expected) / phrases.clip(1)).max()

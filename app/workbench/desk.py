@@ -13,6 +13,7 @@ from chartwood.parser.grammar.loading import bundled, is_latent, located
 from chartwood.workbench.documents import Document
 
 _FIRST_GRAMMAR = "viking.pcfg"  # the bundled grammar that the page opens with
+_ONLY_BY_NAME = "english-neural.chartwood"  # it needs an extra and a download, which a click should not start
 
 # Most bundled grammars quote an example sentence in their first line. These are for the others.
 _EXAMPLES = {
@@ -116,6 +117,6 @@ class Desk:
 
 def _bundled_in_order() -> list[tuple[str, PathLike]]:
     """Return each bundled grammar's name and path, with the one that the page opens with first."""
-    others = dict(bundled())
+    others = {name: path for name, path in bundled().items() if name != _ONLY_BY_NAME}
     first = others.pop(_FIRST_GRAMMAR)
     return [(_FIRST_GRAMMAR, first), *others.items()]

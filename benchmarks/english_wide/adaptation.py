@@ -20,13 +20,18 @@ from chartwood.treebank.latent.split_merge import word_cells
 from chartwood.treebank.latent.word_forms import forms_of
 
 
-def adapted(grammar: LatentGrammar, trees: Sequence[Tree], jobs: int) -> LatentGrammar:
-    """Train on `trees`, which are those that the grammar was trained on, in order, and then the new ones."""
+def adapted(
+    grammar: LatentGrammar, trees: Sequence[Tree], jobs: int, left_out: Sequence[int] = ()
+) -> LatentGrammar:
+    """Train on `trees`, which are those that the grammar was trained on, in order, and then the new ones.
+
+    The trees whose numbers are `left_out` are not counted, so the grammar forgets what only they had.
+    """
     found = derivations(trees)
     known_rules = grammar.skeleton.rules
     if not np.array_equal(found.skeleton.rules[: len(known_rules)], known_rules):
         raise ValueError(f"{grammar.name} was trained on other trees, or the new trees have new labels")
-    corpus = Corpus(found, forms_of(found), np.arange(len(trees), dtype=np.int32))
+    corpus = Corpus(found, forms_of(found), np.setdiff1d(np.arange(len(trees)), left_out).astype(np.int32))
 
     def train(number: int) -> Member:
         level = grammar.levels[number]

@@ -1,5 +1,6 @@
 """Running the encoder and the head over sentences, in batches."""
 
+import os
 import threading
 from collections.abc import Sequence
 
@@ -17,6 +18,10 @@ _WORDS_PER_BATCH = 512  # with the padding
 
 # Parsers on several threads may share an encoder, whose tokeniser serves only one at a time.
 _encoding = threading.Lock()
+
+# A forked process lacks its parent's threads, and PyTorch would wait for them for ever.
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=lambda: torch.set_num_threads(1))
 
 
 class Reader:

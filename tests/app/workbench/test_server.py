@@ -183,7 +183,7 @@ def test_every_bundled_grammar_is_offered_with_a_sentence_that_parses(tmp_path):
     with workbench(tmp_path) as (address, _):
         client = Client(address)
         desk = json.loads(re.search(r'application/json">(.*?)</script>', client.open("/").read().decode())[1])
-        assert len(desk["grammars"]) == len(bundled())
+        assert len(desk["grammars"]) == len(bundled().keys() - {"english-neural.chartwood"})
         for grammar in desk["grammars"]:
             (number,) = grammar["documents"]
             text = json.load(client.open(f"/documents/{number}"))["text"]

@@ -94,9 +94,9 @@ def test_newer_foreign_and_oversized_files(file):
         Grammar.load(file("g", with_header(version=4)))
     with pytest.raises(InputError, match="a ZIP archive, but no grammar"):
         Grammar.load(file("g", zipped({"my.cfg": "S -> 'a'"})))
-    with pytest.raises(LimitError, match="max-grammar-size"):
+    with pytest.raises(LimitError, match="max_grammar_size"):
         Grammar.load(SAMPLE, max_grammar_size=0.001)
-    with pytest.raises(LimitError, match=r"unpacks to more.*max-grammar-size"):
+    with pytest.raises(LimitError, match=r"unpacks to more.*max_grammar_size"):
         Grammar.load(file("g", zipped(parts() | {"0/subs.u1": bytes(5 << 20)})), max_grammar_size=1)
 
 
