@@ -620,7 +620,7 @@ class Forest:
         Args:
             max_lines: With any value but the default, the packed forest is drawn in any case, pruned to
                 this many lines more than the best tree has. None draws all of it.
-            k: Draw this many of the best trees side by side instead.
+            k: Draw this many of the likeliest readings side by side instead.
 
         Returns:
             A `graphviz.Digraph`, whose `pipe` and `render` need no system Graphviz.

@@ -63,7 +63,10 @@ class Printer:
             from chartwood.forest.tree.tree_picture import ranked_picture
 
             trees = [self._labelled(tree) for tree in result.trees]
-            picture = ranked_picture(trees, result.inside, _shares(result) if _shows_readings(result) else [])
+            shares = _shares(result) if _shows_readings(result) else []
+            labels = {subtree.label for tree in result.trees for subtree in tree.subtrees()}
+            legend = meanings_of(self._treebank_labels or labels, self._trained)
+            picture = ranked_picture(trees, result.inside, shares, legend)
             return bytes(picture.pipe(format=self._format))
         text = self.record(result, 1) + "\n"
         if closing := self.closing():

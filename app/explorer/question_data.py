@@ -7,7 +7,7 @@ that a word has a host, that it has a class, or that there is a constituent.
 from collections.abc import Sequence
 from typing import Any
 
-from chartwood.forest.explain.arcs.layout import ARROW_LENGTH, BOX_HEIGHT, LABEL_HEIGHT, Drawing, lay_out
+from chartwood.forest.explain.arcs.layout import BOX_HEIGHT, LABEL_HEIGHT, Drawing, lay_out
 from chartwood.forest.explain.arcs.marks import LABEL_SIZE, WORD_SIZE, constituent_of
 from chartwood.forest.explain.arcs.picture import key_sentences
 from chartwood.forest.explain.explanation import Explanation, leading_questions, verdict
@@ -25,7 +25,6 @@ _SIZES = {
     "label": LABEL_SIZE,
     "labelHeight": LABEL_HEIGHT,
     "boxHeight": BOX_HEIGHT,
-    "arrowLength": ARROW_LENGTH,
 }
 
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from chartwood.base.numbers import counted, percent
 from chartwood.forest.export.drawn_forest import DrawnForest, drawn_forest
-from chartwood.forest.nodes import HELPER, WORD, Alternative, Node
+from chartwood.forest.nodes import CONSTITUENT, HELPER, WORD, Alternative, Node
 from chartwood.forest.packed import PackedForest
 from chartwood.forest.tree.canvas import (
     FAINT,
@@ -26,12 +26,14 @@ from chartwood.forest.tree.canvas import (
     STRONG,
     STRONG_FILL,
     Point,
+    legend_lines,
     markup,
     new_picture,
     note_markup,
     text_width,
     word_markup,
 )
+from chartwood.forest.tree.legend import meanings_of
 
 _MOST_NOTES = 4  # in a caption
 _MOST_ROUTED = 250  # alternatives; beyond this, bending the lines around the nodes takes too long
@@ -142,11 +144,13 @@ class ForestDrawing:
         drawn = self._drawn = drawn_forest(source, max_lines)
         self.whole = drawn.threshold == 0
         self.names = {node: f"n{number}" for number, node in enumerate(drawn.alternatives)}
+        self._columns = _Columns(forest.tokens, drawn)
+        labels = {node.label for node in drawn.alternatives if node.kind == CONSTITUENT}
         caption = _caption(forest, drawn, cycles_dropped=source is not forest.source)
+        caption += legend_lines(labels, meanings_of(labels, forest.origin.trained), self._columns.borders[-1])
         size = sum(map(len, drawn.alternatives.values()))
         self.picture = new_picture(caption, route=size < _MOST_ROUTED)
         self.picture.follow_direction(forest.tokens)
-        self._columns = _Columns(forest.tokens, drawn)
         self._levels = _Levels()
         self._spots: dict[Node, _Spot] = {}
         self._lines: list[tuple[str, str]] = []  # the names at both ends of each line to a daughter

@@ -1,142 +1,67 @@
-"""The picture of a forest that is too tangled to draw whole: its best tree, with the questions below it.
+"""The picture of a forest that is too tangled to draw whole: its best tree, over the arcs of `explain`.
 
-Each answer to a question is a *bar* under the words that it is about. An answer that says that some
-constituent is there has a solid bar. One that says that none of the others' constituents is there has a
-dashed bar. All lengths are in points, and y grows upwards from the line of the words.
+The tree stands above the line of the words, and the arcs hang below it. Lengths are in points.
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
 
-from chartwood.base.numbers import percent
-from chartwood.forest.explain.choice_points import Analysis, ChoicePoint
-from chartwood.forest.tree.canvas import FAINT, MARK, MARK_FILL, Picture, markup, new_picture, text_width
-from chartwood.forest.tree.span import Span
-from chartwood.forest.tree.traversal import Branch, spans
-from chartwood.forest.tree.tree_layout import Layout, lay_out_tree
+from chartwood.forest.explain.arcs.layout import BELOW, Drawing, lay_out_line, stacked
+from chartwood.forest.explain.arcs.lines import Line, Slot
+from chartwood.forest.explain.arcs.marks import ARC, BRACKET, Mark, labels_in, marks_of
+from chartwood.forest.explain.arcs.picture import draw_marks, draw_words, key_sentences
+from chartwood.forest.explain.question_types import Question
+from chartwood.forest.tree import Tree
+from chartwood.forest.tree.canvas import Picture, caption_lines, legend_lines, new_picture, text_width
+from chartwood.forest.tree.tree_layout import lay_out_tree
 from chartwood.forest.tree.tree_picture import draw_tree
 
-QUESTIONS = 8  # as many as explain asks
-_ROW = 25  # from one bar down to the next
-_FONT_SIZE = 11  # of a bar and its gloss
-_NUMBER_X = -14  # a question's number stands just left of the tree
-_GLOSS_GAP = 6  # between a bar and its gloss
-_BAR_PADDING = 8
-_POINTS_PER_INCH = 72  # Graphviz takes widths in inches
-
-
-class _Extent(NamedTuple):
-    """The x of the left and the right end of a word or a bar."""
-
-    left: float
-    right: float
+_LABEL_MARGIN = 26  # on both sides together, between a mark's label and the next line
 
 
 def question_picture(
-    tree: Branch, asked: Sequence[ChoicePoint], caption: Sequence[str]
-) -> tuple[Picture, dict[str, Span]]:
-    """Return the picture, and the constituent that each of its elements shows, by the element's id."""
-    shares = {}
-    for question in asked:
-        for answer in question.analyses:
-            shares.update(dict.fromkeys(answer.constituents, percent(answer.probability)))
-    layout = lay_out_tree(tree, {span: text_width(share, 10) + 10 for span, share in shares.items()})
-    picture = new_picture(caption)
-    draw_tree(picture, layout, "n", (0, 0), shares)
-    shown = {f"n{number}": spot.span for number, spot in enumerate(layout.spots) if spot.span}
+    tree: Tree, questions: Sequence[Question], caption: Sequence[str], meanings: Mapping[str, str]
+) -> Picture:
+    """Draw a tree over the answers to `questions`. `meanings` says what the labels stand for."""
+    length = len(tree.leaves())
+    marks = marks_of(questions, length)
+    layout = lay_out_tree(tree, _word_widths(marks))
+    words = [spot for spot in layout.spots if spot.span is None]
+    slots = [Slot(position, word.text, word.x, text_width(word.text)) for position, word in enumerate(words)]
+    drawing = _below_words(Line(slots, marks, layout.width), questions)
 
-    in_tree = set(spans(tree))
-    words = _word_extents(layout)
-    y = -1.5 * _ROW
-    for number, question in enumerate(asked, 1):
-        picture.place(f"q{number}", _NUMBER_X, y, f"<b>{number}.</b>", fontsize="12")
-        contested = [span for answer in question.analyses for span in answer.constituents]
-        for row, answer in enumerate(question.analyses):
-            name = f"q{number}s{row}"
-            if answer.constituents:
-                shown[name] = answer.constituents[0]
-                extent = _extent_under(answer.constituents, words)
-                is_best = in_tree.issuperset(answer.constituents)
-            else:
-                extent = _extent_under(contested, words)
-                is_best = in_tree.isdisjoint(contested)
-            text = f"{_title(answer, contested)}  {percent(answer.probability)}"
-            bar = _draw_bar(picture, name, extent, y, text, is_best, solid=bool(answer.constituents))
-            if answer.gloss:
-                _draw_gloss(picture, f"{name}g", answer.gloss, bar, y, layout.width)
-            y -= _ROW
-        y -= _ROW / 2
-    return picture, shown
+    labels = {subtree.label for subtree in tree.subtrees()} | labels_in(questions, length)
+    key = caption_lines(key_sentences(drawing, questions), layout.width)
+    picture = new_picture([*caption, *key, *legend_lines(labels, meanings, layout.width)])
+    draw_tree(picture, layout, "n", (0, 0), shaded=())
+    draw_marks(picture, drawing)
+    draw_words(picture, [word for word in drawing.words if word.is_echo])
+    return picture
 
 
-def _word_extents(layout: Layout) -> list[_Extent]:
-    extents = []
-    for spot in layout.spots:
-        if spot.span is None:
-            half_width = text_width(spot.text) / 2
-            extents.append(_Extent(spot.x - half_width, spot.x + half_width))
-    return extents
+def _below_words(line: Line, questions: Sequence[Question]) -> Drawing:
+    """Lay out all marks below the words.
+
+    Arcs would run through tags and brackets. So if there are both, the words of the tags and brackets are
+    repeated on a second line under the arcs, and those marks hang from there.
+    """
+    sides = dict.fromkeys(line.marks, BELOW)
+    arcs = [mark for mark in line.marks if mark.shape == ARC]
+    others = [mark for mark in line.marks if mark.shape != ARC]
+    if not arcs or not others:
+        return lay_out_line(line, questions, sides)
+    positions = sorted({position for mark in others for position in range(mark.word, mark.other + 1)})
+    echoes = [line.slots[position]._replace(is_echo=True) for position in positions]
+    lines = [line._replace(marks=arcs), Line(echoes, others, line.width)]
+    return stacked([lay_out_line(each, questions, sides) for each in lines])
 
 
-def _extent_under(constituents: Sequence[Span], words: Sequence[_Extent]) -> _Extent:
-    """Return the stretch that the constituents' words take up."""
-    if not words:
-        return _Extent(0.0, 0.0)
-    start = min(span.start for span in constituents)
-    end = max(span.end for span in constituents)
-    if start == end:  # an empty constituent is a point at the end of the word before it, or of the first
-        x = words[max(start - 1, 0)].right
-        return _Extent(x, x)
-    return _Extent(words[start].left, words[end - 1].right)
-
-
-def _title(answer: Analysis, contested: Sequence[Span]) -> str:
-    """Name an answer by its constituent or, if it has none, by the `contested` ones that it denies."""
-    if answer.constituents:
-        return answer.constituents[0].label
-    if len(contested) == 1:
-        return f"no {contested[0].label}"
-    return "neither" if len(contested) == 2 else "none"
-
-
-def _draw_bar(
-    picture: Picture, name: str, extent: _Extent, y: float, text: str, is_best: bool, solid: bool
-) -> _Extent:
-    """Draw a bar over `extent`, or wider if its text needs that, and return the extent that it took."""
-    width = max(extent.right - extent.left, text_width(text, _FONT_SIZE) + _BAR_PADDING)
-    middle = (extent.left + extent.right) / 2
-    picture.place(
-        name,
-        middle,
-        y,
-        f"<b>{markup(text)}</b>" if is_best else markup(text),
-        width=f"{width / _POINTS_PER_INCH:.2f}",
-        fontsize=str(_FONT_SIZE),
-        style="rounded,filled" if solid else "rounded,filled,dashed",
-        color=MARK if is_best else FAINT,
-        fillcolor=MARK_FILL if is_best else "white",
-        penwidth="1.5" if is_best else "1",
-    )
-    return _Extent(middle - width / 2, middle + width / 2)
-
-
-def _draw_gloss(picture: Picture, name: str, gloss: str, bar: _Extent, y: float, tree_width: float) -> None:
-    """Write the gloss after its bar, or before it if only there it stays within the tree's width."""
-    width = text_width(gloss, _FONT_SIZE)
-    if bar.right + width > tree_width and bar.left - width > 0:
-        x = bar.left - _GLOSS_GAP - width / 2
-        alignment = "right"
-    else:
-        x = bar.right + _GLOSS_GAP + width / 2
-        alignment = "left"
-    picture.place(
-        name,
-        x,
-        y,
-        f'{markup(gloss)}<br align="{alignment}"/>',
-        fontsize=str(_FONT_SIZE),
-        width=f"{width / _POINTS_PER_INCH:.2f}",
-        margin="0",
-        style="",
-        color="none",
-    )
+def _word_widths(marks: Sequence[Mark]) -> dict[int, float]:
+    """Return the room that words need for the label of a tag, or of an arc to a neighbour."""
+    widths: dict[int, float] = {}
+    for mark in marks:
+        is_long_arc = mark.shape == ARC and abs(mark.word - mark.other) > 1
+        if mark.shape == BRACKET or is_long_arc:
+            continue
+        for word in (mark.word, mark.other):
+            widths[word] = max(widths.get(word, 0), mark.label_width + _LABEL_MARGIN)
+    return widths

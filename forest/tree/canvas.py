@@ -234,7 +234,7 @@ def caption_lines(pieces: Iterable[str], width: float, separator: str = " ") -> 
 
 def legend_lines(labels: Collection[str], meanings: Mapping[str, str], width: float) -> list[str]:
     """Return the lines of a caption that say what `labels` stand for, as far as `meanings` has that."""
-    entries = [f"{label}: {meaning}" for label, meaning in meanings.items() if label in labels]
+    entries = [f"{label} = {meaning}" for label, meaning in meanings.items() if label in labels]
     return caption_lines(entries, width, separator=" · ")
 
 

@@ -3,12 +3,13 @@
 Each subtree has a vertical *strip* of its own, wide enough for its label and for its daughters' strips side
 by side. The words stand on level 0, and a mother one level above her highest daughter. Her branches fan out
 within that one level, where nothing else of her strip is, and then drop straight down to the lower daughters.
-The explorer's views.js does the same.
+The explorer's tree.js does the same.
 
 Lengths are in points. x grows from the first word to the last, and y grows upwards.
 """
 
 from collections.abc import Mapping
+from itertools import count
 from typing import NamedTuple
 
 from chartwood.forest.tree.canvas import LEVEL, Point, text_width
@@ -48,15 +49,16 @@ class Layout(NamedTuple):
         return points
 
 
-def lay_out_tree(tree: Branch, extra: Mapping[Span, float] | None = None) -> Layout:
-    """Place a tree's labels and words. `extra` is the further width that some constituents' labels need."""
+def lay_out_tree(tree: Branch, word_widths: Mapping[int, float] | None = None) -> Layout:
+    """Place a tree's labels and words. `word_widths` has the least width of some words, by position."""
     spots = _unplaced_spots(tree)
     label_widths = []
     strip_widths: list[float] = []
+    positions = count()
     for spot in spots:  # bottom-up
         label_width = text_width(spot.text) + _GAP
-        if extra and spot.span:
-            label_width += extra.get(spot.span, 0)
+        if word_widths and spot.span is None:
+            label_width = max(label_width, word_widths.get(next(positions), 0))
         label_widths.append(label_width)
         strip_widths.append(max(label_width, sum(strip_widths[daughter] for daughter in spot.daughters)))
 

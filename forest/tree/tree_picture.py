@@ -3,7 +3,7 @@
 tree_layout.py decides where the parts of a tree go, and canvas.py draws them. Lengths are in points.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from chartwood.base.numbers import percent, probability_text, share_text
 from chartwood.forest.tree.canvas import (
@@ -15,7 +15,6 @@ from chartwood.forest.tree.canvas import (
     legend_lines,
     markup,
     new_picture,
-    note_markup,
     text_width,
     word_markup,
 )
@@ -92,8 +91,7 @@ def tree_picture(
         # A tree stands in the middle of a title that is wider, so that the title stays in its cell.
         left = column * cell_width + max(text_width(title) - layout.width, 0) / 2
         bottom = -row * cell_height
-        marked = {spot.span: "" for spot in layout.spots if spot.span and spot.span in shaded}
-        draw_tree(picture, layout, f"t{number}n", (left, bottom), marked)
+        draw_tree(picture, layout, f"t{number}n", (left, bottom), shaded)
         if title:
             middle = left + layout.width / 2
             label = f"<b>{markup(title)}</b>"
@@ -101,14 +99,11 @@ def tree_picture(
     return picture
 
 
-def draw_tree(
-    picture: Picture, layout: Layout, prefix: str, origin: Point, marked: Mapping[Span, str]
-) -> None:
+def draw_tree(picture: Picture, layout: Layout, prefix: str, origin: Point, shaded: Collection[Span]) -> None:
     """Add a tree to a picture, with the start of its line of words at `origin`.
 
-    Each spot is named by `prefix` and its index. The constituents in `marked` are shaded, and each has its
-    note, if that is not empty, after its label. A picture that starts with this tree takes the direction of
-    its words.
+    Each spot is named by `prefix` and its index. `shaded` are the constituents to set off. A picture that
+    starts with this tree takes the direction of its words.
     """
     if not picture.places:
         picture.follow_direction(spot.text for spot in layout.spots if spot.span is None)
@@ -122,9 +117,7 @@ def draw_tree(
         if spot.span is None:
             label = word_markup(spot.text)
             word_names.append(name)
-        elif spot.span in marked:
-            if marked[spot.span]:
-                label += note_markup(marked[spot.span])
+        elif spot.span in shaded:
             node_style = {"color": MARK, "fillcolor": MARK_FILL, "penwidth": "1.5"}
             line_style = {"color": MARK, "penwidth": "2.2"}
         picture.place(name, left + spot.x, bottom + spot.y, label, **node_style)

@@ -45,7 +45,8 @@ def forest(
     setup: ParserOptions,
     narrowing: Narrowing,
     k: Annotated[
-        int | None, option("-k", metavar="N", help="Draw the N best trees side by side.", min=1, max=100)
+        int | None,
+        option("-k", metavar="N", help="Draw the N likeliest readings side by side.", min=1, max=100),
     ] = None,
     max_lines: Annotated[
         int,
@@ -106,7 +107,10 @@ def forest(
         tell("no parse", parsed.error)
         return FAILED
     if is_picture:
-        emit(result.to_graphviz(max_lines=max_lines, k=k).pipe(format=format), output, format)
+        from chartwood.forest.export.forest_picture import picture
+
+        drawn = picture(inner(result), max_lines, k, narrowing.head_table(setup.encoding))
+        emit(drawn.pipe(format=format), output, format)
     else:
         emit(export_forest(inner(result), format), output, format)
     return DONE
@@ -164,7 +168,8 @@ def explore(
         tell("no parse", parsed.error)
         return FAILED
     tokens, _ = pipeline.read(sentence, text.exact, text.tagged)
-    emit(page(views(inner(result), pipeline, tokens)), output, "html")
+    heads = narrowing.head_table(setup.encoding)
+    emit(page(views(inner(result), pipeline, tokens, heads)), output, "html")
     if output != "-":
         tell("note", f"wrote {Path(output)}: open it in a browser")
     return DONE

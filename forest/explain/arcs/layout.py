@@ -20,7 +20,7 @@ ABOVE, BELOW = 1, -1
 
 LABEL_HEIGHT = 19
 BOX_HEIGHT = 26  # of the shading around a contested phrase
-ARROW_LENGTH = 8
+_ARROW_LENGTH = 8
 _BOX_PADDING = 3
 _WORD_EDGE = BOX_HEIGHT / 2  # from the middle of the words to where the marks end
 _FIRST_LEVEL = 42  # from the middle of the words
@@ -95,26 +95,28 @@ class _Run(NamedTuple):
 def lay_out(words: Sequence[str], questions: Sequence[Question], width: float) -> Drawing:
     """Lay out a sentence and the answers to its questions, in lines of at most `width`."""
     lines = break_lines(words, questions, marks_of(questions, len(words)), width)
-    parts = []
-    top = 0.0
-    for line in lines:
-        part = lay_out_line(line, questions, _sides(line.marks))
-        parts.append(_moved(part, 0, top - part.top))
-        top = parts[-1].bottom - _LINE_GAP
-    strokes = [stroke for part in parts for stroke in part.strokes]
-    # The label of a short arc may stick out at either end of its line.
-    left = min([0, *(each.label[0] - each.mark.label_width / 2 for each in strokes)])
-    label_ends = [each.label[0] + each.mark.label_width / 2 for each in strokes]
-    right = max([0, *(line.width for line in lines), *label_ends])
-    whole = Drawing(
-        [word for part in parts for word in part.words],
-        [box for part in parts for box in part.boxes],
-        strokes,
-        width=right - left,
-        top=0,
-        bottom=parts[-1].bottom if parts else 0,
+    whole = stacked([lay_out_line(line, questions, _sides(line.marks)) for line in lines])
+    # The label of a short bracket may stick out at either end of its line.
+    left = min([0, *(each.label[0] - each.mark.label_width / 2 for each in whole.strokes)])
+    right = max([whole.width, *(each.label[0] + each.mark.label_width / 2 for each in whole.strokes)])
+    return _moved(whole._replace(width=right - left), -left, -whole.top)
+
+
+def stacked(parts: Sequence[Drawing]) -> Drawing:
+    """Join drawings into one, each below the one before it. The first stays where it is."""
+    if not parts:
+        return Drawing([], [], [], width=0, top=0, bottom=0)
+    placed = [parts[0]]
+    for part in parts[1:]:
+        placed.append(_moved(part, 0, placed[-1].bottom - _LINE_GAP - part.top))
+    return Drawing(
+        [word for part in placed for word in part.words],
+        [box for part in placed for box in part.boxes],
+        [stroke for part in placed for stroke in part.strokes],
+        width=max(part.width for part in placed),
+        top=placed[0].top,
+        bottom=placed[-1].bottom,
     )
-    return _moved(whole, -left, 0)
 
 
 def lay_out_line(line: Line, questions: Sequence[Question], sides: Mapping[Mark, int]) -> Drawing:
@@ -244,7 +246,7 @@ def _curve(run: _Run, side: int, height: float) -> list[Point]:
     if run.mark.shape == BRACKET:  # It stays on its level, so that brackets with a common end stay apart.
         start_foot = end_foot = height - side * LABEL_HEIGHT / 2
     else:
-        start_foot, end_foot = foot, foot + side * ARROW_LENGTH
+        start_foot, end_foot = foot, foot + side * _ARROW_LENGTH
     shoulder = _shoulder(run, height) if start < end else -_shoulder(run, height)
     rising = _quarter((start, start_foot), (start + shoulder, height))
     falling = _quarter((end, end_foot), (end - shoulder, height))[::-1]

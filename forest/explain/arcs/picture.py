@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 from chartwood.base.numbers import percent
 from chartwood.forest.explain.arcs.layout import (
-    ARROW_LENGTH,
     BOX_HEIGHT,
     LABEL_HEIGHT,
     Drawing,
     Stroke,
+    Word,
     lay_out,
 )
 from chartwood.forest.explain.arcs.marks import ARC, BRACKET, LABEL_SIZE, TAG, WORD_SIZE, labels_in
@@ -32,7 +32,7 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#
 _TINT = "26"  # the opacity of a phrase's shading, in hexadecimal
 _ECHO = "#707070"
 _THINNEST, _THICKEST = 0.8, 6.0  # the line of an impossible answer, and of a certain one
-_ARROW_MARGIN = 6  # by which an arrow is wider than its line
+_ARROW_MARGIN = 8  # by which an arrow is wider than its line
 _WORTH_SAYING = 0.05  # The caption says so if the answers to a question leave this share over.
 _TINY_SHARE = 1e-9  # shown for a share that has underflowed, as no answer is impossible
 
@@ -54,10 +54,7 @@ def arc_picture(
     picture = new_picture([*caption, *legend])
     picture.follow_direction(words)
     draw_marks(picture, drawing)
-    for number, word in enumerate(drawing.words):
-        colour = _ECHO if word.is_echo else INK
-        label = word_markup(word.text, italic=word.is_echo)
-        picture.place(f"w{number}", word.x, word.y, label, fontsize=str(WORD_SIZE), fontcolor=colour, **_BARE)
+    draw_words(picture, drawing.words)
     return picture
 
 
@@ -73,6 +70,13 @@ def key_sentences(drawing: Drawing, questions: Sequence[Question]) -> list[str]:
     if any(word.is_echo for word in drawing.words):
         sentences.append("Grey words are repeated from another line.")
     return sentences
+
+
+def draw_words(picture: Picture, words: Sequence[Word]) -> None:
+    for number, word in enumerate(words):
+        colour = _ECHO if word.is_echo else INK
+        label = word_markup(word.text, italic=word.is_echo)
+        picture.place(f"w{number}", word.x, word.y, label, fontsize=str(WORD_SIZE), fontcolor=colour, **_BARE)
 
 
 def draw_marks(picture: Picture, drawing: Drawing) -> None:
@@ -111,14 +115,16 @@ def _draw_stroke(picture: Picture, stroke: Stroke) -> None:
     picture.curve(name, name, stroke.curve, color=colour, penwidth=f"{line_weight:.1f}", style=style)
     if stroke.tip is not None:
         (x, tip_y), (_, base_y) = stroke.tip, stroke.curve[-1]
+        # Graphviz's triangle leaves the quarter of its box below its base empty.
+        height = (tip_y - base_y) * 4 / 3
         picture.place(
             f"{name}tip",
             x,
-            (tip_y + base_y) / 2,
+            tip_y - height / 2,
             markup(""),
             shape="triangle" if tip_y > base_y else "invtriangle",
             style="filled",
             color=colour,
             fillcolor=colour,
-            **sized(weight + _ARROW_MARGIN, ARROW_LENGTH),
+            **sized(weight + _ARROW_MARGIN, abs(height)),
         )

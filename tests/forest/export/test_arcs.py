@@ -7,9 +7,12 @@ import pytest
 
 import chartwood
 from chartwood import Grammar, Parser
+from chartwood.base.facades import inner
 from chartwood.base.numbers import percent
 from chartwood.forest.explain.arcs.layout import LABEL_HEIGHT, lay_out
 from chartwood.forest.explain.explanation import leading_questions
+from chartwood.forest.tree.legend import meanings_of
+from chartwood.parser.grammar.kinds import treebank_labels
 from support import NASTY, REAL_SENTENCES, ROOT, VIKING, finite_forests, nasty_grammar, wide_parser
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -103,7 +106,7 @@ def test_a_sentence_that_reads_from_the_right_starts_there():
 def test_one_reading_is_said_to_be_one():
     shown = texts(chartwood.parse("the viking killed the pirate", "viking").explain())["graph0"]
     assert "1 reading: nothing to choose." in shown
-    assert "NP: noun phrase" in shown
+    assert "NP = noun phrase" in shown
     assert "one natural reading" in texts(wide_parser().parse("It rained all day.").explain())["graph0"]
 
 
@@ -135,3 +138,17 @@ def test_what_cannot_be_drawn_is_refused(cli, tmp_path):
 def test_the_picture_in_the_docs_is_up_to_date():
     stored = ElementTree.parse(ROOT / "docs" / "pictures" / "arcs.svg").getroot()
     assert text_of(stored) == texts(chartwood.parse(SHIP, "viking").explain())["graph0"]
+
+
+@pytest.mark.parametrize("command", [["forest"], ["forest", "-k", "2"], ["parse", "-k", "2"]])
+def test_a_picture_explains_its_labels(cli, command):
+    picture = cli(*command, "I saw her duck", "--format", "dot").out
+    assert "Vsee = verb before an object and its action" in picture
+
+
+def test_every_label_of_the_bundled_english_grammars_has_a_meaning():
+    for name in ("english", "viking", "telescope", "garden"):
+        labels = {rule.lhs for rule in Grammar.load(name).rules}
+        assert meanings_of(labels, trained=False).keys() == labels
+    labels = set(treebank_labels(inner(wide_parser().grammar)))
+    assert meanings_of(labels, trained=True).keys() == labels

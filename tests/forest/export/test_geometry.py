@@ -8,18 +8,25 @@ from xml.etree import ElementTree
 import pytest
 
 from chartwood import Grammar, Parser, Tree
+from chartwood.base.numbers import percent
 from support import REAL_SENTENCES, counted_parser, crossings, wide_parser
 
 SVG = "{http://www.w3.org/2000/svg}"
 
 
 def geometry(picture):
-    """The pieces of all lines; and each node's text, and its box less a margin."""
+    """The pieces of all lines; and each node's text, and its box less a margin.
+
+    Of the arcs under a tree only the labels count. Their lines run through those, and may have to cross.
+    """
     lines, nodes = [], []
     for group in ElementTree.fromstring(picture.pipe(format="svg")).iter(SVG + "g"):
         shape = next((part for part in group if part.tag in (SVG + "path", SVG + "polygon")), None)
         outline = "" if shape is None else shape.get("d") or shape.get("points")
         points = [(float(x), float(y)) for x, y in re.findall(r"(-?[\d.]+),(-?[\d.]+)", outline)]
+        name = group.findtext(SVG + "title", "")
+        if name.startswith("phrase") or re.match(r"q\d+a\d+(tip|->)", name):
+            continue
         if group.get("class") == "edge":
             lines += pairwise(points[::3])
         elif group.get("class") == "node" and points:
@@ -67,11 +74,9 @@ def test_a_real_forest_shows_its_best_tree_and_its_questions_untangled(sentence)
     picture = forest.to_graphviz()
     check_planar(picture)
     texts = [text for text, _ in geometry(picture)[1]]
-    for side in (side for question in forest.questions()[:8] for side in question.analyses):
-        assert all(
-            any(text.startswith(f"{span.label} {100 * side.probability:.1f}"[:-2]) for text in texts)
-            for span in side.constituents
-        )
+    for question in forest.explain().questions[:8]:
+        for answer in question.answers[:4]:
+            assert any(text.endswith(percent(answer.share)) for text in texts)
 
 
 def test_time_flies_is_no_tangle():
