@@ -28,7 +28,7 @@ from chartwood.parser.grammar.latent.latent_grammar import (
     offsets,
 )
 
-_BYTE = 256  # a subcategory's number is below this
+_BYTE = 256  # A subcategory's number fits in one byte.
 _BYTES_PER_WEIGHT = 16  # it is summed as a 64-bit count, and kept as a 32-bit count and a 32-bit weight
 _NONZERO = 1e-20  # added to a divisor that may be 0
 _OTHER_RULES, _BINARY_RULES = range(2)  # the rows of a table of totals
@@ -80,6 +80,7 @@ def _distinct_pairs(rule: Integers, left: Integers, right: Integers) -> tuple[ND
     daughter, so a kernel that adds to one pair's daughters need not wait for the sums of the pair before.
     """
     diagonal = (left - right) % _BYTE
+    # The three numbers are packed into one, so that sorting goes by rule, then by diagonal, then by right.
     keys, which = np.unique(rule.astype(np.int64) << 16 | diagonal << 8 | right, return_inverse=True)
     diagonals = (keys >> 8) % _BYTE
     rights = keys % _BYTE

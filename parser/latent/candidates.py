@@ -20,7 +20,7 @@ from chartwood.parser.latent.xbar_edges import list_edges, nodes_at
 # The columns of `Candidates.nodes`. IS_TOP is 1 for a phrase above its unary step, and else 0.
 NODE_SYMBOL, NODE_START, NODE_END, NODE_IS_TOP = range(4)
 
-# The room for edges is a guess, which grows until they fit.
+# The array for the edges begins at a guessed size, and is made larger until they fit.
 _EDGES_PER_WORD = 4096
 _GROWTH = 4
 
@@ -59,6 +59,7 @@ def thinned(candidates: Candidates, keep: NDArray[np.bool_]) -> Candidates | Non
 
 
 def _if_rooted(candidates: Candidates) -> Candidates | None:
+    """Return the candidates if their last node is the root, which means that they still hold a parse."""
     if len(candidates.edges) and candidates.nodes[-1, NODE_SYMBOL] == START_SYMBOL:
         return candidates
     return None

@@ -1,4 +1,12 @@
-"""Coarse-to-fine parsing (Petrov and Klein 2007), with a product of grammars at the end (Petrov 2010)."""
+"""Coarse-to-fine parsing (Petrov and Klein 2007), with a product of grammars at the end (Petrov 2010).
+
+A latent grammar has several *levels*, which split its symbols ever more finely. The finest are its *members*.
+An *edge* is one use of a rule over a span, and the *beam* is the posterior that it needs to be kept.
+
+1. The coarsest level, the X-bar grammar, fills a whole chart. Its edges within the beam are the *candidates*.
+2. Each finer level gives the candidates new posteriors, and those below the beam are dropped.
+3. The members together weigh the edges that are left, and these become the forest.
+"""
 
 import math
 from collections.abc import Collection, Sequence
@@ -15,40 +23,46 @@ from chartwood.forest.passes.constraints import WordClass, WordConstraints
 from chartwood.forest.passes.semirings import log_sum
 from chartwood.forest.source import Source
 from chartwood.forest.tree.span import Span
-from chartwood.parser.grammar.latent.latent_grammar import Floats, LatentGrammar
+from chartwood.parser.grammar.latent.latent_grammar import Floats, Integers, LatentGrammar
 from chartwood.parser.grammar.latent.lexicon import Lexicon
 from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.latent.blocks import Blocks, lay_out, probabilities
 from chartwood.parser.latent.candidates import Candidates, listed_candidates, thinned
 from chartwood.parser.latent.constraints import limits_for
 from chartwood.parser.latent.latent_source import LatentSource
-from chartwood.parser.latent.passes import Words, inside_outside, tables_for
+from chartwood.parser.latent.passes import MOTHER, Words, inside_outside, tables_for
 from chartwood.parser.latent.projection import Namings, Projection, project
 from chartwood.parser.latent.warm_up import warm_up
 from chartwood.parser.latent.weighing import Weighed, calibrated, phrases_in
 from chartwood.parser.latent.word_constraints import constrained, possible_tags
 from chartwood.parser.latent.xbar import Cells, Limits, filled, xbar_of
 
-_XBAR_BEAM = 0.1  # times the beam: the coarsest grammar is the least to be trusted
-_FAINT = 1e-4  # times the beam: a subcategory that is passed over
-_WIDER = 1e-3
-_FLOOR = 1e-12  # of an alternative's probability in one member, so that none has a veto
+_XBAR_BEAM = 0.1  # times the beam: the coarsest grammar is the least reliable, so it prunes less
+_FAINT = 1e-4  # times the beam: the outside pass skips a subcategory whose posterior is no higher
+_WIDER = 1e-3  # A beam that leaves no parse is multiplied by this.
+_FLOOR = 1e-12  # the least probability that a member gives an edge, so that no member alone rules it out
+_ALMOST_ZERO = 1e-30
+_NONZERO = 1e-300  # is added to both sides of a division that may be 0 / 0
 _BYTES_PER_EDGE = 400
-# In the search for trees that meet constraints on words:
-_STEERING_BEAMS = (1, 1e-2, 1e-4, 1e-7, 0)  # times the beam
-_WELL_WITHIN = 100  # times the beam: a share of the probability with which the search ends
-_ENOUGH_EDGES = 20_000  # With more than these, it ends at any share.
+
+# The search for trees that meet constraints on words tries these multiples of the beam in turn.
+_STEERING_BEAMS = (1, 1e-2, 1e-4, 1e-7, 0)
+_WELL_WITHIN = 100  # It ends when the share of those trees is this many times the beam that it is trying.
+_ENOUGH_EDGES = 20_000  # With more edges than this, it ends as soon as it has found any such tree.
 
 
 class Rescored(NamedTuple):
-    """The weights are the members' mean log posteriors of each alternative, given its mother."""
+    """A sentence's forest before it is calibrated, and the sentence's log probability.
+
+    An alternative's weight is its log posterior given its mother, averaged over the members.
+    """
 
     projection: Projection
     logprob: float
 
 
 class LatentEngine:
-    """An edge goes on to the next level only if its posterior exceeds `beam`."""
+    """Parses with a latent grammar. An edge reaches the next level only if its posterior exceeds `beam`."""
 
     def __init__(self, grammar: LatentGrammar, beam: float, max_memory: float, max_work: float) -> None:
         warm_up()
@@ -62,10 +76,10 @@ class LatentEngine:
                 (blocks, probabilities(blocks, counts, smoothing.rule_share, smoothing.rule_prior))
             )
         blocks, weights = self._levels[0]
-        used = np.diff(blocks.first_pair) > 0
-        self._xbar = xbar_of(
-            grammar.skeleton, np.append(weights, np.float32(0))[blocks.first_weight[:-1]] * used
-        )
+        # In the X-bar grammar a rule has one weight, the first of its block. An unused rule has no block.
+        is_used = np.diff(blocks.first_pair) > 0
+        first_weights = np.append(weights, np.float32(0))[blocks.first_weight[:-1]]
+        self._xbar = xbar_of(grammar.skeleton, np.where(is_used, first_weights, np.float32(0)))
         self.namings = Namings(grammar)
 
     def parse(
@@ -75,6 +89,7 @@ class LatentEngine:
         forbid: Collection[Span] = (),
         wanted: WordConstraints | None = None,
     ) -> Source | None:
+        """Return the forest of the trees that meet the constraints, or None if there are none."""
         found = self.rescored(tokens, require, forbid, wanted)
         if found is None:
             return None
@@ -97,7 +112,10 @@ class LatentEngine:
         forbid: Collection[Span] = (),
         wanted: WordConstraints | None = None,
     ) -> Rescored | None:
-        """If no parse is left, the beam widens. If even that fails, a coarser level has the last word."""
+        """Run all the levels, and return the forest that is left, or None if there is no parse.
+
+        If the beam leaves the X-bar grammar no parse, it is widened until it prunes nothing.
+        """
         if not tokens:
             return None
         self.check_size(len(tokens))
@@ -137,7 +155,8 @@ class LatentEngine:
     ) -> Candidates | None:
         """Return candidates whose trees all meet the constraints on words, or None if there are none.
 
-        The beam widens until those trees are well within it, so that their better variants are too.
+        The beam widens until those trees pass it with room to spare. The first such tree to pass it need not
+        be the one that the finer levels prefer.
         """
         best = None
         for beam in _STEERING_BEAMS:
@@ -145,6 +164,7 @@ class LatentEngine:
             if listed is None:
                 continue
             kept = constrained(listed, self._grammar.skeleton, words, wanted)
+            # The X-bar grammar, which is level 0, says what share of the probability has been kept.
             before = self._posteriors(0, listed, scores, 0)
             after = None if kept is None else self._posteriors(0, kept, scores, 0)
             if kept is not None and before is not None and after is not None:
@@ -161,10 +181,11 @@ class LatentEngine:
         symbols = len(self._xbar.has_top) + WIDTH
         size = (length + 1) ** 2 * symbols
         check_memory(20 * size, self._max_memory, "the chart")
-        check_memory(2 * size, 2**31 / MIB, "the chart")  # places have 32 bits
+        check_memory(2 * size, 2**31 / MIB, "the chart")  # an index into the chart must fit in 32 bits
         check_work(length**3 / 6 * self._xbar.first_tag**2 / WIDTH, self._max_work, "parsing the sentence")
 
     def _scores(self, token: Token) -> Floats:
+        """Return the word's probability under each subcategory of each tag, at all levels."""
         assert token.word is not None
         scores = self._lexicon.scores(token.word.text, token.caseless)
         if token.tag is None:
@@ -175,40 +196,59 @@ class LatentEngine:
         )
 
     def _refined(self, candidates: Candidates, scores: Floats, beam: float) -> Rescored:
+        """Prune the candidates with each level below the members, and let the members weigh the rest."""
         first_member = len(self._levels) - self._grammar.members
         for level in range(1, first_member):
             if found := self._posteriors(level, candidates, scores, beam):
-                candidates = _within(candidates, found[0], beam)
-        for levels in (range(first_member, len(self._levels)), *([n] for n in reversed(range(first_member)))):
-            if votes := [found for n in levels if (found := self._posteriors(n, candidates, scores, beam))]:
-                break
-        posteriors = np.array([posterior for posterior, _ in votes], np.float64)
-        mothers = candidates.edges[:, 0]
-        totals = np.add.reduceat(posteriors, np.flatnonzero(np.diff(mothers, prepend=0)), axis=1)
-        given_mother = (posteriors + 1e-300) / (totals[:, mothers - 1] + 1e-300)
-        weights = np.log(np.maximum(given_mother, _FLOOR if len(votes) > 1 else 1e-30)).mean(axis=0)
+                level_posteriors, _ = found
+                candidates = _within(candidates, level_posteriors, beam)
+        votes = self._votes(candidates, scores, beam)
+        posteriors = np.array([posterior for posterior, _ in votes], np.float64)  # [member, edge]
+        given_mother = _given_mother(posteriors, candidates.edges[:, MOTHER])
+        floor = _FLOOR if len(votes) > 1 else _ALMOST_ZERO
+        weights = np.log(np.maximum(given_mother, floor)).mean(axis=0)
         kept = _within(candidates, posteriors.mean(axis=0), beam)
         logprob = log_sum(logprob for _, logprob in votes) - math.log(len(votes))
         return Rescored(project(kept, weights[kept.origin], self.namings), logprob)
 
+    def _votes(self, candidates: Candidates, scores: Floats, beam: float) -> list[tuple[Floats, float]]:
+        """Return `_posteriors` of each member that finds a parse, or else of the finest level that does."""
+        first_member = len(self._levels) - self._grammar.members
+        votes = []
+        for member in range(first_member, len(self._levels)):
+            if found := self._posteriors(member, candidates, scores, beam):
+                votes.append(found)
+        if not votes:
+            for level in reversed(range(first_member)):
+                if found := self._posteriors(level, candidates, scores, beam):
+                    return [found]
+        return votes
+
     def _posteriors(
         self, level: int, candidates: Candidates, scores: Floats, beam: float
     ) -> tuple[Floats, float] | None:
-        """Of each edge, and the sentence's log probability. None if this level finds no parse."""
+        """Return the edges' posteriors and the sentence's log probability, or None if there is no parse."""
         blocks, weights = self._levels[level]
-        rows = np.arange(0, scores.size, scores.shape[1], dtype=np.int32)
-        words = Words(np.add.outer(rows, self._lexicon.columns[level, :-1]).ravel(), scores.ravel())
+        # `scores` has a row for each word. Within it, this level's tags begin at `tag_starts`.
+        row_starts = np.arange(0, scores.size, scores.shape[1], dtype=np.int32)
+        tag_starts = self._lexicon.columns[level, :-1]
+        words = Words(np.add.outer(row_starts, tag_starts).ravel(), scores.ravel())
         tables = tables_for(blocks, len(candidates.edges), len(candidates.nodes))
         logprob = inside_outside(blocks, weights, words, candidates.edges, tables, beam * _FAINT)
-        return (
-            (tables.posterior, logprob)
-            if logprob > -math.inf and np.isfinite(tables.posterior).all()
-            else None
-        )
+        if logprob > -math.inf and np.isfinite(tables.posterior).all():
+            return tables.posterior, logprob
+        return None
+
+
+def _given_mother(posteriors: NDArray[np.float64], mothers: Integers) -> NDArray[np.float64]:
+    """Divide each edge's posterior by its mother's. The edges are sorted by mother, from node 1 on."""
+    first_edges = np.flatnonzero(np.diff(mothers, prepend=0))  # of each mother
+    totals = np.add.reduceat(posteriors, first_edges, axis=1)
+    return (posteriors + _NONZERO) / (totals[:, mothers - 1] + _NONZERO)
 
 
 def _within(candidates: Candidates, posteriors: NDArray[Any], beam: float) -> Candidates:
     """The edges within the beam, or within a wider one that leaves a parse."""
     while (kept := thinned(candidates, posteriors >= beam)) is None:
-        beam = beam * _WIDER if beam > 1e-30 else 0
+        beam = beam * _WIDER if beam > _ALMOST_ZERO else 0
     return kept

@@ -1,4 +1,8 @@
-"""The forest that answers from the latent engine's arrays. Nodes are made only as they are asked for."""
+"""The latent engine's arrays as a packed forest. `Node` objects are made only as they are asked for.
+
+The engine has dropped the unlikely edges. So if a constraint leaves this forest no tree, the grammar may
+still have one, and the sentence is parsed again with the constraint in force.
+"""
 
 from __future__ import annotations
 
@@ -16,6 +20,7 @@ from chartwood.forest.source import Source
 from chartwood.forest.tree.span import Span
 from chartwood.parser.grammar.index import Naming
 from chartwood.parser.grammar.latent.latent_grammar import Integers
+from chartwood.parser.latent.passes import LEFT, MOTHER, NO_NODE, RIGHT
 from chartwood.parser.latent.projection import Logs, Projection
 from chartwood.parser.latent.weighing import Weighed
 
@@ -24,9 +29,9 @@ Reparse = Callable[[Collection[Span], Collection[Span], WordConstraints | None],
 
 
 class BeamedSource(Source):
-    """A forest that lacks what a beam dropped. If a narrowing leaves no tree, `reparse` looks again.
+    """A forest that lacks the edges that a beam dropped. If a narrowing leaves no tree, it calls `reparse`.
 
-    The narrowed forest is beamed too, and keeps its constraints for the next time that it has to look.
+    The narrowed forest is of this class too. Its own `reparse` keeps the constraints so far in force.
     """
 
     reparse: Reparse
@@ -55,6 +60,8 @@ class BeamedSource(Source):
 
 
 class _Narrowed(BeamedSource):
+    """The result of a narrowing, wrapped so that a further narrowing can parse again too."""
+
     def __init__(self, source: Source, reparse: Reparse) -> None:
         super().__init__(source.root, source.max_memory)
         self._source, self.reparse = source, reparse
@@ -64,7 +71,11 @@ class _Narrowed(BeamedSource):
 
 
 class LatentSource(BeamedSource):
-    """The root's alternatives carry the sentence's probability, so every other inside score is 1."""
+    """The forest of a `Projection`, whose nodes go by their numbers. Node 0 stands for a missing daughter.
+
+    As probabilities, the weights of each node's alternatives sum to 1. Only the root's are then multiplied by
+    the sentence's probability. So that is the root's inside score, and every other node's is 1.
+    """
 
     def __init__(
         self,
@@ -76,11 +87,14 @@ class LatentSource(BeamedSource):
         reparse: Reparse,
         max_memory: float,
     ) -> None:
-        self._rows, self._ways = projection.nodes, projection.alternatives
+        self._rows = projection.nodes  # (naming, start, end) for each node
+        self._ways = projection.alternatives  # (mother, left, right) for each alternative, sorted by mother
         self._weights, self._best, self._posterior = weighed
-        self._first = np.searchsorted(self._ways[:, 0], np.arange(len(self._rows) + 1))
-        self._logprob = math.floor(logprob * GRID) / GRID
-        self._weights[self._first[-2] :] += self._logprob
+        # Node n has the alternatives from _first[n] up to _first[n + 1]. The root is the last node.
+        self._first = np.searchsorted(self._ways[:, MOTHER], np.arange(len(self._rows) + 1))
+        self._logprob = math.floor(logprob * GRID) / GRID  # rounded like every log weight
+        first_of_root = self._first[-2]
+        self._weights[first_of_root:] += self._logprob
         self._namings, self.reparse = namings, reparse
         self._words = [Node(WORD, word, at, at + 1) for at, word in enumerate(words)]
         self._nodes: dict[int, Node] = {}
@@ -100,6 +114,7 @@ class LatentSource(BeamedSource):
         return node
 
     def _daughters(self, node: Node, left: int, right: int) -> tuple[Node, ...]:
+        """Return an alternative's daughters, given their numbers. If it has none, it leads to its word."""
         if right:
             return self._node(left), self._node(right)
         return (self._node(left) if left else self._words[node.start],)
@@ -117,8 +132,9 @@ class LatentSource(BeamedSource):
 
     @cached_property
     def _by_score(self) -> tuple[Logs, Integers]:
-        scores = self._weights + self._best[self._ways[:, 1]] + self._best[self._ways[:, 2]]
-        order = np.lexsort((-scores, self._ways[:, 0]))
+        """The Viterbi scores of all alternatives, and the alternatives, with each mother's best first."""
+        scores = self._weights + self._best[self._ways[:, LEFT]] + self._best[self._ways[:, RIGHT]]
+        order = np.lexsort((-scores, self._ways[:, MOTHER]))
         return scores[order], self._ways[order]
 
     def ranked(self, node: Node) -> Iterator[Ranked]:
@@ -127,7 +143,7 @@ class LatentSource(BeamedSource):
             return
         (scores, ways), rows = self._by_score, self._rows_of(node)
         for row in range(rows.start, rows.stop):
-            yield scores.item(row), self._daughters(node, ways.item(row, 1), ways.item(row, 2))
+            yield scores.item(row), self._daughters(node, ways.item(row, LEFT), ways.item(row, RIGHT))
 
     def inside(self, node: Node) -> float:
         return self._logprob if node == self.root else 0.0
@@ -143,7 +159,7 @@ class LatentSource(BeamedSource):
 
     def alternatives_among(self, nodes: Collection[Node]) -> dict[Node, Sequence[Alternative[Node]]]:
         among = np.zeros(len(self._rows), bool)
-        among[[0, *(self._numbers[node] for node in nodes if node.kind != WORD)]] = True
+        among[[NO_NODE, *(self._numbers[node] for node in nodes if node.kind != WORD)]] = True
         rows = np.flatnonzero(among[self._ways].all(axis=1))
         found: dict[Node, list[Alternative[Node]]] = {
             node: list(LEAF) if node.kind == WORD else [] for node in nodes

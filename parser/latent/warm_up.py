@@ -1,4 +1,7 @@
-"""Shortening the first wait for the compiler, by giving the largest kernel to another process."""
+"""Shortening the wait while numba compiles the latent engine for the first time.
+
+Another process compiles the largest kernel, `inside_outside`, while this one compiles the X-bar pass.
+"""
 
 import numpy as np
 
@@ -8,7 +11,7 @@ from chartwood.parser.latent.passes import EDGE_COLUMNS, Tables, Words, inside_o
 
 
 def warm_up() -> None:
-    """If the cache lacks the latent passes, have them compiled while this process compiles the first pass."""
+    """Start that process, unless the kernel is in the cache already."""
     compile_ahead([latent_passes])
 
 

@@ -1,9 +1,10 @@
-"""Constraints on words as limits on the candidate edges, so that the beam is spent on trees that meet them.
+"""Constraints on words, applied to the latent engine's candidate edges before the finer levels prune them.
 
-A required constituent is a matter of one cell (constraints.py), but a word's host depends on the heads of
-many phrases. So each candidate node is split by a state, which follows the heads of the few words that the
-constraints name, and the edges that break a constraint are left out. The cost is the number of edges, times
-the pairs of states that their daughters have.
+A constraint gives a word's class, or its *host*: the head of the phrase that it attaches to. A required
+constituent concerns one cell (constraints.py), but a host depends on the heads of many phrases. So each
+candidate node is split into copies, one for each *state*. The state follows the heads of the few words that
+the constraints name, and the edges that break a constraint are left out. The time is proportional to the
+edges, times the pairs of states that their daughters have.
 
 This only steers the search. The forest that comes of it is then narrowed exactly, like any other.
 """
@@ -32,13 +33,15 @@ class _State(NamedTuple):
     """What the constraints need to know of the trees under a node."""
 
     head: int = _ANOTHER_WORD
-    tag: str | None = None  # of the head, until the phrase above it is known and so its class
-    # Only for a part, which holds the first daughters of a phrase:
-    claim: content.Claim | None = None  # that of the daughter that has the head so far
-    waiting: frozenset[int] = frozenset()  # the named words that head its other daughters
+    tag: str | None = None  # the head's tag, kept until its mother is known, since its class depends on both
+    # The other two are only for a *part*, the node that holds the first daughters of a long rule.
+    claim: content.Claim | None = None  # how strongly the best daughter so far claims to be the head
+    waiting: frozenset[int] = frozenset()  # named words that head its other daughters, and so need a host
 
 
 class _Daughter(NamedTuple):
+    """What the head rules need to know of one daughter of a binary edge."""
+
     symbol: int
     is_punctuation: bool
     inner: bool  # whether the phrase has words on both sides of it
@@ -56,6 +59,7 @@ def possible_tags(skeleton: Skeleton, tags: Sequence[int], word: int, wanted: Wo
 
 
 def _class_fits(word: int, tag: str, mother: str, wanted: WordConstraints) -> bool:
+    """Whether a word meets the constraints on its class, if it has this tag in a phrase labelled `mother`."""
     return all(
         (constraint.name in (tag, word_class(tag, mother))) == is_required
         for constraint, is_required in wanted.constraints.items()
@@ -86,6 +90,7 @@ def constrained(
             copy = copies.setdefault(mother, {})[state] = len(old_nodes)
             old_nodes.append(mother)
             edges += [(copy, *edge) for edge in new_edges]
+
     if old_nodes[-1] != len(candidates.nodes) - 1:  # The root, which is last, has no tree left.
         return None
     return Candidates(np.array(edges, np.int32), candidates.nodes[old_nodes], np.arange(len(edges)))
@@ -108,7 +113,7 @@ class _HeadFollower:
         }
         self._named = {constraint.word for constraint in wanted.constraints}
         self._named |= {host for _, host in self._attachments if host is not None}
-        # Few edges differ in what these two look at.
+        # Many edges call these two with the same arguments.
         self._unary, self._binary = cache(self._after_unary), cache(self._after_binary)
 
     def of_word(self, tag_node: int) -> _State:
@@ -140,6 +145,7 @@ class _HeadFollower:
         return _State() if self._host_fits(below.head, None) else None
 
     def _after_binary(self, mother: int, left: _Daughter, right: _Daughter) -> _State | None:
+        """Choose the head of two daughters. Once their phrase is whole, it is the host of the other heads."""
         label = self._labels[mother]
         if not (self._tag_fits(left.state, label) and self._tag_fits(right.state, label)):
             return None

@@ -41,7 +41,10 @@ class _Trial(NamedTuple):
 def fitted_calibration(
     grammar: LatentGrammar, trees: Sequence[Tree], tick: Callable[[], None]
 ) -> Calibration:
-    """The calibration with the least error on these trees, by hill climbing. `tick` is called for each."""
+    """Find the calibration with the least error on these trees, by hill climbing.
+
+    `tick` is called once for each tree, to show progress.
+    """
     trials = list(_trials(grammar, trees, tick))
 
     @cache
@@ -56,6 +59,7 @@ def fitted_calibration(
 
 
 def _neighbours(calibration: Calibration) -> Iterator[Calibration]:
+    """Yield the calibration itself and those one step away from it, kept within the bounds."""
     for step in _STEPS:
         yield Calibration(*np.add(calibration, step).clip(_LEAST, _MOST).round(2).tolist())
 

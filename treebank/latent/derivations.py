@@ -44,6 +44,7 @@ class Derivations(NamedTuple):
 
 
 def derivations(trees: Sequence[Tree]) -> Derivations:
+    """List the edges of all the trees, and collect the X-bar grammar that they use."""
     builder = _Builder(_wrappers(trees))
     first = [0]
     with collection_paused():
@@ -66,7 +67,10 @@ def derivations(trees: Sequence[Tree]) -> Derivations:
 
 
 def _wrappers(trees: Sequence[Tree]) -> set[str]:
-    """Labels such as TOP, which only ever stand at the root. Their one daughter gets a step of its own."""
+    """Return the labels, such as TOP, that only ever stand at the root.
+
+    Such a label goes into the chain of the start symbol's rule, and the phrase below keeps its top node.
+    """
     inner = {subtree.label for tree in trees for subtree in islice(tree.subtrees(), 1, None)}
     return {tree.label for tree in trees} - inner
 
@@ -152,6 +156,7 @@ class _Builder:
         return self._top(daughter)
 
     def _top(self, bottom: _Bottom) -> _Node:
+        """Add the unary edge above a bottom node, and return the top node that it builds."""
         if bottom.above:
             return self._edge(
                 UNARY, self._symbol(PHRASE, bottom.above[0]), bottom.node, chain=bottom.above[1:]

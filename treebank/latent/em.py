@@ -49,6 +49,7 @@ FAINT = 1e-5  # the outside pass goes no further from a subcategory with a small
 _TINY = 1e-20  # a count below this is as good as 0
 
 R = TypeVar("R")
+# A function like `map`, which applies a function to each shard, perhaps on several threads.
 Mapper = Callable[[Callable[[Integers], R], Sequence[Integers]], Iterable[R]]
 
 
@@ -57,7 +58,7 @@ class Member(NamedTuple):
 
     level: Level
     words: Floats  # for each word's entry in turn, a count for each subcategory of its tag
-    origin: Integers  # of each subcategory: a bit for each split, which says from which half it descends
+    origin: Integers  # for each subcategory, a bit for each split so far: which of the two halves it is from
 
 
 class Model(NamedTuple):
@@ -191,7 +192,7 @@ def _count(
 
 
 def without_negligible(blocks: Blocks, counts: Floats, least: float) -> Level:
-    """Each rule keeps its counts of at least `least`, and its largest in any case."""
+    """Drop the counts below `least`. A rule's largest counts stay in any case, so that no rule is lost."""
     block_sizes = np.diff(blocks.first_weight)
     used = np.flatnonzero(block_sizes)
     largest = np.maximum.reduceat(counts, blocks.first_weight[used])

@@ -32,12 +32,12 @@ from chartwood.treebank.latent.member_training import (
 )
 from chartwood.treebank.latent.word_forms import forms_of
 
-_HELD_OUT = 0.1  # of the trees
+_HELD_OUT = 0.1  # the share of the trees that is held out
 _MOST_HELD_OUT = 800
-_STRETCHES = 8
-_FEWEST_TREES = 100  # to hold any out
-_MEMBERS_AT_ONCE = 4  # which bounds the memory; further threads share each member's trees
-_PARSE_COST = 0.02  # for the progress bar: of one held-out sentence, in rounds of EM
+_STRETCHES = 8  # The held-out trees come from this many places in the treebank.
+_FEWEST_TREES = 100  # With fewer trees than this, none is held out.
+_MEMBERS_AT_ONCE = 4  # This bounds the memory. Any further threads help with these members' trees.
+_PARSE_COST = 0.02  # On the progress bar, parsing a held-out sentence counts as this part of a round of EM.
 
 
 class Progress(NamedTuple):
@@ -77,7 +77,11 @@ def train_latent(
 def train_with_trial(
     trees: Sequence[Tree], splits: int, members: int, seed: int, jobs: int, report: Callable[[Progress], None]
 ) -> tuple[LatentGrammar, LatentGrammar | None]:
-    """The grammar of trees that all have words; and as it was before it saw the held-out ones, if any."""
+    """Train on trees that all have words. Return the grammar, and a *trial* grammar.
+
+    The trial grammar has not seen the held-out trees, so other settings can be fitted by parsing those with
+    it. It is None if no tree was held out.
+    """
     derived = derivations(trees)
     held = held_out_trees(len(trees))
     rounds_per_member = splits * (ROUNDS_AFTER_SPLIT + ROUNDS_AFTER_MERGE) + LAST_ROUNDS
@@ -87,6 +91,7 @@ def train_with_trial(
     done = 0.0
 
     def tick(step: float = 1, news: str = "") -> None:
+        """Report progress. This is also where a thread ends once training has been stopped."""
         nonlocal done
         if stop.is_set():
             raise CancelledError
@@ -95,11 +100,12 @@ def train_with_trial(
             report(Progress(min(done / steps, 1), news))
 
     def grow(number: int) -> Member:
+        """Train one member, from a random start of its own, on the trees that are not held out."""
         member = unsplit(part)
         rng = np.random.default_rng([seed, number])
         for turn in range(1, splits + 1):
             member, _, likelihood = cycle(part, member, rng, tick)
-            size = f"{member.level.sizes.sum() - 1:,} subcategories"  # the start symbol is none
+            size = f"{member.level.sizes.sum() - 1:,} subcategories"  # without the start symbol
             tick(0, f"member {number + 1}, cycle {turn}: {size}, log likelihood {likelihood:,.0f}")
         return member
 
@@ -119,5 +125,5 @@ def train_with_trial(
                 tick(0, f"temperature {calibration.temperature:g}, fitted on {len(held):,} held-out trees")
             grammar = normalised(assemble(whole, list(finished), splits, Smoothing()))
         finally:
-            stop.set()  # after Ctrl-C, each thread ends with its round
+            stop.set()  # After Ctrl-C, each thread stops at the end of its current round.
     return replace(grammar, calibration=calibration), trial

@@ -16,16 +16,17 @@ from chartwood.treebank.latent.split_merge import merge, split
 ROUNDS_AFTER_SPLIT = 15
 ROUNDS_AFTER_MERGE = 5
 LAST_ROUNDS = 5
-PRUNE_EVERY = 5  # rounds
-LEAST = 1e-3  # an expected count below this is dropped as EM settles
+# After every PRUNE_EVERY rounds, the expected counts below LEAST are dropped.
+PRUNE_EVERY = 5
+LEAST = 1e-3
 TRAINING = Smoothing()
-DISCOUNT = 0.9  # of an occurrence; see word_forms.word_scores
+DISCOUNT = 0.9  # is taken off each word's count in smoothing; word_forms.word_scores says why
 NEW_WORD_COUNT = np.float32(1e-4)  # lets EM take up a word that it has not met, whose counts are all 0
 
 
 class Fitted(NamedTuple):
     member: Member
-    model: Model  # that the member's counts were expected under
+    model: Model  # the probabilities from which the member's counts were computed
     likelihood: float
 
 
@@ -50,7 +51,7 @@ def cycle(corpus: Corpus, member: Member, rng: np.random.Generator, tick: Callab
 
 
 def finish(corpus: Corpus, member: Member, tick: Callable[[], None]) -> Fitted:
-    """Go on with a corpus that has more trees. Their new rules and words start with even counts."""
+    """Run the last rounds on a corpus with more trees. Their new rules and words start with even counts."""
     skeleton = corpus.derived.skeleton
     sizes, counts = member.level
     parts = [counts]

@@ -39,10 +39,12 @@ from chartwood.parser.latent.passes import (
 )
 from chartwood.treebank.latent.em import Corpus, Member, Model
 
-NOISE = 0.6  # breaks the tie between the two halves; this much spares EM its slow first rounds
+# Twins with equal counts would stay equal, so each count is changed at random by up to this share. With
+# little noise, EM would spend its first rounds on moving them apart.
+NOISE = 0.6
 MERGED = 0.5  # the share of the splits that is undone
 _UNSEEN = 1e-10  # is added to each twin's count, so that two that never occur share evenly
-_WORST_CHANGE = -1 + 1e-9  # a merge that would leave a tree no probability has a large loss, but a finite one
+_WORST_CHANGE = -1 + 1e-9  # keeps the loss finite, even if a merge would leave a tree no probability
 
 # A rule's symbols are these columns of the skeleton's rules. The rows of `RuleCounts.subs` follow them.
 _SYMBOL_COLUMNS = [latent_grammar.MOTHER, latent_grammar.LEFT, latent_grammar.RIGHT]

@@ -23,9 +23,9 @@ from chartwood.parser.latent.passes import LEXICAL, RULE, WORD_ENTRY
 from chartwood.treebank.latent.derivations import Derivations
 
 RARE = 5  # words seen at most this often stand for the unknown ones
-SIGNATURE_WORDS = 3  # a signature needs this many of them
+SIGNATURE_WORDS = 3  # a signature is used only if this many rare words have it
 NO_PARENT = -1
-_TINY = 1e-20  # keeps a sum that is divided by above 0
+_TINY = 1e-20  # is added to a divisor that may be 0
 
 
 class Entries(NamedTuple):
@@ -34,7 +34,7 @@ class Entries(NamedTuple):
     form: Integers
     tag: Integers
     parent: Integers  # another entry, or NO_PARENT
-    share: Floats  # of an entry's counts, what goes to its parent: each rare word has one vote
+    share: Floats  # the part of its counts that an entry hands to its parent; a rare word hands on 1 in all
 
 
 class Forms(NamedTuple):
