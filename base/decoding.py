@@ -68,7 +68,7 @@ def decode(chunks: Iterator[bytes], name: str, encoding: str | None) -> Iterator
             text = decoder.decode(chunk, final=not chunk)
         except UnicodeDecodeError as error:
             before = error.object[: error.start]
-            # ASCII reads the same in Windows-1252, so after nothing else it is not too late to change.
+            # ASCII reads the same in Windows-1252. So if all was ASCII so far, the encoding can still change.
             if declared or not (only_ascii and before.isascii()):
                 raise _undecodable(name, line + before.count(b"\n"), declared or "UTF-8") from None
             yield from _decode_windows_1252(chain([error.object], chunks), name, line)

@@ -150,7 +150,8 @@ def _chunks(stream: BinaryIO, name: str, max_size: float | None) -> Iterator[byt
         if max_size is not None:
             if max(size_read, size_on_disk) > max_size * MIB:
                 raise over_limit(f"{name}: the file is too large", f"{max_size:,} MiB", "max_grammar_size")
-        # A file that is read line by line has no limit, but a small gzip file could fill the memory with one.
+        # A file that is read line by line may have any size. But a small gzip file could unpack to a single
+        # line that fills the memory.
         elif isinstance(stream, gzip.GzipFile) and line_length > MAX_GRAMMAR_SIZE * MIB:
             raise InputError(f"{name}: it unpacks to a line of over {MAX_GRAMMAR_SIZE} MiB: unpack it first")
         yield chunk

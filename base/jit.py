@@ -98,6 +98,7 @@ def compile_ahead(jobs: Sequence[Job]) -> None:
 
 
 def _is_unclaimed(kernel: Any, arguments: Sequence[object]) -> bool:
+    """Whether a kernel still has to be compiled, and no worker has been asked to do it."""
     return (kernel, _signature(arguments)) not in _workers and is_missing(kernel, arguments)
 
 

@@ -4,8 +4,8 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-# For a process of our own: the new objects between two runs of the collector. Little here is cyclic garbage,
-# and with Python's own threshold the search for it takes a fifth of a command's start.
+# In Chartwood's own processes, the collector runs only after this many new objects. There is little cyclic
+# garbage, and with Python's default threshold the search for it takes a fifth of a command's start-up time.
 GC_THRESHOLD = 100_000
 
 

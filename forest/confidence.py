@@ -40,6 +40,7 @@ def _local_trees(source: Source, mother: Node) -> Iterator[Alternative[Node]]:
     if not any(daughters for _, daughters in alternatives[mother]):  # a word, or an empty rule
         yield from alternatives[mother]
         return
+    # All these numbers are logs. `least` is the inside score that a local tree needs to be kept.
     posterior = inside(mother) + source.outside(mother) - inside(source.root)
     least = inside(mother) + min(_NEGLIGIBLE - posterior, _SUBSTANTIAL)
     unfinished = list(alternatives[mother])
@@ -56,6 +57,7 @@ def _local_trees(source: Source, mother: Node) -> Iterator[Alternative[Node]]:
 
 
 def _head(mother: Node, daughters: Sequence[Node], rules: HeadRules) -> int | None:
+    """Return the index of the head among the daughters that have words, or None if none has."""
     filled = [place for place, daughter in enumerate(daughters) if daughter.start < daughter.end]
     if not filled:
         return None

@@ -37,6 +37,7 @@ def narrowed(
     conflict = _conflict([each for each in required if isinstance(each, Attachment)])
     if conflict is None and set(required).isdisjoint(forbidden):
         source = _by_constituents(forest.source, required, forbidden)
+    # Each constraint on a word maps to whether it is required.
     on_words = {each: each in required for each in [*required, *forbidden] if not isinstance(each, Span)}
     if source is not None and on_words:
         wanted = WordConstraints(on_words, forest.head_rules(table))
@@ -62,7 +63,7 @@ def _conflict(required: list[Attachment]) -> str | None:
         return "a word has only one host"
     for word in hosts:
         above = hosts[word]
-        for _ in hosts:
+        for _ in hosts:  # a circle of hosts comes back to its word within this many steps
             if above == word:
                 return "the words would go with each other in a circle"
             above = None if above is None else hosts.get(above)

@@ -1,4 +1,7 @@
-"""A forest seen as words and their hosts. Attachments, word constraints and questions all start here."""
+"""A forest seen as words and their hosts. Attachments, word constraints and questions all start here.
+
+A word's *host* is the head of the smallest phrase that holds the word and that the word does not head.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -21,15 +24,19 @@ from chartwood.forest.tree.heads.content import ContentHeads
 from chartwood.forest.tree.heads.hosts import UNKNOWN
 
 # A forest with more alternatives than this is pruned first. A treebank grammar's has millions, nearly all
-# of them negligible, so it is given up on sooner.
+# of them negligible, so its limit is lower.
 _MOST_ALTERNATIVES = 500_000
 _MOST_ALTERNATIVES_IF_TRAINED = 50_000
-_LEAST_POSTERIOR = 1e-6  # of a node that is kept then
-_NODES_PER_WORD = 100  # that are kept at most
+# Pruning keeps the nodes with at least this posterior, but no more than this many for each word.
+_LEAST_POSTERIOR = 1e-6
+_NODES_PER_WORD = 100
 
 
 class DependencyView:
-    """`source` is the given forest or, if that is too large, its likely part. `notes` then say so."""
+    """A forest with the head of each phrase, from which follow the probabilities of each word's hosts.
+
+    `source` is the given forest or, if that is too large, its likely part. `notes` then say so.
+    """
 
     def __init__(self, source: Source, words: Sequence[str], rules: ContentHeads, trained: bool) -> None:
         self.words = words
@@ -61,6 +68,7 @@ class DependencyView:
 
     @cached_property
     def shares(self) -> WordShares:
+        """The probability of each host and of each class, for every word."""
         self.source.inside(self.source.root)  # This raises the usual error if a cycle has no finite sum.
         with collection_paused():
             return word_shares(self.headed)

@@ -14,7 +14,7 @@ from chartwood.forest.tree import Tree
 from chartwood.forest.tree.span import Span
 
 # What a constituent costs. With no cost, extra brackets would be free and precision would suffer.
-# F1 is highest when the constituents are kept whose posterior is above half of F1, which is about 0.8.
+# The F1 score is highest if a constituent is kept when its posterior is above F1 / 2, and F1 is about 0.8.
 COST = 0.4
 # The search leaves out nodes that are less likely than this.
 THRESHOLD = 0.005

@@ -6,8 +6,12 @@ from chartwood.forest.tree.heads.content import Mark
 
 
 class Origin(NamedTuple):
-    """`trained` says that the grammar was learnt from a treebank. Most doubt in such a forest is about the
-    annotation, and no reader's. `head_marks` are the heads that the grammar's author marked.
+    """The facts about a grammar that explaining its forests depends on.
+
+    Attributes:
+        trained: Whether the grammar was learnt from a treebank. The trees of such a grammar mostly differ in
+            details of annotation, which no reader would call an ambiguity.
+        head_marks: The heads that the grammar's author marked, each as (mother, daughters, head's index).
     """
 
     trained: bool = False

@@ -31,10 +31,16 @@ if TYPE_CHECKING:
 
 @dataclass(eq=False)
 class PackedForest:
-    """The `source` holds the trees, and is None if there is no parse.
+    """A sentence with all its trees, or with the reason why it has none.
 
-    `why` then gives the reason. It may be a function, since a diagnosis is slow and not always wanted.
-    `typed` is the string that the tokens were cut from, if they were.
+    Attributes:
+        source: What holds the trees (see source.py), or None if there is no parse.
+        tokens: The words of the sentence.
+        weighted: Whether the trees have weights.
+        notes: Remarks for the user, such as that the forest was pruned.
+        why: Why there is no parse. It may be a function, since a diagnosis is slow and not always wanted.
+        origin: What the forest remembers of its grammar.
+        typed: The text that the tokens were cut from, if the user gave a string.
     """
 
     source: Source | None
@@ -58,12 +64,13 @@ class PackedForest:
         return 0 if self.source is None else self.source.count()
 
     def inside(self) -> float | None:
+        """Return the log probability of the sentence, or None if it has no parse or no weights."""
         if self.source is None or not self.weighted:
             return None
         return self.source.inside(self.source.root)
 
     def placed(self, tree: Tree) -> Tree:
-        """Return one of this forest's trees as users get it: knowing its sentence, for `Tree.phrases`."""
+        """Give a tree its sentence, which `Tree.phrases` needs. Do this to each tree that users get."""
         return placed(tree, self._sentence)
 
     @cached_property
@@ -79,14 +86,16 @@ class PackedForest:
             return [self.placed(tree) for tree in trees]
 
     def sample(self, n: int, seed: int | None) -> list[Tree]:
+        """Draw `n` trees at random, each with its probability."""
         generator = generator_for(self.tokens, seed)
         if self.source is None:
             return []
         max_memory = self.source.max_memory
+        max_steps = max_memory * MIB / BYTES_PER_STEP
         trees = []
         with collection_paused():
             for _ in range(n):
-                derivation = self._sampler.draw(generator, max_memory * MIB / BYTES_PER_STEP)
+                derivation = self._sampler.draw(generator, max_steps)
                 if derivation is None:
                     what = "a drawn tree goes round a cycle so often that it needs too much memory"
                     raise over_limit(what, f"{max_memory:,} MiB", "max_memory", "lower its weights, or ")
@@ -122,7 +131,8 @@ class PackedForest:
     def weighable(self) -> Source:
         """The source to ask about probabilities.
 
-        Without weights all trees count alike. Infinitely many cannot, so then the cycles are left out.
+        Without weights all trees are equally likely. That is impossible for infinitely many trees, so a
+        forest with a cycle and no weights is replaced by its cycle-free trees.
         """
         assert self.source is not None
         if self.weighted or self.count() < math.inf:

@@ -140,7 +140,7 @@ class CategoryReader:
         return found
 
     def _structure(self, depth: int) -> Value:
-        """Read (1)NAME[...]/GAP, of which any part but both the name and the brackets may be missing."""
+        """Read (1)NAME[...]/GAP. Each part is optional, but there must be a name or brackets."""
         opening = self.take(_OPENING)
         assert opening
         tag, name, bracket = opening.groups()

@@ -210,6 +210,7 @@ class _Freezer:
         self.shared: list[tuple[str, Structure]] = []
 
     def frozen(self, value: Any, depth: int) -> Value:
+        """Freeze one value. A structure that is known to be reached twice becomes a variable in `shared`."""
         while type(value) is Cell and value.value is not _ITSELF:
             value = value.value
         if depth > DEEPEST_CATEGORY:
@@ -233,7 +234,7 @@ class _Freezer:
             structure = self._structure(value.features, depth)
             self.shared.append((variable.name, structure))
             return variable
-        if value in self.seen:
+        if value in self.seen:  # It turns out to be shared, so `freeze` will walk the graph again.
             self.reached_twice.add(value)
             return None
         self.seen.add(value)

@@ -52,11 +52,12 @@ class Resolution:
         try:
             return self._unified(share_free_variables=False)
         except InputError:
-            # Release 1.1 took free variables of the same name for the same one, and its forests may rely on
-            # it.
+            # In release 1.1, free variables with the same name were one variable. A forest that it stored
+            # may unify only in that way.
             return self._unified(share_free_variables=True)
 
     def _unified(self, share_free_variables: bool) -> list[Cell]:
+        """Thaw each step's rule, unify its daughters with their own steps, and return the mothers."""
         cells: list[Cell] = []
         free: dict[FreeVariable, None] = {}
         for label, daughters in self.steps:
@@ -90,12 +91,12 @@ class Resolution:
         except RecursionError:
             raise LimitError("the tree's features are nested too deeply to work out") from None
         found.pop(TYPE, None)
-        if set(found.get(SLASH, ())) <= {TYPE}:
+        if set(found.get(SLASH, ())) <= {TYPE}:  # a gap without features is in the label too, as in VP/NP
             found.pop(SLASH, None)
         return found
 
     def _key(self, value: Any) -> int:
-        """Key a thawed value by its identity. Hashing a deep one would take long, and take True for 1."""
+        """Key a thawed value by its identity. Hashing a deep value is slow, and would confuse True with 1."""
         value = current(value)
         self._by_id[id(value)] = value
         return id(value)

@@ -1,4 +1,4 @@
-"""The forest that answers from the agenda engine's chart."""
+"""The agenda engine's chart as a packed forest: edges become nodes, and derivations their alternatives."""
 
 from collections.abc import Sequence
 
@@ -14,10 +14,11 @@ _LEXICAL = -1  # the number of a lexical rule, whose alternative comes before al
 
 
 class ChartSource(SentenceSource):
-    """The agenda engine's chart as a forest. It looks the same whatever strategy filled the chart.
+    """A forest that reads from the chart. It looks the same whatever strategy filled the chart.
 
-    An active edge becomes a partial node for the daughters it has found, and only if those are two or
-    more. Edges that have found the same daughters have the same derivations, so they share the node.
+    A passive edge becomes a constituent. An active edge that has found two or more daughters becomes a
+    partial node for those. Edges that have found the same daughters have the same derivations, so they
+    share the node.
     """
 
     def __init__(self, run: Run) -> None:
@@ -33,7 +34,7 @@ class ChartSource(SentenceSource):
         edge = self._edges[node]
         rule_numbers = self._prepared.rule_numbers
         nodes = self._nodes
-        # The key, a rule and a split, gives the order. It also drops what a strategy has predicted twice.
+        # The alternatives are sorted by (rule, split). One that a strategy made twice is kept only once.
         found: dict[tuple[int, int], Alternative[Node]] = {}
         for _, rule, active, passive in self._derivations[edge]:
             assert rule is not None

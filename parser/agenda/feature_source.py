@@ -1,4 +1,4 @@
-"""The forest that answers from a chart with features."""
+"""The agenda engine's chart as a packed forest, for a grammar with features."""
 
 import hashlib
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from chartwood.parser.grammar.tokens import words_and_leaves
 
 
 class FeatureSource(SentenceSource):
-    """A chart with features as a forest.
+    """A forest whose nodes hold the features and the rules of the chart's edges.
 
     A constituent's label is its bare category, and its variant is the category with its features. Below it
     is a helper node for each rule that builds it, labelled with that rule, and below that are the daughters.
@@ -65,7 +65,7 @@ class FeatureSource(SentenceSource):
         return Node(HELPER, self._rule_labels[id(rule)], mother.start, mother.end, _digest(mother.variant))
 
     def _daughters(self, derivation: Derivation) -> list[tuple[Node, ...]]:
-        """List the rows of at most two nodes that a derivation stands for."""
+        """List the tuples of daughters, at most two in each, that a derivation stands for."""
         edge, rule, active, passive = derivation
         if passive is None:
             is_lexical = rule is not None and len(rule.rhs) > 0
@@ -74,7 +74,8 @@ class FeatureSource(SentenceSource):
             return [(self._node(passive),)]
         if active.item.dot > 1:
             return [(self._node(active), self._node(passive))]
-        # One daughter needs no partial node, but several categories can leave a rule in the same state.
+        # The active edge has one daughter, which takes the place of a partial node. But that edge may have
+        # been reached with several first daughters that differ in their features, and each gives a tuple.
         firsts = (first for _, _, _, first in self._derivations[active] if first)
         return [(self._node(first), self._node(passive)) for first in firsts]
 

@@ -24,7 +24,8 @@ def run(chart: EdgeChart, agenda: Agenda, strategy: Strategy, steps: int) -> int
         if len(ways) > 1:
             continue
 
-        # The fundamental rule, with every adjacent edge that fits. Shared `bits` are a clash of features.
+        # The fundamental rule, with every adjacent edge that fits. If two items have one of their `bits` in
+        # common, their features clash. Without features, all `bits` are 0.
         item, start, end = edge
         if item.needs is None:
             chart.passive[start][item.category].append(edge)

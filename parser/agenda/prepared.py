@@ -13,8 +13,8 @@ from chartwood.parser.grammar.index import GrammarIndex
 from chartwood.parser.grammar.rules import Rule, Symbol
 from chartwood.parser.grammar.tokens import Token
 
-# The items A -> B • C β of one B, each with its rule: by A, and then by C, which is None if the rule has
-# ended.
+# For one first daughter B, starts[A][C] lists the items A -> B • C β, each with its rule.
+# C is None for a rule that ends after B.
 Starts = dict[Symbol, dict[Symbol | None, list[tuple[Item, Rule]]]]
 
 

@@ -19,16 +19,22 @@ __all__ = ["CKY", "STRATEGIES", "Earley", "LeftCorner", "StagedStrategy", "Strat
 class LeftCorner(Strategy):
     """Bottom-up with two filters (Moore 2000).
 
-    A rule of A starts at i only if A is a left corner of something that is needed at i, and an edge
-    may need only what the next word can begin. Needs can arrive after the edges that meet them, so
-    a new need goes back over those: any agenda order works.
+    A *left corner* of a category is a symbol that it can begin with. The filters are:
+
+    1. A rule of A starts at i only if A is a left corner of something that is needed at i.
+    2. An edge may need only what the next word can begin.
+
+    A category may become needed at i after its first daughter was found there. The passive edges at i are
+    then looked at again, so any agenda order works.
     """
 
     def __init__(self, prepared: Prepared, tokens: Sequence[Token], chart: EdgeChart) -> None:
         super().__init__(prepared, tokens, chart)
         self.waiting = chart.active  # the active edges, by their end and their need
-        # For each position: the categories whose rules may start there, and what an edge may need there.
+        # For the first filter: the categories whose rules may start at each position.
         self._wanted: list[set[Symbol]] = [set() for _ in range(len(tokens) + 1)]
+        # For the second: what an edge may need at each position. Needing nothing (None), or a category
+        # that can be empty, is allowed anywhere, even after the last word.
         always: frozenset[Symbol | None] = self._index.nullable | {None}
         symbols = [_symbols_of(token) for token in tokens]
         possible = {each: always.union(*map(self._index.begun_by, each)) for each in set(symbols)}
@@ -89,7 +95,7 @@ def _symbols_of(token: Token) -> tuple[Symbol, ...]:
 
 
 class StagedStrategy(Strategy):
-    """A strategy that fills the chart in stages, and leaves none before it is complete."""
+    """A strategy that fills the chart in stages, and finishes each stage before it begins the next."""
 
     def stage(self, edge: Edge) -> tuple[int, ...]:
         """Return the stage that an edge belongs to. Lower stages come first."""

@@ -133,10 +133,11 @@ class UnifyingAgenda:
         self._prepared = prepared
         self._unifier = prepared.unifier
         self._items = prepared.feature_items
-        self._begun_at: list[int] | None = None  # for each position, the daughters that can begin there
+        # For each position, a bit mask of the daughters that can begin with the word there.
+        self._begun_at: list[int] | None = None
         if look_ahead is not None:
             self._begun_at = [*map(prepared.look_ahead.begun_by, look_ahead), NOTHING]
-        self._counted: set[FeatureItem] = set()
+        self._counted: set[FeatureItem] = set()  # the items that this sentence has used
         self._size = 0  # the number of values in those items
 
     def __len__(self) -> int:
@@ -169,7 +170,7 @@ class UnifyingAgenda:
     def _step(self, state: State, passive: Edge, rule: Rule) -> Sequence[tuple[State | Category, Rule]]:
         """Move a state's dot over a passive edge, unless the word after that edge rules it out."""
         if self._begun_at is not None:
-            if not state.ahead:
+            if not state.ahead:  # the mask of what the state needs after this daughter is made on first use
                 state.ahead = self._prepared.look_ahead.needs_after(state)
             if state.ahead != ANYTHING and not state.ahead & self._begun_at[passive.end]:
                 return ()

@@ -21,7 +21,7 @@ from chartwood.parser.course.trace import Recording, edge_text
 
 TABLE_FORMATS = ("text", "markdown", "html", "latex")
 
-_NARROW_COLUMN = 8  # the characters that a column of the bare triangle is sure of; longer text is folded
+_NARROW_COLUMN = 8  # the most characters set aside for a column of the bare triangle; longer text may wrap
 _RULING = len(" | ")  # what a ruled table takes for each column besides its text
 
 ScoreText = Callable[[float | None], str]
@@ -57,7 +57,7 @@ class _Way(NamedTuple):  # pickled tables name this class
 
 
 class _Numbering:
-    """Sorts a recording's derivations into numbered entries. A derivation goes by its index there."""
+    """Groups a recording's derivations into numbered entries. An `index` is one into its `derivations`."""
 
     def __init__(self, recording: Recording, is_triangle: bool) -> None:
         self._recording = recording
@@ -82,6 +82,7 @@ class _Numbering:
         return edge.end - edge.start, edge.start, edge.needs is not None, indices[0]
 
     def backpointers(self, index: int) -> tuple[int, ...]:
+        """Return the numbers of the entries that a derivation was made from."""
         _, _, active, passive = self._recording.derivations[index]
         sources = [passive]
         # The triangle has no active edges, so it points at the daughters that they have found.

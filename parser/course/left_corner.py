@@ -44,11 +44,13 @@ class _State(NamedTuple):
 
 
 def left_corner(index: GrammarIndex, tokens: Sequence[Token], max_steps: int) -> Iterator[Move]:
+    """Yield the steps of the search for all parses."""
     starts = [_State(0, _Frame(Rule("", (symbol,)), 0, (), None)) for symbol in index.start]
     return backtrack(starts, partial(_options, index, tokens), max_steps)
 
 
 def _options(index: GrammarIndex, tokens: Sequence[Token], state: _State) -> list[Option[_State]]:
+    """List the steps that can follow: announce the goal, read a word, or place what has been found."""
     position, frame, found, announced = state
     if frame.dot == len(frame.rule.rhs):  # only the bottom frame stays once it is complete
         return [ending(tokens, state, frame.parts)]

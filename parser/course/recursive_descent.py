@@ -42,6 +42,7 @@ def recursive_descent(index: GrammarIndex, tokens: Sequence[Token], max_steps: i
 
 
 def _options(index: GrammarIndex, tokens: Sequence[Token], state: _State) -> list[Option[_State]]:
+    """List the steps that can follow: match the next word with the goal, or expand the goal by a rule."""
     position, call = state
     while call.dot == len(call.rule.rhs) and call.below:  # return from each call that is complete
         call = _advanced(call.below, constituent(index, call.rule.lhs, call.parts).parts)

@@ -44,6 +44,7 @@ def shift_reduce(index: GrammarIndex, tokens: Sequence[Token], max_steps: int) -
 def _options(
     index: GrammarIndex, by_last: Mapping[Symbol, Sequence[Rule]], tokens: Sequence[Token], state: _State
 ) -> list[Option[_State]]:
+    """List the steps that can follow. `by_last` has the phrasal rules by their last daughter."""
     position, stack, shifted = state
     options = []
     if position == len(tokens) and len(stack) == 1 and stack[0].symbol in index.start:

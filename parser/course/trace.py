@@ -75,9 +75,8 @@ class _Recorder:
 
     def extend(self, derivations: Iterable[Derivation]) -> None:
         derivations = list(derivations)
-        for (
-            derivation
-        ) in derivations:  # it stays alive, on the agenda or in `popped`, so its id stays its own
+        # A derivation stays alive, on the agenda or in `popped`, so no other object can get its id.
+        for derivation in derivations:
             self.queued_at[id(derivation)] = len(self.popped)
         self.agenda.extend(derivations)
 
@@ -168,7 +167,8 @@ class Recording:
             is_packed = self.numbers[edge] < number
             queued = self._recorder.queued_at[id(derivation)]
             sources = tuple(self.numbers[source] for source in _sources(derivation))
-            if not sources and queued and edge.start == edge.end:  # that step's edge predicted it, top-down
+            # An edge that was predicted top-down has no parts. Its source is the edge that predicted it.
+            if not sources and queued and edge.start == edge.end:
                 sources = (queued,)
             yield Step(
                 number=number,

@@ -64,13 +64,16 @@ def clean(tree: Tree) -> Tree | None:
 
     The result is None if nothing is left.
     """
-    top_nodes = (
-        [child for child in tree.children if isinstance(child, Tree)] if len(tree.children) > 1 else []
-    )
+    top_nodes = []
+    if len(tree.children) > 1:
+        top_nodes = [child for child in tree.children if isinstance(child, Tree)]
     is_historical = any(child.label == "ID" for child in top_nodes)
-    beside_sentence = {id(child) for child in top_nodes} if is_historical or tree.label in _ROOTS else set()
+    beside_sentence = set()  # the ids of the nodes directly under a root that only wraps the sentence
+    if is_historical or tree.label in _ROOTS:
+        beside_sentence = {id(child) for child in top_nodes}
 
     def is_markup(subtree: Tree) -> bool:
+        """Whether a node whose label is one of _MARKUP really is markup."""
         if id(subtree) in beside_sentence:
             return True
         # Within a sentence, ID may be a tag, and META a phrase of real words.
@@ -93,7 +96,7 @@ def _is_word(tag: str, leaf: str, is_historical: bool) -> bool:
     """Whether a leaf under this tag is a word of the sentence, and no trace or markup."""
     if tag == TRACE:
         return False
-    if tag == "CODE":  # this is markup, but MASC also tags most brackets so
+    if tag == "CODE":  # This tag is for markup, but the MASC corpus also gives it to most brackets.
         return bool(_ESCAPED_BRACKET.fullmatch(leaf))
     if not leaf.startswith(("*", "0")):
         return True

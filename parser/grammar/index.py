@@ -138,7 +138,7 @@ class GrammarIndex:
         return self._left_corners[symbol]
 
     def begun_by(self, symbol: Symbol) -> frozenset[Symbol]:
-        """The symbols whose first word can be `symbol`'s first word."""
+        """The symbols that can begin with `symbol`, perhaps after empty daughters. They include itself."""
         if symbol not in self._begun:
             self._begun[symbol] = reached(self._beginning_graph, symbol)
         return self._begun[symbol]

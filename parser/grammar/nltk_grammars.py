@@ -43,7 +43,8 @@ def to_nltk(grammar: CFG) -> Any:
         raise InputError(f"NLTK takes one start symbol, but {grammar.name} has {len(grammar.start)}")
     productions = []
     for rule in grammar.rules:
-        lhs, *rhs = (nltk.Nonterminal(s) if isinstance(s, str) else s.text for s in (rule.lhs, *rule.rhs))
+        lhs = nltk.Nonterminal(rule.lhs)
+        rhs = [nltk.Nonterminal(symbol) if isinstance(symbol, str) else symbol.text for symbol in rule.rhs]
         if grammar.weighted:
             productions.append(nltk.ProbabilisticProduction(lhs, rhs, prob=rule.weight))
         else:

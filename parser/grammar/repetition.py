@@ -6,7 +6,7 @@ helper categories, which trees do not show. So S -> A B* becomes
 
     S -> A        S -> S-part1        S-part1 -> A B        S-part1 -> S-part1 B
 
-A position is the number of a symbol in a right side, counted from 1.
+An *entry* is a rule as it was written. A *position* is the number of a symbol in its right side, from 1.
 """
 
 import math
@@ -18,11 +18,11 @@ from typing import NamedTuple
 from chartwood.base.errors import InputError
 from chartwood.parser.grammar.rules import Entry, Rule, Symbol
 
-_MAX_STATES = (
-    20_000  # beyond one for each symbol; making an automaton deterministic can take exponentially many
-)
+# Making an automaton deterministic can take exponentially many states. It may have one for each symbol of
+# the right sides, and this many more.
+_MAX_STATES = 20_000
 _MOST_WRITTEN_OUT = 10_000  # plain rules for one entry; each optional part doubles their number
-_LONG = 100  # symbols in a right side
+_LONG = 100  # A right side with this many symbols is long: see `_representatives`.
 _BOUNDARY = 0  # the position before the first symbol, and also the one after the last
 
 # A state says how far each right side may have got: pairs of an entry's index and its last matched position.
@@ -197,6 +197,7 @@ def _exits(
     representatives: Sequence[Sequence[int]],
     state: State,
 ) -> _Exits:
+    """Work out the ways out of a state, from the followers of each position in it."""
     moves: dict[Symbol, set[tuple[int, int]]] = {}
     ended = []
     for index, matched in sorted(state):

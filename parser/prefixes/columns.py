@@ -53,9 +53,9 @@ def predict(left_corners: Closure, wanted: Reals) -> None:
 
 @kernel
 def fill_column(rules: Binary, unary: Closure, cells: Cells, wanted: Reals, end: int) -> int:
-    """Fill the cells that end at `end`, given the word's weights in its own, and start `wanted[end]`.
+    """Fill the cells that end at `end`, and add to `wanted[end]` the right daughters that can begin there.
 
-    Return the number of rules that were tried.
+    The last word's own cell must hold its weights already. Return the number of rules that were tried.
     """
     work = 0
     wanted_next = wanted[end]

@@ -1,7 +1,8 @@
-"""The prefix model of a latent grammar's first member, which is kept in the cache if the grammar is large.
+"""The prefix model of a latent grammar, which is kept in the cache if the grammar is large.
 
-The member is written out as plain rules. Its lexicon, which has a *column* for each subcategory of each tag,
-is not. Instead each such subcategory gets one placeholder for a word, which is its column's number.
+A latent grammar is a product of several grammars, its *members*. The first is written out as plain rules,
+but without its words. Their weights stay in the lexicon, which has a *column* for each subcategory of each
+tag. In the plain rules, each such subcategory gets one placeholder word: the number of its column.
 """
 
 from pathlib import Path
@@ -22,7 +23,7 @@ _LARGE = 5_000  # rules. A smaller grammar is prepared in about the time that th
 
 
 class LatentModel(NamedTuple):
-    """A model, and for some `columns` of the lexicon the `symbols` that they are in it."""
+    """A prefix model and its link to the lexicon: column `columns[i]` there is symbol `symbols[i]` here."""
 
     model: PrefixModel
     columns: Integers

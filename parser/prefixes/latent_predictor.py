@@ -14,7 +14,7 @@ from chartwood.parser.prefixes.latent_model import latent_model
 from chartwood.parser.prefixes.model import Column
 from chartwood.parser.prefixes.predictor import Entry, Predictor
 
-_RESCORED = 300  # words are scored with smoothing, beyond those that were asked for
+_RESCORED = 300  # The shortlist of next words has this many more than were asked for.
 
 
 class LatentPredictor(Predictor):

@@ -74,6 +74,7 @@ class PrefixModel(NamedTuple):
             if not probability > 0:
                 return
             cells.inside[cell_at(end - 1, end)] = weights / probability
+            # The rules that were tried count as work, and so do the spans and splits that were visited.
             work += fill_column(self.binary, self.unary, cells, wanted, end) + end * end
             check_work(work, max_work, "summing over the prefixes")
             predict(self.left_corners, wanted[end])
@@ -119,7 +120,7 @@ def prefix_model(grammar: CFG) -> tuple[PrefixModel, dict[Symbol, int]]:
 
 
 def _rescaled(rule: Rule, totals: Mapping[str, float]) -> Rule:
-    """Give a rule the share of its mother's total that the trees which begin with it have."""
+    """Give a rule its share of its mother's total: the summed weight of the trees with this rule on top."""
     below = math.prod(totals[symbol] for symbol in rule.rhs if isinstance(symbol, str))
     return rule._replace(weight=weight_of(rule) * below / totals[rule.lhs])
 

@@ -21,7 +21,7 @@ _CLOSERS = ")]"
 class Bracketed(NamedTuple):
     """A sentence, and the (start, end) of its marked phrases. A string is still to be cut into tokens."""
 
-    place: str
+    place: str  # where the sentence is from, for messages
     text: str | Sequence[str]
     brackets: Sequence[tuple[int, int]] = ()
 
@@ -82,6 +82,7 @@ def _piece(text: str) -> _Piece:
     start = len(text) - len(text.lstrip(_OPENERS))
     end = len(text.rstrip(_CLOSERS))
     inner = text[start:end]
+    # A bracket that is unpaired within the word takes its partner back from the word's end or start.
     left_open = sum(map(inner.count, _OPENERS)) - sum(map(inner.count, _CLOSERS))
     if left_open > 0:
         end += left_open

@@ -20,7 +20,7 @@ from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.pipeline import Pipeline
 from chartwood.treebank.unsupervised.bracketed_text import Bracketed
 
-_LARGE = 100_000  # rules times the cube of the length: from here on, the compiled engine pays
+_LARGE = 100_000  # The compiled engine is used where rules * words**3 is above this.
 _MOST_LISTED = 20  # sentences without a parse that a warning names
 
 
@@ -65,6 +65,7 @@ class Expectation:
 
     @cached_property
     def _phrasal_numbers(self) -> list[int]:
+        """The number of each phrasal rule, in the order of the compiled engine's array of counts."""
         return [self._numbers[rule.lhs, rule.rhs] for rule in self.grammar.index.phrasal]
 
     @cached_property
@@ -121,7 +122,8 @@ class Expectation:
         if is_large or self.settings.engine == "compiled":
             if not sentence.brackets:
                 return self._compiled.parse(spelt)  # type: ignore[no-any-return]
-            # That engine bars a span for all categories, but a hidden one is no phrase, and may cross.
+            # The compiled engine can only forbid a span for all categories at once. That is wrong for a
+            # category that trees do not show: it is no phrase, so it may cross a bracket.
             has_hidden = None in index.labels.values()
             if not index.nullable and not has_hidden:
                 return self._compiled.parse_within(spelt, sentence.crosses)  # type: ignore[no-any-return]

@@ -27,7 +27,9 @@ from chartwood.treebank.unsupervised.expectation import Expectation, Expected
 
 ITERATIONS = 50
 SETTLED = 1e-6  # a round that gains less than this share of the log likelihood is the last
-_NEGLIGIBLE = 1e-30  # a smaller weight would only force the sums into logs, which are slow
+_NEGLIGIBLE = (
+    1e-30  # A rule this unlikely is dropped, or the parser would have to sum in logs, which is slow.
+)
 _BATCH = 10  # sentences that are sent to a process at once
 _LEAST_RANDOM = 0.01  # is added to each random weight, since EM never revives a rule of weight 0
 _ROUNDING = 1e-9  # weights that are meant to sum to 1 may be this far above it
@@ -36,7 +38,7 @@ Corpus = Callable[[], Iterable[Bracketed]]  # read anew for each round, so that 
 
 
 class Round(NamedTuple):
-    """What the grammar `before` expects, and the grammar `after` that."""
+    """One round of EM: the grammar that it began with, that grammar's expected counts, and the new one."""
 
     before: CFG
     expected: Expected

@@ -1,4 +1,11 @@
-"""From a forest to its questions: choosing the doubts, and putting them into words."""
+"""From a forest to its questions: choosing the doubts, and putting them into words.
+
+A *doubt* is something on which the trees disagree: a word's class, a phrase, or a word's *host*, which is
+the word that it attaches to. Each way of settling it is an *option*, whose *share* is its probability.
+For the user, a doubt becomes a `Question`, and each of its options an `Answer`.
+
+`trained` says throughout that the grammar was learnt from a treebank.
+"""
 
 from collections.abc import Callable, Mapping
 from functools import cache
@@ -29,7 +36,11 @@ def count_worth_showing(view: DependencyView, trained: bool) -> float | None:
 def ask(
     view: DependencyView, trained: bool, min_share: float | None, meanings: Mapping[str, str]
 ) -> list[Question]:
-    """Return the questions about a forest. `meanings` says what its labels stand for."""
+    """Return the questions about a forest. `meanings` says what its labels stand for.
+
+    A small forest of a written grammar is told *in full*: its questions tell all its trees apart.
+    Any other forest gets only those worth asking. Options with less than `min_share` are left out.
+    """
     with collection_paused():
         parses = Parses(view)
         in_full = parses.is_complete and not trained
@@ -43,6 +54,7 @@ def ask(
 
 
 def _without_unlikely(doubts: list[Doubt], min_share: float) -> list[Doubt]:
+    """Drop the options below `min_share`, and then each doubt that has no two options left."""
     kept = []
     for doubt in doubts:
         likely = {option: share for option, share in doubt.shares.items() if share >= min_share}
@@ -66,6 +78,7 @@ def _counter(view: DependencyView, parses: Parses, trained: bool) -> Callable[[O
             return round(total * shares_of_trees().hosts[option.word][option.host])
         if isinstance(option, WordClass):
             return round(total * shares_of_trees().classes[option.word][option.name])
+        # The option is to have a constituent, or to lack it.
         having = view.source.narrowed([option.span if isinstance(option, Lacking) else option], [])
         with_it = 0 if having is None else having.count()
         return int(total - with_it if isinstance(option, Lacking) else with_it)
@@ -81,9 +94,10 @@ def _question(
     count: Callable[[Option], int | None],
     in_full: bool,
 ) -> Question:
+    """Put a doubt and its options into words."""
     taking = {option: parses.taking(option) for option in doubt.shares}
     answering = [parse for parse in parses.all if parse.choice(doubt) is not None]
-    subject = wording.subject(doubt, answering, in_full)
+    subject = wording.subject(doubt, answering, in_full)  # the start and end of the words in question
     answers = [
         Answer(
             host=option.host if isinstance(option, Attachment) else None,

@@ -1,5 +1,7 @@
 """The inside pass of the rough chart: CKY for the cheapest tree, on 16-bit costs.
 
+The *rough chart* is a quick first pass with rounded weights, which shows the exact pass where to look.
+
 A *cost* is minus a log weight, in whole units, and NEVER means that there is no tree. For each width, from
 narrow to wide, each *pair* of daughters B C finds its cheapest split, and then goes to its rules A -> B C.
 Last come the *steps*, which stand for the chains of unary rules:
@@ -12,11 +14,13 @@ For n words this takes n**3 * pairs + n**2 * (rules + steps) operations at most.
 daughter of fixed width, such as a tag, and so only one split. A *run* is the pairs with the same splits.
 
 The costs of one symbol and one width form a *row*, by start, so a vector operation serves sixteen starts,
-one in each *lane*. A symbol's rows lie end to end in its *triangle*, and the plan gives each symbol as the
-place of that. A row's last vector may reach into the next row, which is not yet filled. Those lanes get
-NEVER, which is what they held before.
+one in each *lane*. A symbol's rows lie end to end in its *triangle*. A row's last vector may reach into the
+next row, which is not yet filled. Those lanes get NEVER, which is what they held before.
 
-cost_layout.py describes the arrays. `index` and `opaque` return their argument: see base/jit.py.
+The *plan* holds the rules that this sentence's words allow, and where each pair may start and end. It names
+a symbol by the index in `costs` at which its triangle begins. cost_layout.py describes the arrays.
+
+`index` and `opaque` return their argument, and only make the machine code faster: see base/jit.py.
 """
 
 import numpy as np
@@ -64,6 +68,7 @@ def _fill(plan: CostPlan, costs: Costs, totals: Costs, zeros_then_nevers: Costs,
         row_length = length - width + 1
         for start in range(0, row_length, LANES):
             here = row_at(length, width) + start  # within any triangle
+            # Adding this vector turns the lanes beyond the row's end into NEVER, and leaves the others.
             past_the_row = load(zeros_then_nevers, max(0, start + LANES - row_length))
             if width > 1:
                 _find_totals(plan, costs, totals, length, width, start)
@@ -102,7 +107,7 @@ def _find_totals(plan: CostPlan, costs: Costs, totals: Costs, length: int, width
                 left, right = pairs[pair, PAIR_LEFT] + left_at, pairs[pair, PAIR_RIGHT] + right_at
                 store(totals, pair * index(LANES), capped_add(load(costs, left), load(costs, right)))
         elif stop > split:
-            # With many splits, it pays to list first the pairs that the filters allow at any of these starts.
+            # With many splits, it pays to list first the pairs that the plan allows at any of these starts.
             these_starts = ((1 << LANES) - 1) << start
             count = 0
             for pair in range(first_pair, last_pair):
@@ -115,7 +120,8 @@ def _find_totals(plan: CostPlan, costs: Costs, totals: Costs, length: int, width
                 left, right = pairs[pair, PAIR_LEFT] + left_at, pairs[pair, PAIR_RIGHT] + right_at
                 total = capped_add(load(costs, left), load(costs, right))
                 # At each further split the left daughter moves on by a row. The right one moves back by a
-                # row, and on by one start. A row is one cost shorter than the row before it.
+                # row, and on by one start. A row is one cost shorter than the row before it. The loop ends
+                # when the right daughter is down to one word.
                 left_move = length
                 right_move = length - width + 2
                 while left_move > length - width + 2:

@@ -1,4 +1,4 @@
-"""A grammar whose rules are a `RuleTable`. The compiled engine parses with it and never lists them."""
+"""A grammar whose rules are a `RuleTable` of arrays. The compiled engine needs no `Rule` objects for it."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
