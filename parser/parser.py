@@ -161,7 +161,9 @@ class Parser:
         request = Request(k, count, inside, decode, exact, tagged)
         return answer_all(self._pipeline, sentences, request, jobs, executor)
 
-    def assess(self, tree: Tree | str, *, tagged: bool = False, max_rank: int = MAX_RANK) -> Assessment:
+    def assess(
+        self, tree: Tree | str, *, exact: bool = False, tagged: bool = False, max_rank: int = MAX_RANK
+    ) -> Assessment:
         """Judge a tree that you already have: is it allowed, how likely is it, and why does another win?
 
         The tree is in the categories that parses show, and each of its leaves is one token. For a trained
@@ -169,6 +171,7 @@ class Parser:
 
         Args:
             tree: A `Tree`, or one in Penn Treebank brackets.
+            exact: Do not look a word up in another letter case if the grammar lacks it.
             tagged: Take the tree's tags as given, as `parse` does with word/TAG. Only trees with the same
                 tags then compete, and a word need not be in the lexicon.
             max_rank: How many of the sentence's best parses may be listed to find the rank.
@@ -191,7 +194,7 @@ class Parser:
             >>> [(missing.rule, missing.nearest) for missing in found.missing]
             [('VP -> V', 'VP -> V NP')]
         """
-        return self._assessor.assess(tree, tagged, max_rank)
+        return self._assessor.assess(tree, tagged, exact=exact, max_rank=max_rank)
 
     @cached_property
     def _assessor(self) -> Assessor:

@@ -17,6 +17,7 @@ from chartwood.parser.assessment.assessment import Assessment, as_record, loses
 from chartwood.parser.assessment.findings import CLASH, ROOT, Missing
 from chartwood.parser.assessor import Assessor
 from chartwood.parser.corpus import for_each
+from chartwood.parser.grammar.kinds import has_scorer
 from chartwood.parser.grammar.rules import Finding
 from chartwood.treebank.located import Located
 
@@ -31,6 +32,7 @@ class TreeOptions(NamedTuple):
     """The options of `check` that bear on trees."""
 
     each: bool
+    exact: bool
     tagged: bool
     max_rank: int
     jobs: int | None
@@ -99,7 +101,7 @@ class TreeCheck:
         for key, count in trees.most_common(_COMMONEST):
             place, found = first[key]
             if self.is_brief:
-                found = self.assessor.assess(found.tree, self.options.tagged)
+                found = self.assessor.assess(found.tree, self.options.tagged, exact=self.options.exact)
             missing = next(each for each in found.missing if _identity(each) == key)
             commonest.append(_Common(count, missing, place))
         return commonest
@@ -135,8 +137,8 @@ class TreeCheck:
         coverage = percent(allowed / len(self.judged))
         lines = [f"{name}: {allowed:,} of {counted(len(self.judged), 'tree')} allowed (coverage {coverage})"]
         if self._log_likelihood is not None:
-            lines[0] += f", {self._unbeaten:,} the best of their sentence"
-            lines.append(f"{name}: log likelihood {self._log_likelihood:,.4f} for the allowed trees")
+            lines[0] += f", {self._unbeaten:,} ranked first"
+            lines.append(f"The allowed trees have log likelihood {self._log_likelihood:,.4f} (natural log)")
             if self._words:
                 bits = 0 - self._log_likelihood / math.log(2) / self._words
                 lines[-1] += f", or {bits:.4f} bits a word"
@@ -170,6 +172,8 @@ def check_trees(assessor: Assessor, trees: Sequence[Located], options: TreeOptio
         warn(f"passed over {counted(len(trees) - len(given), 'sentence')} without a tree")
     is_brief = len(given) > FULL_REPORTS and not options.each
     jobs = options.jobs or min(cores(), _MOST_PROCESSES, 1 + len(given) // _TREES_PER_PROCESS)
+    if has_scorer(assessor.pipeline.grammar):  # each process would load an encoder of its own
+        jobs = 1
     results = for_each(partial(_judge, assessor, options, is_brief), given, jobs)
     check = TreeCheck(assessor, options, is_brief, [], [])
     for place, result in zip(places, with_progress(results, "judging", lambda: len(given)), strict=True):
@@ -183,6 +187,8 @@ def check_trees(assessor: Assessor, trees: Sequence[Located], options: TreeOptio
 def _judge(assessor: Assessor, options: TreeOptions, is_brief: bool, tree: Tree) -> Assessment | str:
     """Return a tree's assessment, or else the error that stopped it, so that the other trees go on."""
     try:
-        return assessor.assess(tree, options.tagged, options.max_rank, is_brief)
+        return assessor.assess(
+            tree, options.tagged, exact=options.exact, max_rank=options.max_rank, brief=is_brief
+        )
     except ChartwoodError as error:
         return str(error)

@@ -66,19 +66,20 @@ class Assessment:
             >>> chartwood.Parser("pile").assess("(Pile box)").factor
             1.0
         """
-        if self.best is None or self.best.logprob is None or self.logprob is None:
-            return None
-        return factor_of(self.best.logprob - self.logprob)
+        loss = _loss(self)
+        return None if loss is None else factor_of(loss)
 
     def __str__(self) -> str:
         words = self.tree.leaves()
+        sections = [verdict(self)]
         if self.missing:
-            sections = [report.missing_text(self.missing, words)]
-        else:
-            sections = [verdict(self), report.rules_text(self.rules, self.logprob, words)]
-        if self.differences and self.factor is not None:
+            sections.append(report.missing_text(self.missing, words))
+        loss = _loss(self)
+        if self.differences and loss is not None:
             sections.append(f"The best tree is\n{self.best}")
-            sections.append(report.differences_text(self.differences, self.factor, words))
+            sections.append(report.differences_text(self.differences, loss, words))
+        if self.rules:
+            sections.append(report.rules_text(self.rules, self.logprob, words))
         if self.notes:
             sections.append("\n".join(f"note: {note}" for note in self.notes))
         return report.printable("\n\n".join(sections))
@@ -91,11 +92,18 @@ class Assessment:
         printer.text(str(self))
 
 
+def _loss(found: Assessment) -> float | None:
+    """Return the log of the factor by which the best tree wins."""
+    if found.best is None or found.best.logprob is None or found.logprob is None:
+        return None
+    return found.best.logprob - found.logprob
+
+
 def verdict(found: Assessment) -> str:
     """Sum an assessment up in one line."""
     if found.missing:
         return report.refusal(found.missing)
-    return report.standing(found.logprob, found.share, found.rank, found.factor, found.best == found.tree)
+    return report.standing(found.logprob, found.share, found.rank, _loss(found), found.best == found.tree)
 
 
 def loses(found: Assessment) -> bool:

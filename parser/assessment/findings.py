@@ -100,7 +100,10 @@ class Difference(NamedTuple):
 
 
 def factor_of(log_factor: float) -> float:
-    """Return the number that has this log. One that is too large for a float becomes the largest float."""
+    """Return the number that has this log. One that is too large for a float becomes the largest float.
+
+    JSON has no infinity, so that would not do. Reports go by the logs, and show any factor.
+    """
     if abs(log_factor) <= TIE:
         return 1.0
     try:

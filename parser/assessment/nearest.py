@@ -76,7 +76,7 @@ class _Search:
                 heappush(heap, (state.edits, state.cost, next(serials), state))
 
         offer(self._expanded(_State(0, 0.0, (), 0, (), rule.place), rule) for rule in rules)
-        seen = set()
+        seen: set[tuple[tuple[Symbol, ...], int]] = set()
         while heap and len(seen) < _MOST_STEPS:
             *_, state = heappop(heap)
             if not state.pending and state.matched == len(self._wanted):

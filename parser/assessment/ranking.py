@@ -1,13 +1,15 @@
 """A tree's rank: 1 + the number of likelier trees of its sentence. Trees that tie share a rank.
 
-Both functions give None if `limit` trees from the forest do not settle it.
+The rank is found by listing the best trees, and is None if `limit` of them do not settle it.
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from chartwood.forest.tree import Tree
 from chartwood.parser.assessment.findings import TIE
+from chartwood.parser.assessment.rows import ABOVE_START, RowParser
+from chartwood.parser.grammar.rules import Symbol
 
 
 def rank_among_derivations(trees: Iterable[Tree], logprob: float, limit: int) -> int | None:
@@ -48,3 +50,27 @@ def rank_among_sums(
             if share > to_beat:
                 rank += 1
     return rank
+
+
+def is_deterministic(parser: RowParser) -> bool:
+    """Whether a category and its daughters' labels always settle the rule, so no tree has two derivations."""
+    index = parser.index
+    if index.nullable:
+        return False
+    for category in [ABOVE_START, *index.by_lhs]:
+        sides = [tuple(map(parser.shown, rule.rhs)) for rule in parser.rules_of(category)]
+        if not _look_different(sides, has_words=category in index.tags):
+            return False
+    return True
+
+
+def _look_different(sides: Sequence[tuple[Symbol | None, ...]], has_words: bool) -> bool:
+    """Whether no row fits two of a category's right sides. None is a hidden category, of any width."""
+    if not any(None in side for side in sides):
+        return len(set(sides)) == len(sides)
+    if any(side.count(None) > 1 for side in sides):
+        return False
+    if any(side[0] is None for side in sides):
+        return len(sides) == 1 and not has_words
+    beginnings = {(side[0], len(side) > 1) for side in sides}
+    return len(beginnings) == len(sides)

@@ -3,15 +3,17 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from decimal import Decimal
 
 from chartwood.base.numbers import counted, percent, probability_text
 from chartwood.forest.explain.glosses import excerpt
 from chartwood.forest.tree.terminal import cell_width, harmless
-from chartwood.parser.assessment.findings import CLASH, ROOT, RULE, WORD, Difference, Missing, RuleUse
+from chartwood.parser.assessment.findings import CLASH, ROOT, RULE, TIE, WORD, Difference, Missing, RuleUse
 
 _NOTICEABLE = 1e-4  # a log factor that is nearer to 0 would be printed as 1
-_WIDEST_RULE = 44  # a longer rule pushes the rest of its row along
+_WIDEST_RULE = 70  # a longer rule pushes the rest of its row along
 _TINY_SHARE = 1e-9  # stands in for a share that is too small for a float
+_MAX_FLOAT_LOG = 700  # a float holds no number whose log is much larger
 _HIDDEN = "(hidden categories)"
 
 
@@ -36,9 +38,9 @@ def refusal(missing: Sequence[Missing]) -> str:
 
 
 def standing(
-    logprob: float | None, share: float | None, rank: int | None, factor: float | None, is_best: bool
+    logprob: float | None, share: float | None, rank: int | None, loss: float | None, is_best: bool
 ) -> str:
-    """Say in one line how an allowed tree does among the trees of its sentence."""
+    """Say in one line how an allowed tree does. `loss` is the log factor by which the best one wins."""
     if logprob is None:
         if share is None:
             return "Allowed."
@@ -48,14 +50,14 @@ def standing(
         figures.append(f"share {percent(max(share, _TINY_SHARE))}")
     if rank is not None:
         figures.append(f"rank {rank:,}")
-    if factor is None:
+    if loss is None:
         opening = "Allowed"
     elif is_best:
         opening = "The best tree"
-    elif factor == 1:
+    elif abs(loss) <= TIE:
         opening = "Ties with the best tree"
-    elif factor > 1:
-        opening = f"Loses by a factor of {factor_text(factor)}"
+    elif loss > 0:
+        opening = f"Loses by a factor of {_log_factor_text(loss)}"
     else:
         opening = "Likelier than the parser's best tree"
     return f"{opening}: {', '.join(figures)}."
@@ -71,8 +73,15 @@ def factor_text(factor: float) -> str:
     return f"{factor:.{digits}g}"
 
 
+def _log_factor_text(log_factor: float) -> str:
+    """Write the factor that has this log, even if it is too large for a float."""
+    if log_factor < _MAX_FLOAT_LOG:
+        return factor_text(math.exp(log_factor))
+    return f"{Decimal(log_factor).exp():.2e}"
+
+
 def missing_text(missing: Sequence[Missing], words: Sequence[str]) -> str:
-    lines = [refusal(missing), ""]
+    lines = []
     for each in missing:
         lines.append(f"{_quoted(words, each.start, each.end)}: {each.message}")
         if each.nearest is not None:
@@ -90,31 +99,37 @@ def rules_text(uses: Sequence[RuleUse], logprob: float | None, words: Sequence[s
     rows = [_row(use, words) for use in uses]
     if logprob is None:
         return _aligned([["rule", "words"], *([rule, covered] for rule, _, covered in rows)])
-    rest = logprob - math.fsum(use.logprob or 0 for use in uses)
+    rest = logprob - _total(uses)
     if abs(rest) > _NOTICEABLE:
         rows.append([_HIDDEN, probability_text(rest), ""])
     return _aligned([["rule", "probability", "words"], *rows])
 
 
-def differences_text(differences: Sequence[Difference], factor: float, words: Sequence[str]) -> str:
-    """Write each place with the rules on both sides. `factor` is that between the whole trees."""
+def differences_text(differences: Sequence[Difference], loss: float, words: Sequence[str]) -> str:
+    """Write each place with the rules on both sides. `loss` is the log factor between the whole trees."""
     sections = []
+    unexplained = loss
     for difference in differences:
+        gain = _total(difference.best) - _total(difference.given)
+        unexplained -= gain
         rows = [*_side("yours", difference.given, words), *_side("best", difference.best, words)]
-        heading = f"In {_quoted(words, difference.start, difference.end)}, {_outcome(difference.factor)}:"
+        heading = f"In {_quoted(words, difference.start, difference.end)}, {_outcome(gain)}:"
         sections.append(f"{heading}\n{_aligned(rows, indent='  ')}")
-    explained = math.prod(difference.factor for difference in differences)
-    if 0 < explained < math.inf and abs(factor / explained - 1) > _NOTICEABLE:
-        sections.append(f"By the hidden categories, {_outcome(factor / explained)}.")
+    if abs(unexplained) > _NOTICEABLE:
+        sections.append(f"By the hidden categories, {_outcome(unexplained)}.")
     return "\n\n".join(sections)
 
 
-def _outcome(factor: float) -> str:
-    if factor == 1:
+def _total(uses: Sequence[RuleUse]) -> float:
+    return math.fsum(use.logprob or 0 for use in uses)
+
+
+def _outcome(gain: float) -> str:
+    """Say which tree wins, given the log factor that the best one gains."""
+    if abs(gain) <= TIE:
         return "the two trees tie"
-    if factor > 1:
-        return f"the best tree gains a factor of {factor_text(factor)}"
-    return f"yours gains a factor of {factor_text(1 / factor if factor else math.inf)}"
+    winner = "the best tree" if gain > 0 else "yours"
+    return f"{winner} gains a factor of {_log_factor_text(abs(gain))}"
 
 
 def _side(name: str, uses: Sequence[RuleUse], words: Sequence[str]) -> list[list[str]]:

@@ -113,7 +113,7 @@ def check(
         if lemmas is None and not is_trained(grammar):
             lemmas = False
         given = list(read_treebanks(trees, setup.encoding, lemmas))
-        tree_check = check_trees(Assessor(pipeline), given, TreeOptions(each, tagged, max_rank, jobs))
+        tree_check = check_trees(Assessor(pipeline), given, TreeOptions(each, exact, tagged, max_rank, jobs))
     all_findings = findings + tree_check.findings if tree_check else findings
     width = screen_width(output)
     contents = _contents(grammar, width)
@@ -134,6 +134,8 @@ def check(
         if corners is not None:
             lines += ["", _left_corner_grid(corners).text(width)]
         emit("\n".join(on_screen(line, output) for line in lines), output)
+    if tree_check and tree_check.refused:
+        return REFUSED
     return FAILED if any(finding.level == "error" for finding in all_findings) else DONE
 
 

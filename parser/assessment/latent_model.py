@@ -1,8 +1,12 @@
-"""A given tree under a latent grammar, whatever the beam has done to it.
+"""What a latent grammar says of a given tree, whatever the beam has done to it.
 
 Which trees are allowed is up to the *X-bar grammar*: the latent grammar before any symbol is split. It is
-written out here as plain rules. A tree has one derivation by them, and the inside pass along that derivation
-alone sums over all subcategories. parser/grammar/latent/latent_grammar.py defines the terms.
+written out here as plain rules, and also gives the probabilities that are shown rule by rule.
+
+A tree that is in its sentence's forest has the probability that parsing gives it. For one that the beam has
+dropped, the inside pass runs along its one X-bar derivation, which sums over all subcategories. Doing the
+same for the best tree gives the odds between the two, and so puts the tree on the forest's scale.
+parser/grammar/latent/latent_grammar.py defines the terms.
 """
 
 import math
@@ -12,9 +16,14 @@ from statistics import fmean
 
 import numpy as np
 
+from chartwood.base.advice import option
+from chartwood.base.errors import LimitError
 from chartwood.forest.passes.semirings import log_sum
-from chartwood.parser.assessment.derivations import Derived
-from chartwood.parser.grammar.index import GrammarIndex
+from chartwood.forest.tree import Tree
+from chartwood.parser.assessment.derivations import Derived, in_forest
+from chartwood.parser.assessment.fitting import without_repeats
+from chartwood.parser.assessment.rule_model import Analysed, RuleModel, Sentence, Weight
+from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.latent.latent_grammar import START_SYMBOL, Floats, Integers, LatentGrammar
 from chartwood.parser.grammar.latent.lexicon import Lexicon
 from chartwood.parser.grammar.latent.plain_rules import Categories, first_member, phrasal_rules
@@ -26,11 +35,9 @@ from chartwood.parser.latent.passes import LEXICAL, NO_NODE, Words, inside_outsi
 _ONLY_SUB = 0  # in the X-bar grammar each symbol has one subcategory
 
 
-class LatentTrees:
-    """Weighs trees under one latent grammar. `index` has the rules of its X-bar grammar, without words."""
-
+class LatentModel(RuleModel):
     def __init__(self, grammar: LatentGrammar) -> None:
-        self._grammar = grammar
+        self._latent = grammar
         self._lexicon = Lexicon(grammar)
         categories = Categories(grammar.skeleton)
         counts = grammar.levels[0].rules
@@ -42,7 +49,17 @@ class LatentTrees:
         self._rule_numbers = dict(zip(rules, counts.rule.tolist(), strict=True))
         self._tag_symbols = {categories.top(tag, _ONLY_SUB): tag for tag in self._lexicon.tags.tolist()}
         start = categories.top(START_SYMBOL, _ONLY_SUB)
-        self.index = GrammarIndex([*rules, *categories.links.values()], [start], categories.shown_as)
+        xbar = CFG([*rules, *categories.links.values()], (start,), labels=categories.shown_as)
+        super().__init__(xbar, trained=True)
+
+    def fitted(self, tree: Tree) -> tuple[Tree, list[str]]:
+        fitted, notes = super().fitted(tree)
+        if self._latent.scorer is not None:
+            notes.append(
+                "the rules are those of the grammar beneath the neural scorer, which counts among the hidden "
+                "categories, and only for a tree within the beam"
+            )
+        return without_repeats(fitted), notes
 
     def with_rules(self, token: Token) -> Token:
         """Return a token that has the word's lexical rules in the X-bar grammar."""
@@ -53,14 +70,37 @@ class LatentTrees:
         rules = [Rule(tag, (Word(token.text),), score) for tag, score in scores if score > 0]
         return token._replace(rules=rules)
 
-    def logprob(self, derived: Derived, tokens: Sequence[Token]) -> float:
-        """Return a tree's log probability: the mean of the members' probabilities, with no calibration."""
+    def weight(self, tree: Analysed, sentence: Sentence) -> Weight:
+        assert tree.derived is not None
+        try:
+            source = sentence.source
+        except LimitError:
+            note = "without a forest, the tree's probability is the grammar's own, and is not calibrated"
+            return Weight(self._logprob(tree.derived, sentence.tokens), note)
+        assert source is not None  # the engine widens the beam until it finds a tree
+        if in_beam := in_forest(source, tree.phrases):
+            return Weight(in_beam.total)
+        (best,) = source.k_best(1, weighted=True)
+        best_derived = self.analysed(best, sentence).derived
+        assert best.logprob is not None
+        assert best_derived is not None
+        note = (
+            "the beam dropped this tree, so it has no rank, and its probability is estimated from how the "
+            f"grammar's subcategories weigh it against the best tree: a smaller {option('beam')} keeps more"
+        )
+        return Weight(best.logprob + self._log_odds(tree.derived, best_derived, sentence.tokens), note)
+
+    def may_repeat_trees(self, samples: Sequence[Analysed]) -> bool:
+        return False
+
+    def _logprob(self, derived: Derived, tokens: Sequence[Token]) -> float:
+        """Return the log of the mean of the members' probabilities for a tree."""
         logprobs = self._by_members(derived, tokens)
         if max(logprobs) == -math.inf:
             return derived.total
         return log_sum(logprobs) - math.log(len(logprobs))
 
-    def log_odds(self, given: Derived, other: Derived, tokens: Sequence[Token]) -> float:
+    def _log_odds(self, given: Derived, other: Derived, tokens: Sequence[Token]) -> float:
         """Return the log of how many times as likely one tree is as another, on the scale of the forest.
 
         As in the forest, the members' logs are averaged and divided by the temperature. A member may have
@@ -68,7 +108,7 @@ class LatentTrees:
         """
         pairs = zip(self._by_members(given, tokens), self._by_members(other, tokens), strict=True)
         votes = [ours - theirs for ours, theirs in pairs if min(ours, theirs) > -math.inf]
-        return fmean(votes or [given.total - other.total]) / self._grammar.calibration.temperature
+        return fmean(votes or [given.total - other.total]) / self._latent.calibration.temperature
 
     def _scores(self, token: Token) -> Floats:
         assert token.word is not None
@@ -77,7 +117,7 @@ class LatentTrees:
     @cached_property
     def _members(self) -> dict[int, tuple[Blocks, Floats]]:
         """The blocks and the weights of each member, by the number of its level."""
-        grammar = self._grammar
+        grammar = self._latent
         members = {}
         for level in range(first_member(grammar), len(grammar.levels)):
             blocks, counts = lay_out(grammar.skeleton, grammar.levels[level])
@@ -100,7 +140,7 @@ class LatentTrees:
 
     def _edges(self, derived: Derived) -> Integers:
         """Write a derivation as the edges of parser/latent/passes.py. Each builds a new node."""
-        symbols = len(self._grammar.skeleton.labels)
+        symbols = len(self._latent.skeleton.labels)
         edges: list[tuple[int, int, int, int]] = []
         built: list[int] = []  # the nodes that still wait for their mother, the leftmost last
         for step in reversed(derived.steps):

@@ -44,14 +44,13 @@ def backbone_label(label: str) -> str:
     return label.partition("/")[0] or label
 
 
-class FeatureTrees:
+class ClashSearch:
     """Finds the clashes in trees, under one feature grammar."""
 
     def __init__(self, grammar: FeatureGrammar) -> None:
         self._grammar = grammar
         rules = [rule for rule in grammar.rules if rule.weight != 0]
         self._by_backbone = grouped(rules, lambda rule: (rule.lhs, rule.rhs))
-        self.by_label = {rule_label(rule.schema, grammar.logic): rule for rule in reversed(rules)}
 
     def clashes(self, phrases: Sequence[Phrase], rows: Sequence[Row]) -> list[Missing]:
         """List the clashes in a tree that is not in its sentence's forest. There is at least one."""
@@ -60,7 +59,7 @@ class FeatureTrees:
             options = [analyses[daughter] for daughter in phrases[number].daughters]
             analyses[number] = self._analyses(phrases[number], rows[number], options)
         label = backbone_label(phrases[ROOT].label)
-        goals = [goal for goal in self._grammar.goals if type_of(goal.mother) == label]
+        goals: list[Schema | None] = [goal for goal in self._grammar.goals if type_of(goal.mother) == label]
         root, goal = min(product(analyses[ROOT], goals or [None]), key=lambda pair: _faults_as_root(*pair))
         chosen = {ROOT: root}
         for number in range(ROOT, len(phrases)):
@@ -74,9 +73,10 @@ class FeatureTrees:
     def _analyses(self, phrase: Phrase, row: Row, options: Sequence[Sequence[_Analysis]]) -> list[_Analysis]:
         """Return for each category that a phrase can get the analysis with the fewest clashes, best first."""
         label = backbone_label(phrase.label)
-        rules = self._by_backbone.get((label, symbols_of(row)), [])
+        candidates = self._by_backbone.get((label, symbols_of(row)), [])
         if len(row) == 1 and isinstance(row[0], Leaf):
-            rules = [rule for rule in row[0].rules.get(label, ()) if isinstance(rule, FeatureRule)]
+            candidates = row[0].rules.get(label, [])
+        rules = [rule for rule in candidates if isinstance(rule, FeatureRule)]  # a given tag has a plain rule
         found = [
             _applied(rule, daughters, phrase.label)
             for rule in rules
