@@ -74,6 +74,7 @@ def test_each_recipe_has_at_most_five_lines():
 
 
 LABS = {
+    "why_not_my_tree.py": "ranks after: [1, 1]\ncross-entropy: 1.9757 bits a word before, 1.8990 after",
     "garden_path.py": "(end)   0.8",
     "em_on_a_toy.py": 'after: "in barns" goes with "mice" 9',
     "editing_the_graph.py": "rescored: 80%",
