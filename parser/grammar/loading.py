@@ -29,7 +29,8 @@ Start = str | Sequence[str] | None
 
 _BUNDLED_FOLDERS = (Path(grammars.__file__).parent, Path(grammars.__file__).parent / "edge_cases")
 _ZIP = b"PK\x03\x04"  # how a ZIP archive begins, and so a latent grammar
-_LARGE = 1_000_000  # characters; less is read in about the time that importing NumPy for the cache takes
+# A grammar of more characters is cached. Reading a smaller one is as quick as importing NumPy for the cache.
+_LARGE = 1_000_000
 
 
 class _Text(NamedTuple):
@@ -68,7 +69,8 @@ def load(
         raise InputError("no grammar file is named")
     for path, name in sources:
         if path not in edited and is_latent(path):
-            return _latent(path, name, len(sources) > 1 or bool(lexicons), format, start, max_size)
+            has_other_files = len(sources) > 1 or bool(lexicons)
+            return _latent(path, name, has_other_files, format, start, max_size)
 
     def text_of(path: PathLike, name: str, what: str) -> _Text:
         is_bundled = isinstance(path, Path) and path.parent in _BUNDLED_FOLDERS
@@ -85,9 +87,10 @@ def load(
     is_large = not edited and sum(len(file.text) for file in rules + words) > _LARGE
     options = _Options(format, start_list(start), normalize)
     with collection_paused():
-        grammar, notes = (
-            _read_large(rules, words, options) if is_large else _read_texts(rules, words, options)
-        )
+        if is_large:
+            grammar, notes = _read_large(rules, words, options)
+        else:
+            grammar, notes = _read_texts(rules, words, options)
         warn_of(notes, grammar.findings)
     return grammar
 
@@ -104,27 +107,32 @@ def _read_texts(rules: list[_Text], words: list[_Text], options: _Options) -> tu
 
 
 def _read_large(rules: list[_Text], words: list[_Text], options: _Options) -> tuple[CFG, list[str]]:
-    """Take a grammar from the cache, or else read it, by columns if that can be done, and put it there."""
+    """Take a grammar from the cache, or else read it and put it there."""
     from chartwood.base.cache import is_on
-    from chartwood.parser.grammar.formats.native_table import read_native_table
     from chartwood.parser.grammar.large.cached import grammar_key, recall_grammar, remember_grammar
 
-    key = None
-    if is_on():
-        names_and_texts = [part for file in rules + words for part in file]
-        # The warnings are cached too, and their wording depends on who is asking.
-        key = grammar_key(names_and_texts, (len(rules), options, is_command_line()))
-        if found := recall_grammar(key):
-            return found
-    grammar: CFG | None = None
-    notes: list[str] = []
+    if not is_on():
+        return _read_quickly(rules, words, options)
+    names_and_texts = [part for file in rules + words for part in file]
+    key = grammar_key(names_and_texts, (len(rules), options))
+    # Warnings are worded differently for commands and for Python, so the two share only a grammar with none.
+    key_if_warned = grammar_key([key], is_command_line())
+    if found := recall_grammar(key) or recall_grammar(key_if_warned):
+        return found
+    grammar, notes = _read_quickly(rules, words, options)
+    remember_grammar(key_if_warned if notes else key, grammar, notes)
+    return grammar, notes
+
+
+def _read_quickly(rules: list[_Text], words: list[_Text], options: _Options) -> tuple[CFG, list[str]]:
+    """Read a single file in Chartwood's own format straight into arrays, and all else rule by rule."""
+    from chartwood.parser.grammar.formats.native_table import read_native_table
+
     if len(rules + words) == 1 and options.format in (None, "chartwood") and not options.normalize:
         grammar = read_native_table(rules[0].text, rules[0].name, options.starts)
-    if grammar is None:
-        grammar, notes = _read_texts(rules, words, options)
-    if key:
-        remember_grammar(key, grammar, notes)
-    return grammar, notes
+        if grammar is not None:
+            return grammar, []
+    return _read_texts(rules, words, options)
 
 
 def is_latent(path: PathLike) -> bool:
@@ -145,9 +153,9 @@ def located(source: PathLike) -> tuple[PathLike, str]:
 
 
 def _latent(
-    source: PathLike, name: str, joined: bool, format: str | None, start: Start, max_size: float
+    source: PathLike, name: str, has_other_files: bool, format: str | None, start: Start, max_size: float
 ) -> AnyGrammar:
-    """Read a latent grammar. It is refused if it is to be `joined` with other files."""
+    """Read a latent grammar. It is complete in itself, so it is refused if other files come with it."""
     from chartwood.parser.grammar.latent.container import read_container
     from chartwood.parser.grammar.latent.scorer import require_extra
     from chartwood.parser.grammar.latent.starts import starting_at
@@ -155,8 +163,10 @@ def _latent(
     grammar = read_container(source, name, max_size)
     if grammar.scorer is not None:
         require_extra(name)
-    if joined or format not in (None, "chartwood"):
-        not_latent(grammar, "a lexicon file or a second grammar" if joined else f"the {format} format")
+    if has_other_files:
+        not_latent(grammar, "a lexicon file or a second grammar")
+    if format not in (None, "chartwood"):
+        not_latent(grammar, f"the {format} format")
     return starting_at(grammar, start_list(start)) if start else grammar
 
 
