@@ -3,6 +3,7 @@
 A sentence that has no parse is not an error: it gets an empty forest, whose `error` says why.
 """
 
+import inspect
 import warnings
 from collections.abc import Collection, Iterable, Sequence
 
@@ -120,8 +121,13 @@ class ChartwoodWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Issue a `ChartwoodWarning`, in the name of the caller's caller."""
-    warnings.warn(message, ChartwoodWarning, stacklevel=3)
+    """Issue a `ChartwoodWarning` at the line of the user's program that called into Chartwood."""
+    level = 1
+    frame = inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("chartwood."):
+        frame = frame.f_back
+        level += 1
+    warnings.warn(message, ChartwoodWarning, stacklevel=level)
 
 
 def listed(items: Iterable[str], most: int = 8) -> str:

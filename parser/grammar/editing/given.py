@@ -63,15 +63,22 @@ def _checked_rule(item: object, place: str) -> Rule:
         return item
     if not isinstance(item, tuple | list) or not 2 <= len(item) <= len(Rule._fields):
         raise InputError(
-            f'{place}: a rule is Rule("S", ["NP", "VP"]) or the text "S -> NP VP", not {item!r:.60}'
+            f'{place}: a rule is Rule("S", ["NP", "VP"]) or the text "S -> NP VP", not {_describe(item)}'
         )
     rule = Rule(*item)
     return Rule(
         _category(rule.lhs, place),
         _right_side(rule.rhs, place),
         _weight(rule.weight, place),
-        rule.place or place,
+        str(rule.place or place),
     )
+
+
+def _describe(item: object) -> str:
+    """Name what was given in place of a rule. NLTK's rules look just like ours, so the class is named too."""
+    if type(item).__module__.startswith("nltk."):
+        return f"NLTK's {type(item).__name__}: convert its grammar with Grammar.from_nltk"
+    return f"{item!r:.60}"
 
 
 def _category(name: object, place: str) -> str:

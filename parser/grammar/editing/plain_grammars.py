@@ -29,6 +29,7 @@ def from_rules(rules: Sequence[CheckedRule], start: Sequence[str], normalize: bo
     """Make a grammar as a file with these rules would."""
     entries = _entries(rules, ())
     defined = {entry.lhs for entry in entries}
+    _refuse_run_together(entries, defined)
     if not any(isinstance(symbol, Word) for entry in entries for symbol in entry.rhs):
         entries = with_words(entries, defined)
     grammar = finish(Draft(entries), NAME, start, normalize)
@@ -100,6 +101,14 @@ def _read_text(found: Statements, categories: Collection[str]) -> list[Entry]:
     for note in found.notes:
         warn(note)
     return entries
+
+
+def _refuse_run_together(entries: Iterable[Entry], defined: Collection[str]) -> None:
+    """Refuse a right side such as ["NP VP"], whose one symbol would be taken for a word."""
+    for entry in entries:
+        for symbol in entry.rhs:
+            if isinstance(symbol, str) and " " in symbol and symbol not in defined:
+                raise InputError(f"{entry.place}: {symbol!r} is one symbol: give each a string of its own")
 
 
 def _check_categories(added: Sequence[Entry], grammar: CFG) -> None:

@@ -9,7 +9,7 @@ import pytest
 
 import chartwood
 from chartwood import ChartwoodWarning, Grammar, InputError, Parser, Rule, Tree, Word
-from support import VIKING, harbour, latent_grammar, quietly
+from support import VIKING, harbour, latent_grammar, module, quietly
 
 
 def text_of(grammar):
@@ -60,6 +60,7 @@ def test_a_grammar_is_made_again_of_its_own_rules(name):
         (None, "<rules>:1: a rule is"),
         (["S -> 'a'", 3], "<rules>:2: a rule is"),
         ([Rule("S", "NP VP")], "a right side is a list"),
+        ([Rule("S", ["NP VP"])], "'NP VP' is one symbol"),
         ([Rule("", [])], "a category is a name"),
         ([Rule(Word("a"), [])], "a category is a name"),
         ([Rule("S", [None])], "a category is a name"),
@@ -75,6 +76,19 @@ def test_a_grammar_is_made_again_of_its_own_rules(name):
 def test_a_malformed_rule_is_refused(rules, message):
     with pytest.raises(InputError, match=message):
         Grammar.from_rules(rules)
+
+
+def test_a_rule_of_nltk_is_refused_with_advice():
+    productions = module("nltk").CFG.fromstring("S -> 'a'").productions()
+    with pytest.raises(InputError, match=r"NLTK's Production: .*from_nltk"):
+        Grammar.from_rules(productions)
+
+
+def test_a_warning_points_at_the_users_own_line():
+    with pytest.warns(ChartwoodWarning) as caught:
+        Grammar.from_rules("S -> 'a' [0.5]")
+        Grammar.from_string("S -> 'a' [0.5]")
+    assert [warning.filename for warning in caught] == [__file__, __file__]
 
 
 def test_the_constructor_takes_no_name():
