@@ -36,7 +36,7 @@ def first_answer() -> None:
 
 
 def first_members(grammar: LatentGrammar, members: int) -> LatentGrammar:
-    """Return the grammar with only its first few members. The others are the last levels and columns."""
+    """Return the grammar with only its first few members: drop the last levels, and their words' counts."""
     pruning_levels = len(grammar.levels) - grammar.members
     levels = grammar.levels[: pruning_levels + members]
     table = grammar.lexicon

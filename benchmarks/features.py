@@ -66,8 +66,8 @@ def alvey() -> None:
     read = partial(nltk.grammar.FeatureGrammar.fromstring, path.read_text("utf-8"))
     loads = race({"ours": partial(chartwood.Grammar.load, path), "theirs": read}, 1)
     print(f"loading: {loads['ours']:.2f} s, against {loads['theirs']:.2f} s")
-    # Chartwood is timed before NLTK's grammar is kept:
-    # NLTK's many objects would slow Python's collector down.
+    # Chartwood is timed while no grammar of NLTK's is in memory. Its many objects would slow down Python's
+    # garbage collector.
     few = min(seconds(partial(ours, sentences[::20], chartwood.Grammar.load(path))) for _ in range(3))
     everything = seconds(partial(ours, sentences))
     whole = measured(

@@ -49,7 +49,8 @@ _FORMAT_OF_EXTENSION = {
 _STRICT_FORMATS = ("svg", "png", "pdf", "html", "json", "latex", "jpg", "jpeg", "gif")
 _BINARY_FORMATS = ("png", "pdf", "grammar")
 
-# What a console gets for characters that it lacks. Those in drawings get one for one, to keep the shape.
+# What is printed for characters that a console lacks. Those that occur in drawings are replaced by a single
+# character, so that the drawing keeps its shape.
 _ASCII_SUBSTITUTES = {
     **dict.fromkeys("┌┐└┘├┤┬┴┼", "+"),
     "│": "|",

@@ -68,7 +68,7 @@ def _parameter_sections(command: Any, ctx: Any) -> _Sections:
 
 
 def _argument_help(command: Any, name: str) -> str:
-    """Return an argument's help from its declaration, as Typer before 0.26 loses it with a newer Click."""
+    """Read an argument's help from its declaration. Typer before 0.26 loses it if Click is newer."""
     annotation = inspect.signature(command.callback).parameters[name].annotation
     _, declaration = get_args(annotation)  # it is Annotated[type, Argument(...)]
     return str(declaration.help)
@@ -79,7 +79,7 @@ def _option_row(option: Any) -> _Row:
     if not option.is_flag:
         name += f" {option.metavar}"
     explanation = option.help
-    if option.show_default and type(option.default) is int:  # isinstance would take in a flag's False too
+    if option.show_default and type(option.default) is int:  # to isinstance, a flag's False is an int too
         explanation += f" Default: {option.default:,}."
     return _Row(name, explanation)
 

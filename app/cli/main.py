@@ -118,7 +118,7 @@ def run(arguments: Sequence[str]) -> int:
     except OSError as error:
         tell("error", f"cannot write the output: {error.strerror or error}")
     except Exception as error:
-        # This is how a usage error is known, as some versions of Typer keep its class private.
+        # A usage error is recognised by this method, since some versions of Typer keep its class private.
         if not hasattr(error, "format_message"):
             raise
         context = getattr(error, "ctx", None)

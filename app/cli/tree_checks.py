@@ -44,7 +44,7 @@ class _Judged(NamedTuple):
 
 
 class _Common(NamedTuple):
-    """A rule that so many trees lack, with the first of them."""
+    """A missing rule, the number of `trees` that need it, and the `place` of the first."""
 
     trees: int
     missing: Missing
@@ -53,7 +53,11 @@ class _Common(NamedTuple):
 
 @dataclass
 class TreeCheck:
-    """The trees that were `judged`, and an error for each that was `refused`, as by a limit."""
+    """The outcome of checking some trees against a grammar, and its reports.
+
+    `judged` has each tree's assessment, and `refused` an error for each tree that could not be judged, such
+    as one over a limit. If the check `is_brief`, the trees are only summed up, not reported one by one.
+    """
 
     assessor: Assessor
     options: TreeOptions
@@ -86,11 +90,12 @@ class TreeCheck:
 
     @cached_property
     def _unbeaten(self) -> int:
+        """The number of allowed trees that are the best of their sentence."""
         return sum(1 for found in self._allowed if found.factor is not None and not loses(found))
 
     @cached_property
     def _commonest(self) -> list[_Common]:
-        """The rules that most trees lack. A brief assessment has no nearest rules, so these are found now."""
+        """The missing rules that most trees need. A brief check has not found their nearest rules yet."""
         trees: Counter[tuple[str, str, str]] = Counter()
         first: dict[tuple[str, str, str], _Judged] = {}
         for judged in self.judged:
@@ -140,6 +145,7 @@ class TreeCheck:
             lines[0] += f", {self._unbeaten:,} ranked first"
             lines.append(f"The allowed trees have log likelihood {self._log_likelihood:,.4f} (natural log)")
             if self._words:
+                # Subtracting from 0 never gives -0.0, as negating would.
                 bits = 0 - self._log_likelihood / math.log(2) / self._words
                 lines[-1] += f", or {bits:.4f} bits a word"
         if self._commonest and len(self.judged) > 1:

@@ -40,7 +40,8 @@ def adapted(
         member = Member(level, _word_counts(grammar, number, corpus), no_splits)
         return finish(corpus, member, lambda: None).member
 
-    # Level 0 is the X-bar grammar, which `assemble` makes anew. A level that prunes is trained as a member.
+    # Level 0 is the X-bar grammar, which `assemble` makes anew. All other levels are trained here, also one
+    # that only prunes.
     with ThreadPoolExecutor(jobs) as workers:
         levels = list(workers.map(train, range(1, len(grammar.levels))))
     assembled = normalised(assemble(corpus, levels, 0, grammar.smoothing))

@@ -85,6 +85,7 @@ def print_news(progress: Progress) -> None:
 def unwanted_words(
     grammar: LatentGrammar, trees: list[Tree], documents: list[Document], lists: WordLists
 ) -> set[str]:
+    """Return the words to strike from the lexicon: private, offensive, or really two tokens."""
     words = grammar.lexicon.words
     online = [tree for document in documents if document.online for tree in document.trees]
     others = [tree for document in documents if not document.online for tree in document.trees]

@@ -28,7 +28,8 @@ LEFT_OUT = {"REF", "EDITED", "SU", "CODE", "XX"}
 SKIPPED_GENRES = ("newspaper", "newswire", "telephone")
 ONLINE_GENRES = ("blog", "email", "ficlets", "spam", "twitter")
 
-CURLY_QUOTES_EVERY = 2  # sentences
+# Every 2nd sentence gets curly quotes, and every 5th loses its last mark. `as_typed` says why.
+CURLY_QUOTES_EVERY = 2
 NO_LAST_MARK_EVERY = 5
 
 _SPELLINGS = {"RSQUO": "'", "’": "'", "XTILDE": "~", "$$": "/", "“": '"', "”": '"', "``": '"', "''": '"'}

@@ -42,7 +42,8 @@ def private_words(trees: Iterable[Tree]) -> set[str]:
         looks_private = _PRIVATE.search(word) and not _ONLY_LOOKS_PRIVATE.fullmatch(word)
         mostly_an_address = 2 * tags[_ADDRESS_TAG] >= tags.total()
         only_a_name = tags["NNP"] == tags.total() and not word.endswith(".")
-        if looks_private or mostly_an_address or (only_a_name and (tags.total() == 1 or word[0].islower())):
+        rare_or_in_small_letters = tags.total() == 1 or word[0].islower()
+        if looks_private or mostly_an_address or (only_a_name and rare_or_in_small_letters):
             found.add(word)
     return found
 
@@ -60,7 +61,9 @@ def online_names(online: Iterable[Tree], others: Iterable[Tree], dictionary: Col
             continue
         spelt_out = _LETTERS_OF_A_NAME.findall(word.lower())
         in_dictionary = all(part in dictionary for part in spelt_out)
-        if tags.keys() & _NAME_TAGS or (tags.keys() & _TAGS_OF_SCREEN_NAMES and not in_dictionary):
+        tagged_as_name = not _NAME_TAGS.isdisjoint(tags)
+        may_be_screen_name = not _TAGS_OF_SCREEN_NAMES.isdisjoint(tags) and not in_dictionary
+        if tagged_as_name or may_be_screen_name:
             found.add(word)
     return found
 

@@ -41,7 +41,7 @@ def with_rules(grammar: FeatureGrammar, rules: Sequence[CheckedRule]) -> Feature
         for symbol in rule.rhs:
             if isinstance(symbol, str) and symbol not in categories:
                 raise InputError(undefined_category(symbol, rule, rule.place))
-        if rule.weight is not None and rule.weight > 1:  # it would turn all the weights into counts
+        if rule.weight is not None and rule.weight > 1:  # the reader could take all the weights for counts
             raise InputError(f"{rule.place}: the weight {rule.weight:g} is above 1: give a probability")
         if rule.weight is not None or rule.schema not in by_schema:
             by_schema[rule.schema] = rule

@@ -69,8 +69,8 @@ def has_features(lines: Sequence[Line]) -> bool:
 def _has_feature_p(rules: Sequence[str]) -> bool:
     """Say whether the [p=1] in these rules is a feature, and not a weight.
 
-    A feature is joined to its category, and cannot be a fraction. If all of them are like that, one that
-    does not stand at the end of an alternative, as a weight would, settles it.
+    It is a feature if each one is joined to a category and holds a whole number, and at least one stands
+    where no weight could: before the end of its alternative.
     """
     is_within_a_rule = False
     for text in rules:
@@ -165,6 +165,7 @@ def _whole_lines(lines: Sequence[Line]) -> Iterator[Line]:
 
 
 def _rules_of(line: Line, logic: str) -> list[_Written]:
+    """Read one line, which gives a rule for each of its alternatives."""
     has_formulas = "<" in line.text
     rules = []
     for schema, weight_text in read_rule(line.text, line.place, logic):

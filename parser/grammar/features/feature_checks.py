@@ -24,9 +24,9 @@ from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, Fe
 from chartwood.parser.grammar.features.unifier import Category, State, Unifier
 from chartwood.parser.grammar.rules import Finding
 
-_MOST_STATES = 8  # of one rule that are followed further; more would make a large grammar slow to check
-_MOST_NAMES = 500  # that are compared with a name that may be misspelt
-_SIMILARITY = 0.6  # from which difflib takes one name for a misspelling of another
+_MOST_STATES = 8  # A rule with more states at one dot is not checked further, as that would be slow.
+_MOST_NAMES = 500  # A name that may be misspelt is compared with at most this many others.
+_SIMILARITY = 0.6  # A name that difflib finds this similar to another may be a misspelling of it.
 _NO_ATOM = object()  # stands for any value that is no atom
 
 
@@ -110,7 +110,7 @@ def _variables_seen_once(rules: Sequence[FeatureRule]) -> Iterator[Finding]:
 def _variable_counts(rule: FeatureRule) -> Counter[str]:
     """Count how often each variable that the user has named occurs in a rule."""
     schema = rule.schema
-    # A category that holds itself is among the shared structures too.
+    # A category that holds itself is among the shared structures too, and must not be counted twice.
     categories = [
         each for each in (schema.mother, *schema.daughter_categories) if SELF not in dict(each.pairs)
     ]

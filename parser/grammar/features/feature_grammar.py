@@ -54,6 +54,8 @@ def type_of(category: Structure) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FeatureGrammar(CFG):
+    """A grammar with features. Its `index` has the backbone, with one rule for each family."""
+
     rules: Sequence[FeatureRule]
     goals: Sequence[Schema] = ()  # each start symbol with its features, as the mother of an empty rule
     logic: str = "logic"  # the kind of its formulas: "logic" or "drs"
@@ -89,9 +91,9 @@ def _families_among(rules: list[FeatureRule]) -> list[list[FeatureRule]]:
     family_of = [[number] for number in range(len(rules))]
     for one, other in _compatible_pairs(rules):
         ours, theirs = family_of[one], family_of[other]
-        if ours is not theirs and all(
-            map(_may_equal, rules[one].schema.symbols, rules[other].schema.symbols)
-        ):
+        if ours is theirs:
+            continue
+        if all(map(_may_equal, rules[one].schema.symbols, rules[other].schema.symbols)):
             ours += theirs
             for number in theirs:
                 family_of[number] = ours
@@ -100,25 +102,26 @@ def _families_among(rules: list[FeatureRule]) -> list[list[FeatureRule]]:
 
 
 def _compatible_pairs(rules: list[FeatureRule]) -> Iterator[tuple[int, int]]:
-    """Yield the numbers of each two rules that have no different constants in one place.
+    """Yield the numbers of each two rules, unless they have different constants at the same path.
 
     Comparing all pairs would take quadratic time. So a set of rules is an int here, with a bit for each.
     """
     if len(rules) == 1:
         return
     constants = [list(_constants(tuple(enumerate(rule.schema.symbols)), ())) for rule in rules]
-    with_path: dict[_Path, int] = {}
-    with_value: dict[tuple[_Path, Value], int] = {}
+    with_path: dict[_Path, int] = {}  # the rules that have some constant at a path
+    with_value: dict[tuple[_Path, Value], int] = {}  # those that have this constant there
     for number, found in enumerate(constants):
         for path, value in found:
             with_path[path] = with_path.get(path, 0) | 1 << number
             with_value[path, value] = with_value.get((path, value), 0) | 1 << number
-    later = (1 << len(rules)) - 1
+
+    later = (1 << len(rules)) - 1  # the rules after the one at hand, so that each pair is yielded once
     for number, found in enumerate(constants):
         later ^= 1 << number
         compatible = later
         for path, value in found:
-            compatible &= with_value[path, value] | ~with_path[path]
+            compatible &= with_value[path, value] | ~with_path[path]  # the same constant, or none
         while compatible:
             lowest_bit = compatible & -compatible
             yield number, lowest_bit.bit_length() - 1

@@ -1,8 +1,8 @@
 """One word of look-ahead for feature grammars: which daughters of rules can begin with the next word?
 
-The answer goes by the quick check alone, so it may allow too much, but never too little. Daughters with the
-same name and the same mask in the quick check are alike here, and share one bit. A set of daughters is an
-int.
+Features are compared only by the bit masks of quick_check.py, not unified. So the answer may allow too much,
+but never too little. Daughters with the same name and the same mask are alike here, and share one bit. A set
+of daughters is an int.
 """
 
 from typing import NamedTuple
@@ -25,6 +25,11 @@ class _Daughter(NamedTuple):
 
 
 class LookAhead:
+    """Gives the daughters that a token can begin, and those that a dotted rule needs next.
+
+    If the two sets have no daughter in common, the token cannot continue the rule.
+    """
+
     def __init__(self, unifier: Unifier) -> None:
         self._quick_check = unifier.quick_check
         self._bits: dict[_Daughter, int] = {}
@@ -64,6 +69,7 @@ class LookAhead:
         return needs
 
     def _bit(self, symbol: Structure | str) -> int:
+        """Return a daughter's bit, and give it a new one if no daughter like it has been met."""
         if isinstance(symbol, str):
             daughter = _Daughter(symbol, None)
         else:

@@ -23,6 +23,7 @@ class QuickCheck:
         self._ignored = ignored
         atoms_of = {id(daughter): self._category_atoms(daughter) for daughter in daughters}
         named = dict.fromkeys(atom for atoms in atoms_of.values() for atom in atoms)
+        # For each path, this will hold the bits of all its atoms. An atom's rivals are the others among them.
         whole_path = dict.fromkeys((path for path, _ in named), 0)
         all_atoms = [*named, *((path, _ANY_OTHER) for path in whole_path)]
         self._bit = {atom: 1 << number for number, atom in enumerate(all_atoms)}
@@ -33,6 +34,7 @@ class QuickCheck:
         self.clashes = {daughter: self._clashes_of(atoms) for daughter, atoms in atoms_of.items()}
 
     def bits_of(self, category: Structure) -> int:
+        """Return the bits of the atoms that a category has."""
         return _union(self._bit, self._category_atoms(category))
 
     def clashes_with(self, pairs: Iterable[tuple[str, Value]]) -> int:

@@ -28,6 +28,7 @@ Pair = tuple[str, Value]
 
 
 def result_features(grammar: FeatureGrammar) -> set[str]:
+    """Return the names of the features that no rule tests."""
     schemas = [rule.schema for rule in grammar.rules]
     daughter_pairs = [pair for schema in schemas for pair in _daughter_pairs(schema)]
     results = {name for schema in schemas for name, _ in schema.mother.pairs} - {TYPE, SLASH}

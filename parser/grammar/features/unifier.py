@@ -6,6 +6,8 @@ one family (see feature_grammar.py) have come, and the *bindings*, or values, of
 Three things make this fast. Equal categories and states are one object, so what they make together can be
 remembered. A state keeps only the variables that it still needs. And the masks of quick_check.py turn away
 most pairs before they are unified.
+
+`unify` returns a clash or None, so `not unify(...)` means that two values do unify.
 """
 
 from __future__ import annotations
@@ -95,12 +97,12 @@ class State:
         self.dot = dot
         self.clashes = clashes
         self.size = 1 + sum(bindings.size for _, bindings in members)
-        self.ahead = 0  # `LookAhead.needs_after` this state, once someone has asked
+        self.ahead = 0  # holds `LookAhead.needs_after(self)` once that has been computed
         self.steps: dict[Category | None, Outcomes] = {}  # what `Unifier.step` has found so far
 
 
-# What comes of a step, each with the rule that gave it. A finished rule gives a category, and another a
-# state.
+# The results of a step, each with the rule that gave it.
+# A finished rule gives a category, and an unfinished one gives a state.
 Outcomes = Sequence[tuple[State | Category, FeatureRule]]
 
 
@@ -174,6 +176,7 @@ class Unifier:
         return 0 if isinstance(daughter, str) else self.quick_check.clashes[id(daughter)]
 
     def _category(self, frozen: Frozen) -> Category:
+        """Return the one `Category` object for a frozen value."""
         (root,) = frozen.values
         if type(root) is Variable:
             frozen = frozen._replace(values=(holding_itself(root, dict(frozen.shared)[root.name]),))
@@ -184,6 +187,7 @@ class Unifier:
         return category
 
     def _member(self, rule: FeatureRule, is_only_member: bool) -> Member:
+        """Lay out a rule for matching, and work out which variables each of its states must keep."""
         schema = rule.schema
         mother = self._kept(schema.mother)
         categories = [
@@ -211,6 +215,7 @@ class Unifier:
         return Member(rule, mother, daughters)
 
     def _state(self, members: tuple[tuple[Member, Frozen], ...], dot: int) -> State:
+        """Return the one `State` object for these rules, bindings and dot."""
         state = self._states.get((members, dot))
         if state is None:
             clashes = _ALL_BITS
@@ -232,6 +237,7 @@ class Unifier:
         return daughter.clashes | self.quick_check.clashes_with(filled_in)
 
     def _step(self, state: State, found: Category | None) -> Outcomes:
+        """Keep the rules of a state whose next daughter fits what was found, and move their dot over it."""
         dot = state.dot
         fitting = []
         for member, bindings in state.members:

@@ -49,6 +49,7 @@ _MOST_STEPS = 40 * STEPS_PER_DOUBLING  # no treebank gives a count above 2**40, 
 
 
 def write_container(grammar: LatentGrammar) -> bytes:
+    """Return the bytes of a latent grammar's file."""
     header = {
         "format": FORMAT,
         "version": VERSION,
@@ -150,6 +151,7 @@ def _base(header: Any, name: str) -> LatentGrammar:
 
 
 def _grammar(archive: zipfile.ZipFile, header: Any, name: str) -> LatentGrammar:
+    """Put a grammar together from the archive's entries. validation.py checks it afterwards."""
     rules = np.ascontiguousarray(read_array(archive, "rules.i4").reshape(4, -1).T)
     chains = [tuple(chain) for chain in header["chains"]]
     skeleton = Skeleton(header["labels"], read_array(archive, "kinds.u1"), rules, chains)

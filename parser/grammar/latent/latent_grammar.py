@@ -116,7 +116,11 @@ NO_CALIBRATION = Calibration(1.0, 0.0)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LatentGrammar:
-    """`levels` begins with the X-bar grammar, goes on with any that only prune, and ends with the members."""
+    """A trained latent grammar.
+
+    `levels` begins with the X-bar grammar, goes on with any that only prune, and ends with the members.
+    `members` is how many of those there are.
+    """
 
     skeleton: Skeleton
     levels: Sequence[Level]
@@ -194,5 +198,5 @@ def from_steps(steps: NDArray[Any]) -> Floats:
 
 
 def rounded(counts: Floats) -> Floats:
-    """A grammar holds its counts as its file will, so that saving it changes no parse."""
+    """Round counts as the grammar's file will, so that saving and loading the grammar changes no parse."""
     return from_steps(to_steps(counts))

@@ -3,7 +3,8 @@
 A word's own counts are smoothed with those of its other letter cases, and those with the counts of its
 *signature*: its class by shape and suffix. Each signature is smoothed with the next shorter one (Brants
 2000). That gives P(tag | word) and P(subcategory | tag, word). The two are smoothed apart, because one
-occurrence says much about the first and little about the second. Bayes' rule then turns them round.
+occurrence says much about the first and little about the second. Bayes' rule then gives
+P(word | subcategory).
 
 Most arrays here have a *column* for each subcategory of each tag in each level. The X-bar level comes
 first, and has one column for each tag, so the first columns are the counts of the tags themselves.
@@ -19,9 +20,9 @@ import numpy as np
 from chartwood.parser.grammar.latent.latent_grammar import TAG, Floats, LatentGrammar, tag_columns
 from chartwood.parser.grammar.signatures import signatures
 
-_CACHED = 4096  # words, and as many lists of signatures
+_CACHED = 4096  # The scores of this many words are remembered, and as many estimates from signatures.
 _ANY_TAG = 1e-3  # the share that is left for tags that no rare word had
-_TINY = 1e-6  # stands for a total of 0, to divide by
+_TINY = 1e-6  # takes the place of a total of 0 in a division
 _ESCAPED_BRACKET = re.compile(r"-[LR][RSC]B-")
 _DIGITS = str.maketrans("123456789", "0" * 9)
 
@@ -39,7 +40,11 @@ def folded(word: str) -> str:
 
 
 class Lexicon:
-    """`scores(word, caseless)` gives P(word | subcategory) for each column."""
+    """A latent grammar's smoothed word probabilities.
+
+    `scores(word, caseless)` gives P(word | subcategory) for each column. `tags` lists the symbols that stand
+    over words, and `columns[level, symbol]` says where each one's columns begin.
+    """
 
     def __init__(self, grammar: LatentGrammar) -> None:
         self._table = grammar.lexicon
@@ -92,6 +97,7 @@ class Lexicon:
             if caseless:
                 counts += other_cases
             else:
+                # The other letter cases together count as at most `case_prior` occurrences.
                 other_cases *= min(1, smoothing.case_prior / max(self._occurrences(other_cases), 1))
                 estimate = self._updated(estimate, other_cases, 1, smoothing.word_prior)
         estimate = self._updated(estimate, counts, smoothing.tag_prior, smoothing.word_prior)
@@ -120,7 +126,7 @@ class Lexicon:
         return self._updated(self._from_signatures(names[1:]), counts, tag_weight, sub_weight)
 
     def _updated(self, prior: Estimate, counts: Floats, tag_weight: float, sub_weight: float) -> Estimate:
-        """Relative frequencies of the counts, to which the prior adds so many occurrences."""
+        """Smooth the counts with the `prior`, which weighs as much as `tag_weight` or `sub_weight` words."""
         tags = counts[: len(self.tags)]
         return Estimate(
             (tags + tag_weight * prior.tags) / (tags.sum() + tag_weight),

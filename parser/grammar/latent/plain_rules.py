@@ -33,7 +33,7 @@ from chartwood.parser.grammar.latent.latent_grammar import (
 )
 from chartwood.parser.grammar.rules import Rule, Symbol, Word
 
-Counted = tuple[str, tuple[Symbol, ...], float]
+Counted = tuple[str, tuple[Symbol, ...], float]  # a rule's left side, right side and count
 
 
 def first_member(grammar: LatentGrammar) -> int:

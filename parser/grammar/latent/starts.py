@@ -32,7 +32,10 @@ from chartwood.parser.grammar.latent.latent_grammar import (
 
 
 def starting_at(grammar: LatentGrammar, start: Sequence[str]) -> LatentGrammar:
-    """The grammar whose roots have these labels. A new root takes each subcategory as often as it occurs."""
+    """Return the grammar whose roots have these labels.
+
+    At a new root, each subcategory is as likely as it is anywhere in the treebank.
+    """
     skeleton = grammar.skeleton
     new_roots = _new_roots(grammar, start)
     highest = [highest_label(skeleton, rule) for rule in range(len(skeleton.rules))]

@@ -41,7 +41,9 @@ def check(grammar: CFG) -> list[Finding]:
     def by_line(finding: Finding) -> tuple[bool, int]:
         """Put the findings of the grammar's first file before all others."""
         name, _, number = finding.place.rpartition(":")
-        return (name != grammar.name, int(number)) if number.isdecimal() else (True, 0)
+        if not number.isdecimal():
+            return True, 0
+        return name != grammar.name, int(number)
 
     return sorted(findings, key=by_line)
 
@@ -53,6 +55,7 @@ def besides_findings(warned: Iterable[object], grammar: AnyGrammar) -> list[str]
 
 
 def _undefined_categories(grammar: CFG) -> Iterator[Finding]:
+    """Report the categories that are used but have no rules, each at its first use."""
     defined = dict.fromkeys(rule.lhs for rule in grammar.rules)
     first_use: dict[str, Rule] = {}
     for rule in reversed(grammar.rules):

@@ -52,6 +52,7 @@ def cnf_stages(grammar: CFG, max_rules: int, note: Callable[[str], None] = warn)
     merged: list[Rule] = []  # the rules that stand for more than one of an earlier stage
 
     def stage(title: str, rules: Iterable[Rule]) -> Sequence[Rule]:
+        """Tidy the result of one step and record it. Return its rules, for the next step."""
         rules = list(rules)
         result = _tidied(rules, start, grammar.name)
         stages.append(Stage(title, result))
@@ -162,9 +163,10 @@ def _without_inner_words(rules: Sequence[Rule], used: set[str], certain: float |
 
 
 def _without_empty_rules(rules: Sequence[Rule], start: str, weighted: bool) -> Iterator[Rule]:
-    """Yield each rule with and without each daughter that can be empty, times the weight of its being so.
+    """Yield each rule with and without each daughter that can be empty.
 
-    A category now stands only for its non-empty strings, so its weights are rescaled to sum to 1 again.
+    Leaving out a daughter multiplies the rule's weight by the probability that the daughter is empty.
+    A category then stands only for its non-empty strings, so its weights are rescaled to sum to 1 again.
     """
     forest = empty_forest(rules)
     scores = inside_scores(forest) if weighted else dict.fromkeys(forest.alternatives, 0.0)
@@ -197,7 +199,10 @@ def _is_unary(rule: Rule) -> bool:
 
 
 def _without_unary_rules(rules: Sequence[Rule], weighted: bool, max_rules: int) -> Iterator[Rule]:
-    """Give A the other rules of each B that unary rules lead to, times the weight of all chains to B."""
+    """Remove the unary rules. Where they lead from A down to B, A gets a copy of each other rule of B.
+
+    The copy's weight is multiplied by the summed weight of all the chains from A to B.
+    """
     unary = [rule for rule in rules if _is_unary(rule)]
     others = grouped((rule for rule in rules if not _is_unary(rule)), lambda rule: rule.lhs)
     below = successors((rule.lhs, rule.rhs[0]) for rule in unary)
@@ -212,18 +217,18 @@ def _without_unary_rules(rules: Sequence[Rule], weighted: bool, max_rules: int) 
     steps = eliminate([(rule.rhs[0], rule.lhs, math.log(weight_of(rule))) for rule in unary], semiring)
     categories: list[Symbol] = list(dict.fromkeys(rule.lhs for rule in rules))
     for target, source, weight in steps:
-        if target == source and weight == math.inf:
+        if target == source and weight == math.inf:  # a cycle of unary rules whose weights have no finite sum
             components = ordered_components(categories, ((rule.rhs[0], rule.lhs) for rule in unary))
-            raise no_finite_sum(sorted(map(plain, next(cycle for cycle in components if target in cycle))))
+            cycle = next(component for component in components if target in component)
+            raise no_finite_sum(sorted(map(plain, cycle)))
     for top in categories:
         chain_scores = {top: 0.0}
         if top in below:
             solve(steps, chain_scores, semiring)
         for bottom, score in chain_scores.items():
             for rule in others.get(plain(bottom), []):
-                yield rule._replace(
-                    lhs=plain(top), weight=weight_of(rule) * _exp(score) if weighted else None
-                )
+                copy_weight = weight_of(rule) * _exp(score) if weighted else None
+                yield rule._replace(lhs=plain(top), weight=copy_weight)
 
 
 def _readable_to_nltk(normal: CFG, original: CFG, used: set[str]) -> CFG | None:

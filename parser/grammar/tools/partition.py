@@ -67,13 +67,14 @@ def _tables(rules: Sequence[Rule], numbers: dict[str, int]) -> list[_Table]:
 
 
 def _newton(tables: list[_Table], size: int) -> np.ndarray | None:
+    """Return the totals Z of `size` categories, or None if they are not finite."""
     totals = np.zeros(size)
     error = math.inf
     for _ in range(_MOST_ROUNDS):
         residual = _expanded(tables, totals) - totals
         last_error = error
         error = float(np.max(abs(residual) / totals.clip(_TINY)))
-        if error <= _EXACT or last_error <= error <= _ROUNDING:
+        if error <= _EXACT or last_error <= error <= _ROUNDING:  # exact, or tiny and no longer falling
             break
         derivative = _derivative(tables, totals)
         step = residual if derivative is None else _solve(derivative, residual)
@@ -126,5 +127,6 @@ def _solve(matrix: _SparseMatrix, constant: np.ndarray) -> np.ndarray | None:
 
 
 def _without_repeats(matrix: _SparseMatrix, size: int) -> _SparseMatrix:
+    """Add up the values that have the same row and column."""
     cells, cell_of_value = np.unique(matrix.rows * size + matrix.columns, return_inverse=True)
     return _SparseMatrix(cells // size, cells % size, np.bincount(cell_of_value, matrix.values))

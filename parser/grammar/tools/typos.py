@@ -8,9 +8,9 @@ from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.rules import Finding, Rule, Word
 from chartwood.parser.grammar.tools.structure import reachable
 
-MOST_COMPARISONS = 2_000_000  # of two names; a grammar that would need more gets no suggestions
+MOST_COMPARISONS = 2_000_000  # A grammar with more pairs of names to compare gets no suggestions.
 SHORTEST_TYPO = 3  # letters; any shorter name is close to many others
-_SIMILARITY = 0.65  # from which difflib takes one name for a misspelling of another
+_SIMILARITY = 0.65  # A name that difflib finds this similar to another may be a misspelling of it.
 
 # What textbooks call categories. A usual tag may also be a word, as TV and D are.
 _USUAL_CATEGORIES = frozenset(
@@ -61,10 +61,10 @@ def _misspelt_categories(grammar: CFG) -> dict[str, Finding]:
         meant = similar_name(word, categories) or _longer_or_shorter(word, unreached)
         if meant is None:
             continue
-        # A word such as John, alone in its rule, is a name, unless nothing else leads to the similar
-        # category.
-        is_name = len(rule.rhs) == 1 and (meant == rule.lhs or not (word.isupper() or meant in unreached))
-        if not is_name:
+        # Alone in its rule, a word such as John is usually a name. It looks like a typo if it is all in
+        # capitals, or if nothing leads to the similar category. A word that resembles its own tag is fine.
+        looks_mistyped = meant != rule.lhs and (word.isupper() or meant in unreached)
+        if len(rule.rhs) > 1 or looks_mistyped:
             message = f"{word} is read as a word in {rule}: did you mean the category {meant}?"
             findings[word] = Finding("warning", "typo", rule.place, message)
     return findings
