@@ -164,7 +164,7 @@ def _words(tokens: Sequence[str], typed: TypedText | None) -> list[_Word]:
 
 
 def _has_tags(tokens: Sequence[str], typed: TypedText) -> bool:
-    """Whether some token was typed as word/TAG. Such a text is no sentence as CoNLL-U means it."""
+    """Whether some token was typed as word/TAG. CoNLL-U wants the sentence's text without such tags."""
     return any(
         typed.text.startswith(token + "/", start, end)
         for token, (start, end) in zip(tokens, typed.offsets, strict=True)

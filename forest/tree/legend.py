@@ -37,10 +37,12 @@ def meanings_of(labels: Iterable[str], trained: bool) -> dict[str, str]:
     if not trained:
         textbook = _meanings("textbook.labels")
         is_penn = len(distinct & scheme.keys()) > len(distinct & textbook.keys())
+        # Both schemes are used. Where they differ, the one that knows more of these labels wins.
         scheme = textbook | scheme if is_penn else scheme | textbook
         scheme = scheme | _slash_categories(distinct, scheme)
     known = distinct & scheme.keys()
-    if len(known) < _MOSTLY * len(distinct) or known <= (_IN_EVERY_SCHEME if trained else _PLACEHOLDERS):
+    uninformative = _IN_EVERY_SCHEME if trained else _PLACEHOLDERS  # these alone do not show the scheme
+    if len(known) < _MOSTLY * len(distinct) or known <= uninformative:
         return {}
     return {label: meaning for label, meaning in scheme.items() if label in known}
 

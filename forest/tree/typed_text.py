@@ -10,11 +10,10 @@ Offsets = tuple[int, int]  # of a token's first character, and of the one after 
 
 
 class TypedText(NamedTuple):
-    """`offsets` has a pair for each token, which points into `text`.
+    """A sentence's `text`, and for each token a pair of `offsets` into it.
 
     A token that nobody typed, such as the full stop that is added after "p.m.", covers no characters.
     If the sentence was cut from a longer text, `char_start` is where it begins in that.
-
     Stored pickles name this class, so it stays in this module.
     """
 

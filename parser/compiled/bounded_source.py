@@ -18,13 +18,16 @@ from chartwood.parser.compiled.score_source import ScoreSource, viterbi_scores
 from chartwood.parser.compiled.weight_cache import WeightCache
 
 _MOST_TREES = 200  # for more, the whole chart is filled at once
-# Rounding takes half a unit on average from each rule, and there are some two rules to a word. The first
-# bound allows for twice that, and a little more.
+# The *slack* is how far the bound lies above the cheapest tree's rough cost. Rounding takes half a unit on
+# average from each rule's cost, and a tree has about two rules for each word. The first slack allows for
+# twice that, and a little more.
 _SLACK_PER_WORD = 2
 _EXTRA_SLACK = 8
 
 
 class BoundedSource(ScoreSource):
+    """Answers `k_best` from the rough chart. Any other question first fills the whole chart."""
+
     def __init__(
         self,
         lattice: Lattice,
@@ -68,7 +71,7 @@ class BoundedSource(ScoreSource):
         return super().k_best(k, weighted)
 
     def _k_best_by_bounds(self, k: int) -> list[Tree] | None:
-        """Return None if the bound grows so wide that the whole chart is the quicker way."""
+        """Return the k best trees, or None if the bound grows so wide that the whole chart is quicker."""
         # The k-th tree is seldom less than a k-th as likely as the best.
         slack = _SLACK_PER_WORD * len(self.tokens) + _EXTRA_SLACK + int(UNITS * math.log(k))
         while masks := self._rough.masks_within(self._cheapest + slack):
@@ -85,6 +88,7 @@ class BoundedSource(ScoreSource):
         return None
 
     def _k_best_within(self, masks: tuple[Masks, Masks], k: int) -> list[Tree]:
+        """Return the k best trees of those whose symbols start and end where the `masks` allow."""
         part = ScoreSource.filled(ScoreChart(self._lattice, self._limits, masks), self._weights)
         assert part is not None  # the masks allow the cheapest tree
         if k == 1 and (best := part.best_tree()):

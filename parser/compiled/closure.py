@@ -4,8 +4,8 @@ A *link* builds a mother from one daughter over the same span, as a unary rule d
 score[target] += weight * score[source]. Run once and in order, the steps give each symbol of a cell what
 all chains of links bring to it, even if the links form cycles.
 
-A trained grammar has tens of thousands of links, but few are on or between cycles. The others are steps as
-they stand, if daughters come before mothers. Only the rest is left to Gaussian elimination.
+A trained grammar has tens of thousands of links, but few are on or between cycles. Only those few need
+Gaussian elimination. Each of the others is a step by itself, once they are sorted with daughters first.
 """
 
 from collections.abc import Sequence

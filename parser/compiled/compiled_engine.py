@@ -29,12 +29,14 @@ _WORK_UNIT = 1e6  # max_work counts millions of operations
 
 
 class CompiledEngine:
+    """Parses sentences with a context-free grammar, and chooses for each between the two ways above."""
+
     def __init__(self, index: GrammarIndex, max_memory: float, max_work: float) -> None:
         self._limits = Limits(max_memory, max_work)
         with collection_paused():
             self._grammar = CompiledGrammar(index)
         self._weights = WeightCache(self._grammar)
-        self._skips = 0
+        self._skips = 0  # counts down the sentences until the rough chart is tried again
 
     @cached_property
     def _cost_network(self) -> CostNetwork | None:

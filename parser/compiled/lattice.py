@@ -42,7 +42,11 @@ class Lattice:
 
     @cached_property
     def masks(self) -> tuple[Masks, Masks]:
-        """For each symbol, the positions at which the filters let it start, and those where it may end."""
+        """Two bit masks for each symbol: the positions at which it may start, and those where it may end.
+
+        The filters (kernels/filters.py) find them. They first go up from the words to what those can begin
+        and end, and then down from the start symbol to what a parse could use.
+        """
         network = self.grammar.network
         can_start, can_end, may_start, may_end = np.zeros((4, self.grammar.names.size), np.int64)
         np.bitwise_or.at(can_start, self.word_symbols, mask_of(self.word_positions))

@@ -60,10 +60,15 @@ class Valuation:
 
 
 class Credits(NamedTuple):
-    """For each binary rule and then each link: which of the grammar's own rules a use of it counts for."""
+    """What turns the uses of the network's rules into expected counts of the grammar's own rules.
+
+    `phrasal_rule` and `log_weight` have an element for each binary rule, and then one for each link.
+    """
 
     links: Integers  # rows of (mother, daughter)
-    phrasal_rule: Integers  # a state's expansion completes none, and has the number after the last rule's
+    # The number of the grammar's rule that it completes. One that builds only the first daughters of a
+    # long rule completes none, and has the number after the last rule's.
+    phrasal_rule: Integers
     log_weight: Scores
 
 
@@ -138,7 +143,8 @@ class CompiledGrammar:
         has_rules = np.diff(first) > 0
         is_phrase = np.zeros(self.names.size, np.bool_)
         is_phrase[self._mothers[rules]] = True
-        is_phrase[self._mothers[self._unary[has_rules[daughters[self._unary, LEFT]]]]] = True
+        unary_to_phrase = self._unary[has_rules[daughters[self._unary, LEFT]]]
+        is_phrase[self._mothers[unary_to_phrase]] = True
         has_many_splits = is_phrase[left] & is_phrase[right]
 
         if np.count_nonzero(np.bincount(left)) >= np.count_nonzero(np.bincount(right)):

@@ -46,12 +46,14 @@ def binarised(index: GrammarIndex) -> Binarised:
     right_of_rule = np.where(table.lengths > 1, body[ends - 1], NO_SYMBOL)
 
     categories, states = len(index.categories), len(trie.daughters)
+    # Now move the states in between the categories and the words. `final_number` maps old numbers to new.
     state_order = np.argsort(trie.first_use)
     final_number = np.arange(len(named) + states + 1)
     final_number[categories : len(named)] += states
     final_number[len(named) + state_order] = categories + np.arange(states)
     final_number[NO_SYMBOL] = NO_SYMBOL  # this is what the extra last element is for
 
+    # The categories' rules are sorted by mother. After them comes the one rule of each state.
     origins = np.argsort(mothers, kind="stable")
     of_categories = np.stack([trie.left_of_rule, right_of_rule], axis=1)[origins]
     daughters = np.concatenate([of_categories, trie.daughters[state_order]])

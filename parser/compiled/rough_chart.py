@@ -29,8 +29,8 @@ from chartwood.parser.compiled.network import CompiledGrammar
 from chartwood.parser.compiled.pool import give_back, take
 from chartwood.parser.grammar.large.rule_table import offsets
 
-LONGEST = 62  # words: a mask has a bit for each position
-UNITS = 128  # in a nat, so that costs reach to 512 nats
+LONGEST = 62  # words in a sentence, so that a 64-bit mask has a bit for each position
+UNITS = 128  # of cost in 1 of a natural log, so that 16 bits hold log weights down to -512
 
 _MOST_NODES = 3000  # marking more takes as long as the whole exact chart
 _WIDEST = 6  # a fixed width above this counts as not fixed
@@ -141,7 +141,7 @@ class RoughChart:
         self._score_at_no_cost = float(best_tags.sum())
         word_costs = _costs(lattice.word_weights - best_tags[lattice.word_positions])
         self._costs[self._plan.triangle[lattice.word_symbols] + lattice.word_positions] = word_costs
-        self._costs[: self._length] = NEVER  # the tags that are ruled out have landed here
+        self._costs[: self._length] = NEVER  # All tags that are ruled out share this first triangle.
         fill_costs(self._plan, self._costs, totals, self._length)
         return int(self._costs[self._root_place])
 

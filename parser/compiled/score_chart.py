@@ -43,7 +43,9 @@ class Limits(NamedTuple):
 
 
 class ScoreChart:
-    """The first call of `fill` finds out which rows exist. Later ones, and `outside`, keep to those.
+    """The layout of one sentence's scores, and the passes that compute scores in that layout.
+
+    The first call of `fill` finds out which rows exist. Later ones, and `outside`, keep to those.
 
     Attributes:
         plan: The part of the grammar that this sentence can use.
@@ -76,6 +78,7 @@ class ScoreChart:
         weakref.finalize(self, give_back, self._kept)
 
     def _plan(self, may_start: Masks, may_end: Masks) -> Plan:
+        """Keep the symbols that have somewhere to start and to end, and the rules and steps among them."""
         network = self.grammar.network
         is_kept = (may_start != 0) & (may_end != 0)
         is_kept[list(self.grammar.empties.alternatives)] = True  # the filters say nothing about empty spans

@@ -19,6 +19,8 @@ _WEIGHT_RANGE = 1e40
 
 
 class WeightCache:
+    """Converts a `Valuation`, the grammar's weights for one semiring, to arrays, and remembers them."""
+
     def __init__(self, grammar: CompiledGrammar) -> None:
         self.grammar = grammar
         self._made: dict[tuple[int, str], Weights] = {}  # by the valuation's id, and the name of the form

@@ -1,4 +1,4 @@
-"""The heads of attachments, which are content words.
+"""Head rules that prefer content words, as a reader would. They decide which word attaches to which.
 
 Each daughter of a phrase has a *claim* to be its head, and the strongest claim wins. Claims can be compared
 two at a time, in any grouping. So the same rules serve a tree, which shows all daughters at once, and a
@@ -25,7 +25,7 @@ from chartwood.forest.tree.heads.table import ANY_CATEGORY, HeadTable, Search, b
 from chartwood.forest.tree.heads.word_classes import is_familiar_tag
 
 LEFT, RIGHT = 0, 1
-_ANY_WORD = "%word"
+_ANY_WORD = "%word"  # in a head table, this matches any word that stands directly in a rule
 
 # A rule's head as its author marked it: the mother, all daughters, and the head's position among them.
 Mark = tuple[str, tuple[str, ...], int]
@@ -44,7 +44,7 @@ class Ground(IntEnum):
 
 
 class Claim(NamedTuple):
-    """A claim with a lower `ground`, or else a lower `order`, is stronger.
+    """A daughter's claim to be the head. One with a lower `ground`, or else a lower `order`, is stronger.
 
     Of two equal claims, the one on the side `tie` wins. If that is None, nobody wins, and the claim goes on
     with `decided` false: the head is unknown, unless a stronger claim is still to come.
@@ -143,7 +143,10 @@ class ContentHeads:
         return [label, bare(label), _category(label)]
 
     def _word_names(self, word: str) -> list[str]:
-        """The bundled table lists only conjunctions and operators as words: "a" is not the category A."""
+        """The names under which the table may list a word that stands directly in a rule.
+
+        The bundled table lists only conjunctions and operators as words: "a" must not match the category A.
+        """
         if not self._is_bundled or not word.isalpha():
             return [word]
         return [word.upper()] if word.upper() in self._table.conjunctions else []

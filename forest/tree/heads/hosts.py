@@ -61,6 +61,8 @@ class Dependencies:
 
 
 class _Part(NamedTuple):
+    """A word or a finished constituent, with the position of its head word."""
+
     span: Span
     is_word: bool
     head: int
@@ -77,6 +79,7 @@ class HostFinder:
         self._known: dict[tuple[Span, tuple[_Part, ...]], int] = {}
 
     def dependencies(self, parts: Postorder) -> Dependencies:
+        """Find the heads of one tree bottom-up, and with them each word's host and class."""
         length = self._length
         found = Dependencies([None] * length, [None] * length, [[] for _ in range(length)])
         # An entry is a finished daughter, or all the daughters of an intermediate category.
@@ -112,6 +115,7 @@ class HostFinder:
         return head
 
     def _head(self, mother: Span, daughters: Sequence[_Part]) -> int:
+        """Return the position of the mother's head word, or UNKNOWN. A head mark wins over the rules."""
         marked = self._rules.marks.get((mother.label, tuple(part.span.label for part in daughters)))
         if marked is not None and _has_words(daughters[marked]):
             return daughters[marked].head
