@@ -6,16 +6,14 @@ The tree stands above the line of the words, and the arcs hang below it. Lengths
 from collections.abc import Mapping, Sequence
 
 from chartwood.forest.explain.arcs.layout import BELOW, Drawing, lay_out_line, stacked
-from chartwood.forest.explain.arcs.lines import Line, Slot
-from chartwood.forest.explain.arcs.marks import ARC, BRACKET, Mark, labels_in, marks_of
+from chartwood.forest.explain.arcs.lines import LABEL_MARGIN, Line, Slot
+from chartwood.forest.explain.arcs.marks import ARC, Mark, labels_in, marks_of
 from chartwood.forest.explain.arcs.picture import draw_marks, draw_words, key_sentences
 from chartwood.forest.explain.question_types import Question
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.canvas import Picture, caption_lines, legend_lines, new_picture, text_width
 from chartwood.forest.tree.tree_layout import lay_out_tree
 from chartwood.forest.tree.tree_picture import draw_tree
-
-_LABEL_MARGIN = 26  # on both sides together, between a mark's label and the next line
 
 
 def question_picture(
@@ -56,12 +54,10 @@ def _below_words(line: Line, questions: Sequence[Question]) -> Drawing:
 
 
 def _word_widths(marks: Sequence[Mark]) -> dict[int, float]:
-    """Return the room that words need for the label of a tag, or of an arc to a neighbour."""
+    """Return the room that words need for the labels of marks that reach no further than a neighbour."""
     widths: dict[int, float] = {}
     for mark in marks:
-        is_long_arc = mark.shape == ARC and abs(mark.word - mark.other) > 1
-        if mark.shape == BRACKET or is_long_arc:
-            continue
-        for word in (mark.word, mark.other):
-            widths[word] = max(widths.get(word, 0), mark.label_width + _LABEL_MARGIN)
+        if abs(mark.word - mark.other) <= 1:
+            for word in (mark.word, mark.other):
+                widths[word] = max(widths.get(word, 0), mark.label_width + LABEL_MARGIN)
     return widths

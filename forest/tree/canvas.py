@@ -137,9 +137,9 @@ class Picture(graphviz.Digraph):  # type: ignore[misc]
         self.places[name] = x, y
         if self.right_to_left:
             label = _ALIGNED_BREAK.sub(_opposite_break, label)
-        if has_other_script(label) and "<" not in label:
-            # Graphviz measures markup in this machine's fonts, which may lack the script, and SVG keeps those
-            # measures. A plain label in a box of our own size is centred in whatever font the viewer has.
+        if "<" not in label and ("fixedsize" in attributes or has_other_script(label)):
+            # Graphviz measures markup in this machine's fonts, which may even lack the script, and SVG keeps
+            # those measures. A plain label in a box of our own size is centred in any font of the viewer's.
             attributes = {**_fixed_box(label, float(attributes.get("fontsize", FONT_SIZE))), **attributes}
         else:
             label = f"<{label}>"
@@ -253,7 +253,7 @@ def new_picture(caption: Sequence[str] = (), route: bool = False) -> Picture:
     }
     if caption:
         lines = map(markup, ["", *caption])  # an empty line keeps it clear of the picture
-        graph_attributes["label"] = "<" + "<br/>".join(lines) + ">"
+        graph_attributes["label"] = r"\n".join(lines)  # A plain label is centred in any font.
     return Picture(
         "chartwood",
         graph_attr=graph_attributes,

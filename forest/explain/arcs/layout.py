@@ -193,7 +193,10 @@ def _runs(marks: Sequence[Mark], slots: Mapping[int, Slot]) -> list[_Run]:
         if mark.shape == ARC:
             runs.append(_Run(mark, ports[mark.word, mark.question], ports[mark.other, mark.question]))
         elif mark.shape == BRACKET:
-            runs.append(_Run(mark, first.x - first.width / 2, last.x + last.width / 2))
+            left, right = first.x - first.width / 2, last.x + last.width / 2
+            # Around a short word, a bracket grows until its ends show beside its label.
+            growth = max(0, mark.label_width / 2 + _BRACKET_SHOULDER - (right - left) / 2)
+            runs.append(_Run(mark, left - growth, right + growth))
         else:
             runs.append(_Run(mark, first.x, first.x))
     return runs

@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from chartwood.forest.explain.arcs.marks import ARC, TAG, WORD_SIZE, Mark
+from chartwood.forest.explain.arcs.marks import ARC, WORD_SIZE, Mark
 from chartwood.forest.explain.question_types import Question
 from chartwood.forest.tree.canvas import text_width
 from chartwood.forest.tree.heads.word_classes import is_punctuation
@@ -17,7 +17,7 @@ from chartwood.forest.tree.heads.word_classes import is_punctuation
 ELLIPSIS = "…"
 PORT_GAP = 11  # between the ends of two arcs at one word
 _WORD_GAP = 9
-_ARC_MARGIN = 26  # An arc is this much longer than its label, so that the label hides no other arc.
+LABEL_MARGIN = 26  # An arc or a bracket is this much longer than its label, which then hides no line.
 
 _LINE_COST = 10
 _ECHO_COST = 1
@@ -87,9 +87,9 @@ class _Setter:
         self._text_widths = [text_width(word, WORD_SIZE) for word in words]
         self.room = []
         for position, own_width in enumerate(self._text_widths):
-            tags = [mark.label_width for mark in marks if mark.shape == TAG and mark.word == position]
+            labels = [mark.label_width for mark in marks if mark.word == mark.other == position]
             arriving = sum(mark.shape == ARC and mark.other == position for mark in marks)
-            self.room.append(max(own_width, arriving * PORT_GAP, *tags) + _WORD_GAP)
+            self.room.append(max(own_width, arriving * PORT_GAP, *labels) + _WORD_GAP)
 
     def line(self, start: int, end: int) -> Line:
         marks = [mark for mark in self._marks if start <= mark.word < end]
@@ -109,9 +109,9 @@ class _Setter:
 
 
 def _least_places(position: int, marks: Sequence[Mark], earlier: Sequence[Slot]) -> Iterator[float]:
-    """For each arc between this word and an earlier one, yield the x from which on it is long enough."""
+    """For each mark between this word and an earlier one, yield the x from which on it is long enough."""
     for mark in marks:
         first, last = sorted([mark.word, mark.other])
-        if mark.shape == ARC and last == position:
+        if first < last == position:
             other_end = next(slot for slot in earlier if slot.position == first)
-            yield other_end.x + mark.label_width + _ARC_MARGIN
+            yield other_end.x + mark.label_width + LABEL_MARGIN

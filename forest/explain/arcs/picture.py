@@ -21,6 +21,7 @@ from chartwood.forest.tree.canvas import (
     markup,
     new_picture,
     sized,
+    text_width,
     word_markup,
 )
 
@@ -76,7 +77,9 @@ def draw_words(picture: Picture, words: Sequence[Word]) -> None:
     for number, word in enumerate(words):
         colour = _ECHO if word.is_echo else INK
         label = word_markup(word.text, italic=word.is_echo)
-        picture.place(f"w{number}", word.x, word.y, label, fontsize=str(WORD_SIZE), fontcolor=colour, **_BARE)
+        style = {"fontsize": str(WORD_SIZE), "fontcolor": colour, **_BARE}
+        size = sized(text_width(word.text, WORD_SIZE), BOX_HEIGHT)
+        picture.place(f"w{number}", word.x, word.y, label, **style, **size)
 
 
 def draw_marks(picture: Picture, drawing: Drawing) -> None:

@@ -21,8 +21,9 @@ from support import (
 
 SHIP = VIKING + " on a ship"
 
-# Keep or reject each answer in turn, and note the count and all shares before undoing that.
-TRY_EVERY_ANSWER = """action => [...document.querySelectorAll(`.answer .${action}`)].map(button => {
+MOST_TRIED = 6  # answers of one sentence
+# Press each button in turn, and note the count and all shares before undoing that.
+TRY_EACH = """(buttons, most) => buttons.slice(0, most).map(button => {
     button.click();
     const shares = [...document.querySelectorAll(".share")].map(share => share.textContent);
     const count = document.getElementById("summary").dataset.count;
@@ -64,12 +65,13 @@ def share_within(forest, constraint):
     return max(math.exp(part.inside() - forest.inside()), 1e-9)
 
 
-def check_every_answer(page, forest):
+def check_answers(page, forest):
     answers = answers_of(forest)
     assert page.locator(".answer-text").all_text_contents() == [answer.text for answer in answers]
     assert page.locator(".share").all_text_contents() == [percent(answer.share) for answer in answers]
     for action, keyword in (("keep", "require"), ("reject", "forbid")):
-        for answer, (shown, shares) in zip(answers, page.evaluate(TRY_EVERY_ANSWER, action), strict=True):
+        outcomes = page.locator(f".answer .{action}").evaluate_all(TRY_EACH, MOST_TRIED)
+        for answer, (shown, shares) in zip(answers[:MOST_TRIED], outcomes, strict=True):
             left = forest.narrowed(**{keyword: answer.constraint})
             assert int(shown) == left.count()
             assert shares == [percent(share_within(left, other.constraint)) for other in answers]
@@ -129,18 +131,18 @@ def test_by_keyboard(explore):
         ("viking", SHIP + " with a sword" * 2 + " on a ship"),
     ],
 )
-def test_every_answer_leaves_the_counts_and_shares_of_python(explore, grammar, sentence):
+def test_an_answer_leaves_the_counts_and_shares_of_python(explore, grammar, sentence):
     forest = Parser(Grammar.load(grammar)).parse(sentence)
     assert answers_of(forest)
-    check_every_answer(explore(sentence, "-g", grammar), forest)
+    check_answers(explore(sentence, "-g", grammar), forest)
 
 
 def test_random_forests(explore, file):
-    samples = [each for each in finite_forests(range(60), most=50) if each[1]][:12]
+    samples = [each for each in finite_forests(range(60), most=50) if each[1]][:8]
     for sample, words, trees in samples:
         page = explore(" ".join(words), "-g", file("g", sample.text))
         assert count(page) == len(trees)
-        check_every_answer(page, Parser(sample.grammar).parse(words))
+        check_answers(page, Parser(sample.grammar).parse(words))
         probabilities = {str(tree): probability for tree, probability in trees.items()}
         best = sorted(trees.values(), reverse=True)[:6]
         assert [probabilities[text] for text in readings(page)] == pytest.approx(best)

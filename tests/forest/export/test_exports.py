@@ -65,7 +65,9 @@ def test_any_forest_can_be_drawn(seed):
     sample = RandomGrammar(seed, weighted=seed % 3 > 0)
     for forest in filter(None, map(Parser(sample.grammar).parse, sample.sentences())):
         spots = sorted(texts(quietly(forest.to_graphviz)), key=lambda spot: spot[1])
-        assert [text for text, _, _ in spots if text in ("a", "b")] == forest.tokens
+        words = [(text, y) for text, _, y in spots if text in ("a", "b")]
+        # Some words may be repeated on a line further down.
+        assert [text for text, y in words if y == min(y for _, y in words)] == forest.tokens
         assert "".join(forest.tokens) in re.sub(r"[\sε]", "", forest.best().format("text").splitlines()[-1])
 
 
