@@ -42,7 +42,8 @@ def test_the_example_of_the_manual(cli):
 """
         in printed
     )
-    assert printed == f"{Parser(Grammar.load('viking')).parse(SHIP).explain()}\n"
+    in_python = printed.replace("add --require on@killed", 'call narrowed(require="on@killed")')
+    assert in_python == f"{Parser(Grammar.load('viking')).parse(SHIP).explain()}\n"
 
 
 def check_answers(forest, explanation, total=None, **heads):
