@@ -50,7 +50,9 @@ def drawn_trees(
 def _visible_part(derivation: Iterable[Step]) -> Postorder:
     """Return the words and constituents of a derivation, each with the daughters that a tree shows."""
     parts = []
-    shown: list[int] = []  # for each node that has no mother yet, how many daughters it gives her in a tree
+    # For each node that has no mother yet, how many daughters it gives her in a tree. A visible node gives
+    # just itself, and a hidden one all that its own daughters give.
+    shown: list[int] = []
     for node, _, size in derivation:
         below = 0
         for _ in range(size):

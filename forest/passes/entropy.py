@@ -8,18 +8,18 @@ at the root and then, independently, a tree under each daughter. So by the chain
 The pass goes bottom-up, in time linear in the number of alternatives. The equations of a cycle's nodes are
 linear in each other's entropies, and `eliminate` solves them together.
 
-This is the entropy of the derivations, which are what every pass counts as the trees.
+A tree here is a derivation, as in every pass. Two derivations that print alike count as two.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
-from chartwood.forest.nodes import N
+from chartwood.forest.nodes import Alternative, N
 from chartwood.forest.passes.hypergraph import Hypergraph
-from chartwood.forest.passes.semirings import INSIDE, Link, eliminate, log_sum, solve
+from chartwood.forest.passes.semirings import INSIDE, eliminate, log_sum, solve
 
 # S -> S S [0.5] | ε [0.5] has trees of no finite mean size, and so an infinite entropy. Rounding turns that
-# mean into a million or so, and from this one up the two cannot be told apart.
+# mean into a million or so. So a mean of more nodes than this is taken to be infinite.
 _ENDLESS_SIZE = 1e5
 
 
@@ -27,31 +27,28 @@ def entropies(graph: Hypergraph[N], inside: Callable[[N], float]) -> dict[N, flo
     """Return the entropy of the trees under each node, in bits. It is math.inf where it diverges."""
     entropy: dict[N, float] = {}
     for component in graph.components:
-        links: list[Link[N]] = []  # from a node of the component to a daughter that is in it too
-        known: dict[N, float] = {}  # each node's entropy, but for what those daughters add
-        members = set(component)
-        for node in component:
-            bits = 0.0
-            for log_share, daughters in _log_shares(graph, node, inside):
-                below = 0.0
-                for daughter in daughters:
-                    if daughter in members:
-                        links.append((node, daughter, log_share))
-                    else:
-                        below += entropy[daughter]
-                if below == math.inf:  # however small its share is
-                    bits = math.inf
-                    break
-                bits += math.exp(log_share) * (below - log_share / math.log(2))
-            known[node] = bits
-        entropy.update(_solve_cycle(graph, known, links) if links else known)
+        # Each node's entropy, without what the daughters in its own component add to it.
+        known = {node: _from_below(_log_shares(graph, node, inside), entropy) for node in component}
+        if component[0] in graph.cycles:
+            entropy.update(_solve_cycle(graph, known, inside))
+        else:
+            entropy.update(known)
     return entropy
 
 
-def _log_shares(
-    graph: Hypergraph[N], node: N, inside: Callable[[N], float]
-) -> Iterator[tuple[float, tuple[N, ...]]]:
-    """Yield the log of each alternative's share, with its daughters. A lone one has a share of exactly 1."""
+def _from_below(alternatives: Iterable[Alternative[N]], entropy: dict[N, float]) -> float:
+    """Return the right side of a node's equation. A daughter whose `entropy` is not known yet counts as 0."""
+    bits = 0.0
+    for log_share, daughters in alternatives:
+        below = sum(entropy.get(daughter, 0.0) for daughter in daughters)
+        if below == math.inf:  # The share may underflow to 0, and 0 * inf is not a number.
+            return math.inf
+        bits += math.exp(log_share) * (below - log_share / math.log(2))
+    return bits
+
+
+def _log_shares(graph: Hypergraph[N], node: N, inside: Callable[[N], float]) -> Iterator[Alternative[N]]:
+    """Yield the node's alternatives, each with the log of its share in place of its weight."""
     alternatives = graph.alternatives[node]
     scores = [sum(map(inside, daughters), weight) for weight, daughters in alternatives]
     total = log_sum(scores)
@@ -60,8 +57,18 @@ def _log_shares(
             yield score - total, daughters
 
 
-def _solve_cycle(graph: Hypergraph[N], known: dict[N, float], links: list[Link[N]]) -> dict[N, float]:
-    """Solve x = known + Ax for the entropies of a cycle's nodes, where the `links` hold A as logs."""
+def _solve_cycle(graph: Hypergraph[N], known: dict[N, float], inside: Callable[[N], float]) -> dict[N, float]:
+    """Solve x = known + Ax for the entropies of a cycle's nodes, which are the keys of `known`.
+
+    A[node, daughter] is the summed share of the node's alternatives that have that daughter.
+    """
+    links = [
+        (node, daughter, log_share)
+        for node in known
+        for log_share, daughters in _log_shares(graph, node, inside)
+        for daughter in daughters
+        if daughter in known
+    ]
     steps = eliminate(links, INSIDE)
     if _branches(graph, known):
         # With 1 in place of what is known, x is the mean number of the cycle's nodes in a tree.
@@ -75,7 +82,7 @@ def _solve_cycle(graph: Hypergraph[N], known: dict[N, float], links: list[Link[N
 
 
 def _branches(graph: Hypergraph[N], cycle: dict[N, float]) -> bool:
-    """Whether some alternative has two daughters on the cycle, as only one over no words can."""
+    """Whether some alternative has two daughters on the cycle. Only empty constituents can have that."""
     return any(
         sum(daughter in cycle for daughter in daughters) > 1
         for node in cycle

@@ -23,49 +23,57 @@ def narrow(
 
     kept = trimmed([root], unless_forbidden, max_memory) if forbid else graph
     for span in require:
-        if kept:
-            root, kept = _require(root, kept, span, max_memory)
+        if not kept:
+            break
+        split = _Split(kept, span)
+        root = split.copy_of(root, holds_it=True)
+        kept = trimmed([root], split.alternatives, max_memory)
     return root, kept
 
 
-def _require(root: Node, graph: Graph, span: Span, max_memory: float) -> tuple[Node, Graph]:
-    """Keep the trees that have the constituent `span`."""
-    # For each copy: the node that it was made from, and whether its trees hold the constituent.
-    originals: dict[Node, tuple[Node, bool]] = {}
+class _Split:
+    """A forest whose nodes are split by whether their trees hold the constituent `span`."""
 
-    def covers(node: Node) -> bool:
-        return node.start <= span.start and span.end <= node.end and node.kind != WORD
+    def __init__(self, graph: Graph, span: Span) -> None:
+        self._graph = graph
+        self._span = span
+        # For each copy: the node that it was made from, and whether its trees hold the constituent.
+        self._originals: dict[Node, tuple[Node, bool]] = {}
 
-    def is_required(node: Node) -> bool:
-        return node.kind == CONSTITUENT and node.span == span
-
-    def copy_of(node: Node, holds_it: bool) -> Node:
-        if not covers(node) or (holds_it and is_required(node)):
-            return node
-        copy = node._replace(variant=f"{node.variant} {'with' if holds_it else 'without'} {span}")
-        while copy in graph:  # The forest was narrowed by this span before.
+    def copy_of(self, node: Node, holds_it: bool) -> Node:
+        """Return the node for those trees of `node` that hold the constituent, or for those that do not."""
+        if not self._covers(node) or (holds_it and self._is_required(node)):
+            return node  # All its trees are of the one kind.
+        copy = node._replace(variant=f"{node.variant} {'with' if holds_it else 'without'} {self._span}")
+        while copy in self._graph:  # The forest was narrowed by this span before.
             copy = copy._replace(variant=copy.variant + "'")
-        originals[copy] = node, holds_it
+        self._originals[copy] = node, holds_it
         return copy
 
-    def without_it(daughters: Sequence[Node]) -> tuple[Node, ...]:
-        return tuple(copy_of(daughter, False) for daughter in daughters)
-
-    def expand(copy: Node) -> Sequence[Alternative[Node]]:
-        if copy not in originals:
-            return graph[copy]
-        node, holds_it = originals[copy]
-        if is_required(node):  # It has no tree without itself.
+    def alternatives(self, copy: Node) -> Sequence[Alternative[Node]]:
+        if copy not in self._originals:
+            return self._graph[copy]
+        node, holds_it = self._originals[copy]
+        if self._is_required(node):  # This is its copy for the trees without itself, and there are none.
             return ()
         if not holds_it:
-            return [(weight, without_it(daughters)) for weight, daughters in graph[node]]
-        # An empty constituent can be in both daughters. Going by the first that has it keeps each tree once.
-        return [
-            (weight, (*without_it(daughters[:place]), copy_of(first, True), *daughters[place + 1 :]))
-            for weight, daughters in graph[node]
-            for place, first in enumerate(daughters)
-            if covers(first)
-        ]
+            return [(weight, self._without_it(daughters)) for weight, daughters in self._graph[node]]
+        # An empty constituent can be under both daughters. So that no tree is counted twice, each new
+        # alternative says which daughter is the first to hold it.
+        found = []
+        for weight, daughters in self._graph[node]:
+            for place, daughter in enumerate(daughters):
+                if self._covers(daughter):
+                    before = self._without_it(daughters[:place])
+                    holder = self.copy_of(daughter, holds_it=True)
+                    found.append((weight, (*before, holder, *daughters[place + 1 :])))
+        return found
 
-    top = copy_of(root, True)
-    return top, trimmed([top], expand, max_memory)
+    def _without_it(self, daughters: Sequence[Node]) -> tuple[Node, ...]:
+        return tuple(self.copy_of(daughter, holds_it=False) for daughter in daughters)
+
+    def _covers(self, node: Node) -> bool:
+        return node.start <= self._span.start and self._span.end <= node.end and node.kind != WORD
+
+    def _is_required(self, node: Node) -> bool:
+        return node.kind == CONSTITUENT and node.span == self._span

@@ -5,7 +5,7 @@ A draw goes from the root down, and takes each alternative of a node with the pr
     weight * product of inside(daughter) / inside(node)
 
 Along a derivation the daughters' inside scores cancel, which leaves the derivation's weight over
-inside(root). So the draws are exact. A cycle needs no care: it is gone round as often as chance has it.
+inside(root). So the draws are exact, also on a cycle, which a draw may go round any number of times.
 
 After the inside pass, a draw costs one random number and one binary search for each of its nodes. A node's
 alternatives are fetched and added up when a draw first comes to it, so the forest is never written out.
@@ -26,7 +26,7 @@ from chartwood.forest.passes.tree_building import Step
 
 
 class _Choices(NamedTuple):
-    """A node's alternatives, and the running total of their shares, to any scale."""
+    """A node's alternatives, and the running total of their shares, all multiplied by one factor."""
 
     alternatives: Sequence[Alternative[Node]]
     totals: list[float]
@@ -59,6 +59,7 @@ class Sampler:
                 derivation.append(Step(top, 0.0, 0))
             else:
                 alternatives, totals = self._choices.get(top) or self._add_up(top)
+                # `hi` keeps the index in range if rounding lifts the product to the last total.
                 chosen = bisect(totals, generator.random() * totals[-1], hi=len(totals) - 1)
                 weight, daughters = alternatives[chosen]
                 stack.append(Step(top, weight, len(daughters)))
