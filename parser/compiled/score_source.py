@@ -32,6 +32,7 @@ from chartwood.parser.compiled.kernels.recovery import FOUND_COLUMNS, FOUND_SCOR
 from chartwood.parser.compiled.kernels.semirings import MaxPlus
 from chartwood.parser.compiled.passes.best_tree import best_tree
 from chartwood.parser.compiled.passes.divergence import check_cycles
+from chartwood.parser.compiled.passes.entropy import entropy_by_counts
 from chartwood.parser.compiled.passes.narrowed_chart import NarrowedChart
 from chartwood.parser.compiled.passes.narrowed_grammar import NarrowedGrammar
 from chartwood.parser.compiled.passes.posteriors import Posteriors
@@ -47,6 +48,7 @@ from chartwood.parser.grammar.tokens import Token, words_and_leaves
 _FEW = 4
 _MANY = 64
 _WORK_PER_ALTERNATIVE = 32  # a generous guess at the inside pass's operations for each one in the forest
+_FEW_TO_WRITE_OUT = 10_000  # alternatives
 _LOW_THRESHOLD = 1e-6  # below such a posterior, the likely nodes may be too many for the memory limit
 _SCORE_OF_RANKED = itemgetter(0)
 
@@ -343,6 +345,15 @@ class ScoreSource(SentenceSource):
             production = Production(rule.lhs, (Word(self.words[position]),))
             counts[production] = counts.get(production, 0) + count
         return counts
+
+    def entropy(self) -> float:
+        # The general pass gives a lone tree exactly 0, and knows when empty rules make the entropy infinite.
+        is_small = self.chart.work // _WORK_PER_ALTERNATIVE < _FEW_TO_WRITE_OUT
+        if is_small or self.grammar.empties.cyclic or isinstance(self.grammar, NarrowedGrammar):
+            return super().entropy()
+        phrasal = zip(self.grammar.index.phrasal, self.phrasal_counts().tolist(), strict=True)
+        lexical = [(rule, count) for rule, _, count in self.lexical_counts()]
+        return entropy_by_counts(self.inside(self.root), [*phrasal, *lexical])
 
     # Required and forbidden constituents.
 

@@ -1,4 +1,4 @@
-"""Trees drawn by their share, and the entropy of a forest, against a listing of all trees."""
+"""Trees drawn by their share, against a listing of all trees."""
 
 import json
 import math
@@ -105,10 +105,11 @@ def derived_forests(folder):
 
 
 @pytest.mark.slow
-def test_every_kind_of_forest(tmp_path):
+def test_draws_and_entropy_of_every_kind_of_forest(tmp_path):
     for forest in derived_forests(tmp_path):
         shares = listed_shares(forest)
         assert len(shares) == forest.count()
+        assert forest.entropy() == pytest.approx(-sum(p * math.log2(p) for p in shares.values()), abs=1e-6)
         drawn = forest.sample(DRAWS, seed=1)
         assert_drawn_by(shares, drawn)
         assert math.exp(drawn[0].logprob - forest.inside()) == pytest.approx(shares[drawn[0]], rel=1e-4)
@@ -119,6 +120,13 @@ def test_drawn_trees_have_their_features():
     meanings = {tree: dict(tree.features) for tree in forest}
     assert {tree: dict(tree.features) for tree in forest.sample(30, seed=0)} == meanings
     assert all(meanings.values())
+
+
+def test_drawn_trees_know_their_place_in_the_typed_text():
+    text = "The viking  killed the pirate with a sword."
+    for tree in Parser(Grammar.load("viking")).parse(text).sample(5, seed=0):
+        (phrase,) = tree.phrases("PP")
+        assert text[phrase.char_start : phrase.char_end] == "with a sword"
 
 
 def test_a_tree_of_any_depth():
