@@ -1,6 +1,6 @@
 """The commands that write a grammar or its sentences: chartwood convert and generate."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -10,17 +10,22 @@ from chartwood.base.limits import MAX_RULES
 from chartwood.cli.console import (
     DONE,
     emit,
+    pick_format,
     refuse_overwriting,
     tell,
     writer,
 )
+from chartwood.cli.generated_trees import with_best_trees, with_drawn_trees, write_trees
 from chartwood.cli.options import (
     GrammarArgument,
     GrammarOptions,
     Output,
+    format_option,
     limit,
     option,
 )
+from chartwood.cli.results import RESULT_FORMATS
+from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.formats import FORMATS
 from chartwood.parser.grammar.formats.arrow_writing import write_nltk, write_textbook
@@ -33,6 +38,8 @@ from chartwood.parser.grammar.tools.cnf import Stage, cnf_stages
 
 _FORMAT_BY_EXTENSION = {".gr": "jhu", ".fcfg": "features", ".chartwood": "chartwood"}
 _SAMPLE_LENGTH = 50  # the most words in a drawn sentence, unless --max-length says otherwise
+_TREE_FORMATS = (*RESULT_FORMATS, *PICTURE_FORMATS)
+_MAX_PICTURED_TREES = 100
 
 
 def convert(
@@ -141,6 +148,10 @@ def generate(
         int | None,
         option("--max-length", metavar="N", help="Words in a sentence. Default: 50 when drawing.", min=0),
     ] = None,
+    trees: Annotated[
+        bool, option("--trees", help="Give each sentence with its tree and that tree's probability.")
+    ] = False,
+    format: Annotated[str | None, format_option(*_TREE_FORMATS)] = None,
     output: Output = None,
 ) -> int:
     """List a grammar's sentences, shortest first, or draw some by probability.
@@ -148,14 +159,43 @@ def generate(
     Example: chartwood generate viking.pcfg -n 5
 
     Example: chartwood generate --seed 1
+
+    Example: chartwood generate viking.pcfg --seed 1 -n 1000 --trees -o treebank.mrg
     """
     refuse_overwriting(output, [name, setup.grammar, setup.lexicon])
-    grammar = as_rules(setup.load(name))
-    if sample or seed is not None:
-        sentences = generation.sample(grammar, n, seed, _SAMPLE_LENGTH if max_length is None else max_length)
+    if format is not None and not trees:
+        raise InputError("--format says how to write the trees: add --trees")
+    grammar = setup.load(name)
+    rules = as_rules(grammar)
+    is_drawn = sample or seed is not None
+    longest_drawn = _SAMPLE_LENGTH if max_length is None else max_length
+    if not trees:
+        if is_drawn:
+            return _write_sentences(generation.sample(rules, n, seed, longest_drawn), output)
+        return _write_sentences(generation.shortest(rules, n, max_length), output)
+
+    format = pick_format(format, output, _TREE_FORMATS)
+    _check_format(format, n, rules.weighted)
+    if is_drawn:
+        if rules is not grammar:
+            tell("note", "a latent grammar's probabilities are those of the subcategories that were drawn")
+        results = with_drawn_trees(rules, generation.drawn_derivations(rules, n, seed, longest_drawn))
     else:
-        sentences = generation.shortest(grammar, n, max_length)
+        results = with_best_trees(grammar, generation.shortest(rules, n, max_length), max_length)
+    return write_trees(results, grammar, format, output)
+
+
+def _write_sentences(sentences: Iterable[list[str]], output: str | None) -> int:
     with writer(output) as write:
         for words in sentences:
             write(" ".join(words))
     return DONE
+
+
+def _check_format(format: str, n: int, weighted: bool) -> None:
+    if format in PICTURE_FORMATS and not 1 <= n <= _MAX_PICTURED_TREES:
+        raise InputError(f"a picture holds 1 to {_MAX_PICTURED_TREES} trees: choose how many with -n")
+    if format == "bllip" and not weighted:
+        raise InputError(
+            "the bllip format needs probabilities: --normalize gives a category's rules equal ones"
+        )

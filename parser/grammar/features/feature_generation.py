@@ -9,11 +9,13 @@ from chartwood.base.advice import advice, grammar_check, option
 from chartwood.base.errors import InputError, LimitError
 from chartwood.base.limits import MAX_FEATURES, MAX_TOKENS
 from chartwood.forest.features.cells import Scope, freeze, thawed, unify
+from chartwood.forest.features.notation import bare_name
 from chartwood.forest.features.structures import TYPE, Frozen, Structure, without_features
+from chartwood.parser.grammar.derivations import Derivation
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule
 from chartwood.parser.grammar.features.results import result_features
 from chartwood.parser.grammar.features.unifier import Category, State, Unifier
-from chartwood.parser.grammar.rules import Symbol, Word, weight_of
+from chartwood.parser.grammar.rules import Rule, Symbol, Word, weight_of
 
 _MOST_VALUES = 2 * MAX_FEATURES  # that the unifier may hold; listing meets more categories than parsing does
 _TRIES = 2000  # for each sentence that is drawn
@@ -136,13 +138,13 @@ class _LengthChart:
         return sentences
 
 
-def sample(grammar: FeatureGrammar, n: int, seed: int | None, max_length: int) -> Iterator[list[str]]:
+def sample(grammar: FeatureGrammar, n: int, seed: int | None, max_length: int) -> Iterator[Derivation]:
     """Yield `n` sentences of at most `max_length` words, drawn by the weights of the rules."""
     sampler = _Sampler(grammar, random.Random(seed))
     for _ in range(n):
         for _ in range(_TRIES):
-            if (words := sampler.draw(max_length)) is not None:
-                yield words
+            if (derivation := sampler.draw(max_length)) is not None:
+                yield derivation
                 break
         else:
             raise LimitError(
@@ -164,10 +166,12 @@ class _Sampler:
                 self._by_lhs.setdefault(rule.lhs, []).append(rule)
         self._fitting: dict[Frozen, list[FeatureRule]] = {}
 
-    def draw(self, max_length: int) -> list[str] | None:
+    def draw(self, max_length: int) -> Derivation | None:
         """Draw a sentence. Return None at a category that no rule fits, or if the sentence grows too long."""
         goal = self._random.choice(self._goals)
         words: list[str] = []
+        used: list[Rule] = []
+        mothers = []
         stack = [self._thaw(Scope(goal.shared), goal.mother)]
         for _ in range(_STEPS_PER_WORD * max_length + _SPARE_STEPS):
             if not stack or len(words) > max_length:
@@ -180,10 +184,15 @@ class _Sampler:
             if not rules:
                 return None
             (rule,) = self._random.choices(rules, list(map(weight_of, rules)))
+            used.append(rule)
+            mothers.append(top)
             scope = Scope(rule.schema.shared)
             unify(top, self._thaw(scope, rule.schema.mother))
             stack += [self._thaw(scope, daughter) for daughter in reversed(rule.schema.daughters)]
-        return None if stack or len(words) > max_length else words
+        if stack or len(words) > max_length:
+            return None
+        labels = [bare_name(freeze([mother]).values[0]) for mother in mothers]
+        return Derivation(words, used, labels)
 
     def _thaw(self, scope: Scope, symbol: Structure | str) -> Any:
         return symbol if isinstance(symbol, str) else scope.thaw(without_features(symbol, self._untested))

@@ -13,8 +13,10 @@ from itertools import accumulate, islice, product
 from chartwood.base.advice import grammar_check, option
 from chartwood.base.errors import InputError, LimitError
 from chartwood.base.limits import MAX_TOKENS
+from chartwood.forest.passes.hypergraph import sisters
 from chartwood.parser.grammar.binarisation import binarise
 from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.derivations import Derivation
 from chartwood.parser.grammar.features import feature_generation
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 from chartwood.parser.grammar.index import deriving, grouped
@@ -62,6 +64,12 @@ def shortest(grammar: CFG, n: int, max_length: int | None) -> Iterator[list[str]
 
 def sample(grammar: CFG, n: int, seed: int | None, max_length: int) -> Iterator[list[str]]:
     """Yield `n` sentences of at most `max_length` words, each drawn with its probability among those."""
+    for derivation in drawn_derivations(grammar, n, seed, max_length):
+        yield derivation.words
+
+
+def drawn_derivations(grammar: CFG, n: int, seed: int | None, max_length: int) -> Iterator[Derivation]:
+    """Yield the sentences of `sample`, each with the rules by which it was drawn."""
     _check_number(n)
     rules = _rules_of_sentences(grammar)
     if isinstance(grammar, FeatureGrammar):
@@ -69,7 +77,7 @@ def sample(grammar: CFG, n: int, seed: int | None, max_length: int) -> Iterator[
         return
     sampler = _Sampler(grammar, rules, random.Random(seed))
     for _ in range(n):
-        yield sampler.sentence(max_length)
+        yield sampler.draw(max_length)
 
 
 def _check_number(n: int) -> None:
@@ -78,7 +86,10 @@ def _check_number(n: int) -> None:
 
 
 def _rules_of_sentences(grammar: CFG) -> list[Rule]:
-    """Return the rules that lead to sentences. Stand-ins such as <unk> are used only if nothing else does."""
+    """Return the rules that lead to sentences.
+
+    Those for stand-ins of unknown words, such as <unk>, are left out if there are sentences without them.
+    """
     rules = grammar.index.rules
     with_real_words = [rule for rule in rules if not _has_stand_in(rule)]
     useful = useful_rules(with_real_words, grammar.start)
@@ -108,14 +119,14 @@ class _StringTable:
             for place, symbol in enumerate(rule.rhs):
                 if isinstance(symbol, Word):
                     self._by_length[symbol] = {1: {(symbol.text,): None}}
-                if len(rule.rhs) == 1 or rule.rhs[1 - place] in nullable:
+                if nullable.issuperset(sisters(rule.rhs, place)):
                     self._dependants.setdefault(symbol, []).append(rule)
 
     def strings(self, symbol: Symbol, length: int) -> Strings:
         return self._by_length.get(symbol, {}).get(length, {})
 
     def fill(self, length: int, most: int) -> None:
-        """Find each symbol's strings of this length. `most` sentences need no more than `most` of any."""
+        """Find each symbol's strings of this length, but only `most`: as many as sentences are wanted."""
         # An empty string starts at an empty rule, and any other may start at any rule.
         agenda = deque(rule for rule in self._rules if length > 0 or not rule.rhs)
         while agenda:
@@ -140,7 +151,7 @@ class _StringTable:
         if len(rule.rhs) == 1:
             return list(self.strings(rule.rhs[0], length))
         left, right = (self._by_length[symbol] for symbol in rule.rhs)
-        # Go through the lengths of the daughter that has fewer.
+        # The two lengths add up to `length`. To save time, go by the daughter that has fewer lengths.
         left_lengths = list(left) if len(left) <= len(right) else [length - size for size in right]
         return (
             first + second
@@ -164,31 +175,40 @@ class _Sampler:
         counted = grouped(grammar.index.rules, lambda rule: rule.lhs) if grammar.weighted else self._rules
         self._total_weights = {lhs: sum(map(weight_of, counted[lhs])) for lhs in self._rules}
 
-    def sentence(self, max_length: int) -> list[str]:
+    def draw(self, max_length: int) -> Derivation:
         for _ in range(_TRIES):
-            words = self._try(max_length)
-            if words is not None:
-                return words
+            derivation = self._try(max_length)
+            if derivation is not None:
+                return derivation
         raise LimitError(
             f"{_TRIES:,} tries were all over the limit of {max_length} words: raise {option('max_length')}"
         )
 
-    def _try(self, max_length: int) -> list[str] | None:
+    def _try(self, max_length: int) -> Derivation | None:
         """Expand the leftmost symbol until only words are left. Return None if that fails."""
         words: list[str] = []
+        used: list[Rule] = []
         stack: list[Symbol] = [self._generator.choice(self._starts)]
-        for _ in range(_STEPS_PER_WORD * max_length + _STEPS_PER_CATEGORY * len(self._rules) + _SPARE_STEPS):
+        most_steps = _STEPS_PER_WORD * max_length + _STEPS_PER_CATEGORY * len(self._rules) + _SPARE_STEPS
+        for _ in range(most_steps):
             if not stack or len(words) > max_length:
                 break
             symbol = stack.pop()
             if isinstance(symbol, Word):
                 words.append(symbol.text)
                 continue
-            rules = self._rules[symbol]
-            drawn = bisect(
-                self._running_weights[symbol], self._generator.random() * self._total_weights[symbol]
-            )
-            if drawn == len(rules):
+            rule = self._rule_for(symbol)
+            if rule is None:
                 return None
-            stack += reversed(rules[drawn].rhs)
-        return None if stack or len(words) > max_length else words
+            used.append(rule)
+            stack += reversed(rule.rhs)
+        if stack or len(words) > max_length:
+            return None
+        return Derivation(words, used)
+
+    def _rule_for(self, category: str) -> Rule | None:
+        """Draw one of the category's rules by its weight. Return None for one that leads to no sentence."""
+        rules = self._rules[category]
+        point = self._generator.random() * self._total_weights[category]
+        drawn = bisect(self._running_weights[category], point)
+        return rules[drawn] if drawn < len(rules) else None
