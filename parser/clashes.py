@@ -24,8 +24,8 @@ from chartwood.parser.grammar.tokens import Token
 
 # These keep the search short: it only serves an error message.
 _MOST_STEPS = 100_000  # of each parse
-_MOST_TREES = 30  # of each parse that are searched for faults
-_MOST_SUSPECTS = 3  # features that are ignored one at a time
+_MOST_TREES = 30  # This many trees of each parse are searched for faults.
+_MOST_SUSPECTS = 3  # This many features are also tried one at a time.
 
 _FAULTS_SHOWN = 2
 
@@ -36,6 +36,7 @@ def clash_in(prepared: FeaturePrepared, tokens: Sequence[Token], strategy: type[
     Return None if the words do not fit together even without features.
     """
     features = _feature_names(prepared.grammar)
+    # Gaps shape the tree, so they are ignored only if nothing else gives one.
     by_tree = _faults_ignoring(features - {SLASH}, prepared, tokens, strategy)
     if not by_tree:
         by_tree = _faults_ignoring(features, prepared, tokens, strategy)

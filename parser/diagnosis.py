@@ -39,7 +39,10 @@ Span = tuple[int, int]
 
 
 class _BackboneLeftCorner(LeftCorner):
-    """Left-corner parsing whose look-ahead ignores features: `Run` uses them only for `LeftCorner` itself."""
+    """Left-corner parsing whose look-ahead ignores features.
+
+    It needs no code: `Run` adds the features to the look-ahead only for `LeftCorner` itself, not a subclass.
+    """
 
 
 class _WithoutTopDown(LeftCorner):
@@ -164,7 +167,7 @@ def _drop_look_ahead(run: Run, symbols: frozenset[Symbol]) -> bool:
         _strategy_of(run).allow_all(symbols, position)
         again += run.chart.active[position].get(SEVERAL, ())  # a shared edge waits only for what was allowed
     again += [edge for edge in _passive_edges(run) if edge.end in positions]
-    # An edge that is taken out of the chart and put back on the agenda has all its consequences anew.
+    # Take these edges out of the chart and put them back on the agenda, so that they are combined afresh.
     run.inner_agenda.extend([run.chart.derivations.pop(edge)[0] for edge in again])
     return run.finish(run.steps + _PARSE_STEPS)
 

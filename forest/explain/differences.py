@@ -1,4 +1,4 @@
-"""Trees of one sentence, each told by how its attachments differ from those of the first."""
+"""Describing several trees of one sentence by how their attachments differ from those of the first."""
 
 from collections.abc import Sequence
 
@@ -14,9 +14,10 @@ _MOST_SAID = 3  # things about one tree
 
 
 def differences(trees: Sequence[Tree], rules: ContentHeads) -> list[list[str]]:
-    """Return for each tree what sets it apart from the first, and for the first what the others change.
+    """Return some lines for each tree, which say what sets it apart from the first.
 
-    A list is empty if there is nothing to say: the tree is alone, or its heads are not known.
+    The first tree's lines say what it does with the words that the others change. A tree has no lines if
+    there is nothing to say: it is alone, or its heads are not known.
     """
     if len(trees) < 2:
         return [[] for _ in trees]
@@ -49,13 +50,22 @@ def _changes(first: Parse, other: Parse, words: Sequence[str]) -> list[tuple[int
         has_moved = first.hosts[word] != other.hosts[word]
         is_minor = FUNCTION_CLASSES.issuperset(names - {"conjunction"}) and names != {"conjunction"}
         if len(names) > 1 and None not in names and names != {"noun", "name"}:
-            (minor if is_minor else classes).append((word, True))
+            is_class = True
         elif has_moved and UNKNOWN not in (first.hosts[word], other.hosts[word]):
-            (minor if is_minor else hosts).append((word, False))
+            is_class = False
+        else:
+            continue
+        if is_minor:
+            minor.append((word, is_class))
+        elif is_class:
+            classes.append((word, is_class))
+        else:
+            hosts.append((word, is_class))
     return [*classes, *hosts] or minor
 
 
 def _said(change: tuple[int, bool], parse: Parse, compared: Sequence[Parse], wording: Wording) -> str:
+    """Say what class or host a word has in `parse`. The `compared` trees decide which phrase is quoted."""
     word, is_class = change
     name, host = parse.classes[word], parse.hosts[word]
     if is_class and name is not None:

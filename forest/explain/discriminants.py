@@ -5,7 +5,8 @@ of which a tree can have only one, so that requiring any of them settles it. It 
 *sides*: one for each discriminant, and one for the trees that have none.
 
 Questions are chosen greedily. In a small forest they go on until all trees are told apart. In a large one
-they are chosen on trees drawn at random, and only while much probability is at stake.
+they are chosen on trees drawn at random, and only while much probability is at stake. There the questions
+that settle a word's *governor*, the word that it depends on, are preferred.
 """
 
 from collections.abc import Collection, Iterable, Sequence
@@ -13,7 +14,7 @@ from collections.abc import Collection, Iterable, Sequence
 from chartwood.forest.explain.evidence import WORTH_ASKING, Evidence, SampleSet
 from chartwood.forest.tree.span import Span
 
-# A discriminant that stands for no single attachment is asked about only if it settles this much doubt.
+# A discriminant that stands for no single attachment needs this much probability against its usual answer.
 _WORTH_ASKING_OF_OTHERS = 0.15
 _NEAR = 3  # A discriminant can decide the governor of a word that is up to so many words away.
 _RIVAL_SHARE = 0.6  # In a large forest, a rival must stand for this part of the trees that have no side yet.
@@ -57,7 +58,10 @@ def _questions_on_all_trees(evidence: Evidence) -> list[Question]:
 
 
 def _without_most_duplicates(evidence: Evidence) -> list[Span]:
-    """Discriminants that the same trees have all say the same, and a long sentence can have thousands."""
+    """Return the discriminants, but only a few of any that just the same trees have.
+
+    Those all divide the trees in the same way, and a long sentence can have thousands.
+    """
     alike: dict[SampleSet, list[Span]] = {}
     for span in evidence.shares:
         alike.setdefault(evidence.having[span], []).append(span)
@@ -68,7 +72,10 @@ def _without_most_duplicates(evidence: Evidence) -> list[Span]:
 
 
 def _questions_on_drawn_trees(evidence: Evidence, length: int) -> list[Question]:
-    """Most discriminants mix several decisions. Those that stand for one attachment are tried first."""
+    """Choose questions for a large forest.
+
+    Most discriminants mix several decisions, so those that stand for one attachment are tried first.
+    """
     by_contest = sorted(evidence.shares, key=lambda span: evidence.top_share([span]))
     rounds = [
         (_attachment_discriminants(evidence, length), WORTH_ASKING),
@@ -151,7 +158,7 @@ def _exclude_each_other(evidence: Evidence, one: Span, other: Span) -> bool:
 def _is_open(evidence: Evidence, question: Question, asked: Sequence[Question], least: float) -> bool:
     """Whether trees that give the same answers to the questions `asked` still differ on this one.
 
-    In a large forest, the trees that go against the likeliest answer must have a share of at `least`.
+    In a large forest, the trees that go against the likeliest answer must have the share `least` or more.
     """
     groups = [evidence.everything]  # The trees of a group agree on the earlier questions.
     for earlier in asked:

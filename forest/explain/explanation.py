@@ -106,6 +106,7 @@ class Explanation:
 
 
 def explain_forest(forest: PackedForest, table: HeadTable | None, min_share: float | None) -> Explanation:
+    """Do the work of `Forest.explain`: find the questions or, if there are none, the trees to show."""
     if forest.source is None:
         return Explanation(forest.tokens, (), 0, forest.error)
     trained = forest.origin.trained

@@ -2,6 +2,8 @@
 
 `Forest.questions` and `Forest.ambiguities` both get theirs here. A gloss is about word classes, as in
 `"duck" is V`, or about an attachment, as in `"with a sword" goes with "the pirate"`.
+
+Each analysis is a *side*, and is given as sample trees. A word's *governor* is the word that it depends on.
 """
 
 from collections.abc import Iterable, Sequence

@@ -31,6 +31,7 @@ class _Side(NamedTuple):
 
 
 def questions(source: Source, words: Sequence[str], weighted: bool) -> Ambiguities:
+    """Choose a forest's questions, and return each as an `Ambiguity`."""
     evidence = Evidence(source)
     total = math.inf
     # Without weights, a side's share also gives its number of trees.

@@ -5,7 +5,7 @@ The abbreviations among a grammar's own words count too. These English lists are
 
 import re
 
-# What follows one of these is a name or an example, and so no new sentence.
+# One of these is followed by a name or an example, so its full stop does not end the sentence.
 _TITLES = frozenset(
     "adm capt cmdr col cpl dr drs fr ft gen gov hon lt maj messrs mr mrs ms mt mx pres prof pvt rep rev sen "
     "sgt st supt v vs cf e.g i.e viz".split()
@@ -19,7 +19,7 @@ _OTHERS = frozenset("al approx assn ave blvd bros co corp dept esq etc inc jr lb
 _DOTTED = re.compile(r"(?:[^\W\d_]{1,2}\.){2,}")  # U.S., p.m. and Ph.D.
 _DOTTED_START = re.compile(r"\W?[A-Z]\.[A-Z]\.")
 
-# After "etc." or "U.S." a capital may as well begin a name as a sentence. These words begin no name.
+# After "etc." or "U.S." a capital may as well begin a name as a sentence. These words do not begin names.
 SENTENCE_STARTERS = frozenset(
     "A After Also Although An And As At But Do For He Her His How However I If In It Its My No Now On Our "
     "She So That The Their Then There These They This Those We What When Where Who Why Yes You".split()
@@ -68,7 +68,7 @@ def is_abbreviation(word: str) -> bool:
 
 
 def cut_at_missing_spaces(text: str) -> list[str]:
-    """Cut a text without spaces where one was left out after a stop: "slept.The" gives "slept." and "The"."""
+    """Cut a word where a space is missing after a stop: "slept.The" gives "slept." and "The"."""
     stops = list(_STOP_WITHOUT_SPACE.finditer(text))
     if not stops or _ADDRESS_OR_CODE.search(text):
         return [text]

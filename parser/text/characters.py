@@ -12,7 +12,7 @@ import unicodedata
 from collections.abc import Sequence
 from itertools import accumulate
 
-# These part words as a space does, but str.split does not know them.
+# These separate words as a space does, but str.split does not know them.
 ZERO_WIDTH_SPACES = "\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}"
 
 _JOINER = "\N{ZERO WIDTH JOINER}"

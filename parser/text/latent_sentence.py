@@ -59,7 +59,7 @@ class LatentTokenizer:
         )
 
     def _token(self, item: Item, word: str, caseless: bool) -> Token:
-        """Only a tag that the grammar lacks makes a token unknown."""
+        """Make an item's token. It is unknown only if it was given a tag that the grammar lacks."""
         if item.tag is None:
             return Token(item.text, word=Word(word), caseless=caseless)
         for tag in (item.tag, escape_brackets(item.tag)):

@@ -210,7 +210,8 @@ def sentences_in(
 def _pieces_in(stretch: str, char_start: int, knows: Callable[[str], bool]) -> tuple[list[_Piece], str]:
     """Return the pieces in a stretch of text that begins at `char_start`, and the gap after the last.
 
-    With no piece there is no such gap. So blank lines do not pile up, to be read again with each next line.
+    If there is no piece, that gap is empty. Otherwise blank lines would pile up in it, and be read again
+    with each following line.
     """
     pieces = []
     end = 0

@@ -127,7 +127,7 @@ class Tokenizer:
     def __init__(self, grammar: CFG) -> None:
         self.grammar = grammar
         self.index = grammar.index
-        kind = TreebankVocabulary if grammar.signatures else Vocabulary  # only trained grammars have them
+        kind = TreebankVocabulary if grammar.signatures else Vocabulary  # signatures come from training
         self.vocabulary = kind(self.index.knows, lambda: self.index.vocabulary)
 
     def tokenize(self, sentence: Sentence, exact: bool, tagged: bool) -> tuple[list[Token], list[str]]:
@@ -148,7 +148,7 @@ class Tokenizer:
         for item in items:
             token, stand_in = self._token(item, exact)
             tokens.append(token._replace(offsets=item.offsets))
-            if stand_in and not self.grammar.signatures:  # for a trained grammar a new word is no news
+            if stand_in and not self.grammar.signatures:  # a trained grammar expects unknown words
                 guesses[item.text] = stand_in
         notes += [f'"{text}" is not in the grammar: read as {stand_in}' for text, stand_in in guesses.items()]
         return tokens, notes
@@ -192,6 +192,7 @@ class Tokenizer:
         return [f'dropped the final "{"".join(reversed(dropped))}", which the grammar lacks']
 
     def _can_read(self, mark: Item) -> bool:
+        """Whether the grammar has this punctuation mark or, if it is tagged, its tag."""
         if mark.tag is not None:
             return self._tagged_token(mark.text, mark.tag, None).known
         if self.grammar.signatures:

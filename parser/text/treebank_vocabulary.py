@@ -132,7 +132,7 @@ class TreebankVocabulary(Vocabulary):
         return [*before, Item(".", offsets=(end, end)), *after]  # it covers no characters
 
     def _items(self, tokens: Sequence[str]) -> list[Item]:
-        """A straight quotation mark opens a quotation if it comes before the piece's first word."""
+        """Make items of a piece's tokens. A straight quote opens if it is before the first word, else closes."""
         first_word = next((at for at, token in enumerate(tokens) if any(map(str.isalnum, token))), None)
         if first_word is None:
             return super()._items(tokens)
@@ -162,9 +162,10 @@ class TreebankVocabulary(Vocabulary):
             if self._is_one_token(piece, after[-1] if after else following):
                 break
             opening = self._first_marks(rest[:MOST_MARKS])
-            closing = self._first_marks(rest[: -MOST_MARKS - 1 : -1])[::-1]
+            closing = self._first_marks(rest[: -MOST_MARKS - 1 : -1])[::-1]  # the same, read from the end
             first, last = "".join(opening), "".join(closing)
-            # The end goes first, as in "'s," and "$4.", unless what is left without the start is one token.
+            # Marks come off the end first, as in "'s," and "$4.". They come off the start first if that has
+            # an opening quote or bracket, or if the rest is then one token.
             if first and (
                 not last or first in _OPENERS or self._is_one_token(piece[len(first) :], following)
             ):

@@ -155,7 +155,7 @@ class Vocabulary:
         while (
             len(rest) > 1 and len(before) + len(after) <= MOST_MARKS and not self._recognises("".join(rest))
         ):
-            # The end goes first, unless what is left without the start is known.
+            # A mark comes off the end first, unless taking one off the start leaves a known word.
             if is_mark(rest[0]) and (not is_mark(rest[-1]) or self._recognises("".join(rest[1:]))):
                 before.append(rest.pop(0))
             elif is_mark(rest[-1]):

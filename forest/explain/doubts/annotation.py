@@ -4,6 +4,8 @@ Such a grammar allows nearly any tree. Much of its doubt is about how the annota
 sentence whose meaning is plain: whether an adverb hangs on the verb or on the object after it, or how the
 digits of an amount are bracketed. The rules here say, by word classes, which differences are ones of meaning.
 A grammar that was written by hand means every tree that it allows, so there all differences count.
+
+A word's *host* is the word that it attaches to. kinds.py defines *doubt* and *option*.
 """
 
 from collections.abc import Sequence
@@ -59,7 +61,7 @@ class Reader:
         self._is_strict = trained and familiar >= _FAMILIAR_ENOUGH * len(self._classes)
 
     def distinct_hosts(self, options: Sequence[Attachment]) -> list[Attachment]:
-        """Of a word's hosts, the likeliest first, keep those that give it a meaning of its own."""
+        """Keep those of a word's hosts that are natural, and differ in meaning from each likelier one."""
         if not self._is_strict:
             return list(options)
         kept: list[Attachment] = []
@@ -69,7 +71,7 @@ class Reader:
         return kept
 
     def covers_enough(self, doubt: Doubt) -> bool:
-        """Whether the natural answers have most of the probability. If not, the words are being misread."""
+        """Whether the natural answers have most of the probability. If not, the parse itself is suspect."""
         return not self._is_strict or sum(doubt.shares.values()) >= _COVERED
 
     def _is_natural(self, option: Attachment) -> bool:
@@ -119,8 +121,8 @@ class Reader:
     def _differ_in_meaning(self, option: Attachment, likelier: Attachment) -> bool:
         """Whether a word means something else under this host than under a likelier one.
 
-        It must keep its class. A form of "be", or an auxiliary "have", is no host apart from the word that it
-        supports: in "is happy with it", the phrase says the same of "is" as of "happy".
+        It must keep its class. A form of "be", or an auxiliary "have", counts as one host with the word that
+        it supports: in "is happy with it", "with it" means the same whether it goes with "is" or "happy".
         """
         word, host = option
         assert host is not None and likelier.host is not None

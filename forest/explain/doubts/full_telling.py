@@ -1,7 +1,7 @@
 """The questions for a small forest, which is told in full: their answers tell all its trees apart.
 
 Of the doubts that are still open, the most natural is asked next, until none is open. So no question is
-settled by those before it.
+settled by those before it. kinds.py says what a *doubt* is.
 """
 
 from collections.abc import Iterator, Sequence
@@ -28,11 +28,11 @@ _CONTENT_CLASS, _MOVES_ALONE, _OTHER_HOST, _OTHER_CLASS, _BRACKET = range(5)
 
 
 def telling_apart(parses: Sequence[Parse], words: Sequence[str]) -> list[Doubt]:
-    """Return doubts whose answers leave only trees with the same constituents. No word is in two."""
+    """Choose doubts until trees with the same answers have the same constituents. A word gets at most one."""
     ranked = [*_word_doubts(parses, words), *((_BRACKET, doubt) for doubt in _phrase_doubts(parses))]
     ranked.sort(key=lambda entry: (entry[0], -entry[1].contest, -len(entry[1].shares)))
     asked: list[Doubt] = []
-    groups = [list(parses)]
+    groups = [list(parses)]  # The trees of a group give the same answers to all that has been asked.
     for _, doubt in ranked:
         if len(groups) == len(parses):
             break
@@ -77,7 +77,7 @@ def _moves_alone(parses: Sequence[Parse], word: int) -> bool:
 
 
 def _phrase_doubts(parses: Sequence[Parse]) -> Iterator[Doubt]:
-    """Yield one doubt for each way in which a constituent divides the trees, about the widest that does."""
+    """Yield the doubts about constituents. Of those that occur in the same trees, the widest is used."""
     having: dict[Span, set[int]] = {}
     for number, parse in enumerate(parses):
         for span in parse.spans:

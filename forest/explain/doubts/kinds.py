@@ -21,7 +21,7 @@ T = TypeVar("T", bound=Hashable)
 HOST, CLASS, PHRASE = "host", "class", "phrase"
 
 _DRAWS = 400
-# An option that fewer of the drawn trees take than this gets draws of its own.
+# If fewer than _ENOUGH_TREES of the drawn trees take an option, more are drawn among those that do.
 _ENOUGH_TREES = 3
 _EXTRA_DRAWS = 20
 
@@ -36,7 +36,13 @@ Option = Constraint | Lacking
 
 
 class Doubt(NamedTuple):
-    """`word` is None for a phrase. `shares` has the probability of each option, the likeliest first."""
+    """One thing on which the trees disagree.
+
+    Attributes:
+        kind: HOST, CLASS or PHRASE.
+        word: The position of the word in doubt, or None for a phrase.
+        shares: The probability of each option, the likeliest first.
+    """
 
     kind: str
     word: int | None
@@ -44,12 +50,12 @@ class Doubt(NamedTuple):
 
     @property
     def contest(self) -> float:
-        """The probability that goes against the favourite."""
+        """The summed probability of all options but the likeliest."""
         return round(sum(self.shares.values()) - max(self.shares.values()), 9)
 
 
 def doubt_of(kind: str, word: int | None, shares: Iterable[tuple[Option, float]]) -> Doubt:
-    """Of equally likely options, the one that was given first stays first."""
+    """Make a doubt with its options sorted by share. Equally likely options keep their order."""
     return Doubt(kind, word, dict(sorted(shares, key=lambda item: -round(item[1], 9))))
 
 
@@ -65,7 +71,7 @@ class Parse:
 
     @staticmethod
     def of(parts: Postorder, share: float, finder: HostFinder) -> "Parse":
-        """`parts` are the tree's nodes, daughters before mothers."""
+        """Find the hosts and classes in a tree. `parts` are its nodes, daughters before mothers."""
         found = finder.dependencies(parts)
         return Parse(share, parts, found.hosts, found.classes, found.phrases)
 
@@ -94,7 +100,10 @@ class Parse:
 
 
 class Parses:
-    """`all` has every tree if the forest is small, which `is_complete` tells, and otherwise a sample."""
+    """The trees on which a forest's doubts are compared.
+
+    If the forest is small, `all` has every tree and `is_complete` is true. Otherwise it has a random sample.
+    """
 
     def __init__(self, view: DependencyView) -> None:
         self._view = view

@@ -1,6 +1,8 @@
 """The questions for a large forest, or a treebank grammar's: only those that a reader would ask.
 
-One threshold cannot part real ambiguity from noise. With `min_share` at 2%, an answer needs:
+kinds.py defines *doubt* and *option*. A word's *host* is the word that it attaches to.
+
+No single threshold separates real ambiguity from noise. With `min_share` at 2%, an answer needs:
 
 - 2% if it is a modifier that *moves alone*, while all else stays as it is, to an obvious host;
 - 10% if the host is further off, or if a participle may be an adjective;
@@ -48,7 +50,7 @@ _SELDOM_HOSTED = 0.5  # or if all its hosts together have less than this.
 _MOST_PHRASE_QUESTIONS = 12  # Each costs a pass over the forest.
 
 _SETTLED = 0.3  # Earlier answers settle a doubt if they leave less than this part of it.
-_SELDOM = 0.15  # Another word has moved along if it has a host that it seldom has otherwise.
+_SELDOM = 0.15  # A nearby word has moved too, if its host has less than this share under the other option.
 _PART_ALONE = 0.25  # The trees in which a word moves alone need this part of `min_share` by themselves.
 _CLASS_REACH = 2  # A word's class is taken to bear on this many words to either side.
 
@@ -194,7 +196,7 @@ class _Chooser:
         return list(map(self._made_exact, self.unsettled(contested, asked, _MOST_PHRASE_QUESTIONS)))
 
     def _made_exact(self, doubt: Doubt) -> Doubt:
-        """Replace a phrase's share among the drawn trees with its share of the whole forest."""
+        """Replace a phrase's share among the drawn trees with its exact share of the whole forest."""
         source = self._view.source
         span = next(option for option in doubt.shares if isinstance(option, Span))
         having = source.narrowed([span], [])
@@ -216,7 +218,8 @@ class _Chooser:
 
     def _is_open(self, doubt: Doubt, earlier: Sequence[Doubt]) -> bool:
         """Whether the trees that agree on the `earlier` doubts still disagree on this one."""
-        # A few hundred trees cannot be divided by every question, and distant ones say nothing of each other.
+        # The sample is too small to be divided by all the earlier doubts. Those about distant words say
+        # little about this one, so only the near ones are used.
         start, end = _reach(doubt.shares)
         near = []
         for other in earlier:

@@ -1,4 +1,7 @@
-"""What part a word usually plays in some trees: its class, its phrase, and what depends on it."""
+"""What part a word usually plays in some trees: its class, its phrase, and what depends on it.
+
+Each function works out its answer for every tree, and returns the answer with the most probability.
+"""
 
 from collections.abc import Sequence
 from enum import Enum, auto
@@ -21,6 +24,7 @@ def class_of(word: int, parses: Sequence[Parse]) -> str | None:
 
 
 def phrase_of(word: int, parses: Sequence[Parse]) -> tuple[int, int]:
+    """Return the start and end of the largest phrase that the word heads."""
     return usual(parses, (parse.extent(word) for parse in parses))
 
 
@@ -39,6 +43,8 @@ def host_class(word: int, parses: Sequence[Parse]) -> str | None:
 
 
 def joins_nouns(conjunction: int, parses: Sequence[Parse]) -> bool:
+    """Whether the conjunction has a noun on each side that goes with it."""
+
     def in_one(parse: Parse) -> bool:
         nouns = [other for other in _dependents(conjunction, parse) if parse.classes[other] in NOMINAL]
         return bool(nouns) and nouns[0] < conjunction < nouns[-1]
@@ -47,6 +53,8 @@ def joins_nouns(conjunction: int, parses: Sequence[Parse]) -> bool:
 
 
 def has_object(word: int, parses: Sequence[Parse]) -> bool:
+    """Whether a noun after the word goes with it."""
+
     def in_one(parse: Parse) -> bool:
         return any(other > word and parse.classes[other] in NOMINAL for other in _dependents(word, parse))
 
@@ -54,6 +62,8 @@ def has_object(word: int, parses: Sequence[Parse]) -> bool:
 
 
 def clause_kind(verb: int, parses: Sequence[Parse]) -> Clause:
+    """Tell which kind of clause a verb heads, by how the clause opens and whether it has a subject."""
+
     def in_one(parse: Parse) -> Clause:
         start, _ = parse.extent(verb)
         opening_labels = {span.label for span in parse.spans if span.start == start}

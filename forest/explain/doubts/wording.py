@@ -16,9 +16,10 @@ _PLAUSIBLE = 0.1  # A phrase is shown at its shortest, among the lengths that ha
 
 
 class Wording:
-    """Words the doubts of one sentence. `meanings` says what labels stand for, where that is known.
+    """Puts the doubts of one sentence into words. `meanings` says what labels stand for, if that is known.
 
-    The methods take the trees that agree with what they put into words.
+    A method's `parses` are the trees that take the doubt or the option at hand. They show how far its phrases
+    reach.
     """
 
     def __init__(self, words: Sequence[str], meanings: Mapping[str, str]) -> None:
@@ -72,6 +73,7 @@ class Wording:
         return end == word + 1 or following in ("conjunction", "noun", "name")
 
     def question(self, doubt: Doubt, subject: Stretch, parses: Sequence[Parse]) -> str:
+        """Return the question for a doubt. `subject` is the start and end of the words that it is about."""
         quoted = self._quoted(subject)
         if doubt.kind == HOST:
             assert doubt.word is not None
@@ -172,8 +174,11 @@ class Wording:
         """Return the words in quotes, with their position if the sentence has the same words elsewhere."""
         start, end = stretch
         words, quoted = self._words, f'"{self.text(stretch)}"'
-        same = [at for at, word in enumerate(words) if word == words[start]] if start < end else []
-        if sum(words[at : at + end - start] == words[start:end] for at in same) < 2:
+        if start >= end:
+            return quoted
+        same_first_word = [at for at, word in enumerate(words) if word == words[start]]
+        occurrences = [at for at in same_first_word if words[at : at + end - start] == words[start:end]]
+        if len(occurrences) < 2:
             return quoted
         return f"{quoted} (word {start})" if end - start == 1 else f"{quoted} (from word {start})"
 

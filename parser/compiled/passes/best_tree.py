@@ -44,7 +44,9 @@ def best_tree(
 
     # A node's *parts* are what it adds to its mother's children: itself, or if it is hidden its own children.
     parts: list[Parts] = [()] * count
-    first_daughter = count  # the nodes are listed breadth first, so each one's daughters follow the last's
+    # The nodes are listed breadth first. So, going backwards, a node's daughters come right before the
+    # daughters of the node that was handled last.
+    first_daughter = count
     for at in reversed(range(count)):
         symbol, start, end, _, daughters = rows[at]
         if daughters == 1 and end == start + 1 and chart.lattice.lexical.get((symbol, start)) == scores[at]:

@@ -15,8 +15,9 @@ from chartwood.parser.compiled.score_chart import Limits, ScoreChart
 class BracketedChart(ScoreChart):
     """Fills one width at a time, and then strikes out the categories over the spans that cross a bracket.
 
-    The prefixes of long rules may cross, and stay. So none of them must have been built on a category over
-    the same span. That holds if the grammar has no empty rules and no hidden categories, as it must.
+    The symbols for the first daughters of long rules are no phrases, so they may cross, and are kept. That
+    would be wrong if one were built on a struck category over the same span. So the grammar must have no
+    empty rules and no hidden categories.
     """
 
     def __init__(self, lattice: Lattice, limits: Limits, crosses: Callable[[int, int], bool]) -> None:

@@ -21,6 +21,8 @@ from chartwood.parser.compiled.score_chart import ScoreChart
 
 
 class NarrowedChart(ScoreChart):
+    """A `ScoreChart` whose inside and outside passes stop at each width to apply the constraints."""
+
     grammar: NarrowedGrammar
 
     def __init__(self, grammar: NarrowedGrammar, base: ScoreChart) -> None:
@@ -39,8 +41,8 @@ class NarrowedChart(ScoreChart):
                 if (symbol, start) in lexical:
                     lexical[variant, start] = lexical[symbol, start]
 
-        # Without symbols a kernel moves no row between the scratch table and the chart. The last row of the
-        # pairs only ends their rules.
+        # One plan for each half. Given no symbols, a kernel leaves its scores in the scratch table. The last
+        # row of `pairs` is no pair but an end marker, so a plan with only that row has no binary rules.
         self._rules_only = self.plan._replace(symbols=self.plan.symbols[:0], steps=self.plan.steps[:0])
         self._links_only = self.plan._replace(pairs=self.plan.pairs[-1:])
 

@@ -16,11 +16,11 @@ from chartwood.parser.compiled.kernels.layout import Integers, Scores
 from chartwood.parser.compiled.passes.sums import Sums
 from chartwood.parser.compiled.score_chart import ScoreChart
 
-_BATCH = 1024  # keys are made at a time, since most callers want only the first few
+_BATCH = 1024  # This many keys are made at a time, since most callers want only the first few.
 
 
 class Posteriors(Mapping[Span, float]):
-    """The scores are all there from the start. There can be millions of keys, so those are made on demand."""
+    """Maps each constituent to its posterior. There can be millions, so keys are made only on demand."""
 
     def __init__(self, chart: ScoreChart, sums: Sums, useful: Callable[[], np.ndarray]) -> None:
         """`useful()` tells for each place whether it is in a parse, even if its posterior rounds to 0."""

@@ -22,7 +22,7 @@ _LOG_COST = 8  # how many times slower a pass is in logs
 
 
 class Sums:
-    """The inside pass is run at once, and the outside pass when it is first needed.
+    """A chart's inside scores, which are computed at once, and its outside scores, computed on first use.
 
     Attributes:
         ring, in_logs: The semiring that the scores are in, and whether that is the one of logs.
