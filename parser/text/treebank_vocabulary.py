@@ -132,7 +132,7 @@ class TreebankVocabulary(Vocabulary):
         return [*before, Item(".", offsets=(end, end)), *after]  # it covers no characters
 
     def _items(self, tokens: Sequence[str]) -> list[Item]:
-        """Make items of a piece's tokens. A straight quote opens if it is before the first word, else closes."""
+        """Make items of a piece's tokens. A straight quote before the first word counts as an opening one."""
         first_word = next((at for at, token in enumerate(tokens) if any(map(str.isalnum, token))), None)
         if first_word is None:
             return super()._items(tokens)

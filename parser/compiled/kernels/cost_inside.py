@@ -101,7 +101,7 @@ def _find_totals(plan: CostPlan, costs: Costs, totals: Costs, length: int, width
         left_at = row_at(length, split) + start
         right_at = row_at(length, width - split) + start + split
         first_pair = index(plan.runs[run - 1, RUN_END] if run else 0)
-        last_pair = index(plan.runs[run, RUN_END])
+        last_pair = index(plan.runs[run, RUN_END])  # one past the run's last pair
         if stop == split + 1:
             for pair in range(first_pair, last_pair):
                 left, right = pairs[pair, PAIR_LEFT] + left_at, pairs[pair, PAIR_RIGHT] + right_at

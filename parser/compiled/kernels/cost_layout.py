@@ -40,7 +40,7 @@ RULE_COUNT, STEP_COUNT = range(2)
 
 
 class CostNetwork(NamedTuple):
-    """The whole grammar."""
+    """The whole grammar, with a cost for each rule."""
 
     pairs: Indices  # rows of (left, right, run), by run
     runs: Integers  # rows of (the pair after its last, left's fixed width, right's); 0 if a width is free
@@ -51,7 +51,7 @@ class CostNetwork(NamedTuple):
 
 
 class CostPlan(NamedTuple):
-    """The part of the network that the filters leave for one sentence. cost_plan.py fills it in.
+    """The part of the network that filters.py leaves for one sentence. cost_plan.py fills it in.
 
     In `pairs`, `rules` and `steps`, a symbol is given as the place where its triangle begins.
     """

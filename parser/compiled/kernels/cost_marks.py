@@ -1,5 +1,7 @@
 """The top-down pass of the rough chart: marking the nodes of all trees whose cost is within a bound.
 
+The *rough chart* is a quick first pass with rounded weights. The exact pass looks only where it has marked.
+
 A *cost* is minus a log weight, in whole units. A *node* is a symbol over a span, and the inside pass has
 found the cost of each node's cheapest tree. A node's *budget* is the most that it may cost while the whole
 tree stays within the bound. The root's budget is the bound. For a marked node A, from wide to narrow:
@@ -74,7 +76,7 @@ def no_marks(symbols: int, length: int, most_nodes: int) -> Marks:
 def mark_within(
     network: CostNetwork, plan: CostPlan, costs: Costs, marks: Marks, goal: int, bound: int
 ) -> bool:
-    """Mark the nodes of the start symbol's trees that cost at most `bound`. Tell whether all of them fit."""
+    """Mark the nodes of the start symbol's trees that cost at most `bound`. Return False if too many."""
     nodes = marks.nodes
     length = len(marks.first_node) - 1
     _mark(marks, goal, opaque(0), length, bound)

@@ -1,7 +1,8 @@
 """Selecting the part of the grammar that the rough chart needs for one sentence.
 
-The filters have given each symbol two *masks*: the positions at which it may start, and may end, with a bit
-for each. What is kept of the grammar, in time proportional to its size, is:
+The *rough chart* is a quick first pass with rounded weights, or *costs*. Before it, filters.py has given each
+symbol two *masks*: the positions at which it may start, and may end, with a bit for each. What is kept of the
+grammar, in time proportional to its size, is:
 
     a symbol A         if  may_start[A] and may_end[A] are not empty
     a *pair* B C       if  may_end[B] & may_start[C] is not empty

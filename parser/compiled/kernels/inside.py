@@ -13,7 +13,8 @@ For each width, from narrow to wide, and for all start positions at once:
 
        inside[target, start, width] += weight * inside[source, start, width]
 
-3. The scores were summed in a small *scratch* table. Those that the filters allow now go into the chart.
+3. The scores were summed in a small *scratch* table. They now go into the chart, but only where
+   filters.py has found that their symbol may start and end.
 
 For n words this takes at most n**3 * pairs + n**2 * (rules + steps) operations, and n**2 * symbols scores.
 

@@ -37,7 +37,7 @@ from chartwood.parser.compiled.kernels.layout import (
 from chartwood.parser.compiled.kernels.masks import lowest_bit, rotate
 from chartwood.parser.compiled.kernels.semirings import Ring, plus, reduced, times
 
-BATCH = 512  # tasks or splits are listed at a time, so that the lists stay in the processor's cache
+BATCH = 512  # This many tasks or splits are listed at a time, so that the lists stay in the CPU's cache.
 
 # `Work.splits` and `Work.tasks` are flat lists of records. A split has the fields LEFT and RIGHT.
 SPLIT_FIELDS = 2
@@ -168,7 +168,7 @@ def daughters_at(work: Work, split: int, start: int) -> tuple[int, int]:
 
 @helper
 def pair_total(ring: Ring, work: Work, scores: Scores, start: int, split: int, last: int) -> Any:
-    """Return a pair's total at eight starts, summed over the listed splits from `split` to `last`."""
+    """Return a pair's total at eight starts, summed over the listed splits in range(split, last)."""
     total = spread(ring.zero)
     while split < last:
         left, right = daughters_at(work, split, start)

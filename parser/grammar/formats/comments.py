@@ -25,6 +25,11 @@ def masked(text: str) -> str:
     return _QUOTATION.sub(lambda match: "'" + "q" * (len(match[0]) - 2) + "'", text)
 
 
+def has_quotation(masked_text: str) -> bool:
+    """Whether a text that `masked` has returned holds a quotation that is not empty."""
+    return "'q" in masked_text
+
+
 def is_comment(text: str) -> bool:
     """Whether a whole line looks like a comment."""
     return _COMMENT_LINE.match(text) is not None and not text.startswith(("%start", "% start"))

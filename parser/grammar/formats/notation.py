@@ -165,7 +165,7 @@ class Notation:
 
 
 def _literal(name: str, **parts: Any) -> Notation:
-    """Make a format without operators: a grammar that is read off a treebank has any sign for a word."""
+    """Make a *literal* format: one without operators, as any sign may be a treebank's word."""
     usual = Notation(name, required=True, operators=False, comments=(), start="conventional")
     return replace(usual, **parts)
 

@@ -2,6 +2,8 @@
 
 Reading takes two rounds. The first cuts every file into rules, which shows the categories that have rules.
 The second reads the right sides, where a symbol without rules may be a word.
+
+The *draft* collects the rules as they were written; draft.py then makes a grammar of it.
 """
 
 import re
@@ -214,7 +216,7 @@ def _read_right_sides(
         file.entries = with_words(file.entries, defined)
     if notation is None:
         return
-    # A literal format that is named takes each field as it stands, stars and all.
+    # If the user named a format without operators, each field is a symbol as it stands, stars and all.
     head_marks = (guessed or notation.operators) and has_head_marks(
         file.found.rules, defined, notation.comments
     )
@@ -270,7 +272,10 @@ def _may_cut_differently(before: Notation, after: Notation, lines: Lines) -> boo
 
 
 def _are_odds(file: _File, weights: Sequence[float], notes: list[str]) -> bool:
-    """Whether the weights need rescaling. Programs that put a weight first take it as odds."""
+    """Whether the weights are *odds*: relative weights, which need rescaling to sum to 1.
+
+    The programs that use the jhu and johnson formats read their weights so.
+    """
     if file.format not in ("jhu", "johnson") or not weights:
         return False
     are_integers = all(weight.is_integer() for weight in weights)
@@ -281,7 +286,7 @@ def _are_odds(file: _File, weights: Sequence[float], notes: list[str]) -> bool:
     sums: dict[str, float] = {}
     for entry in file.entries:
         sums[entry.lhs] = sums.get(entry.lhs, 0) + (entry.weight or 0)
-    # Probabilities that were rounded to two digits are no odds.
+    # The tolerance is wide, so that probabilities that were rounded to two digits are not taken for odds.
     above_one = [lhs for lhs, total in sums.items() if total > 1 + 10 * SUM_TOLERANCE]
     if above_one:
         place = next(entry.place for entry in file.entries if entry.lhs == above_one[0])

@@ -1,4 +1,8 @@
-"""Reading a file's statements as entries, in a notation with operators or in a literal one."""
+"""Reading a file's rules, once statements.py has cut each into its left side and the text of its right side.
+
+The result is *entries*: rules as they were written. A notation either has *operators*, so that bars, groups
+and quotes have a meaning, or it is *literal*, and each field between spaces is a symbol as it stands.
+"""
 
 import re
 from collections.abc import Collection, Iterable
@@ -89,6 +93,7 @@ class _OperatorReader:
         self._simple_symbols = _SimpleSymbols(defined)
 
     def read(self, rule: Statement) -> list[Entry]:
+        """Return the entries of a rule's alternatives. A choice within one shares its weight evenly."""
         if self._is_like_nltk and (simple := self._read_simple(rule)):
             self.weights += [entry.weight for entry in simple if entry.weight]
             return simple

@@ -1,7 +1,9 @@
 """Cutting a file's lines into statements.
 
 A statement is one rule as it was written, cut at its arrow: a left side, and the text of a right side that
-may run over several lines. Comment lines, headings and declarations of the start symbol go no further.
+may run over several lines. Comments and headings are dropped here, and a declared start is noted.
+
+A *stray* is a line that is none of these at first sight. strays.py decides what it is.
 """
 
 import re

@@ -135,7 +135,8 @@ def _whole_counts(rules: Sequence[Rule]) -> list[str]:
     """
     weights = [weight_of(rule) for rule in rules]
     shares = [Fraction(weight).limit_denominator(_LARGEST_TOTAL) for weight in weights]
-    # Some fifty shares show the total if there is one. The multiple of thousands could be enormous.
+    # If the shares have a common total, the first fifty show it. The least common multiple of thousands of
+    # denominators could be enormous.
     total = math.lcm(*(share.denominator for share in shares[:50]))
     are_exact = all(map(math.isclose, shares, weights))
     if not are_exact or any(total % share.denominator != 0 for share in shares):

@@ -70,7 +70,10 @@ def _has_usual_arrow(text: str) -> bool:
 
 
 def _uses_as_arrow(mark: str, with_mark: Sequence[str], openings: Sequence[str]) -> int:
-    """Count the lines in which `mark` is an arrow. The lines `with_mark` have it after their left side."""
+    """Count the lines in which `mark` is an arrow. The lines `with_mark` have it after their left side.
+
+    A line that begins with the mark counts too, since its left side may stand alone on the line above.
+    """
     if not mark:
         return 0
     right_fields = {field for text in openings for field in text.split()[1:]}

@@ -17,8 +17,8 @@ _ANY_ARROW = re.compile(rf"{ARROW}|=>|:?=|:")
 def without_further_columns(lines: Sequence[Line], has_lexicon: bool, notes: list[str]) -> Sequence[Line]:
     """Cut off a fourth column that is a number or a formula, with a warning, and refuse one of words.
 
-    Tabs may also stand between the symbols of a right side. They do not if spaces do so in some rule, and no
-    fourth column is made of categories.
+    A fourth column may also be just one more symbol, if the file has tabs within its right sides.
+    It is taken for that if no right side has a space, or if some fourth column is made of categories.
     """
     if not most(sample_texts(lines), lambda text: len(_columns(text)) >= 3):
         return lines

@@ -98,6 +98,7 @@ def _weight_in_side(notation: Notation) -> str:
 def _with_word_style(
     notation: Notation, rules: Sequence[Statement], sides: Sequence[str], defined: Collection[str]
 ) -> Notation:
+    """Set how the notation marks its words: in lists, in quotes, or not at all."""
     if notation.words == "unangled":
         return notation
     if _has_word_lists(sides, defined, notation):
@@ -125,8 +126,9 @@ def _undefined(sides: Sequence[str], defined: Collection[str]) -> list[str]:
 def _has_quotes(rules: Sequence[Statement], defined: Collection[str]) -> bool:
     """Whether a word is quoted anywhere in the rules.
 
-    'tis has an apostrophe, but 'pirate lacks a quote. A word that is not known to be of the first kind is
-    taken for it only if the file has bare words, and no quotation that is closed.
+    A leading ' is ambiguous: in 'tis it is an apostrophe, but 'pirate has lost its closing quote. Unless the
+    word is a known one like 'tis, its ' counts as an apostrophe only if the file has bare words, and no
+    quotation that is closed.
     """
     is_doubtful = False
     for alternative in _alternatives(rules, with_quote=True):

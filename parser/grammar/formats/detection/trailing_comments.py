@@ -3,6 +3,8 @@
 Where words have no quotes, such a comment would be read as words, and the grammar would parse nothing. But
 each mark can be a word too, as in E -> E // T. So a mark starts a comment only if prose follows it: words
 that the rules have nowhere else.
+
+A *masked* text has the inside of each quotation blanked out, so that nothing in it can pass for a mark.
 """
 
 import re
@@ -12,7 +14,7 @@ from typing import NamedTuple
 
 from chartwood.base.advice import format_option
 from chartwood.parser.grammar.draft import is_number
-from chartwood.parser.grammar.formats.comments import is_comment, masked
+from chartwood.parser.grammar.formats.comments import has_quotation, is_comment, masked
 from chartwood.parser.grammar.formats.detection.sampling import SAMPLE
 from chartwood.parser.grammar.formats.lines import ARROW, Line
 
@@ -27,7 +29,7 @@ _MARK = re.compile(
     """,
     re.VERBOSE,
 )
-_MOST_MARKS = 10  # that are examined in one line, however long it is
+_MOST_MARKS = 10  # Only this many marks are examined in one line, however long it is.
 _NAME = re.compile(r"\w+")
 _ANY_ARROW = re.compile(rf"{ARROW}|=>|:?=|:")
 
@@ -50,10 +52,10 @@ def without_trailing_comments(lines: Sequence[Line], has_lexicon: bool, notes: l
     rules = [marks[line][0].before if line in marks else masked(line.text) for line in lines]
     text = "\n".join(rule for rule in rules if not is_comment(rule))
     symbols = set(_NAME.findall(text))
-    has_quotes = "'q" in text
+    has_quotes = has_quotation(text)
 
-    comments: dict[Line, _Mark] = {}
-    signs: set[str] = set()
+    comments: dict[Line, _Mark] = {}  # the marks that prose follows
+    signs: set[str] = set()  # the signs that are known to start comments in this file
     if has_quotes and not any(re.match(rf"//\s*{ARROW}", line.text) for line in lines):
         signs.add("//")  # it is neither a word nor a category
     for line, found in marks.items():

@@ -1,6 +1,9 @@
 """Working out where a file's rules have their weights, and which marks stand around them.
 
 The difficulty is that a number may also be a word, a part of a name, or a comment that numbers the rule.
+
+A weight can stand "first" (0.5 S -> A), "left" of the arrow (S 0.5 -> A), "right" of it (S -> 0.5 A), or
+"last" (S -> A 0.5). A *side* is a rule's whole right side, and an *alternative* a part of it between bars.
 """
 
 import re
@@ -10,6 +13,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from chartwood.parser.grammar.draft import is_number
+from chartwood.parser.grammar.formats.comments import has_quotation
 from chartwood.parser.grammar.formats.detection.sampling import count_upwards, how_many, most, two_ways
 from chartwood.parser.grammar.formats.lines import ARROW, Line
 from chartwood.parser.grammar.formats.notation import AFTER_SEMICOLON, ANGLED, BARE, NUMBER, Around, Notation
@@ -82,6 +86,7 @@ class _Numbers(NamedTuple):
 
     @property
     def has_fraction(self) -> bool:
+        """Whether any is written as a probability, such as 0.5, 1/2 or 50%."""
         return any(map(_FRACTION.fullmatch, self.texts))
 
 
@@ -208,7 +213,8 @@ def _are_usual_brackets(last: _Numbers, bracketed: int) -> bool:
 
 
 def _could_be_words(last: _Numbers, sides: Sequence[str]) -> bool:
-    has_quoted_word = any("'q" in side for side in sides)
+    """Whether the numbers might be words after all: they are bare integers, and no word is quoted."""
+    has_quoted_word = any(map(has_quotation, sides))
     return last.around == BARE and all(map(str.isdigit, last.texts)) and not has_quoted_word
 
 
@@ -239,6 +245,7 @@ def _are_section_numbers(last: _Numbers) -> bool:
 
 
 def _are_bare_weights(last: _Numbers, alternatives: int, share_of_sides: float, has_lexicon: bool) -> bool:
+    """Do as `_are_weights` does, for numbers that have no marks around them."""
     alone = [match for match in last.matches if match.start("weight") == 0]
     after_symbols = [
         match
@@ -252,7 +259,7 @@ def _are_bare_weights(last: _Numbers, alternatives: int, share_of_sides: float, 
     # Integers may well be words, so every alternative must end in one. No rule has the count 0.
     if alone or len(after_symbols) != alternatives:
         return False
-    has_quoted_word = any("'q" in match.string for match in after_symbols)
+    has_quoted_word = any(has_quotation(match.string) for match in after_symbols)
     return has_quoted_word or all(match["weight"] != "0" for match in after_symbols)
 
 

@@ -63,6 +63,7 @@ def has_head_marks(rules: Sequence[Statement], defined: Collection[str], comment
 
 
 def _candidates(text: str, defined: Collection[str]) -> Iterator[_Candidate]:
+    """Yield the starred symbols of a right side that could be heads. A masked word reads 'qqq'."""
     for alternative in re.split(r"(?<!\\)\|", masked(text)):
         symbols = [field for field in re.split(r"[\s,]+", alternative) if re.search(r"[^\W\d]|^\W$", field)]
         for match in STARRED.finditer(alternative):

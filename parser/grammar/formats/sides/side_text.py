@@ -14,6 +14,8 @@ _NOT_SPACE = re.compile(r"\S")
 
 
 class SideText(JoinedLines):
+    """A right side with its left side `lhs`, and ways to look at the characters around a position."""
+
     def __init__(self, lhs: str, lines: Sequence[Line], has_quotes: bool) -> None:
         super().__init__(lines)
         self.lhs = lhs
