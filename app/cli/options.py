@@ -88,7 +88,7 @@ Decode = Annotated[
 ]
 Unbinarise = Annotated[
     bool,
-    option("--unbinarise", "--unbinarize", help="Undo labels such as VP|<NP-PP>, NP^<S>, @VP and S+VP."),
+    option("--unbinarise", "--unbinarize", help="Undo labels such as VP|<NP-PP>, @VP and S+VP."),
 ]
 Split = Annotated[
     bool, option("--split", help="The input is running text: cut it into sentences.", panel="Sentence")
