@@ -51,7 +51,8 @@ class Missing(NamedTuple):
         nearest: The most similar rule that the grammar has, or None.
         place: Where the nearest rule, or the one with the clash, is written. It is empty if not known.
         under: The label of the phrase's mother, if the rule exists but not in this place. A trained grammar
-            has other rules for an NP under a PP than for one under an S. It is empty otherwise.
+            has other rules for an NP under a PP than for one under an S. Where the mother's own place is
+            the cause, it is as in "SBAR under VP". It is empty for a rule that exists nowhere.
 
     Example:
         >>> import chartwood

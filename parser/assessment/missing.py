@@ -108,19 +108,35 @@ class MissingSearch:
             return self._wrong_root()
         kind = WORD if phrase.is_tag else RULE
         categories = self._parser.categories.get(phrase.label, [])
-        mother = ""
+        under = ""
         if not categories:
             message = f"no rule {phrase.rule}: the grammar has no category {phrase.label}"
         elif self._fitting(categories, number):
-            mother = self._phrases[phrase.mother].label
-            where = f"in this place under {mother}" if mother else "at the root"
+            under = self._surroundings(number)
+            where = f"in this place under {under}" if under else "at the root"
             message = f"the grammar has {phrase.rule}, but not {where}"
         elif phrase.is_tag and not self._tokens[phrase.start].known:
             message = f'no rule {phrase.rule}: the grammar has no word "{phrase.tree.children[0]}"'
         else:
             message = f"no rule {phrase.rule}"
         nearest, place = self._nearest(number) if self._hints else _NO_HINT
-        return Missing(kind, phrase.rule, phrase.start, phrase.end, message, nearest, place, mother)
+        return Missing(kind, phrase.rule, phrase.start, phrase.end, message, nearest, place, under)
+
+    def _surroundings(self, number: int) -> str:
+        """Name the mother of a phrase whose rule exists only elsewhere; and hers, if she is not the cause.
+
+        An SBAR may well begin with "that", while a certain rule of VP takes only other kinds of SBAR.
+        """
+        mother_number = self._phrases[number].mother
+        mother = self._phrases[mother_number]
+        grandmother = self._phrases[mother.mother]
+        at = mother.daughters.index(number)
+        fitting = self._fitting(self._parser.categories[self._phrases[number].label], number)
+        wanted = {Daughter(at, category) for category in fitting}
+        ways = self._all_ways(self._parser.categories.get(mother.label, []), mother_number)
+        if grandmother.label and any(wanted.intersection(way.parts) for way in ways):
+            return f"{mother.label} under {grandmother.label}"
+        return mother.label
 
     def _wrong_root(self) -> Missing:
         root = self._phrases[ABOVE_ROOT + 1]

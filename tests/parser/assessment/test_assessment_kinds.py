@@ -1,5 +1,6 @@
 """`Parser.assess` with trained, latent and feature grammars."""
 
+import itertools
 import math
 
 import pytest
@@ -7,9 +8,11 @@ import pytest
 import chartwood
 from chartwood import Parser, Tree
 from chartwood.base.facades import inner
+from chartwood.parser.assessment.derivations import in_forest
 from chartwood.parser.assessment.latent_model import LatentModel
+from chartwood.parser.assessment.phrases import phrases_of
 from chartwood.parser.assessment.rule_model import Sentence
-from support import data, grammar_of, harbour, latent_grammar, quietly, random_treebank
+from support import counted_parser, data, grammar_of, harbour, latent_grammar, quietly, random_treebank
 
 COOK = "The cook cleaned the kettles with sand ."
 REFINEMENTS = [{}, {"plain": True}, {"plain": True, "vertical": 2, "horizontal": 1}, {"vertical": 3}]
@@ -59,6 +62,12 @@ def test_a_rule_that_exists_only_elsewhere_is_told_so():
     parser = trained_on("(S (NP (N a)) (VP (V b) (NP (D c) (N a))))", vertical=2)
     (missing,) = parser.assess("(S (NP (D c) (N a)) (VP (V b) (NP (D c) (N a))))").missing
     assert (missing.rule, missing.under, missing.nearest, missing.start) == ("NP -> D N", "S", "NP -> N", 0)
+
+
+def test_the_grandmother_is_named_if_she_is_the_cause():
+    parser = trained_on("(S (PP (P a) (NP (N b))) (VP (PP (P a) (NP (D c) (N b)))))", vertical=3)
+    (missing,) = parser.assess("(S (PP (P a) (NP (N b))) (VP (PP (P a) (NP (N b)))))").missing
+    assert missing.message == "the grammar has NP -> N, but not in this place under PP under VP"
 
 
 @pytest.mark.slow
@@ -180,3 +189,16 @@ def test_the_alvey_grammar_allows_its_parses_and_names_a_clash():
     (missing,) = parser.assess(str(forest.best()).replace(" he)", " they)")).missing
     assert missing.kind == "clash"
     assert '"they"' in missing.message
+
+
+def test_real_trees_are_allowed_exactly_if_their_forests_have_them():
+    parser = counted_parser()
+    verdicts = []
+    short_trees = (tree for tree in chartwood.read_trees(data("craft/dev.mrg")) if len(tree.leaves()) < 12)
+    for tree in itertools.islice(short_trees, 40):
+        found = parser.assess(tree, max_rank=1)
+        source = inner(parser.parse(found.tree.leaves())).source
+        derived = source and in_forest(source, phrases_of(found.tree))
+        assert found.logprob == pytest.approx(derived.total if derived else -math.inf)
+        verdicts.append(found.allowed)
+    assert 5 < sum(verdicts) < 35
