@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import NamedTuple
 
-from chartwood.base.errors import ChartwoodError, InputError, warn
+from chartwood.base.errors import ChartwoodError, InputError, listed, warn
 from chartwood.base.limits import cores
 from chartwood.base.numbers import counted, percent
 from chartwood.cli.console import with_progress
@@ -15,6 +15,7 @@ from chartwood.forest.tree import Tree
 from chartwood.forest.tree.grids import Grid
 from chartwood.parser.assessment.assessment import Assessment, as_record, loses
 from chartwood.parser.assessment.findings import CLASH, ROOT, Missing
+from chartwood.parser.assessment.fitting import NoWords
 from chartwood.parser.assessor import Assessor
 from chartwood.parser.corpus import for_each
 from chartwood.parser.grammar.kinds import has_scorer
@@ -60,6 +61,7 @@ class TreeCheck:
     """
 
     assessor: Assessor
+    name: str  # of the files
     options: TreeOptions
     is_brief: bool
     judged: list[_Judged]
@@ -134,13 +136,14 @@ class TreeCheck:
                 lines += [f"{place}: {found.tree}\n{found}", ""]
         return lines + [f"{each.place}: error: {each.message}" for each in self.refused]
 
-    def summary(self, name: str, width: int) -> list[str]:
-        """Return the lines on all trees together. `name` is that of their files."""
+    def summary(self, width: int) -> list[str]:
+        """Return the lines on all trees together."""
         if not self.judged:
             return []
         allowed = len(self._allowed)
         coverage = percent(allowed / len(self.judged))
-        lines = [f"{name}: {allowed:,} of {counted(len(self.judged), 'tree')} allowed (coverage {coverage})"]
+        trees = counted(len(self.judged), "tree")
+        lines = [f"{self.name}: {allowed:,} of {trees} allowed (coverage {coverage})"]
         if self._log_likelihood is not None:
             lines[0] += f", {self._unbeaten:,} ranked first"
             lines.append(f"The allowed trees have log likelihood {self._log_likelihood:,.4f} (natural log)")
@@ -168,33 +171,40 @@ def _identity(missing: Missing) -> tuple[str, str, str]:
     return missing.kind, missing.rule, missing.under
 
 
-def check_trees(assessor: Assessor, trees: Sequence[Located], options: TreeOptions) -> TreeCheck:
-    """Judge each tree, on several processes if there are many."""
-    places = [each.place for each in trees if each.tree is not None]
-    given = [each.tree for each in trees if each.tree is not None]
-    if not given:
-        raise InputError(f"{trees[0].file}: there is no tree to judge, but only sentences without a parse")
-    if len(given) < len(trees):
-        warn(f"passed over {counted(len(trees) - len(given), 'sentence')} without a tree")
-    is_brief = len(given) > FULL_REPORTS and not options.each
-    jobs = options.jobs or min(cores(), _MOST_PROCESSES, 1 + len(given) // _TREES_PER_PROCESS)
+def check_trees(assessor: Assessor, trees: Sequence[Located], name: str, options: TreeOptions) -> TreeCheck:
+    """Judge each tree, on several processes if there are many. `name` is that of their files."""
+    is_brief = len(trees) > FULL_REPORTS and not options.each
+    jobs = options.jobs or min(cores(), _MOST_PROCESSES, 1 + len(trees) // _TREES_PER_PROCESS)
     if has_scorer(assessor.pipeline.grammar):  # each process would load an encoder of its own
         jobs = 1
-    results = for_each(partial(_judge, assessor, options, is_brief), given, jobs)
-    check = TreeCheck(assessor, options, is_brief, [], [])
-    for place, result in zip(places, with_progress(results, "judging", lambda: len(given)), strict=True):
-        if isinstance(result, Assessment):
-            check.judged.append(_Judged(place, result))
+    results = for_each(partial(_judge, assessor, options, is_brief), (each.tree for each in trees), jobs)
+    check = TreeCheck(assessor, name, options, is_brief, [], [])
+    passed_over = []
+    for located, result in zip(trees, with_progress(results, "judging", lambda: len(trees)), strict=True):
+        if result is None:
+            passed_over.append(located.place)
+        elif isinstance(result, Assessment):
+            check.judged.append(_Judged(located.place, result))
         else:
-            check.refused.append(Finding("error", "tree", place, f"not judged: {result}"))
+            check.refused.append(Finding("error", "tree", located.place, f"not judged: {result}"))
+    if len(passed_over) == len(trees):
+        raise InputError(f"{name}: there is no tree to judge, since none has words")
+    if passed_over:
+        warn(f"passed over {counted(len(passed_over), 'tree')} without words: {listed(passed_over, 3)}")
     return check
 
 
-def _judge(assessor: Assessor, options: TreeOptions, is_brief: bool, tree: Tree) -> Assessment | str:
-    """Return a tree's assessment, or else the error that stopped it, so that the other trees go on."""
+def _judge(
+    assessor: Assessor, options: TreeOptions, is_brief: bool, tree: Tree | None
+) -> Assessment | str | None:
+    """Return a tree's assessment, or None if it is empty. An error is returned, so that the others go on."""
+    if tree is None:
+        return None
     try:
         return assessor.assess(
             tree, options.tagged, exact=options.exact, max_rank=options.max_rank, brief=is_brief
         )
+    except NoWords:
+        return None
     except ChartwoodError as error:
         return str(error)

@@ -15,6 +15,10 @@ from chartwood.parser.grammar.cleaning import TRACE, bare_label, clean
 _WRAPPERS = ("TOP", "ROOT")  # the labels of an outer bracket that only holds the sentence
 
 
+class NoWords(InputError):
+    """Cleaning leaves nothing of a tree. Treebanks have such trees, so a file's check passes over them."""
+
+
 class Fitter:
     """Fits trees to one grammar. `trained` says whether that was estimated from a treebank."""
 
@@ -52,12 +56,14 @@ class Fitter:
         if self._trained:
             cleaned = clean(tree)
             if cleaned is None:
-                raise InputError("the tree has no words, but only traces and markup")
+                raise NoWords("the tree has no words, but only traces and markup")
             return cleaned
-        # In any other grammar NP-x may be a misspelt category, unless all is well without the -x.
-        if self._unknown_labels(tree):
+        # Any other grammar gets a clean tree only if that rids it of labels that the grammar lacks. Function
+        # tags are in capitals: N-bar is a category that is missing, and no kind of N.
+        unknown = self._unknown_labels(tree)
+        if unknown and all(label == label.upper() for label in unknown):
             cleaned = clean(tree)
-            if cleaned is not None and self._unknown_labels(cleaned) < self._unknown_labels(tree):
+            if cleaned is not None and self._unknown_labels(cleaned) < unknown:
                 return cleaned
         return tree
 

@@ -41,6 +41,7 @@ from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.kinds import AnyGrammar, is_trained, not_latent
 from chartwood.parser.grammar.rules import Finding, Symbol, written
 from chartwood.parser.grammar.tools import checks
+from chartwood.parser.pipeline import Pipeline
 from chartwood.parser.sentence_tests import failures, read_expectations
 
 # For each category, its direct left corners and all of them, each as names with spaces between.
@@ -109,12 +110,9 @@ def check(
     findings += failed
     tree_check = None
     if trees:
-        # In a tree for a written grammar, (NP new york) has two words, and not a word with its lemma.
-        if lemmas is None and not is_trained(grammar):
-            lemmas = False
-        given = list(read_treebanks(trees, setup.encoding, lemmas))
-        tree_check = check_trees(Assessor(pipeline), given, TreeOptions(each, exact, tagged, max_rank, jobs))
-    all_findings = findings + tree_check.findings if tree_check else findings
+        options = TreeOptions(each, exact, tagged, max_rank, jobs)
+        tree_check = _check_tree_files(pipeline, trees, setup.encoding, lemmas, options)
+    all_findings = findings if tree_check is None else findings + tree_check.findings
     width = screen_width(output)
     contents = _contents(grammar, width)
     if format == "json":
@@ -124,19 +122,30 @@ def check(
         if isinstance(grammar, CFG) or not (expectations or trees):  # a latent one's table would bury tests
             lines += contents.lines
         lines += [f"{finding.place}: {finding.level}: {finding.message}" for finding in findings]
-        lines += tree_check.reports() if tree_check else []
+        if tree_check is not None:
+            lines += tree_check.reports()
         lines.append(f"{grammar.name}: {contents.size}, {_tally(all_findings)}")
         if expectations:
             passed = f"{len(expectations) - len(failed):,} of {counted(len(expectations), 'sentence')}"
             lines.append(f"{', '.join(test_files)}: {passed} as expected")
-        if tree_check and trees:
-            lines += tree_check.summary(", ".join(map(name_of, trees)), width)
+        if tree_check is not None:
+            lines += tree_check.summary(width)
         if corners is not None:
             lines += ["", _left_corner_grid(corners).text(width)]
         emit("\n".join(on_screen(line, output) for line in lines), output)
-    if tree_check and tree_check.refused:
+    if tree_check is not None and tree_check.refused:
         return REFUSED
     return FAILED if any(finding.level == "error" for finding in all_findings) else DONE
+
+
+def _check_tree_files(
+    pipeline: Pipeline, files: list[str], encoding: str | None, lemmas: bool | None, options: TreeOptions
+) -> TreeCheck:
+    # In a tree for a written grammar, (NP new york) has two words, and not a word with its lemma.
+    if lemmas is None and not is_trained(pipeline.grammar):
+        lemmas = False
+    trees = list(read_treebanks(files, encoding, lemmas))
+    return check_trees(Assessor(pipeline), trees, ", ".join(map(name_of, files)), options)
 
 
 def _load_for_checking(setup: ParserOptions, name: str | None) -> "AnyGrammar | None":

@@ -231,6 +231,11 @@ def test_whatever_the_parser_prints_is_allowed(grammar, sentence):
     assert parser.assess(tree).share == parser.assess(str(tree)).share == 1
 
 
+def test_a_category_with_a_hyphen_is_not_taken_for_a_function_tag():
+    found = Parser("pile").assess("(Pile (Pile-bar (Pile box) (Pile box)))")
+    assert [each.rule for each in found.missing] == ["Pile -> Pile-bar", "Pile-bar -> Pile Pile"]
+
+
 def test_exact_takes_a_word_as_it_is_spelt():
     (missing,) = Parser("pile").assess("(Pile Box)", exact=True).missing
     assert (missing.rule, missing.nearest) == ("Pile -> 'Box'", "Pile -> 'box'")

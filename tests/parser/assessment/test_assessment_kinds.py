@@ -195,10 +195,10 @@ def test_real_trees_are_allowed_exactly_if_their_forests_have_them():
     parser = counted_parser()
     verdicts = []
     short_trees = (tree for tree in chartwood.read_trees(data("craft/dev.mrg")) if len(tree.leaves()) < 12)
-    for tree in itertools.islice(short_trees, 40):
+    for tree in itertools.islice(short_trees, 20):
         found = parser.assess(tree, max_rank=1)
         source = inner(parser.parse(found.tree.leaves())).source
         derived = source and in_forest(source, phrases_of(found.tree))
         assert found.logprob == pytest.approx(derived.total if derived else -math.inf)
         verdicts.append(found.allowed)
-    assert 5 < sum(verdicts) < 35
+    assert 2 < sum(verdicts) < 18

@@ -80,6 +80,14 @@ def test_a_bad_file_is_refused(cli, text, message):
     assert (code, message in errors) == (2, True)
 
 
+def test_trees_without_words_are_passed_over(cli):
+    cli("train", str(DATA / "harbour-train.mrg"), "-o", "harbour.chartwood")
+    Path("my.mrg").write_text("(())\n(TOP (CODE <p>))\n" + str(next(read_trees(DATA / "harbour-train.mrg"))))
+    code, out, errors = cli("check", "harbour.chartwood", "--trees", "my.mrg")
+    assert (code, "1 of 1 tree allowed" in out) == (0, True)
+    assert "passed over 2 trees without words: my.mrg:1, my.mrg:2" in errors
+
+
 def test_the_trees_are_not_overwritten_and_each_needs_them(cli):
     Path("my.mrg").write_text("(S x)")
     assert cli("check", GRAMMAR, "--trees", "my.mrg", "-o", "my.mrg").code == 2
