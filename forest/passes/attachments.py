@@ -1,5 +1,8 @@
 """The exact probability that each word goes with each host, and that it has each class.
 
+A word's *host* is the word that it goes with: the head of the smallest phrase that holds the word, but is
+not headed by it.
+
 This is inside and outside with each node split by its head word (Eisner and Satta 1999). The weights do
 not depend on head words, so the split need not be written out: one table for each node holds it. With
 P(a) the probability of alternative a given its node, and G the daughter of a that holds the head:
@@ -56,7 +59,10 @@ class _Choice(NamedTuple):
 
 
 def word_shares(forest: HeadedForest, equal_trees: bool = False) -> WordShares:
-    """With `equal_trees` the weights are ignored, so that a share is a share of the number of trees."""
+    """Return the probability of each host and each class, for each word.
+
+    With `equal_trees` the weights are ignored, so that a share is a share of the number of trees.
+    """
     graph = _without_weights(forest) if equal_trees else forest.graph
     inside = inside_scores(graph)
     outside = outside_scores(graph, forest.root, inside)
@@ -121,8 +127,9 @@ def _phrase_hosts(
 ) -> Tables:
     """The table `hosts` of the recurrence above, from the top down.
 
-    A hidden node has such a table too: how often it is expected in a phrase that each word heads. The
-    entry _OWN_HEAD is for when the phrase's head lies within the node.
+    A hidden node, which holds only some of a phrase's daughters, has such a table too: how often it is
+    expected in a phrase that each word heads. The entry _OWN_HEAD is for when the phrase's head lies within
+    the node.
     """
     hosts: Tables = defaultdict(dict)
 

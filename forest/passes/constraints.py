@@ -5,7 +5,7 @@
     killed@ROOT    the head of the sentence, which has no host
     duck=verb      a word and its class, or its tag
 
-"not " before any of these turns it around.
+A word's *host* is the word that it goes with. "not " before any of these turns it around.
 """
 
 import re

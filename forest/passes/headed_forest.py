@@ -7,7 +7,7 @@ below hidden nodes that phrases of different labels may share. So the hidden nod
 2. From the bottom up, by the strongest claim among the daughters below them.
 
 The result has the same trees with the same weights. It is larger by a factor that depends on the head
-rules, and not on the length of the sentence.
+rules, and not on the length of the sentence. forest/tree/heads/content.py says how claims are ranked.
 """
 
 from collections.abc import Iterator, Sequence
@@ -32,8 +32,9 @@ from chartwood.forest.tree.heads.word_classes import word_class
 
 
 class HeadedForest(NamedTuple):
-    """`graph` has the same alternatives without their heads, in the order that the passes need.
+    """The forest after both splits. Each of its `alternatives` has the position of its head daughter.
 
+    `graph` has the same alternatives without their heads, in the order that the passes need.
     `classes` has the word class that each constituent over one word gives, if it is that word's tag.
     `headless` are the labels of the phrases whose head is unknown in some tree.
     `hidden` are the nodes that hold only some of a phrase's daughters.
@@ -103,6 +104,7 @@ def _may_be_tag(node: Node) -> bool:
 def headed_forest(
     graph: Hypergraph[Node], root: Node, words: Sequence[str], rules: ContentHeads, max_memory: float
 ) -> HeadedForest:
+    """Split the forest under `root` twice, as described above, so that each alternative has one head."""
     splitter = _Splitter(graph, words, rules)
     top = _Placed(root, None)
     placed = Hypergraph([top], splitter.in_context, max_memory)
@@ -124,6 +126,8 @@ def headed_forest(
 
 
 class _Splitter:
+    """The two splits, as functions for `Hypergraph` and `refine` to call. It notes the `headless` labels."""
+
     def __init__(self, graph: Hypergraph[Node], words: Sequence[str], rules: ContentHeads) -> None:
         self._graph = graph
         self._rules = rules

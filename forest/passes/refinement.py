@@ -23,6 +23,7 @@ HeadedAlternative = tuple[float, tuple[N, ...], int | None]
 # position of the head. It may give several, or none if such trees are not wanted.
 Step = Callable[[N, HeadedAlternative[N], Sequence[S]], Iterable[tuple[S, int | None]]]
 
+# For each node, and each state that it can have: the alternatives, whose daughters are (node, state) pairs.
 Refined = dict[N, dict[S, list[HeadedAlternative[tuple[N, S]]]]]
 
 

@@ -1,5 +1,7 @@
 """The forest of just the trees in which given words have, or lack, given hosts and classes.
 
+A word's *host* is the word that it goes with, as "with" goes with "killed" in the constraint with@killed.
+
 Each node is split by its head word, but only as far as the constraints need: a word that none of them
 names is just "another word". A constraint on a host is checked at the phrase in which its word stops being
 the head. Nodes that cover no named word are not split at all.
@@ -19,8 +21,9 @@ _ANOTHER_WORD = -2
 
 
 class _State(NamedTuple):
-    """`head` is the node's head word.
+    """What the constraints need to know about the trees below a node. Words are given by their positions.
 
+    `head` is the node's head word.
     `waiting` are constrained words that head other daughters of the same phrase, which is not yet whole.
     `untagged` says that the node holds just one word, whose class is constrained and has no tag above it yet.
     """
@@ -48,6 +51,8 @@ def narrow_words(
 
 
 class _Checker:
+    """Works out the nodes' states from the bottom up, and drops what breaks a constraint."""
+
     def __init__(self, forest: HeadedForest, constraints: Mapping[Attachment | WordClass, bool]) -> None:
         self._forest = forest
         self._hosts: dict[int, dict[int | None, bool]] = {}
@@ -62,6 +67,7 @@ class _Checker:
     def step(
         self, node: Node, alternative: HeadedAlternative[Node], states: Sequence[_State]
     ) -> Iterator[tuple[_State, int | None]]:
+        """Yield the state that an alternative gives its node, or nothing if it breaks a constraint."""
         _, daughters, side = alternative
         if node.kind == WORD:
             head = node.start if node.start in self._named else _ANOTHER_WORD
@@ -91,6 +97,7 @@ class _Checker:
     def _head_and_waiting(
         self, node: Node, states: Sequence[_State], side: int | None
     ) -> tuple[int, frozenset[int]]:
+        """Return the node's head word, and the constrained words that will go with the head of its phrase."""
         if not self._hosts or node.start == node.end:
             return _ANOTHER_WORD, frozenset()
         waiting: set[int] = set()

@@ -258,7 +258,8 @@ class ScoreSource(SentenceSource):
     def sums(self) -> Sums:
         chart = self.chart
         check_cycles(chart, self._weights, self.grammar.inside)
-        # Scale each word by its best lexical weight, and by an even share of the rest of the best tree's.
+        # The sums are not in logs, so each word gets a scale that keeps them in the range of a float: its
+        # best lexical weight, and an even share of what else the best tree weighs.
         scale = chart.lattice.best_word_weights()
         best_score = self._best[chart.goal_places()].max()
         scale += (best_score - scale.sum()) / max(chart.length, 1)

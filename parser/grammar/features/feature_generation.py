@@ -17,7 +17,8 @@ from chartwood.parser.grammar.features.results import result_features
 from chartwood.parser.grammar.features.unifier import Category, State, Unifier
 from chartwood.parser.grammar.rules import Rule, Symbol, Word, weight_of
 
-_MOST_VALUES = 2 * MAX_FEATURES  # that the unifier may hold; listing meets more categories than parsing does
+# How many feature values the unifier may hold. Listing sentences meets more categories than parsing does.
+_MOST_VALUES = 2 * MAX_FEATURES
 _TRIES = 2000  # for each sentence that is drawn
 # A draw is given up after this many expansions for each word allowed, and some to spare: it is in a cycle.
 _STEPS_PER_WORD = 10
@@ -32,7 +33,7 @@ def shortest(grammar: FeatureGrammar, n: int, max_length: int | None) -> Iterato
     chart = _LengthChart(grammar, n)
     wanted = n
     for length in range((MAX_TOKENS if max_length is None else max_length) + 1):
-        # A longer string is made of two shorter ones, so after a gap this wide the language has ended.
+        # A new string is made of two shorter ones, so none can be over twice as long as the longest so far.
         if not wanted or length > 2 * chart.longest:
             break
         sentences = list(islice(chart.add_length(), wanted))
