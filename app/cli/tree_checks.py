@@ -25,6 +25,7 @@ from chartwood.treebank.located import Located
 FULL_REPORTS = 20  # a file with more trees than this is only summed up, unless --each is given
 
 _COMMONEST = 10  # missing rules that the summary shows
+_TABLE_WIDTH = 400  # wider than any screen, since a rule that is wrapped reads as two
 _MOST_PROCESSES = 8  # unless --jobs asks for more: each holds its own copy of the grammar
 _TREES_PER_PROCESS = 100  # for fewer, starting another process costs more than it saves
 
@@ -136,7 +137,7 @@ class TreeCheck:
                 lines += [f"{place}: {found.tree}\n{found}", ""]
         return lines + [f"{each.place}: error: {each.message}" for each in self.refused]
 
-    def summary(self, width: int) -> list[str]:
+    def summary(self) -> list[str]:
         """Return the lines on all trees together."""
         if not self.judged:
             return []
@@ -152,7 +153,7 @@ class TreeCheck:
                 bits = 0 - self._log_likelihood / math.log(2) / self._words
                 lines[-1] += f", or {bits:.4f} bits a word"
         if self._commonest and len(self.judged) > 1:
-            lines += ["", self._commonest_grid().text(width)]
+            lines += ["", self._commonest_grid().text(_TABLE_WIDTH)]
         if self.is_brief:
             lines += ["", "--each reports on every tree, with its share and its rank."]
         return lines

@@ -129,7 +129,7 @@ def check(
             passed = f"{len(expectations) - len(failed):,} of {counted(len(expectations), 'sentence')}"
             lines.append(f"{', '.join(test_files)}: {passed} as expected")
         if tree_check is not None:
-            lines += tree_check.summary(width)
+            lines += tree_check.summary()
         if corners is not None:
             lines += ["", _left_corner_grid(corners).text(width)]
         emit("\n".join(on_screen(line, output) for line in lines), output)
