@@ -28,9 +28,11 @@ def chromium() -> Iterator[Any]:
 
 
 @contextmanager
-def workbench(folder: Path, *arguments: object) -> Iterator[tuple[str, "subprocess.Popen[str]"]]:
+def workbench(
+    folder: Path, *arguments: object, python: str = sys.executable
+) -> Iterator[tuple[str, "subprocess.Popen[str]"]]:
     """Run `chartwood workbench` in a folder, and give its address and its process."""
-    command = [sys.executable, "-m", "chartwood", "workbench", "--no-browser", *map(str, arguments)]
+    command = [python, "-m", "chartwood", "workbench", "--no-browser", *map(str, arguments)]
     with subprocess.Popen(
         command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as process:

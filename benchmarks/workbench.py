@@ -1,14 +1,22 @@
-"""From a keystroke to the new tree on the screen: python benchmarks/workbench.py
+"""From a keystroke to the new tree on the screen: python benchmarks/workbench.py [--release PYTHON]
 
-The peer is the loop that the workbench replaces: one `chartwood parse` for each edit.
+The peer is the workbench of another installation of Chartwood, such as a release, which is given by the path
+of its Python. Without one, it is the loop that a workbench replaces: one `chartwood parse` for each edit.
+
+With outside data, the last line is about the ATIS grammar: the time until a typed letter is on the screen.
 """
 
+import argparse
+import os
 import statistics
+import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from common import CHARTWOOD, measured
+from common import CHARTWOOD, data, measured
 
 import chartwood.grammars
 from driving import chromium, workbench
@@ -18,13 +26,18 @@ CASES = {
     "english.pcfg": "I saw the man on the hill with a telescope in the park",
     "meanings.fcfg": "a viking sees every pirate with a telescope",
 }
-KEYS = 30
+ATIS_SENTENCE = "what is the cheapest one way flight from columbus to indianapolis ."
 TESTS = 20
+LONGEST_PAUSE = 600  # milliseconds between a tree and the next key
+TYPING_PAUSE = 120  # milliseconds between two keys of a brisk typist
+
+EDITOR = "#grammar-editor textarea"
+TREE = "#enlarged svg, #tree svg"  # the second is release 1.1's
 
 # In the page, this times from the next key until the tree's root has the given label. It waits two frames
 # more, because a change is on the screen only once the frame that follows it has been painted.
-WATCH = """label => {
-  const isDrawn = () => document.querySelector("#tree svg")?.ariaLabel.startsWith(`(${label} `);
+WATCH_TREE = """([tree, label]) => {
+  const isDrawn = () => document.querySelector(tree)?.ariaLabel.startsWith(`(${label} `);
   window.waited = new Promise((resolve) => addEventListener("keydown", ({ timeStamp }) => {
     const observer = new MutationObserver(() => {
       if (!isDrawn()) return;
@@ -34,9 +47,16 @@ WATCH = """label => {
     observer.observe(document.querySelector("#results"), { childList: true, subtree: true });
   }, { once: true }));
 }"""
+# This times from each key until the frame that shows its letter has been painted.
+WATCH_LETTERS = """() => {
+  window.letters = [];
+  addEventListener("keydown", ({ timeStamp }) => {
+    requestAnimationFrame(() => requestAnimationFrame(() => letters.push(performance.now() - timeStamp)));
+  });
+}"""
 
 
-def editable_grammar(name: str) -> str:
+def editable_grammar(name: str, keys: int) -> str:
     """A bundled grammar that ends in "%start R", and has the categories R, Rx, Rxx and so on above its own.
 
     Each x typed at its end then names another start symbol, and so makes a new grammar and a new tree.
@@ -44,43 +64,97 @@ def editable_grammar(name: str) -> str:
     text = (Path(chartwood.grammars.__file__).parent / name).read_text("utf-8")
     rules = [line for line in text.splitlines() if not line.startswith(("%start", "% start"))]
     (start,) = chartwood.Grammar.load(name).start
-    roots = [f"R{'x' * length} -> {start}" for length in range(KEYS + 1)]
+    roots = [f"R{'x' * length} -> {start}" for length in range(keys + 1)]
     return "\n".join([roots[0], *rules, *roots[1:], "%start R"])
 
 
-def keystroke_times(page: Any, sentence: str) -> list[float]:
+@contextmanager
+def ready_page(python: str, folder: Path, name: str, sentence: str) -> Iterator[Any]:
+    """Open a workbench that shows the sentence's tree, with the caret at the end of the grammar."""
+    with (
+        workbench(folder, name, "--sentences", "tests", python=python) as (address, _),
+        chromium() as browser,
+    ):
+        page = browser.new_page(viewport={"width": 1440, "height": 900})
+        page.goto(address)
+        page.fill("#typed", sentence)
+        page.wait_for_selector(TREE, timeout=120_000)
+        page.press(EDITOR, "Control+End")
+        page.wait_for_timeout(2_000)  # until the spare worker process has started too
+        yield page
+
+
+def tree_times(page: Any, keys: int) -> list[float]:
     """Type the keys, and give the milliseconds from each to its tree."""
-    page.fill("#typed", sentence)
-    page.wait_for_selector("#tree svg")
-    page.focus("#grammar-editor textarea")
-    page.keyboard.press("Control+End")
     times = []
-    for typed in range(1, KEYS + 1):
-        page.evaluate(WATCH, "R" + "x" * typed)
+    for typed in range(1, keys + 1):
+        page.evaluate(WATCH_TREE, [TREE, "R" + "x" * typed])
         page.keyboard.press("x")
         times.append(page.evaluate("window.waited"))
-        page.wait_for_timeout(20 * typed)  # so that keys come at every stage of the answer before
+        page.wait_for_timeout(
+            LONGEST_PAUSE * typed / keys
+        )  # so keys come at every stage of the answer before
     return times
 
 
-def main(folder: Path) -> None:
-    for name, sentence in CASES.items():
-        (folder / name).write_text(editable_grammar(name), "utf-8")
-        prefixes = [" ".join(sentence.split()[:length]) for length in range(3, 3 + TESTS)]
-        (folder / "tests").write_text("\n".join(prefixes), "utf-8")
-        parse = [*CHARTWOOD, "parse", "-g", folder / name, sentence]
-        peer = min(measured(parse).seconds for _ in range(5))
-        with workbench(folder, name, "--sentences", "tests") as (address, _), chromium() as browser:
-            page = browser.new_page(viewport={"width": 1440, "height": 900})
-            page.goto(address)
-            times = keystroke_times(page, sentence)
-        median = statistics.median(times)
-        print(
-            f"{name}: median {median:.0f} ms, slowest {max(times):.0f} ms; {median / 1000 / peer:.2f} "
-            f"times the command's {peer:.2f} s"
-        )
+def letter_times(page: Any, keys: int) -> list[float]:
+    """Type the keys without waiting for any answer, and give the milliseconds from each to its letter."""
+    page.keyboard.press("Enter")
+    page.evaluate(WATCH_LETTERS)
+    page.keyboard.type(("SIGMA -> NOUN_NP VERB_VB " * keys)[:keys], delay=TYPING_PAUSE)
+    page.wait_for_timeout(500)
+    times: list[float] = page.evaluate("window.letters")
+    return times
+
+
+def summary(times: list[float]) -> str:
+    return f"median {statistics.median(times):.0f} ms, slowest {max(times):.0f} ms"
+
+
+def compared(times: list[float], peer: list[float]) -> str:
+    ratio = statistics.median(times) / statistics.median(peer)
+    return f"{summary(times)}; {ratio:.2f} times the peer's {summary(peer)}"
+
+
+def time_trees(folder: Path, name: str, release: str | None, keys: int) -> str:
+    sentence = CASES[name]
+    (folder / name).write_text(editable_grammar(name, keys), "utf-8")
+    prefixes = [" ".join(sentence.split()[:length]) for length in range(3, 3 + TESTS)]
+    (folder / "tests").write_text("\n".join(prefixes), "utf-8")
+    if release:
+        with ready_page(release, folder, name, sentence) as page:
+            peer = tree_times(page, keys)
+    else:
+        peer = [
+            1000 * measured([*CHARTWOOD, "parse", "-g", folder / name, sentence]).seconds for _ in range(5)
+        ]
+    with ready_page(sys.executable, folder, name, sentence) as page:
+        return compared(tree_times(page, keys), peer)
+
+
+def time_letters(folder: Path, release: str | None, keys: int) -> str:
+    (folder / "atis.cfg").write_bytes(data("atis/atis.cfg").read_bytes())
+    (folder / "tests").write_text(ATIS_SENTENCE, "utf-8")
+    with ready_page(sys.executable, folder, "atis.cfg", ATIS_SENTENCE) as page:
+        times = letter_times(page, keys)
+    if not release:
+        return summary(times)
+    with ready_page(release, folder, "atis.cfg", ATIS_SENTENCE) as page:
+        return compared(times, letter_times(page, keys))
+
+
+def main() -> None:
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("--release", metavar="PYTHON", help="the Python of the installation to compare with")
+    options.add_argument("--keys", type=int, default=30, help="how many keystrokes to time")
+    options.add_argument("--grammar", choices=CASES, action="append", help="default: all")
+    chosen = options.parse_args()
+    release = chosen.release and os.path.abspath(chosen.release)
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in chosen.grammar or CASES:
+            print(f"{name}, key to tree: {time_trees(Path(scratch), name, release, chosen.keys)}", flush=True)
+        print(f"atis.cfg, key to letter: {time_letters(Path(scratch), release, chosen.keys)}")
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+    main()

@@ -3,6 +3,7 @@
 The page names a file only by its number here, and never by a path. So it can reach no other file.
 """
 
+import os
 import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -59,7 +60,7 @@ class Desk:
             for name, path in _bundled_in_order():
                 self._offer([self._add_bundled(path, name.removesuffix(".chartwood"))], lexicon_numbers)
         if tests is not None:
-            self.tests = self._add_users_file(tests, tests)
+            self.tests = self._add_users_file(tests, tests, is_new=_is_missing(tests))
             if not self.documents[self.tests].editable:
                 raise InputError(
                     f"{tests}: too large for the workbench: chartwood check --sentences takes it"
@@ -72,20 +73,22 @@ class Desk:
     def _add(self, document: Document) -> int:
         """Add a document, and return its number."""
         for other in self.documents:
-            if other.path.samefile(document.path):
+            if _is_same_file(other, document):
                 raise InputError(f"{document.name}: the file is named twice")
         self.documents.append(document)
         return len(self.documents) - 1
 
     def _add_grammar(self, source: PathLike) -> int:
-        """Add the grammar file that `source` names, which is a path or the name of a bundled grammar."""
+        """Add the grammar file that `source` names: a path, the name of a bundled grammar, or a new file."""
+        if _is_missing(source) and not _is_bundled_name(source):
+            return self._add_users_file(source, name_of(source), is_new=True)
         path, name = located(source)
         if path == source:
             return self._add_users_file(path, name)
         return self._add_bundled(path, name)
 
-    def _add_users_file(self, path: PathLike, name: str) -> int:
-        return self._add(Document(path, path, name, self._encoding, savable=True))
+    def _add_users_file(self, path: PathLike, name: str, is_new: bool = False) -> int:
+        return self._add(Document(path, path, name, self._encoding, savable=True, is_new=is_new))
 
     def _add_bundled(self, path: PathLike, name: str) -> int:
         source = path if is_latent(path) else name
@@ -113,6 +116,22 @@ class Desk:
             for name, (rules, lexicons) in self.grammars.items()
         ]
         return {"documents": documents, "grammars": grammars, "tests": self.tests}
+
+
+def _is_missing(path: PathLike) -> bool:
+    """Whether a file could be made under this name. A pattern that matches nothing is a mistake instead."""
+    is_pattern = any(sign in os.fspath(path) for sign in "*?")
+    return not is_pattern and not os.path.lexists(path)
+
+
+def _is_bundled_name(source: PathLike) -> bool:
+    return any(os.fspath(source) in (name, path.stem) for name, path in bundled().items())
+
+
+def _is_same_file(one: Document, other: Document) -> bool:
+    if one.is_new or other.is_new:
+        return one.path.resolve() == other.path.resolve()
+    return one.path.samefile(other.path)
 
 
 def _bundled_in_order() -> list[tuple[str, PathLike]]:

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 from chartwood.base.decoding import FileEncoding, decoded
 from chartwood.base.errors import ChartwoodError, InputError
-from chartwood.base.files import PathLike, is_gzip, is_pipe_or_device, read_bytes, write_file
+from chartwood.base.files import PathLike, check_writable, is_gzip, is_pipe_or_device, read_bytes, write_file
 from chartwood.base.limits import MAX_GRAMMAR_SIZE, MIB
 from chartwood.parser.grammar.loading import is_latent
 
@@ -26,6 +26,7 @@ _MAX_EDITABLE = 2 * MIB  # a browser's editor is sluggish beyond this
 _MAX_GROWN = 2 * _MAX_EDITABLE  # a file that was editable at the start may grow to this
 _MAX_OPENED = 4 * MAX_GRAMMAR_SIZE  # MiB; generous, as loading the grammar applies the user's own limit
 
+_NEW = "new"  # the revision of a file that has not been made yet
 _LINE_END = re.compile(r"(\r\n|\r|\n)")
 
 
@@ -58,11 +59,18 @@ class Document:
     """One file. Its methods may be called from several threads.
 
     `source` is what a grammar is loaded by: the path, or a bundled grammar's name. `name` is what messages
-    call it. A large or latent grammar is not `editable`. A bundled one is, but it is not `savable`.
+    call it. A large or latent grammar is not `editable`. A bundled one is, but it is not `savable`. A file
+    that `is_new` does not exist yet, and counts as empty until it does.
     """
 
     def __init__(
-        self, source: PathLike, path: PathLike, name: str, encoding: str | None, savable: bool
+        self,
+        source: PathLike,
+        path: PathLike,
+        name: str,
+        encoding: str | None,
+        savable: bool,
+        is_new: bool = False,
     ) -> None:
         if path == "-" or is_pipe_or_device(path):
             raise InputError(f"{name}: the workbench needs a file, not a pipe or a device")
@@ -71,8 +79,11 @@ class Document:
         self.name = name
         self._named_encoding = encoding
         self._lock = threading.Lock()
-        content = read_bytes(path, _MAX_OPENED)
-        self.latent = is_latent(path)
+        self.is_new = is_new
+        if is_new:
+            check_writable(path)
+        content = b"" if is_new else read_bytes(path, _MAX_OPENED)
+        self.latent = not is_new and is_latent(path)
         self.editable = len(content) <= _MAX_EDITABLE and not self.latent
         self.savable = savable and self.editable
         self._last = _NOTHING_READ  # the file as it was last read or saved
@@ -81,7 +92,8 @@ class Document:
 
     def _examined(self, content: bytes) -> _Contents:
         text, encoding = self._decoded(content)
-        return _Contents(content, _revision_of(content), text, encoding, is_gzip(self.path))
+        is_packed = self.path.suffix == ".gz" if self.is_new else is_gzip(self.path)
+        return _Contents(content, _revision_of(content), text, encoding, is_packed)
 
     def _decoded(self, content: bytes) -> tuple[str, FileEncoding]:
         with warnings.catch_warnings(action="ignore"):  # a guessed encoding is no news at every reading
@@ -101,7 +113,10 @@ class Document:
         try:
             status = self.path.stat()
         except OSError:
+            if self.is_new:
+                return Version(_NEW, "")
             return Version("gone", problem=f"{self.name} is no longer on disk")
+        self.is_new = False
         stamp = f"{status.st_mtime_ns}-{status.st_size}"  # the revision of a file whose text is not read
         if not self.editable:
             return Version(stamp)
@@ -126,6 +141,7 @@ class Document:
             text = _with_line_ends(_LINE_END.sub("\n", text), self._last.text)
             content = self._encoded(text)
             write_file(self.path, gzip.compress(content) if self._last.is_gzip else content)
+            self.is_new = False
             self._last = self._last._replace(content=content, revision=_revision_of(content), text=text)
             return self._last.revision
 

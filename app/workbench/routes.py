@@ -14,7 +14,6 @@ import json
 from collections.abc import AsyncIterator
 from contextlib import suppress
 from http import HTTPStatus
-from pathlib import Path
 from typing import Any
 
 from starlette.applications import Starlette
@@ -24,14 +23,11 @@ from starlette.responses import HTMLResponse, PlainTextResponse, Response, Strea
 from starlette.routing import Route
 
 from chartwood.base.errors import ChartwoodError
-from chartwood.explorer.page import as_script_data, filled, shared_parts
 from chartwood.workbench import worker
-from chartwood.workbench.analysis import File, Job, Options
 from chartwood.workbench.desk import Desk
 from chartwood.workbench.documents import Conflict, Document
-
-_FOLDER = Path(__file__).parent
-_SCRIPTS = ("editor", "drafts", "results", "workbench")
+from chartwood.workbench.jobs import File, Job, Options, View
+from chartwood.workbench.page import workbench_page
 
 
 def _json(value: object) -> Response:
@@ -46,6 +42,21 @@ def _fields(request: Request, **kinds: type) -> dict[str, Any]:
         if isinstance(body, dict) and all(isinstance(body.get(name), kind) for name, kind in kinds.items()):
             return body
     raise HTTPException(HTTPStatus.BAD_REQUEST, f"the request must be a JSON object with {', '.join(kinds)}")
+
+
+def _view(fields: object) -> View:
+    """Read what the page is showing. A field that is left out has its default."""
+    if not isinstance(fields, dict):
+        raise HTTPException(HTTPStatus.BAD_REQUEST, "the view must be a JSON object")
+    values: list[Any] = []
+    for name, default in View()._asdict().items():
+        value = fields.get(name, default)
+        if isinstance(value, list) and all(isinstance(member, str) for member in value):
+            value = tuple(value)
+        if type(value) is not type(default) or (type(value) is int and value < 1):
+            raise HTTPException(HTTPStatus.BAD_REQUEST, f"the view's {name} has a wrong value")
+        values.append(value)
+    return View(*values)
 
 
 def _refusal(_: Request, error: Exception) -> Response:
@@ -84,13 +95,8 @@ class Routes:
         return application
 
     def _page(self, _: Request) -> Response:
-        parts = shared_parts()
-        own_scripts = ((_FOLDER / f"{name}.js").read_text("utf-8") for name in _SCRIPTS)
-        parts["script"] = "\n".join(['"use strict";', parts["script"], *own_scripts])
-        parts["style"] += (_FOLDER / "workbench.css").read_text("utf-8")
-        parts["data"] = as_script_data(self._desk.described())
-        page = filled((_FOLDER / "workbench.html").read_text("utf-8"), parts)
-        return HTMLResponse(page, headers={"content-security-policy": _security_policy(parts["script"])})
+        page = workbench_page(self._desk.described())
+        return HTMLResponse(page.html, headers={"content-security-policy": _security_policy(page.script)})
 
     def _document(self, request: Request) -> Document:
         number: int = request.path_params["number"]
@@ -132,6 +138,7 @@ class Routes:
             before=self._files(body["grammar"], body["before"]),
             sentence=body["sentence"].encode(errors="replace").decode(),  # JSON allows lone surrogates
             tests=body["tests"],
+            view=_view(body.get("view", {})),
         )
         # The worker's thread delivers the lines, and this queue carries them over to the event loop.
         loop = asyncio.get_running_loop()

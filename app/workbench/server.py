@@ -13,9 +13,9 @@ import uvicorn
 
 from chartwood.base.errors import InputError
 from chartwood.parser.engine import EngineSettings
-from chartwood.workbench.analysis import File, Job, Options
 from chartwood.workbench.desk import Desk
 from chartwood.workbench.guard import HOST, Guard
+from chartwood.workbench.jobs import File, Job, Options
 from chartwood.workbench.routes import Routes
 from chartwood.workbench.worker import Worker
 

@@ -24,13 +24,15 @@ from multiprocessing.connection import Connection
 from chartwood.base.advice import set_command_line
 from chartwood.base.memory import GC_THRESHOLD
 from chartwood.parser.workers import follow_parent, interrupts_held
-from chartwood.workbench.analysis import Job, Message, loaded, messages
+from chartwood.workbench.analysis import messages
+from chartwood.workbench.jobs import Job, Message
+from chartwood.workbench.loading import loaded
 
 # All of these are in seconds.
 _MIN_GRACE = 0.25
 _MAX_GRACE = 2.0
-_POLL_INTERVAL = 0.01
-_PAUSE_AFTER_TREES = 0.1  # the browser needs the processor to draw them, and the next keystroke may come
+_POLL_INTERVAL = 0.002
+_PAUSE_AFTER_TREE = 0.08  # the browser needs the processor to draw it, and the next keystroke may come
 
 _LOADED = b"loaded"
 _END = b""
@@ -79,7 +81,7 @@ def _send_messages(connection: Connection, job: Job) -> None:
         return
     for message in messages(job, grammar):
         connection.send_bytes(_line(message))
-        pause = _PAUSE_AFTER_TREES if message["kind"] == "sentence" else 0
+        pause = _PAUSE_AFTER_TREE if message["kind"] == "sentence" else 0
         if connection.poll(pause):
             return
     if not connection.poll():

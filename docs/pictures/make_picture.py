@@ -48,7 +48,7 @@ def photograph_workbench(path: Path) -> None:
             page.focus("#grammar-editor textarea")
             page.keyboard.press("Control+End")
             page.keyboard.type(" | VP PP [0.3]")
-            page.wait_for_selector("#choices >> text=60%")
+            page.wait_for_selector("#arcs >> text=60%")
             page.wait_for_selector("#tally >> text=/changed$/")
             page.screenshot(path=path)
             print(page.text_content("#tally"))

@@ -35,13 +35,15 @@ def workbench(
 ) -> int:
     """Edit a grammar in the browser, and watch its readings change. With no file: the bundled grammars.
 
+    A grammar or a file of test sentences that does not exist is made by the first save.
+
     Example: chartwood workbench
 
     Example: chartwood workbench my.cfg --sentences tests.txt
     """
     import webbrowser
 
-    from chartwood.workbench.analysis import Options
+    from chartwood.workbench.jobs import Options
     from chartwood.workbench.server import serve
 
     if setup.grammar_format is not None:
@@ -61,6 +63,9 @@ def workbench(
     def announce(address: str) -> None:
         print(address, flush=True)
         tell("note", "the workbench is at that address, for this machine only; Ctrl-C stops it")
+        for document in desk.documents:
+            if document.is_new:
+                tell("note", f"{document.name} is a new file: the first save makes it")
         if not no_browser:
             # This needs a thread, because opening a text browser returns only when the user quits it.
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()

@@ -111,3 +111,22 @@ def test_a_read_only_file_is_not_saved(file):
     with pytest.raises(InputError, match="the file is read-only"):
         edited(opened(path), "a", "b")
     assert path.read_text() == "S -> 'a'"
+
+
+@pytest.mark.parametrize(("name", "unpacked"), [("g", bytes), ("g.gz", gzip.decompress)])
+def test_a_new_file_is_empty_until_the_first_save_makes_it(tmp_path, name, unpacked):
+    path = tmp_path / name
+    document = Document(path, path, name, None, savable=True, is_new=True)
+    assert (document.read().text, os.listdir(tmp_path)) == ("", [])
+    edited(document, "", "S -> 'é'")
+    assert unpacked(path.read_bytes()) == "S -> 'é'".encode()
+    path.unlink()
+    assert "no longer on disk" in document.read().problem
+
+
+def test_a_new_file_that_another_program_has_made_meanwhile_is_not_replaced(tmp_path, file):
+    document = Document(tmp_path / "g", tmp_path / "g", "g", None, savable=True, is_new=True)
+    revision = document.read().revision
+    file("g", "theirs")
+    with pytest.raises(Conflict):
+        document.save("mine", revision)

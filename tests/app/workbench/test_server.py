@@ -30,13 +30,14 @@ class Client:
         )
         return connection.getresponse()
 
-    def begin(self, grammar="g.cfg", texts=(GRAMMAR,), before=None, sentence="", tests=""):
+    def begin(self, grammar="g.cfg", texts=(GRAMMAR,), before=None, sentence="", tests="", **view):
         body = {
             "grammar": grammar,
             "texts": texts,
             "before": before or texts,
             "sentence": sentence,
             "tests": tests,
+            "view": view,
         }
         return self.open("/analysis", "POST", body)
 
@@ -119,6 +120,11 @@ def test_malformed_requests_get_a_reason(client, body):
     )
 
 
+@pytest.mark.parametrize("view", [{"tab": 1}, {"listed": 0}, {"listed": True}, {"constraints": [1]}])
+def test_a_malformed_view_gets_a_reason(client, view):
+    assert client.begin(**view).status == 400
+
+
 def test_saving_needs_the_revision_on_disk(served):
     client, folder = served
     revision = json.load(client.open("/documents/0"))["revision"]
@@ -136,7 +142,8 @@ def test_findings_have_their_lines(client):
     assert placed(GRAMMAR) == (True, [])
     assert placed(GRAMMAR + "\nX -> 'x'\nS -> N Verb") == (True, [("error", 6), ("warning", 5)])
     assert placed(GRAMMAR + "N -> 'bats\nV -> 'a' [") == (False, [("error", 4), ("error", 5)])
-    assert placed(" ") == (False, [("error", None)])
+    assert placed("# no rules") == (False, [("error", None)])
+    assert placed(" ") == (False, [])
 
 
 def test_tests_say_what_an_edit_changed(client):
@@ -164,10 +171,17 @@ def test_a_refusal_is_an_answer(client, text, sentence, refusal):
     assert re.search(refusal, client.analyse(texts=[text], sentence=sentence)["sentence"][0]["refusal"])
 
 
+def test_a_starred_sentence_that_fails_for_an_unknown_word_is_reported(client):
+    found = client.analyse(tests="* bats hunt\n0 : bats hunt\n* hunt owls")
+    problems = [each["problem"] for each in found["test"]]
+    assert problems[0].startswith('tests no rule, since it fails for an unknown word "bats"')
+    assert problems[1:] == [None, None]
+
+
 def test_a_cycle_that_gains_is_an_error_and_is_left_out_of_the_views(client):
     found = client.analyse(texts=["S -> S [2.0] | 'a' [0.5]"], sentence="a", tests="a")
-    assert (found["findings"][0]["errors"], found["sentence"][0]["trees"]) == (1, "infinite")
-    assert "contains itself" in found["rest"][0]["views"]["omitted"][0]
+    assert (found["findings"][0]["errors"], found["trees"][0]["count"]) == (1, "infinite")
+    assert [tree["brackets"] for tree in found["trees"][0]["trees"]] == ["(S a)"]
     assert found["test"][0]["problem"] is None
 
 
@@ -175,8 +189,8 @@ def test_a_newer_edit_cancels_a_parse_that_would_take_minutes(client):
     for _ in range(3):
         endless = client.begin(**ENDLESS)
         assert client.open("/revisions").status == 200
-        assert client.analyse(sentence="owls hunt")["sentence"][0]["trees"] == "1"
-        assert endless.read() == b""
+        assert client.analyse(sentence="owls hunt")["trees"][0]["count"] == "1"
+        assert b"sentence" not in endless.read()
 
 
 def test_every_bundled_grammar_is_offered_with_a_sentence_that_parses(tmp_path):
@@ -189,7 +203,7 @@ def test_every_bundled_grammar_is_offered_with_a_sentence_that_parses(tmp_path):
             text = json.load(client.open(f"/documents/{number}"))["text"]
             assert (text is None) == (grammar["name"] == "english-wide")
             found = client.analyse(grammar=grammar["name"], texts=[text], sentence=grammar["example"])
-            assert found["sentence"][0]["views"]["nodes"], grammar["name"]
+            assert found["sentence"][0]["trees"] and found["questions"], grammar["name"]
         assert client.open("/documents/0", "PUT", {"text": "", "revision": ""}).status == 422
 
 
@@ -199,7 +213,7 @@ def test_a_grammar_with_a_lexicon_and_options(tmp_path, file):
         found = Client(address).analyse(
             grammar="rules", texts=["1 S N V", "1 N bats\n1 V fly"], sentence="bats"
         )
-    assert found["sentence"][0]["trees"] == "1"
+    assert found["trees"][0]["count"] == "1"
 
 
 def test_ctrl_c_ends_it_quietly_in_the_middle_of_a_parse(tmp_path, file):
@@ -211,7 +225,7 @@ def test_ctrl_c_ends_it_quietly_in_the_middle_of_a_parse(tmp_path, file):
         process.send_signal(signal.SIGINT)
         # The pipes close only when the workers have gone too.
         assert process.communicate(timeout=20)[1].count("\n") == 1
-        assert (process.returncode, endless.read()) == (130, b"")
+        assert (process.returncode, b"sentence" in endless.read()) == (130, False)
 
 
 @pytest.mark.parametrize(("sent", "presses"), [("headers", 1), ("body", 1), ("body", 2)])
@@ -237,8 +251,10 @@ def test_what_cannot_be_started_says_why(cli, file):
     file("g", GRAMMAR), file("binary", b"\0\1\2\3")
     with socket.create_server(("127.0.0.1", 0)) as taken:
         cases = {
-            ("missing.cfg",): "no such file",
-            ("g", "--sentences", "missing"): "no such file",
+            ("missing/g.cfg",): "missing/g.cfg: ",
+            ("*.missing",): "no such file",
+            ("g", "-l", "missing"): "no such file",
+            ("new", "--sentences", "new"): "named twice",
             ("binary",): "not text",
             (".",): "a folder",
             ("-",): "needs a file",

@@ -1,0 +1,73 @@
+"""Offering rules that the grammar lacks, and adding the one that the user chooses.
+
+An offer goes to the page and comes back as *symbols*: the left side and then the daughters, each after the
+letter of its kind of piece. So N -> 'owl' is ("mN", "wowl").
+"""
+
+from collections.abc import Sequence
+
+from chartwood.base.errors import ChartwoodError
+from chartwood.forest.features.category_reader import CategoryReader
+from chartwood.parser.advice.trial_grammars import NEW_PLACE, new_rule
+from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule
+from chartwood.parser.grammar.rules import Rule, Word, is_lexical
+from chartwood.workbench.jobs import Message
+from chartwood.workbench.loading import Loaded, read_files, written_rules
+from chartwood.workbench.text.new_lines import NewLine, new_lines
+from chartwood.workbench.text.pieces import CATEGORY, MOTHER, WORD
+
+
+def offer(rule: Rule) -> Message:
+    lhs = rule.lhs
+    if isinstance(rule, FeatureRule):
+        lhs, _ = rule.schema.texts()
+    rhs = [WORD + symbol.text if isinstance(symbol, Word) else CATEGORY + symbol for symbol in rule.rhs]
+    return {"text": str(rule), "symbols": [MOTHER + lhs, *rhs]}
+
+
+def _offered_rule(rules: CFG, symbols: Sequence[str]) -> Rule:
+    lhs = symbols[0].removeprefix(MOTHER)
+    rhs = [Word(symbol[1:]) if symbol.startswith(WORD) else symbol[1:] for symbol in symbols[1:]]
+    if isinstance(rules, FeatureGrammar):
+        return new_rule(rules, CategoryReader(lhs, NEW_PLACE).category(), rhs)
+    return new_rule(rules, lhs, rhs)
+
+
+def addition(grammar: Loaded, symbols: Sequence[str]) -> Message:
+    """Return the text to insert, with its file and position. They are left out if no way was found."""
+    rules = grammar.written_grammar
+    if rules is None:
+        return {"kind": "addition"}
+    rule = _offered_rule(rules, symbols)
+    for file in _likely_files(grammar, rule):
+        text = grammar.texts[file]
+        for line in new_lines(text, rule):
+            if _adds_only(grammar, file, line, rule):
+                end_of_line = text.position(line.after, len(text.lines[line.after - 1]))
+                return {"kind": "addition", "file": file, "at": end_of_line, "text": f"\n{line.text}"}
+    return {"kind": "addition"}
+
+
+def _likely_files(grammar: Loaded, rule: Rule) -> list[int]:
+    """List the files in which a rule may belong. A word goes into a lexicon, if there is one."""
+
+    def misfit(file: int) -> tuple[bool, bool]:
+        mothers = {other.lhs for rules in grammar.texts[file].rules.values() for other in rules}
+        return grammar.files[file].is_lexicon != is_lexical(rule), rule.lhs not in mothers
+
+    return sorted(grammar.texts, key=misfit)
+
+
+def _adds_only(grammar: Loaded, file: int, line: NewLine, rule: Rule) -> bool:
+    """Whether the grammar with a new line is read as the same rules as before, and this one."""
+    lines = list(grammar.texts[file].lines)
+    lines.insert(line.after, line.text)
+    files = list(grammar.files)
+    files[file] = files[file]._replace(text="\n".join(lines))
+    try:
+        extended = read_files(files, grammar.options)
+    except ChartwoodError:
+        return False
+    wanted = {str(each) for each in [*written_rules(grammar.written_grammar), rule]}
+    return {str(each) for each in written_rules(extended)} == wanted

@@ -1,0 +1,142 @@
+// Asking the server about the grammar and the sentence, and handing each message of its answer to its view.
+
+const PATIENCE = 400; // milliseconds until the page says that it is waiting
+// Reading a large grammar at every key would take the processor from the editor, so that waits for a pause.
+const LARGE_GRAMMAR = 50_000; // characters
+const LARGE_GRAMMAR_PAUSE = 250; // milliseconds
+
+let latestQuestion = 0; // its number; the answers to all earlier questions are ignored
+let isAnswered = true;
+let pauseTimer = null;
+
+const LISTENERS = {
+  colours: showColours,
+  sentence: showSentence,
+  findings: showGrammar,
+  trees: showTrees,
+  questions: (message) => showQuestions(message),
+  repairs: (message) => showRepairs(message),
+  why: (message) => whyNot.show(message),
+  forest: (message) => showForest(message),
+  steps: (message) => showSteps(message),
+  suggestions: (message) => showSuggestions(message),
+  addition: (message) => addRule(message),
+  tests: (message) => testList.show(message),
+  test: (message) => testList.showResult(message),
+  unused: (message) => showUnused(message),
+  "unused-progress": (message) => showUnusedProgress(message),
+  refusal: ({ reason }) => showFailure(reason),
+  done: ({ failure }) => {
+    isAnswered = true;
+    if (failure) showFailure(failure);
+  },
+};
+
+function showColours({ files }) {
+  for (const [number, colours] of Object.entries(files)) {
+    const draft = state.grammar.files[number];
+    const sheet = grammarEditor.sheetOf(draft);
+    if (sheet.text === draft.text) sheet.colours = colours;
+  }
+  grammarEditor.draw();
+}
+
+function showSentence(message) {
+  const { words, trees = [], refusal } = message;
+  state.arePlacesCurrent = true;
+  $("progress").textContent = "";
+  $("results").classList.remove("stale");
+  $("results").classList.toggle("blank", !words.length && !refusal);
+  if (words.length || refusal) $("welcome").replaceChildren();
+  if (!words.length) showTrees({ trees, legend: [], notes: [], summary: "" });
+  if (refusal && state.view.tab !== "readings") showFailure(refusal);
+  wordRow.show(words);
+  showNoParse(message);
+  readings.showLarge(trees);
+}
+
+function showTrees(message) {
+  state.count = message.count;
+  $("add-test").disabled = message.count === undefined;
+  $("count").textContent = message.summary;
+  readings.showList(message);
+}
+
+function showGrammar(message) {
+  const { readable, empty, names } = message;
+  showFindings(message);
+  if (readable) state.isWeighted = message.weighted;
+  // While a line is unreadable, its names are missing from the new list.
+  if (readable || !state.names.categories.length) state.names = names;
+  whyNot.offerCategories(state.names.categories);
+  for (const id of ["tests", "tally"]) $(id).classList.toggle("stale", !readable);
+  if (readable) return;
+  if (empty) {
+    showSentence({ words: [] });
+    showExamples();
+  } else if (wordRow.words.length) {
+    $("results").classList.add("stale");
+    $("progress").textContent = "The grammar cannot be read, so this is from before.";
+  } else {
+    $("progress").textContent = "The grammar cannot be read yet.";
+  }
+}
+
+function showFailure(reason) {
+  $("progress").textContent = `No answer: ${reason}.`;
+  $("results").classList.add("stale");
+}
+
+function question(extras) {
+  const { grammar, view } = state;
+  return {
+    grammar: grammar.name,
+    texts: grammar.files.map((file) => (file.editable ? file.text : null)),
+    before: grammar.files.map((file) => (file.editable ? file.before : null)),
+    sentence: $("typed").value,
+    tests: grammar.tests.text,
+    view: { ...view, ...extras },
+  };
+}
+
+// Ask after an edit to the grammar.
+function analyseSoon() {
+  const size = state.grammar.files.reduce((sum, file) => sum + file.text.length, 0);
+  if (size < LARGE_GRAMMAR) {
+    analyse();
+    return;
+  }
+  latestQuestion += 1;
+  clearTimeout(pauseTimer);
+  pauseTimer = setTimeout(analyse, LARGE_GRAMMAR_PAUSE);
+}
+
+// Ask now. `extras` are added to the view for this one question.
+// The server ends an older answer when a newer question comes, from this tab of the browser or from another.
+async function analyse(extras = {}, mayRetry = true) {
+  if (!state.grammar) return;
+  latestQuestion += 1;
+  const number = latestQuestion;
+  isAnswered = false;
+  clearTimeout(pauseTimer);
+  const waiting = setTimeout(() => {
+    if (number !== latestQuestion) return;
+    $("progress").textContent = "Working… You can go on typing.";
+    $("results").classList.add("stale");
+  }, PATIENCE);
+  try {
+    for await (const message of messagesIn(await request("/analysis", "POST", question(extras)))) {
+      if (number !== latestQuestion) continue;
+      if (message.kind !== "colours") clearTimeout(waiting);
+      LISTENERS[message.kind](message);
+    }
+    if (number !== latestQuestion || isAnswered) return;
+    if (mayRetry) analyse(extras, false);
+    else showFailure("another tab has taken over; click here to go on");
+  } catch (error) {
+    if (number === latestQuestion) showFailure(reasonFor(error));
+    if (!(error instanceof Refusal || /fetch|network|load failed|stream/i.test(error.message))) throw error;
+  } finally {
+    clearTimeout(waiting);
+  }
+}

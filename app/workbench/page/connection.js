@@ -1,0 +1,42 @@
+// Talking to the server.
+
+const token = new URLSearchParams(location.search).get("token");
+
+// The server has answered, but with an error. Its message is for the user.
+class Refusal extends Error {
+  constructor(message, status) {
+    super(message);
+    this.status = status;
+  }
+}
+
+// If the server cannot be reached at all, this throws the browser's TypeError.
+async function request(path, method = "GET", body = undefined) {
+  const address = `${path}?token=${encodeURIComponent(token)}`;
+  const response = await fetch(address, { method, body: JSON.stringify(body) });
+  if (!response.ok) throw new Refusal(await response.text(), response.status);
+  return response;
+}
+
+async function requestJson(path, method, body) {
+  const response = await request(path, method, body);
+  return response.json();
+}
+
+// Yield the messages of a response that has one JSON object a line, each as soon as it has come.
+async function* messagesIn(response) {
+  const reader = response.body.getReader();
+  const decoder = new TextDecoder();
+  let unfinishedLine = "";
+  while (true) {
+    const { value, done } = await reader.read();
+    if (done) return;
+    const lines = (unfinishedLine + decoder.decode(value, { stream: true })).split("\n");
+    unfinishedLine = lines.pop();
+    for (const line of lines) yield JSON.parse(line);
+  }
+}
+
+function reasonFor(error) {
+  return error instanceof Refusal ? error.message : "the workbench cannot be reached";
+}

@@ -1,0 +1,50 @@
+// The "Forest" and "Steps" tabs, which show two of the explorer's views.
+
+let forestListeners = new AbortController();
+let stepperListeners = new AbortController();
+let shownForest = "";
+let shownSteps = "";
+
+function showForest(message) {
+  const source = JSON.stringify(message);
+  if (source === shownForest) return; // it keeps its zoom
+  shownForest = source;
+  forestListeners.abort();
+  forestListeners = new AbortController();
+  const { picture, pictured, omitted } = message;
+  const hint = picture ? "Click a phrase to keep only the trees that have it." : "There is no forest.";
+  const tools = make("span", { class: "tools" });
+  const heading = make("div", { class: "heading" }, make("p", { class: "hint" }, omitted[0] ?? hint), tools);
+  $("forest-panel").replaceChildren(heading);
+  if (!picture) return;
+  const frame = make("div", { class: "drawing", tabindex: 0, role: "group", "aria-label": "The forest" });
+  const svg = new DOMParser().parseFromString(picture, "image/svg+xml").documentElement;
+  for (const title of svg.querySelectorAll("title")) title.remove();
+  for (const node of svg.querySelectorAll(".node")) {
+    const span = pictured[node.id];
+    if (!span) continue;
+    node.classList.add("phrase-node");
+    node.addEventListener("click", () => chooseAnswer(keyOf(span)));
+  }
+  $("forest-panel").append(frame);
+  new Viewer(frame, tools, forestListeners.signal).show(svg);
+}
+
+function showSteps(message) {
+  const source = JSON.stringify(message);
+  if (source === shownSteps) return; // it keeps its step
+  shownSteps = source;
+  stepperListeners.abort();
+  stepperListeners = new AbortController();
+  $("strategy-choice").hidden = !message.steps;
+  if (!message.steps) {
+    $("stepper").replaceChildren(
+      make("p", { class: "hint" }, "A latent grammar has no agenda to step through."),
+    );
+    return;
+  }
+  $("chosen-strategy").value = message.strategy;
+  $("steps-note").textContent = message.omitted.join(" ");
+  $("stepper").replaceChildren($("explorer-views").content.querySelector("#steps-section").cloneNode(true));
+  startStepper(message, Infinity, stepperListeners.signal);
+}

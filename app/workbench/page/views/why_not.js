@@ -1,0 +1,62 @@
+// The "Why not this?" tab. The user names a category for some words, or pastes a tree.
+
+class WhyNot {
+  #details = make("div", { class: "node-details" });
+  #large = [new LargeTree(this.#details), new LargeTree(this.#details)];
+  #pair = make("div", { class: "enlarged" }, this.#large.map((tree) => tree.element));
+
+  constructor() {
+    $("why-trees").append(this.#pair, this.#details);
+    $("why-trees").hidden = true;
+    $("why-category").addEventListener("input", () => {
+      $("why-tree").value = "";
+      changeView({ intended: this.intended() });
+    });
+    $("why-tree").addEventListener("input", () => {
+      $("why-category").value = "";
+      changeView({ intended: this.intended() });
+    });
+  }
+
+  // Return what is asked about, as the server takes it. Without a selection it is the whole sentence.
+  intended() {
+    const category = $("why-category").value.trim();
+    const { selection } = wordRow;
+    $("why-words").textContent = selection ? `“${wordRow.textOf(selection)}”` : "the sentence";
+    if (!category) return $("why-tree").value.trim();
+    return selection ? `${category}:${selection.start}-${selection.end}` : `${category}:`;
+  }
+
+  // The user has selected words. If that `isFinished`, the category comes next.
+  wordsSelected(isFinished) {
+    $("why-tree").value = "";
+    state.view.intended = this.intended();
+    openTab("why");
+    if (isFinished) $("why-category").select();
+  }
+
+  offerCategories(categories) {
+    const offered = [...$("categories").children].map((option) => option.value);
+    if (offered.join("\n") === categories.join("\n")) return;
+    $("categories").replaceChildren(...categories.map((category) => make("option", { value: category })));
+  }
+
+  show({ verdict, reasons, choices, trees = [] }) {
+    $("why-answer").replaceChildren();
+    if (verdict) {
+      $("why-answer").append(make("h2", {}, verdict), reasonsView(reasons), ...choicesViews(choices));
+    }
+    $("why-trees").hidden = !trees.length;
+    this.#pair.classList.toggle("pair", trees.length === 2);
+    this.#large[1].element.hidden = trees.length < 2;
+    trees.forEach((tree, side) => {
+      const large = this.#large[side];
+      large.title.textContent = tree.title;
+      large.actions.replaceChildren();
+      if (side === 0) {
+        large.actions.append(button({ title: "Make a test of this tree" }, () => pinTree(tree), "Pin"));
+      }
+      large.show(tree, trees[1 - side]);
+    });
+  }
+}

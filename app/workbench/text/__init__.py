@@ -1,0 +1,1 @@
+"""Where the rules that Chartwood has read stand in a grammar's text, for colours, links and edits."""
