@@ -93,7 +93,9 @@ def constrained(
 
     if old_nodes[-1] != len(candidates.nodes) - 1:  # The root, which is last, has no tree left.
         return None
-    return Candidates(np.array(edges, np.int32), candidates.nodes[old_nodes], np.arange(len(edges)))
+    return Candidates(
+        np.array(edges, np.int32), candidates.nodes[old_nodes], np.arange(len(edges), dtype=np.int32)
+    )
 
 
 class _HeadFollower:
