@@ -26,6 +26,8 @@ _TOKEN = re.compile(
 
 @dataclass
 class _OpenBracket(Generic[B]):
+    """A subtree that is still being read. `at` is the position of its opening bracket in the text."""
+
     at: int
     label: str
     children: list[B | str] = field(default_factory=list)

@@ -121,6 +121,8 @@ class Not(Condition):
 
 
 class _Several(Condition):
+    """The base of the conditions that are made of several others, their `parts`."""
+
     def __init__(self, parts: Sequence[Condition]) -> None:
         self.parts = parts
         self.has_variables = any(part.has_variables for part in parts)

@@ -85,6 +85,8 @@ def _any_of(parts: list[Condition]) -> Condition:
 
 
 class _Reader:
+    """Reads one pattern by the rules at the top of this file. Each rule's method returns a condition."""
+
     def __init__(self, text: str) -> None:
         self.text = text
         self.tokens = tokens_of(text)
@@ -97,7 +99,7 @@ class _Reader:
         }
         self.open: list[Token] = []  # the brackets and macros that are being read
         self.bound: set[str] = set()  # the variables that are sure to stand for a node by now
-        self.nodes = 0
+        self.nodes = 0  # how many have been read; those of a macro count at each use
 
     @property
     def next(self) -> Token:

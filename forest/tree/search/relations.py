@@ -170,11 +170,13 @@ def _sisters(tree: NumberedTree, nodes: set[int]) -> set[int]:
 
 
 def _just_after(tree: NumberedTree, nodes: set[int]) -> set[int]:
+    """The nodes whose first word directly follows the last word of one of these."""
     ending_there = _RIGHT_EDGE.back(tree, nodes)
     return _LEFT_EDGE.forth(tree, _next_sisters(tree, ending_there))
 
 
 def _just_before(tree: NumberedTree, nodes: set[int]) -> set[int]:
+    """The nodes whose last word directly precedes the first word of one of these."""
     starting_there = _LEFT_EDGE.back(tree, nodes)
     return _RIGHT_EDGE.forth(tree, _previous_sisters(tree, starting_there))
 

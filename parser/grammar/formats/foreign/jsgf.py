@@ -6,6 +6,8 @@
 
 The public rules are the start symbols. Round brackets only group, and square ones make optional. A weight is
 relative to the others of its choice. Tags are for the application, and are left out.
+
+Choices are multiplied out: (owls | bats) hunt has two *variants*, and each becomes a rule.
 """
 
 import re
@@ -61,6 +63,7 @@ class _Variant(NamedTuple):
 
 
 def is_jsgf(lines: Sequence[Line]) -> bool:
+    """Whether a file has JSGF's header, or else rules such as <np> = owls; and something that BNF lacks."""
     if _has_header(lines):
         return True
     texts = [line.text for line in [*lines[:SAMPLE], *spread(lines)]]
@@ -135,7 +138,7 @@ class _Reader:
             else:
                 raise _unexpected(first, "a rule, such as <np> = the owl;")
             self._expect(";", "the ; that ends a rule")
-        # The rules of hidden categories were added first, and none of them may pass for the start symbol.
+        # Move the rules of hidden categories to the end, or the first might be taken for the start symbol.
         self._draft.entries.sort(key=lambda entry: entry.lhs in self._draft.labels)
         return self._draft
 
@@ -196,6 +199,7 @@ class _Reader:
         ]
 
     def _sequence(self, depth: int) -> list[_Variant]:
+        """Read items in a row, and return every combination of their variants."""
         variants = self._item(depth)
         while self._next.kind in ("word", "quoted", "rule", "(", "["):
             place = self._next.place
@@ -283,7 +287,7 @@ def _joined(before: _Variant, after: _Variant, reuse: bool) -> _Variant:
 
 
 def _weight(token: _Token) -> float:
-    """A weight is a float as Java writes it, so /8f/ is 8."""
+    """Read a weight between slashes. It is a float as Java writes it, so /8f/ is 8."""
     return read_weight(re.sub(r"(?<=[0-9.])[fFdD]$", "", token.text.strip("/ \t")), token.place)
 
 

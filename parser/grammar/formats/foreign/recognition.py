@@ -19,6 +19,8 @@ from chartwood.parser.grammar.formats.lines import Line
 
 
 class ForeignFormat(NamedTuple):
+    """Another program's format. `fits` says whether the lines of a file are in it, and `read` reads them."""
+
     name: str
     fits: Callable[[Sequence[Line]], bool]
     read: Callable[[Sequence[Line]], Draft]

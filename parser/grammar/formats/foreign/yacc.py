@@ -8,6 +8,8 @@
 
 Only the rules are kept. Code and types are left out, and so is precedence: every reading is found. Every name
 is read as a category here. Those without rules, the tokens, become words once all the files are read.
+
+An *action* is the code in braces. "The usual reader" is the one for all notations that are not foreign.
 """
 
 import re
@@ -149,6 +151,7 @@ def _tokens(lines: Sequence[Line]) -> Iterator[_Token]:
 
 
 def _scan(source: JoinedLines) -> Iterator[_Token]:
+    """Yield every token of the text but comments and white space. A whole action is one token."""
     at = 0
     while match := _TOKEN.match(source.text, at):
         kind = match[0] if match["sign"] else str(match.lastgroup)
@@ -161,6 +164,7 @@ def _scan(source: JoinedLines) -> Iterator[_Token]:
 
 
 def _end_of_action(source: JoinedLines, opener: int) -> int:
+    """Return the position after the brace that closes the one at `opener`."""
     depth = 0
     for match in _IN_CODE.finditer(source.text, opener):
         if match[0] == "{":
@@ -257,7 +261,10 @@ def _entries(lhs: _Token, tokens: Sequence[_Token]) -> Iterator[Entry]:
 
 
 def _words(literal: _Token) -> list[Word]:
-    """A line end can be no word of a sentence, so the literal '\\n' stays a backslash and an n."""
+    """Return the words of a quoted literal.
+
+    A line end can be no word of a sentence, so the literal '\\n' stays a backslash and an n.
+    """
     text = re.sub(r"""\\([\\'"])""", r"\1", literal.text[1:-1])
     if text.isspace():
         return [Word(text)]
