@@ -132,7 +132,7 @@ def newer_version(place: str, version: int) -> str:
     """Word the error for a file that a later release wrote."""
     return (
         f"{place}: this is a grammar file of version {version}, and this Chartwood reads version 1 "
-        "as text and version 2 as a ZIP archive: upgrade Chartwood"
+        "as text and versions 2 and 3 as ZIP archives: upgrade Chartwood"
     )
 
 
