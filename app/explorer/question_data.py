@@ -33,10 +33,13 @@ def question_data(explanation: Explanation, omitted: list[str]) -> dict[str, Any
     words = explanation.tokens
     if len(explanation.questions) > _MAX_QUESTIONS:
         omitted.append(f"Only the first {_MAX_QUESTIONS} questions are listed.")
+    drawn = leading_questions(explanation)
+    if len(drawn) < len(explanation.questions):
+        omitted.append(f"Only the first {len(drawn)} questions have arcs.")
     return {
         "questions": [_question(question, words) for question in explanation.questions[:_MAX_QUESTIONS]],
         "verdict": None if explanation.questions else verdict(explanation),
-        "arcs": _layouts(words, leading_questions(explanation)),
+        "arcs": _layouts(words, drawn),
         "arcSizes": _SIZES,
     }
 

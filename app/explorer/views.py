@@ -27,6 +27,8 @@ from chartwood.parser.pipeline import Pipeline
 # These keep the page small, and a click quick.
 _MAX_ALTERNATIVES = 10_000
 _MAX_PICTURED_WORDS = 150
+# In a picture of more alternatives, bending the lines around the nodes would keep the workbench waiting.
+_MOST_ROUTED = 120
 
 _SVG_COMMENT = re.compile(r"<!--.*?-->\n?", re.DOTALL)
 
@@ -63,7 +65,7 @@ def _picture(forest: PackedForest, omitted: list[str]) -> dict[str, Any]:
     if len(forest.tokens) > _MAX_PICTURED_WORDS:
         omitted.append(f"There is no forest picture for sentences of over {_MAX_PICTURED_WORDS} words.")
         return {}
-    drawing = ForestDrawing(forest, MAX_LINES)
+    drawing = ForestDrawing(forest, MAX_LINES, _MOST_ROUTED)
     document = drawing.picture.pipe(format="svg", encoding="utf-8")
     element = document[document.index("<svg") :]
     spans = {name: node.span._asdict() for node, name in drawing.names.items() if node.kind == CONSTITUENT}

@@ -133,13 +133,15 @@ class _Columns:
 class ForestDrawing:
     """Draws a forest, with at most `max_lines` lines besides those of the best tree.
 
+    The lines bend around the nodes if fewer than `most_routed` alternatives are drawn.
+
     Attributes:
         picture: The result.
         names: The name of the picture's element for each node.
         whole: Whether nothing was pruned.
     """
 
-    def __init__(self, forest: PackedForest, max_lines: int | None) -> None:
+    def __init__(self, forest: PackedForest, max_lines: int | None, most_routed: int = _MOST_ROUTED) -> None:
         source = forest.summable()
         drawn = self._drawn = drawn_forest(source, max_lines)
         self.whole = drawn.threshold == 0
@@ -149,7 +151,7 @@ class ForestDrawing:
         caption = _caption(forest, drawn, cycles_dropped=source is not forest.source)
         caption += legend_lines(labels, meanings_of(labels, forest.origin.trained), self._columns.borders[-1])
         size = sum(map(len, drawn.alternatives.values()))
-        self.picture = new_picture(caption, route=size < _MOST_ROUTED)
+        self.picture = new_picture(caption, route=size < most_routed)
         self.picture.follow_direction(forest.tokens)
         self._levels = _Levels()
         self._spots: dict[Node, _Spot] = {}

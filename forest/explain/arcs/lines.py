@@ -5,7 +5,6 @@ start or the end of this one, as an *echo*. The breaks are chosen by dynamic pro
 few lines, few echoes, no contested phrase cut in two, and lines of like length.
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -47,19 +46,21 @@ def break_lines(
 ) -> list[Line]:
     """Return the lines. One is wider than `width` only if a single word with its echoes is."""
     setter = _Setter(words, marks)
+    if words and setter.measure(0, len(words))[0] <= width:
+        return [setter.line(0, len(words))]
     inside_phrases = {at for question in questions for at in range(question.start + 1, question.end)}
     # For each position, the least cost of setting the words before it, and where their last line starts.
     best = [(0.0, 0)]
     for end in range(1, len(words) + 1):
-        offers = []
+        offers: list[tuple[float, int]] = []
         for start in reversed(range(end)):
             if offers and sum(setter.room[start:end]) > width:
                 break
-            line = setter.line(start, end)
-            cost = best[start][0] + _cost(line, width)
+            line_width, echoes = setter.measure(start, end)
+            cost = best[start][0] + _cost(line_width / width, echoes)
             if start in inside_phrases or is_punctuation(words[start]):
                 cost += _BAD_BREAK_COST
-            if line.width <= width or not offers:
+            if line_width <= width or not offers:
                 offers.append((cost, start))
         best.append(min(offers))
     lines = []
@@ -71,11 +72,10 @@ def break_lines(
     return lines[::-1]
 
 
-def _cost(line: Line, width: float) -> float:
-    if line.width > width:
+def _cost(fullness: float, echoes: int) -> float:
+    if fullness > 1:
         return _OVERFLOW_COST
-    echoes = sum(slot.is_echo and slot.position is not None for slot in line.slots)
-    return _LINE_COST + _ECHO_COST * echoes + _EMPTY_LINE_COST * math.pow(1 - line.width / width, 2)
+    return _LINE_COST + _ECHO_COST * echoes + _EMPTY_LINE_COST * (1 - fullness) ** 2
 
 
 class _Setter:
@@ -90,6 +90,13 @@ class _Setter:
             labels = [mark.label_width for mark in marks if mark.word == mark.other == position]
             arriving = sum(mark.shape == ARC and mark.other == position for mark in marks)
             self.room.append(max(own_width, arriving * PORT_GAP, *labels) + _WORD_GAP)
+
+    def measure(self, start: int, end: int) -> tuple[float, int]:
+        """Return a line's width and its number of echoes. A line without marks need not be set for that."""
+        if not any(start <= mark.word < end for mark in self._marks):
+            return sum(self.room[start:end]), 0
+        line = self.line(start, end)
+        return line.width, sum(slot.is_echo and slot.position is not None for slot in line.slots)
 
     def line(self, start: int, end: int) -> Line:
         marks = [mark for mark in self._marks if start <= mark.word < end]

@@ -102,11 +102,13 @@ def _draw_stroke(picture: Picture, stroke: Stroke) -> None:
     colour = _colour(mark.question)
     weight = _THINNEST + (_THICKEST - _THINNEST) * mark.share
     text = f"{mark.name} {percent(mark.share or _TINY_SHARE)}".strip()
+    label_x, label_y = stroke.label
     # A tag has no line to speak of, so its border has the weight.
     border = max(weight / 2, _THINNEST) if mark.shape == TAG else 1
     picture.place(
         name,
-        *stroke.label,
+        label_x,
+        label_y,
         markup(text),
         fontsize=str(LABEL_SIZE),
         color=colour,
