@@ -6,6 +6,7 @@ that just exits. It does so only if this process is the command: a program that 
 keeps its own handling of signals.
 """
 
+import gc
 import os
 import signal
 import sys
@@ -51,3 +52,4 @@ def raise_on_interrupt() -> None:
 
 if _is_the_command():
     exit_on_interrupt()
+    gc.set_threshold(0)  # The imports make no garbage to search for. `main` turns the collector on again.

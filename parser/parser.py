@@ -14,8 +14,6 @@ from chartwood.base.limits import MAX_FEATURES, MAX_MEMORY, MAX_RANK, MAX_TOKENS
 from chartwood.forest.forest import Forest
 from chartwood.forest.tree import Tree
 from chartwood.parser.agenda.strategies import Strategy
-from chartwood.parser.assessment.assessment import Assessment
-from chartwood.parser.assessor import Assessor
 from chartwood.parser.corpus import Request, Result, answer_all
 from chartwood.parser.course.chart_table import ChartTable
 from chartwood.parser.course.trace import Recording, Step
@@ -27,6 +25,9 @@ from chartwood.parser.text.sentence import Sentence
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+    from chartwood.parser.assessment.assessment import Assessment
+    from chartwood.parser.assessor import Assessor
 
 
 class Parser:
@@ -198,6 +199,8 @@ class Parser:
 
     @cached_property
     def _assessor(self) -> Assessor:
+        from chartwood.parser.assessor import Assessor
+
         return Assessor(self._pipeline)
 
     def surprisal(self, sentence: Sentence, *, exact: bool = False, tagged: bool = False) -> Surprisal:

@@ -11,40 +11,34 @@ import re
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from importlib import import_module
 from typing import Annotated, Any
 
 import typer
 
 import chartwood
 from chartwood.base.advice import on_command_line
+from chartwood.base.deferred_interrupts import interrupts_deferred
 from chartwood.base.errors import ChartwoodError, ChartwoodWarning
 from chartwood.base.memory import GC_THRESHOLD
-from chartwood.cli.commands import (
-    check,
-    course,
-    explain,
-    forests,
-    grammars,
-    parse,
-    reestimation,
-    scoring,
-    surprisal,
-    train,
-    trees,
-    workbench,
-)
 from chartwood.cli.console import REFUSED, survive_any_encoding, tell
 from chartwood.cli.help_pages import Command, Group
 from chartwood.cli.options import option, with_groups
 from chartwood.early_interrupts import INTERRUPTED, exit_on_interrupt, raise_on_interrupt
 
-# The subcommands, under their headings in the help.
-COMMANDS: dict[str, Sequence[Callable[..., int]]] = {
-    "Parse a sentence": [parse.parse, explain.explain, forests.forest, forests.explore],
-    "Follow the algorithm": [course.trace, course.chart],
-    "Write a grammar": [workbench.workbench, check.check, grammars.convert, grammars.generate],
-    "Use a grammar's probabilities": [surprisal.surprisal, reestimation.reestimate],
-    "Use a treebank": [trees.trees, train.train, scoring.evaluate, scoring.score],
+# The subcommands under their headings in the help, each with the module of `commands/` that has its function.
+# A run imports only the module that it needs.
+COMMANDS: dict[str, dict[str, str]] = {
+    "Parse a sentence": {"parse": "parse", "explain": "explain", "forest": "forests", "explore": "forests"},
+    "Follow the algorithm": {"trace": "course", "chart": "course"},
+    "Write a grammar": {
+        "workbench": "workbench",
+        "check": "check",
+        "convert": "grammars",
+        "generate": "grammars",
+    },
+    "Use a grammar's probabilities": {"surprisal": "surprisal", "reestimate": "reestimation"},
+    "Use a treebank": {"trees": "trees", "train": "train", "evaluate": "scoring", "score": "scoring"},
 }
 
 _PIPE_CLOSED = 141  # the exit code that a shell reports for a program that SIGPIPE has ended
@@ -89,11 +83,13 @@ def application(only: str | None = None) -> typer.Typer:
         cls=Group, add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
     )
     app.callback()(_overview)
-    names = {command.__name__ for commands in COMMANDS.values() for command in commands}
+    names = {name for commands in COMMANDS.values() for name in commands}
     wanted = {only} if only in names else names
     for heading, commands in COMMANDS.items():
-        for command in commands:
-            if command.__name__ in wanted:
+        for name, module in commands.items():
+            if name in wanted:
+                with interrupts_deferred():  # An import that is cut short can fail with another error.
+                    command = getattr(import_module(f"chartwood.cli.commands.{module}"), name)
                 register = app.command(cls=Command, rich_help_panel=heading)
                 register(with_groups(_quiet_on_closed_pipe(command)))
     return app

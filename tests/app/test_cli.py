@@ -15,7 +15,7 @@ from chartwood import Forest
 from chartwood.cli.main import COMMANDS
 from support import ROOT, VIKING, data, require
 
-NAMES = [command.__name__ for commands in COMMANDS.values() for command in commands]
+NAMES = [name for commands in COMMANDS.values() for name in commands]
 DATA = ROOT / "examples" / "data"
 CHARTWOOD = [sys.executable, "-m", "chartwood"]
 

@@ -102,7 +102,8 @@ def test_all_errors_share_one_base():
     assert all(issubclass(error, chartwood.ChartwoodError) for error in errors)
 
 
-EXPORTED = [getattr(chartwood, name) for name in chartwood.__all__]
+PUBLIC = {name: getattr(chartwood, name) for name in chartwood.__all__}
+EXPORTED = list(PUBLIC.values())
 # Annotations may name these libraries without importing them.
 LAZY_IMPORTS = {"nx": SimpleNamespace(DiGraph=list), "graphviz": SimpleNamespace(Digraph=object)}
 
@@ -116,7 +117,7 @@ def classes_in(annotation, module):
     if isinstance(annotation, typing.ForwardRef):
         annotation = annotation.__forward_arg__
     if isinstance(annotation, str):
-        annotation = eval(annotation, LAZY_IMPORTS | vars(sys.modules[module]))
+        annotation = eval(annotation, LAZY_IMPORTS | PUBLIC | vars(sys.modules[module]))
     if is_ours(annotation):
         yield annotation
     for part in typing.get_args(annotation):

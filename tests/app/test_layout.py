@@ -26,6 +26,8 @@ HEAVY = {
     "rich.console",
     "uvicorn",
 }
+# Modules that bring many of our own with them, and that a parse does not need.
+LARGE_PARTS = {"chartwood.parser.assessor", "chartwood.treebank.reader"}
 
 
 PATHS = {module_of(path): path for path in SOURCES}
@@ -94,7 +96,7 @@ def test_no_folder_is_crowded():
 
 
 def test_an_import_is_inside_a_function_only_to_keep_start_up_quick():
-    """What it names is left out of a small parse, and would bring a slow library with it."""
+    """What it names is left out of a small parse, and would bring a slow library or a large part with it."""
     code = f"import sys; from chartwood.cli.main import run; run(['parse', {VIKING!r}]); print(*sys.modules)"
     at_start = set(subprocess.check_output([sys.executable, "-c", code]).decode().splitlines()[-1].split())
     assert "chartwood.forest.passes.kbest" in at_start
@@ -107,7 +109,9 @@ def test_an_import_is_inside_a_function_only_to_keep_start_up_quick():
         for target in imported(function)
     }
     assert inside & at_start <= {"rich"}  # as in "from rich import box"
-    assert [name for name in inside & set(PATHS) if HEAVY.isdisjoint(nx.descendants(IMPORTS, name))] == []
+    assert at_start.isdisjoint(LARGE_PARTS)
+    ours = (inside & set(PATHS)) - LARGE_PARTS
+    assert [name for name in ours if HEAVY.isdisjoint(nx.descendants(IMPORTS, name))] == []
 
 
 def test_only_other_libraries_private_fields_are_read():

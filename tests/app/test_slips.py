@@ -19,7 +19,7 @@ from chartwood.parser import workers
 from support import ROOT, VIKING, grammar_of, module
 
 
-@pytest.mark.parametrize("command", ["", *(each.__name__ for group in COMMANDS.values() for each in group)])
+@pytest.mark.parametrize("command", ["", *(name for group in COMMANDS.values() for name in group)])
 def test_help_shows_no_python_and_fits_the_screen(cli, command):
     code, printed, _ = cli(*command.split(), "--help")
     assert (code, "Example: " in printed, "--help" in printed) == (0, True, True)

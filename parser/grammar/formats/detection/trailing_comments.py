@@ -29,6 +29,7 @@ _MARK = re.compile(
     """,
     re.VERBOSE,
 )
+_SIGN = re.compile(r"[/*%;]|--")  # Every mark has one of these, and they are far quicker to search for.
 _MOST_MARKS = 10  # Only this many marks are examined in one line, however long it is.
 _NAME = re.compile(r"\w+")
 _ANY_ARROW = re.compile(rf"{ARROW}|=>|:?=|:")
@@ -44,9 +45,8 @@ class _Mark(NamedTuple):
 
 def without_trailing_comments(lines: Sequence[Line], has_lexicon: bool, notes: list[str]) -> Sequence[Line]:
     """Cut off the comments that follow rules. Where that is a guess, a warning is added to `notes`."""
-    marks = {
-        line: found for line in lines if _MARK.search(line.text) and (found := _marks(line, has_lexicon))
-    }
+    suspects = [line for line in lines if _SIGN.search(line.text)]
+    marks = {line: found for line in suspects if (found := _marks(line, has_lexicon))}
     if not marks:
         return lines
     rules = [marks[line][0].before if line in marks else masked(line.text) for line in lines]
