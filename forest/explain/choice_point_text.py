@@ -5,10 +5,10 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from chartwood.base.cells import wrap
 from chartwood.base.numbers import counted, percent
 from chartwood.forest.explain.choice_points import Analysis, ChoicePoint
 from chartwood.forest.explain.glosses import excerpt
-from chartwood.forest.explain.wrapping import wrap
 from chartwood.forest.tree.grids import Grid
 
 _WIDTH = 80

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from chartwood.base.cells import cell_width, padded, wrap
 from chartwood.base.numbers import counted, percent
 from chartwood.forest.explain.question_types import Answer, Question
-from chartwood.forest.explain.wrapping import padded, wrap
-from chartwood.forest.tree.terminal import cell_width
 
 _NARROWEST = 30  # Text is never wrapped to fewer columns than this.
 _WORTH_A_ROW = 0.05  # The share that the answers leave over is shown from here on.

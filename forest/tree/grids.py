@@ -6,9 +6,10 @@ import re
 from collections.abc import Collection, Sequence
 from typing import Literal, NamedTuple
 
+from chartwood.base.cells import cell_width, uncounted_vowels
 from chartwood.forest.tree import latex
 from chartwood.forest.tree.direction import kept_in_place
-from chartwood.forest.tree.terminal import cell_width, harmless, uncounted_vowels
+from chartwood.forest.tree.terminal import harmless
 
 _CELL_STYLE = "border:1px solid #999;padding:3px 8px;vertical-align:top;white-space:nowrap"
 # Rich takes a millisecond a row, which is too slow for a trace or a treebank's rules.

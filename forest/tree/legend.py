@@ -2,13 +2,13 @@
 
 import math
 import re
-import textwrap
 from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import zip_longest
 from pathlib import Path
 
 from chartwood import grammars
+from chartwood.base.cells import cell_width, padded, wrap
 from chartwood.base.files import read_lines
 
 # Other schemes use some of the same labels for other things, so this share of all labels must be known.
@@ -61,22 +61,25 @@ def legend_text(labels: Iterable[str], meanings: Mapping[str, str], width: int) 
     shown = set(labels) & meanings.keys()
     if not shown:
         return ""
-    size = max(map(len, shown))
-    entries = [f"{label:<{size}}  {meaning}" for label, meaning in meanings.items() if label in shown]
+    size = max(map(cell_width, shown))
+    entries = [f"{padded(label, size)}  {meaning}" for label, meaning in meanings.items() if label in shown]
     for columns in (3, 2):
         lines = _in_columns(entries, columns)
-        if max(map(len, lines)) <= width:
+        if max(map(cell_width, lines)) <= width:
             return "\n".join(["Labels:", *lines])
     indent = " " * (size + 4)
-    lines = [textwrap.fill(entry, width, initial_indent="  ", subsequent_indent=indent) for entry in entries]
+    lines = []
+    for label, meaning in meanings.items():
+        if label in shown:
+            lines += wrap(meaning, width, first=f"  {padded(label, size)}  ", later=indent)
     return "\n".join(["Labels:", *lines])
 
 
 def _in_columns(entries: list[str], columns: int) -> list[str]:
     rows = math.ceil(len(entries) / columns)
-    padded = []
+    aligned = []
     for first in range(0, len(entries), rows):
         column = entries[first : first + rows]
-        size = max(map(len, column))
-        padded.append([entry.ljust(size) for entry in column])
-    return [("  " + "    ".join(row)).rstrip() for row in zip_longest(*padded, fillvalue="")]
+        size = max(map(cell_width, column))
+        aligned.append([padded(entry, size) for entry in column])
+    return [("  " + "    ".join(row)).rstrip() for row in zip_longest(*aligned, fillvalue="")]

@@ -14,12 +14,10 @@ stand under its branches in all of them. Such a tree is always an outline, which
 """
 
 import re
-import unicodedata
 from itertools import pairwise
 from typing import NamedTuple
 
-from rich.cells import cell_len
-
+from chartwood.base.cells import cell_width
 from chartwood.forest.tree.direction import has_right_to_left, kept_in_place
 from chartwood.forest.tree.traversal import Branch, brackets, fold, is_preterminal, leaves
 
@@ -57,22 +55,6 @@ def harmless(text: str, keep: str = "") -> str:
         return character if character in keep else ascii(character).strip("'")
 
     return _UNSAFE.sub(spelt_out, text)
-
-
-def cell_width(text: str) -> int:
-    """Return the number of cells that a line of text takes in a terminal."""
-    return cell_len(text) + len(uncounted_vowels(text))
-
-
-def uncounted_vowels(text: str) -> list[str]:
-    """Return the vowel signs that take a cell, but which Rich counts as none.
-
-    In Devanagari and related scripts some vowel signs stand beside their consonant. Unicode calls them
-    spacing marks (Mc), and the C library's wcwidth, which many terminals follow, gives each a cell.
-    """
-    if text.isascii():
-        return []
-    return [letter for letter in text if unicodedata.category(letter) == "Mc" and cell_len(letter) == 0]
 
 
 def draw(tree: Branch, width: int = 80) -> str:

@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 
+from chartwood.base.cells import cell_width, padded
 from chartwood.base.numbers import counted, percent, probability_text
 from chartwood.forest.explain.glosses import excerpt
-from chartwood.forest.tree.terminal import cell_width, harmless
+from chartwood.forest.tree.terminal import harmless
 from chartwood.parser.assessment.findings import CLASH, ROOT, RULE, TIE, WORD, Difference, Missing, RuleUse
 
 _NOTICEABLE = 1e-4  # a log factor that is nearer to 0 would be printed as 1
@@ -154,6 +155,6 @@ def _aligned(rows: Sequence[Sequence[str]], indent: str = "") -> str:
     widths = [min(max(map(cell_width, column)), _WIDEST_RULE) for column in zip(*rows, strict=True)]
     lines = []
     for row in rows:
-        cells = [cell + " " * (width - cell_width(cell)) for cell, width in zip(row, widths, strict=True)]
+        cells = [padded(cell, width) for cell, width in zip(row, widths, strict=True)]
         lines.append((indent + "  ".join(cells)).rstrip())
     return "\n".join(lines)

@@ -10,8 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from rich.cells import cell_len
-
+from chartwood.base.cells import cell_width
 from chartwood.base.errors import check_choice
 from chartwood.base.numbers import probability_text
 from chartwood.forest.tree.grids import Grid
@@ -261,4 +260,4 @@ def _score_text(as_probability: bool, digits: int, logprob: float | None) -> str
 
 def _column_widths(grid: Grid) -> list[int]:
     columns = zip(grid.header, *grid.rows, strict=True)
-    return [max(cell_len(line) for cell in column for line in cell.split("\n")) for column in columns]
+    return [max(cell_width(line) for cell in column for line in cell.split("\n")) for column in columns]

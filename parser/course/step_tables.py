@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from chartwood.base.cells import cell_width, cropped, padded
 from chartwood.forest.tree.grids import Grid
 from chartwood.parser.agenda.edges import Edge
 from chartwood.parser.course.backtracking import Move
@@ -89,10 +90,10 @@ class MoveLines:
         return f"{'':>4}  back to step {move.after}\n{line}"
 
     def _columns(self, number: str, operation: str, words: str, action: str) -> str:
-        return f"{number:>4}  {operation:<{self._operation_width}}  {words:<{_WORDS_WIDTH}}  {action}"
+        return f"{number:>4}  {operation:<{self._operation_width}}  {padded(words, _WORDS_WIDTH)}  {action}"
 
     def _words_left(self, position: int) -> str:
         text = " ".join(self._words[position : position + _WORDS_SHOWN])
-        if len(text) <= _WORDS_WIDTH and position + _WORDS_SHOWN >= len(self._words):
+        if cell_width(text) <= _WORDS_WIDTH and position + _WORDS_SHOWN >= len(self._words):
             return text
-        return text[: _WORDS_WIDTH - 1].rstrip() + "…"
+        return cropped(text, _WORDS_WIDTH - 1).rstrip() + "…"

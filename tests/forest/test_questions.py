@@ -9,8 +9,8 @@ from collections import Counter
 import pytest
 
 from chartwood import Grammar, InputError, Parser
+from chartwood.base.cells import cell_width
 from chartwood.forest import pruning
-from chartwood.forest.tree.terminal import cell_width
 from chartwood.forest.tree.traversal import positioned
 from support import ENGINES, REAL_SENTENCES, VIKING, counted_parser, finite_forests, parse, wide_parser
 

@@ -23,7 +23,7 @@ from chartwood.cli.console import (
     wrapped,
     writer,
 )
-from chartwood.cli.corpora import count_sentences, more_is_ready, read_sentences, report
+from chartwood.cli.corpora import count_sentences, file_and_line, more_is_ready, read_sentences, report
 from chartwood.cli.english import pipeline_for_text
 from chartwood.cli.options import (
     Jobs,
@@ -230,9 +230,8 @@ def _explain_text(
 def _placed_record(result: _Explained, place: str) -> dict[str, object]:
     """Return a sentence's JSON object with its text, file and line. `place` is "essay.txt:12: " or empty."""
     refused = {"tokens": result.tokens, "count": None, "ambiguities": [], "error": result.error}
-    file, _, line = place.removesuffix(": ").rpartition(":")
-    where = {"text": result.sentence, "file": file or None, "line": int(line) if line else None}
-    return {**(result.record or {**refused, "explanation": {"questions": []}}), **where}
+    record = result.record or {**refused, "explanation": {"questions": []}}
+    return {**record, "text": result.sentence, **file_and_line(place)}
 
 
 def _summary(total: int, ambiguous: int, failed: int) -> str:

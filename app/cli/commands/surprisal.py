@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Annotated
 
+from chartwood.base.cells import cell_width
 from chartwood.base.errors import InputError
 from chartwood.base.numbers import percent
 from chartwood.cli.console import (
@@ -25,7 +26,6 @@ from chartwood.cli.cross_entropy import CrossEntropy
 from chartwood.cli.english import hinted, pipeline_for
 from chartwood.cli.options import Jobs, Output, ParserOptions, SentenceOptions, format_option, option
 from chartwood.forest.tree.grids import Grid
-from chartwood.forest.tree.terminal import cell_width
 from chartwood.parser.corpus import for_each
 from chartwood.parser.pipeline import Pipeline
 from chartwood.parser.surprisal import Next, Surprisal, SurprisalAnswer, within_limits
