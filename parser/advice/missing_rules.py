@@ -8,13 +8,14 @@ fewest constituents that cover a hole's words are the right side of a rule that 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
-from itertools import islice
 
 from chartwood.forest.tree.span import Span
+from chartwood.parser.advice.borrowed_features import with_borrowed_features
 from chartwood.parser.advice.trial_grammars import new_rule, with_rules
 from chartwood.parser.agenda.run import Run
 from chartwood.parser.agenda.strategies import Strategy
 from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule
 from chartwood.parser.grammar.rules import Rule, Symbol, Word
 from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.pipeline import Pipeline
@@ -61,8 +62,22 @@ def missing_rules(pipeline: Pipeline, grammar: CFG, tokens: Sequence[Token], mos
         for rhs in _right_sides(grammar, found, hole, tokens):
             costs.setdefault((hole.label, rhs), _cost(grammar, hole.label, rhs))
     cheapest = sorted(costs, key=lambda proposal: costs[proposal])[:_MOST_TRIED]
-    proposed = (new_rule(grammar, lhs, rhs) for lhs, rhs in cheapest)
-    return list(islice((rule for rule in proposed if _gives_a_parse(pipeline, grammar, rule, tokens)), most))
+    working = []
+    for lhs, rhs in cheapest:
+        versions = versions_of(grammar, lhs, rhs)
+        if rule := next((each for each in versions if _gives_a_parse(pipeline, grammar, each, tokens)), None):
+            working.append(rule)
+        if len(working) == most:
+            break
+    return working
+
+
+def versions_of(grammar: CFG, lhs: str, rhs: Sequence[Symbol]) -> list[Rule]:
+    """Return a new rule. In a feature grammar it comes first with its likely features, and then without."""
+    rule = new_rule(grammar, lhs, rhs)
+    if isinstance(grammar, FeatureGrammar) and isinstance(rule, FeatureRule):
+        return list(dict.fromkeys([with_borrowed_features(grammar, rule), rule]))
+    return [rule]
 
 
 def _holes(grammar: CFG, found: _Constituents, length: int) -> list[Span]:

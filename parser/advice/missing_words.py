@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from chartwood.forest.features.structures import Structure
+from chartwood.parser.advice.borrowed_features import without_meaning
 from chartwood.parser.advice.rule_use import rules_in_parses
 from chartwood.parser.advice.trial_grammars import new_rule, with_rules
 from chartwood.parser.engine import EngineSettings
@@ -48,14 +49,9 @@ def _tags(grammar: CFG) -> list[str | Structure]:
     counts = Counter[str | Structure]()
     for rule in filter(is_lexical, grammar.rules):
         if isinstance(rule, FeatureRule) and not rule.schema.shared:
-            counts[_without_meaning(rule.schema.mother)] += 1
+            counts[without_meaning(rule.schema.mother)] += 1
         elif grammar.index.label(rule.lhs) is not None:
             counts[rule.lhs] += 1
     defined = {rule.lhs for rule in grammar.rules}
     undefined = [category for category in grammar.index.categories if category not in defined]
     return [*undefined, *(tag for tag, _ in counts.most_common(_MOST_TAGS))]
-
-
-def _without_meaning(category: Structure) -> Structure:
-    """Each word has a meaning of its own, so a new word cannot take over another's."""
-    return Structure(tuple((name, value) for name, value in category.pairs if name.upper() != "SEM"))

@@ -1,13 +1,14 @@
 """Offering rules that the grammar lacks, and adding the one that the user chooses.
 
-An offer goes to the page and comes back as *symbols*: the left side and then the daughters, each after the
-letter of its kind of piece. So N -> 'owl' is ("mN", "wowl").
+An offer goes to the page and comes back as a list of strings. A rule with features is its one line of text.
+Any other is its left side and then its daughters, each after the letter of its kind of piece, since a name
+may hold any character. So N -> 'owl' is ["N", "wowl"].
 """
 
 from collections.abc import Sequence
 
 from chartwood.base.errors import ChartwoodError
-from chartwood.forest.features.category_reader import CategoryReader
+from chartwood.forest.features.rule_text import read_rule
 from chartwood.parser.advice.trial_grammars import NEW_PLACE, new_rule
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule
@@ -15,23 +16,22 @@ from chartwood.parser.grammar.rules import Rule, Word, is_lexical
 from chartwood.workbench.jobs import Message
 from chartwood.workbench.loading import Loaded, read_files, written_rules
 from chartwood.workbench.text.new_lines import NewLine, new_lines
-from chartwood.workbench.text.pieces import CATEGORY, MOTHER, WORD
+from chartwood.workbench.text.pieces import CATEGORY, WORD
 
 
 def offer(rule: Rule) -> Message:
-    lhs = rule.lhs
     if isinstance(rule, FeatureRule):
-        lhs, _ = rule.schema.texts()
+        return {"text": str(rule), "symbols": [str(rule)]}
     rhs = [WORD + symbol.text if isinstance(symbol, Word) else CATEGORY + symbol for symbol in rule.rhs]
-    return {"text": str(rule), "symbols": [MOTHER + lhs, *rhs]}
+    return {"text": str(rule), "symbols": [rule.lhs, *rhs]}
 
 
 def _offered_rule(rules: CFG, symbols: Sequence[str]) -> Rule:
-    lhs = symbols[0].removeprefix(MOTHER)
-    rhs = [Word(symbol[1:]) if symbol.startswith(WORD) else symbol[1:] for symbol in symbols[1:]]
     if isinstance(rules, FeatureGrammar):
-        return new_rule(rules, CategoryReader(lhs, NEW_PLACE).category(), rhs)
-    return new_rule(rules, lhs, rhs)
+        schema, _ = read_rule(symbols[0], NEW_PLACE, rules.logic)[0]
+        return FeatureRule.of(schema, None, NEW_PLACE)
+    rhs = [Word(symbol[1:]) if symbol.startswith(WORD) else symbol[1:] for symbol in symbols[1:]]
+    return new_rule(rules, symbols[0], rhs)
 
 
 def addition(grammar: Loaded, symbols: Sequence[str]) -> Message:
@@ -39,7 +39,10 @@ def addition(grammar: Loaded, symbols: Sequence[str]) -> Message:
     rules = grammar.written_grammar
     if rules is None:
         return {"kind": "addition"}
-    rule = _offered_rule(rules, symbols)
+    try:
+        rule = _offered_rule(rules, symbols)
+    except ChartwoodError:  # a pasted tree can have a label that the notation does not allow
+        return {"kind": "addition"}
     for file in _likely_files(grammar, rule):
         text = grammar.texts[file]
         for line in new_lines(text, rule):

@@ -114,7 +114,7 @@ def _failure(grammar: Loaded, rules: CFG, tokens: Sequence[Token], made_up: Word
         if found:
             title = "A rule is missing. Any one of these would do:"
             if isinstance(rules, FeatureGrammar) and not all(map(is_lexical, found)):
-                title = "A rule is missing. Any one of these would do, and still needs its features:"
+                title = "A rule is missing. Any one of these would do, but check its features:"
             choices.append({"title": title, "offers": [offer(rule) for rule in found]})
     return {"reasons": reasons_in(why), "choices": choices}
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 from chartwood.base.numbers import probability_text
 from chartwood.forest.explain.glosses import excerpt
 from chartwood.forest.tree import Tree
-from chartwood.parser.advice.trial_grammars import new_rule
+from chartwood.parser.advice.missing_rules import versions_of
 from chartwood.parser.assessment.assessment import Assessment, verdict
 from chartwood.parser.assessment.findings import RULE, WORD, Missing, RuleUse
 from chartwood.parser.assessment.report import nearest_text
@@ -55,7 +55,7 @@ def _choices(grammar: Loaded, found: Assessment) -> list[Message]:
     if rules is None or not lacking:
         return []
     productions = [each for each in dict.fromkeys(found.tree.productions()) if repr(each) in lacking]
-    offers = [offer(new_rule(rules, lhs, rhs)) for lhs, rhs in productions]
+    offers = [offer(versions_of(rules, lhs, rhs)[0]) for lhs, rhs in productions]
     return [{"title": "The tree needs:", "offers": offers}]
 
 

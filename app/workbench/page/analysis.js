@@ -69,11 +69,12 @@ function showGrammar(message) {
   // While a line is unreadable, its names are missing from the new list.
   if (readable || !state.names.categories.length) state.names = names;
   whyNot.offerCategories(state.names.categories);
-  for (const id of ["tests", "tally"]) $(id).classList.toggle("stale", !readable);
+  for (const id of ["tests", "tally", "count"]) $(id).classList.toggle("stale", !readable);
   if (readable) return;
   if (empty) {
     showSentence({ words: [] });
     showExamples();
+    if (document.activeElement === document.body) grammarEditor.focus();
   } else if (wordRow.words.length) {
     $("results").classList.add("stale");
     $("progress").textContent = "The grammar cannot be read, so this is from before.";

@@ -32,7 +32,7 @@ function showFiles() {
   document.body.classList.toggle("parse-only", !grammar.files.some((file) => file.editable));
   $("grammar-editor").hidden = !inEditor.editable;
   $("parse-only").hidden = inEditor.editable;
-  if (inEditor.editable) grammarEditor.show(inEditor, "S -> NP VP");
+  if (inEditor.editable) grammarEditor.show(inEditor, "Type a rule here, such as S -> NP VP");
   else $("parse-only").textContent = whyParseOnly(inEditor);
   testsEditor.show(grammar.tests, "2 : a sentence with two trees\n* no sentence this");
   showToolbar();
@@ -67,7 +67,8 @@ function savedStatus() {
   if (unsaved.includes(inEditor) && inEditor.isNew) return "New file";
   if (unsaved.length === 1 && unsaved[0] === inEditor) return "Unsaved";
   if (unsaved.length) return `Unsaved: ${unsaved.map((draft) => draft.name).join(", ")}`;
-  if (inEditor.savable) return "Saved";
+  // Without --sentences the tests have no file, and only Download keeps them.
+  if (inEditor.savable) return state.grammar.tests.edited ? "Saved, but not the tests" : "Saved";
   if (!inEditor.editable) return "";
   return inEditor.edited ? "Edited copy" : "A copy";
 }

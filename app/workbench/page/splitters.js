@@ -1,26 +1,29 @@
 // The bars between the panes, which are dragged or moved with the arrow keys.
 
-const SMALLEST_PANE = 12; // percent of the window
-const SPLITTER_STEP = 2;
+const SMALLEST_PANE = 5; // percent of the window
+const SPLITTER_STEP = 24; // pixels
 
-// The bar sets a CSS variable of the page to its position, in percent. Until then the styles decide.
-function makeSplitter(bar, variable) {
+// The bar sets a CSS variable of the page to the size of a `pane` beside it, in percent of the window. Until it
+// is moved, the style sheet decides.
+function makeSplitter(bar, pane, variable) {
   const isUpright = bar.ariaOrientation === "vertical";
   const steps = isUpright
     ? { ArrowLeft: -SPLITTER_STEP, ArrowRight: SPLITTER_STEP }
     : { ArrowUp: -SPLITTER_STEP, ArrowDown: SPLITTER_STEP };
+  const along = ({ x, y }) => (isUpright ? x : y);
+  const barPosition = () => along(bar.getBoundingClientRect());
 
-  function percentAt({ x, y }) {
-    return isUpright ? (100 * x) / innerWidth : (100 * y) / innerHeight;
+  // Return the size that the pane has if the bar is at a position.
+  function sizeAt(position) {
+    const { left, top, bottom } = pane.getBoundingClientRect();
+    if (isUpright) return (100 * (position - left)) / innerWidth;
+    const isPaneAbove = top < barPosition();
+    return (100 * (isPaneAbove ? position - top : bottom - position - bar.offsetHeight)) / innerHeight;
   }
 
-  function position() {
-    return percentAt(bar.getBoundingClientRect());
-  }
-
-  function moveTo(percent) {
-    const allowed = Math.min(Math.max(percent, SMALLEST_PANE), 100 - SMALLEST_PANE);
-    document.body.style.setProperty(variable, `${allowed}%`);
+  function resize(size) {
+    const allowed = clamp(size, SMALLEST_PANE, 100 - 2 * SMALLEST_PANE);
+    document.body.style.setProperty(variable, allowed + (isUpright ? "vw" : "dvh"));
     bar.ariaValueNow = Math.round(allowed);
     kept.set(variable, allowed);
   }
@@ -30,19 +33,19 @@ function makeSplitter(bar, variable) {
     bar.setPointerCapture(event.pointerId);
   });
   bar.addEventListener("pointermove", (event) => {
-    if (bar.hasPointerCapture(event.pointerId)) moveTo(percentAt(event));
+    if (bar.hasPointerCapture(event.pointerId)) resize(sizeAt(along(event)));
   });
   bar.addEventListener("keydown", (event) => {
     if (!(event.key in steps)) return;
     event.preventDefault();
-    moveTo(position() + steps[event.key]);
+    resize(sizeAt(barPosition() + steps[event.key]));
   });
   bar.addEventListener("focus", () => {
-    bar.ariaValueNow = Math.round(position());
+    bar.ariaValueNow = Math.round(sizeAt(barPosition()));
   });
   bar.addEventListener("dblclick", () => {
     document.body.style.removeProperty(variable);
     kept.set(variable, null);
   });
-  if (kept.get(variable) !== null) moveTo(kept.get(variable));
+  if (kept.get(variable) !== null) resize(kept.get(variable));
 }

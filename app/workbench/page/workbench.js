@@ -189,8 +189,9 @@ addEventListener("beforeunload", (event) => {
   if ([...allDrafts()].some((draft) => draft.edited)) event.preventDefault();
 });
 
-makeSplitter($("between-columns"), "--grammar-width");
-makeSplitter($("between-rows"), "--grammar-height");
+makeSplitter($("between-columns"), $("writing"), "--grammar-width");
+makeSplitter($("between-rows"), $("writing"), "--grammar-height");
+makeSplitter($("above-findings"), $("checked"), "--findings-height");
 startTabs();
 $("grammars").append(...grammars.map(({ name }) => make("option", { value: name }, name)));
 $("grammars").hidden = grammars.length < 2;

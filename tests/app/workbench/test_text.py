@@ -165,4 +165,4 @@ def test_a_new_rule_is_written_as_its_neighbours_are(text, lexicon, word_line, r
 
 def test_a_rule_that_the_notation_cannot_hold_is_not_added():
     grammar = loaded("S -> N V\nN -> owls\nV -> hunt")
-    assert addition(grammar, ["mN", "wV"]) == {"kind": "addition"}  # without quotes, V is the category
+    assert addition(grammar, ["N", "wV"]) == {"kind": "addition"}  # without quotes, V is the category

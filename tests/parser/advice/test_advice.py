@@ -43,6 +43,14 @@ def test_each_proposed_rule_gives_a_parse_and_the_likeliest_is_first(sentence, f
         assert Parser(Grammar.from_string(GRAMMAR + rule)).parse(sentence)
 
 
+def test_a_proposed_rule_keeps_up_agreement():
+    text = GRAMMAR.replace("NP -> Det N", "NP[A=?a, SEM=?s] -> Det[A=?a] N[A=?a, SEM=?s]\nN[A=pl] -> 'owls'")
+    pipeline, tokens = prepared(Grammar.from_string(text), "the old owl sees the mouse")
+    proposed = [str(rule) for rule in missing_rules(pipeline, pipeline.grammar, tokens, 3)]
+    assert proposed[0] == "NP[A=?a] -> Det[A=?a] Adj N[A=?a]"
+    assert "N[A=?a] -> Adj N[A=?a]" in proposed
+
+
 def test_only_the_tags_and_features_that_fit_are_offered_for_new_words():
     pipeline, tokens = prepared(Grammar.load("agreement"), "these voles dig")
     found = missing_words(pipeline.grammar, pipeline.settings, tokens)

@@ -49,7 +49,10 @@ class Editor {
     });
     area.addEventListener("keyup", () => this.#owner.pointedAt?.(this.caret));
     area.addEventListener("pointermove", (event) => {
-      this.#owner.pointedAt?.(this.#backdrop.positionAt(this.sheet, event));
+      const position = this.#backdrop.positionAt(this.sheet, event);
+      // A remark at the end of a long line is out of sight, so it is a tooltip too.
+      area.title = position === null ? "" : this.sheet.remarksAt(position).join("\n");
+      this.#owner.pointedAt?.(position);
     });
     area.addEventListener("pointerleave", () => this.#owner.pointedAt?.(null));
     new ResizeObserver(([{ contentRect }]) => {

@@ -19,6 +19,10 @@ function editBetween(before, after, caret = 0) {
   };
 }
 
+function isWithin(position, range) {
+  return Boolean(range) && range.start <= position && position < range.end;
+}
+
 function applied(text, { at, removed, inserted }) {
   return text.slice(0, at) + inserted + text.slice(at + removed.length);
 }

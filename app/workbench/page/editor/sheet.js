@@ -67,6 +67,11 @@ class Sheet {
     return { start, end: nextStart - 1 };
   }
 
+  remarksAt(position) {
+    const covering = [...this.layers.values()].flat().filter((range) => isWithin(position, range));
+    return covering.map((range) => range.remark).filter(Boolean);
+  }
+
   // Return the category at a position or just before it, or null.
   categoryAt(position) {
     const isCategory = (at) => ["mother", "category"].includes(KINDS[this.colours[at]]);

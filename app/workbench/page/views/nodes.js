@@ -12,8 +12,24 @@ function nodeKey({ label, start, end, features }) {
 
 // Draw a tree. If there is an `other` tree, the nodes that it lacks are marked.
 function markedPicture(tree, other) {
-  const shared = new Set(other?.parts.filter(Boolean).map(nodeKey));
-  return treePicture(tree, (node) => Boolean(other) && !shared.has(nodeKey(node)));
+  return treePicture(tree, lackedBy(other));
+}
+
+function lackedBy(tree) {
+  const keys = new Set(tree?.parts.filter(Boolean).map(nodeKey));
+  return (node) => Boolean(tree) && !keys.has(nodeKey(node));
+}
+
+// A small picture has room for features only where they alone set a node apart from the `other` tree's.
+function smallPicture(tree, other) {
+  const differs = lackedBy(other);
+  const spans = new Set(other.parts.filter(Boolean).map(keyOf));
+  const parts = tree.parts.map((node) => {
+    if (!node) return null;
+    const isMarked = differs(node);
+    return { ...node, isMarked, features: isMarked && spans.has(keyOf(node)) ? node.features : [] };
+  });
+  return treePicture({ ...tree, parts }, (node) => node.isMarked);
 }
 
 const largeTrees = new Set();

@@ -93,7 +93,7 @@ class Readings {
   }
 
   #card(tree, rank) {
-    const { svg } = markedPicture(tree, this.#trees[0]);
+    const { svg } = smallPicture(tree, this.#trees[0]);
     svg.style.maxWidth = `${svg.viewBox.baseVal.width * SMALL_SCALE}px`;
     const compare = button({ class: "compare" }, () => this.#enlarge([this.#ranks[0], rank]), "Compare");
     compare.title = "Put it beside the large tree";

@@ -10,8 +10,8 @@ const LABEL_SIZE = 14;
 const LABEL_HEIGHT = 20;
 const FEATURE_SIZE = 10.5;
 const FEATURE_HEIGHT = 12;
-const FEATURE_LINE = 16; // characters; features share a line up to this length
-const MOST_FEATURE_LINES = 3;
+const FEATURE_LINE = 13; // characters; features share a line up to this length
+const MOST_FEATURE_LINES = 4;
 const LONGEST_FEATURE = 24;
 const LARGE_TREE = 90; // parts; a tree with more has shorter branches, or it would be too high
 
@@ -25,7 +25,8 @@ function textWidth(text, size) {
 // Pack a node's features into the few short lines that stand under its label.
 function featureLines(features = []) {
   const lines = [];
-  for (const feature of features) {
+  // A nested structure may be broken after any of its commas.
+  for (const feature of features.flatMap((each) => each.split(/(?<=,)/))) {
     const text = feature.length > LONGEST_FEATURE ? `${feature.slice(0, LONGEST_FEATURE - 1)}…` : feature;
     if (lines.length && lines.at(-1).length + text.length < FEATURE_LINE) {
       lines.push(`${lines.pop()} ${text}`);

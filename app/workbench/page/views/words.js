@@ -63,7 +63,3 @@ class WordRow {
     return excerpt(this.words.slice(start, end).map((word) => word.text));
   }
 }
-
-function isWithin(position, range) {
-  return Boolean(range) && range.start <= position && position < range.end;
-}
