@@ -20,12 +20,13 @@ def messages(job: Job, grammar: Loaded) -> Iterator[Message]:
     if job.view.adding:  # the page makes the edit, and then asks again
         yield addition(grammar, job.view.adding)
         return
-    yield colours(grammar)
     if grammar.pipeline is None:
+        yield colours(grammar)
         yield findings(grammar)
         return
     about_sentence = _sentence_messages(job, grammar)
     yield next(about_sentence)  # the best tree
+    yield colours(grammar)
     yield findings(grammar)
     yield from about_sentence
     yield from outcome_messages(job, grammar)

@@ -5,7 +5,8 @@ the job's messages, and last with `_END`. To cancel a job the server sends None,
 between two messages.
 
 A process that is deep in a parse notices nothing. After a "grace period" it is killed, and a spare process
-takes over. That loses the loaded grammar, so the grace period is about as long as loading took.
+takes over. That loses the loaded grammar with its colours and findings, so the grace period is about as
+long as it would take to get those again.
 """
 
 import gc
@@ -32,7 +33,9 @@ from chartwood.workbench.loading import loaded
 _MIN_GRACE = 0.25
 _MAX_GRACE = 2.0
 _POLL_INTERVAL = 0.002
-_PAUSE_AFTER_TREE = 0.08  # the browser needs the processor to draw it, and the next keystroke may come
+_PAUSE_AFTER_TREE = 0.04  # the browser needs the processor to draw it, and the next keystroke may come
+
+_GRACE_PER_LOADING = 3  # colouring and checking a grammar each take about as long as loading it
 
 _LOADED = b"loaded"
 _END = b""
@@ -105,7 +108,7 @@ class _Process:
 
     def grace_period(self) -> float:
         """Return the seconds that a cancelled job is given to stop."""
-        return min(max(self.longest_loading, _MIN_GRACE), _MAX_GRACE)
+        return min(max(_GRACE_PER_LOADING * self.longest_loading, _MIN_GRACE), _MAX_GRACE)
 
     def kill(self) -> None:
         self._process.kill()
@@ -194,7 +197,7 @@ class Worker:
                     is_loading = False
                     process.longest_loading = max(process.longest_loading, time.monotonic() - started)
                     if deadline is not None:  # only now can the process notice that the job is cancelled
-                        deadline = time.monotonic() + _MIN_GRACE
+                        deadline = time.monotonic() + process.grace_period()
                 elif not request.dropped:
                     request.deliver(message)
             if request.dropped and deadline is None:

@@ -75,13 +75,30 @@ def _why_not_phrase(grammar: Loaded, tokens: Sequence[Token], forest: Forest, sp
     alone = starting_at(rules, span.label)
     categories = _categories_of(Pipeline(alone, grammar.options.engine), own_tokens, span.label)
     if not categories:
-        return {"verdict": f"The grammar cannot build {phrase}.", **_failure(grammar, alone, own_tokens)}
+        failure = _failure(grammar, alone, own_tokens)
+        failure["reasons"] = [_about_phrase(reason, span.label) for reason in failure["reasons"]]
+        return {"verdict": f"The grammar cannot build {phrase}.", **failure}
     # The phrase is made one word of its category, so that any parse of the sentence must have it.
     text = " ".join(token.text for token in own_tokens)
     entries = [new_rule(rules, category, [Word(text)]) for category in categories]
     around = [*tokens[: span.start], Token(text, entries), *tokens[span.end :]]
     verdict = f"The grammar builds {phrase}, but cannot fit it into the sentence."
     return {"verdict": verdict, **_failure(grammar, with_rules(rules, entries), around, made_up=Word(text))}
+
+
+def _about_phrase(reason: str, label: str) -> str:
+    """Reword a part of a diagnosis, which speaks of a sentence and of its start symbol."""
+    if reason.startswith(f"{label} derives no sentence"):
+        return f"{label} has no rules that lead to words"
+    reason, _, _ = reason.partition(": try --start ")
+    for about_sentence, about_phrase in [
+        (f"no {label} spans the sentence", f"no {label} spans these words"),
+        ("no sentence begins", f"no {label} begins"),
+        ("the sentence ends", "the phrase ends"),
+    ]:
+        if reason.startswith(about_sentence):
+            return about_phrase + reason.removeprefix(about_sentence)
+    return reason
 
 
 def _categories_of(pipeline: Pipeline, tokens: Sequence[Token], label: str) -> list[str | Structure]:

@@ -128,7 +128,7 @@ async function analyse(extras = {}, mayRetry = true) {
   try {
     for await (const message of messagesIn(await request("/analysis", "POST", question(extras)))) {
       if (number !== latestQuestion) continue;
-      if (message.kind !== "colours") clearTimeout(waiting);
+      clearTimeout(waiting);
       LISTENERS[message.kind](message);
     }
     if (number !== latestQuestion || isAnswered) return;

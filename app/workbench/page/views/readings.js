@@ -8,6 +8,7 @@ class Readings {
   #ranks = [0]; // of the one or two that are drawn large
   #large = [new LargeTree($("node")), new LargeTree($("node"))];
   #drawn = ""; // what the large trees were drawn from, so that they are not drawn again without need
+  #listed = ""; // the same for the small ones
 
   constructor() {
     $("enlarged").append(...this.#large.map((tree) => tree.element));
@@ -84,12 +85,18 @@ class Readings {
   }
 
   #drawGallery() {
+    const source = JSON.stringify(this.#trees.map(({ share, parts }) => [share, parts.filter(Boolean).map(nodeKey)]));
+    if (source !== this.#listed) this.#replaceCards();
+    this.#listed = source;
+    this.#markEnlarged();
+  }
+
+  #replaceCards() {
     // The cards are made anew, so the keyboard's focus has to be put back.
     const buttons = () => [...$("gallery").querySelectorAll("button")];
     const focused = buttons().indexOf(document.activeElement);
     $("gallery").replaceChildren(...this.#trees.map((tree, rank) => this.#card(tree, rank)));
     buttons()[focused]?.focus({ preventScroll: true });
-    this.#markEnlarged();
   }
 
   #card(tree, rank) {
