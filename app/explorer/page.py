@@ -14,9 +14,9 @@ from typing import Any
 from chartwood.base.errors import LimitError
 
 _FOLDER = Path(__file__).parent
-# Each script uses only those before it. The workbench's own scripts may use the helpers too.
-_HELPER_SCRIPTS = ("elements", "numbers")
-_VIEW_SCRIPTS = (
+# The scripts share one scope.
+_SCRIPTS = (
+    *("elements", "numbers"),
     *("forest", "claims", "readings"),  # the passes over the forest
     *("sharing", "choices"),
     *("viewer", "arcs", "tree", "question_list", "reading_list", "forest_picture", "stepper"),
@@ -36,29 +36,24 @@ def as_script_data(data: object) -> str:
 
 
 def shared_parts(picture: str = "") -> dict[str, str]:
-    """Return the markup, style and script that the explorer page and the workbench both have.
-
-    The script defines the helpers, and `startViews` (see scripts/explorer.js). Its other names are private.
-    """
-    views_script = f"const startViews = (() => {{\n{_scripts(_VIEW_SCRIPTS)}\nreturn startViews;\n}})();"
+    """Return the markup and the style that the explorer page and the workbench both have."""
     return {
         "views": filled((_FOLDER / "views.html").read_text("utf-8"), {"picture": picture}),
         "style": (_FOLDER / "views.css").read_text("utf-8"),
-        "script": f"{_scripts(_HELPER_SCRIPTS)}\n{views_script}\n",
     }
 
 
-def _scripts(names: Iterable[str]) -> str:
+def joined_scripts(names: Iterable[str]) -> str:
+    """Return the text of the scripts with these names, as one."""
     return "\n".join((_FOLDER / "scripts" / f"{name}.js").read_text("utf-8") for name in names)
 
 
-def page(views: Iterable[Mapping[str, Any]]) -> str:
-    """Return the page that shows `views`, the parts that the function of that name yields."""
-    data: dict[str, Any] = {}
-    for part in views:
-        data.update(part)
+def page(views: Mapping[str, Any]) -> str:
+    """Return the page that shows `views`, the data that the function of that name gives."""
+    data = dict(views)
     # The picture goes into the markup and not the data, so that it shows without JavaScript too.
-    parts = shared_parts(data.pop("picture"))
+    parts = shared_parts(data.pop("picture", ""))
+    parts["script"] = joined_scripts(_SCRIPTS)
     parts["title"] = html.escape(" ".join(data["tokens"]))
     parts["data"] = as_script_data(data)
     text = filled((_FOLDER / "page.html").read_text("utf-8"), parts)

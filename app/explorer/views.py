@@ -1,4 +1,4 @@
-"""The data about one sentence that the explorer page and the workbench draw.
+"""The data about one sentence that the explorer page draws.
 
 A "view" is a part of the page: the arcs, a tree, the questions, the readings, the forest's picture, or the
 stepper, which replays the parse. The page gets the forest itself, and its scripts narrow that as the reader
@@ -6,7 +6,7 @@ answers questions. What is too large for a page is left out, and a sentence in t
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from chartwood.base.facades import inner
@@ -35,32 +35,25 @@ _SVG_COMMENT = re.compile(r"<!--.*?-->\n?", re.DOTALL)
 
 def views(
     forest: PackedForest, pipeline: Pipeline, tokens: Sequence[Token], heads: HeadTable | None = None
-) -> Iterator[dict[str, Any]]:
-    """Yield the data in two parts, so that the workbench can show the first while the second is made.
-
-    The first has the questions and the forest, if there is a parse. The second has the forest's picture and
-    the steps. `heads` is the user's own head table.
-    """
+) -> dict[str, Any]:
+    """Return the data for all views of a sentence that has a parse. `heads` is the user's own head table."""
     omitted: list[str] = []
-    first: dict[str, Any] = {"tokens": forest.tokens, "readsFromRight": reads_from_right(forest.tokens)}
-    if forest.source is not None:
-        explanation = explain_forest(forest, heads, min_share=None)
-        first |= question_data(explanation, omitted)
-        first |= forest_data(forest, heads, _MAX_ALTERNATIVES, omitted)
-        first["legend"] = list(inner(explanation).legend.items())
-    yield first
-
-    second: dict[str, Any] = {"picture": "", "pictured": {}}
-    if forest.source is not None:
-        second |= _picture(forest, omitted)
-    if isinstance(pipeline.grammar, CFG):  # a latent grammar has no agenda to step through
-        second |= step_data(pipeline.agenda, tokens, omitted)
-    second["notes"] = [note[0].upper() + note[1:] + "." for note in forest.notes]
-    second["omitted"] = omitted
-    yield second
+    explanation = explain_forest(forest, heads, min_share=None)
+    data = {
+        "tokens": forest.tokens,
+        "readsFromRight": reads_from_right(forest.tokens),
+        "legend": list(inner(explanation).legend.items()),
+        **question_data(explanation, omitted),
+        **forest_data(forest, heads, _MAX_ALTERNATIVES, omitted),
+        **picture_data(forest, omitted),
+    }
+    if isinstance(pipeline.grammar, CFG):  # A latent grammar has no agenda to step through.
+        data |= step_data(pipeline.agenda, tokens, omitted)
+    data["notes"] = omitted + [note[0].upper() + note[1:] + "." for note in forest.notes]
+    return data
 
 
-def _picture(forest: PackedForest, omitted: list[str]) -> dict[str, Any]:
+def picture_data(forest: PackedForest, omitted: list[str]) -> dict[str, Any]:
     """Return the packed forest as an SVG element, and the constituent that each of its nodes stands for."""
     if len(forest.tokens) > _MAX_PICTURED_WORDS:
         omitted.append(f"There is no forest picture for sentences of over {_MAX_PICTURED_WORDS} words.")

@@ -1,88 +1,53 @@
 // Starting the views, and the parts that belong to none of them: the bar, the link and the legend.
 
-// Bring the elements of views.html to life, with the first part of the data from views.py. Return the function
-// that takes the second part, which may come later. This is all that the page and the workbench call.
-//
-// Aborting `signal` lets go of all that is outside those elements. The stepper starts at `step`.
-function startViews(data, { signal = new AbortController().signal, step = 0 } = {}) {
-  showSentenceHeading(data);
-  $("forest-section").hidden = true;
-  $("steps-section").hidden = true;
-  let choices = null;
-  if (data.nodes) choices = startChoosing(data, signal);
-  else removeSections("choosing", "readings-section", "forest-section");
-
-  return (rest) => {
-    $("notes").append(...[...rest.omitted, ...rest.notes].map((note) => make("li", {}, note)));
-    if (choices) addForestPicture(data, rest, choices, signal);
-    if (rest.steps) {
-      $("steps-section").hidden = false;
-      startStepper({ ...data, ...rest }, step, signal);
-    } else {
-      removeSections("steps-section");
-    }
-  };
-}
-
-function removeSections(...ids) {
-  for (const id of ids) {
-    $(id).remove();
-    document.querySelector(`#bar a[href="#${id}"]`)?.remove();
-  }
-}
-
-// The sentence with its positions. Where there is a parse the arcs show it, and this is for screen readers.
-function showSentenceHeading({ tokens, nodes, readsFromRight }) {
-  const heading = $("sentence");
-  heading.setAttribute("aria-label", tokens.join(" "));
-  heading.dir = readsFromRight ? "rtl" : "ltr";
-  heading.classList.toggle("unseen", Boolean(nodes));
-  heading.append(make("sub", {}, "0"));
-  tokens.forEach((word, position) => heading.append(word, make("sub", {}, `${position + 1}`), make("wbr")));
-}
-
-function startChoosing(data, signal) {
+// Bring the elements of views.html to life, with the data from views.py.
+function startExplorer(data) {
+  // The workbench stops a view by aborting its signal. Here the views last as long as the page.
+  const { signal } = new AbortController();
   const choices = new Choices(data);
-  keepChoicesInLink(data, choices, signal);
+  $("sentence").textContent = data.tokens.join(" ");
+  $("notes").append(...data.notes.map((note) => make("li", {}, note)));
+  keepChoicesInLink(data, choices);
   startBar(data, choices);
+  startOptions(choices);
   startArcs(data, choices, signal);
   startQuestionList(data, choices);
+
+  const picture = $("forest").querySelector("svg");
+  if (picture) startForestPicture(picture, data.pictured, data.tokens, choices, signal);
+  else removeSection("forest-section");
   new ReadingList(data, choices, () => showLegend(data), signal);
+  if (data.steps) startStepper(data, 0, signal);
+  else removeSection("steps-section");
+
+  // The style sheet gives the tree what the arcs leave of the first screen.
+  const measureArcs = () => $("choosing").style.setProperty("--arcs", `${$("arcs-view").offsetHeight}px`);
+  onResize($("arcs-view"), measureArcs, signal);
+}
+
+function removeSection(id) {
+  $(id).remove();
+  document.querySelector(`#bar a[href="#${id}"]`).remove();
+}
+
+// The choices as options for the command line, ready to be copied.
+function startOptions(choices) {
   choices.watch(() => {
     $("options").value = choicesAsOptions(choices.list);
     $("copy").disabled = choices.isEmpty;
   });
   $("copy").addEventListener("click", () => copyFrom($("options")));
-  // The style sheet gives the tree the rest of the first screen.
-  onResize($("arcs-view"), () => $("choosing").style.setProperty("--arcs", `${$("arcs-view").offsetHeight}px`), signal);
-  return choices;
-}
-
-function addForestPicture(data, { picture, pictured }, choices, signal) {
-  // The explorer page has the picture in its markup already.
-  if (picture) $("forest").append(new DOMParser().parseFromString(picture, "image/svg+xml").documentElement);
-  const svg = $("forest").querySelector("svg");
-  if (!svg) {
-    removeSections("forest-section");
-    return;
-  }
-  $("forest-section").hidden = false;
-  startForestPicture(svg, pictured, data.tokens, choices, signal);
-  showLegend(data);
 }
 
 // The page's address holds the choices, so that they can be bookmarked and sent on.
-function keepChoicesInLink(data, choices, signal) {
-  const sentence = data.tokens.join(" ");
+function keepChoicesInLink(data, choices) {
   const claims = data.questions.flatMap((question) => question.answers.map((answer) => answer.claim));
   const followLink = () => choices.replaceAll(choicesInLink(location.hash.slice(1), claims, data.tokens.length));
-  // In the workbench, choices outlast an edit of the grammar, but not a change of the sentence.
-  const isOfThisSentence = !history.state || history.state.sentence === sentence;
-  if (location.hash && isOfThisSentence) followLink();
-  addEventListener("hashchange", followLink, { signal });
+  followLink();
+  addEventListener("hashchange", followLink);
   choices.watch(() => {
     const address = choices.isEmpty ? location.pathname + location.search : `#${choicesAsLink(choices.list)}`;
-    history.replaceState({ sentence }, "", address);
+    history.replaceState(null, "", address);
   });
 }
 

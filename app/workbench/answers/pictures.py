@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from chartwood.base.facades import inner
 from chartwood.explorer.step_data import step_data
-from chartwood.explorer.views import _picture
+from chartwood.explorer.views import picture_data
 from chartwood.forest.forest import Forest
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.pipeline import Pipeline
@@ -18,7 +18,7 @@ def forest_message(whole: Forest, view: View) -> Message:
     omitted: list[str] = []
     message: Message = {"kind": "forest", "omitted": omitted}
     if forest.source is not None:
-        message |= _picture(forest, omitted)
+        message |= picture_data(forest, omitted)
     return message
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from chartwood.explorer.page import _scripts, as_script_data, filled, shared_parts
+from chartwood.explorer.page import as_script_data, filled, joined_scripts, shared_parts
 
 _FOLDER = Path(__file__).parent
 _STYLES = ("style/layout", "style/editor", "style/views")
@@ -49,7 +49,7 @@ def workbench_page(desk: object) -> Page:
     """Return the page for a desk, which is given as data for JSON."""
     parts = shared_parts()
     own_scripts = [(_FOLDER / f"{name}.js").read_text("utf-8") for name in _SCRIPTS]
-    parts["script"] = "\n".join(['"use strict";', _scripts(_EXPLORER_SCRIPTS), *own_scripts])
+    parts["script"] = "\n".join(['"use strict";', joined_scripts(_EXPLORER_SCRIPTS), *own_scripts])
     parts["style"] += "\n".join((_FOLDER / f"{name}.css").read_text("utf-8") for name in _STYLES)
     parts["data"] = as_script_data(desk)
     return Page(filled((_FOLDER / "workbench.html").read_text("utf-8"), parts), parts["script"])

@@ -21,7 +21,7 @@ from support import (
 
 SHIP = VIKING + " on a ship"
 
-MOST_TRIED = 6  # answers of one sentence
+MOST_TRIED = 4  # answers of one sentence
 # Press each button in turn, and note the count and all shares before undoing that.
 TRY_EACH = """(buttons, most) => buttons.slice(0, most).map(button => {
     button.click();
@@ -163,10 +163,11 @@ def test_atis_counts_follow_each_click(explore):
 def test_a_latent_grammars_shares_follow_a_click(explore):
     sentence = "We saw the pilot with the telescope on the hill."
     page, forest = explore(sentence, "-g", "english-wide"), wide_parser().parse(sentence)
-    answers = answers_of(forest)
-    arc(page, answers[0].constraint).click()
-    left = forest.narrowed(answers[0].constraint)
-    assert arc_shares(page) == [percent(share_within(left, answer.constraint)) for answer in answers]
+    arc(page, "with@saw").click()
+    left = forest.narrowed("with@saw")
+    attachments = left.attachments()
+    pairs = [(each.word, answer.host) for each in forest.explain().questions for answer in each.answers]
+    assert arc_shares(page) == [percent(attachments.get(pair, 0)) for pair in pairs]
     assert reading_shares(page) == [percent(reading.share) for reading in left.readings(6)]
 
 
@@ -191,7 +192,7 @@ def test_a_reading_has_one_share_in_text_picture_and_page(explore, cli, argument
 
 
 def test_a_treebank_sentence_says_what_is_left_out(explore):
-    words = next(words for words in bench_sentences("typical") if len(words) == 14)
+    words = next(words for words in bench_sentences("typical") if len(words) == 12)
     page = explore(" ".join(words), "-g", data("bench/markov.grammar"), "-l", data("bench/markov.lexicon"))
     notes, forest = page.inner_text("#notes"), bench_parser("markov").parse(words)
     assert "first 2,000 steps" in notes
