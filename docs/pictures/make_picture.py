@@ -43,7 +43,7 @@ def photograph_workbench(path: Path) -> None:
         (folder / "viking.pcfg").write_text(GRAMMAR)
         (folder / "tests.txt").write_text(TESTS)
         with workbench(folder, "viking.pcfg", "--sentences", "tests.txt") as (address, _):
-            page = browser.new_page(viewport={"width": 1280, "height": 690}, device_scale_factor=1.5)
+            page = browser.new_page(viewport={"width": 1366, "height": 720}, device_scale_factor=1.5)
             page.goto(address)
             page.focus("#grammar-editor textarea")
             page.keyboard.press("Control+End")

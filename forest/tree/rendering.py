@@ -43,7 +43,9 @@ def _rendered_by_system(source: str, format: str, settings: dict[str, str]) -> b
     format, _, renderer = format.partition(":")
     try:
         return bytes(
-            graphviz.pipe("neato", format, source.encode(), renderer or None, neato_no_op=2, quiet=True)
+            graphviz.pipe(
+                "neato", format, source.encode(), renderer=renderer or None, neato_no_op=2, quiet=True
+            )
         )
     except graphviz.ExecutableNotFound:
         raise ChartwoodError(
