@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from itertools import combinations
 
 from chartwood.base.errors import listed
 from chartwood.forest.dependency_view import DependencyView
@@ -13,6 +12,7 @@ from chartwood.forest.passes.constraints import (
     WordClass,
     WordConstraints,
     WrittenConstraints,
+    conflict_in,
     read_constraints,
     written,
 )
@@ -34,7 +34,7 @@ def narrowed(
         return forest
     notes = list(forest.notes)
     source: Source | None = None
-    conflict = _conflict([each for each in required if isinstance(each, Attachment)])
+    conflict = conflict_in(required)
     if conflict is None and set(required).isdisjoint(forbidden):
         source = _by_constituents(forest.source, required, forbidden)
     # Each constraint on a word maps to whether it is required.
@@ -51,30 +51,6 @@ def narrowed(
         why = f"no reading {terms}{hint}"
         return replace(forest, source=None, notes=notes, why=why)
     return replace(forest, source=source, notes=[*notes, f"narrowed: every reading {terms}"])
-
-
-def _conflict(required: list[Attachment]) -> str | None:
-    """Say why no tree of any grammar has all of these attachments, if that is plain.
-
-    A latent grammar would otherwise search its widest beam before it gave up.
-    """
-    hosts = dict(required)
-    if len(hosts) < len(required):
-        return "a word has only one host"
-    for word in hosts:
-        above = hosts[word]
-        for _ in hosts:  # a circle of hosts comes back to its word within this many steps
-            if above == word:
-                return "the words would go with each other in a circle"
-            above = None if above is None else hosts.get(above)
-    if list(hosts.values()).count(None) > 1:
-        return "a sentence has only one head"
-    # The head of the sentence counts as going with a place before the first word.
-    arcs = sorted(sorted((word, -1 if host is None else host)) for word, host in required)
-    for (start, end), (other_start, other_end) in combinations(arcs, 2):
-        if start < other_start < end < other_end:
-            return "attachments cannot cross"
-    return None
 
 
 def _by_constituents(

@@ -10,6 +10,7 @@ A word's *host* is the word that it goes with. "not " before any of these turns 
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations
 from typing import Any, NamedTuple, SupportsIndex, TypeAlias
 
 from chartwood.base.errors import InputError, listed
@@ -159,6 +160,31 @@ def _position(name: str, words: Sequence[str]) -> int:
             "give the number of the one that you mean"
         )
     return positions[0]
+
+
+def conflict_in(constraints: Iterable[Constraint]) -> str | None:
+    """Say why no tree of any grammar has all the attachments among these constraints, if that is plain.
+
+    A latent grammar would otherwise search its widest beam before it gave up.
+    """
+    required = [each for each in constraints if isinstance(each, Attachment)]
+    hosts = dict(required)
+    if len(hosts) < len(required):
+        return "a word has only one host"
+    for word in hosts:
+        above = hosts[word]
+        for _ in hosts:  # a circle of hosts comes back to its word within this many steps
+            if above == word:
+                return "the words would go with each other in a circle"
+            above = None if above is None else hosts.get(above)
+    if list(hosts.values()).count(None) > 1:
+        return "a sentence has only one head"
+    # The head of the sentence counts as going with a place before the first word.
+    arcs = sorted(sorted((word, -1 if host is None else host)) for word, host in required)
+    for (start, end), (other_start, other_end) in combinations(arcs, 2):
+        if start < other_start < end < other_end:
+            return "attachments cannot cross"
+    return None
 
 
 def written(constraint: Constraint, words: Sequence[str]) -> str:

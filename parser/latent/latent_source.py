@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chartwood.forest.nodes import GRID, LEAF, WORD, Alternative, Node
-from chartwood.forest.passes.constraints import WordConstraints
+from chartwood.forest.passes.constraints import WordConstraints, conflict_in
 from chartwood.forest.passes.kbest import Ranked
 from chartwood.forest.source import Source
 from chartwood.forest.tree.span import Span
@@ -52,6 +52,8 @@ class BeamedSource(Source):
             require: Collection[Span], forbid: Collection[Span], more: WordConstraints | None
         ) -> Source | None:
             constraints = {**(more.constraints if more else {}), **wanted.constraints}
+            if conflict_in(each for each, is_required in constraints.items() if is_required):
+                return None
             steered = self.reparse(require, forbid, WordConstraints(constraints, wanted.heads))
             return None if steered is None else narrow(steered)
 

@@ -15,6 +15,7 @@ from chartwood.parser.grammar.latent.latent_grammar import NO_CALIBRATION, TAG
 from chartwood.parser.grammar.latent.lexicon import Lexicon, letter_cases
 from chartwood.parser.grammar.latent.plain_rules import written_out
 from chartwood.parser.latent.blocks import lay_out, listed_counts, probabilities
+from chartwood.parser.latent.latent_engine import LatentEngine
 from chartwood.parser.latent.warm_up import latent_passes
 from support import ENGINES, harbour, latent_grammar, random_treebank
 
@@ -145,6 +146,13 @@ def test_constraints_beyond_the_beam_add_up():
 )
 def test_impossible_constraints_on_words_say_why(parser, require, reason):
     assert reason in parser.parse(SENTENCE).narrowed(require).error
+
+
+def test_attachments_that_conflict_with_earlier_ones_start_no_search(parser, monkeypatch):
+    forest = parser.parse(SENTENCE).narrowed("with@cleaned")
+    monkeypatch.setattr(LatentEngine, "rescored", lambda *_: pytest.fail("the sentence was parsed again"))
+    assert not forest.narrowed("with@kettles")
+    assert not forest.narrowed("on@kettles")
 
 
 def test_forbidding_all_that_the_beam_kept_finds_more():
