@@ -25,6 +25,10 @@ class Condition:
         """Those of the nodes that meet the condition. If it has variables, others may remain too."""
         return nodes
 
+    def select_from_all(self, tree: NumberedTree) -> set[int]:
+        """What `select` gives for all nodes. A condition may have a quicker way than to try each."""
+        return self.select(tree, tree.all_nodes())
+
     def backtrack(self, tree: NumberedTree, node: int, bindings: Bindings) -> Iterator[Bindings]:
         """The work of `solutions`, which only a condition with variables has to do."""
         raise NotImplementedError
@@ -32,9 +36,10 @@ class Condition:
     def solutions(self, tree: NumberedTree, node: int, bindings: Bindings) -> Iterator[Bindings]:
         """Each way in which a node meets the condition, as the bindings with those that it adds."""
         if self.binds:
-            yield from self.backtrack(tree, node, bindings)
-        elif self.is_met(tree, node, bindings):  # all its ways are alike, so one is enough
-            yield bindings
+            return self.backtrack(tree, node, bindings)
+        if self.is_met(tree, node, bindings):  # all its ways are alike, so one is enough
+            return iter([bindings])
+        return iter([])
 
     def is_met(self, tree: NumberedTree, node: int, bindings: Bindings) -> bool:
         if self.has_variables:
@@ -43,7 +48,7 @@ class Condition:
 
     def matches(self, tree: NumberedTree) -> list[int]:
         """The nodes that meet a whole pattern, in preorder."""
-        candidates = sorted(self.select(tree, tree.all_nodes()))
+        candidates = sorted(self.select_from_all(tree))
         if self.has_variables:
             return [node for node in candidates if self.is_met(tree, node, {})]
         return candidates
@@ -58,6 +63,17 @@ class Named(Condition):
     def select(self, tree: NumberedTree, nodes: set[int]) -> set[int]:
         return {node for node in nodes if tree.names[node] == self.name}
 
+    def select_from_all(self, tree: NumberedTree) -> set[int]:
+        found = set()
+        node = -1
+        for _ in range(tree.names.count(self.name)):
+            node = tree.names.index(self.name, node + 1)
+            found.add(node)
+        return found
+
+    def is_met(self, tree: NumberedTree, node: int, bindings: Bindings) -> bool:
+        return tree.names[node] == self.name
+
 
 class NamedLike(Condition):
     """/^NP/ or i@"the": the node's label or word passes a test."""
@@ -67,6 +83,9 @@ class NamedLike(Condition):
 
     def select(self, tree: NumberedTree, nodes: set[int]) -> set[int]:
         return {node for node in nodes if self.test(tree.names[node])}
+
+    def is_met(self, tree: NumberedTree, node: int, bindings: Bindings) -> bool:
+        return bool(self.test(tree.names[node]))
 
 
 class AtPosition(Condition):
@@ -101,6 +120,12 @@ class Related(Condition):
         related = self.relation.forth(tree, {node})
         for other_node in self.other.select(tree, related):
             yield from self.other.solutions(tree, other_node, bindings)
+
+    def is_met(self, tree: NumberedTree, node: int, bindings: Bindings) -> bool:
+        if not self.has_variables:
+            return super().is_met(tree, node, bindings)
+        related = self.relation.forth(tree, {node})
+        return any(self.other.is_met(tree, other_node, bindings) for other_node in related)
 
 
 class Not(Condition):
@@ -151,6 +176,17 @@ class AllOf(_Several):
             nodes = part.select(tree, nodes)
         return nodes
 
+    def select_from_all(self, tree: NumberedTree) -> set[int]:
+        nodes = self.parts[0].select_from_all(tree)
+        for part in self.parts[1:]:
+            nodes = part.select(tree, nodes)
+        return nodes
+
+    def is_met(self, tree: NumberedTree, node: int, bindings: Bindings) -> bool:
+        if self.binds:  # a part may then depend on the way in which an earlier one was met
+            return super().is_met(tree, node, bindings)
+        return all(part.is_met(tree, node, bindings) for part in self.parts)
+
     def backtrack(self, tree: NumberedTree, node: int, bindings: Bindings) -> Iterator[Bindings]:
         # A depth-first search. The stack holds the untried solutions of the first part, of the second, ...
         untried = [self.parts[0].solutions(tree, node, bindings)]
@@ -186,8 +222,11 @@ class SameAs(Condition):
         self.variable = variable
 
     def backtrack(self, tree: NumberedTree, node: int, bindings: Bindings) -> Iterator[Bindings]:
-        if bindings[self.variable] == node:
+        if self.is_met(tree, node, bindings):
             yield bindings
+
+    def is_met(self, tree: NumberedTree, node: int, bindings: Bindings) -> bool:
+        return bindings[self.variable] == node
 
 
 class Segment(Condition):

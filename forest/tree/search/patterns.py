@@ -76,6 +76,12 @@ def read_pattern(pattern: str) -> Condition:
     return _Reader(pattern).pattern()
 
 
+def exact_names(pattern: str) -> set[str]:
+    """The labels and words that a pattern spells out, rather than describes by a regular expression."""
+    conditions = (_named(token) for token in tokens_of(pattern) if token.kind in ("name", "quoted"))
+    return {condition.name for condition in conditions if isinstance(condition, Named)}
+
+
 def _all_of(parts: list[Condition]) -> Condition:
     return parts[0] if len(parts) == 1 else AllOf(parts)
 

@@ -15,7 +15,7 @@ _TOKEN = rf"""
     | (?P<definition> @ [ \t\r\n]+ {_NAME} )                        # @ NOUN, which begins a macro
     | (?P<macro>      @ {_NAME} )                                   # @NOUN
     | (?P<variable>   = \w+ )
-    | (?P<operator>   [$%,.<>] [-%,.<>0-9':]* )
+    | (?P<operator>   [<>]+ \# | [$%,.<>] [-%,.<>0-9':]* )          # Tregex's <# must not begin a comment
     | (?P<name>       (?: i@ )? {_NAME} )
     | (?P<mark>       . )                                           # a bracket, !, |, & and the like
 """

@@ -213,3 +213,9 @@ def test_a_match_knows_where_it_stands_in_the_typed_text():
     (match,) = chartwood.parse(text, "english.pcfg").best().search("NP > PP")
     phrase = match.phrases()[0]
     assert (phrase.start, phrase.text, phrase.char_start) == (6, "a sword", text.index("a sword"))
+
+
+@pytest.mark.parametrize("operator", ["<#", ">>#"])
+def test_a_head_operator_of_tregex_is_no_comment(operator):
+    with pytest.raises(chartwood.InputError, match=f"column 4, .*{operator} is no operator"):
+        chartwood.Tree("NP").search(f"NP {operator} NN")
