@@ -4,7 +4,7 @@ A treebank's trees have traces and function tags, which training removes. Their 
 ROOT or nothing. And brackets within a tree are spelt -LRB- and -RRB-. None of that is the grammar's fault.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from chartwood.base.errors import InputError
 from chartwood.forest.tree import Tree
@@ -13,6 +13,7 @@ from chartwood.parser.assessment.rows import RowParser
 from chartwood.parser.grammar.cleaning import TRACE, bare_label, clean
 
 _WRAPPERS = ("TOP", "ROOT")  # the labels of an outer bracket that only holds the sentence
+_JOIN = "+"  # between the labels of a collapsed chain of single daughters
 
 
 class NoWords(InputError):
@@ -23,7 +24,10 @@ class Fitter:
     """Fits trees to one grammar. `trained` says whether that was estimated from a treebank."""
 
     def __init__(self, parser: RowParser, trained: bool) -> None:
+        self._parser = parser
         self._labels = parser.categories
+        self._has_chains = any(_JOIN in label.strip(_JOIN) for label in self._labels)
+        self._longest_label = max(map(len, self._labels), default=0)
         self._roots = parser.root_labels
         self._unescaped = {escape_label(label): label for label in self._labels}
         self._trained = trained
@@ -35,6 +39,9 @@ class Fitter:
 
     def fitted(self, tree: Tree) -> tuple[Tree, list[str]]:
         """Return the tree as the grammar would build it, and notes on what was changed."""
+        if tree.__place__ is not None and not self._unknown_labels(tree):
+            # A parse has nothing to clean away, even if one of its words looks like a trace.
+            return self._with_root(tree), []
         notes = []
         tree = self._with_root(tree)
         if self._unknown_labels(tree):
@@ -42,7 +49,38 @@ class Fitter:
         cleaned = self._cleaned(tree)
         if cleaned != tree:
             notes.append("the tree was cleaned of traces and function tags, as for training")
-        return self._with_root(cleaned), notes
+        tree = self._with_root(cleaned)
+        if self._has_chains:
+            collapsed = self._with_chains_collapsed(tree)
+            if collapsed != tree:
+                notes.append(f"single daughters were joined to their mothers by {_JOIN}, as in the grammar")
+            tree = collapsed
+        return tree, notes
+
+    def _with_chains_collapsed(self, tree: Tree) -> Tree:
+        """Write (NP (N owls)) as (NP+N owls), if the grammar has that label and no rule NP -> N.
+
+        Reading JSON lists unfolds such labels, so even the grammar's own parses may come in the long form.
+        """
+
+        def collapsed(subtree: Tree, children: list[Tree | str]) -> Tree:
+            return self._longest_chain(subtree.label, children) or Tree(subtree.label, children)
+
+        return _rebuilt(tree, collapsed)
+
+    def _longest_chain(self, label: str, children: Sequence[Tree | str]) -> Tree | None:
+        """Return a phrase with as many single daughters joined to it as give a label of the grammar."""
+        longest = None
+        while len(children) == 1 and isinstance(daughter := children[0], Tree):
+            if self._has_unary_rule(label, daughter.label) or len(label) > self._longest_label:
+                break
+            label, children = label + _JOIN + daughter.label, daughter.children
+            if label in self._labels:
+                longest = Tree(label, children)
+        return longest
+
+    def _has_unary_rule(self, mother: str, daughter: str) -> bool:
+        return any(self._parser.ways(category, (daughter,)) for category in self._labels.get(mother, ()))
 
     def _as_in_grammar(self, label: str) -> str:
         return label if label in self._labels else self._unescaped.get(label, label)

@@ -21,12 +21,14 @@ from chartwood.parser.assessment.rows import (
     is_given_tag,
     symbols_of,
 )
-from chartwood.parser.grammar.rules import Word
+from chartwood.parser.grammar.rules import Rule, Word
+from chartwood.parser.grammar.signatures import UNKNOWN_TOKENS
 from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.text.vocabulary import near_spellings
 
 _Hint = tuple[str | None, str]  # the nearest rule and its place
 _NO_HINT: _Hint = (None, "")
+_STAND_INS = {(Word(token),) for token in UNKNOWN_TOKENS}  # the right sides of rules such as N -> '<unk>'
 
 
 class MissingSearch:
@@ -151,7 +153,8 @@ class MissingSearch:
         """Prefer one edit to the daughters, then another mother, and only then more edits."""
         phrase = self._phrases[number]
         if phrase.is_tag:
-            return self._with_other_mother(number) or self._with_other_spelling(phrase) or _NO_HINT
+            hint = self._with_other_mother(number) or self._with_other_spelling(phrase)
+            return hint or self._with_other_daughters(number) or _NO_HINT
         near = nearest_rule(self._parser, self._contexts[number], symbols_of(self._rows[number]))
         if (near is None or near.edits > 1) and (hint := self._with_other_mother(number)):
             return hint
@@ -162,7 +165,7 @@ class MissingSearch:
     def _with_other_mother(self, number: int) -> _Hint | None:
         """Find the likeliest rule that builds another label from the same daughters."""
         phrase = self._phrases[number]
-        best: tuple[float, str, str] | None = None
+        best: tuple[float, str, Rule] | None = None
         for label, categories in self._parser.categories.items():
             if label == phrase.label:
                 continue
@@ -170,11 +173,24 @@ class MissingSearch:
                 ways = list(self._all_ways([category], number))
                 weight = sum(way.weight for way in ways)
                 if best is None or weight > best[0]:
-                    best = weight, label, ways[0].rule.place
+                    best = weight, label, ways[0].rule
         if best is None:
             return None
-        _, label, place = best
-        return label + phrase.rule.removeprefix(phrase.label), place
+        _, label, rule = best
+        if phrase.is_tag and rule.rhs in _STAND_INS:  # the grammar has no rule with the word itself
+            return rule_text(label, rule.rhs), rule.place
+        return label + phrase.rule.removeprefix(phrase.label), rule.place
+
+    def _with_other_daughters(self, number: int) -> _Hint | None:
+        """Find a longer rule of a tag that has its word, as NP -> Det 'owls' is for (NP owls)."""
+        tag = self._phrases[number]
+        word = self._tokens[tag.start].word
+        if word is None:
+            return None
+        near = nearest_rule(self._parser, self._contexts[number], [word])
+        if near is None or word not in near.rhs:
+            return None
+        return rule_text(tag.label, near.rhs), near.place
 
     def _with_other_spelling(self, tag: Phrase) -> _Hint | None:
         """If the grammar lacks the word, find the one of this tag that is spelt most like it."""

@@ -6,7 +6,7 @@ import math
 import pytest
 
 import chartwood
-from chartwood import Parser, Tree
+from chartwood import Grammar, Parser, Tree
 from chartwood.base.facades import inner
 from chartwood.parser.assessment.derivations import in_forest
 from chartwood.parser.assessment.latent_model import LatentModel
@@ -202,3 +202,34 @@ def test_real_trees_are_allowed_exactly_if_their_forests_have_them():
         assert found.logprob == pytest.approx(derived.total if derived else -math.inf)
         verdicts.append(found.allowed)
     assert 2 < sum(verdicts) < 18
+
+
+def test_a_parse_is_not_cleaned_of_a_word_that_looks_like_a_trace():
+    trees = [Tree.from_string(f"(S (N {noun}) (V hunt))") for noun in ["owls", "cats", "*sic*"]]
+    parser = Parser(chartwood.train(trees))
+    tree = parser.parse(["*PRO*", "hunt"]).best()
+    found = parser.assess(tree)
+    assert (found.tree, found.rank) == (tree, 1)
+    assert found.logprob == pytest.approx(tree.logprob)
+
+
+def test_chains_are_collapsed_where_the_grammar_has_them_so():
+    rules = [
+        chartwood.Rule("S", ["NP+N", "S+VP+V"], 0.75),
+        chartwood.Rule("S", ["NP+N", "PP"], 0.25),
+        chartwood.Rule("PP", ["P"], 1.0),
+        *[chartwood.Rule(tag, [chartwood.Word("x")], 1.0) for tag in ["NP+N", "S+VP+V", "P", "PP+P"]],
+    ]
+    parser = Parser(Grammar.from_rules(rules))
+    found = parser.assess("(S (NP (N x)) (S (VP (V x))))")
+    assert (str(found.tree), found.share) == ("(S (NP+N x) (S+VP+V x))", pytest.approx(0.75))
+    assert parser.assess("(S (NP (N x)) (PP (P x)))").share == pytest.approx(0.25)
+
+
+@pytest.mark.parametrize(
+    ("tree", "nearest"), [("(S (NP owls))", "NP -> Det 'owls'"), ("(S (NP Hedwig))", "Name -> '<unk>'")]
+)
+def test_the_nearest_rule_of_a_word_is_one_that_the_grammar_has(tree, nearest):
+    grammar = Grammar.from_string("S -> NP\nNP -> Det 'owls' | Name\nDet -> 'the'\nName -> '<unk>'")
+    (missing,) = Parser(grammar).assess(tree).missing
+    assert missing.nearest == nearest
