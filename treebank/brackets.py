@@ -14,6 +14,7 @@ from chartwood.base.errors import InputError, warn
 from chartwood.base.files import fields
 from chartwood.base.numbers import counted
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.io.bracket_reader import with_plain_gaps
 from chartwood.forest.tree.traversal import ROOT
 from chartwood.treebank.leaves import without_lisp_quotes
 from chartwood.treebank.located import Located, OnMalformed
@@ -98,7 +99,7 @@ def _is_title(line: str) -> bool:
 
 def _record_trees(record: Record, name: str, known_labels: dict[str, str]) -> list[Located]:
     """The trees of the first reading that is well formed. If none is, the first one's error is raised."""
-    text = "\n".join(record.lines)
+    text = with_plain_gaps("\n".join(record.lines))
     if _NO_PARSE.fullmatch(text):
         return [Located(name, record.numbers[0], record.numbers[-1], None)]
     errors = []

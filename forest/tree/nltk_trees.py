@@ -17,6 +17,36 @@ from chartwood.forest.tree.traversal import B, Branch, fold, subtrees
 # A function that builds a tree from its label, children, logprob and features.
 TreeMaker = Callable[[str, list[B | str], float | None, dict[str, Any]], B]
 
+# Members that NLTK's users look for in a tree, and what does their job here.
+_COUNTERPARTS = {
+    "pretty_print": 'print(tree.format("text"))',
+    "pprint": 'print(tree.format("indented"))',
+    "pformat": 'tree.format("indented")',
+    "pformat_latex_qtree": 'tree.format("qtree")',
+    "draw": 'tree.save("tree.svg")',
+    "prob": "math.exp(tree.logprob)",
+    "flatten": "Tree(tree.label, tree.leaves())",
+}
+_ONLY_IN_NLTK = {
+    "chomsky_normal_form",
+    "collapse_unary",
+    "leaf_treeposition",
+    "set_label",
+    "treeposition_spanning_leaves",
+    "treepositions",
+    "un_chomsky_normal_form",
+}
+
+
+def no_such_member(tree: object, name: str) -> AttributeError:
+    """Return Python's usual error for a missing attribute, with advice if NLTK's trees have it."""
+    message = f"{type(tree).__name__!r} object has no attribute {name!r}"
+    if name in _COUNTERPARTS:
+        message += f": use {_COUNTERPARTS[name]}"
+    elif name in _ONLY_IN_NLTK:
+        message += ": tree.to_nltk() has it"
+    return AttributeError(message, name=name, obj=tree)
+
 
 def import_nltk() -> Any:
     """Import NLTK, which is optional and slow to load, or say how to install it."""

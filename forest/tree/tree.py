@@ -5,7 +5,7 @@ No method recurses, not even comparing or pickling, so no tree is too deep.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, overload
 
@@ -14,7 +14,7 @@ from chartwood.base.files import PathLike
 from chartwood.forest.symbols import Production
 from chartwood.forest.tree.io.bracket_reader import looks_like_a_tree, read_brackets
 from chartwood.forest.tree.io.saving import save_tree
-from chartwood.forest.tree.nltk_trees import from_nltk, to_nltk
+from chartwood.forest.tree.nltk_trees import from_nltk, no_such_member, to_nltk
 from chartwood.forest.tree.notations import format_tree
 from chartwood.forest.tree.phrases import ParsedSentence, Phrase, Place, phrases, typed_text_of
 from chartwood.forest.tree.search.patterns import search
@@ -81,6 +81,8 @@ class Tree:
         self.__place__: Place | None = None
         if not self.children and looks_like_a_tree(label):
             warn("Tree(...) makes one node, with this whole text as its label: use Tree.from_string(...)")
+        if isinstance(children, str) and len(children) > 1:
+            warn(f"each letter of {children!r} becomes a word: write Tree({label!r}, [{children!r}])")
 
     @staticmethod
     def from_string(text: str) -> Tree:
@@ -103,8 +105,11 @@ class Tree:
         """
         return read_brackets(text, Tree)
 
-    def subtrees(self) -> Iterator[Tree]:
+    def subtrees(self, filter: Callable[[Tree], object] | None = None) -> Iterator[Tree]:
         """Go through this tree and all trees below it.
+
+        Args:
+            filter: Give only the subtrees for which this function is true, as in NLTK.
 
         Returns:
             An iterator that gives each mother before her daughters, and those from left to right.
@@ -114,8 +119,12 @@ class Tree:
             >>> tree = chartwood.Tree("S", [chartwood.Tree("N", ["dogs"]), chartwood.Tree("V", ["sleep"])])
             >>> [subtree.label for subtree in tree.subtrees()]
             ['S', 'N', 'V']
+            >>> list(tree.subtrees(lambda subtree: subtree.label == "V"))
+            [<Tree (V sleep)>]
         """
-        return subtrees(self)
+        if filter is None:
+            return subtrees(self)
+        return (subtree for subtree in subtrees(self) if filter(subtree))
 
     def leaves(self) -> list[str]:
         """List the tree's words.
@@ -331,6 +340,11 @@ class Tree:
             >>> chartwood.Tree.from_string("(S (N dogs) (V sleep))").save("dogs.svg")
         """
         save_tree(self, path, format, typed_text_of(self, self.__place__))
+
+    if not TYPE_CHECKING:  # a type checker would take this to mean that a tree has every attribute
+
+        def __getattr__(self, name: str) -> Any:
+            raise no_such_member(self, name)
 
     def __len__(self) -> int:
         return len(self.children)

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Generic
 
+from chartwood.base.advice import is_command_line
 from chartwood.base.errors import InputError
 from chartwood.forest.tree.traversal import ROOT, B
 
@@ -21,6 +22,15 @@ _TOKEN = re.compile(
     | [^()\s]+                       # a word, which may hold a no-break space
     """,
     re.VERBOSE | re.ASCII,
+)
+_ODD_SPACE = re.compile(r"[^\S\x00-\x7f]")  # white space beyond ASCII, such as the no-break space
+_GAP_BESIDE_BRACKET = re.compile(
+    r"""
+      \( \s*+ [^()\s]*+ (?: (?! [ \t] ) \s++ )?   # around a label; after a plain space a word begins
+    | \) \s++
+    | (?<! \s ) \s++ (?= \( )
+    """,
+    re.VERBOSE,
 )
 
 
@@ -38,18 +48,28 @@ def looks_like_a_tree(label: object) -> bool:
     return isinstance(label, str) and label.lstrip().startswith("(") and len(label.split(maxsplit=1)) > 1
 
 
+def with_plain_gaps(text: str) -> str:
+    """Make plain spaces of the no-break spaces around labels and between brackets.
+
+    A tree that was copied from a web page or a PDF has them there. Within a word they stay, as in "10 000".
+    """
+    if text.isascii() or not _ODD_SPACE.search(text):
+        return text
+    return _GAP_BESIDE_BRACKET.sub(lambda gap: _ODD_SPACE.sub(" ", gap[0]), text)
+
+
 def read_brackets(text: str, make: Callable[[str, list[B | str]], B]) -> B:
     """Return the one tree in `text`. `make` builds a subtree from its label and children."""
     if not isinstance(text, str):
         raise InputError(f"expected a string such as {_EXAMPLE!r}, but got {type(text).__name__}")
     opened: list[_OpenBracket[B]] = []
     tree: B | None = None
-    for token in _TOKEN.finditer(text):
-        if token[0].isspace():  # a no-break space between brackets is no word
+    for token in _TOKEN.finditer(with_plain_gaps(text)):
+        if token[0].isspace():  # a no-break space on its own is no word
             continue
         _check_place(token, is_inside=bool(opened), is_finished=tree is not None)
         if token["label"] is not None:
-            opened.append(_OpenBracket(token.start(), token["label"].strip()))
+            opened.append(_OpenBracket(token.start(), token["label"]))
         elif token[0] != ")":
             opened[-1].children.append(token[0])
         elif len(opened) > 1:
@@ -76,12 +96,27 @@ def _check_place(token: re.Match[str], is_inside: bool, is_finished: bool) -> No
     elif token[0] == ")":
         problem = "a closing bracket too many"
     elif is_finished:
-        problem = "the tree has ended, but the text goes on: chartwood.read_trees reads a file of several"
+        problem = "the tree has ended, but the text goes on"
+        if not is_command_line():
+            problem += ": chartwood.read_trees reads a file of several"
     elif token["label"] is None:
-        problem = f"expected a tree such as {_EXAMPLE}: chartwood.parse takes a sentence"
+        problem = f"expected a tree such as {_EXAMPLE}"
+        if not is_command_line():
+            problem += f": {_advice_on_other_text(token.string)}"
     else:
         return
     raise _error(token.string, token.start(), problem)
+
+
+def _advice_on_other_text(text: str) -> str:
+    """Say what to do with a text that does not begin as a tree does."""
+    if re.match(r"""\s*\[\s*["']""", text):
+        return "chartwood.read_trees reads a file of JSON lists"
+    if text.lstrip().startswith("["):
+        return "write round brackets in place of square ones"
+    if re.fullmatch(r"\S+\.\w+", text):
+        return "chartwood.read_trees reads a file"
+    return "chartwood.parse takes a sentence"
 
 
 def _error(text: str, at: int, problem: str) -> InputError:

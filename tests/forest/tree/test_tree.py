@@ -165,3 +165,45 @@ def test_an_unknown_extension_needs_a_format(tmp_path):
     assert list(tmp_path.iterdir()) == []
     tree.save(tmp_path / "t", "indented")
     assert Tree.from_string((tmp_path / "t").read_text()) == tree
+
+
+def test_a_string_of_children_gets_a_warning():
+    with pytest.warns(chartwood.ChartwoodWarning, match=r"write Tree\('N', \['owls'\]\)"):
+        Tree("N", "owls")
+
+
+def test_subtrees_take_a_filter_as_in_nltk():
+    tree = Tree.from_string("(S (NP (N owls)) (VP (V hunt) (NP (N mice))))")
+    assert list(tree.subtrees(filter=lambda subtree: subtree.label == "NP")) == [tree[0], tree[1, 1]]
+
+
+@pytest.mark.parametrize(
+    ("name", "ending"),
+    [
+        ("pretty_print", 'use print(tree.format("text"))'),
+        ("treepositions", "tree.to_nltk() has it"),
+        ("colour", "has no attribute 'colour'"),
+    ],
+)
+def test_a_missing_member_of_nltk_names_its_counterpart(name, ending):
+    with pytest.raises(AttributeError) as raised:
+        getattr(Tree("N", ["owls"]), name)
+    assert str(raised.value).endswith(ending)
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [('["N", "owls"]', "JSON lists"), ("[N owls]", "round brackets"), ("gold.mrg", "reads a file$")],
+)
+def test_another_notation_gets_its_own_advice(text, advice):
+    with pytest.raises(chartwood.InputError, match=advice):
+        Tree.from_string(text)
+
+
+@pytest.mark.parametrize("space", ["\u00a0", "\u2009", "\u3000", "\u00a0\u00a0", "\u00a0 "])
+def test_odd_spaces_part_a_label_from_its_word_but_stay_within_a_word(space, file):
+    text = "(_S_(NP_(CD_10\u00a0000)_(N_owls))_hunt_(P .))".replace("_", space)
+    subject = Tree("NP", [Tree("CD", ["10\u00a0000"]), Tree("N", ["owls"])])
+    expected = Tree("S", [subject, "hunt", Tree("P", ["."])])
+    assert Tree.from_string(text) == expected
+    assert list(chartwood.read_trees(file("copied.mrg", text))) == [expected]
