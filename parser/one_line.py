@@ -4,12 +4,15 @@ import os
 from functools import lru_cache
 from typing import Any
 
-from chartwood.base.errors import InputError
+from chartwood.base.errors import InputError, warn
+from chartwood.base.facades import inner
 from chartwood.base.files import PathLike
 from chartwood.forest.forest import Forest
+from chartwood.parser.grammar.kinds import is_trained
 from chartwood.parser.grammar.loading import located
 from chartwood.parser.grammar.model import Grammar
 from chartwood.parser.parser import Parser
+from chartwood.parser.text.running_text import split_sentences
 from chartwood.parser.text.sentence import Sentence
 
 _DEFAULT_GRAMMAR = "english-wide"
@@ -22,7 +25,8 @@ def parse(text: Sentence, grammar: Grammar | PathLike | None = None) -> Forest:
     """Find every parse of one sentence.
 
     The last few grammars stay prepared, so only the first call with each is slow. A file is read again if it
-    has changed. For other settings, or for many sentences at once, make a `Parser`.
+    has changed. For other settings, or for many sentences at once, make a `Parser`. With a trained grammar,
+    a text of several sentences gets a warning: `split_sentences` cuts it.
 
     Args:
         text: The sentence, in any form that `Parser.parse` takes.
@@ -40,7 +44,14 @@ def parse(text: Sentence, grammar: Grammar | PathLike | None = None) -> Forest:
         >>> print(chartwood.parse("The viking killed a pirate.", "viking").best())
         (S (NP (Det The) (N viking)) (VP (V killed) (NP (Det a) (N pirate))))
     """
-    return parser_for(_DEFAULT_GRAMMAR if grammar is None else grammar).parse(text)
+    parser = parser_for(_DEFAULT_GRAMMAR if grammar is None else grammar)
+    forest = parser.parse(text)
+    # A trained grammar finds a tree for nearly any text, so nothing else would show the mistake.
+    if isinstance(text, str) and is_trained(inner(parser.grammar)):
+        sentences = len(split_sentences(text))
+        if sentences > 1:
+            warn(f"the text has {sentences} sentences, but is parsed as one: split_sentences cuts it")
+    return forest
 
 
 def parser_for(grammar: Grammar | PathLike, **settings: Any) -> Parser:

@@ -70,6 +70,7 @@ class Component:
 
 def _mark_sentences(doc: Doc) -> None:
     """Set the sentence boundaries of a document that has none, where `split_sentences` finds them."""
-    starts = {sentence.char_start for sentence in split_sentences(doc.text)}
+    # The first sentence begins with the document, so that white space before it is no sentence of its own.
+    starts = {sentence.char_start for sentence in split_sentences(doc.text)[1:]}
     for token in doc:
         token.is_sent_start = token.i == 0 or token.idx in starts

@@ -95,6 +95,8 @@ def uncut_note(sentence: Sentence, vocabulary: Vocabulary) -> list[str]:
     Such a list mostly comes from `text.split()`, which leaves "didn't" and "sword." whole.
     """
     words = [token for token in sentence if isinstance(token, str)]
+    if len(words) > 1 and all(len(word.split()) > 1 and not vocabulary.knows(word) for word in words):
+        return [f'each item of a list is one token, even "{words[0]}": parse_many takes a list of sentences']
     cuts = {}
     for word, following in zip_longest(words, words[1:], fillvalue=""):
         if word.isalpha() or " " in word:

@@ -192,3 +192,8 @@ print(nlp("box")[:]._.tree)
 """
     printed = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert printed.splitlines() == ["False False", "(Pile box)"]
+
+
+def test_leading_white_space_is_no_sentence_of_its_own(pipeline):
+    doc = pipeline()("\n  " + TWO)
+    assert [sent._.tree.label for sent in doc.sents] == ["S", "S"]

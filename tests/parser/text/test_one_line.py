@@ -48,3 +48,20 @@ def test_what_is_no_grammar_is_refused(grammar, message):
         chartwood.parse(VIKING, grammar)
     with pytest.raises(InputError, match=message):
         Parser(grammar)
+
+
+def test_several_sentences_get_a_warning_only_from_a_trained_grammar(recwarn):
+    text = "Owls hunt. Owls hunt."
+    trained = chartwood.train([chartwood.Tree.from_string("(S (N Owls) (V hunt) (. .))")])
+    chartwood.parse("Owls hunt.", trained)
+    chartwood.parse(text, chartwood.Grammar.from_string("S -> S S | 'Owls' 'hunt' '.'"))
+    assert not recwarn.list
+    with pytest.warns(chartwood.ChartwoodWarning, match="2 sentences, but is parsed as one"):
+        chartwood.parse(text, trained)
+
+
+def test_a_list_of_sentences_gets_a_note():
+    (note,) = chartwood.parse(["the viking killed a pirate", "a pirate killed the viking"], "viking").notes
+    assert "parse_many takes a list of sentences" in note
+    assert not chartwood.parse(["new york"], chartwood.Grammar.from_string("S -> 'new york'")).notes
+    assert not chartwood.parse(["new york"], chartwood.Grammar.from_string("S -> 'new' 'york'")).notes
