@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from chartwood.base.errors import InputError, check_choice
 from chartwood.base.facades import inner
@@ -182,7 +182,7 @@ class Forest:
             The trees, in the order in which they were drawn. There are none if there is no parse.
 
         Raises:
-            InputError: If `n` is negative.
+            InputError: If `n` is negative, or if it or the seed is no whole number.
             CycleError: If the weights of a cycle have no finite sum.
             LimitError: If a tree goes round a cycle so often that it passes the limit on memory.
 
@@ -194,6 +194,8 @@ class Forest:
             >>> round(drawn.count(forest.best()) / 1000, 1)
             0.6
         """
+        if not isinstance(n, SupportsIndex):
+            raise InputError(f"the number of trees to draw is a whole number, not {n!r}")
         if n < 0:
             raise InputError(f"the number of trees to draw must not be negative, but is {n}")
         return self._packed.sample(n, seed)

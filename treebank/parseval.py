@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
+from chartwood.base.advice import advice
 from chartwood.base.errors import InputError
 from chartwood.base.numbers import counted
 from chartwood.forest.tree import Tree
@@ -174,9 +175,12 @@ def compare_all(
         if gold_tree is ended or guess is ended:
             shorter, longer = (gold_name, guess_name) if gold_tree is ended else (guess_name, gold_name)
             longer_count = number + sum(1 for _ in pairs)
+            remedy = advice(
+                command="write (()) for a sentence without a parse",
+                python="give None for a sentence without a parse, which read_trees passes over",
+            )
             raise InputError(
-                f"{shorter} has {counted(number - 1, 'tree')}, but {longer} has {longer_count:,}: "
-                "write (()) for a sentence without a parse"
+                f"{shorter} has {counted(number - 1, 'tree')}, but {longer} has {longer_count:,}: {remedy}"
             )
         if gold_tree is None:
             comparisons.append(Comparison(number, [], "skipped"))

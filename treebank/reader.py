@@ -12,10 +12,12 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TypeVar
 
+from chartwood.base.advice import advice
 from chartwood.base.errors import InputError, listed, warn
 from chartwood.base.files import PathLike, Paths, each_path, name_of, read_lines
 from chartwood.base.numbers import counted
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.io.bracket_reader import looks_like_a_tree
 from chartwood.forest.tree.traversal import walk
 from chartwood.treebank.brackets import bracketed_trees
 from chartwood.treebank.json_lists import begins_lists, listed_trees
@@ -35,6 +37,7 @@ T = TypeVar("T")
 # How the names begin of the files that come with a treebank, but hold no trees.
 _NO_TREEBANK = re.compile(r"(?i)readme|licen[cs]e|copying|changelog|merge\.log|thumbs\.db")
 _LISTED = 3  # errors or names in one warning
+_SHOWN = 60  # characters of a tree that an error quotes
 _SAMPLE = 20  # trees that show how a file writes its words
 _COMMENT_MARKS = ("#", "%", "//", ";")
 
@@ -101,7 +104,7 @@ def read_located(
             raise MalformedTreeError(str(error)) from None
         errors.append(InputError(str(error)))  # the original would keep all the parser's state alive
 
-    for path in each_path(paths):
+    for path in _existing(paths):
         before_path = sound + len(errors)
         for file in files_in(path):
             before_file = sound + len(errors)
@@ -116,6 +119,21 @@ def read_located(
         _report_skipped(errors, sound)
     if empty_files:
         warn(f"no trees in {listed(empty_files, _LISTED)}")
+
+
+def _existing(paths: Paths) -> list[PathLike]:
+    """List the paths. One that leads nowhere is refused at once, and not after all those before it."""
+    if hasattr(paths, "readline"):  # its lines would pass for paths
+        raise InputError("expected a file's path, but got an open file: give its name")
+    all_paths = each_path(paths)
+    for path in all_paths:
+        if path == "-" or os.path.exists(path):
+            continue
+        if looks_like_a_tree(path):
+            remedy = advice(command="save it in one, or pipe it to -", python="Tree.from_string reads it")
+            raise InputError(f"expected a file, but got the tree {os.fspath(path)[:_SHOWN]!r}: {remedy}")
+        next(read_lines(path), None)  # this raises the error that says why it cannot be read
+    return all_paths
 
 
 def _trees_in(

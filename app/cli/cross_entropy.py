@@ -61,7 +61,7 @@ class CrossEntropy:
 
     def _text(self, width: int) -> str:
         if not self.sentences:
-            return f"No cross-entropy: none of {counted(self.failed, 'sentence')} got a probability."
+            return f"No cross-entropy: {counted(self.failed, 'sentence')} failed, and none is left."
         rows = [self._row("words and ends", self.words + self.sentences), self._row("words only", self.words)]
         table = Grid(["divided among", "count", "cross-entropy (bits a word)", "perplexity"], rows, {1, 2, 3})
         total = f"{self.bits:,.2f} bits in {counted(self.sentences, 'sentence')}, with the end of each."

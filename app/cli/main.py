@@ -41,6 +41,7 @@ COMMANDS: dict[str, dict[str, str]] = {
     "Use a treebank": {"trees": "trees", "train": "train", "evaluate": "scoring", "score": "scoring"},
 }
 
+_NUMBER_TYPE = re.compile(r"is not a valid (?P<type>int|integer|float)\b(?: range)?")  # as Typer words it
 _PIPE_CLOSED = 141  # the exit code that a shell reports for a program that SIGPIPE has ended
 
 # An argument such as "-LRB- see below -RRB-". No option has a space in its name.
@@ -119,8 +120,13 @@ def run(arguments: Sequence[str]) -> int:
             raise
         context = getattr(error, "ctx", None)
         command_path = context.command_path if context else "chartwood"
-        tell("error", f"{error.format_message()} (see {command_path} --help)")
+        problem = _NUMBER_TYPE.sub(_in_plain_words, error.format_message())
+        tell("error", f"{problem} (see {command_path} --help)")
     return REFUSED
+
+
+def _in_plain_words(number_type: re.Match[str]) -> str:
+    return "is not a number" if number_type["type"] == "float" else "is not a whole number"
 
 
 def _dispatch(arguments: Sequence[str]) -> int:

@@ -398,7 +398,7 @@ class Grammar:
     def __repr__(self) -> str:
         grammar = self._grammar
         if isinstance(grammar, CFG):
-            size = f"{len(grammar.rules):,} rules"
+            size = counted(len(grammar.rules), "rule")
         else:
             size = f"latent, {counted(grammar.members, 'member')}"
         return f"<Grammar {grammar.name}: {size}, start {' or '.join(self.start)}>"

@@ -167,3 +167,46 @@ def test_results_come_before_the_input_ends():
         process.stdin.flush()
         assert process.wait(timeout=60) == 0
         assert process.stdout.read().splitlines() == [b"<stdin>:1\t(N a)", b"<stdin>:2\t(N a)"]
+
+
+def test_a_note_says_when_function_tags_hide_matches(trees):
+    assert "NP does not match NP-SBJ: add --clean, or write /^NP\\b/" in trees("--match", "NP < N").err
+    assert trees("--match", "/^NP\\b/ < N", "--count").out == "3\n"
+    assert "--clean removes the function tag of NP-SBJ" in trees("--match", "NP-SBJ", "--clean").err
+    for arguments in [["NP", "--clean"], ["NP|NP-SBJ"], ["/^NP/"], ["VP"]]:
+        assert "--clean" not in trees("--match", *arguments).err
+
+
+def test_a_missing_file_is_refused_before_any_tree_is_written(trees):
+    outcome = trees("NP < PP")
+    assert (outcome.code, outcome.out) == (2, "")
+    assert "NP < PP: cannot read it" in outcome.err
+
+
+def test_a_tree_or_an_open_file_is_no_path(cli, file):
+    assert "got the tree '(N owls)': save it in one" in cli("check", "viking", "--trees", "(N owls)").err
+    with pytest.raises(chartwood.InputError, match=r"Tree\.from_string reads it"):
+        list(chartwood.read_trees("(N owls)"))
+    with open(file("t.mrg", TREEBANK)) as opened, pytest.raises(chartwood.InputError, match="an open file"):
+        list(chartwood.read_trees(opened))
+
+
+def test_saved_drawings_of_parse_get_advice_on_the_format(cli):
+    cli("parse", "-g", "viking", VIKING, "-o", "drawn.txt")
+    assert "give that --format brackets" in cli("trees", "drawn.txt").err
+
+
+def test_a_bad_tree_in_json_gets_no_advice_about_python(cli):
+    outcome = cli("trees", "-", stdin=b'{"tree": "owls"}')
+    assert "expected a tree" in outcome.err
+    assert "chartwood.parse" not in outcome.err
+
+
+def test_an_option_that_wants_a_number_says_so_plainly(trees):
+    assert "'all' is not a whole number" in trees("--first", "all").err
+
+
+def test_scoring_in_python_says_what_became_of_the_failed_sentences(file):
+    guesses = chartwood.read_trees(file("guess.mrg", "(S (N owls))\n(())\n"))
+    with pytest.raises(chartwood.InputError, match="give None for a sentence without a parse"):
+        chartwood.score([chartwood.Tree.from_string("(S (N owls))")] * 2, guesses)

@@ -185,3 +185,9 @@ def test_a_treebank_forest_is_not_written_out():
     forest = bench_parser("markov").parse(bench_sentences("short")[0])
     assert all(tree.leaves() == forest.tokens for tree in forest.sample(20, seed=0))
     assert "whole" not in vars(inner(forest).source)
+
+
+@pytest.mark.parametrize("n", [1.5, "3", None])
+def test_the_number_of_draws_is_a_whole_number(n):
+    with pytest.raises(chartwood.InputError, match="is a whole number"):
+        chartwood.parse("the viking killed a pirate", "viking").sample(n)

@@ -18,13 +18,15 @@ from chartwood.forest.tree import Tree
 from chartwood.forest.tree.conllu import HeadRules
 from chartwood.forest.tree.heads.table import read_head_table
 from chartwood.forest.tree.search.conditions import Condition
-from chartwood.forest.tree.search.patterns import matches_in, read_pattern
+from chartwood.forest.tree.search.patterns import exact_names, matches_in, read_pattern
+from chartwood.forest.tree.traversal import is_preterminal
 from chartwood.parser.grammar import cleaning
 from chartwood.treebank.binarised.unbinariser import Unbinariser, unbinarised_stream
 from chartwood.treebank.located import Located
 from chartwood.treebank.reader import MalformedTreeError, read_located
 
 _FORMATS = (*TREE_FORMATS, *PICTURE_FORMATS)
+_TREES_WATCHED = 100  # if a treebank has function tags, so many trees show it
 
 
 @dataclass
@@ -55,8 +57,8 @@ class Reading:
                 yield located
         except MalformedTreeError as error:
             advice = "--skip-malformed passes over such trees"
-            if "-" in files and not has_read_any:
-                advice = "if this is from chartwood parse, give that --format brackets"
+            if not has_read_any:  # the whole input may be in another format
+                advice += "; if this is from chartwood parse, give that --format brackets"
             raise InputError(f"{error} ({advice})") from None
 
 
@@ -101,14 +103,16 @@ def trees(
         places = match is not None and format != "lists"  # JSON lists have no room for a place
     head_rules = HeadRules(None if heads is None else read_head_table(heads, reading.encoding))
     finder = _Finder(None if match is None else read_pattern(match), whole)
+    tags = _FunctionTags(set() if match is None else exact_names(match), reading.clean)
     # A progress bar would get in the way of results on the screen, and of the bar of a parser in a pipeline.
     with_bar = (count or output not in (None, "-")) and "-" not in files
-    all_found = islice(finder.find(reading.trees(files, with_bar)), first)
+    all_found = islice(finder.find(tags.watch(reading.trees(files, with_bar))), first)
     if count:
         _write_count(all_found, finder, format, output)
     else:
         _write_trees(all_found, TreeOutput(format, places, screen_width(output), head_rules), output)
     finder.tell_notes()
+    tags.tell_note(has_matches=finder.trees_with_match > 0)
     return DONE
 
 
@@ -166,6 +170,32 @@ class _Finder:
         if self.matching_word is not None:
             note += f'; a word is no subtree, but * < "{self.matching_word}" finds the tag above it'
         tell("note", note)
+
+
+@dataclass
+class _FunctionTags:
+    """Notices that the `names` of a pattern miss some phrases because of function tags, as NP does NP-SBJ."""
+
+    names: set[str]
+    are_cleaned: bool
+    missed_label: str | None = None
+
+    def watch(self, all_located: Iterable[Located]) -> Iterator[Located]:
+        for number, located in enumerate(all_located):
+            if number < _TREES_WATCHED and located.tree is not None and self.missed_label is None:
+                phrases = (subtree for subtree in located.tree.subtrees() if not is_preterminal(subtree))
+                labels = (phrase.label for phrase in phrases if phrase.label not in self.names)
+                missed = (label for label in labels if cleaning.bare_label(label) in self.names)
+                self.missed_label = next(missed, None)
+            yield located
+
+    def tell_note(self, has_matches: bool) -> None:
+        if self.missed_label is not None:
+            name = cleaning.bare_label(self.missed_label)
+            tell("note", f"{name} does not match {self.missed_label}: add --clean, or write /^{name}\\b/")
+        tagged_names = [name for name in self.names if name.isupper() and cleaning.bare_label(name) != name]
+        if self.are_cleaned and tagged_names and not has_matches:
+            tell("note", f"--clean removes the function tag of {min(tagged_names)} before the search")
 
 
 def _write_count(all_found: Iterable[Found], finder: _Finder, format: str, output: str | None) -> None:
