@@ -17,6 +17,7 @@ from chartwood.base.limits import MAX_RANK
 from chartwood.forest.source import Source
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.phrases import typed_text_of
+from chartwood.forest.tree.tree import placed
 from chartwood.parser.assessment.assessment import Assessment
 from chartwood.parser.assessment.differences import differences
 from chartwood.parser.assessment.feature_model import FeatureModel
@@ -147,6 +148,9 @@ class Assessor:
                 features = tree.features
                 tree = Tree(tree.label, tree.children, total)
                 tree.features = features
+        place = found.tree.__place__
+        if place is not None and place.sentence.tokens == tuple(tree.leaves()):
+            tree = placed(tree, place.sentence)  # its phrases then have offsets, as the given tree's do
         found.best = tree
         if best is not given:
             found.differences = differences(self._model.side(given), self._model.side(best))

@@ -182,15 +182,15 @@ class MissingSearch:
         return label + phrase.rule.removeprefix(phrase.label), rule.place
 
     def _with_other_daughters(self, number: int) -> _Hint | None:
-        """Find a longer rule of a tag that has its word, as NP -> Det 'owls' is for (NP owls)."""
+        """Find the shortest rule of a tag that has its word, as NP -> Det 'owls' is for (NP owls)."""
         tag = self._phrases[number]
         word = self._tokens[tag.start].word
-        if word is None:
-            return None
-        near = nearest_rule(self._parser, self._contexts[number], [word])
-        if near is None or word not in near.rhs:
-            return None
-        return rule_text(tag.label, near.rhs), near.place
+        rules = [rule for category in self._contexts[number] for rule in self._parser.rules_of(category)]
+        for rule in sorted(rules, key=lambda rule: len(rule.rhs)):
+            shown = [symbol for symbol in map(self._parser.shown, rule.rhs) if symbol is not None]
+            if word in shown and len(shown) == len(rule.rhs):
+                return rule_text(tag.label, shown), rule.place
+        return None
 
     def _with_other_spelling(self, tag: Phrase) -> _Hint | None:
         """If the grammar lacks the word, find the one of this tag that is spelt most like it."""

@@ -233,3 +233,9 @@ def test_the_nearest_rule_of_a_word_is_one_that_the_grammar_has(tree, nearest):
     grammar = Grammar.from_string("S -> NP\nNP -> Det 'owls' | Name\nDet -> 'the'\nName -> '<unk>'")
     (missing,) = Parser(grammar).assess(tree).missing
     assert missing.nearest == nearest
+
+
+def test_the_best_tree_has_the_offsets_of_the_parse_that_was_judged():
+    parser = Parser("viking")
+    best, second = parser.parse("  the viking killed the pirate with a sword").k_best(2)
+    assert parser.assess(second).best.phrases() == best.phrases()
