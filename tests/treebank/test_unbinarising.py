@@ -190,3 +190,21 @@ def test_parse_unbinarises_and_keeps_the_probability(cli, file):
         (parse,) = json.loads(cli(*command, *given).out)["parses"]
         assert parse["tree"] == f"(Satz (Subjekt (Nomen Eulen)) (VP (V geben) {mouse} {mouse}))"
         assert parse["logprob"] == pytest.approx(math.log(0.5))
+
+
+def test_the_normal_form_of_convert_is_undone(cli, file):
+    rules = "S -> NP VP\nVP -> V NP PP PP | VP 'and' VP\nNP -> 'I' | NP PP PP\nV -> 'saw'\nPP -> 'at' NP\n"
+    file("long.cfg", rules)
+    cli("convert", "long.cfg", "--cnf", "-o", "cnf.cfg")
+    asked = ["I at I at I saw I at I at I and saw I at I at I", "--format", "brackets"]
+    expected = cli("parse", "-g", "long.cfg", *asked).out
+    binarised = cli("parse", "-g", "cnf.cfg", *asked).out
+    assert "(NP_PP " in binarised
+    assert cli("parse", "-g", "cnf.cfg", *asked, "--unbinarise").out == expected
+    assert cli("trees", "-", "--unbinarise", stdin=binarised.encode()).out == expected
+
+
+def test_a_chain_stays_one_if_it_happens_to_be_named_like_its_daughters(cli):
+    collapsed = b"(S (NP_NP (NP (DT a) (NN b)) (NP (DT c) (NN d))) (VP_VB go))"
+    expected = "(S (NP (NP (NP (DT a) (NN b)) (NP (DT c) (NN d)))) (VP (VB go)))\n"
+    assert cli("trees", "-", "--unbinarise", stdin=collapsed).out == expected

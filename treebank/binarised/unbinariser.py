@@ -1,6 +1,7 @@
 """Giving binarised trees back the shape and the labels that they had before.
 
 - An *intermediate* node holds some daughters of a long rule: VP|<NP-PP>, @VP or VP*. They take its place.
+  pairs.py finds those that Chartwood's own normal form has, such as V_NP.
 - A *parent annotation* names a phrase's ancestors: NP^<S-TOP> or NP^S. It is cut off.
 - A *chain* of single daughters has become one node: S+VP or NP_NN. It is unfolded, as chains.py decides.
 
@@ -17,6 +18,7 @@ from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.kinds import AnyGrammar
 from chartwood.parser.grammar.rules import Word
 from chartwood.treebank.binarised.chains import Chains
+from chartwood.treebank.binarised.pairs import Pairs, is_word_holder
 from chartwood.treebank.leaves import is_innermost
 from chartwood.treebank.located import Located
 
@@ -38,6 +40,7 @@ class Unbinariser:
 
     def __init__(self) -> None:
         self._chains = Chains()
+        self._pairs = Pairs()
         self._parent_marks = {_PARENT_MARK}
 
     def study(self, tree: Tree) -> None:
@@ -47,6 +50,7 @@ class Unbinariser:
                 if isinstance(daughter, Tree):
                     self._study_mark(daughter, node)
             self._chains.learn_label(_ANNOTATION.sub("", node.label), is_innermost(node))
+            self._study_pair(node.label, [child.label for child in node if isinstance(child, Tree)])
             # A root is often left as it is when the chains below it are collapsed.
             if node is not tree and len(node) == 1 and isinstance(node[0], Tree):
                 self._chains.learn_single_daughter(is_innermost(node[0]))
@@ -57,6 +61,7 @@ class Unbinariser:
         for category in dict.fromkeys(rule.lhs for rule in grammar.rules):
             self._chains.learn_label(_ANNOTATION.sub("", category), category in tags)
         for rule in grammar.rules:
+            self._study_pair(rule.lhs, [symbol for symbol in rule.rhs if isinstance(symbol, str)])
             if len(rule.rhs) == 1 and not isinstance(rule.rhs[0], Word) and rule.lhs not in grammar.start:
                 self._chains.learn_single_daughter(rule.rhs[0] in tags)
 
@@ -88,6 +93,10 @@ class Unbinariser:
                         sisters.append(self._restored(node, mother, done))
         return self._restored(tree, None, roots_daughters)
 
+    def _study_pair(self, label: str, daughters: list[str]) -> None:
+        may_be_chain = "_" in label and len(self._chains.split(label, is_tag=not daughters)) > 1
+        self._pairs.learn(label, daughters, may_be_chain)
+
     def _study_mark(self, node: Tree, mother: Tree) -> None:
         """A mark is that of parent annotations if it names the mother of a node that is no intermediate."""
         annotation = _ANNOTATION.search(node.label)
@@ -104,6 +113,8 @@ class Unbinariser:
             if annotation["mark"].endswith(_INTERMEDIATE_MARK):
                 return True
             return len(node) == 2 and _continues(_stem(label), mother)
+        if label not in self._chains.ordinary and (self._pairs.is_pair(label) or is_word_holder(node)):
+            return True
         if len(node) == 1 and is_innermost(node):  # a tag may be anything
             return False
         if label.endswith("*"):
