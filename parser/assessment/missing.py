@@ -189,7 +189,7 @@ class MissingSearch:
         for rule in sorted(rules, key=lambda rule: len(rule.rhs)):
             shown = [symbol for symbol in map(self._parser.shown, rule.rhs) if symbol is not None]
             if word in shown and len(shown) == len(rule.rhs):
-                return rule_text(tag.label, shown), rule.place
+                return rule_text(tag.label, tuple(shown)), rule.place
         return None
 
     def _with_other_spelling(self, tag: Phrase) -> _Hint | None:
