@@ -78,7 +78,7 @@ def _comparable(words: list[str]) -> list[str]:
 
 
 def _problem_with_constraints(pin: Pin, forest: Forest) -> str | None:
-    constraints = pin.target.split(", ")
+    constraints = re.split(r",\s+", pin.target)
     having = forest.narrowed(constraints)
     if pin.keyword == "none":
         return f"should have no tree with {pin.target}, but has {having.best()}" if having else None

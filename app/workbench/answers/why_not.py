@@ -1,7 +1,7 @@
 """The answer to "Why not this?": what keeps a phrase or a tree from being the parser's choice.
 
 An answer has a one-line "verdict", the "reasons" for it, "choices" of rules that would mend the grammar, and
-the intended tree beside the best one, if the grammar has it.
+the intended tree beside the best one, with the "differences" between their rules.
 """
 
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.pipeline import Pipeline
 from chartwood.workbench.answers.additions import offer
 from chartwood.workbench.answers.readings import k_best, reasons_in, total_logprob
-from chartwood.workbench.answers.why_not_tree import assessed, difference_lines, titled_trees, why_not_tree
+from chartwood.workbench.answers.why_not_tree import assessed, differences, titled_trees, why_not_tree
 from chartwood.workbench.jobs import Message
 from chartwood.workbench.loading import Loaded
 
@@ -156,6 +156,7 @@ def _contest(grammar: Loaded, tokens: Sequence[Token], forest: Forest, having: F
     outcome = "ties with the best tree" if factor == 1 else f"loses by a factor of {factor_text(factor)}"
     return {
         "verdict": f"{name} {outcome}.",
-        "reasons": reasons + difference_lines(assessed(grammar, intended)),
+        "reasons": reasons,
+        "differences": differences(assessed(grammar, intended)),
         "trees": titled_trees(grammar, tokens, {"The best tree with it": intended, "The best tree": best}),
     }

@@ -37,7 +37,8 @@ def why_not_tree(grammar: Loaded, tree: Tree) -> Message:
         trees["The best tree" if found.factor else "The first tree"] = found.best
     return {
         "verdict": verdict(found),
-        "reasons": [*reasons, *difference_lines(found), *found.notes],
+        "reasons": [*reasons, *found.notes],
+        "differences": differences(found),
         "choices": _choices(grammar, found),
         "trees": titled_trees(grammar, [Token(word) for word in words], trees),
     }
@@ -59,21 +60,19 @@ def _choices(grammar: Loaded, found: Assessment) -> list[Message]:
     return [{"title": "The tree needs:", "offers": offers}]
 
 
-def difference_lines(found: Assessment) -> list[str]:
-    """Name the rules by which a tree and the best one differ, with their weights."""
+def differences(found: Assessment) -> list[Message]:
+    """For each place where a tree and the best one differ, list the rules of each with their weights."""
     if found.factor is None:
         return []
     words = found.tree.leaves()
-    lines = []
-    for start, end, given, best, _ in found.differences:
-        place = excerpt(words[start:end])
-        lines.append(f'In "{place}" it uses {_rules_text(given)}, and the best tree {_rules_text(best)}.')
-    return lines
+    return [
+        {"words": excerpt(words[start:end]), "given": _weighed(given), "best": _weighed(best)}
+        for start, end, given, best, _ in found.differences
+    ]
 
 
-def _rules_text(uses: Sequence[RuleUse]) -> str:
-    texts = [f"{use.rule} [{probability_text(use.logprob or 0)}]" for use in uses]
-    return " and ".join(texts) or "no further rule"
+def _weighed(uses: Sequence[RuleUse]) -> list[str]:
+    return [f"{use.rule} [{probability_text(use.logprob or 0)}]" for use in uses]
 
 
 def titled_trees(grammar: Loaded, tokens: Sequence[Token], trees: Mapping[str, Tree]) -> list[Message]:

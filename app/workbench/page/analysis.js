@@ -9,23 +9,31 @@ let latestQuestion = 0; // its number; the answers to all earlier questions are 
 let isAnswered = true;
 let pauseTimer = null;
 
+// Once one of these has come, the open tab is complete, and the user waits no longer.
+const LAST_OF_TAB = ["questions", "repairs", "why", "forest", "steps", "suggestions", "refusal", "tests", "done"];
+const WORKING = "Working… You can go on typing.";
+
 const LISTENERS = {
   colours: showColours,
   sentence: showSentence,
   findings: showGrammar,
   trees: showTrees,
-  questions: (message) => showQuestions(message),
-  repairs: (message) => showRepairs(message),
+  questions: showQuestions,
+  repairs: showRepairs,
   why: (message) => whyNot.show(message),
-  forest: (message) => showForest(message),
-  steps: (message) => showSteps(message),
-  suggestions: (message) => showSuggestions(message),
-  addition: (message) => addRule(message),
+  forest: showForest,
+  steps: showSteps,
+  suggestions: showSuggestions,
+  addition: addRule,
   tests: (message) => testList.show(message),
   test: (message) => testList.showResult(message),
-  unused: (message) => showUnused(message),
-  "unused-progress": (message) => showUnusedProgress(message),
-  refusal: ({ reason }) => showFailure(reason),
+  unused: showUnused,
+  "unused-progress": showUnusedProgress,
+  refusal: ({ reason }) => {
+    // The trees have come, and only what the tab adds to them is over a limit.
+    showQuestions({ questions: [] });
+    $("progress").textContent = `No more can be shown: ${reason}.`;
+  },
   done: ({ failure }) => {
     isAnswered = true;
     if (failure) showFailure(failure);
@@ -44,7 +52,7 @@ function showColours({ files }) {
 function showSentence(message) {
   const { words, trees = [], refusal } = message;
   state.arePlacesCurrent = true;
-  $("progress").textContent = "";
+  if ($("progress").textContent !== WORKING) $("progress").textContent = "";
   $("results").classList.remove("stale");
   $("results").classList.toggle("blank", !words.length && !refusal);
   if (words.length || refusal) $("welcome").replaceChildren();
@@ -100,6 +108,11 @@ function question(extras) {
   };
 }
 
+function stopWaiting(timer) {
+  clearTimeout(timer);
+  if ($("progress").textContent === WORKING) $("progress").textContent = "";
+}
+
 // Ask after an edit to the grammar.
 function analyseSoon() {
   const size = state.grammar.files.reduce((sum, file) => sum + file.text.length, 0);
@@ -120,23 +133,25 @@ async function analyse(extras = {}, mayRetry = true) {
   const number = latestQuestion;
   isAnswered = false;
   clearTimeout(pauseTimer);
+  let hasBegun = false;
   const waiting = setTimeout(() => {
     if (number !== latestQuestion) return;
-    $("progress").textContent = "Working… You can go on typing.";
-    $("results").classList.add("stale");
+    $("progress").textContent = WORKING;
+    if (!hasBegun) $("results").classList.add("stale");
   }, PATIENCE);
   try {
     for await (const message of messagesIn(await request("/analysis", "POST", question(extras)))) {
       if (number !== latestQuestion) continue;
-      clearTimeout(waiting);
+      hasBegun = true;
+      if (LAST_OF_TAB.includes(message.kind)) stopWaiting(waiting);
       LISTENERS[message.kind](message);
     }
     if (number !== latestQuestion || isAnswered) return;
     if (mayRetry) analyse(extras, false);
     else showFailure("another tab has taken over; click here to go on");
   } catch (error) {
-    if (number === latestQuestion) showFailure(reasonFor(error));
-    if (!(error instanceof Refusal || /fetch|network|load failed|stream/i.test(error.message))) throw error;
+    if (!(error instanceof Refusal)) throw error;
+    if (number === latestQuestion) showFailure(error.message);
   } finally {
     clearTimeout(waiting);
   }

@@ -2,25 +2,29 @@
 
 const token = new URLSearchParams(location.search).get("token");
 
-// The server has answered, but with an error. Its message is for the user.
+// The server has answered with an error, or has not answered at all. The message is for the user.
 class Refusal extends Error {
-  constructor(message, status) {
+  constructor(message = "the workbench cannot be reached", status = null) {
     super(message);
     this.status = status;
   }
 }
 
-// If the server cannot be reached at all, this throws the browser's TypeError.
+// The browser reports a lost connection as a TypeError, which would look like a fault in a script.
+function refuse() {
+  throw new Refusal();
+}
+
 async function request(path, method = "GET", body = undefined) {
   const address = `${path}?token=${encodeURIComponent(token)}`;
-  const response = await fetch(address, { method, body: JSON.stringify(body) });
+  const response = await fetch(address, { method, body: JSON.stringify(body) }).catch(refuse);
   if (!response.ok) throw new Refusal(await response.text(), response.status);
   return response;
 }
 
 async function requestJson(path, method, body) {
   const response = await request(path, method, body);
-  return response.json();
+  return response.json().catch(refuse);
 }
 
 // Yield the messages of a response that has one JSON object a line, each as soon as it has come.
@@ -29,14 +33,10 @@ async function* messagesIn(response) {
   const decoder = new TextDecoder();
   let unfinishedLine = "";
   while (true) {
-    const { value, done } = await reader.read();
+    const { value, done } = await reader.read().catch(refuse);
     if (done) return;
     const lines = (unfinishedLine + decoder.decode(value, { stream: true })).split("\n");
     unfinishedLine = lines.pop();
     for (const line of lines) yield JSON.parse(line);
   }
-}
-
-function reasonFor(error) {
-  return error instanceof Refusal ? error.message : "the workbench cannot be reached";
 }

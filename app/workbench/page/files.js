@@ -131,7 +131,7 @@ async function save() {
     try {
       await draft.save();
     } catch (error) {
-      saveFailure = reasonFor(error);
+      saveFailure = error.message;
     }
   }
   showFiles();

@@ -181,7 +181,7 @@ for (const [id, action] of Object.entries(CLICKS)) $(id).addEventListener("click
 $("typed").addEventListener("input", () => setSentence($("typed").value));
 $("chosen-strategy").addEventListener("change", () => changeView({ strategy: $("chosen-strategy").value }));
 $("grammars").addEventListener("change", () => {
-  openGrammar(grammars[$("grammars").selectedIndex]).catch((error) => showFailure(reasonFor(error)));
+  openGrammar(grammars[$("grammars").selectedIndex]).catch((error) => showFailure(error.message));
 });
 addEventListener("keydown", onPageKey);
 addEventListener("pagehide", keepDrafts);

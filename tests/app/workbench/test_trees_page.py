@@ -121,9 +121,7 @@ def test_why_not_gives_the_factor_by_which_a_phrase_or_a_tree_loses(viking, expe
     expect(viking.locator("#why-answer h2")).to_have_text(
         "[NP the pirate with a sword] loses by a factor of 1.5."
     )
-    expect(viking.locator("#why-answer")).to_contain_text(
-        "NP -> NP PP [0.2], and the best tree VP -> VP PP [0.3]"
-    )
+    expect(viking.locator("#why-answer td code")).to_have_text(["NP -> NP PP [0.2]", "VP -> VP PP [0.3]"])
     viking.fill("#why-tree", viking.locator("#why-trees svg").first.get_attribute("aria-label"))
     expect(viking.locator("#why-answer h2")).to_contain_text("Loses by a factor of 1.5")
 

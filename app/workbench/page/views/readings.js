@@ -25,7 +25,8 @@ class Readings {
   // The server sends the large trees first, and the list a moment later.
   showLarge(trees) {
     $("parsed").hidden = !trees.length;
-    this.#trees = trees;
+    // The small trees of the last answer can still be clicked until the new ones come.
+    this.#trees = [...trees, ...this.#trees.slice(trees.length)];
     if (!trees.length) return;
     this.#ranks = this.#ranks.filter((rank) => rank < trees.length);
     if (!this.#ranks.length) this.#ranks = [0];
@@ -38,6 +39,7 @@ class Readings {
       ...legend.map(([label, meaning]) => make("div", {}, make("dt", {}, label), make("dd", {}, meaning))),
     );
     $("all-readings").hidden = trees.length < 2;
+    $("gallery-title").textContent = more ? "The first readings" : "All readings";
     $("more-trees").hidden = !more;
     this.#trees = trees;
     if (!trees.length) return;

@@ -41,11 +41,12 @@ class WhyNot {
     $("categories").replaceChildren(...categories.map((category) => make("option", { value: category })));
   }
 
-  show({ verdict, reasons, choices, trees = [] }) {
+  show({ verdict, reasons, choices, trees = [], differences = [] }) {
     $("why-answer").replaceChildren();
     if (verdict) {
       $("why-answer").append(make("h2", {}, verdict), reasonsView(reasons), ...choicesViews(choices));
     }
+    if (differences.length) $("why-answer").append(differencesView(differences, trees));
     $("why-trees").hidden = !trees.length;
     this.#pair.classList.toggle("pair", trees.length === 2);
     this.#large[1].element.hidden = trees.length < 2;
@@ -59,4 +60,14 @@ class WhyNot {
       large.show(tree, trees[1 - side]);
     });
   }
+}
+
+// A table of the rules in which two trees differ, with a row for each place.
+function differencesView(differences, trees) {
+  const titles = ["Over the words", ...trees.map((tree) => tree.title)];
+  const rulesCell = (rules) => make("td", {}, rules.map((rule) => make("code", {}, rule)));
+  const rows = differences.map(({ words, given, best }) =>
+    make("tr", {}, make("td", {}, words), rulesCell(given), rulesCell(best))
+  );
+  return make("table", {}, make("tr", {}, titles.map((title) => make("th", {}, title))), rows);
 }
