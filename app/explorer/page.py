@@ -1,6 +1,6 @@
 """One self-contained HTML page for a sentence.
 
-The page is made from the templates, style and scripts beside this file, and from the data of `views.py`.
+The page is made from the templates, styles and scripts beside this file, and from the data of `views.py`.
 A template marks each place to fill as {{name}}.
 """
 
@@ -14,15 +14,29 @@ from typing import Any
 from chartwood.base.errors import LimitError
 
 _FOLDER = Path(__file__).parent
-# The scripts share one scope.
-_SCRIPTS = (
-    *("elements", "numbers"),
-    *("forest", "claims", "readings"),  # the passes over the forest
-    *("sharing", "choices"),
-    *("viewer", "arcs", "tree", "question_list", "reading_list", "forest_picture", "stepper"),
-    "explorer",
-)
 _MAX_BYTES = 2_000_000  # small enough to send by mail
+
+# The workbench has the shared styles and scripts too. All the scripts of a page are in one scope.
+SHARED_STYLES = [_FOLDER / "styles" / f"{name}.css" for name in ("base", "questions", "drawings", "stepper")]
+SHARED_SCRIPTS = [
+    _FOLDER / "scripts" / f"{name}.js"
+    for name in (
+        "elements",
+        "numbers",
+        "viewer",
+        "tree_picture",
+        "arcs",
+        "question_list",
+        "triangle",
+        "stepper",
+    )
+]
+STEPPER_MARKUP = _FOLDER / "stepper.html"
+_OWN_SCRIPTS = (
+    *("forest", "claims", "readings"),  # the passes over the forest
+    *("sharing", "choices", "tree", "reading_list", "forest_picture", "explorer"),
+)
+SCRIPTS = SHARED_SCRIPTS + [_FOLDER / "scripts" / f"{name}.js" for name in _OWN_SCRIPTS]
 
 
 def filled(template: str, parts: Mapping[str, str]) -> str:
@@ -35,26 +49,22 @@ def as_script_data(data: object) -> str:
     return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
 
 
-def shared_parts(picture: str = "") -> dict[str, str]:
-    """Return the markup and the style that the explorer page and the workbench both have."""
-    return {
-        "views": filled((_FOLDER / "views.html").read_text("utf-8"), {"picture": picture}),
-        "style": (_FOLDER / "views.css").read_text("utf-8"),
-    }
-
-
-def joined_scripts(names: Iterable[str]) -> str:
-    """Return the text of the scripts with these names, as one."""
-    return "\n".join((_FOLDER / "scripts" / f"{name}.js").read_text("utf-8") for name in names)
+def joined(paths: Iterable[Path]) -> str:
+    """Return the text of some files, as one."""
+    return "\n".join(path.read_text("utf-8") for path in paths)
 
 
 def page(views: Mapping[str, Any]) -> str:
     """Return the page that shows `views`, the data that the function of that name gives."""
     data = dict(views)
-    # The picture goes into the markup and not the data, so that it shows without JavaScript too.
-    parts = shared_parts(data.pop("picture", ""))
-    parts["script"] = joined_scripts(_SCRIPTS)
-    parts["title"] = html.escape(" ".join(data["tokens"]))
+    parts = {
+        "title": html.escape(" ".join(data["tokens"])),
+        "style": joined([*SHARED_STYLES, _FOLDER / "styles" / "explorer.css"]),
+        # The picture goes into the markup and not the data, so that it shows without JavaScript too.
+        "picture": data.pop("picture", ""),
+        "stepper": STEPPER_MARKUP.read_text("utf-8"),
+        "script": joined(SCRIPTS),
+    }
     parts["data"] = as_script_data(data)
     text = filled((_FOLDER / "page.html").read_text("utf-8"), parts)
     if len(text.encode()) > _MAX_BYTES:

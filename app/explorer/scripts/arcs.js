@@ -52,7 +52,9 @@ function arcsPicture(layout, strokes, sizes) {
   ));
   const words = layout.words.map((word) => wordView(word, sizes));
   // The labels come last so that no line covers one, and in the order of the questions for the Tab key.
-  const inOrder = strokes.toSorted((one, other) => one.question - other.question || one.answer - other.answer);
+  const inOrder = strokes.toSorted((one, other) =>
+    one.question - other.question || one.answer - other.answer
+  );
   const svg = makeSvg(
     "svg",
     { viewBox: `${-ARCS_MARGIN} ${-ARCS_MARGIN} ${width} ${height}` },
@@ -124,7 +126,9 @@ function strokeView(stroke, data, choices) {
     const share = choices.shareOf(answer);
     const weight = THINNEST_LINE + (THICKEST_LINE - THINNEST_LINE) * share;
     if (stroke.shape !== "tag") path.setAttribute("stroke-width", weight);
-    if (stroke.tip) arrow.setAttribute("points", arrowCorners(stroke.curve.at(-1), stroke.tip, weight).join(" "));
+    if (stroke.tip) {
+      arrow.setAttribute("points", arrowCorners(stroke.curve.at(-1), stroke.tip, weight).join(" "));
+    }
     text.textContent = `${stroke.name} ${percent(share)}`.trim();
     label.setAttribute("aria-label", `${question.text} ${answer.text}: ${percent(share)}`);
     label.setAttribute("aria-pressed", choices.isKept(answer));

@@ -57,7 +57,9 @@ function hostChecker({ word, host }) {
     if (states.includes(FOUND)) return FOUND;
     if (states[head] === WORD_HEADS) return WORD_HEADS;
     const hostHeads = states[head] === HOST_HEADS || states[head] === WAITING_AT_HOST;
-    const isWaiting = states.some((state) => state === WORD_HEADS || state === WAITING || state === WAITING_AT_HOST);
+    const isWaiting = states.some((state) =>
+      state === WORD_HEADS || state === WAITING || state === WAITING_AT_HOST
+    );
     if (isWaiting && node.isPiece) return hostHeads ? WAITING_AT_HOST : WAITING;
     if (isWaiting) return hostHeads ? FOUND : NOTHING;
     return hostHeads ? HOST_HEADS : NOTHING;
@@ -80,7 +82,9 @@ function forEachWay(node, checker, tables, visit) {
     if (!left) take([], []);
     for (const [leftState, leftValue] of left ?? []) {
       if (!right) take([leftState], [leftValue]);
-      for (const [rightState, rightValue] of right ?? []) take([leftState, rightState], [leftValue, rightValue]);
+      for (const [rightState, rightValue] of right ?? []) {
+        take([leftState, rightState], [leftValue, rightValue]);
+      }
     }
   }
 }

@@ -1,6 +1,6 @@
 // Starting the views, and the parts that belong to none of them: the bar, the link and the legend.
 
-// Bring the elements of views.html to life, with the data from views.py.
+// Bring the elements of page.html to life, with the data from views.py.
 function startExplorer(data) {
   // The workbench stops a view by aborting its signal. Here the views last as long as the page.
   const { signal } = new AbortController();
@@ -17,6 +17,7 @@ function startExplorer(data) {
   if (picture) startForestPicture(picture, data.pictured, data.tokens, choices, signal);
   else removeSection("forest-section");
   new ReadingList(data, choices, () => showLegend(data), signal);
+  $("strategy").textContent = data.strategy ?? "";
   if (data.steps) startStepper(data, 0, signal);
   else removeSection("steps-section");
 
@@ -42,7 +43,8 @@ function startOptions(choices) {
 // The page's address holds the choices, so that they can be bookmarked and sent on.
 function keepChoicesInLink(data, choices) {
   const claims = data.questions.flatMap((question) => question.answers.map((answer) => answer.claim));
-  const followLink = () => choices.replaceAll(choicesInLink(location.hash.slice(1), claims, data.tokens.length));
+  const followLink = () =>
+    choices.replaceAll(choicesInLink(location.hash.slice(1), claims, data.tokens.length));
   followLink();
   addEventListener("hashchange", followLink);
   choices.watch(() => {
@@ -87,7 +89,9 @@ function startBar(data, choices) {
 function summaryText(data, { total, wholeTotal, isEmpty }) {
   const all = counted(wholeTotal.count, data.isSmall ? "reading" : "tree");
   if (isEmpty && data.showsCounts) return all;
-  if (isEmpty) return data.questions.length ? counted(data.questions.length, "question") : "1 natural reading";
+  if (isEmpty) {
+    return data.questions.length ? counted(data.questions.length, "question") : "1 natural reading";
+  }
   if (!total.count) return "No reading agrees with all your choices";
   const probability = `${percent(shareOf(total, wholeTotal))} of the probability`;
   if (!data.showsCounts) return `Your choices keep ${probability}`;
@@ -103,6 +107,10 @@ function showLegend(data) {
     for (const { claim } of answers) inView.add(claim.label);
   }
   const entries = data.legend.filter(([label]) => inView.has(label));
-  const views = entries.map(([label, meaning]) => make("div", {}, make("dt", {}, label), make("dd", {}, meaning)));
+  const views = entries.map(([label, meaning]) =>
+    make("div", {}, make("dt", {}, label), make("dd", {}, meaning))
+  );
   $("legend").replaceChildren(...views);
 }
+
+startExplorer(JSON.parse($("data").textContent));

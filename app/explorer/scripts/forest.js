@@ -20,7 +20,11 @@ function readForest({ nodes, weights }) {
     key: kind === "constituent" ? keyOf({ label, start, end }) : null,
     text: label,
     ...details,
-    alternatives: alternatives.map(([index, head, ...daughters]) => ({ weight: weights[index], head, daughters })),
+    alternatives: alternatives.map(([index, head, ...daughters]) => ({
+      weight: weights[index],
+      head,
+      daughters,
+    })),
   }));
 }
 
@@ -72,7 +76,10 @@ function reachablePart(forest) {
     ...alternative,
     daughters: alternative.daughters.map((daughter) => newIndex.get(daughter)),
   });
-  return order.map((index) => ({ ...forest[index], alternatives: forest[index].alternatives.map(renumbered) }));
+  return order.map((index) => ({
+    ...forest[index],
+    alternatives: forest[index].alternatives.map(renumbered),
+  }));
 }
 
 // A "derivation" is one tree in the forest's own nodes. It has a `node`, the `alternative` that it takes,
@@ -96,7 +103,9 @@ function kBestOfNode(node, best, k) {
     return { ...derive(node, alternative, below), ranks };
   }
 
-  const queue = node.alternatives.map((alternative) => candidate(alternative, alternative.daughters.map(() => 0)));
+  const queue = node.alternatives.map((alternative) =>
+    candidate(alternative, alternative.daughters.map(() => 0))
+  );
   queue.sort((one, other) => other.score - one.score);
   const found = [];
   while (queue.length && found.length < k) {

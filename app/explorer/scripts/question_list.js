@@ -17,7 +17,15 @@ function answerRow(question, answer, data, choices) {
   const keep = button(describe("keep"), () => choices.toggleKept(question, answer), "✓");
   const reject = button(describe("reject"), () => choices.toggleRejected(answer), "✕");
   const text = make("span", { class: "answer-text" }, make("bdi", {}, answer.text));
-  const row = make("li", { class: "answer", "data-claim": answer.claim.text }, share, text, trees, keep, reject);
+  const row = make(
+    "li",
+    { class: "answer", "data-claim": answer.claim.text },
+    share,
+    text,
+    trees,
+    keep,
+    reject,
+  );
 
   choices.watch(() => {
     const probability = choices.shareOf(answer);

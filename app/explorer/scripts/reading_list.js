@@ -99,7 +99,10 @@ class ReadingList {
       card.setAttribute("aria-pressed", cardRank === this.#rank);
     });
     $("previous-reading").setAttribute("aria-disabled", this.#rank === 0);
-    $("next-reading").setAttribute("aria-disabled", this.#rank + 1 === this.#readings.length && $("more").hidden);
+    $("next-reading").setAttribute(
+      "aria-disabled",
+      this.#rank + 1 === this.#readings.length && $("more").hidden,
+    );
     this.#onDraw();
   }
 
@@ -114,10 +117,14 @@ class ReadingList {
       return;
     }
     title.textContent = this.#title(rank);
-    title.title = this.#data.weighted ? `This tree has the log probability ${reading.derivation.score.toFixed(4)}.` : "";
+    title.title = this.#data.weighted
+      ? `This tree has the log probability ${reading.derivation.score.toFixed(4)}.`
+      : "";
     const lines = this.#data.meanings.filter(([tree]) => tree === reading.brackets).map(([, line]) => line);
     meaning.textContent = [...new Set(lines)].join("\n");
-    this.#viewers[pane].show(treeView(reading.parts, this.#readings[comparedRank].parts, this.#data.readsFromRight));
+    this.#viewers[pane].show(
+      treeView(reading.parts, this.#readings[comparedRank].parts, this.#data.readsFromRight),
+    );
   }
 
   #addSaveButtons() {
@@ -162,7 +169,9 @@ function rankedReadings(data, choices, k) {
 function tellApart(readings, questions) {
   const tags = readings.map(() => []);
   questions.forEach((question, number) => {
-    const given = readings.map(({ derivation }) => question.answers.find((each) => givesAnswer(derivation, each)));
+    const given = readings.map(({ derivation }) =>
+      question.answers.find((each) => givesAnswer(derivation, each))
+    );
     if (new Set(given).size === 1) return;
     given.forEach((answer, rank) => {
       if (answer) tags[rank].push(make("bdi", { class: `tag ${colourClass(number)}` }, answer.brief));

@@ -39,7 +39,9 @@ function phraseNumbering() {
       const row = outline.split(",").slice(0, -1);
       row.forEach((number, first) => {
         todo.add(contents[number]);
-        for (let last = first; last < row.length; last++) found.add(`${row.slice(first, last + 1).join(",")},`);
+        for (let last = first; last < row.length; last++) {
+          found.add(`${row.slice(first, last + 1).join(",")},`);
+        }
       });
     }
     return found;

@@ -22,7 +22,11 @@ function choicesInLink(link, known, length) {
 function readPhraseClaim(text, length) {
   const match = text.match(/^(?<label>.+):(?<start>\d+)-(?<end>\d+)$/s);
   if (!match) return null;
-  const span = { label: match.groups.label, start: Number(match.groups.start), end: Number(match.groups.end) };
+  const span = {
+    label: match.groups.label,
+    start: Number(match.groups.start),
+    end: Number(match.groups.end),
+  };
   return span.start <= span.end && span.end <= length ? phraseClaim(span) : null;
 }
 
@@ -56,11 +60,6 @@ function asLatex(parts, escaped) {
     return isOnlyDaughter ? ` ${word}` : ` [, coordinate ${word}]`;
   });
   return `\\begin{forest}\n${pieces.join("").slice(1)}\n\\end{forest}`;
-}
-
-function asSvgFile(svg) {
-  const { width, height } = svg.viewBox.baseVal;
-  return new XMLSerializer().serializeToString(fill(svg, { width, height }, []));
 }
 
 // Where the browser allows no copying, the text is at least selected.

@@ -2,6 +2,7 @@
 // Steps are numbered from 1, and `now` is the number of steps that have been taken.
 
 const AGENDA_SHOWN = 14;
+const WIDEST_TRIANGLE = 60; // words; for more, only the cells that have edges are listed
 
 const edgeText = (step) => step.edge.replace(" -> ", " → ");
 const spanText = (step) => `${step.start}-${step.end}`;
@@ -14,13 +15,15 @@ function readStep([operation, edge, start, end, logprob, sources, packedInto, qu
 function startStepper(data, firstShown, signal) {
   const steps = data.steps.map(readStep);
   const slider = $("position");
+  const hasTriangle = data.strategy === "cky" && data.tokens.length <= WIDEST_TRIANGLE;
 
   function show(wanted) {
     const now = clamp(wanted, 0, steps.length);
     slider.value = now;
     $("step").replaceChildren(...describeStep(steps, now, data.tokens));
     showAgenda(steps, now, data.unreached);
-    showChart(steps, now, data.tokens);
+    if (hasTriangle) showTriangle(steps, now, data.tokens);
+    else showChart(steps, now, data.tokens);
   }
 
   function move(by) {
@@ -32,19 +35,25 @@ function startStepper(data, firstShown, signal) {
   slider.addEventListener("input", () => move(0));
   const moves = { first: -Infinity, back: -1, next: 1, last: Infinity };
   for (const [id, by] of Object.entries(moves)) $(id).addEventListener("click", () => move(by));
-  $("steps-section").addEventListener("keydown", (event) => {
+  $("stepper").addEventListener("keydown", (event) => {
     const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
     if (by && event.target !== slider) move(by); // The slider follows these keys by itself.
   });
-  $("strategy").textContent = data.strategy;
   show(firstShown);
   // Scrolling now would make the browser lay out a chart that may be out of sight. This waits until it has.
   onResize($("chart"), scrollToNewestEdge, signal);
 }
 
 function scrollToNewestEdge() {
-  const newest = $("chart").querySelector(".new");
-  $("chart").scrollTop = newest ? newest.offsetTop - $("chart").clientHeight / 2 : 0;
+  const chart = $("chart");
+  const newest = chart.querySelector(".new, .current");
+  if (!newest) {
+    chart.scrollTo(0, 0);
+    return;
+  }
+  const frame = chart.getBoundingClientRect();
+  const { left, top } = newest.getBoundingClientRect();
+  chart.scrollBy(left - frame.left - frame.width / 2, top - frame.top - frame.height / 2);
 }
 
 function describeStep(steps, now, tokens) {
@@ -61,7 +70,9 @@ function describeStep(steps, now, tokens) {
 function originOf(step, steps, tokens) {
   const sources = step.sources.map((number) => `${number} (${edgeText(steps[number - 1])})`).join(" and ");
   if (step.operation === "scan") return `read from "${tokens[step.start]}"`;
-  if (step.operation === "predict") return sources ? `predicted by edge ${sources}` : "predicted at the outset";
+  if (step.operation === "predict") {
+    return sources ? `predicted by edge ${sources}` : "predicted at the outset";
+  }
   if (step.operation === "complete") return `by the fundamental rule from edges ${sources}`;
   const packing = `equal to edge ${step.packedInto}, so it is packed there`;
   return sources ? `from ${sources}, ${packing}` : packing;
@@ -74,10 +85,17 @@ function showAgenda(steps, now, unreached) {
   for (const [queued, count] of Object.entries(unreached)) {
     if (Number(queued) <= now) size += count;
   }
-  const rows = waiting.slice(0, AGENDA_SHOWN).map((step) => make("li", {}, `${spanText(step)} ${edgeText(step)}`));
+  const rows = waiting.slice(0, AGENDA_SHOWN).map((step) =>
+    make("li", {}, `${spanText(step)} ${edgeText(step)}`)
+  );
   if (size > rows.length) rows.push(make("li", {}, `… ${countText(size - rows.length)} more`));
   $("agenda-title").textContent = `Agenda: ${counted(size, "edge")}`;
   $("agenda").replaceChildren(...rows);
+}
+
+function showTriangle(steps, now, tokens) {
+  $("chart").replaceChildren(triangleView(steps.slice(0, now), tokens));
+  $("chart-title").textContent = "Chart: the categories from each row's position to each column's";
 }
 
 function showChart(steps, now, tokens) {

@@ -117,8 +117,9 @@ class Viewer {
       pressed.set(event.pointerId, to);
       dragged += distance(from, to);
       const other = [...pressed.values()].find((point) => point !== to);
-      if (other) this.#change({ factor: distance(to, other) / Math.max(distance(from, other), 1), at: other });
-      else this.#change({ shift: [to[0] - from[0], to[1] - from[1]] });
+      if (other) {
+        this.#change({ factor: distance(to, other) / Math.max(distance(from, other), 1), at: other });
+      } else this.#change({ shift: [to[0] - from[0], to[1] - from[1]] });
     };
     const onUp = (event) => pressed.delete(event.pointerId);
     const onClick = (event) => {

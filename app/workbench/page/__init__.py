@@ -3,13 +3,19 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from chartwood.explorer.page import as_script_data, filled, joined_scripts, shared_parts
+from chartwood.explorer.page import (
+    SHARED_SCRIPTS,
+    SHARED_STYLES,
+    STEPPER_MARKUP,
+    as_script_data,
+    filled,
+    joined,
+)
 
 _FOLDER = Path(__file__).parent
-_STYLES = ("style/layout", "style/editor", "style/views")
-_EXPLORER_SCRIPTS = ("elements", "numbers", "sharing", "viewer", "arcs", "question_list", "stepper")
+_OWN_STYLES = ("layout", "editor", "views")
 # The scripts share one scope, after the explorer's. Each has one job, which its first lines state.
-_SCRIPTS = (
+_OWN_SCRIPTS = (
     "connection",
     "drafts",
     "splitters",
@@ -19,7 +25,6 @@ _SCRIPTS = (
     "editor/commands",
     "editor/completion",
     "editor/editor",
-    "views/tree_picture",
     "views/words",
     "views/nodes",
     "views/readings",
@@ -36,6 +41,7 @@ _SCRIPTS = (
     "analysis",
     "workbench",
 )
+SCRIPTS = SHARED_SCRIPTS + [_FOLDER / f"{name}.js" for name in _OWN_SCRIPTS]
 
 
 class Page(NamedTuple):
@@ -47,9 +53,10 @@ class Page(NamedTuple):
 
 def workbench_page(desk: object) -> Page:
     """Return the page for a desk, which is given as data for JSON."""
-    parts = shared_parts()
-    own_scripts = [(_FOLDER / f"{name}.js").read_text("utf-8") for name in _SCRIPTS]
-    parts["script"] = "\n".join(['"use strict";', joined_scripts(_EXPLORER_SCRIPTS), *own_scripts])
-    parts["style"] += "\n".join((_FOLDER / f"{name}.css").read_text("utf-8") for name in _STYLES)
-    parts["data"] = as_script_data(desk)
+    parts = {
+        "style": joined(SHARED_STYLES + [_FOLDER / "styles" / f"{name}.css" for name in _OWN_STYLES]),
+        "stepper": STEPPER_MARKUP.read_text("utf-8"),
+        "data": as_script_data(desk),
+        "script": '"use strict";\n' + joined(SCRIPTS),
+    }
     return Page(filled((_FOLDER / "workbench.html").read_text("utf-8"), parts), parts["script"])

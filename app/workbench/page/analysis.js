@@ -10,7 +10,17 @@ let isAnswered = true;
 let pauseTimer = null;
 
 // Once one of these has come, the open tab is complete, and the user waits no longer.
-const LAST_OF_TAB = ["questions", "repairs", "why", "forest", "steps", "suggestions", "refusal", "tests", "done"];
+const LAST_OF_TAB = [
+  "questions",
+  "repairs",
+  "why",
+  "forest",
+  "steps",
+  "suggestions",
+  "refusal",
+  "tests",
+  "done",
+];
 const WORKING = "Working… You can go on typing.";
 
 const LISTENERS = {

@@ -44,7 +44,8 @@ function addTest(count) {
 }
 
 // Without weights no tree is the best, so a pin can only ask that there is such a tree.
-function addPin(target, sentence = $("typed").value.trim()) {
+function addPin(target) {
+  const sentence = $("typed").value.trim();
   const pin = `  ${state.isWeighted ? "best" : "some"}: ${target}`;
   editTestOf(sentence, (lines, index) => {
     if (lines[index].trimStart().startsWith("*")) lines[index] = sentence;
@@ -55,11 +56,4 @@ function addPin(target, sentence = $("typed").value.trim()) {
     const others = lines.slice(index + 1, end).filter((line) => !isReplaced(line));
     lines.splice(index + 1, end - index - 1, ...others, pin);
   });
-}
-
-// A pasted tree may be that of another sentence than the typed one.
-function pinTree(tree) {
-  const leaves = tree.parts.filter((part) => part?.kind === "word").map((word) => word.label).join(" ");
-  const isOfTypedSentence = leaves === wordRow.words.map((word) => word.text).join(" ");
-  addPin(tree.brackets, isOfTypedSentence ? $("typed").value.trim() : leaves);
 }

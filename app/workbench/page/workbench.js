@@ -74,6 +74,7 @@ function forgetSentence() {
   $("arcs-view").inert = true; // until those of the new sentence have come
   readings.reset();
   wordRow.select(null);
+  if (document.activeElement !== $("why-tree")) $("why-tree").value = "";
   state.view.intended = whyNot.intended();
   showAnswers();
   $("results").scrollTop = 0;

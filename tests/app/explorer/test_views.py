@@ -123,7 +123,7 @@ def test_the_tree_can_be_taken_away(explore, tmp_path, nasty):
         return download.value.path().read_text("utf-8").removesuffix("\n")
 
     assert (taken("Brackets"), taken("LaTeX")) == (str(tree), tree.format("latex"))
-    words = [text.text for text in ElementTree.fromstring(taken("SVG")) if text.get("class") == "word"]
+    words = [text.text for text in ElementTree.fromstring(taken("SVG")).findall(".//*[@class='word']")]
     assert words == tree.leaves()
 
 
@@ -179,7 +179,7 @@ def test_every_reading_can_be_drawn_and_two_compared(explore):
     assert page.get_attribute("#rival svg", "aria-label") == drawn[4]
     one, other = (set(trees[drawn[rank]].spans()) for rank in (2, 4))
     for part, own in (("#tree", one - other), ("#rival", other - one)):
-        shaded = page.locator(f"{part} rect + text").evaluate_all(
+        shaded = page.locator(f"{part} .differs text").evaluate_all(
             "all => all.map(({ dataset }) => `${dataset.label}:${dataset.start}-${dataset.end}`)"
         )
         assert sorted(shaded) == sorted(map(str, own)) != []

@@ -126,6 +126,18 @@ def test_why_not_gives_the_factor_by_which_a_phrase_or_a_tree_loses(viking, expe
     expect(viking.locator("#why-answer h2")).to_contain_text("Loses by a factor of 1.5")
 
 
+def test_a_pasted_tree_brings_its_sentence_and_gets_what_it_lacks(bench, expect):
+    page = bench(text_of("viking.pcfg"))
+    page.click("#why-tab")
+    page.fill("#why-tree", "(S (NP (Det the) (N ship))\n   (VP (V sank)))")
+    expect(page.locator("#typed")).to_have_value("the ship sank")
+    expect(page.locator("#why-answer h2")).to_have_text("Not allowed: 1 missing rule, 1 missing word.")
+    page.click("#why-answer >> text=Add VP -> V")
+    expect(page.locator("#why-answer h2")).to_have_text("Not allowed: 1 missing word.")
+    page.click("#why-answer >> text=Add V -> 'sank'")
+    expect(page.locator("#why-answer h2")).to_contain_text("The best tree")
+
+
 def test_why_not_names_the_features_that_clash(bench, expect):
     page = bench(text_of("agreement.fcfg"), "these owl hunts")
     expect(page.locator("#no-parse")).to_contain_text("the features clash")
@@ -182,6 +194,23 @@ def test_a_strategy_is_chosen_and_stepped_through(viking, expect):
     viking.click("#first")
     viking.click("#next")
     expect(viking.locator("#step")).to_contain_text("predict: S → • NP VP over 0-0")
+
+
+def test_cky_fills_the_triangle(viking, expect):
+    def cell(span):
+        return viking.locator(f".triangle [data-span='{span}']")
+
+    viking.click("#steps-tab")
+    viking.select_option("#chosen-strategy", "cky")
+    expect(viking.locator(".triangle td:not(.unused)")).to_have_count(8 * 9 // 2)
+    expect(viking.locator(".triangle li")).to_have_count(17)
+    expect(cell("2-8")).to_have_text("VP×2")
+    expect(cell("0-8").locator(".new")).to_have_text("S")
+    expect(viking.locator(".triangle .source")).to_have_text(["NP", "VP×2"])
+    viking.click("#first")
+    viking.keyboard.press("ArrowRight")
+    expect(viking.locator(".triangle li")).to_have_text(["Det"])
+    expect(cell("0-1")).to_contain_class("current")
 
 
 def test_no_parse_has_a_reason_and_a_chart_that_follows_the_typing(bench, expect):

@@ -38,13 +38,13 @@ function showSteps(message) {
   stepperListeners = new AbortController();
   $("strategy-choice").hidden = !message.steps;
   if (!message.steps) {
-    $("stepper").replaceChildren(
+    $("stepping").replaceChildren(
       make("p", { class: "hint" }, "A latent grammar has no agenda to step through."),
     );
     return;
   }
   $("chosen-strategy").value = message.strategy;
   $("steps-note").textContent = message.omitted.join(" ");
-  $("stepper").replaceChildren($("explorer-views").content.querySelector("#steps-section").cloneNode(true));
+  $("stepping").replaceChildren($("stepper-markup").content.cloneNode(true));
   startStepper(message, Infinity, stepperListeners.signal);
 }

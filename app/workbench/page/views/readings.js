@@ -58,7 +58,9 @@ class Readings {
   #drawLarge() {
     const shown = this.#ranks.map((rank) => this.#trees[rank]);
     const isPair = shown.length === 2;
-    this.#ranks.forEach((rank, side) => this.#large[side].title.replaceChildren(...this.#title(rank, isPair)));
+    this.#ranks.forEach((rank, side) =>
+      this.#large[side].title.replaceChildren(...this.#title(rank, isPair))
+    );
     const source = JSON.stringify([this.#ranks, shown.map((tree) => tree.parts)]);
     if (source === this.#drawn) return;
     this.#drawn = source;
@@ -72,7 +74,11 @@ class Readings {
   }
 
   #actions(tree, side) {
-    const pin = button({ title: "Make a test that this is the intended tree" }, () => pinTree(tree), "Pin");
+    const pin = button(
+      { title: "Make a test that this is the intended tree" },
+      () => addPin(tree.brackets),
+      "Pin",
+    );
     if (this.#ranks.length === 1) return [pin, saveMenu(tree)];
     const close = () => this.#enlarge([this.#ranks[1 - side]]);
     return [pin, button({ "aria-label": "Close this tree", title: "Close this tree" }, close, "✕")];
@@ -87,7 +93,9 @@ class Readings {
   }
 
   #drawGallery() {
-    const source = JSON.stringify(this.#trees.map(({ share, parts }) => [share, parts.filter(Boolean).map(nodeKey)]));
+    const source = JSON.stringify(
+      this.#trees.map(({ share, parts }) => [share, parts.filter(Boolean).map(nodeKey)]),
+    );
     if (source !== this.#listed) this.#replaceCards();
     this.#listed = source;
     this.#markEnlarged();

@@ -12,10 +12,17 @@ class WhyNot {
       $("why-tree").value = "";
       changeView({ intended: this.intended() });
     });
-    $("why-tree").addEventListener("input", () => {
-      $("why-category").value = "";
-      changeView({ intended: this.intended() });
-    });
+    $("why-tree").addEventListener("input", () => this.#onTreeTyped());
+  }
+
+  // The sentence follows the tree, so that everything on the page is about the same words.
+  #onTreeTyped() {
+    const tree = $("why-tree").value;
+    const sentence = leavesOf(tree).join(" ");
+    const isClosed = tree.includes("(") && tree.split("(").length === tree.split(")").length;
+    $("why-category").value = "";
+    if (isClosed && sentence !== wordRow.words.map((word) => word.text).join(" ")) setSentence(sentence);
+    changeView({ intended: this.intended() });
   }
 
   // Return what is asked about, as the server takes it. Without a selection it is the whole sentence.
@@ -55,7 +62,9 @@ class WhyNot {
       large.title.textContent = tree.title;
       large.actions.replaceChildren();
       if (side === 0) {
-        large.actions.append(button({ title: "Make a test of this tree" }, () => pinTree(tree), "Pin"));
+        large.actions.append(
+          button({ title: "Make a test of this tree" }, () => addPin(tree.brackets), "Pin"),
+        );
       }
       large.show(tree, trees[1 - side]);
     });
@@ -70,4 +79,10 @@ function differencesView(differences, trees) {
     make("tr", {}, make("td", {}, words), rulesCell(given), rulesCell(best))
   );
   return make("table", {}, make("tr", {}, titles.map((title) => make("th", {}, title))), rows);
+}
+
+// Return the words of a tree in brackets: all that is left without its brackets and their labels.
+function leavesOf(brackets) {
+  const words = brackets.replace(/\(\s*[^\s()]*|\)/g, " ").split(/\s+/).filter(Boolean);
+  return words.map((word) => word.replaceAll("-LRB-", "(").replaceAll("-RRB-", ")"));
 }

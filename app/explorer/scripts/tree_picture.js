@@ -2,7 +2,8 @@
 // and a branch bends just below its mother, so that no branch meets another or a label.
 //
 // A tree comes as its "parts" in reading order: a word, a constituent as it opens, and null as one closes.
-// The styles are attributes, so that the picture looks the same when it is downloaded.
+// A node may have `features` to stand under its label, or a `text` to stand in its place.
+// The colours are attributes, so that a saved tree has them too. On a page, the style sheet overrides them.
 
 const TREE_FONT = "Helvetica, Arial, sans-serif";
 const TREE_INK = "#1a1a1a";
@@ -46,9 +47,10 @@ function measuredBoxes(parts) {
       continue;
     }
     const box = part ? { node: part, daughters: [] } : open.pop();
+    box.text = box.node.text ?? box.node.label;
     box.lines = featureLines(box.node.features);
     const widths = box.lines.map((line) => textWidth(line, FEATURE_SIZE));
-    box.width = Math.max(textWidth(box.node.label, LABEL_SIZE), ...widths) + 10;
+    box.width = Math.max(textWidth(box.text, LABEL_SIZE), ...widths) + 10;
     box.height = LABEL_HEIGHT + box.lines.length * FEATURE_HEIGHT;
     box.daughtersWidth = box.daughters.reduce((sum, daughter) => sum + daughter.strip, 0);
     box.strip = Math.max(box.width, box.daughtersWidth);
@@ -100,7 +102,7 @@ function branchView(mother, daughter) {
   return makeSvg("polyline", { points: points.join(" "), fill: "none", stroke: TREE_INK });
 }
 
-function nodeView({ node, lines, x, top, width, height }, isMarked) {
+function nodeView({ node, text, lines, x, top, width, height }, isMarked) {
   const outline = {
     x: x - width / 2 + 2,
     y: top,
@@ -117,6 +119,8 @@ function nodeView({ node, lines, x, top, width, height }, isMarked) {
     class: node.kind,
     "font-style": node.kind === "word" ? "italic" : "normal",
   };
+  const labelView = makeSvg("text", label, text);
+  Object.assign(labelView.dataset, { label: node.label, start: node.start, end: node.end });
   const features = lines.map((line, index) => {
     const y = top + LABEL_HEIGHT + (index + 0.7) * FEATURE_HEIGHT;
     return makeSvg("text", { x, y, class: "features", "font-size": FEATURE_SIZE, fill: "#595959" }, line);
@@ -125,7 +129,7 @@ function nodeView({ node, lines, x, top, width, height }, isMarked) {
     "g",
     { class: "node" },
     makeSvg("rect", outline),
-    makeSvg("text", label, node.label),
+    labelView,
     features,
   );
   view.classList.toggle("differs", isMarked);
@@ -156,4 +160,9 @@ function treePicture({ parts, brackets, readsFromRight }, isMarked) {
     svg.append(box.view);
   }
   return { svg, boxes };
+}
+
+function asSvgFile(svg) {
+  const { width, height } = svg.viewBox.baseVal;
+  return new XMLSerializer().serializeToString(fill(svg, { width, height }, []));
 }
