@@ -1,7 +1,8 @@
 """`Tree.search` beside NLTK's tgrep, on real trees: python benchmarks/search.py [TREES]
 
 Both sides have their trees in memory before the clock starts, and must find the same number of matches.
-The times are processor time, and the best of three rounds.
+The times are processor time, and the best of three rounds. The two sides take turns, so that a busy
+spell of the machine slows both.
 """
 
 import sys
@@ -38,13 +39,10 @@ def nltk_matches(pattern: str, trees: Sequence[nltk.ParentedTree]) -> int:
 
 
 def timed(search: Callable[[], int]) -> tuple[float, int]:
-    """The least processor time of some rounds, and the number of matches."""
-    times = []
-    for _ in range(ROUNDS):
-        started = time.process_time()
-        matches = search()
-        times.append(time.process_time() - started)
-    return min(times), matches
+    """The processor time of a search, and the number of matches."""
+    started = time.process_time()
+    matches = search()
+    return time.process_time() - started, matches
 
 
 def main(size: int) -> None:
@@ -52,8 +50,12 @@ def main(size: int) -> None:
     parented = [nltk.ParentedTree.convert(tree.to_nltk()) for tree in trees]
     print(f"{'pattern':38} {'matches':>7} {'ms':>7} {'NLTK, ms':>9} {'times as fast':>14}")
     for pattern in PATTERNS:
-        ours, matches = timed(partial(our_matches, pattern, trees))
-        theirs, expected = timed(partial(nltk_matches, pattern, parented))
+        our_rounds, their_rounds = [], []
+        for _ in range(ROUNDS):
+            our_rounds.append(timed(partial(our_matches, pattern, trees)))
+            their_rounds.append(timed(partial(nltk_matches, pattern, parented)))
+        ours, matches = min(our_rounds)
+        theirs, expected = min(their_rounds)
         if matches != expected:
             sys.exit(f"{pattern} has {matches} matches, but {expected} in NLTK")
         print(f"{pattern:38} {matches:7} {1000 * ours:7.1f} {1000 * theirs:9.1f} {theirs / ours:14.1f}")

@@ -39,13 +39,21 @@ class NumberedTree:
                 node = len(parts)
                 parts.append(part)
                 mothers.append(mother)
-                ends.append(node + 1)  # a subtree's is corrected when its last daughter is done
                 if isinstance(part, str):
                     names.append(part)
-                else:
-                    names.append(part.label)
-                    stack.append((node, iter(part.children)))
+                    ends.append(node + 1)
+                    continue
+                names.append(part.label)
+                ends.append(node + 2)  # this is right for a tag; a phrase's is corrected when it is done
+                children = part.children
+                if len(children) != 1 or not isinstance(word := children[0], str):
+                    stack.append((node, iter(children)))
                     break
+                # Most subtrees are tags, and it is quicker to number their words here than from the stack.
+                parts.append(word)
+                names.append(word)
+                mothers.append(node)
+                ends.append(node + 2)
             else:
                 ends[mother] = len(parts)
                 stack.pop()
