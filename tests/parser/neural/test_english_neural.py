@@ -33,9 +33,11 @@ def test_the_bundled_file_is_small_and_holds_no_words():
         assert all(name == "header.json" or name.startswith("head/") for name in archive.namelist())
 
 
-def test_it_tells_a_tool_from_a_topping(english):
-    assert ("NP", 2, 5) in english.parse("She ate pizza with anchovies.").best().spans()
-    assert ("NP", 2, 5) not in english.parse("She ate pizza with chopsticks.").best().spans()
+def test_it_parses_typed_text(english):
+    forest = english.parse("Sorry, I can't come tonight.")
+    assert forest.tokens == ["Sorry", ",", "I", "ca", "n't", "come", "tonight", "."]
+    assert {("INTJ", 0, 1), ("NP", 2, 3), ("VP", 3, 7), ("VP", 5, 7)} <= set(forest.best().spans())
+    assert forest.posteriors() != wide_parser().parse("Sorry, I can't come tonight.").posteriors()
 
 
 def test_it_has_just_the_words_of_english_wide(english):
