@@ -34,10 +34,13 @@ def test_the_bundled_file_is_small_and_holds_no_words():
 
 
 def test_it_parses_typed_text(english):
-    forest = english.parse("Sorry, I can't come tonight.")
-    assert forest.tokens == ["Sorry", ",", "I", "ca", "n't", "come", "tonight", "."]
-    assert {("INTJ", 0, 1), ("NP", 2, 3), ("VP", 3, 7), ("VP", 5, 7)} <= set(forest.best().spans())
-    assert forest.posteriors() != wide_parser().parse("Sorry, I can't come tonight.").posteriors()
+    sentence = "The police said that they had arrested two men."
+    forest = english.parse(sentence)
+    assert str(forest.best()) == (
+        "(TOP (S (NP (DT The) (NN police)) (VP (VBD said) (SBAR (IN that) (S (NP (PRP they)) "
+        "(VP (VBD had) (VP (VBN arrested) (NP (CD two) (NNS men))))))) (. .)))"
+    )
+    assert forest.posteriors() != wide_parser().parse(sentence).posteriors()
 
 
 def test_it_has_just_the_words_of_english_wide(english):
