@@ -24,6 +24,7 @@ P -> 'with' [1.0]
 Adj -> 'old' [1.0]
 VP -> V NP [0.7]"""
 TESTS = """2 : the viking killed the pirate with a sword
+  best: with@killed
 the pirate killed a viking
 the old viking killed the pirate
 * the viking the pirate killed
@@ -50,6 +51,8 @@ def photograph_workbench(path: Path) -> None:
             page.keyboard.type(" | VP PP [0.3]")
             page.wait_for_selector("#arcs >> text=60%")
             page.wait_for_selector("#tally >> text=/changed$/")
+            page.wait_for_selector("#gallery li")
+            page.locator("#enlarged .node", has_text="VP").last.hover()
             page.screenshot(path=path)
             print(page.text_content("#tally"))
 

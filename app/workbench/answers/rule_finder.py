@@ -56,13 +56,14 @@ class RuleFinder:
 
 def _right_sides(node: Tree, starts: Sequence[int], tokens: Sequence[Token]) -> list[tuple[Symbol, ...]]:
     """List what a node's right side may be. The grammar may spell a word otherwise than the sentence does."""
-    daughters = tuple(
-        tokens[start].word or Word(child) if isinstance(child, str) else child.label
-        for child, start in zip(node.children, starts, strict=True)
-    )
-    if is_preterminal(node):
-        return [*(rule.rhs for rule in tokens[starts[0]].rules if rule.lhs == node.label), daughters]
-    return [daughters]
+    daughters: list[Symbol] = []
+    for child, start in zip(node.children, starts, strict=True):
+        if isinstance(child, str):
+            daughters.append(tokens[start].word or Word(child))
+        else:
+            daughters.append(child.label)
+    lexical_rules = tokens[starts[0]].rules if is_preterminal(node) else ()
+    return [*(rule.rhs for rule in lexical_rules if rule.lhs == node.label), tuple(daughters)]
 
 
 def _matches(pattern: Entry, daughters: Sequence[Symbol]) -> bool:

@@ -25,7 +25,8 @@ def tree_data(grammar: Loaded, tree: Tree, tokens: Sequence[Token]) -> Message:
     position = 0
     for part in walk(tree):
         if part is not None and opened:
-            opened[-1][2].append(position)
+            _, _, daughter_starts = opened[-1]
+            daughter_starts.append(position)
         if isinstance(part, str):
             parts.append({"kind": "word", "label": part, "start": position, "end": position + 1})
             position += 1

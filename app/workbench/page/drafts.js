@@ -30,6 +30,7 @@ class Draft {
   rival = null; // a newer file on disk, which waits for the user to choose between it and the draft
   #isOpen = false;
   #isSaving = false;
+  #lastKept = undefined; // what `keep` has stored
 
   // `number` is the file's number on the server. A draft without one has no file.
   constructor({ name, key, editable = true, savable = false, latent = false }, number = null) {
@@ -73,7 +74,11 @@ class Draft {
   keep() {
     if (!this.#isOpen) return;
     const isWorthKeeping = this.edited || this.rival;
-    kept.set(this.key, isWorthKeeping ? { text: this.text, revision: this.revision } : null);
+    const entry = isWorthKeeping ? { text: this.text, revision: this.revision } : null;
+    // Storing a large text again and again would disturb the typing.
+    if (entry && entry.text === this.#lastKept?.text && entry.revision === this.#lastKept.revision) return;
+    this.#lastKept = entry;
+    kept.set(this.key, entry);
   }
 
   edit(text) {

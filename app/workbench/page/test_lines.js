@@ -26,7 +26,10 @@ function editTestOf(sentence, change) {
   const { tests } = state.grammar;
   const lines = tests.text ? tests.text.replace(/\n$/, "").split("\n") : [];
   let index = lines.findIndex((line) => sentenceOfLine(line) === sentence);
-  if (index < 0) index = lines.push(sentence) - 1;
+  if (index < 0) {
+    index = lines.length;
+    lines.push(sentence);
+  }
   change(lines, index);
   if (sentenceOfLine(lines[index]) !== sentence) {
     $("progress").textContent =

@@ -1,12 +1,14 @@
 """One file of a grammar: its text, together with the rules that were read from each line."""
 
 import re
+from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
 from chartwood.parser.grammar.formats.comments import is_comment
+from chartwood.parser.grammar.formats.statements import QUOTES
 from chartwood.parser.grammar.rules import Entry, Rule, Word, plain
 from chartwood.workbench.text.pieces import (
     CATEGORY,
@@ -75,6 +77,7 @@ class GrammarText:
         self._bad_lines = bad_lines
         self.has_features = has_features
         self._pieces: dict[int, list[Piece]] = {}
+        self._alternatives_of_rules: dict[int, dict[WrittenRule, list[PlacedPiece]]] = {}  # by their line
 
     @cached_property
     def _line_starts(self) -> list[int]:
@@ -123,7 +126,9 @@ class GrammarText:
         pieces = self._cut_by_all_symbols(text)
         if self._continues_above(line) and not any(piece.is_arrow for piece in pieces):
             pieces = _without_mother(pieces)
-        if line in self._bad_lines or line in self.rules or all(piece.kind != UNKNOWN for piece in pieces):
+        if line in self._bad_lines:  # what has quotes here is surely meant as a word
+            return [piece._replace(kind=WORD) if _is_quotation(piece, text) else piece for piece in pieces]
+        if line in self.rules or all(piece.kind != UNKNOWN for piece in pieces):
             return pieces
         return whole_comment
 
@@ -186,20 +191,9 @@ class GrammarText:
 
     def pieces_of_rule(self, line: int, rule: WrittenRule) -> list[PlacedPiece]:
         """Return the pieces of the alternative that a rule of this line was read from."""
-        wanted = " ".join(map(plain, rule.rhs)).split()
-        # In a feature grammar, several rules of a line can differ in nothing but their features.
-        alike = [other for other in self.rules[line] if other.rhs == rule.rhs]
-        to_skip = alike.index(rule)
-        covering = []
-        for alternative in self.alternatives(line):
-            names = symbol_names(alternative)
-            if names == wanted and to_skip == 0:
-                return alternative
-            if names == wanted:
-                to_skip -= 1
-            elif set(wanted) <= set(names):  # one alternative with a choice in it gives several rules
-                covering.append(alternative)
-        return covering[0] if covering else []
+        if line not in self._alternatives_of_rules:
+            self._alternatives_of_rules[line] = _paired(self.rules[line], list(self.alternatives(line)))
+        return self._alternatives_of_rules[line].get(rule, [])
 
     def range_of_rule(self, line: int, rule: WrittenRule) -> Range:
         """Return the range of a rule's alternative or, if that is empty or was not found, of its line."""
@@ -221,6 +215,28 @@ class GrammarText:
                 if piece.kind == MOTHER:
                     return self.range_of(above, piece.start, piece.end)
         return None
+
+
+def _is_quotation(piece: Piece, line: str) -> bool:
+    return piece.kind == UNKNOWN and line[piece.start] in QUOTES
+
+
+def _paired(
+    rules: Sequence[WrittenRule], alternatives: Sequence[list[PlacedPiece]]
+) -> dict[WrittenRule, list[PlacedPiece]]:
+    """Give each rule the alternative that has its symbols, if there is one."""
+    by_names: dict[tuple[str, ...], deque[list[PlacedPiece]]] = defaultdict(deque)
+    for alternative in alternatives:
+        by_names[tuple(symbol_names(alternative))].append(alternative)
+    pairs = {}
+    for rule in rules:
+        wanted = tuple(" ".join(map(plain, rule.rhs)).split())
+        if by_names[wanted]:  # rules that differ only in their features take theirs in order
+            pairs[rule] = by_names[wanted].popleft()
+        else:  # one alternative with a choice in it gives several rules
+            covering = (each for each in alternatives if set(wanted) <= set(symbol_names(each)))
+            pairs[rule] = next(covering, [])
+    return pairs
 
 
 def _without_mother(pieces: Sequence[Piece]) -> list[Piece]:

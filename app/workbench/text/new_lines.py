@@ -24,17 +24,13 @@ class NewLine(NamedTuple):
 
 def new_lines(text: GrammarText, rule: Rule) -> Iterator[NewLine]:
     """Yield some ways to write a rule into a file, the likeliest first."""
-    # Rules of the same kind and category come first. Among those the rarest is best, as its weight is copied.
-    ranked = sorted(
-        ((line, other) for line, rules in text.rules.items() for other in rules),
-        key=lambda pair: (
-            _is_word(pair[1]) != is_lexical(rule),
-            pair[1].lhs != rule.lhs,
-            pair[1].weight or 0,
-        ),
-    )
-    sisters = [line for line, other in ranked if other.lhs == rule.lhs]
-    after = _last_line_of_statement(text, max(sisters or text.rules or [len(text.lines)]))
+    placed = [(line, other) for line, rules in text.rules.items() for other in rules]
+    ranked = sorted(placed, key=lambda pair: _unlikeness(pair[1], rule))
+    lines_of_sisters = [line for line, other in placed if other.lhs == rule.lhs]
+    if lines_of_sisters:
+        after = _last_line_of_statement(text, max(lines_of_sisters))
+    else:
+        after = _last_line_of_statement(text, max(text.rules, default=len(text.lines)))
     if not text.has_features:
         for line, model in ranked[:_MOST_MODELS]:
             if imitation := _imitation(text, line, model, rule):
@@ -45,8 +41,10 @@ def new_lines(text: GrammarText, rule: Rule) -> Iterator[NewLine]:
         yield NewLine(" ".join([written(rule.lhs), "->", *map(written, rule.rhs)]), after)
 
 
-def _is_word(rule: WrittenRule) -> bool:
-    return len(rule.rhs) == 1 and isinstance(rule.rhs[0], Word)
+def _unlikeness(model: WrittenRule, rule: Rule) -> tuple[bool, bool, float]:
+    """Prefer a model of the same kind, then of the same category, then a rare one: its weight is copied."""
+    is_for_a_word = len(model.rhs) == 1 and isinstance(model.rhs[0], Word)
+    return is_for_a_word != is_lexical(rule), model.lhs != rule.lhs, model.weight or 0
 
 
 def _last_line_of_statement(text: GrammarText, line: int) -> int:

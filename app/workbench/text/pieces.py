@@ -9,6 +9,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from chartwood.parser.grammar.formats.lines import ARROW, EMPTY
@@ -29,10 +30,10 @@ DIRECTIVE = "d"
 COMMENT = "#"
 UNKNOWN = "u"  # a name that the reader did not report
 
-_LONGEST_SYMBOL = 200  # characters; a symbol that touches other text is looked for no further
 _QUOTATION = r"""(?: '(?:\\.|''|[^'\\])*' | "(?:\\.|[^"\\])*" | '\\' | [‘“„][^’”“]*[’”“] )"""
 _QUOTED = re.compile(_QUOTATION, re.VERBOSE)
 _FIELD = re.compile(rf"{ANGLED}|(?:\\.|\S)+")
+_NOT_SPACE = re.compile(r"\S")
 _ARROW = re.compile(rf"{ARROW}|=>")
 _NUMBER = re.compile(rf"{NUMBER}(?!\w)")
 _NAME = re.compile(r"\w+")
@@ -91,8 +92,12 @@ def plain_pieces(line: str, symbols: Symbols, needs_quotes: bool = False) -> lis
     bare = symbols._replace(words=frozenset() if needs_quotes else symbols.words - quoted)
     pieces: list[Piece] = []
     expects_mother = True
+    # Escapes and separate accents can double the length of a name. A long line may have no space at all.
+    reach = 2 * max(map(len, chain(*bare)), default=0) + 2
     at = 0
-    while field := _FIELD.search(line, at):
+    while start := _NOT_SPACE.search(line, at):
+        field = _FIELD.match(line, start.start(), start.start() + reach)
+        assert field is not None
         piece = _symbol(field, bare, expects_mother) or _other_piece(line, field.start(), symbols)
         pieces.append(piece)
         if piece.kind == MOTHER or piece.is_arrow or (piece.kind, piece.name) == (OPERATOR, "|"):
@@ -135,7 +140,7 @@ def _is_leading_weight(field: re.Match[str]) -> bool:
 def _possible_lengths(field: str) -> Iterator[int]:
     """Yield the lengths at which a field can be cut without parting two letters, the longest first."""
     yield len(field)
-    for length in range(min(len(field) - 1, _LONGEST_SYMBOL), 0, -1):
+    for length in range(len(field) - 1, 0, -1):
         if not _NAME.fullmatch(field, length - 1, length + 1):
             yield length
 

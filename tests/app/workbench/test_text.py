@@ -86,6 +86,13 @@ def test_colours(notation):
     assert colours(grammar)["files"][0].split("\n") == lines[1::2]
 
 
+def test_a_long_line_without_spaces_is_cut_and_each_of_its_rules_is_found():
+    source = "S->" + "|".join(f"'w{number}'" for number in range(3000))
+    text = loaded(source).texts[0]
+    found = [source[slice(*text.range_of_rule(1, rule))] for rule in text.rules[1]]
+    assert found == source.removeprefix("S->").split("|")
+
+
 def test_colours_count_characters_as_the_page_does():
     grammar = loaded("S -> '🦉' N\nN -> 'e\u0301'")
     assert colours(grammar)["files"][0] == "m oo wwww c\nm oo wwww"

@@ -25,7 +25,8 @@ function styledParts(sheet, line, ranges) {
 // Describe a line without any position in the whole text, so that an edit above it changes nothing here.
 function describeLine(sheet, number, allRanges) {
   const line = sheet.rangeOfLine(number);
-  const ranges = allRanges.filter(({ start, end }) => start <= line.end && end >= line.start);
+  const lastColoured = Math.min(line.end, line.start + MOST_COLOURED);
+  const ranges = allRanges.filter(({ start, end }) => start <= lastColoured && end >= line.start);
   const remarked = ranges.find((range) => range.remark && range.start >= line.start);
   const parts = styledParts(sheet, line, ranges).map(({ start, end, styles }) => ({
     column: start - line.start,
