@@ -22,7 +22,7 @@ APP = Path(__file__).parents[1] / "app"
 CONFIG = Path(__file__).with_name("deno.json")
 # Deno knows the names that it shares with browsers. These are the others that the pages use.
 BROWSER_NAMES = {
-    *("document", "history", "getComputedStyle", "innerHeight", "innerWidth"),
+    *("document", "history", "getComputedStyle", "innerHeight", "innerWidth", "requestAnimationFrame"),
     *("DOMParser", "Option", "ResizeObserver", "XMLSerializer"),
 }
 

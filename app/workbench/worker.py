@@ -33,7 +33,7 @@ from chartwood.workbench.loading import loaded
 _MIN_GRACE = 0.25
 _MAX_GRACE = 2.0
 _POLL_INTERVAL = 0.002
-_PAUSE_AFTER_TREE = 0.04  # the browser needs the processor to draw it, and the next keystroke may come
+_PAUSE_AFTER_TREE = 0.06  # the browser needs the processor to draw it, and the next keystroke may come
 
 _GRACE_PER_LOADING = 3  # colouring and checking a grammar each take about as long as loading it
 

@@ -17,10 +17,10 @@ const LONGEST_FEATURE = 24;
 const LARGE_TREE = 90; // parts; a tree with more has shorter branches, or it would be too high
 
 const treeRuler = document.createElement("canvas").getContext("2d");
+treeRuler.font = `${LABEL_SIZE}px ${TREE_FONT}`;
 
 function textWidth(text, size) {
-  treeRuler.font = `${size}px ${TREE_FONT}`;
-  return treeRuler.measureText(text).width;
+  return (treeRuler.measureText(text).width * size) / LABEL_SIZE;
 }
 
 // Pack a node's features into the few short lines that stand under its label.

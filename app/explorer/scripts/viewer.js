@@ -53,12 +53,19 @@ class Viewer {
   }
 
   #draw() {
-    if (!this.#svg || !this.#frame.clientWidth) return;
-    const { scale, x, y } = this.#view ?? this.#fitted();
+    if (!this.#svg) return;
+    this.#frame.classList.toggle("zoomed", this.#view !== null);
+    // The browser fits a whole drawing by itself. Measuring the frame would make it lay the page out twice.
+    if (!this.#view) {
+      const { x, y, width, height } = this.#bounds;
+      this.#svg.setAttribute("viewBox", `${x} ${y} ${width} ${height}`);
+      return;
+    }
+    if (!this.#frame.clientWidth) return;
+    const { scale, x, y } = this.#view;
     const width = this.#frame.clientWidth / scale;
     const height = this.#frame.clientHeight / scale;
     this.#svg.setAttribute("viewBox", `${x - width / 2} ${y - height / 2} ${width} ${height}`);
-    this.#frame.classList.toggle("zoomed", this.#view !== null);
   }
 
   // Zoom by `factor` such that the point `at` stays where it is, and then move the drawing by `shift`.

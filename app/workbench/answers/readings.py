@@ -47,7 +47,9 @@ def best_trees(grammar: Loaded, sentence: str, whole: Forest, view: View) -> Mes
         "words": [{"text": token.text, "known": token.known} for token in tokens],
         "parsed": bool(whole),
         "reasons": reasons_in(forest.error) if forest.error else [],
-        "trees": [tree_data(grammar, tree, tokens) for tree in k_best(forest, view.enlarged)],
+        "trees": [
+            tree_data(grammar, tree, tokens, with_rules=False) for tree in k_best(forest, view.enlarged)
+        ],
     }
 
 
@@ -56,7 +58,7 @@ def reasons_in(diagnosis: str) -> list[str]:
 
 
 def listed_trees(grammar: Loaded, sentence: str, whole: Forest, view: View) -> Message:
-    """Return the number of trees, and the list of the best ones with their shares."""
+    """Return the number of trees, and the list of the best ones with their shares and their rules."""
     forest = chosen_part(whole, view.constraints)
     tokens = grammar.tokens(sentence)
     trees = k_best(forest, view.listed + 1)

@@ -17,9 +17,9 @@ from chartwood.workbench.loading import Loaded
 from chartwood.workbench.text.grammar_text import WrittenRule
 
 
-def tree_data(grammar: Loaded, tree: Tree, tokens: Sequence[Token]) -> Message:
+def tree_data(grammar: Loaded, tree: Tree, tokens: Sequence[Token], with_rules: bool = True) -> Message:
     """Return a tree's "parts" in reading order: a word, a constituent as it opens, and None as one closes."""
-    finder = _rule_finder(grammar)
+    finder = _rule_finder(grammar) if with_rules else None
     parts: list[Message | None] = []
     opened: list[tuple[Tree, Message, list[int]]] = []  # with its data, and where its daughters start
     position = 0

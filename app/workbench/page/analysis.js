@@ -61,7 +61,6 @@ function showColours({ files }) {
 
 function showSentence(message) {
   const { words, trees = [], refusal } = message;
-  state.arePlacesCurrent = true;
   if ($("progress").textContent !== WORKING) $("progress").textContent = "";
   $("results").classList.remove("stale");
   $("results").classList.toggle("blank", !words.length && !refusal);
@@ -74,6 +73,7 @@ function showSentence(message) {
 }
 
 function showTrees(message) {
+  state.arePlacesCurrent = true;
   state.count = message.count;
   $("add-test").disabled = message.count === undefined;
   $("count").textContent = message.summary;
@@ -118,6 +118,14 @@ function question(extras) {
   };
 }
 
+// Wait until the browser has painted the page as it is now. A hidden page is never painted.
+function painted() {
+  return new Promise((resolve) => {
+    requestAnimationFrame(() => requestAnimationFrame(() => setTimeout(resolve)));
+    setTimeout(resolve, PATIENCE);
+  });
+}
+
 function stopWaiting(timer) {
   clearTimeout(timer);
   if ($("progress").textContent === WORKING) $("progress").textContent = "";
@@ -155,6 +163,7 @@ async function analyse(extras = {}, mayRetry = true) {
       hasBegun = true;
       if (LAST_OF_TAB.includes(message.kind)) stopWaiting(waiting);
       LISTENERS[message.kind](message);
+      if (message.kind === "sentence") await painted(); // nothing else may hold up the tree
     }
     if (number !== latestQuestion || isAnswered) return;
     if (mayRetry) analyse(extras, false);

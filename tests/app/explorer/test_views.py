@@ -91,7 +91,7 @@ def test_zooming_and_panning(explore, part):
 
     fitted = view()
     page.click(f"#{part}-tools [aria-label='Zoom in']")
-    assert view()[2] == pytest.approx(fitted[2] / 1.4)
+    assert view()[2] == pytest.approx(fitted[2] / 1.4, rel=0.005)  # a frame is measured in whole pixels
     left, top, right, bottom = box(page, f"#{part}")
     x, y, before = (left + right) / 2, (top + bottom) / 2, view()
     page.mouse.move(x, y)

@@ -10,6 +10,11 @@ function nodeKey({ label, start, end, features }) {
   return JSON.stringify([label, start, end, features]);
 }
 
+// Two trees are drawn alike if this is equal.
+function looksOf({ parts }) {
+  return parts.map((part) => part && nodeKey(part));
+}
+
 // Draw a tree. If there is an `other` tree, the nodes that it lacks are marked.
 function markedPicture(tree, other) {
   return treePicture(tree, lackedBy(other));
@@ -40,6 +45,8 @@ class LargeTree {
   actions = make("span", { class: "tools" });
   #frame = make("div", { class: "drawing", tabindex: 0, role: "group" });
   #boxes = [];
+  #drawnNodes = []; // the nodes of those boxes, in reading order
+  #looks = ""; // all that the drawing depends on
   #current = null; // the box that was clicked, or that the keys have moved to
   #viewer;
   #details;
@@ -60,8 +67,23 @@ class LargeTree {
     largeTrees.add(this);
   }
 
+  // Show a tree, with the nodes marked that an `other` one lacks.
   show(tree, other) {
-    const { svg, boxes } = markedPicture(tree, other);
+    const looks = JSON.stringify([looksOf(tree), other && looksOf(other)]);
+    if (looks !== this.#looks) this.#draw(tree, other);
+    this.#looks = looks;
+    // A tree that looks the same may have other rules and meanings.
+    const nodes = tree.parts.filter((part) => part?.kind === "constituent");
+    this.#drawnNodes.forEach((node, index) => {
+      const { rule, meanings } = nodes[index];
+      Object.assign(node, { rule, meanings });
+    });
+  }
+
+  #draw(tree, other) {
+    const { parts } = structuredClone(tree); // `show` changes these nodes
+    this.#drawnNodes = parts.filter((part) => part?.kind === "constituent");
+    const { svg, boxes } = markedPicture({ ...tree, parts }, other);
     const currentNode = this.#current?.node;
     this.#boxes = boxes.filter((box) => box.node.kind === "constituent");
     for (const box of this.#boxes) {
@@ -75,7 +97,6 @@ class LargeTree {
     this.#setCurrent(
       this.#boxes.find(({ node }) => currentNode && keyOf(node) === keyOf(currentNode)) ?? null,
     );
-    this.describeCurrent();
   }
 
   describeCurrent() {
@@ -123,7 +144,7 @@ class LargeTree {
   // Mark the nodes whose rules pass a test.
   markNodes(isPointedAt) {
     for (const { node, view } of this.#boxes) {
-      view.classList.toggle("pointed", "rule" in node && isPointedAt(node.rule));
+      view.classList.toggle("pointed", Boolean(node.rule) && isPointedAt(node.rule));
     }
   }
 }

@@ -7,10 +7,11 @@ class Readings {
   #trees = []; // the best ones, as far as the server has sent them
   #ranks = [0]; // of the one or two that are drawn large
   #large = [new LargeTree($("node")), new LargeTree($("node"))];
-  #drawn = ""; // what the large trees were drawn from, so that they are not drawn again without need
-  #listed = ""; // the same for the small ones
+  #listed = ""; // what the small trees were drawn from, so that they are not drawn again without need
+  #hasRules = false; // whether the large trees' nodes know their rules yet
 
   constructor() {
+    this.#large.forEach((tree, side) => tree.actions.append(...this.#actions(side)));
     $("enlarged").append(...this.#large.map((tree) => tree.element));
     $("more-trees").addEventListener("click", () => changeView({ listed: state.view.listed + MORE_TREES }));
   }
@@ -27,6 +28,7 @@ class Readings {
     $("parsed").hidden = !trees.length;
     // The small trees of the last answer can still be clicked until the new ones come.
     this.#trees = [...trees, ...this.#trees.slice(trees.length)];
+    this.#hasRules = false;
     if (!trees.length) return;
     this.#ranks = this.#ranks.filter((rank) => rank < trees.length);
     if (!this.#ranks.length) this.#ranks = [0];
@@ -42,6 +44,7 @@ class Readings {
     $("gallery-title").textContent = more ? "The first readings" : "All readings";
     $("more-trees").hidden = !more;
     this.#trees = trees;
+    this.#hasRules = true;
     if (!trees.length) return;
     this.#drawLarge();
     this.#drawGallery();
@@ -61,27 +64,26 @@ class Readings {
     this.#ranks.forEach((rank, side) =>
       this.#large[side].title.replaceChildren(...this.#title(rank, isPair))
     );
-    const source = JSON.stringify([this.#ranks, shown.map((tree) => tree.parts)]);
-    if (source === this.#drawn) return;
-    this.#drawn = source;
     $("enlarged").classList.toggle("pair", isPair);
     this.#large[1].element.hidden = !isPair;
     shown.forEach((tree, side) => {
       const other = isPair ? shown[1 - side] : this.#trees[0];
-      this.#large[side].actions.replaceChildren(...this.#actions(tree, side));
       this.#large[side].show(tree, other);
+      if (this.#hasRules) this.#large[side].describeCurrent();
     });
+    for (const menu of $("enlarged").querySelectorAll("select")) menu.hidden = isPair;
+    for (const close of $("enlarged").querySelectorAll(".close")) close.hidden = !isPair;
   }
 
-  #actions(tree, side) {
-    const pin = button(
-      { title: "Make a test that this is the intended tree" },
-      () => addPin(tree.brackets),
-      "Pin",
-    );
-    if (this.#ranks.length === 1) return [pin, saveMenu(tree)];
-    const close = () => this.#enlarge([this.#ranks[1 - side]]);
-    return [pin, button({ "aria-label": "Close this tree", title: "Close this tree" }, close, "✕")];
+  #actions(side) {
+    const tree = () => this.#trees[this.#ranks[side]];
+    const pinLabel = { title: "Make a test that this is the intended tree" };
+    const closeLabel = { class: "close", "aria-label": "Close this tree", title: "Close this tree" };
+    return [
+      button(pinLabel, () => addPin(tree().brackets), "Pin"),
+      saveMenu(tree),
+      button(closeLabel, () => this.#enlarge([this.#ranks[1 - side]]), "✕"),
+    ];
   }
 
   #enlarge(ranks) {
@@ -94,7 +96,7 @@ class Readings {
 
   #drawGallery() {
     const source = JSON.stringify(
-      this.#trees.map(({ share, parts }) => [share, parts.filter(Boolean).map(nodeKey)]),
+      this.#trees.map((tree) => [tree.share, looksOf(tree)]),
     );
     if (source !== this.#listed) this.#replaceCards();
     this.#listed = source;
@@ -127,11 +129,12 @@ class Readings {
   }
 }
 
+// `tree` is a function that gives the tree to save.
 function saveMenu(tree) {
   const writers = {
-    Brackets: () => download("tree.mrg", tree.brackets),
-    SVG: () => download("tree.svg", asSvgFile(markedPicture(tree).svg)),
-    LaTeX: () => download("tree.tex", tree.latex),
+    Brackets: () => download("tree.mrg", tree().brackets),
+    SVG: () => download("tree.svg", asSvgFile(markedPicture(tree()).svg)),
+    LaTeX: () => download("tree.tex", tree().latex),
   };
   const options = ["Save as", ...Object.keys(writers)].map((name) => make("option", {}, name));
   const menu = make("select", { "aria-label": "Save this tree as" }, options);

@@ -67,6 +67,7 @@ class WhyNot {
         );
       }
       large.show(tree, trees[1 - side]);
+      if (side === 0) large.describeCurrent();
     });
   }
 }
