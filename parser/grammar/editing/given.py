@@ -82,7 +82,7 @@ def _describe(item: object) -> str:
 
 
 def _category(name: object, place: str) -> str:
-    if not isinstance(name, str) or not name.strip():
+    if not isinstance(name, str) or not name:
         raise InputError(f'{place}: a category is a name such as "NP", not {name!r:.60}')
     return str(name)
 

@@ -65,5 +65,5 @@ def test_a_trained_grammar_with_hidden_categories():
 
 
 def test_a_limit_is_still_met_at_the_parse():
-    with pytest.raises(LimitError, match="max-work"):
+    with pytest.raises(LimitError, match="max_work"):
         Parser(Grammar.load("pile"), engine="compiled", max_work=0.001).parse(["box"] * 40)
