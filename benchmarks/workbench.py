@@ -116,20 +116,23 @@ def compared(times: list[float], peer: list[float]) -> str:
     return f"{summary(times)}; {ratio:.2f} times the peer's {summary(peer)}"
 
 
-def time_trees(folder: Path, name: str, release: str | None, keys: int) -> str:
+def time_trees(folder: Path, name: str, release: str | None, keys: int, rounds: int) -> str:
+    """The two programs take turns, so that a noisy machine hits both alike."""
     sentence = CASES[name]
     (folder / name).write_text(editable_grammar(name, keys), "utf-8")
     prefixes = [" ".join(sentence.split()[:length]) for length in range(3, 3 + TESTS)]
     (folder / "tests").write_text("\n".join(prefixes), "utf-8")
-    if release:
-        with ready_page(release, folder, name, sentence) as page:
-            peer = tree_times(page, keys)
-    else:
-        peer = [
-            1000 * measured([*CHARTWOOD, "parse", "-g", folder / name, sentence]).seconds for _ in range(5)
-        ]
-    with ready_page(sys.executable, folder, name, sentence) as page:
-        return compared(tree_times(page, keys), peer)
+    times = []
+    peer = []
+    for _ in range(rounds):
+        if release:
+            with ready_page(release, folder, name, sentence) as page:
+                peer += tree_times(page, keys)
+        else:
+            peer.append(1000 * measured([*CHARTWOOD, "parse", "-g", folder / name, sentence]).seconds)
+        with ready_page(sys.executable, folder, name, sentence) as page:
+            times += tree_times(page, keys)
+    return compared(times, peer)
 
 
 def time_letters(folder: Path, release: str | None, keys: int) -> str:
@@ -146,13 +149,15 @@ def time_letters(folder: Path, release: str | None, keys: int) -> str:
 def main() -> None:
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("--release", metavar="PYTHON", help="the Python of the installation to compare with")
-    options.add_argument("--keys", type=int, default=30, help="how many keystrokes to time")
+    options.add_argument("--keys", type=int, default=30, help="how many keystrokes to time in a round")
+    options.add_argument("--rounds", type=int, default=3)
     options.add_argument("--grammar", choices=CASES, action="append", help="default: all")
     chosen = options.parse_args()
     release = chosen.release and os.path.abspath(chosen.release)
     with tempfile.TemporaryDirectory() as scratch:
         for name in chosen.grammar or CASES:
-            print(f"{name}, key to tree: {time_trees(Path(scratch), name, release, chosen.keys)}", flush=True)
+            result = time_trees(Path(scratch), name, release, chosen.keys, chosen.rounds)
+            print(f"{name}, key to tree: {result}", flush=True)
         print(f"atis.cfg, key to letter: {time_letters(Path(scratch), release, chosen.keys)}")
 
 
