@@ -7,6 +7,7 @@ import os
 import shutil
 import sys
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -15,13 +16,31 @@ from common import CHARTWOOD, data, measured, race
 SENTENCE = (
     "The mutant mice were fed a normal diet for three weeks , and their livers were examined for damage ."
 )
+IMPORTS = [sys.executable, "-c", "import numba, networkx, typer, rich"]
 
 
-def main(folder: Path) -> None:
+def beside_the_imports(jobs: dict[str, Callable[[], object]], rounds: int) -> None:
+    times = race({**jobs, "imports": partial(measured, IMPORTS)}, rounds)
+    imports = times.pop("imports")
+    for name, time in times.items():
+        print(f"{name}: {time:.2f} s, {time / imports:.2f} times the imports' {imports:.2f} s")
+
+
+def with_english_wide(kernels: Path) -> None:
+    explain = [*CHARTWOOD, "explain", "-g", "english-wide", SENTENCE]
+    surprisal = [*CHARTWOOD, "surprisal", "-g", "english-wide", SENTENCE]
+
+    def explain_with_no_kernel_compiled() -> None:
+        shutil.rmtree(kernels, ignore_errors=True)
+        measured(explain)
+
+    beside_the_imports({"the very first explain": explain_with_no_kernel_compiled}, 3)
+    print(f"the very first surprisal: {measured(surprisal).seconds:.1f} s")
+    beside_the_imports({"explain": partial(measured, explain), "surprisal": partial(measured, surprisal)}, 4)
+
+
+def with_craft(folder: Path, cache: Path) -> None:
     grammar = folder / "craft.chartwood"
-    cache = folder / "cache"
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
-    os.environ |= {"CHARTWOOD_CACHE": str(cache), "NUMBA_CACHE_DIR": str(folder / "kernels")}
     measured([*CHARTWOOD, "train", data("craft/train.mrg"), "-o", grammar])
     parse = [*CHARTWOOD, "parse", "-g", grammar, SENTENCE]
     explain = [*CHARTWOOD, "explain", "-g", grammar, SENTENCE]
@@ -34,15 +53,22 @@ def main(folder: Path) -> None:
         shutil.rmtree(cache, ignore_errors=True)
         measured(parse)
 
-    jobs = {
-        "first": parse_with_an_empty_cache,
-        "second": partial(measured, parse),
-        "imports": partial(measured, [sys.executable, "-c", "import numba, networkx, typer, rich"]),
+    jobs: dict[str, Callable[[], object]] = {
+        "the first parse with this grammar": parse_with_an_empty_cache,
+        "a later parse": partial(measured, parse),
+        "explore": partial(
+            measured, [*CHARTWOOD, "explore", "-g", grammar, SENTENCE, "-o", folder / "a.html"]
+        ),
     }
-    times = race(jobs, 6)
-    imports = times.pop("imports")
-    for name, time in times.items():
-        print(f"{name} parse: {time:.2f} s, {time / imports:.2f} times the imports' {imports:.2f} s")
+    beside_the_imports(jobs, 4)
+
+
+def main(folder: Path) -> None:
+    cache, kernels = folder / "cache", folder / "kernels"
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
+    os.environ |= {"CHARTWOOD_CACHE": str(cache), "NUMBA_CACHE_DIR": str(kernels)}
+    with_english_wide(kernels)
+    with_craft(folder, cache)
 
 
 if __name__ == "__main__":
