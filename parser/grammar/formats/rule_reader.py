@@ -20,7 +20,7 @@ from chartwood.parser.grammar.formats.strays import NO_ARGUMENTS
 from chartwood.parser.grammar.rules import Entry, Symbol, Word
 
 _SIMPLE_CATEGORY = re.compile(r"[A-Za-z_][\w/^<>-]*")
-_SIMPLE_WORD = re.compile(r"""'[\w.,:;!?&/-]+'|"[\w.,:;!?&/'-]+\"""")
+_SIMPLE_WORD = re.compile(r"""'[\w.,:;!?&/<>-]+'|"[\w.,:;!?&/<>'-]+\"""")
 _SIMPLE_WEIGHT = re.compile(r"\[[01]\.[0-9]{1,99}\]")
 _SPACED_ARROW = re.compile(rf"(?<!\S){ARROW}(?!\S)")
 _PUNCTUATION_TAG = re.compile(r"\W+|-[LR][RSC]B-")

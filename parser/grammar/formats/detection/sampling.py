@@ -3,6 +3,7 @@
 Most lines decide, not all. A bad line then gets its own error, and never changes how the rest are read.
 """
 
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from itertools import pairwise
 from typing import TypeVar
@@ -31,7 +32,8 @@ def sample_texts(lines: Sequence[Line]) -> list[str]:
 
 
 def how_many(items: Collection[T], test: Callable[[T], object]) -> int:
-    return sum(1 for item in items if test(item))
+    """Count the items that pass a test. Masked words look alike, so equal items are tested only once."""
+    return sum(count for item, count in Counter(items).items() if test(item))
 
 
 def most(texts: Collection[str], test: Callable[[str], object]) -> bool:

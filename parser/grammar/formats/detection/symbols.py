@@ -7,6 +7,7 @@ that have rules in any of the grammar's files.
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from chartwood.parser.grammar.draft import CONVENTIONAL_STARTS, is_number
 from chartwood.parser.grammar.formats.comments import masked
@@ -66,6 +67,7 @@ def with_symbols(
     return literal_format(notation, rules, sides, defined, lexicon, has_tabs, notes)
 
 
+@lru_cache(1024)  # the workbench reads the same lines again after each key
 def _symbols_of(text: str, notation: Notation) -> str:
     """Strip a right side of its weights, its comment and its closing mark."""
     hidden = masked(text)

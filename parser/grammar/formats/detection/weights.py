@@ -10,6 +10,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from chartwood.parser.grammar.draft import is_number
@@ -110,6 +111,7 @@ def after_leading_weight(text: str) -> str:
     return text
 
 
+@lru_cache(1024)  # the search is slow, and the workbench reads the same lines again after each key
 def trailing_number(text: str) -> re.Match[str] | None:
     """Match a number, with its marks, at the end of a text."""
     if text.endswith("'"):  # the search is slow, and most alternatives end in a quoted word
