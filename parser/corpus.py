@@ -248,7 +248,9 @@ def for_each_parse(
         tokens, _ = pipeline.read(ahead.sentence_of(item), ahead.exact, ahead.tagged)
         return tokens
 
-    scored = with_scores(pipeline, items, tokens_of, ahead.is_ready)
+    scored = with_scores(
+        pipeline, items, tokens_of, ahead.is_ready, parses_here=executor is None and jobs == 1
+    )
     return for_each(partial(using_scores, pipeline, job), scored, jobs, executor)
 
 

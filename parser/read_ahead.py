@@ -2,14 +2,20 @@
 
 The main process reads some sentences ahead, and scores them together. Each sentence then takes its scores
 along to wherever it is parsed. So only one process holds the encoder, or uses the GPU.
+
+If no other process is to parse, the grammar's passes over those sentences run ahead too, on a few threads.
+Those passes are kernels, which can run beside each other. So the cores that the encoder used do not idle.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import TypeVar
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 from chartwood.base.errors import ChartwoodError
+from chartwood.base.limits import cores
 from chartwood.parser.grammar.tokens import Token
-from chartwood.parser.neural.neural_engine import NeuralEngine, words_of
+from chartwood.parser.neural.neural_engine import NeuralEngine, Parsed, words_of
 from chartwood.parser.neural.scores import Scores
 from chartwood.parser.pipeline import Pipeline
 
@@ -22,30 +28,71 @@ _FIRST_GROUP = 32
 _LARGEST_GROUP = 512
 _GROWTH = 4
 
+_MOST_THREADS = 3  # The Python between the kernels leaves no time for more.
+_LONGEST_PARSED_AHEAD = 80  # tokens. Several longer sentences at once could take too much memory.
+
+
+class Ahead(NamedTuple):
+    """What has been worked out for a sentence before its turn."""
+
+    scores: Scores | None
+    parsed: Parsed | None
+
 
 def with_scores(
     pipeline: Pipeline,
     items: Iterable[S],
     tokens_of: Callable[[S], list[Token]],
     is_ready: Callable[[], bool],
-) -> Iterator[tuple[S, Scores | None]]:
-    """Yield each item with the scores of its sentence, or with None if that will not be parsed.
+    parses_here: bool,
+) -> Iterator[tuple[S, Ahead]]:
+    """Yield each item with the scores of its sentence, which are None if that will not be parsed.
 
     `is_ready` tells whether another item can be read without waiting for whoever writes them.
+    `parses_here` says that the jobs will run in this thread, and not on workers.
     """
     engine = _engine(pipeline)
+    threads = min(cores(), _MOST_THREADS) if parses_here else 1
     for group in _groups(items, is_ready):
-        sentences = [_words_to_score(engine, tokens_of, item) for item in group]
-        distinct = list(dict.fromkeys(words for words in sentences if words))
-        scores = {each.words: each for each in engine.reader.scores(distinct)} if distinct else {}
-        for item, words in zip(group, sentences, strict=True):
-            yield item, scores.get(words)
+        sentences = [_tokens_to_score(engine, tokens_of, item) for item in group]
+        yield from zip(group, _worked_ahead(engine, sentences, threads), strict=True)
 
 
-def using_scores(pipeline: Pipeline, job: Callable[[S], R], scored: tuple[S, Scores | None]) -> R:
+def _worked_ahead(engine: NeuralEngine, sentences: list[list[Token]], threads: int) -> list[Ahead]:
+    scores = _scores(engine, sentences)
+    if threads == 1 or len(sentences) < 2:
+        return [Ahead(each, None) for each in scores]
+    first = _parsed(engine, sentences[0])  # It may compile the kernels, and only this thread hears Ctrl-C.
+    pool = ThreadPoolExecutor(threads)
+    try:
+        others = pool.map(partial(_parsed, engine), sentences[1:])
+        return list(map(Ahead, scores, [first, *others]))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _scores(engine: NeuralEngine, sentences: list[list[Token]]) -> list[Scores | None]:
+    """Score equal sentences only once, and empty ones not at all."""
+    all_words = [words_of(tokens) for tokens in sentences]
+    distinct = list(dict.fromkeys(words for words in all_words if words))
+    scores = {each.words: each for each in engine.reader.scores(distinct)} if distinct else {}
+    return [scores.get(words) for words in all_words]
+
+
+def _parsed(engine: NeuralEngine, tokens: list[Token]) -> Parsed | None:
+    """Return None for a sentence that is left to its job, which will also report any error."""
+    if len(tokens) > _LONGEST_PARSED_AHEAD:
+        return None
+    try:
+        return Parsed(tokens, engine.rescored(tokens))
+    except ChartwoodError:
+        return None
+
+
+def using_scores(pipeline: Pipeline, job: Callable[[S], R], scored: tuple[S, Ahead]) -> R:
     """Do a job that parses the item's sentence with `pipeline`."""
-    item, scores = scored
-    _engine(pipeline).expect(scores)
+    item, ahead = scored
+    _engine(pipeline).expect(ahead.scores, ahead.parsed)
     return job(item)
 
 
@@ -71,11 +118,11 @@ def _groups(items: Iterable[S], is_ready: Callable[[], bool]) -> Iterator[list[S
     yield group
 
 
-def _words_to_score(engine: NeuralEngine, tokens_of: Callable[[S], list[Token]], item: S) -> tuple[str, ...]:
-    """Return no words for a sentence that is refused. Its job will meet the same error, and report it."""
+def _tokens_to_score(engine: NeuralEngine, tokens_of: Callable[[S], list[Token]], item: S) -> list[Token]:
+    """Return no tokens for a sentence that is refused. Its job will meet the same error, and report it."""
     try:
         tokens = tokens_of(item)
         engine.check_size(len(tokens))
     except ChartwoodError:
-        return ()
-    return words_of(tokens)
+        return []
+    return tokens

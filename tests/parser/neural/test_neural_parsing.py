@@ -104,6 +104,17 @@ def test_a_corpus_is_scored_together_and_gives_what_each_sentence_does(parser, m
     assert [tree.logprob for tree in trees] == pytest.approx([tree.logprob for tree in expected], abs=0.02)
 
 
+def test_parsing_ahead_on_threads_changes_nothing(parser, monkeypatch):
+    from chartwood.parser import read_ahead
+
+    sentences = [*CORPUS, "", "sand " * 90, SENTENCE]
+    results = []
+    for cores in (1, 3):
+        monkeypatch.setattr(read_ahead, "cores", lambda cores=cores: cores)
+        results.append(list(parser.parse_many(sentences, k=2, inside=True)))
+    assert results[0] == results[1]
+
+
 def test_jobs_and_executors_give_the_same(parser):
     expected = answers(parser.parse_many(CORPUS, k=2))
     assert answers(parser.parse_many(CORPUS, k=2, jobs=2)) == expected
