@@ -45,7 +45,7 @@ def command_line() -> argparse.ArgumentParser:
     options.add_argument("gum", type=Path, help="the other folder that english-wide was built from")
     options.add_argument("--work", type=Path, required=True, help="a folder for the results of the stages")
     options.add_argument("-o", "--output", type=Path, default=GRAMMARS / "english-neural.chartwood")
-    options.add_argument("--epochs", type=int, default=7)
+    options.add_argument("--epochs", type=int, default=10)
     return options
 
 
