@@ -183,7 +183,7 @@ def _settle_weights(
         for index, weight in zip(indices, weights, strict=True):
             entry = entries[index]
             if weight != entry.weight:
-                entries[index] = entry._replace(weight=weight)
+                entries[index] = Entry(lhs, entry.rhs, weight, entry.place, entry.repeats, entry.heads)
             if weight == 0:
                 message = f"{entry} has weight 0 and is never used"
                 findings.append(Finding("warning", "zero", entry.place, message))

@@ -6,6 +6,7 @@ and quotes have a meaning, or it is *literal*, and each field between spaces is 
 
 import re
 from collections.abc import Collection, Iterable
+from functools import lru_cache
 from typing import NamedTuple, cast
 
 from chartwood.base.errors import InputError
@@ -73,13 +74,14 @@ class _SimpleSymbols(dict[str, Symbol | None]):
         self._defined = defined
 
     def __missing__(self, field: str) -> Symbol | None:
-        symbol: Symbol | None = None
-        if _SIMPLE_CATEGORY.fullmatch(field) and field in self._defined:
-            symbol = field
-        elif _SIMPLE_WORD.fullmatch(field):
-            symbol = Word(field[1:-1])
-        self[field] = symbol
+        is_category = field in self._defined and _SIMPLE_CATEGORY.fullmatch(field)
+        symbol = self[field] = field if is_category else _simple_word(field)
         return symbol
+
+
+@lru_cache(4096)  # the workbench reads the same words again after each key
+def _simple_word(field: str) -> Word | None:
+    return Word(field[1:-1]) if _SIMPLE_WORD.fullmatch(field) else None
 
 
 class _OperatorReader:

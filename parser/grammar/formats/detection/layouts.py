@@ -57,7 +57,9 @@ def named_layout(lines: Sequence[Line], name: str, has_lexicon: bool) -> Notatio
 def layout(lines: Sequence[Line], has_lexicon: bool, notes: list[str]) -> Notation:
     """Work out the layout of a file whose format is not named. Doubts are added to `notes`."""
     numbering = _numbering(sample_texts(lines[:SAMPLE]))
-    texts = [re.sub(numbering, "", text) or text for text in sample_texts(_left_sides_joined(lines))]
+    texts = sample_texts(_left_sides_joined(lines))
+    if numbering:
+        texts = [re.sub(numbering, "", text) or text for text in texts]
     arrow = find_arrow(texts)
     notation = Notation("textbook", arrow, comments=_comment_marks(lines), numbering=numbering)
     rules = [text for text in texts if arrow is None or re.search(notation.arrows, text)]
