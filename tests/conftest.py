@@ -1,6 +1,7 @@
 """The fixtures that all tests may use, and the marker `slow`."""
 
 import io
+import signal
 import sys
 from typing import NamedTuple
 
@@ -14,6 +15,9 @@ from support import module, program
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
+
+# A shell's background job ignores Ctrl-C, and so would the processes to which the tests send one.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m selects by marker
