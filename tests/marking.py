@@ -18,6 +18,8 @@ SLOW_TOOL = re.compile(
 )
 POSIX_TOOL = re.compile(r"\b(?:pty\.|send_signal\(|killpg\(|mkfifo\(|chmod\(|getuid\(|geteuid\()")
 QUICK_SEEDS = 2  # a test with a parameter `seed` is quick for the seeds below this
+# Each of these files replays hundreds of commands and calls.
+LONG_FILES = {"test_cli.py", "test_docstrings.py", "test_release_1_0.py", "test_release_1_1.py"}
 LONG = {
     "test_a_cut_or_changed_file_is_refused_or_the_same",
     "test_a_damaged_entry_is_done_without",
@@ -123,6 +125,7 @@ def is_slow(test):
     seed = test.callspec.params.get("seed") if hasattr(test, "callspec") else None
     return (
         "browser" in test.fixturenames
+        or test.path.name in LONG_FILES
         or test.originalname in LONG
         or getattr(test.function, "is_hypothesis_test", False)
         or test.originalname in functions_using(SLOW_TOOL, test.path)
