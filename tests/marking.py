@@ -18,8 +18,15 @@ SLOW_TOOL = re.compile(
 )
 POSIX_TOOL = re.compile(r"\b(?:pty\.|send_signal\(|killpg\(|mkfifo\(|chmod\(|getuid\(|geteuid\()")
 QUICK_SEEDS = 2  # a test with a parameter `seed` is quick for the seeds below this
-# Each of these files replays hundreds of commands and calls.
-LONG_FILES = {"test_cli.py", "test_docstrings.py", "test_release_1_0.py", "test_release_1_1.py"}
+# Each of these files has hundreds of cases, which together take some seconds.
+LONG_FILES = {
+    "test_attachments.py",
+    "test_treebank_forms.py",
+    "test_cli.py",
+    "test_docstrings.py",
+    "test_release_1_0.py",
+    "test_release_1_1.py",
+}
 LONG = {
     "test_a_cut_or_changed_file_is_refused_or_the_same",
     "test_a_damaged_entry_is_done_without",
