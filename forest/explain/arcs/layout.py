@@ -1,5 +1,9 @@
 """Where the words, the arcs and their labels go.
 
+A *mark* is one answer as it is drawn: an arc, a bracket or a tag (marks.py). A *slot* is a word's place on
+its line. An *echo* is a word that is repeated from another line, because a mark needs it (lines.py). A *port*
+is the point at which arcs meet a word.
+
 The marks of a line stand on *levels* above and below its words, the short ones nearest. Marks that share a
 level never overlap, and each label lies on its own mark's level, so no label meets another. The arcs of a
 question go to the side on which they cross fewer others.
@@ -214,6 +218,7 @@ def _ports(arcs: Sequence[Mark], slots: Mapping[int, Slot]) -> dict[tuple[int, i
         far_ends.setdefault(arc.other, {})[arc.question] = arc.word
     ports = {}
     for word, ends in far_ends.items():
+        # The arcs that lead back come first. On each side, a later far end comes before an earlier one.
         ordered = sorted((far_end > word, -far_end, question) for question, far_end in ends.items())
         for place, (_, _, question) in enumerate(ordered):
             ports[word, question] = slots[word].x + (place - (len(ordered) - 1) / 2) * PORT_GAP
