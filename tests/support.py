@@ -2,6 +2,7 @@
 
 import doctest
 import importlib.util
+import io
 import itertools
 import json
 import math
@@ -9,6 +10,7 @@ import os
 import random
 import shutil
 import warnings
+import zipfile
 from functools import cache
 from pathlib import Path
 
@@ -366,3 +368,11 @@ def nasty_grammar():
         Rule("Root", ("All", NASTY[11]), 1.0),
     ]
     return Grammar([*rest, *first, *pairs, *(Rule(text, (Word(text),), 1.0) for text in NASTY)], ["Root"])
+
+
+def zipped(entries):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in entries.items():
+            archive.writestr(name, content)
+    return packed.getvalue()

@@ -24,7 +24,7 @@ from chartwood.parser.grammar.formats.strays import (
     why_no_rule,
 )
 
-__all__ = ["ESCAPE", "FIELD", "QUOTES", "Statement", "Statements", "masked", "statements", "unescaped"]
+__all__ = ["ESCAPE", "FIELD", "QUOTES", "Statement", "Statements", "statements", "unescaped"]
 
 QUOTES = "'\"‘’“”„"
 ESCAPE = re.compile(r"\\([\Wεϵ])")  # a backslash takes away the meaning of the sign after it

@@ -1,6 +1,5 @@
 """Version 3 of the trained grammar, and what happens if the extra or the right encoder is missing."""
 
-import io
 import json
 import pickle
 import shutil
@@ -14,7 +13,7 @@ import pytest
 
 from chartwood import Grammar, InputError, LimitError, Parser
 from chartwood.base.facades import inner
-from support import ROOT, SAMPLES, module
+from support import ROOT, SAMPLES, module, zipped
 from tiny_encoders import tiny_encoder
 
 SAMPLE = SAMPLES / "grammar-v3.chartwood"
@@ -24,14 +23,6 @@ SENTENCE = "The cook cleaned the kettles with sand ."
 def entries_of(path):
     with zipfile.ZipFile(path) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
-
-
-def zipped(entries):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in entries.items():
-            archive.writestr(name, content)
-    return packed.getvalue()
 
 
 def with_setting(keys, value):

@@ -1,6 +1,5 @@
 """Version 2 of the trained grammar, and the commands on it."""
 
-import io
 import json
 import random
 import zipfile
@@ -8,7 +7,7 @@ import zipfile
 import pytest
 
 from chartwood import ChartwoodError, Grammar, InputError, LimitError, Parser
-from support import SAMPLES, latent_grammar
+from support import SAMPLES, latent_grammar, zipped
 
 SAMPLE = SAMPLES / "grammar-v2.chartwood"
 SENTENCE = "The cook cleaned the kettles with sand ."
@@ -33,14 +32,6 @@ def test_saving_changes_nothing(tmp_path):
 def parts():
     with zipfile.ZipFile(SAMPLE) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
-
-
-def zipped(entries):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in entries.items():
-            archive.writestr(name, content)
-    return packed.getvalue()
 
 
 def with_header(**changes):
