@@ -10,20 +10,13 @@ lemmas.py deals with words that come with their lemmas.
 """
 
 import re
-import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from chartwood.forest.tree import Tree
-from chartwood.forest.tree.traversal import fold
+from chartwood.forest.tree.traversal import rebuilt
+from chartwood.parser.text.characters import is_mark
 
 Parts = list[Tree | str]
-
-
-def rebuilt(tree: Tree, rebuild: Callable[[Tree, Parts], Tree | str]) -> Tree:
-    """The tree made anew from the bottom up. `rebuild` gets each subtree with its new children."""
-    result = fold(tree, rebuild, lambda word: word)
-    assert isinstance(result, Tree)
-    return result
 
 
 def is_innermost(tree: Tree) -> bool:
@@ -82,7 +75,7 @@ def _has_plain_tag(tree: Tree) -> bool:
 
 def is_untagged_punctuation(node: Tree) -> bool:
     """Whether a node is like (,) or (...), whose mark was read as the label of an empty constituent."""
-    return not node.children and all(unicodedata.category(char)[0] in "PS" for char in node.label)
+    return not node.children and all(map(is_mark, node.label))
 
 
 def with_tagged_punctuation(tree: Tree) -> Tree:

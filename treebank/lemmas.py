@@ -21,8 +21,9 @@ from chartwood.base.advice import option
 from chartwood.base.errors import InputError, warn
 from chartwood.base.files import fields
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.traversal import rebuilt
 from chartwood.parser.grammar.cleaning import TRACE
-from chartwood.treebank.leaves import Parts, is_innermost, rebuilt
+from chartwood.treebank.leaves import Parts, is_innermost
 
 _COLUMN = " "
 _STYLES = (_COLUMN, "-", "/", "|", "@")  # each is known by what stands between a word and its lemma

@@ -18,7 +18,7 @@ from chartwood.base.files import PathLike, Paths, each_path, name_of, read_lines
 from chartwood.base.numbers import counted
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.io.bracket_reader import looks_like_a_tree
-from chartwood.forest.tree.traversal import walk
+from chartwood.forest.tree.traversal import has_words
 from chartwood.treebank.brackets import bracketed_trees
 from chartwood.treebank.json_lists import begins_lists, listed_trees
 from chartwood.treebank.json_objects import begins_objects, object_trees
@@ -201,12 +201,8 @@ def _repairs(first: list[Located], lemma_finder: LemmaFinder) -> list[Callable[[
 
 def _mostly_lack_words(trees: list[Tree]) -> bool:
     """Equal trees count once, since Chartwood's own parses of empty sentences have no words either."""
-    without_words = {tree for tree in trees if tree.children and not _has_words(tree)}
+    without_words = {tree for tree in trees if tree.children and not has_words(tree)}
     return bool(without_words) and 2 * len(without_words) > len(set(trees)) > 1
-
-
-def _has_words(tree: Tree) -> bool:
-    return any(isinstance(part, str) for part in walk(tree))
 
 
 def _are_word_lists(trees: list[Tree]) -> bool:

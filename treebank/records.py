@@ -15,6 +15,8 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
+from chartwood.forest.tree.traversal import WRAPPERS
+
 # Brackets that may be words: escaped, in quotes, or bare after their tag.
 ESCAPED = re.compile(r"\\[()]")
 QUOTED = re.compile(r'"[()]"(?=\s*\))')
@@ -45,7 +47,7 @@ _LAST_WORD = re.compile(r"\s*+[^\s()]++\s*+\)")  # such as the % of a (SYM %) th
 _ID_LINE = re.compile(r"\s*+[^\s()\d]*+\d[^\s()]*+\s*+")
 _OPENING = re.compile(r"\(\s*(?P<label>[^\s()]*)")
 _EMPTY_TREE = re.compile(r"\((?:TOP|ROOT|S1)?\s*\(\)")
-_ROOTS = ("", "TOP", "ROOT")  # these labels stand nowhere but at the root
+_ROOTS = ("", *WRAPPERS)  # these labels stand nowhere but at the root
 _LONG = 500  # lines; no tree has more, so a closed record ends then, however the next line is indented
 _SEVERAL = 3  # if so many trees have the same layout, that is no accident
 

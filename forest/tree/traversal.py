@@ -5,6 +5,7 @@ which keeps its own stack, so no tree is too deep.
 """
 
 import operator
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Protocol, Self, TypeVar
 
@@ -31,6 +32,8 @@ T = TypeVar("T")
 # What stands for a sentence without a parse. It keeps a corpus in step with its input, and EVALB skips it.
 NO_TREE = "(())"
 ROOT = "TOP"  # what an outer bracket without a label is called
+WRAPPERS = ("TOP", "ROOT")  # the usual labels of an outer bracket that only holds the sentence
+ESCAPED_BRACKET = re.compile(r"-[LR][RSC]B-")  # how treebanks spell a round, square or curly bracket
 _BRACKETS = str.maketrans({"(": "-LRB-", ")": "-RRB-"})
 
 
@@ -112,6 +115,13 @@ def fold(tree: B, combine: Callable[[B, list[T]], T], word: Callable[[str], T]) 
     return result
 
 
+def rebuilt(tree: B, rebuild: Callable[[B, list[B | str]], B | str]) -> B:
+    """Make the tree anew from the bottom up. `rebuild` gets each subtree with its new children."""
+    result = fold(tree, rebuild, lambda word: word)
+    assert not isinstance(result, str)
+    return result
+
+
 def bracketed(tree: Branch, opening: Callable[[str], str], word: Callable[[str], str], closing: str) -> str:
     """Write the tree on one line, in any bracket notation. `opening` writes a bracket with its label."""
     pieces = []
@@ -137,6 +147,10 @@ def subtrees(tree: B) -> Iterator[B]:
 
 def leaves(tree: Branch) -> list[str]:
     return [part for part in walk(tree) if isinstance(part, str)]
+
+
+def has_words(tree: Branch) -> bool:
+    return any(isinstance(part, str) for part in walk(tree))
 
 
 def spans(tree: Branch) -> list[Span]:

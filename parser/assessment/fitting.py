@@ -8,11 +8,10 @@ from collections.abc import Callable, Sequence
 
 from chartwood.base.errors import InputError
 from chartwood.forest.tree import Tree
-from chartwood.forest.tree.traversal import escape_label, fold, is_preterminal
+from chartwood.forest.tree.traversal import WRAPPERS, escape_label, is_preterminal, rebuilt
 from chartwood.parser.assessment.rows import RowParser
 from chartwood.parser.grammar.cleaning import TRACE, bare_label, clean
 
-_WRAPPERS = ("TOP", "ROOT")  # the labels of an outer bracket that only holds the sentence
 _JOIN = "+"  # between the labels of a collapsed chain of single daughters
 
 
@@ -66,7 +65,7 @@ class Fitter:
         def collapsed(subtree: Tree, children: list[Tree | str]) -> Tree:
             return self._longest_chain(subtree.label, children) or Tree(subtree.label, children)
 
-        return _rebuilt(tree, collapsed)
+        return rebuilt(tree, collapsed)
 
     def _longest_chain(self, label: str, children: Sequence[Tree | str]) -> Tree | None:
         """Return a phrase with as many single daughters joined to it as give a label of the grammar."""
@@ -109,8 +108,8 @@ class Fitter:
         """Add, rename or remove the outer bracket, if the grammar's trees have another."""
         if tree.label in self._roots:
             return tree
-        wrapper = next((label for label in _WRAPPERS if label in self._roots), None)
-        if tree.label not in _WRAPPERS:
+        wrapper = next((label for label in WRAPPERS if label in self._roots), None)
+        if tree.label not in WRAPPERS:
             is_root = bare_label(tree.label) in self._roots
             return tree if wrapper is None or is_root else Tree(wrapper, [tree])
         if wrapper is not None:
@@ -131,7 +130,7 @@ def _is_tag(parser: RowParser, label: str) -> bool:
 
 def relabelled(tree: Tree, new_label: Callable[[str], str]) -> Tree:
     """Return a copy of the tree with each label replaced."""
-    return _rebuilt(tree, lambda subtree, children: Tree(new_label(subtree.label), children))
+    return rebuilt(tree, lambda subtree, children: Tree(new_label(subtree.label), children))
 
 
 def without_repeats(tree: Tree) -> Tree:
@@ -143,7 +142,7 @@ def without_repeats(tree: Tree) -> Tree:
             return only
         return Tree(subtree.label, children)
 
-    return _rebuilt(tree, merged)
+    return rebuilt(tree, merged)
 
 
 def with_words_cut(tree: Tree, cut: Callable[[str], list[str]]) -> Tree:
@@ -155,10 +154,4 @@ def with_words_cut(tree: Tree, cut: Callable[[str], list[str]]) -> Tree:
             parts += cut(child) if isinstance(child, str) else [child]
         return Tree(subtree.label, parts)
 
-    return _rebuilt(tree, with_pieces)
-
-
-def _rebuilt(tree: Tree, build: Callable[[Tree, list[Tree | str]], Tree | str]) -> Tree:
-    result = fold(tree, build, str)
-    assert isinstance(result, Tree)
-    return result
+    return rebuilt(tree, with_pieces)

@@ -12,11 +12,10 @@ import re
 from functools import lru_cache
 
 from chartwood.forest.tree import Tree
-from chartwood.forest.tree.traversal import fold, is_preterminal
+from chartwood.forest.tree.traversal import ESCAPED_BRACKET, WRAPPERS, fold, is_preterminal
 
 TRACE = "-NONE-"
 
-_ROOTS = ("TOP", "ROOT")
 _MARKUP = ("ID", "META", "METADATA")
 _STARRED = re.compile(
     r"""
@@ -44,7 +43,6 @@ _PHRASE_LABEL = re.compile(
     re.VERBOSE,
 )
 _SYMBOL_TAG = re.compile(r"NUM|CD|SYM|FW|\W")  # under these, 0 and * are the number and the sign
-_ESCAPED_BRACKET = re.compile(r"-[LR][RSC]B-")
 _BINARISED = re.compile(r"[|^]<")
 _CATEGORY = re.compile(r"(?:\[[^\[\]]*\]|[^-=])*")  # up to the first - or = that is not in square brackets
 
@@ -69,7 +67,7 @@ def clean(tree: Tree) -> Tree | None:
         top_nodes = [child for child in tree.children if isinstance(child, Tree)]
     is_historical = any(child.label == "ID" for child in top_nodes)
     beside_sentence = set()  # the ids of the nodes directly under a root that only wraps the sentence
-    if is_historical or tree.label in _ROOTS:
+    if is_historical or tree.label in WRAPPERS:
         beside_sentence = {id(child) for child in top_nodes}
 
     def is_markup(subtree: Tree) -> bool:
@@ -97,7 +95,7 @@ def _is_word(tag: str, leaf: str, is_historical: bool) -> bool:
     if tag == TRACE:
         return False
     if tag == "CODE":  # This tag is for markup, but the MASC corpus also gives it to most brackets.
-        return bool(_ESCAPED_BRACKET.fullmatch(leaf))
+        return bool(ESCAPED_BRACKET.fullmatch(leaf))
     if not leaf.startswith(("*", "0")):
         return True
     if leaf in ("*", "0"):

@@ -7,6 +7,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from chartwood.forest.tree.traversal import ESCAPED_BRACKET
+
 _SPELLINGS = {
     "-LRB-": "(",
     "-RRB-": ")",
@@ -32,7 +34,6 @@ _CLOSING = re.compile(
     """,
     re.IGNORECASE | re.VERBOSE,
 )
-_ESCAPED_BRACKET = re.compile(r"-[LR][RSC]B-")
 _LONGEST_WORD = 100  # characters; the rest of a word says nothing more about its place in a tree
 
 
@@ -67,6 +68,6 @@ def as_text(words: Sequence[str]) -> Text:
 
 
 def _spelt(word: str) -> str:
-    spelt = _ESCAPED_BRACKET.sub(lambda found: _SPELLINGS[found[0]], _SPELLINGS.get(word, word))
+    spelt = ESCAPED_BRACKET.sub(lambda found: _SPELLINGS[found[0]], _SPELLINGS.get(word, word))
     # The encoder's tokeniser refuses a lone surrogate, which stands for a byte that was no text.
     return spelt[:_LONGEST_WORD].replace("’", "'").encode("utf-8", "replace").decode("utf-8")

@@ -17,7 +17,7 @@ import numpy as np
 
 from chartwood.base.errors import InputError
 from chartwood.forest.tree import Tree
-from chartwood.forest.tree.traversal import walk
+from chartwood.forest.tree.traversal import has_words
 from chartwood.parser.grammar.latent.latent_grammar import NO_CALIBRATION, Integers, LatentGrammar, Smoothing
 from chartwood.treebank.latent.assembly import assemble, normalised
 from chartwood.treebank.latent.calibration import fitted_calibration
@@ -60,7 +60,7 @@ def held_out_trees(count: int) -> Integers:
 
 def with_words(trees: Sequence[Tree]) -> list[Tree]:
     """The trees that have a word. It is an error if none has."""
-    kept = [tree for tree in trees if any(isinstance(part, str) for part in walk(tree))]
+    kept = [tree for tree in trees if has_words(tree)]
     if not kept:
         raise InputError("there is no tree with words to train on")
     return kept

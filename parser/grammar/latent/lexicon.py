@@ -10,20 +10,19 @@ Most arrays here have a *column* for each subcategory of each tag in each level.
 first, and has one column for each tag, so the first columns are the counts of the tags themselves.
 """
 
-import re
 from collections.abc import Collection, Sequence
 from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
 
+from chartwood.forest.tree.traversal import ESCAPED_BRACKET
 from chartwood.parser.grammar.latent.latent_grammar import TAG, Floats, LatentGrammar, tag_columns
 from chartwood.parser.grammar.signatures import signatures
 
 _CACHED = 4096  # The scores of this many words are remembered, and as many estimates from signatures.
 _ANY_TAG = 1e-3  # the share that is left for tags that no rare word had
 _TINY = 1e-6  # takes the place of a total of 0 in a division
-_ESCAPED_BRACKET = re.compile(r"-[LR][RSC]B-")
 _DIGITS = str.maketrans("123456789", "0" * 9)
 
 
@@ -158,4 +157,4 @@ def letter_cases(words: Sequence[str]) -> list[tuple[str, bool]]:
 
 
 def _has_case(word: str) -> bool:
-    return word.lower() != word.upper() and not _ESCAPED_BRACKET.fullmatch(word)
+    return word.lower() != word.upper() and not ESCAPED_BRACKET.fullmatch(word)
