@@ -6,6 +6,7 @@ A sentence that has no parse is not an error: it gets an empty forest, whose `er
 import inspect
 import warnings
 from collections.abc import Collection, Iterable, Sequence
+from typing import SupportsFloat, SupportsIndex
 
 from chartwood.base.advice import advice
 
@@ -143,3 +144,38 @@ def check_choice(what: str, value: object, choices: Collection[str]) -> None:
     """Raise an error that lists the `choices` unless `value` is one of them. `what` says what they are."""
     if value not in choices:
         raise InputError(f"unknown {what} {value!r}: choose from {', '.join(choices)}")
+
+
+# The checks below let a command and a Python call refuse a number in the same words. Each takes the `name` by
+# which the user knows the argument, such as "--jobs" or "jobs=".
+
+
+def not_a_whole_number(name: str, shown: str, low: int | None, high: int | None) -> str:
+    """Say what `name` takes. `shown` is the value that it was given, and a bound that is None is open."""
+    if low is None:
+        bounds = ""
+    elif high is None:
+        bounds = f" from {low:,} up"
+    else:
+        bounds = f" from {low:,} to {high:,}"
+    return f"{name} is a whole number{bounds}, not {shown}"
+
+
+def check_whole_number(name: str, value: object, low: int, high: int | None = None) -> None:
+    """Raise an error unless the value is an integer from `low` to `high`. NumPy's integers count too."""
+    if not isinstance(value, SupportsIndex) or int(value) < low or (high is not None and int(value) > high):
+        raise InputError(not_a_whole_number(name, repr(value), low, high))
+
+
+def check_bound(name: str, value: object, low: int) -> None:
+    """Raise an error unless the value is at least `low`. It is only a bound, so it may also be `math.inf`."""
+    if isinstance(value, int) and value >= low:  # It may be too large for a float.
+        return
+    if not isinstance(value, SupportsFloat) or float(value) < low:
+        raise InputError(not_a_whole_number(name, repr(value), low, None))
+
+
+def check_probability(name: str, value: object) -> None:
+    """Raise an error unless the value is a number from 0 to 1."""
+    if not (isinstance(value, SupportsFloat) and 0 <= float(value) <= 1):
+        raise InputError(f"{name} is a probability from 0 to 1, such as 0.05, not {value!r}")

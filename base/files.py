@@ -32,6 +32,20 @@ _MAX_DRAFT_STEM = 100  # characters of the target's name, so that the draft's lo
 _WRITE_PERMISSIONS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 _ASCII_FIELD = re.compile(r"[^ \t\n\r\f\v]+")
 
+# The extensions that are not simply the name of their format.
+_FORMAT_OF_EXTENSION = {
+    "txt": "text",
+    "jsonl": "json",
+    "mrg": "brackets",
+    "ptb": "brackets",
+    "trees": "brackets",
+    "tex": "latex",
+    "md": "markdown",
+    "htm": "html",
+    "gv": "dot",
+    "conll": "conllu",
+}
+
 
 def name_of(path: PathLike) -> str:
     """Return what messages call this file."""
@@ -242,3 +256,9 @@ def check_writable(path: PathLike) -> None:
 
 def is_pipe_or_device(path: PathLike) -> bool:
     return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+
+
+def format_by_extension(path: PathLike) -> str:
+    """Return the format's name. The caller must check that it is one of its own, as it may be any word."""
+    extension = Path(path).suffix.lower().removeprefix(".")
+    return _FORMAT_OF_EXTENSION.get(extension, extension)

@@ -6,9 +6,10 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, SupportsIndex
+from typing import TYPE_CHECKING, Any
 
-from chartwood.base.errors import InputError, check_choice
+from chartwood.base.advice import option
+from chartwood.base.errors import check_bound, check_choice, check_probability, check_whole_number
 from chartwood.base.facades import inner
 from chartwood.base.files import PathLike, write_file
 from chartwood.base.limits import MAX_LINES, MAX_MEMORY, MAX_TREES
@@ -194,10 +195,7 @@ class Forest:
             >>> round(drawn.count(forest.best()) / 1000, 1)
             0.6
         """
-        if not isinstance(n, SupportsIndex):
-            raise InputError(f"the number of trees to draw is a whole number, not {n!r}")
-        if n < 0:
-            raise InputError(f"the number of trees to draw must not be negative, but is {n}")
+        check_whole_number("the number of trees to draw", n, 0)
         return self._packed.sample(n, seed)
 
     def entropy(self) -> float | None:
@@ -367,8 +365,8 @@ class Forest:
             <BLANKLINE>
             To settle the first, call narrowed(require="with@killed") or another of its answers.
         """
-        if min_share is not None and not 0 <= min_share <= 1:
-            raise InputError(f"min_share is a probability from 0 to 1, such as 0.05, but is {min_share}")
+        if min_share is not None:
+            check_probability(option("min_share"), min_share)
         return explain_forest(self._packed, _head_table(heads), min_share)
 
     def ambiguities(self, limit: int | None = 50, *, analyses: int | None = 10) -> Ambiguities:
@@ -394,8 +392,10 @@ class Forest:
             >>> choice.analyses[1].gloss
             '"with a sword" goes with "the pirate"'
         """
-        if (limit is not None and limit < 0) or (analyses is not None and analyses < 1):
-            raise InputError("limit must not be negative, and analyses must be at least 1")
+        if limit is not None:
+            check_bound(option("limit", flag="-k"), limit, 0)
+        if analyses is not None:
+            check_bound(option("analyses"), analyses, 1)
         if not self:
             return Ambiguities()
         return ambiguities(self._packed.weighable, self.tokens, limit, analyses)
@@ -546,8 +546,7 @@ class Forest:
         """
         from chartwood.forest.graph import GraphSource, to_graph
 
-        if not 0 <= threshold <= 1:
-            raise InputError(f"the pruning threshold is a posterior from 0 to 1, not {threshold}")
+        check_probability(option("threshold", flag="--prune"), threshold)
         if self._packed.source is None:
             return self
         kept = prune(self._packed.weighable, threshold)
@@ -724,5 +723,4 @@ def _head_table(path: PathLike | None) -> HeadTable | None:
 
 
 def _check_k(k: int) -> None:
-    if k < 0:
-        raise InputError(f"k must not be negative, but is {k}")
+    check_bound(option("k", flag="-k"), k, 0)

@@ -12,7 +12,7 @@ from functools import partial
 from typing import Any
 
 from chartwood.base.advice import option
-from chartwood.base.errors import CycleError, InputError, LimitError
+from chartwood.base.errors import CycleError, InputError, LimitError, check_whole_number
 from chartwood.base.limits import MAX_RANK
 from chartwood.forest.source import Source
 from chartwood.forest.tree import Tree
@@ -59,8 +59,7 @@ class Assessor:
 
         A `brief` assessment leaves out what is slow to find: the share, the rank and the nearest rules.
         """
-        if type(max_rank) is not int or max_rank < 1:
-            raise InputError(f"max_rank is a whole number from 1 up, not {max_rank!r}")
+        check_whole_number(option("max_rank"), max_rank, 1)
         found, sentence = self._prepared(_as_tree(tree), exact, tagged)
         is_weighted = self.pipeline.grammar.weighted
         given = self._model.analysed(found.tree, sentence)

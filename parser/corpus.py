@@ -12,8 +12,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from chartwood.base.advice import advice
-from chartwood.base.errors import ChartwoodError, InputError, check_choice
+from chartwood.base.advice import advice, option
+from chartwood.base.errors import ChartwoodError, InputError, check_bound, check_choice
 from chartwood.base.facades import inner
 from chartwood.base.limits import MAX_TREES, over_limit
 from chartwood.forest.confidence import arc_shares
@@ -211,8 +211,8 @@ def answer_all(
         isinstance(sentences, Iterable) or hasattr(sentences, "__getitem__")
     ):
         raise InputError(f"parse_many takes a list of sentences, not {type(sentences).__name__}")
-    if jobs < 1 or request.k < 0:
-        raise InputError("jobs must be at least 1, and k must not be negative")
+    check_bound(option("jobs"), jobs, 1)
+    check_bound(option("k", flag="-k"), request.k, 0)
     if request.decode == "mbr" and (request.k > 1 or request.all):
         several = advice(command="-k and --all", python="k=")
         raise InputError(f"mbr decoding gives one tree: leave out {several}")

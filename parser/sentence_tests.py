@@ -50,7 +50,7 @@ class Problem(NamedTuple):
 def read_expectations(path: PathLike, encoding: str | None) -> list[Expectation]:
     expectations = expectations_in(read_lines(path, encoding), name_of(path))
     if not expectations:
-        raise InputError(f"{name_of(path)}: the file holds no sentences")
+        raise InputError(f"{name_of(path)}: there are no sentences in it")
     return expectations
 
 

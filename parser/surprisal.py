@@ -9,7 +9,7 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from chartwood.base.errors import InputError, LimitError
+from chartwood.base.errors import LimitError, check_bound
 from chartwood.parser.pipeline import Pipeline
 from chartwood.parser.text.sentence import Sentence
 
@@ -57,8 +57,8 @@ def surprisal(
     pipeline: Pipeline, sentence: Sentence, exact: bool, tagged: bool, n: int | None
 ) -> tuple[Surprisal, Next]:
     """Return the sentence's surprisals, and the `n` likeliest words to follow it, or all if `n` is None."""
-    if n is not None and n < 0:
-        raise InputError(f"the number of next words must not be negative, but is {n}")
+    if n is not None:
+        check_bound("the number of next words", n, 0)
     predictor = pipeline.predictor
     settings = pipeline.settings
     tokens, notes = pipeline.read(sentence, exact, tagged)

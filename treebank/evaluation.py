@@ -73,7 +73,8 @@ def evaluate(
         The scores over all the sentences.
 
     Raises:
-        InputError: If there is no tree to evaluate on, or a path is given in place of trees.
+        InputError: If there is no tree to evaluate on, or a grammar or a path is given in place of a
+            parser or of trees.
 
     Example:
         >>> import chartwood
@@ -83,5 +84,7 @@ def evaluate(
         >>> scores.coverage, scores.f1 > 90
         (100.0, True)
     """
+    if not isinstance(parser, Parser):
+        raise InputError(f"evaluate takes a Parser, not {type(parser).__name__}: give it Parser(grammar)")
     gold = held_out(as_trees(trees), max_length)
     return summarise([comparison for comparison, _ in comparisons(inner(parser), gold, decode, tagged, jobs)])

@@ -14,7 +14,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from chartwood.base.advice import option
-from chartwood.base.errors import InputError, warn
+from chartwood.base.errors import InputError, not_a_whole_number, warn
 from chartwood.base.files import PathLike
 from chartwood.base.limits import MOST_SPLITS, cores
 from chartwood.base.memory import collection_paused
@@ -199,7 +199,7 @@ def latent_settings(
     }
     for name, (value, low, high) in ranges.items():
         if value is not None and not (type(value) is int and low <= value <= high):
-            raise InputError(f"{option(name)} is a whole number from {low} to {high:,}, not {value!r}")
+            raise InputError(not_a_whole_number(option(name), repr(value), low, high))
     if encoder is None and epochs is not None:
         raise InputError(f"{option('epochs')} is for a neural scorer: add {option('encoder')}")
     if splits is None and encoder is None:

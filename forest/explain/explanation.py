@@ -6,13 +6,12 @@ import math
 import shlex
 import textwrap
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from chartwood.base.advice import advice, option
-from chartwood.base.errors import InputError
+from chartwood.base.errors import InputError, check_choice
 from chartwood.base.facades import inner
-from chartwood.base.files import PathLike, write_file
+from chartwood.base.files import PathLike, format_by_extension, write_file
 from chartwood.base.limits import FEW_TREES
 from chartwood.base.numbers import counted
 from chartwood.forest.explain.doubts.asking import ask, count_worth_showing
@@ -32,7 +31,7 @@ if TYPE_CHECKING:
 QUESTIONS_SHOWN = 8
 ANSWERS_SHOWN = 4
 _WIDTH = 80
-_PICTURE_EXTENSIONS = (".svg", ".png", ".pdf", ".dot")
+_PICTURES = ("svg", "png", "pdf", "dot")
 
 
 class Illustration(NamedTuple):
@@ -75,23 +74,27 @@ class Explanation:
     error: str | None = None
     _illustration: Illustration = field(default=Illustration({}, []), repr=False, compare=False)
 
-    def save(self, path: PathLike) -> None:
+    def save(self, path: PathLike, format: str | None = None) -> None:
         """Write the picture of the ambiguity, as `chartwood explain -o` does.
 
         Args:
-            path: The file. Its extension gives the format: .svg, .png, .pdf or .dot.
+            path: The file.
+            format: "svg", "png", "pdf" or "dot". By default the file's extension gives it.
 
         Raises:
-            InputError: If the extension is another, there is no parse, or the file cannot be written.
+            InputError: If the format is another, there is no parse, or the file cannot be written.
 
         Example:
             >>> import chartwood
             >>> chartwood.parse("the viking killed the pirate with a sword", "viking").explain().save("a.svg")
         """
-        extension = Path(path).suffix.lower()
-        if extension not in _PICTURE_EXTENSIONS:
-            raise InputError(f"{path}: the extension names no picture: use {', '.join(_PICTURE_EXTENSIONS)}")
-        write_file(path, explanation_picture(self).pipe(format=extension.removeprefix(".")))
+        if format is None:
+            format = format_by_extension(path)
+            if format not in _PICTURES:
+                known = ", .".join(_PICTURES)
+                raise InputError(f"{path}: the extension names no picture: use .{known}, or give format=")
+        check_choice("picture format", format, _PICTURES)
+        write_file(path, explanation_picture(self).pipe(format=format))
 
     def _repr_svg_(self) -> str | None:
         if self.error is not None:

@@ -7,10 +7,9 @@ such as `NP[0,1] => Det[0,0] N[1,1] ||| -0.69`, where the numbers are those of t
 import math
 import re
 from collections.abc import Sequence
-from pathlib import Path
 
 from chartwood.base.errors import InputError, check_choice, warn
-from chartwood.base.files import PathLike
+from chartwood.base.files import PathLike, format_by_extension
 from chartwood.base.limits import MAX_LINES
 from chartwood.forest.export.folding import folded
 from chartwood.forest.nodes import WORD, Node
@@ -36,10 +35,10 @@ _MISREAD_BY_EGRET = re.compile(
 
 def format_of(path: PathLike) -> str:
     """Return the format that a file name's extension stands for."""
-    format = Path(path).suffix.lower().removeprefix(".").replace("gv", "dot")
+    format = format_by_extension(path)
     if format not in FOREST_FORMATS:
         raise InputError(
-            f"{path}: the extension names no format: use .{', .'.join(FOREST_FORMATS)}, or give one"
+            f"{path}: the extension names no format: use .{', .'.join(FOREST_FORMATS)}, or give format="
         )
     return format
 

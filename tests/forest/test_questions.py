@@ -59,7 +59,7 @@ def test_a_small_grammars_trees_are_all_readings():
         [],
         [],
     )
-    with pytest.raises(InputError, match="negative"):
+    with pytest.raises(InputError, match="from 0 up, not -1"):
         forest.readings(-1)
 
 

@@ -11,7 +11,8 @@ from dataclasses import replace
 from itertools import islice, product
 from typing import NamedTuple
 
-from chartwood.base.errors import InputError, listed, warn
+from chartwood.base.advice import option
+from chartwood.base.errors import InputError, check_bound, check_whole_number, listed, warn
 from chartwood.base.facades import inner
 from chartwood.base.limits import MAX_RULES
 from chartwood.base.numbers import counted
@@ -171,8 +172,14 @@ def reestimate(
         >>> [round(rule.weight, 2) for rule in learnt.rules]
         [0.25, 0.75]
     """
-    if isinstance(sentences, str) or iterations < 1 or jobs < 1:
-        raise InputError("reestimate takes many sentences, and iterations and jobs of at least 1")
+    if not isinstance(grammar, Grammar | int):
+        raise InputError(
+            f"reestimate takes a Grammar or a number, not {type(grammar).__name__}: get one from Grammar.load"
+        )
+    if isinstance(sentences, str):
+        raise InputError("reestimate takes many sentences, not one string: split_sentences cuts a text")
+    check_whole_number(option("iterations"), iterations, 1)
+    check_bound(option("jobs"), jobs, 1)
     # An iterator can be read only once, and each round reads the sentences again.
     examples = list(sentences) if iter(sentences) is sentences else sentences
     given = None if isinstance(grammar, int) else context_free(inner(grammar), "re-estimation")

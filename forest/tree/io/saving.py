@@ -1,10 +1,9 @@
 """Writing one tree to a file, in the notation or as the picture that the file's extension stands for."""
 
 import os
-from pathlib import Path
 
 from chartwood.base.errors import InputError, check_choice
-from chartwood.base.files import PathLike, write_file
+from chartwood.base.files import PathLike, format_by_extension, write_file
 from chartwood.forest.tree import latex
 from chartwood.forest.tree.conllu import HeadRules, conllu, text_comment
 from chartwood.forest.tree.notations import NOTATIONS, format_tree
@@ -13,16 +12,6 @@ from chartwood.forest.tree.typed_text import TypedText
 
 _PICTURES = ("svg", "png", "pdf", "dot")
 _FORMATS = (*NOTATIONS, *_PICTURES)
-# The extensions that are not simply the name of their format.
-_FORMAT_OF_EXTENSION = {
-    "mrg": "brackets",
-    "ptb": "brackets",
-    "trees": "brackets",
-    "json": "lists",
-    "txt": "text",
-    "tex": "latex",
-    "gv": "dot",
-}
 
 
 def save_tree(tree: Branch, path: PathLike, format: str | None, typed: TypedText | None) -> None:
@@ -35,8 +24,9 @@ def save_tree(tree: Branch, path: PathLike, format: str | None, typed: TypedText
 
 
 def _format_of(path: PathLike) -> str:
-    extension = Path(path).suffix.lower().removeprefix(".")
-    format = _FORMAT_OF_EXTENSION.get(extension, extension)
+    format = format_by_extension(path)
+    if format == "json":  # a tree's own JSON is its nested lists
+        return "lists"
     if format not in _FORMATS:
         raise InputError(
             f"{os.fspath(path)}: the extension names no format: "

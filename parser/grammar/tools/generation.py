@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, islice, product
 
 from chartwood.base.advice import grammar_check, option
-from chartwood.base.errors import InputError, LimitError
+from chartwood.base.errors import InputError, LimitError, check_bound
 from chartwood.base.limits import MAX_TOKENS
 from chartwood.forest.passes.hypergraph import sisters
 from chartwood.parser.grammar.binarisation import binarise
@@ -81,8 +81,7 @@ def drawn_derivations(grammar: CFG, n: int, seed: int | None, max_length: int) -
 
 
 def _check_number(n: int) -> None:
-    if n < 0:
-        raise InputError(f"the number of sentences must not be negative, but is {n}")
+    check_bound("the number of sentences", n, 0)
 
 
 def _rules_of_sentences(grammar: CFG) -> list[Rule]:
