@@ -5,6 +5,9 @@ along to wherever it is parsed. So only one process holds the encoder, or uses t
 
 If no other process is to parse, the grammar's passes over those sentences run ahead too, on a few threads.
 Those passes are kernels, which can run beside each other. So the cores that the encoder used do not idle.
+
+A sentence is cut into tokens here, and again by its job. That takes very little time beside the encoder's,
+and lets every job be the same with a scorer as without one.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -28,7 +31,7 @@ _FIRST_GROUP = 32
 _LARGEST_GROUP = 512
 _GROWTH = 4
 
-_MOST_THREADS = 3  # The Python between the kernels leaves no time for more.
+_MOST_THREADS = 3  # More gain nothing, since the Python between the kernels runs on one thread at a time.
 _LONGEST_PARSED_AHEAD = 80  # tokens. Several longer sentences at once could take too much memory.
 
 
@@ -62,7 +65,8 @@ def _worked_ahead(engine: NeuralEngine, sentences: list[list[Token]], threads: i
     scores = _scores(engine, sentences)
     if threads == 1 or len(sentences) < 2:
         return [Ahead(each, None) for each in scores]
-    first = _parsed(engine, sentences[0])  # It may compile the kernels, and only this thread hears Ctrl-C.
+    # The first sentence may have to compile the kernels. It stays on this thread, which alone hears Ctrl-C.
+    first = _parsed(engine, sentences[0])
     pool = ThreadPoolExecutor(threads)
     try:
         others = pool.map(partial(_parsed, engine), sentences[1:])
@@ -119,10 +123,10 @@ def _groups(items: Iterable[S], is_ready: Callable[[], bool]) -> Iterator[list[S
 
 
 def _tokens_to_score(engine: NeuralEngine, tokens_of: Callable[[S], list[Token]], item: S) -> list[Token]:
-    """Return no tokens for a sentence that is refused. Its job will meet the same error, and report it."""
+    """Return no tokens for a sentence that is refused or has an unknown tag. Its job will report that."""
     try:
         tokens = tokens_of(item)
         engine.check_size(len(tokens))
     except ChartwoodError:
         return []
-    return tokens
+    return tokens if all(token.known for token in tokens) else []

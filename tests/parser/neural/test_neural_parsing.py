@@ -115,6 +115,15 @@ def test_parsing_ahead_on_threads_changes_nothing(parser, monkeypatch):
     assert results[0] == results[1]
 
 
+def test_an_unknown_tag_fails_only_its_own_sentence(parser, monkeypatch):
+    from chartwood.parser import read_ahead
+
+    monkeypatch.setattr(read_ahead, "cores", lambda: 2)
+    good = "The/DT cook/NN cleaned/VBD sand/NN ./."
+    results = list(parser.parse_many(["sand/QQ", good, "The/DT cook/QQ"], tagged=True))
+    assert [result.error for result in results] == ["unknown tag in sand/QQ", None, "unknown tag in cook/QQ"]
+
+
 def test_jobs_and_executors_give_the_same(parser):
     expected = answers(parser.parse_many(CORPUS, k=2))
     assert answers(parser.parse_many(CORPUS, k=2, jobs=2)) == expected
