@@ -1,7 +1,8 @@
 """Bringing a user's tree into the form that a grammar's own trees have.
 
 A treebank's trees have traces and function tags, which training removes. Their outer bracket is called TOP,
-ROOT or nothing. And brackets within a tree are spelt -LRB- and -RRB-. None of that is the grammar's fault.
+ROOT or nothing. Brackets within a tree are spelt -LRB- and -RRB-, and both ends of a quotation may have one
+tag. None of that is the grammar's fault.
 """
 
 from collections.abc import Callable, Sequence
@@ -13,6 +14,13 @@ from chartwood.parser.assessment.rows import RowParser
 from chartwood.parser.grammar.cleaning import TRACE, bare_label, clean
 
 _JOIN = "+"  # between the labels of a collapsed chain of single daughters
+
+# The Penn Treebank has a tag for each end of a quotation. The MASC corpus has one tag for both.
+_OPENING_TAG = "``"
+_CLOSING_TAG = "''"
+_UNDIRECTED_TAG = '"'
+_OPENING_QUOTES = ("``", "`", "“", "‘")
+_CLOSING_QUOTES = ("''", "”", "’")
 
 
 class NoWords(InputError):
@@ -30,6 +38,7 @@ class Fitter:
         self._roots = parser.root_labels
         self._unescaped = {escape_label(label): label for label in self._labels}
         self._trained = trained
+        self._directs_quotes = _OPENING_TAG in self._labels and _CLOSING_TAG in self._labels
         # Cleaning would take away what some grammars have: traces, empty phrases, or labels such as NP-SBJ.
         has_function_tags = any(
             bare_label(label) != label and not _is_tag(parser, label) for label in self._labels
@@ -49,6 +58,9 @@ class Fitter:
         if cleaned != tree:
             notes.append("the tree was cleaned of traces and function tags, as for training")
         tree = self._with_root(cleaned)
+        if self._directs_quotes and _UNDIRECTED_TAG in self._unknown_labels(tree):
+            tree = _with_directed_quotes(tree)
+            notes.append(f"quotation marks were tagged {_OPENING_TAG} or {_CLOSING_TAG}, as in the grammar")
         if self._has_chains:
             collapsed = self._with_chains_collapsed(tree)
             if collapsed != tree:
@@ -95,8 +107,8 @@ class Fitter:
             if cleaned is None:
                 raise NoWords("the tree has no words, but only traces and markup")
             return cleaned
-        # Any other grammar gets a clean tree only if that rids it of labels that the grammar lacks. Function
-        # tags are in capitals: N-bar is a category that is missing, and no kind of N.
+        # For any other grammar the tree is cleaned only if that removes labels that the grammar lacks.
+        # Function tags are written in capitals, so a label such as N-bar is not cut down to N.
         unknown = self._unknown_labels(tree)
         if unknown and all(label == label.upper() for label in unknown):
             cleaned = clean(tree)
@@ -126,6 +138,32 @@ def _is_tag(parser: RowParser, label: str) -> bool:
             if [parser.shown(symbol) for symbol in rule.rhs] != [None] or rule.rhs[0] in parser.index.by_lhs:
                 return False
     return True
+
+
+def _with_directed_quotes(tree: Tree) -> Tree:
+    """Replace the tag " by the tag of an opening or of a closing quotation mark.
+
+    Straight marks of one kind open and close by turns. One that ends the sentence closes in any case, since
+    its quotation may have begun in an earlier sentence.
+    """
+    words_left = len(tree.leaves())
+    unclosed: set[str] = set()  # the kinds of mark whose quotation is open
+
+    def retagged(subtree: Tree, children: list[Tree | str]) -> Tree:
+        nonlocal words_left
+        words_left -= sum(isinstance(child, str) for child in children)
+        if subtree.label != _UNDIRECTED_TAG or not is_preterminal(subtree):
+            return Tree(subtree.label, children)
+        (mark,) = subtree.leaves()
+        if mark in _OPENING_QUOTES:
+            return Tree(_OPENING_TAG, children)
+        if mark in _CLOSING_QUOTES or mark in unclosed or words_left == 0:
+            unclosed.discard(mark)
+            return Tree(_CLOSING_TAG, children)
+        unclosed.add(mark)
+        return Tree(_OPENING_TAG, children)
+
+    return rebuilt(tree, retagged)
 
 
 def relabelled(tree: Tree, new_label: Callable[[str], str]) -> Tree:

@@ -26,6 +26,29 @@ def test_a_trained_grammar_allows_its_treebank_as_it_is_written(options):
         assert (found.missing, found.logprob < 0) == ([], True)
 
 
+@pytest.mark.parametrize(
+    ("marks", "tags"),
+    [
+        ('" w " w', "`` N '' N"),
+        ('w " w " w " w', "N `` N '' N `` N"),
+        ('w "', "N ''"),
+        ("\" ' w ' w", "`` `` N '' N"),
+        ("” w “ w", "'' N `` N"),
+    ],
+)
+def test_one_tag_for_both_ends_of_a_quotation_becomes_the_grammars_two(marks, tags):
+    def sentence(tags):
+        return Tree("S", [Tree(tag, [word]) for tag, word in zip(tags, marks.split(), strict=True)])
+
+    directed = sentence(tags.split())
+    undirected = sentence([tag if tag == "N" else '"' for tag in tags.split()])
+    other = Tree.from_string("(S (`` “) (N w) ('' ”))")
+    found = Parser(chartwood.train([directed, other], plain=True)).assess(undirected)
+    assert (found.allowed, found.tree) == (True, directed)
+    assert "quotation marks were tagged" in found.notes[0]
+    assert Parser(chartwood.train([undirected, other], plain=True)).assess(undirected).tree == undirected
+
+
 @pytest.mark.parametrize("options", REFINEMENTS, ids=str)
 def test_a_trained_grammars_parses_keep_their_figures(options):
     parser = Parser(chartwood.train(harbour(), **options))
