@@ -19,7 +19,12 @@ from chartwood.parser.grammar.index import grouped
 from chartwood.parser.grammar.kinds import AnyGrammar
 from chartwood.parser.grammar.rules import Finding, Rule, Symbol, Word, plain, weight_of, written
 from chartwood.parser.grammar.tools.structure import empty_forest, reachable
-from chartwood.parser.grammar.tools.typos import MOST_COMPARISONS, SHORTEST_TYPO, misread_words, similar_name
+from chartwood.parser.grammar.tools.typos import (
+    MOST_COMPARISONS,
+    SHORTEST_TYPO,
+    category_meant,
+    misread_words,
+)
 
 
 def check(grammar: CFG) -> list[Finding]:
@@ -69,8 +74,7 @@ def _undefined_categories(grammar: CFG) -> Iterator[Finding]:
     can_compare = len(first_use) * len(defined) < MOST_COMPARISONS
     for category, rule in first_use.items():
         message = f"{category} has no rules"
-        # A typo often leaves the category that was meant out of reach, so those are tried first.
-        if can_compare and (meant := similar_name(category, unreached) or similar_name(category, defined)):
+        if can_compare and (meant := category_meant(category, defined, unreached)):
             message += f": did you mean {meant}?"
         elif category.islower():
             message += f": if it is a word, quote it: {written(Word(category))}"
@@ -89,7 +93,7 @@ def _useless_categories(grammar: CFG) -> Iterator[Finding]:
         place = rules[0].place
         if category not in reached:
             message = f"{category} cannot be reached from {listed(grammar.start)}"
-            if can_compare and len(category) >= SHORTEST_TYPO and (meant := similar_name(category, used)):
+            if can_compare and len(category) >= SHORTEST_TYPO and (meant := category_meant(category, used)):
                 message += f": is it a typo for {meant}?"
             yield Finding("warning", "unreachable", place, message)
         if category not in grammar.index.productive:

@@ -19,18 +19,45 @@ _USUAL_CATEGORIES = frozenset(
 )
 _USUAL_TAGS = frozenset("N V P D C PN IV TV DTV DT NN NNS NNP JJ RB CC MD PRP VB VBD VBG VBN VBP VBZ".split())
 _PHRASE = re.compile(r"(?:[A-Z]|Adj|Adv)P|S|SBAR")
+_LEVEL_MARKS = ("P", "'")  # what turns the name of a head into that of a phrase: V, VP and V'
 # How the readers describe a notation in which words need no quotes.
 _UNQUOTED = "symbol without rules is a word"
 
 
-def similar_name(name: str, names: Collection[str]) -> str | None:
+def category_meant(name: str, categories: Collection[str], unreached: Collection[str] = ()) -> str | None:
+    """Find the one of the `categories` for which `name` may be a typo.
+
+    A typo often leaves the category that was meant out of reach, so the `unreached` ones are tried first.
+    A usual name, such as Adj or PN, is most likely meant as it stands. It is not taken for a category that
+    is in use, unless only the letter case differs.
+    """
+    if _is_usual(name):
+        categories = [category for category in categories if category.lower() == name.lower()]
+    return _similar_name(name, unreached) or _similar_name(name, categories)
+
+
+def _is_usual(name: str) -> bool:
+    return name in _USUAL_CATEGORIES or name in _USUAL_TAGS or _PHRASE.fullmatch(name) is not None
+
+
+def _similar_name(name: str, names: Collection[str]) -> str | None:
     """Find a name that differs from `name` in letter case, in the order of its letters, or in little else."""
+    names = _without_other_levels(name, names)
     letters = sorted(name.lower())
     for other in names:
         if sorted(other.lower()) == letters:
             return other
     close = difflib.get_close_matches(name, names, 1, _SIMILARITY)
     return close[0] if close else None
+
+
+def _without_other_levels(name: str, names: Collection[str]) -> list[str]:
+    """Leave out the phrase of a tag, and the tag of a phrase. V, V' and VP look alike, but are no typos."""
+    heads = {name}
+    if name.endswith(_LEVEL_MARKS):
+        heads.add(name[:-1])
+    levels = heads | {head + mark for head in heads for mark in _LEVEL_MARKS}
+    return [other for other in names if other == name or other not in levels]
 
 
 def misread_words(grammar: CFG) -> Iterator[Finding]:
@@ -58,7 +85,7 @@ def _misspelt_categories(grammar: CFG) -> dict[str, Finding]:
     unreached = [category for category in categories if category not in reached]
     findings = {}
     for word, rule in first_use.items():
-        meant = similar_name(word, categories) or _longer_or_shorter(word, unreached)
+        meant = category_meant(word, categories, unreached) or _longer_or_shorter(word, unreached)
         if meant is None:
             continue
         # Alone in its rule, a word such as John is usually a name. It looks like a typo if it is all in
@@ -112,7 +139,7 @@ def _has_capitals(word: str) -> bool:
 
 def _longer_or_shorter(word: str, categories: Collection[str]) -> str | None:
     """Find a category that begins with the word, or that the word begins with: Prep and Preposition."""
-    for category in categories:
+    for category in _without_other_levels(word, categories):
         if len(category) >= SHORTEST_TYPO and (word.startswith(category) or category.startswith(word)):
             return category
     return None

@@ -112,6 +112,33 @@ def test_check_finds_each_kind_with_its_line():
     assert all(advice in messages for advice in ["did you mean VP?", "quote it: 'cats'", "typo for Loop?"])
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "S -> NP VP\nNP -> 'owls'\nVP -> V NP",
+        "S -> 'owls' VP\nV -> 'hunt'",
+        "S -> 'owls' V\nVP -> V 'mice'",
+        "S -> NP 'hunt'\nNP -> PN",
+        "S -> Adj 'owls' Adv\nAdv -> 'too'",
+        "S -> 'owls' Adv\nAdv -> 'too'\nAdj -> 'old'",
+        "S -> Adj 'owls'\nAdj -> 'old'\nAdjP -> 'very' Adj",
+        "S -> AdjP owls\nAdjP -> very Adj",
+    ],
+)
+def test_check_takes_no_category_of_an_unfinished_grammar_for_a_typo(text):
+    messages = [finding.message for finding in grammar_of(text).check()]
+    assert messages
+    assert [message for message in messages if message.endswith("?")] == []
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"), [("Pron", "Pro"), ("Det", "DET"), ("NPP", "NPs"), ("Vrb", "Verb")]
+)
+def test_check_suggests_the_category_that_a_typo_leaves_unused(typed, meant):
+    findings = grammar_of(f"S -> {typed} 'hunt'\n{meant} -> 'they'").check()
+    assert findings[0].message == f"{typed} has no rules: did you mean {meant}?"
+
+
 def test_check_sees_a_misspelt_category_that_became_a_word():
     findings = grammar_of("S -> Noun Vreb\nNoun -> John\nVerb -> runs").check()
     assert any(f.kind == "typo" and "did you mean the category Verb" in f.message for f in findings)
