@@ -49,7 +49,8 @@ class _WithoutTopDown(LeftCorner):
     """Left-corner parsing that finds every constituent, whether or not a sentence could use it."""
 
     def begin(self) -> Iterable[Derivation]:
-        self._wanted = [set(self._index.categories) | self._index.inner_words] * len(self._wanted)
+        for position in range(len(self.words) + 1):
+            self.want_all(self._index.symbols, position)
         return Strategy.begin(self)
 
 
@@ -125,7 +126,7 @@ def _start_labels(index: GrammarIndex) -> str:
 def _what_was_found(index: GrammarIndex, run: Run) -> str:
     """Finish a left-corner run without its filters, and say how far it got and what it found."""
     words = [token.text for token in run.tokens]
-    symbols: frozenset[Symbol] = frozenset([*index.categories, *index.inner_words])
+    symbols = index.symbols
     failure = f"no {_start_labels(index)} spans the sentence"
     parts = [failure]
     if run.finish(_PARSE_STEPS) and _drop_look_ahead(run, symbols):

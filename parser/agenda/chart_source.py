@@ -1,13 +1,12 @@
 """The agenda engine's chart as a packed forest: edges become nodes, and derivations their alternatives."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from chartwood.forest.nodes import Alternative, Node, log_weight
 from chartwood.forest.sentence_source import SentenceSource
-from chartwood.parser.agenda.edges import Edge, Item
+from chartwood.parser.agenda.edges import Derivation, Edge, new
 from chartwood.parser.agenda.run import Run
-from chartwood.parser.grammar.index import Naming, partial_naming
-from chartwood.parser.grammar.rules import Word, weight_of
+from chartwood.parser.grammar.rules import Word
 from chartwood.parser.grammar.tokens import words_and_leaves
 
 _LEXICAL = -1  # the number of a lexical rule, whose alternative comes before all others
@@ -26,17 +25,17 @@ class ChartSource(SentenceSource):
         self._derivations = run.chart.derivations
         self._edges: dict[Node, Edge] = {}
         self._nodes: dict[Edge, Node] = {}
-        self._namings: dict[Item, Naming] = {}
         words, self.leaves = words_and_leaves(run.tokens)
         super().__init__([self._node(goal) for goal in run.goals()], words, self.leaves, run.max_memory)
 
     def by_rules(self, node: Node) -> Sequence[Alternative[Node]]:
         edge = self._edges[node]
-        rule_numbers = self._prepared.rule_numbers
+        derivations = self._derivations[edge]
+        if len(derivations) > 1:
+            derivations = self._in_order(derivations)
         nodes = self._nodes
-        # The alternatives are sorted by (rule, split). One that a strategy made twice is kept only once.
-        found: dict[tuple[int, int], Alternative[Node]] = {}
-        for _, rule, active, passive in self._derivations[edge]:
+        alternatives: list[Alternative[Node]] = []
+        for _, rule, active, passive in derivations:
             assert rule is not None
             daughters: tuple[Node, ...] = ()
             if passive is not None:
@@ -46,9 +45,21 @@ class ChartSource(SentenceSource):
             elif rule.rhs:
                 daughters = (self.leaves[edge.start],)
             # In the forest, a rule's weight is on the constituent that it completes.
-            weight = log_weight(weight_of(rule)) if edge.item.needs is None else 0.0
+            if rule.weight is not None and edge.item.needs is None:
+                alternatives.append((log_weight(rule.weight), daughters))
+            else:
+                alternatives.append((0.0, daughters))
+        return alternatives
+
+    def _in_order(self, derivations: Iterable[Derivation]) -> list[Derivation]:
+        """Sort an edge's derivations by rule and then by split. Drop those that a strategy made twice."""
+        found: dict[tuple[int, int], Derivation] = {}
+        for derivation in derivations:
+            _, rule, _, passive = derivation
+            assert rule is not None
+            number = self._prepared.rule_numbers(rule.lhs).get(rule, _LEXICAL)
             split = passive.start if passive else 0
-            found[rule_numbers.get(rule, _LEXICAL), split] = weight, daughters
+            found[number, split] = derivation
         return [found[key] for key in sorted(found)]
 
     def _node(self, edge: Edge) -> Node:
@@ -61,16 +72,8 @@ class ChartSource(SentenceSource):
         elif isinstance(item.category, Word):
             node = self.leaves[start]
         else:
-            kind, label, variant = self._namings.get(item) or self._name(item, item.category)
-            node = Node(kind, label, start, end, variant)
+            kind, label, variant = self._prepared.naming(item, item.category)
+            node = new(Node, (kind, label, start, end, variant))
             self._edges.setdefault(node, edge)
         self._nodes[edge] = node
         return node
-
-    def _name(self, item: Item, category: str) -> Naming:
-        """Work out the kind, label and variant of an item's nodes, and remember them."""
-        # A category that CKY's binarisation has made stands for some first daughters, as an active item does.
-        prefix = item.rule.rhs[: item.dot] if item.rule else self._prepared.prefixes.get(category)
-        naming = partial_naming(prefix) if prefix else self._prepared.index.naming(category)
-        self._namings[item] = naming
-        return naming

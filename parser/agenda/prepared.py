@@ -9,7 +9,7 @@ from chartwood.parser.agenda.agendas import Agenda
 from chartwood.parser.agenda.edge_chart import EdgeChart
 from chartwood.parser.agenda.edges import Edge, Item, Items
 from chartwood.parser.grammar.binarisation import Prefix, binarise
-from chartwood.parser.grammar.index import GrammarIndex
+from chartwood.parser.grammar.index import GrammarIndex, Naming, partial_naming
 from chartwood.parser.grammar.rules import Rule, Symbol
 from chartwood.parser.grammar.tokens import Token
 
@@ -29,6 +29,8 @@ class Prepared:
         self.prefixes = prefixes or {}
         self.items = Items()
         self._starts: dict[Item, Starts] = {}
+        self._rule_numbers: dict[str, dict[Rule, int]] = {}
+        self._namings: dict[Item, Naming] = {}
 
     @cached_property
     def binary(self) -> Prepared:
@@ -36,10 +38,20 @@ class Prepared:
         rules, prefixes = binarise(self.index.rules, self.index.categories)
         return Prepared(GrammarIndex(rules, self.index.start, self.index.labels), prefixes)
 
-    @cached_property
-    def rule_numbers(self) -> dict[Rule | None, int]:
-        """The place in the grammar of each rule that is not lexical."""
-        return {rule: number for number, rule in enumerate(self.index.phrasal)}
+    def rule_numbers(self, category: str) -> dict[Rule, int]:
+        """Number a category's rules in the order of the grammar, leaving out the lexical ones."""
+        if category not in self._rule_numbers:
+            rules = self.index.by_lhs.get(category, ())
+            self._rule_numbers[category] = {rule: number for number, rule in enumerate(rules)}
+        return self._rule_numbers[category]
+
+    def naming(self, item: Item, category: str) -> Naming:
+        """Return the kind, label and variant of the forest's nodes for an item of this category."""
+        if item not in self._namings:
+            # A category that binarisation has made stands for some first daughters, as an active item does.
+            prefix = item.rule.rhs[: item.dot] if item.rule else self.prefixes.get(category)
+            self._namings[item] = partial_naming(prefix) if prefix else self.index.naming(category)
+        return self._namings[item]
 
     def filtered(self, agenda: Agenda, look_ahead: Sequence[Token] | None) -> Agenda:
         """Return what the loop is to hand its derivations to. Without features, that is the agenda itself.

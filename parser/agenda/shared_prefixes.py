@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from collections.abc import Set as AbstractSet
+from operator import attrgetter
 
 from chartwood.parser.agenda.edge_chart import EdgeChart
 from chartwood.parser.agenda.edges import Derivation, Edge, Item, Items, new
@@ -38,7 +39,9 @@ class SharedItem(Item):
     def __init__(self, rules: Sequence[Rule], dot: int) -> None:
         super().__init__(rules[0].lhs, rules[0], dot)
         self.needs = SEVERAL
-        self.following = grouped(rules, lambda rule: rule.rhs[dot])
+        self.following: dict[Symbol, list[Rule]] = {}
+        for rule in rules:
+            self.following.setdefault(rule.rhs[dot], []).append(rule)
         self.outcomes: dict[Symbol, list[Outcome]] = {}
 
 
@@ -47,10 +50,14 @@ def outcomes(rules: Sequence[Rule], dot: int, items: Items) -> list[Outcome]:
 
     A rule that ends there gives the complete item. All the longer rules give one shared item between them.
     """
-    found: list[Outcome] = [
-        (items.complete(rule.lhs), rule, _COMPLETE) for rule in rules if len(rule.rhs) == dot
-    ]
-    if longer := [rule for rule in rules if len(rule.rhs) > dot]:
+    found: list[Outcome] = []
+    longer = []
+    for rule in rules:
+        if len(rule.rhs) == dot:
+            found.append((items.complete(rule.lhs), rule, _COMPLETE))
+        else:
+            longer.append(rule)
+    if longer:
         item = SharedItem(longer, dot)
         found.append((item, longer[0], frozenset(item.following)))
     return found
@@ -66,7 +73,7 @@ class SharedPrepared(Prepared):
     def begun_by(self, first: Symbol) -> dict[Symbol, list[Outcome]]:
         """Return, for each category, what its rules that begin with `first` make of that symbol."""
         if first not in self._begun:
-            by_lhs = grouped(self.index.by_first.get(first, ()), lambda rule: rule.lhs)
+            by_lhs = grouped(self.index.by_first.get(first, ()), attrgetter("lhs"))
             self._begun[first] = {lhs: outcomes(rules, 1, self.items) for lhs, rules in by_lhs.items()}
         return self._begun[first]
 
@@ -85,8 +92,8 @@ class SharedPrefixes(LeftCorner):
         item, start, end = edge
         if not isinstance(item, SharedItem):  # a passive edge
             found = self._start_rules(edge, self._wanted[start])
-            for active in self.waiting[start].get(item.category, ()):
-                self._extend(active, edge, found)
+            if actives := self.waiting[start].get(item.category):
+                self._extend(actives, edge, found)
             return found
         found = []
         possible = self._possible[end]
@@ -94,22 +101,25 @@ class SharedPrefixes(LeftCorner):
         for needs in item.following:
             if needs in possible:
                 self.waiting[end][needs].append(edge)
-                if needs not in self._wanted[end]:
+                if needs in self._unwanted[end]:
                     found += self._want(needs, end)
-                for passive in passives.get(needs, ()):
-                    self._extend(edge, passive, found)
+                if needs in passives:
+                    for passive in passives[needs]:
+                        self._extend([edge], passive, found)
         return found
 
-    def _extend(self, active: Edge, passive: Edge, found: list[Derivation]) -> None:
+    def _extend(self, actives: Iterable[Edge], passive: Edge, found: list[Derivation]) -> None:
         """Apply the fundamental rule, and add to `found` each new edge that the next word lets go on."""
-        item: SharedItem = active.item  # type: ignore[assignment]
         symbol = passive.item.category
         end = passive.end
-        if symbol not in item.outcomes:
-            item.outcomes[symbol] = outcomes(item.following[symbol], item.dot + 1, self._prepared.items)
-        for after, rule, needs in item.outcomes[symbol]:
-            if not needs.isdisjoint(self._possible[end]):
-                found.append((new(Edge, (after, active.start, end)), rule, active, passive))
+        possible = self._possible[end]
+        for active in actives:
+            item: SharedItem = active.item  # type: ignore[assignment]
+            if symbol not in item.outcomes:
+                item.outcomes[symbol] = outcomes(item.following[symbol], item.dot + 1, self._prepared.items)
+            for after, rule, needs in item.outcomes[symbol]:
+                if not needs.isdisjoint(possible):
+                    found.append((new(Edge, (after, active.start, end)), rule, active, passive))
 
     def _start_rules(self, passive: Edge, categories: AbstractSet[Symbol]) -> list[Derivation]:
         corner, start, end = passive

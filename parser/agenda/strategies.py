@@ -31,14 +31,18 @@ class LeftCorner(Strategy):
     def __init__(self, prepared: Prepared, tokens: Sequence[Token], chart: EdgeChart) -> None:
         super().__init__(prepared, tokens, chart)
         self.waiting = chart.active  # the active edges, by their end and their need
-        # For the first filter: the categories whose rules may start at each position.
-        self._wanted: list[set[Symbol]] = [set() for _ in range(len(tokens) + 1)]
+        # What the word at each position can begin. After the last word, that is nothing.
+        begun = [*(self._index.begun_by(*_symbols_of(token)) for token in tokens), frozenset()]
+        # For the first filter: the categories whose rules may start at each position, and those that may yet
+        # join them. Only what begins with the word there, or with an empty daughter, could ever start.
+        self._wanted: list[set[Symbol]] = [set() for _ in begun]
+        begun_by_empty = self._index.begun_by(*self._index.nullable)
+        self._unwanted = [{*symbols, *begun_by_empty} for symbols in begun]
         # For the second: what an edge may need at each position. Needing nothing (None), or a category
         # that can be empty, is allowed anywhere, even after the last word.
         always: frozenset[Symbol | None] = self._index.nullable | {None}
-        symbols = [_symbols_of(token) for token in tokens]
-        possible = {each: always.union(*map(self._index.begun_by, each)) for each in set(symbols)}
-        self._possible = [*(possible[each] for each in symbols), always]
+        possible = {symbols: always | symbols for symbols in set(begun)}
+        self._possible = [possible[symbols] for symbols in begun]
 
     def begin(self) -> Iterable[Derivation]:
         for symbol in self.start:
@@ -50,7 +54,7 @@ class LeftCorner(Strategy):
         needs = edge.item.needs
         if needs is None:
             return self._start_rules(edge, self._wanted[edge.start])
-        return () if needs in self._wanted[edge.end] else self._want(needs, edge.end)
+        return self._want(needs, edge.end) if needs in self._unwanted[edge.end] else ()
 
     def admits(self, needs: Symbol | None, position: int) -> bool:
         return needs in self._possible[position]
@@ -74,7 +78,8 @@ class LeftCorner(Strategy):
 
     def want_all(self, symbols: frozenset[Symbol], position: int) -> list[Derivation]:
         """Let the rules of these symbols start at `position`, and start those that had to wait for that."""
-        more = symbols - self._wanted[position]
+        more = self._unwanted[position] & symbols
+        self._unwanted[position] -= more
         self._wanted[position] |= more
         empty_rules = self._index.by_first.get(None, ())
         found = [self.top_down(rule, position) for rule in empty_rules if rule.lhs in more]

@@ -6,11 +6,12 @@ A lexical rule has one word as its right side, and its left side is a tag. Every
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
+from operator import attrgetter
 from typing import TypeVar
 
 from chartwood.forest.nodes import CONSTITUENT, HELPER, PARTIAL, Alternative
 from chartwood.forest.passes.hypergraph import productive
-from chartwood.parser.grammar.rules import Rule, Symbol, Word, is_lexical, written
+from chartwood.parser.grammar.rules import Rule, Symbol, Word, written
 
 K = TypeVar("K")
 
@@ -22,10 +23,10 @@ Successors = dict[Symbol, set[Symbol]]  # a directed graph: where the arcs from 
 
 def grouped(rules: Iterable[Rule], key: Callable[[Rule], K]) -> dict[K, list[Rule]]:
     """Group rules by a key, keeping their order."""
-    groups: dict[K, list[Rule]] = {}
+    groups: dict[K, list[Rule]] = defaultdict(list)
     for rule in rules:
-        groups.setdefault(key(rule), []).append(rule)
-    return groups
+        groups[key(rule)].append(rule)
+    return dict(groups)
 
 
 def deriving(rules: Iterable[Rule], words: bool) -> set[Symbol]:
@@ -51,15 +52,21 @@ class GrammarIndex:
         self.rules: Sequence[Rule] = [rule for rule in rules if rule.weight != 0]
         self.start = start
         self.labels = labels
-        by_is_lexical = grouped(self.rules, is_lexical)
-        self.phrasal: Sequence[Rule] = by_is_lexical.get(False, [])
-        lexical = by_is_lexical.get(True, [])
-        self.lexicon: Mapping[Symbol, list[Rule]] = grouped(lexical, lambda rule: rule.rhs[0])
-        daughters = set().union(*[rule.rhs for rule in self.phrasal])
+        phrasal = []
+        lexicon: dict[Symbol, list[Rule]] = {}
+        for rule in self.rules:
+            rhs = rule.rhs
+            if len(rhs) == 1 and isinstance(rhs[0], Word):
+                lexicon.setdefault(rhs[0], []).append(rule)
+            else:
+                phrasal.append(rule)
+        self.phrasal: Sequence[Rule] = phrasal
+        self.lexicon: Mapping[Symbol, list[Rule]] = lexicon
+        daughters = set().union(*[rule.rhs for rule in phrasal])
         # The words inside phrasal rules, such as the "of" in PP -> 'of' NP.
         self.inner_words = {symbol for symbol in daughters if isinstance(symbol, Word)}
         self._left_corners: dict[Symbol, frozenset[Symbol]] = {}
-        self._begun: dict[Symbol, frozenset[Symbol]] = {}
+        self._begun: dict[tuple[Symbol, ...], frozenset[Symbol]] = {}
 
     def knows(self, text: str) -> bool:
         """Whether any rule has this word."""
@@ -80,9 +87,15 @@ class GrammarIndex:
         return [symbol for symbol in dict.fromkeys(symbols) if isinstance(symbol, str)]
 
     @cached_property
+    def symbols(self) -> frozenset[Symbol]:
+        """All that an edge could be or need: the categories, and the words inside phrasal rules."""
+        daughters = [rule.rhs for rule in self.phrasal]
+        return frozenset[Symbol]().union(self.start, self.tags, self.by_lhs, *daughters)
+
+    @cached_property
     def by_lhs(self) -> dict[str, list[Rule]]:
         """The rules of each category, without the lexical ones."""
-        return grouped(self.phrasal, lambda rule: rule.lhs)
+        return grouped(self.phrasal, attrgetter("lhs"))
 
     @cached_property
     def by_first(self) -> dict[Symbol | None, list[Rule]]:
@@ -137,27 +150,30 @@ class GrammarIndex:
             self._left_corners[symbol] = reached(self.corner_graph, symbol)
         return self._left_corners[symbol]
 
-    def begun_by(self, symbol: Symbol) -> frozenset[Symbol]:
-        """The symbols that can begin with `symbol`, perhaps after empty daughters. They include itself."""
-        if symbol not in self._begun:
-            self._begun[symbol] = reached(self._beginning_graph, symbol)
-        return self._begun[symbol]
+    def begun_by(self, *symbols: Symbol) -> frozenset[Symbol]:
+        """These symbols, and all that can begin with one of them, perhaps after empty daughters."""
+        if symbols not in self._begun:
+            self._begun[symbols] = reached(self._beginning_graph, *symbols)
+        return self._begun[symbols]
 
     @cached_property
     def corner_graph(self) -> Successors:
         """An arc leads from each category to the first symbol of each of its phrasal rules."""
-        return successors((rule.lhs, rule.rhs[0]) for rule in self.phrasal if rule.rhs)
+        return {lhs: {rule.rhs[0] for rule in rules if rule.rhs} for lhs, rules in self.by_lhs.items()}
 
     @cached_property
     def _beginning_graph(self) -> Successors:
         """An arc leads from a daughter to its mother if all the daughters before it can be empty."""
-        arcs = []
-        for rule in self.phrasal:
-            for symbol in rule.rhs:
-                arcs.append((symbol, rule.lhs))
-                if symbol not in self.nullable:
-                    break
-        return successors(arcs)
+        graph: Successors = {
+            first: {rule.lhs for rule in rules} for first, rules in self.by_first.items() if first is not None
+        }
+        for first in self.nullable:
+            for rule in self.by_first.get(first, ()):
+                for symbol in rule.rhs[1:]:
+                    graph.setdefault(symbol, set()).add(rule.lhs)
+                    if symbol not in self.nullable:
+                        break
+        return graph
 
 
 def successors(arcs: Iterable[tuple[Symbol, Symbol]]) -> Successors:
