@@ -9,11 +9,12 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 from chartwood.base.errors import BadLines, InputError, listed
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.repetition import expand, written_out
-from chartwood.parser.grammar.rules import Entry, EntryKey, Finding, HeadMark, Symbol
+from chartwood.parser.grammar.rules import Entry, EntryKey, Finding, HeadMark, Rule, Symbol
 
 CONVENTIONAL_STARTS = ("ROOT", "TOP", "START", "S")
 SUM_TOLERANCE = 1e-3  # how far a category's weights may be from a sum of 1, so that 3 × 0.333 passes
@@ -109,7 +110,7 @@ def finish(draft: Draft, name: str, start: Sequence[str], normalize: bool) -> CF
         labels |= dict.fromkeys(helpers)
     else:
         patterns = []
-        rules = [entry.as_rule() for entry in entries]
+        rules = [tuple.__new__(Rule, entry[:4]) for entry in entries]  # `as_rule`, in a third of the time
     defined = list(dict.fromkeys(entry.lhs for entry in entries))
     return CFG(
         rules,
@@ -190,8 +191,10 @@ def _settle_weights(
     findings += unbalanced
 
 
-def _merged(entries: Iterable[Entry], counted: set[str], findings: list[Finding]) -> list[Entry]:
+def _merged(entries: Sequence[Entry], counted: set[str], findings: list[Finding]) -> list[Entry]:
     """Keep each rule once. Counts add up, and two different probabilities are an error."""
+    if len(set(map(attrgetter("lhs", "rhs"), entries))) == len(entries):  # no rule is there twice
+        return list(entries)
     kept: dict[EntryKey, Entry] = {}
     problems = []
     for entry in entries:

@@ -6,22 +6,18 @@ warnings that reading gave. A large grammar goes through the cache.
 
 import os
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from chartwood import grammars
-from chartwood.base.advice import advice, is_command_line, option
-from chartwood.base.errors import InputError, check_choice, listed, warn
+from chartwood.base.advice import is_command_line, option
+from chartwood.base.errors import InputError, listed, warn
 from chartwood.base.files import PathLike, Paths, begins_with, each_path, lines_of, name_of, read_text
 from chartwood.base.memory import collection_paused
 from chartwood.parser.grammar.cfg import CFG
-from chartwood.parser.grammar.draft import CONVENTIONAL_STARTS, Draft, finish
-from chartwood.parser.grammar.features.fcfg import has_features, read_features
-from chartwood.parser.grammar.formats import FORMATS
-from chartwood.parser.grammar.formats.foreign.recognition import foreign_format
-from chartwood.parser.grammar.formats.lines import Line, file_of, numbered
-from chartwood.parser.grammar.formats.reading import read
+from chartwood.parser.grammar.draft import finish
+from chartwood.parser.grammar.formats.lines import numbered
+from chartwood.parser.grammar.formats.plain_nltk import read_plain_nltk
 from chartwood.parser.grammar.kinds import AnyGrammar, not_latent
 from chartwood.parser.grammar.rules import Finding
 
@@ -31,6 +27,7 @@ _BUNDLED_FOLDERS = (Path(grammars.__file__).parent, Path(grammars.__file__).pare
 _ZIP = b"PK\x03\x04"  # how a ZIP archive begins, and so a latent grammar
 # A grammar of more characters is cached. Reading a smaller one is as quick as importing NumPy for the cache.
 _LARGE = 1_000_000
+_MANY_PLAIN_RULES = 50_000  # The same holds for a plain file with fewer rules, whatever its size.
 
 
 class _Text(NamedTuple):
@@ -101,12 +98,39 @@ def start_list(start: Start) -> list[str]:
 
 
 def _read_texts(rules: list[_Text], words: list[_Text], options: _Options) -> tuple[CFG, list[str]]:
+    """Return the grammar of these files, and the warnings about how it was read."""
+    return _read_plain(rules, words, options) or _read_in_full(rules, words, options)
+
+
+def _read_plain(rules: list[_Text], words: list[_Text], options: _Options) -> tuple[CFG, list[str]] | None:
+    """Read a single plain file in NLTK's notation. Return None for anything else."""
+    if len(rules + words) > 1 or options.format not in (None, "nltk"):
+        return None
+    name, text = rules[0]
+    draft = read_plain_nltk(text, name)
+    if draft is None:
+        return None
+    return finish(draft, name, options.starts, options.normalize), draft.notes
+
+
+def _read_in_full(rules: list[_Text], words: list[_Text], options: _Options) -> tuple[CFG, list[str]]:
+    from chartwood.parser.grammar.any_notation import read_any_notation
+
     rule_lines = [numbered(file.text.split("\n"), file.name) for file in rules]
     word_lines = [numbered(file.text.split("\n"), file.name) for file in words]
-    return _read_lines(rule_lines, word_lines, options)
+    return read_any_notation(rule_lines, word_lines, *options)
 
 
 def _read_large(rules: list[_Text], words: list[_Text], options: _Options) -> tuple[CFG, list[str]]:
+    """Read a large grammar through the cache, unless it is quicker to do without."""
+    text = rules[0].text
+    most_rules = text.count("\n") + text.count("|")
+    if most_rules < _MANY_PLAIN_RULES and (found := _read_plain(rules, words, options)):
+        return found
+    return _read_cached(rules, words, options)
+
+
+def _read_cached(rules: list[_Text], words: list[_Text], options: _Options) -> tuple[CFG, list[str]]:
     """Take a grammar from the cache, or else read it and put it there."""
     from chartwood.base.cache import is_on
     from chartwood.parser.grammar.large.cached import grammar_key, recall_grammar, remember_grammar
@@ -173,67 +197,14 @@ def _latent(
 def from_string(text: str, lexicon: str | None, format: str | None, start: Start, normalize: bool) -> CFG:
     """Do the work of `Grammar.from_string`."""
     with collection_paused():
-        lines = numbered(lines_of(text, "<grammar>"), "<grammar>")
-        words = numbered(lines_of(lexicon or "", "<lexicon>"), "<lexicon>")
-        if not lines:
+        rules = _Text("<grammar>", "\n".join(lines_of(text, "<grammar>")))
+        words = _Text("<lexicon>", "\n".join(lines_of(lexicon or "", "<lexicon>")))
+        if not rules.text.strip():
             raise InputError("<grammar>: the grammar is empty")
         options = _Options(format, start_list(start), normalize)
-        grammar, notes = _read_lines([lines], [words] if words else [], options)
+        grammar, notes = _read_texts([rules], [words] if words.text.strip() else [], options)
         warn_of(notes, grammar.findings)
     return grammar
-
-
-def _read_lines(
-    rules: list[list[Line]], lexicons: list[list[Line]], options: _Options
-) -> tuple[CFG, list[str]]:
-    """Read the lines of each file. Return the grammar, and the warnings about how it was read."""
-    format, starts, normalize = options
-    name = file_of(rules[0][0].place)
-    if format is not None:
-        check_choice("grammar format", format, FORMATS)
-    if _is_feature_grammar([*rules, *lexicons], format):
-        notes: list[str] = []
-        return read_features([*rules, *lexicons], starts, normalize, notes), notes
-    try:
-        draft = read(rules, lexicons, format)
-    except InputError:
-        _refuse_swapped(rules, lexicons, format)
-        raise
-    if draft.lexicon and not _uses_its_lexicon(draft):
-        _refuse_swapped(rules, lexicons, format)
-        draft.notes.append(f"{draft.lexicon[0].place}: no rule of {name} uses any tag of this lexicon")
-    elif lexicons and not draft.lexicon:  # the files that were given as lexicons hold rules
-        begins_at_start = bool(draft.entries) and draft.entries[0].lhs in CONVENTIONAL_STARTS
-        if not begins_at_start:
-            _refuse_swapped(rules, lexicons, format)
-    return finish(draft, name, starts, normalize), draft.notes
-
-
-def _is_feature_grammar(files: list[list[Line]], format: str | None) -> bool:
-    if format not in (None, "nltk"):
-        return format == "features"
-    # The code in a Yacc file, for one, can look like features.
-    return any(has_features(lines) and not foreign_format(lines) for lines in files)
-
-
-def _uses_its_lexicon(draft: Draft) -> bool:
-    tags = {entry.lhs for entry in draft.lexicon}
-    return any(symbol in tags for entry in draft.entries for symbol in entry.rhs)
-
-
-def _refuse_swapped(rules: list[list[Line]], lexicons: list[list[Line]], format: str | None) -> None:
-    """Raise an error that says so, if the files make a grammar when they change places."""
-    swapped = False
-    with suppress(InputError):
-        swapped = bool(lexicons) and _uses_its_lexicon(read(lexicons, rules, format))
-    if swapped:
-        given_as_grammar = file_of(rules[0][0].place)
-        given_as_lexicon = file_of(lexicons[0][0].place)
-        remedy = advice(
-            command=f"give -g {given_as_lexicon} -l {given_as_grammar}",
-            python=f"give {given_as_lexicon} first, and {given_as_grammar} as lexicon=",
-        )
-        raise InputError(f"{given_as_grammar}: the grammar and the lexicon are swapped: {remedy}") from None
 
 
 def warn_of(notes: Sequence[str], findings: Sequence[Finding]) -> None:

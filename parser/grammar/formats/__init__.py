@@ -6,7 +6,8 @@ Most formats share one reader, whose settings are a `Notation`. reading.py leads
 2. statements.py cuts the lines into rules, each with a left side and the text of a right side.
 3. rule_reader.py and sides/ read that text as symbols, operators and weights.
 
-foreign/ has readers for the files of a few other programs, and writing.py is the way back.
+plain_nltk.py is a short cut for the commonest files. foreign/ has readers for the files of a few other
+programs, and writing.py is the way back.
 """
 
 FORMATS = (

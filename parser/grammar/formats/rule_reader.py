@@ -13,6 +13,7 @@ from chartwood.base.errors import InputError
 from chartwood.parser.grammar.draft import is_number, read_weight
 from chartwood.parser.grammar.formats.lines import ARROW, EMPTY, Line, any_of, expected
 from chartwood.parser.grammar.formats.notation import Notation, spaced
+from chartwood.parser.grammar.formats.plain_nltk import SIMPLE_WEIGHT, SIMPLE_WORD
 from chartwood.parser.grammar.formats.sides.alternatives import RightSides
 from chartwood.parser.grammar.formats.sides.groups import Term, entry_of
 from chartwood.parser.grammar.formats.sides.head_marks import is_head_mark
@@ -21,8 +22,6 @@ from chartwood.parser.grammar.formats.strays import NO_ARGUMENTS
 from chartwood.parser.grammar.rules import Entry, Symbol, Word
 
 _SIMPLE_CATEGORY = re.compile(r"[A-Za-z_][\w/^<>-]*")
-_SIMPLE_WORD = re.compile(r"""'[\w.,:;!?&/<>-]+'|"[\w.,:;!?&/<>'-]+\"""")
-_SIMPLE_WEIGHT = re.compile(r"\[[01]\.[0-9]{1,99}\]")
 _SPACED_ARROW = re.compile(rf"(?<!\S){ARROW}(?!\S)")
 _PUNCTUATION_TAG = re.compile(r"\W+|-[LR][RSC]B-")
 
@@ -81,7 +80,7 @@ class _SimpleSymbols(dict[str, Symbol | None]):
 
 @lru_cache(4096)  # the workbench reads the same words again after each key
 def _simple_word(field: str) -> Word | None:
-    return Word(field[1:-1]) if _SIMPLE_WORD.fullmatch(field) else None
+    return Word(field[1:-1]) if SIMPLE_WORD.fullmatch(field) else None
 
 
 class _OperatorReader:
@@ -158,7 +157,7 @@ class _OperatorReader:
             for alternative in text.removesuffix(" \\").split(" | "):
                 fields = alternative.split()
                 weight = None
-                if fields and fields[-1][0] == "[" and _SIMPLE_WEIGHT.fullmatch(fields[-1]):
+                if fields and fields[-1][0] == "[" and SIMPLE_WEIGHT.fullmatch(fields[-1]):
                     weight = float(fields.pop()[1:-1])
                 rhs = tuple(map(self._simple_symbols.__getitem__, fields))
                 if not rhs or None in rhs:
