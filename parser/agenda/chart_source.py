@@ -1,8 +1,10 @@
 """The agenda engine's chart as a packed forest: edges become nodes, and derivations their alternatives."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 
 from chartwood.forest.nodes import Alternative, Node, log_weight
+from chartwood.forest.passes.kbest import Ranked
 from chartwood.forest.sentence_source import SentenceSource
 from chartwood.parser.agenda.edges import Derivation, Edge, new
 from chartwood.parser.agenda.run import Run
@@ -50,6 +52,16 @@ class ChartSource(SentenceSource):
             else:
                 alternatives.append((0.0, daughters))
         return alternatives
+
+    def ranked(self, node: Node) -> Iterator[Ranked]:
+        if self._all_trees_tie:  # then the Viterbi pass would only find that every score is 0
+            return iter(self.whole.alternatives[node])
+        return super().ranked(node)
+
+    @cached_property
+    def _all_trees_tie(self) -> bool:
+        packed = self.whole.alternatives.values()
+        return not any(weight for alternatives in packed for weight, _ in alternatives)
 
     def _in_order(self, derivations: Iterable[Derivation]) -> list[Derivation]:
         """Sort an edge's derivations by rule and then by split. Drop those that a strategy made twice."""

@@ -5,7 +5,7 @@ A lexical rule has one word as its right side, and its left side is a tag. Every
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from operator import attrgetter
 from typing import TypeVar
 
@@ -39,9 +39,12 @@ def deriving(rules: Iterable[Rule], words: bool) -> set[Symbol]:
     return productive(graph)
 
 
+_written = lru_cache(4096)(written)  # a symbol is in many prefixes
+
+
 def partial_naming(prefix: Iterable[Symbol]) -> Naming:
     """Name the node that holds the first daughters of a longer rule, as in "Det Adj •"."""
-    return PARTIAL, " ".join([*map(written, prefix), "•"]), ""
+    return PARTIAL, " ".join([*map(_written, prefix), "•"]), ""
 
 
 class GrammarIndex:

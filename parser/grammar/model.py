@@ -17,12 +17,10 @@ from chartwood.base.files import PathLike, Paths
 from chartwood.base.limits import MAX_GRAMMAR_SIZE, MAX_RULES
 from chartwood.base.numbers import counted
 from chartwood.parser.grammar.cfg import CFG
-from chartwood.parser.grammar.editing import changes
 from chartwood.parser.grammar.editing.given import GivenRule
 from chartwood.parser.grammar.features.fcfg import write_features
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 from chartwood.parser.grammar.formats.arrow_writing import write_nltk
-from chartwood.parser.grammar.formats.writing import save
 from chartwood.parser.grammar.kinds import AnyGrammar, as_rules, context_free
 from chartwood.parser.grammar.loading import Start, from_string, load
 from chartwood.parser.grammar.nltk_grammars import from_nltk, to_nltk
@@ -68,7 +66,12 @@ class Grammar:
         # Chartwood passes a finished grammar. A user who passes rules gets what `from_rules` gives.
         if isinstance(rules, str | os.PathLike):
             raise InputError("use Grammar.load for a file or a bundled name, or Grammar.from_string for text")
-        grammar = changes.from_rules(rules, start, normalize=False) if isinstance(rules, Iterable) else rules
+        if isinstance(rules, Iterable):
+            from chartwood.parser.grammar.editing import changes
+
+            grammar: AnyGrammar = changes.from_rules(rules, start, normalize=False)
+        else:
+            grammar = rules
         self._grammar = grammar
         self._plain = cache(partial(as_rules, grammar))
         self.start = grammar.start
@@ -195,6 +198,8 @@ class Grammar:
             S -> N 'hunt' N
             N -> 'owls' | 'mice'
         """
+        from chartwood.parser.grammar.editing import changes
+
         return Grammar(changes.from_rules(rules, start, normalize))
 
     def with_rules(self, rules: GivenRule | Iterable[GivenRule]) -> Grammar:
@@ -220,6 +225,8 @@ class Grammar:
             >>> print(chartwood.Grammar.load("pile").with_rules("Pile -> 'crate' [0.5]"))
             Pile -> Pile Pile [0.2] | 'box' [0.3] | 'crate' [0.5]
         """
+        from chartwood.parser.grammar.editing import changes
+
         return Grammar(changes.with_rules(self._grammar, rules))
 
     def without_rules(self, rules: GivenRule | Iterable[GivenRule]) -> Grammar:
@@ -240,6 +247,8 @@ class Grammar:
             >>> print(chartwood.Grammar.load("pile").without_rules("Pile -> Pile Pile"))
             Pile -> 'box' [1.0]
         """
+        from chartwood.parser.grammar.editing import changes
+
         return Grammar(changes.without_rules(self._grammar, rules))
 
     @staticmethod
@@ -301,6 +310,8 @@ class Grammar:
             >>> len(chartwood.Grammar.load("copy.pcfg").rules)
             15
         """
+        from chartwood.parser.grammar.formats.writing import save
+
         save(self._grammar, path, format, lexicon)
 
     def check(self) -> list[Finding]:

@@ -159,7 +159,9 @@ class Tokenizer:
         """Describe each of these tokens that the grammar cannot read."""
         if all(token.known for token in tokens):
             return []
-        tags = [*self._categories_by_label, *(word.text for word in self.index.inner_words)]
+        tags = []
+        if any(token.tag is not None for token in tokens):  # a large grammar's are slow to list
+            tags = [*self._categories_by_label, *(word.text for word in self.index.inner_words)]
         return describe_unknown(tokens, self.vocabulary.words, tags)
 
     def _cut_at_spaces(self, item: Item) -> list[Item]:

@@ -59,7 +59,8 @@ def _possibly_alike(typed: str, known: Sequence[str]) -> list[str]:
     The likeness of two words is twice their matching letters over the sum of their lengths. At most those
     letters of a word match that occur anywhere in the typed one.
     """
-    delete_typed_letters = dict.fromkeys(map(ord, typed))
+    # `translate` is slow for a letter that its table lacks, so the table lists the common ones that stay.
+    delete_typed_letters = {code: code for code in range(128)} | dict.fromkeys(map(ord, typed))
     possible = []
     for word in known:
         shared = len(word) - len(word.translate(delete_typed_letters))

@@ -27,7 +27,13 @@ HEAVY = {
     "uvicorn",
 }
 # Modules that bring many of our own with them, and that a parse does not need.
-LARGE_PARTS = {"chartwood.parser.assessor", "chartwood.treebank.reader"}
+LARGE_PARTS = {
+    "chartwood.parser.grammar.any_notation",
+    "chartwood.parser.grammar.editing.changes",
+    "chartwood.parser.grammar.formats.writing",
+    "chartwood.parser.assessor",
+    "chartwood.treebank.reader",
+}
 
 
 PATHS = {module_of(path): path for path in SOURCES}

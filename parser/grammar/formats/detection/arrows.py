@@ -36,7 +36,7 @@ def find_arrow(texts: Sequence[str]) -> str | None:
     # Lines without any mark may be headings or the rest of a rule, so a quarter of all lines is enough.
     # But a line with a weight is a rule, so an arrow must be in most of those.
     distinct = len(set(openings))
-    weighted = how_many(texts, _has_weight)
+    weighted = how_many([text for text in texts if not _is_one_of_several_lines(text)], _has_weight)
     usual_are_enough = usual and len(usual) >= max(weighted / 2, distinct / 4)
     if usual_are_enough and len(usual) >= min(mark_votes, len(openings) / 2):
         if all("::=" in text for text in usual):
@@ -52,6 +52,12 @@ def find_arrow(texts: Sequence[str]) -> str | None:
 
 def _may_be_part_of_a_rule(text: str) -> bool:
     return text[0] in "|'\";" or text[-1] == "\\"
+
+
+def _is_one_of_several_lines(text: str) -> bool:
+    """Whether a line is surely only a part of a rule, so that its weight stands for no missing arrow."""
+    fields = text.split()
+    return len(fields) > 1 and (fields[0] == "|" or fields[-1] == "\\")
 
 
 def _has_weight(text: str) -> bool:
