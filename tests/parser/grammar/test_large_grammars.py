@@ -22,6 +22,7 @@ COURSE = b"S -> NP VP [0.9]\nNP -> 'caf\xe9' [0] | 'owls'\nVP -> 'hunt' | VP 'ag
 def folder(tmp_path, monkeypatch):
     """The cache's. Every grammar counts as large."""
     monkeypatch.setattr(loading, "_LARGE", 0)
+    monkeypatch.setattr(loading, "_MANY_PLAIN_RULES", 0)
     monkeypatch.setenv("CHARTWOOD_CACHE", str(tmp_path / "cache"))
     return tmp_path / "cache"
 
@@ -51,6 +52,15 @@ def plainly(path, **options):
 def is_tabled(path):
     with warnings.catch_warnings(action="ignore"):
         return isinstance(inner(Grammar.load(path)), TabledCFG)
+
+
+def test_a_plain_file_is_cached_only_if_it_has_many_rules(folder, file, monkeypatch):
+    monkeypatch.setattr(loading, "_MANY_PLAIN_RULES", 3)
+    Grammar.load(file("few", "S -> 'a' | 'b'"))
+    assert not folder.exists()
+    path = file("many", "S -> 'a' | 'b' | 'c'\nS -> 'd'")
+    assert outcome(path) == outcome(path) == plainly(path)
+    assert is_tabled(path)
 
 
 def test_a_trained_grammar_is_read_by_columns(folder, file, monkeypatch):

@@ -68,3 +68,9 @@ def test_both_readers_give_the_same_draft(seed):
 )
 def test_anything_unusual_is_left_to_the_full_reader(text):
     assert read_plain_nltk(text, "g") is None
+
+
+def test_the_full_reader_finds_the_arrow_though_most_weights_are_on_further_lines():
+    text = "S -> 'a' [0.2] \\\n | 'b' [0.3]\n | T [0.5]\nT -> 'c' [0.5]\n | 'd' [0.5]"
+    draft = read([numbered(text.split("\n"), "g")], [], None)
+    assert [entry.weight for entry in draft.entries] == [0.2, 0.3, 0.5, 0.5, 0.5]
