@@ -6,7 +6,7 @@ from typing import Any
 import chartwood
 
 SENTENCE = "the viking killed the pirate with a sword"
-parser = chartwood.Parser(chartwood.Grammar.load("viking.pcfg"))
+parser = chartwood.Parser("viking.pcfg")
 
 steps = list(parser.trace(SENTENCE))
 for step in steps:

@@ -29,11 +29,12 @@ for text in (RULES, WITH_FEATURES):
 print(chartwood.Parser(chartwood.Grammar.from_string(WITH_FEATURES)).parse("these owl hunts").error)
 
 # A slash category such as VP/NP is a VP that lacks an NP. It hands the gap down to where "owls" belongs.
-question = chartwood.Parser(chartwood.Grammar.load("agreement")).parse("which owls does the keeper feed")
+question = chartwood.Parser("agreement").parse("which owls does the keeper feed")
 for tree in question:
     print(tree.format("text"))
 
-# Meanings need NLTK. Exercise: add 'every' to the first grammar, and then give it meanings like these.
-parser = chartwood.Parser(chartwood.Grammar.load("meanings"))
+# Meanings need NLTK: pip install nltk.
+# Exercise: add 'every' to the first grammar, and then give it meanings like these.
+parser = chartwood.Parser("meanings")
 for tree in parser.parse("Olaf sees a pirate with a telescope"):
     print(tree.features["SEM"])

@@ -4,7 +4,7 @@ import math
 
 import chartwood
 
-parser = chartwood.Parser(chartwood.Grammar.load("viking"))
+parser = chartwood.Parser("viking")
 forest = parser.parse("the viking killed the pirate with a sword")
 # The NP from position 3 to 8 is "the pirate with a sword".
 print(f"as parsed: {forest.posteriors()['NP', 3, 8]:.0%} for the pirate's sword")

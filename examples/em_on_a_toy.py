@@ -24,7 +24,6 @@ def report(log_likelihood: float) -> None:
 
 learnt = chartwood.reestimate(grammar, corpus, iterations=10, on_round=report)
 
-# The NP from position 2 to 5 is "mice in barns".
 for name, each in (("before", grammar), ("after", learnt)):
-    share = chartwood.Parser(each).parse(ambiguous).posteriors()["NP", 2, 5]
+    share = chartwood.Parser(each).parse(ambiguous).attachments()["in@mice"]
     print(f'{name}: "in barns" goes with "mice" {share:.0%}')

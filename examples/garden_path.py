@@ -2,7 +2,7 @@
 
 import chartwood
 
-parser = chartwood.Parser(chartwood.Grammar.load("garden"))
+parser = chartwood.Parser("garden")
 for middle in ("raced", "ridden", "that was raced"):
     found = parser.surprisal(f"the horse {middle} past the barn fell")
     print(" ".join(f"{word}:{bits:.1f}" for word, bits in zip(found.tokens, found.surprisal, strict=True)))

@@ -8,7 +8,7 @@ import chartwood
 DEFAULTS = [str(Path(__file__).parent / "data" / "grammar.txt"), "the student wrote a report in the library"]
 
 grammar, sentence = sys.argv[1:] or DEFAULTS
-forest = chartwood.Parser(chartwood.Grammar.load(grammar)).parse(sentence)
+forest = chartwood.Parser(grammar).parse(sentence)
 for tree in forest.all():
     print(tree.format("indented"), end="\n\n")
 if not forest:
