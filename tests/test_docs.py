@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
@@ -107,10 +108,22 @@ def test_the_notebook_displays_everything(tmp_path):
         for output in cell.get("outputs", ())
         for kind in output.get("data", ())
     ]
-    assert (shown.count("image/svg+xml"), shown.count("text/html")) == (4, 2)
+    assert (shown.count("image/svg+xml"), shown.count("text/html")) == (5, 2)
 
 
-def test_the_readme_picture_is_what_its_script_makes(browser, tmp_path):
+@pytest.mark.slow
+def test_the_forest_picture_says_what_its_script_says(tmp_path):
+    pictures = ROOT / "docs" / "pictures"
+    subprocess.check_call([sys.executable, pictures / "make_picture.py", tmp_path / "forest.svg"])
+    ours, kept = (
+        " ".join(ElementTree.parse(folder / "forest.svg").getroot().itertext()).split()
+        for folder in (tmp_path, pictures)
+    )
+    assert "60%" in kept
+    assert sorted(ours) == sorted(kept)
+
+
+def test_the_workbench_picture_is_what_its_script_makes(browser, tmp_path):
     script = [sys.executable, ROOT / "docs" / "pictures" / "make_picture.py", tmp_path / "workbench.png"]
     assert subprocess.check_output(script, text=True) == "3 of 4 pass, 1 changed\n"
     ours, kept = (

@@ -1,7 +1,7 @@
 """Make the pictures in this folder: python docs/pictures/make_picture.py [FILE...]
 
-A FILE is named arcs.svg or workbench.png, and may be in any folder. The default is both, here. The
-workbench's picture needs Playwright and Chromium.
+A FILE is named arcs.svg, forest.svg or workbench.png, and may be in any folder. The default is all, here.
+The workbench's picture needs Playwright and Chromium.
 """
 
 import sys
@@ -35,6 +35,10 @@ def draw_arcs(path: Path) -> None:
     chartwood.parse(SENTENCE, "viking").explain().save(path)
 
 
+def draw_forest(path: Path) -> None:
+    chartwood.parse("the viking killed the pirate with a sword", "english").save(path)
+
+
 def photograph_workbench(path: Path) -> None:
     """Add a rule in the workbench, take a screenshot, and print what the list of tests says."""
     from driving import chromium, workbench
@@ -57,7 +61,7 @@ def photograph_workbench(path: Path) -> None:
             print(page.text_content("#tally"))
 
 
-MAKERS = {"arcs.svg": draw_arcs, "workbench.png": photograph_workbench}
+MAKERS = {"arcs.svg": draw_arcs, "forest.svg": draw_forest, "workbench.png": photograph_workbench}
 
 if __name__ == "__main__":
     for file in [Path(name) for name in sys.argv[1:]] or [FOLDER / name for name in MAKERS]:
