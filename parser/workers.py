@@ -6,23 +6,20 @@ only a few batches ahead of the results, so that there may be any number of them
 """
 
 import multiprocessing
-import os
-import signal
 import sys
-import threading
 import time
 import uuid
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor
-from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count, islice
 from typing import Any, Generic, TypeVar
 
 from chartwood.base.advice import is_command_line, option, set_command_line
 from chartwood.base.errors import ChartwoodError, ChartwoodWarning
+from chartwood.base.processes import can_fork, follow_parent, interrupts_held
 
 S = TypeVar("S")
 R = TypeVar("R")
@@ -167,46 +164,19 @@ def _start_worker(key: str, job: Callable[[S], R], for_command_line: bool) -> No
     warnings.showwarning = _keep_warning
 
 
-def follow_parent() -> None:
-    """Make this worker process ignore Ctrl-C, which its parent handles, and end when the parent ends."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
-
-
-@contextmanager
-def interrupts_held() -> Iterator[None]:
-    """Put off Ctrl-C until the block ends. A process that is started in the block never gets one."""
-    if sys.platform == "win32":  # it has no signal masks
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def _leave_with_parent() -> None:
-    parent = multiprocessing.parent_process()
-    assert parent is not None
-    parent.join()
-    os._exit(1)
-
-
 def on_processes(job: Callable[[S], R], sentences: Iterator[S], jobs: int) -> Iterator[R]:
     """Yield the job's result for each sentence, from a pool of `jobs` processes that is made for it."""
     # The first sentence loads the engine here, so that forked workers start with it.
     for sentence in islice(sentences, 1):
         yield job(sentence)
-    # Forking is the quickest start, but is safe only on Linux and with no other thread running.
-    can_fork = sys.platform == "linux" and threading.active_count() == 1
-    context = multiprocessing.get_context("fork" if can_fork else "spawn")
+    forks = can_fork()  # which is the quickest start
+    context = multiprocessing.get_context("fork" if forks else "spawn")
     if sys.platform == "win32":
         jobs = min(jobs, _MAX_WINDOWS_WORKERS)
     key = uuid.uuid4().hex
     pool = ProcessPoolExecutor(jobs, context, _start_worker, (key, job, is_command_line()))
     try:
-        if can_fork:
+        if forks:
             # The first task forks the workers, and Python would lose a Ctrl-C that came just then.
             with interrupts_held():
                 pool.submit(int)  # any quick call will do

@@ -57,10 +57,17 @@ def sentence_forest(
         raise InputError("give a sentence or --load, not both")
     else:
         parsed = SentenceForest(Forest.load(saved, max_memory=setup.max_memory))
+    return as_asked(parsed, narrowing, prune, notes, setup.encoding)
+
+
+def as_asked(
+    parsed: SentenceForest, narrowing: Narrowing, prune: float | None, notes: list[str], encoding: str | None
+) -> SentenceForest:
+    """Prune and narrow a forest, and print the given `notes` and then its own."""
     forest = parsed.forest
     if prune is not None:
         forest = forest.pruned(prune)
-    forest = narrowing.apply(forest, setup.encoding)
+    forest = narrowing.apply(forest, encoding)
     for note in [*notes, *forest.notes]:
         tell("note", note)
     return parsed._replace(forest=forest)

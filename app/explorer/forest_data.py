@@ -16,7 +16,7 @@ from chartwood.forest.explain.readings import readings
 from chartwood.forest.nodes import CONSTITUENT, Node
 from chartwood.forest.packed import PackedForest
 from chartwood.forest.passes.headed_forest import HeadedForest
-from chartwood.forest.pruning import cycle_free, is_small, largest_part
+from chartwood.forest.pruning import cycle_free, is_small, largest_part, prune
 from chartwood.forest.source import Source
 from chartwood.forest.tree.feature_display import meaning_lines, meanings
 from chartwood.forest.tree.heads.table import HeadTable
@@ -25,6 +25,9 @@ from chartwood.forest.tree.latex import escape
 _FIRST_READINGS = 6  # that the page lists before it is asked for more
 _MAX_MEANINGS = 50
 _MAX_LABEL = 48  # letters
+# The page leaves out a treebank grammar's nodes below this posterior, even if it has room for them. It is a
+# hundredth of what a node needs to count for the questions.
+_NEGLIGIBLE = 1e-8
 
 # Narrowing a forest, finding its heads and removing its cycles all split nodes. Each split adds such a mark
 # to the variant of a copy.
@@ -60,7 +63,7 @@ def _part_that_fits(
     view = forest.dependency_view(source, heads)
     threshold = 0.0
     if view.is_pruned or view.headed.graph.cyclic or view.headed.graph.size > alternatives:
-        pruned, threshold = largest_part(source, lambda part: cycle_free(part).whole.size, alternatives)
+        pruned, threshold = _pruned(source, alternatives, view.is_pruned and forest.origin.trained)
         view = DependencyView(cycle_free(pruned), forest.tokens, view.rules, trained=False)
         lacks_cycles = pruned.whole.cyclic or source is not forest.source
     else:
@@ -78,6 +81,20 @@ def _part_that_fits(
             f"choice, are about that part. It leaves out {' and '.join(left_out)}."
         )
     return view
+
+
+def _pruned(source: Source, alternatives: int, is_mostly_negligible: bool) -> tuple[Source, float]:
+    """Return a part that has about `alternatives` at most without its cycles, and the threshold for it."""
+
+    def size(part: Source) -> int:
+        return cycle_free(part).whole.size
+
+    # The search for the largest part prunes some thirty times. A treebank grammar's forest seldom needs it.
+    if is_mostly_negligible and len(source.likely(_NEGLIGIBLE)) <= alternatives:
+        part = prune(source, _NEGLIGIBLE)
+        if size(part) <= alternatives:
+            return part, _NEGLIGIBLE
+    return largest_part(source, size, alternatives)
 
 
 def _reading_shares(source: Source, weighted: bool) -> list[tuple[str, float]]:

@@ -24,7 +24,7 @@ from multiprocessing.connection import Connection
 
 from chartwood.base.advice import set_command_line
 from chartwood.base.memory import GC_THRESHOLD
-from chartwood.parser.workers import follow_parent, interrupts_held
+from chartwood.base.processes import follow_parent, interrupts_held
 from chartwood.workbench.analysis import messages
 from chartwood.workbench.jobs import Job, Message
 from chartwood.workbench.loading import loaded

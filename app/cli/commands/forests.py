@@ -23,7 +23,7 @@ from chartwood.cli.console import (
     writer,
 )
 from chartwood.cli.corpora import count_sentences, more_is_ready, read_sentences, report
-from chartwood.cli.english import hinted
+from chartwood.cli.english import hinted, pipeline_for
 from chartwood.cli.options import (
     Jobs,
     Narrowing,
@@ -33,7 +33,7 @@ from chartwood.cli.options import (
     format_option,
     option,
 )
-from chartwood.cli.sentence_forest import Prune, Saved, sentence_forest
+from chartwood.cli.sentence_forest import Prune, Saved, SentenceForest, as_asked, sentence_forest
 from chartwood.explorer.page import page
 from chartwood.forest.export.forest_formats import FOREST_FORMATS, PICTURE_FORMATS, export_forest
 from chartwood.parser.corpus import ReadAhead, for_each_parse
@@ -157,19 +157,23 @@ def explore(
 
     Example: chartwood explore "the viking killed the pirate with a sword" -o viking.html
     """
-    from chartwood.explorer.views import views
+    from chartwood.base.processes import in_background
+    from chartwood.explorer.views import stepper_view, views
 
     pick_format(None, output, ["html"])  # refuses a name such as page.png
     refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon])
-    parsed = sentence_forest(text, setup, narrowing, None, prune, for_people=True)
-    result, pipeline, sentence = parsed
-    assert pipeline is not None
-    if not result:
-        tell("no parse", parsed.error)
-        return FAILED
+    sentence = text.sentence(setup.encoding)
+    pipeline, notes = pipeline_for([sentence], text, setup, for_people=True)
     tokens, _ = pipeline.read(sentence, text.exact, text.tagged)
-    heads = narrowing.head_table(setup.encoding)
-    emit(page(views(inner(result), pipeline, tokens, heads)), output, "html")
+    # The stepper needs no forest, so its steps are recorded while the sentence is parsed.
+    with in_background(partial(stepper_view, pipeline, tokens)) as stepper:
+        parsed = SentenceForest(pipeline.parse(sentence, text.exact, text.tagged), pipeline, sentence)
+        parsed = as_asked(parsed, narrowing, prune, notes, setup.encoding)
+        if not parsed.forest:
+            tell("no parse", parsed.error)
+            return FAILED
+        data = views(inner(parsed.forest), stepper, narrowing.head_table(setup.encoding))
+    emit(page(data), output, "html")
     if output != "-":
         tell("note", f"wrote {Path(output)}: open it in a browser")
     return DONE

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from chartwood.base.facades import inner
 from chartwood.explorer.step_data import step_data
-from chartwood.explorer.views import picture_data
+from chartwood.explorer.views import picture_view
 from chartwood.forest.forest import Forest
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.pipeline import Pipeline
@@ -15,11 +15,10 @@ from chartwood.workbench.loading import Loaded
 
 def forest_message(whole: Forest, view: View) -> Message:
     forest = inner(chosen_part(whole, view.constraints))
-    omitted: list[str] = []
-    message: Message = {"kind": "forest", "omitted": omitted}
-    if forest.source is not None:
-        message |= picture_data(forest, omitted)
-    return message
+    if forest.source is None:
+        return {"kind": "forest", "omitted": []}
+    picture, omitted = picture_view(forest)
+    return {"kind": "forest", "omitted": omitted, **picture}
 
 
 def steps_message(grammar: Loaded, sentence: str, strategy: str) -> Message:
