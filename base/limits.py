@@ -25,6 +25,7 @@ MAX_LINES = 50  # in a forest's picture, beyond those of the best tree
 
 # Estimates of the memory that Python's objects take, by which MAX_MEMORY is enforced.
 BYTES_PER_STEP = 400  # a derivation in the agenda engine's chart
+BYTES_PER_DRAWN_NODE = 150  # a node of a tree that was drawn at random
 BYTES_PER_ALTERNATIVE = 600  # an alternative in the passes
 BYTES_PER_GRAPH_ALTERNATIVE = 2000  # an alternative in a networkx graph
 
@@ -39,6 +40,10 @@ def over_limit(what: str, limit: str, name: str, advice: str = "") -> LimitError
     if is_command_line():
         message += f" ({name}= in Python)"  # programs may rely on this wording in the commands' JSON
     return LimitError(message)
+
+
+def too_many_trees(wanted: int, max_trees: int) -> LimitError:
+    return over_limit(f"{wanted:,} trees are asked for", f"{max_trees:,}", "max_trees")
 
 
 def check_memory(needed: float, max_memory: float, what: str, advice: str = "") -> None:

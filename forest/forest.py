@@ -169,7 +169,7 @@ class Forest:
         """
         return self._packed.all_trees(max_trees)
 
-    def sample(self, n: int, seed: int | None = None) -> list[Tree]:
+    def sample(self, n: int, seed: int | None = None, *, max_trees: int = MAX_TREES) -> list[Tree]:
         """Draw trees at random, each by its share of the sentence's probability.
 
         The draws are exact and independent, so a tree may come several times. Without weights all trees are
@@ -178,6 +178,7 @@ class Forest:
         Args:
             n: How many to draw.
             seed: The same seed gives the same trees of this sentence. None gives others each time.
+            max_trees: Refuse to draw more trees than this.
 
         Returns:
             The trees, in the order in which they were drawn. There are none if there is no parse.
@@ -185,7 +186,7 @@ class Forest:
         Raises:
             InputError: If `n` is negative, or if it or the seed is no whole number.
             CycleError: If the weights of a cycle have no finite sum.
-            LimitError: If a tree goes round a cycle so often that it passes the limit on memory.
+            LimitError: If `n` is more than `max_trees`, or the trees would pass the limit on memory.
 
         Example:
             >>> import chartwood
@@ -196,7 +197,7 @@ class Forest:
             0.6
         """
         check_whole_number("the number of trees to draw", n, 0)
-        return self._packed.sample(n, seed)
+        return self._packed.sample(n, seed, max_trees)
 
     def entropy(self) -> float | None:
         """Find how much doubt the sentence leaves about its tree: the entropy of the trees' shares.

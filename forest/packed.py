@@ -9,7 +9,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from chartwood.base.errors import CycleError, LimitError, warn
-from chartwood.base.limits import BYTES_PER_STEP, MIB, over_limit
+from chartwood.base.limits import (
+    BYTES_PER_DRAWN_NODE,
+    BYTES_PER_STEP,
+    MIB,
+    check_memory,
+    over_limit,
+    too_many_trees,
+)
 from chartwood.base.memory import collection_paused
 from chartwood.base.numbers import count_text
 from chartwood.forest.dependency_view import DependencyView
@@ -27,6 +34,9 @@ from chartwood.forest.tree.typed_text import TypedText
 
 if TYPE_CHECKING:
     import networkx as nx
+
+# After this many draws, the trees' mean size tells well enough how much memory all of them will take.
+_TELLING_DRAWS = 1000
 
 
 @dataclass(eq=False)
@@ -85,20 +95,27 @@ class PackedForest:
             trees = [] if self.source is None else self.source.k_best(k, self.weighted)
             return [self.placed(tree) for tree in trees]
 
-    def sample(self, n: int, seed: int | None) -> list[Tree]:
+    def sample(self, n: int, seed: int | None, max_trees: int) -> list[Tree]:
         """Draw `n` trees at random, each with its probability."""
+        if n > max_trees:
+            raise too_many_trees(n, max_trees)
         generator = generator_for(self.tokens, seed)
         if self.source is None:
             return []
         max_memory = self.source.max_memory
         max_steps = max_memory * MIB / BYTES_PER_STEP
+        what_is_asked = f"drawing {n:,} trees"
         trees = []
+        size = 0  # of the trees so far, in bytes
         with collection_paused():
-            for _ in range(n):
+            for drawn in range(1, n + 1):
                 derivation = self._sampler.draw(generator, max_steps)
                 if derivation is None:
                     what = "a drawn tree goes round a cycle so often that it needs too much memory"
                     raise over_limit(what, f"{max_memory:,} MiB", "max_memory", "lower its weights, or ")
+                size += len(derivation) * BYTES_PER_DRAWN_NODE
+                needed = size if drawn < _TELLING_DRAWS else size / drawn * n
+                check_memory(needed, max_memory, what_is_asked, "draw fewer, or ")
                 trees.append(self.placed(tree_of(derivation, self.weighted)))
         return trees
 

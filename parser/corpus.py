@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from chartwood.base.advice import advice, option
 from chartwood.base.errors import ChartwoodError, InputError, check_bound, check_choice
 from chartwood.base.facades import inner
-from chartwood.base.limits import MAX_TREES, over_limit
+from chartwood.base.limits import MAX_TREES, too_many_trees
 from chartwood.forest.confidence import arc_shares
 from chartwood.forest.forest import DECODERS, Forest, narrowed_by
 from chartwood.forest.tree import Tree
@@ -171,10 +171,10 @@ def _find_trees(result: Result, forest: Forest, request: Request, pipeline: Pipe
     elif request.decode == "mbr":
         best = forest.best("mbr")
         result.trees = [] if best is None else [best]
-    elif request.k > request.max_trees and (request.sample or forest.count() > request.max_trees):
-        raise over_limit(f"{request.k:,} trees are asked for", f"{request.max_trees:,}", "max_trees")
     elif request.sample:
-        result.trees = forest.sample(request.k, request.seed)
+        result.trees = forest.sample(request.k, request.seed, max_trees=request.max_trees)
+    elif request.k > request.max_trees and forest.count() > request.max_trees:
+        raise too_many_trees(request.k, request.max_trees)
     elif request.readings and isinstance(result, DetailedResult):
         _find_readings(result, forest, request, pipeline)
     else:

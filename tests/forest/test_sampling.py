@@ -137,6 +137,17 @@ def test_a_tree_of_any_depth():
         small.parse("a").sample(5, seed=0)
 
 
+def test_too_many_draws_are_refused():
+    forest = Parser(Grammar.load("viking"), max_memory=20).parse(VIKING)
+    with pytest.raises(LimitError, match=r"1,000,000,000 trees are asked for, .* raise max_trees="):
+        forest.sample(10**9)
+    with pytest.raises(LimitError, match="over the limit of 2:"):
+        forest.sample(3, max_trees=2)
+    with pytest.raises(LimitError, match=r"drawing 1,000,000 trees needs too much memory.* draw fewer"):
+        forest.sample(10**6)
+    assert len(forest.sample(1500, max_trees=1500)) == 1500
+
+
 def test_what_cannot_be_drawn():
     assert parse("S -> 'a'", "a a").sample(3) == parse("S -> 'a'", "a").sample(0) == []
     with pytest.warns(chartwood.ChartwoodWarning, match="cycle-free"):
