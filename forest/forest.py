@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -24,11 +23,10 @@ from chartwood.forest.mbr import mbr_tree
 from chartwood.forest.origin import NO_ORIGIN, Origin
 from chartwood.forest.packed import PackedForest
 from chartwood.forest.passes.constraints import WrittenConstraints, attachment_key, read_span, span_key
-from chartwood.forest.passes.expectations import ExpectedCounts, Production
-from chartwood.forest.passes.semirings import log_sum
-from chartwood.forest.pruning import prune
+from chartwood.forest.passes.expectations import ExpectedCounts
 from chartwood.forest.rescoring import rescored
 from chartwood.forest.source import Source, Stored
+from chartwood.forest.symbols import Production
 from chartwood.forest.text_keys import with_text_keys
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.heads.table import HeadTable, read_head_table
@@ -123,7 +121,8 @@ class Forest:
         check_choice("decoder", decode, DECODERS)
         if decode == "mbr" and self._packed.source is not None:
             return self._packed.placed(mbr_tree(self._packed.weighable, self._packed.weighted))
-        return next(iter(self.k_best(1)), None)
+        trees = self.k_best(1)
+        return trees[0] if trees else None
 
     def k_best(self, k: int) -> list[Tree]:
         """Find the most probable trees.
@@ -292,11 +291,7 @@ class Forest:
             -2.295
         """
         span = read_span(constituent, len(self.tokens))
-        if self._packed.source is None:
-            return -math.inf
-        source = self._packed.weighable
-        nodes = source.constituents(span.start, span.end)
-        return log_sum(source.outside(node) for node in nodes if node.label == span.label)
+        return self._packed.outside(span)
 
     def attachments(self, heads: PathLike | None = None) -> Mapping[tuple[int, int | None], float]:
         """Find how likely each word is to go with each other word.
@@ -545,15 +540,10 @@ class Forest:
             >>> forest.pruned(0.5).count()
             1
         """
-        from chartwood.forest.graph import GraphSource, to_graph
-
         check_probability(option("threshold", flag="--prune"), threshold)
         if self._packed.source is None:
             return self
-        kept = prune(self._packed.weighable, threshold)
-        source = GraphSource(to_graph(kept), kept.max_memory)
-        note = f"pruned to the best tree and nodes with a posterior of at least {threshold:g}"
-        return _facade(replace(self._packed, source=source, notes=[*self.notes, note]))
+        return _facade(self._packed.pruned(threshold))
 
     def narrowed(
         self,
@@ -695,7 +685,8 @@ class Forest:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the forest written out, without the engine that made it."""
-        packed, stored = self._packed, None
+        packed = self._packed
+        stored = None
         if packed.source is not None:
             stored = Stored(packed.source.root, packed.source.whole.alternatives, packed.source.max_memory)
         arguments = stored, self.tokens, packed.weighted, self.notes, self.error, packed.origin, packed.typed

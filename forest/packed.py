@@ -22,14 +22,15 @@ from chartwood.base.numbers import count_text
 from chartwood.forest.dependency_view import DependencyView
 from chartwood.forest.origin import NO_ORIGIN, Origin
 from chartwood.forest.passes.sampling import Sampler, generator_for
+from chartwood.forest.passes.semirings import log_sum
 from chartwood.forest.passes.tree_building import tree_of
-from chartwood.forest.pruning import cycle_free, cycle_free_at_least
+from chartwood.forest.pruning import cycle_free, cycle_free_at_least, prune
 from chartwood.forest.source import Source
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.heads.content import ContentHeads
 from chartwood.forest.tree.heads.table import HeadTable
-from chartwood.forest.tree.phrases import ParsedSentence
-from chartwood.forest.tree.tree import placed
+from chartwood.forest.tree.phrases import ParsedSentence, placed
+from chartwood.forest.tree.span import Span
 from chartwood.forest.tree.typed_text import TypedText
 
 if TYPE_CHECKING:
@@ -78,6 +79,14 @@ class PackedForest:
         if self.source is None or not self.weighted:
             return None
         return self.source.inside(self.source.root)
+
+    def outside(self, span: Span) -> float:
+        """Return the log outside score of a constituent, summed over its variants."""
+        if self.source is None:
+            return -math.inf
+        source = self.weighable
+        nodes = source.constituents(span.start, span.end)
+        return log_sum(source.outside(node) for node in nodes if node.label == span.label)
 
     def placed(self, tree: Tree) -> Tree:
         """Give a tree its sentence, which `Tree.phrases` needs. Do this to each tree that users get."""
@@ -131,18 +140,28 @@ class PackedForest:
             advice = "ask for the k best, or "
             return over_limit(f"the sentence has {what}", f"{max_trees:,}", "max_trees", advice)
 
-        forest, kind = self, "trees"
+        forest = self
+        kind = "trees"
         if self.source is not None and self.count() == math.inf:
             least = cycle_free_at_least(self.source, max_trees)
             if least > max_trees:
                 raise refusal(f"infinitely many trees, and {count_text(least)} or more without a cycle")
-            forest, kind = replace(self, source=cycle_free(self.source)), "cycle-free trees"
+            forest = replace(self, source=cycle_free(self.source))
+            kind = "cycle-free trees"
         count = forest.count()
         if count > max_trees:
             raise refusal(f"{count_text(count, exact=True)} {kind}")
         if forest is not self:
             warn(f"a cycle gives infinitely many trees: listing the cycle-free ones ({count:,})")
         return forest.trees()
+
+    def pruned(self, threshold: float) -> PackedForest:
+        """Return the forest of the best tree and of the nodes whose posterior is at least `threshold`."""
+        from chartwood.forest.graph import GraphSource, to_graph
+
+        kept = prune(self.weighable, threshold)
+        note = f"pruned to the best tree and nodes with a posterior of at least {threshold:g}"
+        return replace(self, source=GraphSource(to_graph(kept), kept.max_memory), notes=[*self.notes, note])
 
     @cached_property
     def weighable(self) -> Source:

@@ -16,8 +16,7 @@ from chartwood.base.errors import CycleError, InputError, LimitError, check_whol
 from chartwood.base.limits import MAX_RANK
 from chartwood.forest.source import Source
 from chartwood.forest.tree import Tree
-from chartwood.forest.tree.phrases import typed_text_of
-from chartwood.forest.tree.tree import placed
+from chartwood.forest.tree.phrases import placed, typed_text_of
 from chartwood.parser.assessment.assessment import Assessment
 from chartwood.parser.assessment.differences import differences
 from chartwood.parser.assessment.feature_model import FeatureModel

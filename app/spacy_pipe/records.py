@@ -13,8 +13,8 @@ from chartwood.base.errors import CycleError, InputError, LimitError
 from chartwood.base.facades import inner
 from chartwood.forest.forest import Forest
 from chartwood.forest.tree import Tree
-from chartwood.forest.tree.phrases import ParsedSentence, Phrase
-from chartwood.forest.tree.tree import FlatPart, flattened, placed, unflattened
+from chartwood.forest.tree.io.flat_lists import FlatPart, flattened, unflattened
+from chartwood.forest.tree.phrases import ParsedSentence, Phrase, placed
 from chartwood.forest.tree.typed_text import TypedText
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 from chartwood.parser.one_line import parser_for
@@ -93,7 +93,7 @@ class RecordedSentence:
             return None
         if self.record["needs_grammar"]:
             return self.forest.best()
-        tree = unflattened(self.record["tree"])
+        tree = unflattened(self.record["tree"], Tree)
         words = tuple(tree.leaves())
         # There are fewer words than items if the grammar lacks the final punctuation.
         offsets = tuple(offsets_of(item) for item in self._items[: len(words)])

@@ -6,7 +6,7 @@ stands. The trees of one forest share subtrees, but a shared subtree has the sam
 Stored pickles name `Place` and `ParsedSentence`, so those stay in this module.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from chartwood.base.errors import InputError
 from chartwood.forest.tree.heads.content import ContentHeads, Mark
@@ -67,6 +67,39 @@ class Place(NamedTuple):
     sentence: ParsedSentence
     start: int
     end: int
+
+
+class _Placeable(Branch, Protocol):
+    """A tree that can keep its place, as `Tree` can."""
+
+    __place__: Place | None
+
+
+P = TypeVar("P", bound=_Placeable)
+
+
+def placed(tree: P, sentence: ParsedSentence, start: int = 0) -> P:
+    """Tell the tree and its subtrees where they stand in the sentence that was parsed, and return the tree.
+
+    A subtree that is shared with an earlier tree has been told already, and is passed over. So the k best
+    trees cost only as much as the subtrees that were built for them.
+    """
+    position = start
+    # A subtree is on the stack twice: first as itself, and then, under its children, paired with its start.
+    stack: list[P | str | tuple[P, int]] = [tree]
+    while stack:
+        part = stack.pop()
+        if isinstance(part, str):
+            position += 1
+        elif isinstance(part, tuple):
+            subtree, own_start = part
+            subtree.__place__ = Place(sentence, own_start, position)
+        elif part.__place__ is not None and part.__place__.sentence is sentence:
+            position = part.__place__.end
+        else:
+            stack.append((part, position))
+            stack.extend(reversed(part.children))
+    return tree
 
 
 def phrases(tree: Branch, place: Place | None, label: str | None) -> list[Phrase]:

@@ -13,10 +13,11 @@ from chartwood.base.errors import warn
 from chartwood.base.files import PathLike
 from chartwood.forest.symbols import Production
 from chartwood.forest.tree.io.bracket_reader import looks_like_a_tree, read_brackets
+from chartwood.forest.tree.io.flat_lists import FlatPart, flattened, unflattened
 from chartwood.forest.tree.io.saving import save_tree
 from chartwood.forest.tree.nltk_trees import from_nltk, no_such_member, to_nltk
 from chartwood.forest.tree.notations import format_tree
-from chartwood.forest.tree.phrases import ParsedSentence, Phrase, Place, phrases, typed_text_of
+from chartwood.forest.tree.phrases import Phrase, Place, phrases, placed, typed_text_of
 from chartwood.forest.tree.search.patterns import search
 from chartwood.forest.tree.span import Span
 from chartwood.forest.tree.traversal import (
@@ -403,44 +404,6 @@ class Tree:
         return _rebuild, (flattened(self), features, self.__place__)
 
 
-def placed(tree: Tree, sentence: ParsedSentence, start: int = 0) -> Tree:
-    """Tell the tree and its subtrees where they stand in the sentence that was parsed, and return the tree.
-
-    A subtree that is shared with an earlier tree has been told already, and is passed over. So the k best
-    trees cost only as much as the subtrees that were built for them.
-    """
-    position = start
-    # A subtree is on the stack twice: first as itself, and then, under its children, paired with its start.
-    stack: list[Tree | str | tuple[Tree, int]] = [tree]
-    while stack:
-        part = stack.pop()
-        if isinstance(part, str):
-            position += 1
-        elif isinstance(part, tuple):
-            subtree, own_start = part
-            subtree.__place__ = Place(sentence, own_start, position)
-        elif part.__place__ is not None and part.__place__.sentence is sentence:
-            position = part.__place__.end
-        else:
-            stack.append((part, position))
-            stack.extend(reversed(part.children))
-    return tree
-
-
-# In a flattened tree, (label, logprob) opens a subtree, a string is a word, and None closes a subtree.
-FlatPart = tuple[str, float | None] | str | None
-
-
-def flattened(tree: Tree) -> list[FlatPart]:
-    """Return the tree as a list of plain values, without its features and its place."""
-    return [(part.label, part.logprob) if isinstance(part, Tree) else part for part in walk(tree)]
-
-
-def unflattened(flat: Sequence[FlatPart]) -> Tree:
-    """Make a tree from what `flattened` gave."""
-    return _rebuild(flat)
-
-
 def _rebuild(
     flat: Sequence[FlatPart],
     features: Sequence[Mapping[str, Any]] = (),
@@ -450,19 +413,7 @@ def _rebuild(
 
     `features` has those of each subtree, mothers first. `place` is the root's, from which the others follow.
     """
-    opened: list[tuple[str, float | None]] = []
-    children: list[list[Any]] = [[]]  # of each open subtree; the first list receives the root
-    for part in flat:
-        if isinstance(part, str):
-            children[-1].append(part)
-        elif part is None:
-            label, logprob = opened.pop()
-            closed = Tree(label, children.pop(), logprob)
-            children[-1].append(closed)
-        else:
-            opened.append(part)
-            children.append([])
-    tree: Tree = children[0][0]
+    tree = unflattened(flat, Tree)
     for subtree, own_features in zip(subtrees(tree), features, strict=False):
         subtree.features = own_features
     if place is not None:

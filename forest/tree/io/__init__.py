@@ -1,1 +1,1 @@
-"""One tree from a string, and one tree into a file. Whole treebanks are read in treebank/."""
+"""One tree from a string, into a file, or as a flat list. Whole treebanks are read in treebank/."""
