@@ -6,6 +6,7 @@ in place of its rule's weight, and the Viterbi pass finds the tree whose gains a
 
 from collections.abc import Mapping, Sequence
 
+from chartwood.base.numbers import rounded
 from chartwood.forest.nodes import CONSTITUENT, Alternative, Node
 from chartwood.forest.passes.kbest import KBest
 from chartwood.forest.pruning import best_derivation, cycle_free, restrict, single_tree
@@ -18,8 +19,6 @@ from chartwood.forest.tree.span import Span
 COST = 0.4
 # The search leaves out nodes that are less likely than this.
 THRESHOLD = 0.005
-# Gains are rounded to this many decimals, so that the engines' rounding errors do not decide a tie.
-_DECIMALS = 9
 
 Alternatives = Mapping[Node, Sequence[Alternative[Node]]]
 
@@ -46,7 +45,7 @@ def _with_gains(
     scored = []
     for _, daughters in alternatives[node]:
         gain = -COST if _repeats_below(node, daughters, alternatives) else posterior - COST
-        scored.append((round(gain, _DECIMALS), daughters))
+        scored.append((rounded(gain), daughters))
     return scored
 
 

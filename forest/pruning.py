@@ -12,12 +12,13 @@ from itertools import islice
 
 from chartwood.base.errors import CycleError
 from chartwood.base.limits import FEW_TREES
+from chartwood.base.numbers import ROUNDING_ERROR
 from chartwood.forest.nodes import PARTIAL, Alternative, Node
 from chartwood.forest.passes.kbest import without_loops
 from chartwood.forest.source import Source, Stored, stored_part
 
 # Posteriors carry rounding, and a node of posterior 1 must pass a threshold of 1.
-_SLACK = 1 - 1e-9
+_SLACK = 1 - ROUNDING_ERROR
 # No posterior is expected to reach this threshold, so it stands for "the best tree alone".
 BEST_TREE_ALONE = 2.0
 

@@ -10,6 +10,7 @@ from functools import reduce
 from itertools import islice
 from typing import NamedTuple
 
+from chartwood.base.numbers import ROUNDING_ERROR, rounded
 from chartwood.forest.explain.choice_point_text import ambiguities_html, ambiguity_text
 from chartwood.forest.explain.choice_points import Analysis, ChoicePoint
 from chartwood.forest.explain.glosses import Side, glosses, span_text
@@ -27,7 +28,6 @@ from chartwood.forest.tree.span import Span
 # Analyses are found in the order of their best trees, but listed by their summed probability. So this many
 # more are looked at than are to be listed.
 _LOOK_AHEAD = 40
-_ROUNDING_ERROR = 1e-9
 
 
 class Ambiguity(ChoicePoint):
@@ -93,7 +93,7 @@ class _Choice(NamedTuple):
 
     def order(self) -> tuple[float, int, int, str]:
         """The most contested choice comes first, then the widest, and then the leftmost."""
-        return -round(self.contest, 9), self.start - self.end, self.start, self.label or ""
+        return -rounded(self.contest), self.start - self.end, self.start, self.label or ""
 
 
 def ambiguities(source: Source, words: Sequence[str], limit: int | None, analyses: int | None) -> Ambiguities:
@@ -120,7 +120,7 @@ def _most_contested(
         if limit is not None and len(choices) >= limit:
             choices = sorted(choices, key=_Choice.order)[:limit]
             # A constituent's contest is at most its posterior, so none that is left can make the list.
-            if not choices or posterior < choices[-1].contest - _ROUNDING_ERROR:
+            if not choices or posterior < choices[-1].contest - ROUNDING_ERROR:
                 break
         if choice := _structure_choice(finder, span, posterior, analyses):
             choices.append(choice)
@@ -166,6 +166,7 @@ class _Describer:
         self._best = KBest(without_loops(source.ranked), weighted=False)
 
     def ambiguity(self, choice: _Choice, most: int | None) -> Ambiguity:
+        # Rounding errors must not decide the order, but analyses of a tiny probability still need theirs.
         options = sorted(choice.options, key=lambda option: -round(option.probability, 12))[:most]
         phrase = " ".join(self._words[choice.start : choice.end])
         if choice.label is None:

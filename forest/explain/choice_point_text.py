@@ -6,17 +6,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from chartwood.base.cells import wrap
-from chartwood.base.numbers import counted, percent
+from chartwood.base.numbers import ROUNDING_ERROR, counted, nonzero_percent, percent
 from chartwood.forest.explain.choice_points import Analysis, ChoicePoint
 from chartwood.forest.explain.glosses import excerpt
-from chartwood.forest.tree.grids import Grid
+from chartwood.forest.explain.question_text import NARROWEST, SHARE_WIDTH, WORTH_SHOWING
+from chartwood.forest.tree.grids import NO_MATHEMATICS, Grid
 
 _WIDTH = 80
 _HEADING_WIDTH = 76
-_NARROWEST = 30  # Text is never wrapped to fewer columns than this.
 _MOST_WORDS = 9  # in a heading
-_ROUNDING_ERROR = 1e-9
-_WORTH_A_ROW = 0.05  # Where trees are not counted, the share that is left over is shown from here on.
 
 
 class _Row(NamedTuple):
@@ -42,10 +40,10 @@ def ambiguity_text(choice: ChoicePoint) -> str:
     trees_width = max(len(row.trees) for row in rows)
     lines = wrap(_heading(choice), _HEADING_WIDTH, later="   ")
     for row in rows:
-        margin = f"  {row.share:>6}  "
+        margin = f"  {row.share:>{SHARE_WIDTH}}  "
         if trees_width:
             margin += f"{row.trees:>{trees_width}}  "
-        room = max(_WIDTH - len(margin), _NARROWEST)
+        room = max(_WIDTH - len(margin), NARROWEST)
         for paragraph in row.text.split("\n"):
             for line in wrap(paragraph, room, later="  "):
                 lines.append(margin + line)
@@ -59,12 +57,11 @@ def ambiguities_html(choices: Sequence[ChoicePoint]) -> str:
         parts.append(f"<p><b>{html.escape(_heading(choice))}</b></p>")
         parts.append(Grid(["probability", "trees", "analysis"], _rows(choice), right={0, 1}).html())
     content = "\n".join(parts) or "<p>No choice points.</p>"
-    # The classes keep Jupyter from reading $...$ as mathematics.
-    return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
+    return f'<div class="{NO_MATHEMATICS}">{content}</div>'
 
 
 def _heading(choice: ChoicePoint) -> str:
-    if choice.probability > 1 - _ROUNDING_ERROR:
+    if choice.probability > 1 - ROUNDING_ERROR:
         return subject(choice)
     return f"{subject(choice)}, where it occurs ({percent(choice.probability)})"
 
@@ -79,9 +76,10 @@ def _rows(choice: ChoicePoint) -> list[_Row]:
     trees_left: float = 0
     if choice.count is not None and choice.count != math.inf:
         trees_left = choice.count - sum(analysis.count or 0 for analysis in choice.analyses)
-    least_share = _ROUNDING_ERROR if choice.count else _WORTH_A_ROW
+    # Where trees are counted, the rows must add up exactly. Elsewhere a small rest gets no row.
+    least_share = ROUNDING_ERROR if choice.count else WORTH_SHOWING
     if trees_left > 0 or share_left > least_share:
-        share = percent(max(share_left, _ROUNDING_ERROR))
+        share = nonzero_percent(share_left)
         rows.append(_Row(share, _trees_text(trees_left) if trees_left else "", "other analyses"))
     return rows
 

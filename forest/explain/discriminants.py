@@ -11,6 +11,7 @@ that settle a word's *governor*, the word that it depends on, are preferred.
 
 from collections.abc import Collection, Iterable, Sequence
 
+from chartwood.base.numbers import rounded
 from chartwood.forest.explain.evidence import WORTH_ASKING, Evidence, SampleSet
 from chartwood.forest.tree.span import Span
 
@@ -142,7 +143,7 @@ def _with_rivals(evidence: Evidence, discriminant: Span, rivals: Iterable[Span])
         if matters and all(_exclude_each_other(evidence, rival, span) for span in question):
             question.append(rival)
             share_left -= share
-    return sorted(question, key=lambda span: -round(evidence.shares[span], 9))
+    return sorted(question, key=lambda span: -rounded(evidence.shares[span]))
 
 
 def _exclude_each_other(evidence: Evidence, one: Span, other: Span) -> bool:

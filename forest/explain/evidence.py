@@ -5,6 +5,7 @@ A *discriminant* is a constituent that some trees have and others lack (Carter 1
 
 from collections.abc import Iterable, Sequence
 
+from chartwood.base.numbers import rounded
 from chartwood.forest.explain.samples import Sample, all_samples, drawn_samples
 from chartwood.forest.pruning import is_small
 from chartwood.forest.source import Source
@@ -47,7 +48,7 @@ class Evidence:
             shares = self._contested_phrases(source, discriminants)
 
         def order(span: Span) -> tuple[float, int, int, str]:
-            return -round(shares[span], 9), span.start - span.end, span.start, span.label
+            return -rounded(shares[span]), span.start - span.end, span.start, span.label
 
         self.shares = {span: shares[span] for span in sorted(shares, key=order)}
 
@@ -79,4 +80,4 @@ class Evidence:
     def top_share(self, spans: Sequence[Span]) -> float:
         """Return the share of the likeliest side. The lower it is, the more contested is the question."""
         shares = [self.shares[span] for span in spans]
-        return round(max(*shares, 1 - sum(shares)), 9)
+        return rounded(max(*shares, 1 - sum(shares)))

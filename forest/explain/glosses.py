@@ -9,12 +9,13 @@ Each analysis is a *side*, and is given as sample trees. A word's *governor* is 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
+from chartwood.base.numbers import ROUNDING_ERROR
 from chartwood.forest.explain.samples import Sample, Stretch
 from chartwood.forest.tree.span import Span
 
 # The share of a side's trees that must agree with a gloss. With less, the gloss is only an example.
 _USUALLY = 0.75
-_ALWAYS = 1 - 1e-9
+_ALWAYS = 1 - ROUNDING_ERROR
 _MOST_CLASSES = 3  # words in one gloss
 _TINY = 1e-300  # added to weights, so that trees whose shares have underflowed to 0 still count
 

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from chartwood.base.cells import cell_width, padded, wrap
-from chartwood.base.numbers import counted, percent
+from chartwood.base.numbers import counted, nonzero_percent
 from chartwood.forest.explain.question_types import Answer, Question
 
-_NARROWEST = 30  # Text is never wrapped to fewer columns than this.
-_WORTH_A_ROW = 0.05  # The share that the answers leave over is shown from here on.
-_TINY_SHARE = 1e-300  # shown for a share that has underflowed to 0, as no answer is impossible
-_SHARE_WIDTH = 6
+NARROWEST = 30  # Text is never wrapped to fewer columns than this.
+WORTH_SHOWING = 0.05  # The share that the answers leave over is shown from here on.
+SHARE_WIDTH = 6
 _LAST_POSITION_WIDTH = 3  # The ruler keeps room for the position after the last word.
 _GAP = "  "
+_WIDE_GAP = "   "  # before the constraints
 
 
 class _Row(NamedTuple):
@@ -41,16 +41,16 @@ def question_text(question: Question, number: int, width: int, most_answers: int
     shown = question.answers[:most_answers]
     rows = [_row(answer) for answer in shown]
     rest = 1 - sum(answer.share for answer in shown)
-    if rest >= _WORTH_A_ROW or len(shown) < len(question.answers):
-        rows.append(_Row(percent(max(rest, _TINY_SHARE)), "", "something else", ""))
+    if rest >= WORTH_SHOWING or len(shown) < len(question.answers):
+        rows.append(_Row(nonzero_percent(rest), "", "something else", ""))
     margin = f"{number}. "
-    lines = wrap(question.text, max(width, _NARROWEST), first=margin, later=" " * len(margin))
+    lines = wrap(question.text, max(width, NARROWEST), first=margin, later=" " * len(margin))
     return "\n".join([*lines, *_table(rows, width)])
 
 
 def _row(answer: Answer) -> _Row:
     trees = "" if answer.count is None else counted(answer.count, "tree")
-    return _Row(percent(answer.share or _TINY_SHARE), trees, answer.text, answer.constraint)
+    return _Row(nonzero_percent(answer.share), trees, answer.text, answer.constraint)
 
 
 def _table(rows: Sequence[_Row], width: int) -> list[str]:
@@ -60,12 +60,12 @@ def _table(rows: Sequence[_Row], width: int) -> list[str]:
     )
     lines = []
     for row in rows:
-        margin = _GAP + row.share.rjust(max(share_width, _SHARE_WIDTH)) + _GAP
+        margin = _GAP + row.share.rjust(max(share_width, SHARE_WIDTH)) + _GAP
         if trees_width:
             margin += row.trees.rjust(trees_width) + _GAP
-        left_over = width - len(margin) - constraint_width - len(_GAP) - 1
-        room = min(text_width, max(left_over, _NARROWEST))
+        left_over = width - len(margin) - constraint_width - len(_WIDE_GAP)
+        room = min(text_width, max(left_over, NARROWEST))
         first, *more = wrap(row.text, room) or [""]
-        lines.append(f"{margin}{padded(first, room)} {_GAP}{row.constraint}".rstrip())
+        lines.append(f"{margin}{padded(first, room)}{_WIDE_GAP}{row.constraint}".rstrip())
         lines += [" " * len(margin) + line for line in more]
     return lines

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from chartwood.base.limits import MAX_SHOWN_COUNT
+from chartwood.base.numbers import rounded
 from chartwood.forest.explain.ambiguities import Ambiguities, Ambiguity
 from chartwood.forest.explain.choice_points import Analysis
 from chartwood.forest.explain.discriminants import chosen_questions, holds
@@ -65,7 +66,7 @@ def _described(
             count = None if total is None else round(side.share * total)
         constituents = () if side.discriminant is None else (side.discriminant,)
         analyses.append(Analysis(text, gloss, constituents, side.share, count))
-    analyses.sort(key=lambda analysis: -round(analysis.probability, 9))
+    analyses.sort(key=lambda analysis: -rounded(analysis.probability))
 
     label: str | None
     if _is_about_a_tag(spans[0].start, sides):

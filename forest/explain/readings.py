@@ -20,6 +20,7 @@ from typing import NamedTuple
 
 from chartwood.base.errors import LimitError
 from chartwood.base.limits import FEW_TREES
+from chartwood.base.numbers import rounded
 from chartwood.forest.nodes import WORD, Alternative, Node
 from chartwood.forest.passes.hypergraph import Hypergraph
 from chartwood.forest.passes.tree_building import Step, tree_of
@@ -93,7 +94,7 @@ def readings(source: Source, k: int, weighted: bool) -> list[Reading]:
 def _share_then_score(entry: tuple[float, _Derivation]) -> tuple[float, float]:
     """Shares that differ only by rounding count as equal, and the best tree then decides."""
     share, best = entry
-    return round(math.log(share or _TINY_SHARE), 9), best.score
+    return rounded(math.log(share or _TINY_SHARE)), best.score
 
 
 class _Search:

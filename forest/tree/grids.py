@@ -11,6 +11,7 @@ from chartwood.forest.tree import latex
 from chartwood.forest.tree.direction import kept_in_place
 from chartwood.forest.tree.terminal import harmless
 
+NO_MATHEMATICS = "tex2jax_ignore mathjax_ignore"  # HTML classes under which Jupyter leaves $...$ as text
 _CELL_STYLE = "border:1px solid #999;padding:3px 8px;vertical-align:top;white-space:nowrap"
 # Rich takes a millisecond a row, which is too slow for a trace or a treebank's rules.
 _MOST_ROWS_FOR_RICH = 1000
@@ -100,8 +101,7 @@ class Grid(NamedTuple):
                 elements.append(f'<{tag} style="{style}">{content}</{tag}>')
             return "<tr>" + "".join(elements) + "</tr>"
 
-        # The classes keep Jupyter from reading $...$ as mathematics.
-        opening = '<table class="tex2jax_ignore mathjax_ignore" style="border-collapse:collapse">'
+        opening = f'<table class="{NO_MATHEMATICS}" style="border-collapse:collapse">'
         body = [line("td", row) for row in self.rows]
         return "\n".join([opening, line("th", self.header), *body, "</table>"])
 

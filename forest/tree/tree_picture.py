@@ -5,7 +5,7 @@ tree_layout.py decides where the parts of a tree go, and canvas.py draws them. L
 
 from collections.abc import Collection, Mapping, Sequence
 
-from chartwood.base.numbers import percent, probability_text, share_text
+from chartwood.base.numbers import nonzero_percent, probability_text, share_text
 from chartwood.forest.tree.canvas import (
     LEVEL,
     MARK,
@@ -27,7 +27,6 @@ _ROW_WIDTH = 1500  # further trees go on a new row
 _TREE_GAP = 40  # between two trees of a row
 _ROW_GAP = 2.5  # levels between two rows, which leaves room for the titles
 _TITLE_DROP = 0.7 * LEVEL  # from the words down to the title
-_TINY_SHARE = 1e-9  # shown in place of a share that was rounded to 0, as no reading is impossible
 
 
 def ranked_picture(
@@ -47,7 +46,7 @@ def ranked_picture(
         if tree.logprob is not None:
             parts.append(f"p = {probability_text(tree.logprob)}")
         if shares:
-            parts.append(f"(reading: {percent(shares[index] or _TINY_SHARE)})")
+            parts.append(f"(reading: {nonzero_percent(shares[index])})")
         elif tree.logprob is not None and inside is not None:
             parts.append(f"({share_text(tree.logprob, inside)})")
         titles.append("  ".join(parts))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from chartwood.base.numbers import percent
+from chartwood.base.numbers import nonzero_percent
 from chartwood.forest.explain.arcs.layout import (
     BOX_HEIGHT,
     LABEL_HEIGHT,
@@ -12,6 +12,7 @@ from chartwood.forest.explain.arcs.layout import (
     lay_out,
 )
 from chartwood.forest.explain.arcs.marks import ARC, BRACKET, LABEL_SIZE, TAG, WORD_SIZE, labels_in
+from chartwood.forest.explain.question_text import WORTH_SHOWING
 from chartwood.forest.explain.question_types import Question
 from chartwood.forest.tree.canvas import (
     INK,
@@ -34,8 +35,6 @@ _TINT = "26"  # the opacity of a phrase's shading, in hexadecimal
 _ECHO = "#707070"
 _THINNEST, _THICKEST = 0.8, 6.0  # the line of an impossible answer, and of a certain one
 _ARROW_MARGIN = 8  # by which an arrow is wider than its line
-_WORTH_SAYING = 0.05  # The caption says so if the answers to a question leave this share over.
-_TINY_SHARE = 1e-9  # shown for a share that has underflowed, as no answer is impossible
 
 _BARE = {"style": "", "color": "none"}  # a node that is nothing but its text
 _KEYS = {
@@ -66,7 +65,7 @@ def key_sentences(drawing: Drawing, questions: Sequence[Question]) -> list[str]:
         return []
     sentences = [key for shape, key in _KEYS.items() if shape in shapes]
     sentences.append("Heavier is likelier.")
-    if any(sum(answer.share for answer in question.answers) < 1 - _WORTH_SAYING for question in questions):
+    if any(sum(answer.share for answer in question.answers) < 1 - WORTH_SHOWING for question in questions):
         sentences.append("Other answers have the rest of 100%.")
     if any(word.is_echo for word in drawing.words):
         sentences.append("Grey words are repeated from another line.")
@@ -101,7 +100,7 @@ def _draw_stroke(picture: Picture, stroke: Stroke) -> None:
     name = f"q{mark.question}a{mark.answer}"
     colour = _colour(mark.question)
     weight = _THINNEST + (_THICKEST - _THINNEST) * mark.share
-    text = f"{mark.name} {percent(mark.share or _TINY_SHARE)}".strip()
+    text = f"{mark.name} {nonzero_percent(mark.share)}".strip()
     label_x, label_y = stroke.label
     # A tag has no line to speak of, so its border has the weight.
     border = max(weight / 2, _THINNEST) if mark.shape == TAG else 1

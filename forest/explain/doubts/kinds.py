@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
+from chartwood.base.numbers import rounded
 from chartwood.forest.dependency_view import DependencyView
 from chartwood.forest.explain.tree_samples import drawn_trees, listed_trees
 from chartwood.forest.passes.constraints import Attachment, Constraint, WordClass
@@ -51,12 +52,12 @@ class Doubt(NamedTuple):
     @property
     def contest(self) -> float:
         """The summed probability of all options but the likeliest."""
-        return round(sum(self.shares.values()) - max(self.shares.values()), 9)
+        return rounded(sum(self.shares.values()) - max(self.shares.values()))
 
 
 def doubt_of(kind: str, word: int | None, shares: Iterable[tuple[Option, float]]) -> Doubt:
     """Make a doubt with its options sorted by share. Equally likely options keep their order."""
-    return Doubt(kind, word, dict(sorted(shares, key=lambda item: -round(item[1], 9))))
+    return Doubt(kind, word, dict(sorted(shares, key=lambda item: -rounded(item[1]))))
 
 
 @dataclass(eq=False)

@@ -16,6 +16,7 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import chain, combinations
 
+from chartwood.base.numbers import ROUNDING_ERROR
 from chartwood.forest.dependency_view import DependencyView
 from chartwood.forest.explain.doubts.annotation import Reader
 from chartwood.forest.explain.doubts.kinds import (
@@ -190,7 +191,7 @@ class _Chooser:
         contested = [
             doubt_of(PHRASE, None, [(span, share), (Lacking(span), 1 - share)])
             for span, share in widest_first
-            if span.end - span.start > 1 and min(share, 1 - share) >= max(least, 1e-9)
+            if span.end - span.start > 1 and min(share, 1 - share) >= max(least, ROUNDING_ERROR)
         ]
         contested.sort(key=lambda doubt: -doubt.contest)
         return list(map(self._made_exact, self.unsettled(contested, asked, _MOST_PHRASE_QUESTIONS)))
