@@ -16,14 +16,14 @@ from chartwood.forest.explain.choice_points import Analysis, ChoicePoint
 from chartwood.forest.explain.glosses import Side, glosses, span_text
 from chartwood.forest.explain.local_trees import Counts, LocalTree, LocalTrees, Look, look
 from chartwood.forest.explain.moving_phrase import linked_by_moving_phrase
-from chartwood.forest.explain.samples import Sample, Stretch, sample_of
+from chartwood.forest.explain.samples import Sample, sample_of
 from chartwood.forest.nodes import CONSTITUENT, WORD, Node
 from chartwood.forest.passes.kbest import KBest, without_loops
 from chartwood.forest.passes.semirings import COUNTING
 from chartwood.forest.source import Source
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.heads.hosts import postorder
-from chartwood.forest.tree.span import Span
+from chartwood.forest.tree.span import Span, Stretch
 
 # Analyses are found in the order of their best trees, but listed by their summed probability. So this many
 # more are looked at than are to be listed.

@@ -1,6 +1,7 @@
 """Describing several trees of one sentence by how their attachments differ from those of the first."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from chartwood.forest.explain.doubts.kinds import Parse
 from chartwood.forest.explain.doubts.wording import Wording, class_text
@@ -11,6 +12,13 @@ from chartwood.forest.tree.heads.hosts import UNKNOWN, HostFinder, postorder
 from chartwood.forest.tree.heads.word_classes import FUNCTION_CLASSES, is_punctuation
 
 _MOST_SAID = 3  # things about one tree
+
+
+class _Change(NamedTuple):
+    """A word that two trees treat differently: they give it another class, or else another host."""
+
+    word: int
+    is_of_class: bool
 
 
 def differences(trees: Sequence[Tree], rules: ContentHeads) -> list[list[str]]:
@@ -38,37 +46,44 @@ def differences(trees: Sequence[Tree], rules: ContentHeads) -> list[list[str]]:
     return said
 
 
-def _changes(first: Parse, other: Parse, words: Sequence[str]) -> list[tuple[int, bool]]:
-    """Return the words that differ, the most important first, each with whether its class differs."""
-    classes: list[tuple[int, bool]] = []
-    hosts: list[tuple[int, bool]] = []
-    minor: list[tuple[int, bool]] = []  # function words, which mostly just follow the others
+def _changes(first: Parse, other: Parse, words: Sequence[str]) -> list[_Change]:
+    """Return the changes of class, and then those of host. Function words count only if no others change."""
+    of_class = []
+    of_host = []
+    minor = []
     for word, text in enumerate(words):
-        if is_punctuation(text):
+        change = None if is_punctuation(text) else _change_at(word, first, other)
+        if change is None:
             continue
-        names = {first.classes[word], other.classes[word]}
-        has_moved = first.hosts[word] != other.hosts[word]
-        is_minor = FUNCTION_CLASSES.issuperset(names - {"conjunction"}) and names != {"conjunction"}
-        if len(names) > 1 and None not in names and names != {"noun", "name"}:
-            is_class = True
-        elif has_moved and UNKNOWN not in (first.hosts[word], other.hosts[word]):
-            is_class = False
+        if _is_function_word({first.classes[word], other.classes[word]}):
+            minor.append(change)
+        elif change.is_of_class:
+            of_class.append(change)
         else:
-            continue
-        if is_minor:
-            minor.append((word, is_class))
-        elif is_class:
-            classes.append((word, is_class))
-        else:
-            hosts.append((word, is_class))
-    return [*classes, *hosts] or minor
+            of_host.append(change)
+    return [*of_class, *of_host] or minor
 
 
-def _said(change: tuple[int, bool], parse: Parse, compared: Sequence[Parse], wording: Wording) -> str:
+def _change_at(word: int, first: Parse, other: Parse) -> _Change | None:
+    classes = {first.classes[word], other.classes[word]}
+    if len(classes) > 1 and None not in classes and classes != {"noun", "name"}:
+        return _Change(word, is_of_class=True)
+    hosts = {first.hosts[word], other.hosts[word]}
+    if len(hosts) > 1 and UNKNOWN not in hosts:
+        return _Change(word, is_of_class=False)
+    return None
+
+
+def _is_function_word(classes: set[str | None]) -> bool:
+    """Whether a word of these classes just follows others. A conjunction does not: it heads what it joins."""
+    return classes <= FUNCTION_CLASSES and classes != {"conjunction"}
+
+
+def _said(change: _Change, parse: Parse, compared: Sequence[Parse], wording: Wording) -> str:
     """Say what class or host a word has in `parse`. The `compared` trees decide which phrase is quoted."""
-    word, is_class = change
+    word = change.word
     name, host = parse.classes[word], parse.hosts[word]
-    if is_class and name is not None:
+    if change.is_of_class and name is not None:
         return f'"{wording.text((word, word + 1))}" is {class_text(name)}'
     if host is None:
         return f'"{wording.text((word, word + 1))}" is the main word'

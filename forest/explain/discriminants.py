@@ -21,7 +21,7 @@ _NEAR = 3  # A discriminant can decide the governor of a word that is up to so m
 _RIVAL_SHARE = 0.6  # In a large forest, a rival must stand for this part of the trees that have no side yet.
 _KEPT_OF_ALIKE = 3  # Of discriminants that the same trees have, so many widest and narrowest are kept.
 
-Question = list[Span]
+Question = list[Span]  # its discriminants; `explain` has a public class of the same name
 
 
 def chosen_questions(evidence: Evidence, length: int) -> list[Question]:
@@ -111,8 +111,9 @@ def _attachment_discriminants(evidence: Evidence, length: int) -> list[Span]:
         doubt = 1 - max(map(evidence.share, by_governor.values()), default=1)
         near = [span for span in evidence.shares if span.start - _NEAR <= word <= span.end + _NEAR]
         if doubt >= WORTH_ASKING and near:
+            # The fit is rounded, so that among discriminants that fit about as well the narrowest wins.
             fit = {span: round(_fit(evidence, span, by_governor.values()), 2) for span in near}
-            best = max(near, key=lambda span: (fit[span], span.start - span.end))  # or else the narrowest
+            best = max(near, key=lambda span: (fit[span], span.start - span.end))
             found.append((-fit[best], best))
     return [span for _, span in sorted(found)]
 

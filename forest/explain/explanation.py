@@ -19,6 +19,7 @@ from chartwood.forest.explain.question_text import question_text, ruler
 from chartwood.forest.explain.question_types import Question
 from chartwood.forest.packed import PackedForest
 from chartwood.forest.passes.constraints import NEGATION
+from chartwood.forest.source import Source
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.feature_display import meaning_lines, with_features
 from chartwood.forest.tree.heads.table import HeadTable
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 
 QUESTIONS_SHOWN = 8
 ANSWERS_SHOWN = 4
+_TREES_SHOWN = 8
 _WIDTH = 80
 _PICTURES = ("svg", "png", "pdf", "dot")
 
@@ -119,13 +121,19 @@ def explain_forest(forest: PackedForest, table: HeadTable | None, min_share: flo
     count = count_worth_showing(view, trained)
     if questions or trained:
         return Explanation(forest.tokens, questions, count, None, Illustration(meanings, []))
-    is_small = count is not None and count <= FEW_TREES
-    trees = view.source.k_best(FEW_TREES if is_small else 1, forest.weighted)
-    look_alike = len({frozenset(tree.spans()) for tree in trees}) == 1 and is_small
-    shown = trees[:QUESTIONS_SHOWN] if look_alike else trees[:1]
+    shown = _trees_to_show(view.source, count, forest.weighted)
     if count == 1 and forest.count() == math.inf:  # The cycles were left out, as they have no sum.
         count = math.inf
     return Explanation(forest.tokens, (), count, None, Illustration(meanings, shown))
+
+
+def _trees_to_show(source: Source, count: float | None, weighted: bool) -> list[Tree]:
+    """Return the best tree; or the first few, if all trees of a small forest have the same constituents."""
+    if count is None or count > FEW_TREES:
+        return source.k_best(1, weighted)
+    trees = source.k_best(FEW_TREES, weighted)
+    look_alike = len({frozenset(tree.spans()) for tree in trees}) == 1
+    return trees[:_TREES_SHOWN] if look_alike else trees[:1]
 
 
 def leading_questions(
@@ -194,7 +202,8 @@ def _heading(count: float | None, questions: int, most: int) -> str:
         more = advice(command="-k shows more", python=".questions has all")
         asked = f"the first {most} of {asked} ({more})"
     if count is not None:
-        asked = f"{counted(count, 'reading' if count <= FEW_TREES else 'tree')}; {asked}"
+        noun = "reading" if count <= FEW_TREES else "tree"
+        asked = f"{counted(count, noun)}; {asked}"
     return asked[0].upper() + asked[1:]
 
 

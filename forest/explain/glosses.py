@@ -10,8 +10,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
 from chartwood.base.numbers import ROUNDING_ERROR
-from chartwood.forest.explain.samples import Sample, Stretch
-from chartwood.forest.tree.span import Span
+from chartwood.forest.explain.samples import Sample
+from chartwood.forest.tree.span import Span, Stretch
 
 # The share of a side's trees that must agree with a gloss. With less, the gloss is only an example.
 _USUALLY = 0.75

@@ -7,7 +7,8 @@ This needs no heads, so it works whatever the categories are called.
 
 from typing import NamedTuple
 
-from chartwood.forest.explain.samples import Link, Sample, Stretch
+from chartwood.forest.explain.samples import Link, Sample
+from chartwood.forest.tree.span import Stretch
 
 
 class _Mother(NamedTuple):

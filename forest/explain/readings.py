@@ -33,7 +33,7 @@ from chartwood.forest.tree.span import Span
 # by the least posterior of its nodes, and by the most nodes that it may have.
 _PARTS = ((1e-4, 2_000), (1e-7, 20_000), (0.0, 200_000))
 _NEGLIGIBLE = 1e-8  # The second pass leaves out nodes with a lower posterior.
-_NO_BEAM = 1 << 60
+_NO_BEAM = 1 << 60  # wider than any table
 _MOST_ROUNDS = 200  # around a cycle
 _SETTLED = 1e-12  # A cycle is gone round until its shares grow by less than this.
 _TINY_SHARE = 1e-320  # in place of a share that has underflowed to 0, which has no logarithm

@@ -12,15 +12,13 @@ from chartwood.forest.explain.tree_samples import drawn_trees, listed_trees
 from chartwood.forest.pruning import likely_part
 from chartwood.forest.source import Source
 from chartwood.forest.tree.conllu import HeadRules
-from chartwood.forest.tree.heads.hosts import WORD_SIZE, Postorder
-from chartwood.forest.tree.span import Span
+from chartwood.forest.tree.heads.hosts import LEAF_SIZE, Postorder
+from chartwood.forest.tree.span import Span, Stretch
 
 _DRAWS = 300
 # The trees are drawn from the likely part of the forest, which these two numbers bound.
 _LEAST_POSTERIOR = 1e-3
 _MOST_NODES = 3_000
-
-Stretch = tuple[int, int]  # the start and the end of some words
 
 
 class Link(NamedTuple):
@@ -78,7 +76,7 @@ def sample_of(parts: Postorder, share: float) -> Sample:
     sample = Sample(share, {}, set(), {}, {})
     stack: list[_Daughter] = []  # the words and constituents that have no mother yet
     for span, size in parts:
-        if size == WORD_SIZE:
+        if size == LEAF_SIZE:
             stack.append(_Daughter(span, span.start, is_word=True))
             continue
         first = len(stack) - size

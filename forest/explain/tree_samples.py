@@ -12,7 +12,7 @@ from chartwood.forest.nodes import CONSTITUENT, WORD, Node
 from chartwood.forest.passes.sampling import Sampler
 from chartwood.forest.passes.tree_building import Step
 from chartwood.forest.source import Source
-from chartwood.forest.tree.heads.hosts import WORD_SIZE, Postorder, postorder
+from chartwood.forest.tree.heads.hosts import LEAF_SIZE, Postorder, postorder
 
 _MOST_STEPS = 700_000  # A long sentence, or a cycle whose weight is nearly 1, gets fewer draws.
 
@@ -58,7 +58,7 @@ def _visible_part(derivation: Iterable[Step]) -> Postorder:
         for _ in range(size):
             below += shown.pop()
         if node.kind == WORD:
-            parts.append((node.span, WORD_SIZE))
+            parts.append((node.span, LEAF_SIZE))
             shown.append(1)
         elif node.kind == CONSTITUENT:
             parts.append((node.span, below))

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+Stretch = tuple[int, int]  # the start and the end of some words, without a label
+
 
 class Span(NamedTuple):
     """A labelled constituent, written `NP:0-2`. Positions lie between the words: the first word is 0-1.

@@ -11,7 +11,7 @@ A word's *host* is the word that it attaches to. kinds.py defines *doubt* and *o
 from collections.abc import Sequence
 
 from chartwood.forest.dependency_view import DependencyView
-from chartwood.forest.explain.doubts.kinds import Doubt, Parse, Parses, usual
+from chartwood.forest.explain.doubts.kinds import Doubt, Parse, Parses
 from chartwood.forest.explain.doubts.roles import (
     NOMINAL,
     Clause,
@@ -19,6 +19,7 @@ from chartwood.forest.explain.doubts.roles import (
     clause_kind,
     has_object,
     host_class,
+    host_of,
     joins_nouns,
     phrase_of,
 )
@@ -56,6 +57,7 @@ class Reader:
         self._words = [word.casefold() for word in view.words]
         self._is_break = [word in _BREAKS for word in view.words]
         self._parses = parses
+        # The likeliest class of each word.
         self._classes = [max(shares, key=shares.__getitem__, default=None) for shares in view.shares.classes]
         familiar = sum(name in class_names() for name in self._classes)
         self._is_strict = trained and familiar >= _FAMILIAR_ENOUGH * len(self._classes)
@@ -95,13 +97,17 @@ class Reader:
         start, _ = phrase_of(word, parses)
         return start > 0 and is_punctuation(self._words[start - 1])
 
+    def _is_hyphen(self, position: int) -> bool:
+        return 0 <= position < len(self._words) and self._words[position] == "-"
+
     def _host_classes(self, option: Attachment) -> set[str]:
         """Return the classes of the words that this word can modify, on the side where the host is."""
         word, host = option
         assert host is not None
         parses = self._parses.taking(option)
-        own, (start, end) = class_of(word, parses), phrase_of(word, parses)
-        is_hyphenated = "-" in self._words[max(start - 1, 0) : start] + self._words[end : end + 1]
+        own = class_of(word, parses)
+        start, end = phrase_of(word, parses)
+        is_hyphenated = self._is_hyphen(start - 1) or self._is_hyphen(end)
         if own == "adverb":
             return {"verb", "adjective"}
         if own == "conjunction":
@@ -109,8 +115,7 @@ class Reader:
         if word < host:
             # Of the words before their host, only an adjective is asked about, as in "old men and women".
             is_attribute = own == "adjective" and self._classes[host] != "adjective" and not is_hyphenated
-            is_host_hyphenated = self._words[host + 1 : host + 2] == ["-"]
-            return NOMINAL if is_attribute and not is_host_hyphenated else set()
+            return NOMINAL if is_attribute and not self._is_hyphen(host + 1) else set()
         if own == "preposition" and end > word + 1:
             return NOMINAL if self._words[word] in _COMPLETING else {"verb", "adjective", *NOMINAL}
         if own == "verb":
@@ -129,10 +134,10 @@ class Reader:
         ours, theirs = self._parses.taking(option), self._parses.taking(likelier)
         if class_of(word, ours) != class_of(word, theirs) or self._words[host] in _COPULA:
             return False
-        if self._words[host] in _PERFECT and usual(theirs, (p.hosts[host] for p in theirs)) == likelier.host:
+        if self._words[host] in _PERFECT and host_of(host, theirs) == likelier.host:
             return False
         if self._words[likelier.host] in _COPULA:
-            return usual(theirs, (parse.hosts[host] for parse in theirs)) != likelier.host
+            return host_of(host, theirs) != likelier.host
         return True
 
     def is_compound(self, one: Attachment, other: Attachment) -> bool:
@@ -188,18 +193,19 @@ class Reader:
         sides = {option.name: self._parses.taking(option) for option in (one, other)}
         if sides.keys() != {"verb", "adjective"} or not all(sides.values()):
             return False
-        described = usual(sides["adjective"], (parse.hosts[one.word] for parse in sides["adjective"]))
+        described = host_of(one.word, sides["adjective"])
         return described is not None and described > one.word and has_object(one.word, sides["verb"])
 
     def tells_classes_apart(self, favourite: WordClass, rival: WordClass) -> bool:
         """Whether the choice between two classes changes what the word does in the sentence."""
         if not self._is_strict:
             return True
-        word, names = favourite.word, {favourite.name, rival.name}
+        word = favourite.word
+        names = {favourite.name, rival.name}
         sides = {option.name: self._parses.taking(option) for option in (favourite, rival)}
         if not all(sides.values()):
             return False
-        hosts = {name: usual(side, (parse.hosts[word] for parse in side)) for name, side in sides.items()}
+        hosts = {name: host_of(word, side) for name, side in sides.items()}
         if names == {"particle", "preposition"}:  # "ran up the bill", "ran up the hill"
             return has_object(word, sides["preposition"])
         if names in ({"verb", "noun"}, {"verb", "preposition"}):  # "time flies like an arrow"

@@ -15,7 +15,7 @@ from chartwood.base.limits import MAX_SHOWN_COUNT
 from chartwood.base.memory import collection_paused
 from chartwood.forest.dependency_view import DependencyView
 from chartwood.forest.explain.doubts.full_telling import telling_apart
-from chartwood.forest.explain.doubts.kinds import Doubt, Lacking, Option, Parses
+from chartwood.forest.explain.doubts.kinds import Doubt, Lacking, Option, Parses, span_of
 from chartwood.forest.explain.doubts.real_doubts import MIN_SHARE, worth_asking
 from chartwood.forest.explain.doubts.wording import Wording
 from chartwood.forest.explain.question_types import Answer, Question
@@ -79,7 +79,7 @@ def _counter(view: DependencyView, parses: Parses, trained: bool) -> Callable[[O
         if isinstance(option, WordClass):
             return round(total * shares_of_trees().classes[option.word][option.name])
         # The option is to have a constituent, or to lack it.
-        having = view.source.narrowed([option.span if isinstance(option, Lacking) else option], [])
+        having = view.source.narrowed([span_of(option)], [])
         with_it = 0 if having is None else having.count()
         return int(total - with_it if isinstance(option, Lacking) else with_it)
 
@@ -97,7 +97,8 @@ def _question(
     """Put a doubt and its options into words."""
     taking = {option: parses.taking(option) for option in doubt.shares}
     answering = [parse for parse in parses.all if parse.choice(doubt) is not None]
-    subject = wording.subject(doubt, answering, in_full)  # the start and end of the words in question
+    subject = wording.subject(doubt, answering, in_full)
+    answer_texts = wording.answers(doubt, subject, taking)
     answers = [
         Answer(
             host=option.host if isinstance(option, Attachment) else None,
@@ -107,13 +108,11 @@ def _question(
             text=text,
             constraint=_constraint(option, view),
         )
-        for (option, share), text in zip(
-            doubt.shares.items(), wording.answers(doubt, subject, taking), strict=True
-        )
+        for (option, share), text in zip(doubt.shares.items(), answer_texts, strict=True)
     ]
-    return Question(
-        doubt.kind, doubt.word, *subject, wording.question(doubt, subject, answering), tuple(answers)
-    )
+    start, end = subject
+    question_text = wording.question(doubt, subject, answering)
+    return Question(doubt.kind, doubt.word, start, end, question_text, tuple(answers))
 
 
 def _constraint(option: Option, view: DependencyView) -> str:

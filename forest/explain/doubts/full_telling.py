@@ -30,18 +30,23 @@ _CONTENT_CLASS, _MOVES_ALONE, _OTHER_HOST, _OTHER_CLASS, _BRACKET = range(5)
 def telling_apart(parses: Sequence[Parse], words: Sequence[str]) -> list[Doubt]:
     """Choose doubts until trees with the same answers have the same constituents. A word gets at most one."""
     ranked = [*_word_doubts(parses, words), *((_BRACKET, doubt) for doubt in _phrase_doubts(parses))]
-    ranked.sort(key=lambda entry: (entry[0], -entry[1].contest, -len(entry[1].shares)))
+    ranked.sort(key=_asking_order)
     asked: list[Doubt] = []
     groups = [list(parses)]  # The trees of a group give the same answers to all that has been asked.
     for _, doubt in ranked:
         if len(groups) == len(parses):
             break
-        is_new_word = doubt.word is None or all(doubt.word != earlier.word for earlier in asked)
         finer = [part for group in groups for part in grouped(group, [doubt])]
-        if is_new_word and len(finer) > len(groups):
+        if len(finer) > len(groups) and not doubt.repeats_word_of(asked):
             asked.append(doubt)
             groups = finer
     return asked
+
+
+def _asking_order(ranked: tuple[int, Doubt]) -> tuple[int, float, int]:
+    """The most natural doubt comes first, then the most contested, and then the one with most options."""
+    naturalness, doubt = ranked
+    return naturalness, -doubt.contest, -len(doubt.shares)
 
 
 def _doubt(kind: str, word: int | None, options: Sequence[Option], parses: Sequence[Parse]) -> Doubt:
@@ -68,6 +73,7 @@ def _word_doubts(parses: Sequence[Parse], words: Sequence[str]) -> Iterator[tupl
 
 def _moves_alone(parses: Sequence[Parse], word: int) -> bool:
     """Whether two trees differ in this word's host, and in no other host or class."""
+    # For each way in which the rest of a tree can be, the word's host in the first such tree.
     seen: dict[tuple[int | str | None, ...], int | None] = {}
     for parse in parses:
         rest = (*parse.hosts[:word], *parse.hosts[word + 1 :], *parse.classes)

@@ -14,8 +14,8 @@ from chartwood.forest.dependency_view import DependencyView
 from chartwood.forest.explain.tree_samples import drawn_trees, listed_trees
 from chartwood.forest.passes.constraints import Attachment, Constraint, WordClass
 from chartwood.forest.pruning import is_small
-from chartwood.forest.tree.heads.hosts import WORD_SIZE, HostFinder, Postorder
-from chartwood.forest.tree.span import Span
+from chartwood.forest.tree.heads.hosts import LEAF_SIZE, HostFinder, Postorder
+from chartwood.forest.tree.span import Span, Stretch
 
 T = TypeVar("T", bound=Hashable)
 
@@ -36,6 +36,13 @@ class Lacking(NamedTuple):
 Option = Constraint | Lacking
 
 
+def span_of(option: Option) -> Span:
+    """Return the constituent of an option about a phrase, whether the option is to have it or to lack it."""
+    span = option.span if isinstance(option, Lacking) else option
+    assert isinstance(span, Span)
+    return span
+
+
 class Doubt(NamedTuple):
     """One thing on which the trees disagree.
 
@@ -53,6 +60,10 @@ class Doubt(NamedTuple):
     def contest(self) -> float:
         """The summed probability of all options but the likeliest."""
         return rounded(sum(self.shares.values()) - max(self.shares.values()))
+
+    def repeats_word_of(self, earlier: Iterable["Doubt"]) -> bool:
+        """Whether one of the `earlier` doubts is about the same word. No word is asked about twice."""
+        return self.word is not None and any(other.word == self.word for other in earlier)
 
 
 def doubt_of(kind: str, word: int | None, shares: Iterable[tuple[Option, float]]) -> Doubt:
@@ -78,7 +89,7 @@ class Parse:
 
     @cached_property
     def spans(self) -> set[Span]:
-        return {span for span, size in self.parts if size != WORD_SIZE}
+        return {span for span, size in self.parts if size != LEAF_SIZE}
 
     def takes(self, option: Option) -> bool:
         if isinstance(option, Attachment):
@@ -93,11 +104,12 @@ class Parse:
         """Return the option that this tree takes, if it takes one of those listed."""
         return next(filter(self.takes, doubt.shares), None)
 
-    def extent(self, word: int) -> tuple[int, int]:
+    def extent(self, word: int) -> Stretch:
         """Return where the largest phrase that `word` heads starts and ends."""
         if not self.phrases[word]:
             return word, word + 1
-        return self.phrases[word][-1].start, self.phrases[word][-1].end
+        largest = self.phrases[word][-1]
+        return largest.start, largest.end
 
 
 class Parses:

@@ -31,12 +31,13 @@ from chartwood.forest.explain.doubts.kinds import (
     doubt_of,
     grouped,
     mass,
+    span_of,
     tally,
 )
 from chartwood.forest.passes.constraints import Attachment, WordClass
 from chartwood.forest.tree.heads.hosts import UNKNOWN
 from chartwood.forest.tree.heads.word_classes import FUNCTION_CLASSES, is_punctuation
-from chartwood.forest.tree.span import Span
+from chartwood.forest.tree.span import Span, Stretch
 
 # The three thresholds. The two higher ones are multiples of `min_share`.
 MIN_SHARE = 0.02
@@ -79,12 +80,13 @@ class _Chooser:
         self._small_share = min_share
         self._large_share = max(min_share, min(_LARGE_FACTOR * min_share, _LARGE_SHARE))
         self._middling_share = min(_MIDDLING_FACTOR * min_share, self._large_share)
-        self._words = [at for at, word in enumerate(view.words) if not is_punctuation(word)]
+        # The positions of the words that may be asked about.
+        self._askable = [at for at, word in enumerate(view.words) if not is_punctuation(word)]
 
     def classes(self) -> list[Doubt]:
         """Return the doubts about a content word's class."""
         found = []
-        for word in self._words:
+        for word in self._askable:
             shares = self._view.shares.classes[word]
             options = [WordClass(word, name) for name in shares if shares[name] >= self._small_share]
             pairs = [pair for pair in combinations(options, 2) if self._is_class_doubt(*pair)]
@@ -108,7 +110,7 @@ class _Chooser:
     def hosts(self) -> list[Doubt]:
         """Return the doubts about a host: first those in which a word moves alone, and then the others."""
         moving_alone, others = [], []
-        for word in self._words:
+        for word in self._askable:
             favourite, rivals = self._host_options(word)
             if favourite is None:
                 continue
@@ -162,9 +164,10 @@ class _Chooser:
         if not (ours and theirs):
             return 0
         start, end = _reach([option, other])
-        end = max(end, ours[0].extent(option.word)[1])
+        _, phrase_end = ours[0].extent(option.word)
+        end = max(end, phrase_end)
         alike = ours
-        for word in self._words:
+        for word in self._askable:
             if word != option.word and start <= word < end:
                 hosts = tally(theirs, (parse.hosts[word] for parse in theirs))
                 alike = [parse for parse in alike if hosts.get(parse.hosts[word], 0) >= _SELDOM]
@@ -187,12 +190,11 @@ class _Chooser:
         for parse in self._parses.all:
             for span in parse.spans:
                 shares[span] = shares.get(span, 0.0) + parse.share
-        widest_first = sorted(shares.items(), key=lambda item: (item[0].start - item[0].end, item[0]))
-        contested = [
-            doubt_of(PHRASE, None, [(span, share), (Lacking(span), 1 - share)])
-            for span, share in widest_first
-            if span.end - span.start > 1 and min(share, 1 - share) >= max(least, ROUNDING_ERROR)
-        ]
+        contested = []
+        for span in sorted(shares, key=lambda span: (span.start - span.end, span)):  # the widest first
+            lesser_share = min(shares[span], 1 - shares[span])
+            if span.end - span.start > 1 and lesser_share >= max(least, ROUNDING_ERROR):
+                contested.append(_phrase_doubt(span, shares[span]))
         contested.sort(key=lambda doubt: -doubt.contest)
         return list(map(self._made_exact, self.unsettled(contested, asked, _MOST_PHRASE_QUESTIONS)))
 
@@ -203,7 +205,7 @@ class _Chooser:
         having = source.narrowed([span], [])
         assert having is not None
         share = math.exp(having.inside(having.root) - source.inside(source.root))
-        return doubt_of(PHRASE, None, [(span, share), (Lacking(span), 1 - share)])
+        return _phrase_doubt(span, share)
 
     def unsettled(
         self, doubts: Sequence[Doubt], earlier: Sequence[Doubt] = (), most: float = math.inf
@@ -212,8 +214,7 @@ class _Chooser:
         kept: list[Doubt] = []
         for doubt in doubts:
             before = [*earlier, *kept]
-            is_new_word = doubt.word is None or all(doubt.word != other.word for other in before)
-            if len(kept) < most and is_new_word and self._is_open(doubt, before):
+            if len(kept) < most and not doubt.repeats_word_of(before) and self._is_open(doubt, before):
                 kept.append(doubt)
         return kept
 
@@ -233,16 +234,22 @@ class _Chooser:
         return dissent(grouped(trees, near), doubt) >= _SETTLED * dissent([trees], doubt)
 
 
-def _reach(options: Iterable[Option]) -> tuple[int, int]:
+def _phrase_doubt(span: Span, share: float) -> Doubt:
+    """Return the doubt whether the tree has a constituent, which has the probability `share`."""
+    return doubt_of(PHRASE, None, [(span, share), (Lacking(span), 1 - share)])
+
+
+def _reach(options: Iterable[Option]) -> Stretch:
     """Return the start and end of the words that some options bear on."""
     positions = [position for option in options for position in _positions(option)]
     return min(positions), max(positions) + 1
 
 
 def _positions(option: Option) -> list[int]:
+    """Return the positions of the outermost words that an option bears on, in either order."""
     if isinstance(option, Attachment):
         return [option.word, 0 if option.host is None else option.host]
     if isinstance(option, WordClass):
         return [option.word - _CLASS_REACH, option.word + _CLASS_REACH]
-    span = option.span if isinstance(option, Lacking) else option
+    span = span_of(option)
     return [span.start, span.end - 1]

@@ -1,4 +1,4 @@
-"""What part a word usually plays in some trees: its class, its phrase, and what depends on it.
+"""What part a word usually plays in some trees: its class, its host, its phrase, and what depends on it.
 
 Each function works out its answer for every tree, and returns the answer with the most probability.
 """
@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from enum import Enum, auto
 
 from chartwood.forest.explain.doubts.kinds import Parse, usual
+from chartwood.forest.tree.span import Stretch
 
 NOMINAL = {"noun", "name"}
 _SUBJECT_CLASSES = {"pronoun", "number", "determiner", *NOMINAL}
@@ -23,7 +24,11 @@ def class_of(word: int, parses: Sequence[Parse]) -> str | None:
     return usual(parses, (parse.classes[word] for parse in parses))
 
 
-def phrase_of(word: int, parses: Sequence[Parse]) -> tuple[int, int]:
+def host_of(word: int, parses: Sequence[Parse]) -> int | None:
+    return usual(parses, (parse.hosts[word] for parse in parses))
+
+
+def phrase_of(word: int, parses: Sequence[Parse]) -> Stretch:
     """Return the start and end of the largest phrase that the word heads."""
     return usual(parses, (parse.extent(word) for parse in parses))
 
@@ -72,7 +77,8 @@ def clause_kind(verb: int, parses: Sequence[Parse]) -> Clause:
             return Clause.RELATIVE
         if "WHADVP" in opening_labels or parse.classes[start] == "conjunction":
             return Clause.ADVERBIAL
-        is_participle = any(span.label in ("VBG", "VBN") for span in parse.phrases[verb][:1])
+        headed = parse.phrases[verb]  # the smallest of these is the verb's tag
+        is_participle = bool(headed) and headed[0].label in ("VBG", "VBN")
         if _SUBJECT_CLASSES.isdisjoint(before) or (is_participle and "verb" not in before):
             return Clause.NON_FINITE
         return Clause.RELATIVE if "SBAR" in opening_labels else Clause.OTHER

@@ -2,13 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 
-from chartwood.forest.explain.doubts.kinds import CLASS, HOST, Doubt, Lacking, Option, Parse, tally, usual
+from chartwood.forest.explain.doubts.kinds import (
+    CLASS,
+    HOST,
+    Doubt,
+    Lacking,
+    Option,
+    Parse,
+    span_of,
+    tally,
+    usual,
+)
+from chartwood.forest.explain.doubts.roles import class_of, host_of
 from chartwood.forest.explain.glosses import excerpt
 from chartwood.forest.passes.constraints import Attachment, WordClass
 from chartwood.forest.tree.heads.word_classes import class_names, is_punctuation
-from chartwood.forest.tree.span import Span
-
-Stretch = tuple[int, int]
+from chartwood.forest.tree.span import Span, Stretch
 
 NO_HOST = "nothing: it is the main word"
 _SHOWN_WITH_MODIFIERS = {"noun", "name", "number"}
@@ -36,14 +45,17 @@ class Wording:
         `every_tree` says that the forest is told in full, so that even its least likely tree counts.
         """
         if doubt.word is None:
-            spans = [_span_of(option) for option in doubt.shares]
+            spans = [span_of(option) for option in doubt.shares]
             return min(span.start for span in spans), max(span.end for span in spans)
         if doubt.kind == CLASS or not parses or self._is_conjunction(doubt.word, parses):
             return doubt.word, doubt.word + 1
         start, end = self.phrase(doubt.word, parses, 0 if every_tree else _PLAUSIBLE)
         for option in doubt.shares:  # An answer is no part of its question.
             if isinstance(option, Attachment) and option.host is not None and start <= option.host < end:
-                start, end = (option.host + 1, end) if option.host < doubt.word else (start, option.host)
+                if option.host < doubt.word:
+                    start = option.host + 1
+                else:
+                    end = option.host
         return start, end
 
     def phrase(self, word: int, parses: Sequence[Parse], least: float = 0) -> Stretch:
@@ -69,7 +81,7 @@ class Wording:
         """Whether a phrase that ends here would read as broken off: "out" or "on his hands", before "and"."""
         if end == len(self._words):
             return False
-        following = usual(parses, (parse.classes[end] for parse in parses))
+        following = class_of(end, parses)
         return end == word + 1 or following in ("conjunction", "noun", "name")
 
     def question(self, doubt: Doubt, subject: Stretch, parses: Sequence[Parse]) -> str:
@@ -126,13 +138,14 @@ class Wording:
         start, end = host, host + 1
         if self._is_conjunction(host, parses):
             start, end = self._joined(host, parses)
-        elif usual(parses, (parse.classes[host] for parse in parses)) in _SHOWN_WITH_MODIFIERS:
+        elif class_of(host, parses) in _SHOWN_WITH_MODIFIERS:
             start = usual(parses, (parse.extent(host)[0] for parse in parses))
         # The words that are asked about are no part of their own answer.
+        subject_start, subject_end = subject
         if option.word < host:
-            start = max(start, min(subject[1], host))
+            start = max(start, min(subject_end, host))
         else:
-            end = min(end, max(subject[0], host + 1))
+            end = min(end, max(subject_start, host + 1))
         return self.text((start, end))
 
     def _joined(self, conjunction: int, parses: Sequence[Parse]) -> Stretch:
@@ -163,7 +176,7 @@ class Wording:
         if not parses:
             return ""
         if option.name == "particle":
-            verb = usual(parses, (parse.hosts[word] for parse in parses))
+            verb = host_of(word, parses)
             if verb is not None and 0 <= verb < word:
                 return f', as in "{self._words[verb]} {self._words[word]}"'
         if option.name == "preposition":
@@ -173,7 +186,8 @@ class Wording:
     def _quoted(self, stretch: Stretch) -> str:
         """Return the words in quotes, with their position if the sentence has the same words elsewhere."""
         start, end = stretch
-        words, quoted = self._words, f'"{self.text(stretch)}"'
+        words = self._words
+        quoted = f'"{self.text(stretch)}"'
         if start >= end:
             return quoted
         same_first_word = [at for at, word in enumerate(words) if word == words[start]]
@@ -193,15 +207,10 @@ class Wording:
         return _with_article(f"{name} ({detail})" if detail else name)
 
 
-def _span_of(option: Option) -> Span:
-    span = option.span if isinstance(option, Lacking) else option
-    assert isinstance(span, Span)
-    return span
-
-
 def _with_article(name: str) -> str:
     return f"{'an' if name[0] in 'aeiou' else 'a'} {name}"
 
 
 def class_text(name: str) -> str:
+    """Write a word class as "a noun". A grammar's own tag, which is no familiar class, stays as it is."""
     return _with_article(name.replace("-", " ")) if name in class_names() else name

@@ -15,10 +15,10 @@ from chartwood.forest.tree.span import Span
 from chartwood.forest.tree.traversal import Branch, positioned, walk
 
 UNKNOWN = -1  # in place of a head word or a host, where the head rules do not settle it
-WORD_SIZE = -1
+LEAF_SIZE = -1  # in place of a word's number of daughters, since 0 is that of an empty constituent
 
 # A tree's constituents and words, daughters first, each with its number of daughters. A word has
-# WORD_SIZE for that, and its spelling for a label. Unlike a Tree, this is cheap to make and to compare.
+# LEAF_SIZE for that, and its spelling for a label. Unlike a Tree, this is cheap to make and to compare.
 Postorder = tuple[tuple[Span, int], ...]
 
 
@@ -28,7 +28,7 @@ def postorder(tree: Branch) -> Postorder:
     position = 0
     for part in walk(tree):
         if isinstance(part, str):
-            parts.append((Span(part, position, position + 1), WORD_SIZE))
+            parts.append((Span(part, position, position + 1), LEAF_SIZE))
             position += 1
         elif part is None:
             subtree, start, end = next(closing)
@@ -85,7 +85,7 @@ class HostFinder:
         # An entry is a finished daughter, or all the daughters of an intermediate category.
         stack: list[tuple[_Part, ...]] = []
         for number, (span, size) in enumerate(parts, 1):
-            if size == WORD_SIZE:
+            if size == LEAF_SIZE:
                 stack.append((_Part(span, True, span.start),))
                 continue
             daughters = sum(stack[len(stack) - size :], ())
