@@ -15,12 +15,13 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
+from chartwood.forest.explain.arcs.curves import Piece, joined, points_along, quarter_ellipse, straight
 from chartwood.forest.explain.arcs.lines import PORT_GAP, Line, Slot, break_lines
 from chartwood.forest.explain.arcs.marks import ARC, BRACKET, TAG, Mark, marks_of
 from chartwood.forest.explain.question_types import Question
 from chartwood.forest.tree.canvas import Point
 
-ABOVE, BELOW = 1, -1
+ABOVE, BELOW = 1, -1  # the sides of the words, each as the sign of its y
 
 LABEL_HEIGHT = 19
 BOX_HEIGHT = 26  # of the shading around a contested phrase
@@ -28,13 +29,11 @@ _ARROW_LENGTH = 8
 _BOX_PADDING = 3
 _WORD_EDGE = BOX_HEIGHT / 2  # from the middle of the words to where the marks end
 _FIRST_LEVEL = 42  # from the middle of the words
-_LEVEL = 24
-_LINE_GAP = 18
+_LEVEL = 24  # from one level to the next
+_LINE_GAP = 18  # between the marks of one line and those of the next
 _CLEARANCE = 4  # between two things on one level, and between a label and a line that passes it
 _SHOULDER = 0.65  # An arc takes this part of its height, sideways, to turn level.
-_BRACKET_SHOULDER = 6
-_CIRCLE = 0.55  # Control points this far towards a corner make a Bézier curve a quarter of an ellipse.
-_SAMPLES = 12  # points on each piece of a curve, of which labels keep clear
+_BRACKET_SHOULDER = 6  # A bracket takes this much to turn level.
 _LABEL_STEP = 6  # between the places that are tried for a label
 
 
@@ -101,8 +100,12 @@ def lay_out(words: Sequence[str], questions: Sequence[Question], width: float) -
     lines = break_lines(words, questions, marks_of(questions, len(words)), width)
     whole = stacked([lay_out_line(line, questions, _sides(line.marks)) for line in lines])
     # The label of a short bracket may stick out at either end of its line.
-    left = min([0, *(each.label[0] - each.mark.label_width / 2 for each in whole.strokes)])
-    right = max([whole.width, *(each.label[0] + each.mark.label_width / 2 for each in whole.strokes)])
+    left: float = 0
+    right = whole.width
+    for stroke in whole.strokes:
+        label_x, _ = stroke.label
+        left = min(left, label_x - stroke.mark.label_width / 2)
+        right = max(right, label_x + stroke.mark.label_width / 2)
     return _moved(whole._replace(width=right - left), -left, -whole.top)
 
 
@@ -174,8 +177,8 @@ def _strokes(marks: Sequence[Mark], slots: Mapping[int, Slot], side: int) -> lis
     """Lay out the marks on one side of a line."""
     runs = _runs(marks, slots)
     heights = {run: side * (_FIRST_LEVEL + level * _LEVEL) for run, level in _levels(runs).items()}
-    curves = {run: _curve(run, side, height) for run, height in heights.items()}
-    samples = {run: _samples(curve) for run, curve in curves.items()}
+    curves = {run: _pieces(run, side, height) for run, height in heights.items()}
+    samples = {run: points_along(pieces) for run, pieces in curves.items()}
     strokes = []
     for run, height in heights.items():
         in_the_way = [
@@ -185,7 +188,8 @@ def _strokes(marks: Sequence[Mark], slots: Mapping[int, Slot], side: int) -> lis
             if other != run and abs(y - height) < LABEL_HEIGHT / 2 + _CLEARANCE
         ]
         tip = (run.end, side * _WORD_EDGE) if run.mark.shape == ARC else None
-        strokes.append(Stroke(run.mark, curves[run], tip, (_label_x(run, height, in_the_way), height)))
+        label = _label_x(run, height, in_the_way), height
+        strokes.append(Stroke(run.mark, joined(curves[run]), tip, label))
     return strokes
 
 
@@ -212,6 +216,7 @@ def _ports(arcs: Sequence[Mark], slots: Mapping[int, Slot]) -> dict[tuple[int, i
     The arcs of one question fan out from a single point. Arcs that meet at a word are spread over it, in the
     order in which they do not cross: those that lead back come first, and on each side the longest is inmost.
     """
+    # For each word and each question whose arcs meet it: the word at the other end of such an arc.
     far_ends: dict[int, dict[int, int]] = {}
     for arc in arcs:
         far_ends.setdefault(arc.word, {}).setdefault(arc.question, arc.other)
@@ -245,39 +250,24 @@ def _shoulder(run: _Run, height: float) -> float:
     return min(wanted, abs(run.end - run.start) / 2)
 
 
-def _curve(run: _Run, side: int, height: float) -> list[Point]:
-    """Return a curve that rises from the mark's start, runs level, and comes down at its end."""
-    start, end = run.start, run.end
-    foot = side * _WORD_EDGE
+def _pieces(run: _Run, side: int, height: float) -> list[Piece]:
+    """Return the pieces of a mark's curve.
+
+    A tag hangs on an upright line. An arc or a bracket rises from its start, runs level, and comes down at
+    its end.
+    """
+    word_edge = side * _WORD_EDGE
     if run.mark.shape == TAG:
-        return [(start, foot), (start, foot), (start, height), (start, height)]
+        return [straight((run.start, word_edge), (run.start, height))]
     if run.mark.shape == BRACKET:  # It stays on its level, so that brackets with a common end stay apart.
-        start_foot = end_foot = height - side * LABEL_HEIGHT / 2
+        start_y = end_y = height - side * LABEL_HEIGHT / 2
     else:
-        start_foot, end_foot = foot, foot + side * _ARROW_LENGTH
-    shoulder = _shoulder(run, height) if start < end else -_shoulder(run, height)
-    rising = _quarter((start, start_foot), (start + shoulder, height))
-    falling = _quarter((end, end_foot), (end - shoulder, height))[::-1]
-    return [*rising, rising[-1], falling[0], *falling]
-
-
-def _quarter(foot: Point, crown: Point) -> list[Point]:
-    """Return the four points of a Bézier curve that leaves `foot` upright and reaches `crown` level."""
-    (foot_x, foot_y), (crown_x, crown_y) = foot, crown
-    first_control = foot_x, foot_y + _CIRCLE * (crown_y - foot_y)
-    second_control = crown_x + _CIRCLE * (foot_x - crown_x), crown_y
-    return [foot, first_control, second_control, crown]
-
-
-def _samples(curve: Sequence[Point]) -> list[Point]:
-    """Return points along a curve."""
-    points = []
-    for first, step in product(range(0, len(curve) - 1, 3), range(_SAMPLES + 1)):
-        t = step / _SAMPLES
-        weights = [(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3]
-        weighted = list(zip(weights, curve[first : first + 4], strict=True))
-        points.append((sum(w * x for w, (x, _) in weighted), sum(w * y for w, (_, y) in weighted)))
-    return points
+        start_y = word_edge
+        end_y = word_edge + side * _ARROW_LENGTH
+    shoulder = _shoulder(run, height) if run.start < run.end else -_shoulder(run, height)
+    rising = quarter_ellipse((run.start, start_y), (run.start + shoulder, height))
+    falling = quarter_ellipse((run.end, end_y), (run.end - shoulder, height)).backwards()
+    return [rising, straight(rising.end, falling.start), falling]
 
 
 def _label_x(run: _Run, height: float, in_the_way: Sequence[float]) -> float:
@@ -287,7 +277,11 @@ def _label_x(run: _Run, height: float, in_the_way: Sequence[float]) -> float:
     leeway = abs(run.end - run.start) / 2 - max(_shoulder(run, height), half_label)
     steps = max(0, int(leeway / _LABEL_STEP))
     places = [middle + step * _LABEL_STEP for step in sorted(range(-steps, steps + 1), key=abs)]
-    return min(places, key=lambda place: sum(abs(x - place) < half_label + _CLEARANCE for x in in_the_way))
+
+    def points_hidden_at(place: float) -> int:
+        return sum(abs(x - place) < half_label + _CLEARANCE for x in in_the_way)
+
+    return min(places, key=points_hidden_at)
 
 
 def _moved(drawing: Drawing, right: float, up: float) -> Drawing:

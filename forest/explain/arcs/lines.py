@@ -18,6 +18,7 @@ PORT_GAP = 11  # between the ends of two arcs at one word
 _WORD_GAP = 9
 LABEL_MARGIN = 26  # An arc or a bracket is this much longer than its label, which then hides no line.
 
+# What a choice of breaks is charged for. Only the ratios matter.
 _LINE_COST = 10
 _ECHO_COST = 1
 _BAD_BREAK_COST = 6  # inside a contested phrase, or before a punctuation mark
@@ -41,32 +42,43 @@ class Line(NamedTuple):
     width: float
 
 
+class _Measure(NamedTuple):
+    width: float
+    echoes: int
+
+
+class _Setting(NamedTuple):
+    """A way to set the words before some position as lines: its cost, and where its last line starts."""
+
+    cost: float
+    start: int
+
+
 def break_lines(
     words: Sequence[str], questions: Sequence[Question], marks: Sequence[Mark], width: float
 ) -> list[Line]:
     """Return the lines. One is wider than `width` only if a single word with its echoes is."""
     setter = _Setter(words, marks)
-    if words and setter.measure(0, len(words))[0] <= width:
+    if words and setter.measure(0, len(words)).width <= width:
         return [setter.line(0, len(words))]
     inside_phrases = {at for question in questions for at in range(question.start + 1, question.end)}
-    # For each position, the least cost of setting the words before it, and where their last line starts.
-    best = [(0.0, 0)]
+    best = [_Setting(0.0, 0)]  # for each position, the cheapest setting
     for end in range(1, len(words) + 1):
-        offers: list[tuple[float, int]] = []
+        offers: list[_Setting] = []
         for start in reversed(range(end)):
             if offers and sum(setter.room[start:end]) > width:
                 break
             line_width, echoes = setter.measure(start, end)
-            cost = best[start][0] + _cost(line_width / width, echoes)
+            cost = best[start].cost + _cost(line_width / width, echoes)
             if start in inside_phrases or is_punctuation(words[start]):
                 cost += _BAD_BREAK_COST
             if line_width <= width or not offers:
-                offers.append((cost, start))
+                offers.append(_Setting(cost, start))
         best.append(min(offers))
     lines = []
     end = len(words)
     while end > 0:
-        _, start = best[end]
+        start = best[end].start
         lines.append(setter.line(start, end))
         end = start
     return lines[::-1]
@@ -91,20 +103,22 @@ class _Setter:
             arriving = sum(mark.shape == ARC and mark.other == position for mark in marks)
             self.room.append(max(own_width, arriving * PORT_GAP, *labels) + _WORD_GAP)
 
-    def measure(self, start: int, end: int) -> tuple[float, int]:
+    def measure(self, start: int, end: int) -> _Measure:
         """Return a line's width and its number of echoes. A line without marks need not be set for that."""
         if not any(start <= mark.word < end for mark in self._marks):
-            return sum(self.room[start:end]), 0
+            return _Measure(sum(self.room[start:end]), echoes=0)
         line = self.line(start, end)
-        return line.width, sum(slot.is_echo and slot.position is not None for slot in line.slots)
+        echoes = sum(slot.is_echo and slot.position is not None for slot in line.slots)
+        return _Measure(line.width, echoes)
 
     def line(self, start: int, end: int) -> Line:
         marks = [mark for mark in self._marks if start <= mark.word < end]
         positions = sorted({*range(start, end), *(mark.other for mark in marks)})
         slots: list[Slot] = []
         left = 0.0
-        for previous, position in zip([positions[0], *positions], positions, strict=False):
-            if position > previous + 1:
+        for index, position in enumerate(positions):
+            skips_words = index > 0 and position > positions[index - 1] + 1
+            if skips_words:
                 room = text_width(ELLIPSIS, WORD_SIZE) + _WORD_GAP
                 slots.append(Slot(None, ELLIPSIS, left + room / 2, room - _WORD_GAP, is_echo=True))
                 left += room
