@@ -125,9 +125,8 @@ def _read_large(rules: list[_Text], words: list[_Text], options: _Options) -> tu
     """Read a large grammar through the cache, unless it is quicker to do without."""
     text = rules[0].text
     most_rules = text.count("\n") + text.count("|")
-    if most_rules < _MANY_PLAIN_RULES and (found := _read_plain(rules, words, options)):
-        return found
-    return _read_cached(rules, words, options)
+    found = _read_plain(rules, words, options) if most_rules < _MANY_PLAIN_RULES else None
+    return found or _read_cached(rules, words, options)
 
 
 def _read_cached(rules: list[_Text], words: list[_Text], options: _Options) -> tuple[CFG, list[str]]:

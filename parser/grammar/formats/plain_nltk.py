@@ -6,18 +6,27 @@ gives the same draft for a plain one, in several times the time.
 """
 
 import re
+from collections.abc import Iterator
 
 from chartwood.parser.grammar.draft import Draft
 from chartwood.parser.grammar.formats.lines import ARROW
 from chartwood.parser.grammar.formats.notation import NAMED
 from chartwood.parser.grammar.rules import Entry, Symbol, Word
 
-SIMPLE_WORD = re.compile(r"""'[\w.,:;!?&/<>-]+'|"[\w.,:;!?&/<>'-]+\"""")
+SIMPLE_WORD = re.compile(
+    r"""
+    ' [\w.,:;!?&/<>$%+@`()-]+ '
+    | " [\w.,:;!?&/<>$%+@`()'-]+ "
+    """,
+    re.VERBOSE,
+)
 SIMPLE_WEIGHT = re.compile(r"\[[01]\.[0-9]{1,99}\]")
 
 _CATEGORY = re.compile(r"[A-Za-z_][\w^-]*(?:/\w+)?")
-_NO_COMMENT = re.compile(rf"#JSGF|#\s*{ARROW}")  # another format's header, or a rule of Penn's tag "#"
-_START = re.compile(r"% ?start\s+(\S+)")
+_COMMENT = re.compile(rf"\s*#(?!JSGF|\s*{ARROW})")  # not JSGF's header, nor a rule of Penn's tag "#"
+_START = re.compile(rf"% ?start\s+({_CATEGORY.pattern})")
+
+_new = tuple.__new__  # _new(Entry, (...)) is Entry(...), in a third of the time
 
 
 class _NotPlain(Exception):
@@ -31,7 +40,7 @@ class _Symbols(dict[str, Symbol]):
         if _CATEGORY.fullmatch(field):
             self[field] = field
         elif SIMPLE_WORD.fullmatch(field):
-            self[field] = Word(field[1:-1])
+            self[field] = _new(Word, (field[1:-1],))
         else:
             raise _NotPlain
         return self[field]
@@ -45,49 +54,58 @@ def read_plain_nltk(text: str, name: str) -> Draft | None:
         _read_lines(text.split("\n"), name, symbols, draft)
     except _NotPlain:
         return None
-    categories = {symbol for symbol in symbols.values() if isinstance(symbol, str)}
-    has_words = len(categories) < len(symbols)
-    # A category without rules may be a word whose quotes were forgotten.
-    if not has_words or categories != {entry.lhs for entry in draft.entries}:
-        return None
+    if not any(isinstance(symbol, Word) for symbol in symbols.values()):
+        return None  # the words may have no quotes
     is_weighted = any(entry.weight is not None for entry in draft.entries)
     draft.readings.append(f"{name}: read as {NAMED['nltk'].described(is_weighted)}")
     return draft
 
 
 def _read_lines(lines: list[str], name: str, symbols: _Symbols, draft: Draft) -> None:
+    """Add each line's entries to the draft."""
     lhs: Symbol | None = None  # of the rule that a line with a leading bar would go on with
     must_go_on = False  # whether the line before ended in a backslash
     symbol_of = symbols.__getitem__
     for number, line in enumerate(lines, 1):
         fields = line.split()
-        if not fields or (fields[0][0] == "#" and not _NO_COMMENT.match(line.lstrip())):
+        if not fields or ("#" in line and _COMMENT.match(line)):
             continue
         place = f"{name}:{number}"
         if len(fields) > 2 and fields[1] == "->" and not must_go_on:
             lhs = symbol_of(fields[0])
-            side = fields[2:]
-        elif len(fields) > 1 and fields[0] == "|" and lhs:
-            side = fields[1:]
-        elif (start := _START.fullmatch(line.strip())) and _CATEGORY.fullmatch(start[1]) and not must_go_on:
-            draft.start.append(start[1])
-            draft.start_place = place
+            del fields[:2]
+        elif fields[0] == "|" and lhs:
+            del fields[0]
+        else:
+            _read_start(line, place, must_go_on, draft)
             lhs = None
             continue
-        else:
+        if isinstance(lhs, Word):
             raise _NotPlain
-        must_go_on = side[-1] == "\\"
-        if must_go_on:
-            side.pop()
-        for alternative in _split_at_bars(side) if "|" in line else (side,):
-            weight = None
-            if alternative and alternative[-1][0] == "[" and SIMPLE_WEIGHT.fullmatch(alternative[-1]):
-                weight = float(alternative.pop()[1:-1])
-            if not alternative:
-                raise _NotPlain
-            rhs = tuple(map(symbol_of, alternative))
-            draft.entries.append(tuple.__new__(Entry, (lhs, rhs, weight, place, (), ())))
+        must_go_on = "\\" in line and fields[-1] == "\\"
+        if "|" in line or "[" in line or must_go_on:
+            for rhs, weight in _alternatives(fields[:-1] if must_go_on else fields):
+                draft.entries.append(_new(Entry, (lhs, tuple(map(symbol_of, rhs)), weight, place, (), ())))
+        else:
+            draft.entries.append(_new(Entry, (lhs, tuple(map(symbol_of, fields)), None, place, (), ())))
 
 
-def _split_at_bars(fields: list[str]) -> list[list[str]]:
-    return [alternative.split() for alternative in " ".join(fields).split(" | ")]
+def _read_start(line: str, place: str, must_go_on: bool, draft: Draft) -> None:
+    """Read a line that is no part of a rule, and so must declare a start symbol."""
+    start = _START.fullmatch(line.strip())
+    if not start or must_go_on:
+        raise _NotPlain
+    draft.start.append(start[1])
+    draft.start_place = place
+
+
+def _alternatives(fields: list[str]) -> Iterator[tuple[list[str], float | None]]:
+    """Cut the fields of a right side at its bars. Yield each alternative's fields, and its weight."""
+    for alternative in " ".join(fields).split(" | "):
+        rhs = alternative.split()
+        weight = None
+        if rhs and rhs[-1][0] == "[" and SIMPLE_WEIGHT.fullmatch(rhs[-1]):
+            weight = float(rhs.pop()[1:-1])
+        if not rhs:
+            raise _NotPlain
+        yield rhs, weight

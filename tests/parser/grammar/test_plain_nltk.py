@@ -12,10 +12,11 @@ CATEGORIES = "S NP VP TOP x _ X1 VP/NP NP^S A-B A-- A- e5 R1 p start eps Né".sp
 WORDS = (
     """'owls' "'s" "o'clock" '.' ';' ',' '->' '--' '//' '0.5' 'S' 'ε' '<a>' ':' '?' "'" "''" 'é'""".split()
 )
+WORDS += "'$' '%' '+' '@' '``' '(' ')' '(a)' '/?x' '50%'".split()
 WEIGHTS = ["[0.5]", "[1.0]", "[0.0]", "[0.125]", "[1.5]"]
 OTHER_LINES = ["", "  ", "#", "# a remark", "#S -> NP", "# 0.5", "# a : b ;", "%start S", "% start NP"]
 ODD_FIELDS = [
-    *"| \\ # -> ; . , * ε [2] [0.5] (S) S* *S* 'a lost // % 0.5 S[n=1] 'a'|'b' → S->NP".split(),
+    *"| \\ # -> ; . , * ε [2] [0.5] (S) S* *S* 'a '::=' lost // % 0.5 S[n=1] 'a'|'b' → S->NP".split(),
     "\n",
 ]
 
@@ -23,7 +24,11 @@ ODD_FIELDS = [
 def random_file(chance):
     """A plain file, which one time in three has an odd field put in somewhere."""
     categories = chance.sample(CATEGORIES, chance.randint(1, 5))
-    symbols = categories + chance.sample(WORDS, chance.randint(1, 4))
+    symbols = (
+        categories
+        + chance.sample(CATEGORIES, chance.randint(0, 2))
+        + chance.sample(WORDS, chance.randint(1, 4))
+    )
     share_with_weight = chance.choice([0, 0.5, 1])
     fields = []
     for lhs in categories + chance.choices(categories, k=chance.randrange(4)):
@@ -56,7 +61,6 @@ def test_both_readers_give_the_same_draft(seed):
 @pytest.mark.parametrize(
     "text",
     [
-        "S -> NP 'hunt'",  # NP has no rules
         "S -> S S",  # nothing shows how words are written
         "S -> 'a' |",
         "S -> 'a' \\\nS -> 'b'",

@@ -152,6 +152,8 @@ def _alternatives(rules: Sequence[Statement], with_quote: bool) -> Iterator[str]
     """Yield the text of each alternative that holds a quotation mark, or of each that holds none."""
     for rule in rules:
         for side in rule.sides:
+            if with_quote and not _ANY_QUOTE.search(side.text):
+                continue
             for alternative in re.split(r"(?<!\S)#", side.text)[0].split("|"):
                 if bool(_ANY_QUOTE.search(alternative)) == with_quote:
                     yield alternative

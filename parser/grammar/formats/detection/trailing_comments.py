@@ -29,7 +29,6 @@ _MARK = re.compile(
     """,
     re.VERBOSE,
 )
-_SIGN = re.compile(r"[/*%;]|--")  # Every mark has one of these, and they are far quicker to search for.
 _MOST_MARKS = 10  # Only this many marks are examined in one line, however long it is.
 _NAME = re.compile(r"\w+")
 _ANY_ARROW = re.compile(rf"{ARROW}|=>|:?=|:")
@@ -45,7 +44,7 @@ class _Mark(NamedTuple):
 
 def without_trailing_comments(lines: Sequence[Line], has_lexicon: bool, notes: list[str]) -> Sequence[Line]:
     """Cut off the comments that follow rules. Where that is a guess, a warning is added to `notes`."""
-    suspects = [line for line in lines if _SIGN.search(line.text)]
+    suspects = [line for line in lines if _may_have_mark(line.text)]
     marks = {line: found for line in suspects if (found := _marks(line, has_lexicon))}
     if not marks:
         return lines
@@ -77,6 +76,11 @@ def without_trailing_comments(lines: Sequence[Line], has_lexicon: bool, notes: l
         mark = comments.get(line) or next(alike, None)
         kept += _without_comment(line, mark) if mark else [line]
     return kept
+
+
+def _may_have_mark(text: str) -> bool:
+    """Every mark has one of these signs, and they are far quicker to search for."""
+    return "/" in text or "*" in text or "%" in text or ";" in text or "--" in text
 
 
 def _marks(line: Line, has_lexicon: bool) -> list[_Mark]:
