@@ -15,6 +15,8 @@ PARTIAL = "partial"  # the first daughters of a long rule: "Det Adj •"
 HELPER = "helper"  # a category that trees do not show, such as the loop behind Adj*
 KINDS = (WORD, CONSTITUENT, PARTIAL, HELPER)
 
+GIVEN_TAG = "tag"  # the variant of a tag that came with the input, and that no rule built
+
 
 class Node(NamedTuple):
     """A node of a packed forest, as `Forest.graph` holds it.

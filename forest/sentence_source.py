@@ -7,7 +7,7 @@ input, their tags. Each engine supplies what the grammar's rules build in betwee
 from abc import abstractmethod
 from collections.abc import Sequence
 
-from chartwood.forest.nodes import HELPER, LEAF, WORD, Alternative, Node
+from chartwood.forest.nodes import GIVEN_TAG, HELPER, LEAF, WORD, Alternative, Node
 from chartwood.forest.source import Source
 
 
@@ -40,7 +40,7 @@ class SentenceSource(Source):
 
     def is_tag(self, node: Node) -> bool:
         """Whether `node` is a tag that came with the input, and so stands over its word by no rule."""
-        return node.variant == "tag" and node.start < node.end and node == self.leaves[node.start]
+        return node.variant == GIVEN_TAG and node.start < node.end and node == self.leaves[node.start]
 
     @abstractmethod
     def by_rules(self, node: Node) -> Sequence[Alternative[Node]]:

@@ -16,7 +16,13 @@ from chartwood.base.recursion import cached_recursion
 from chartwood.forest.features.cells import Cell, FreeVariable, Scope, current, unify
 from chartwood.forest.features.meanings import FORMULA_KINDS, composed, unused_name, with_free_variables_named
 from chartwood.forest.features.rule_text import Schema, read_rule
-from chartwood.forest.features.structures import LENGTH, SLASH, SUM_KINDS, TUPLE_KINDS, TYPE, Compound
+from chartwood.forest.features.structures import (
+    LENGTH,
+    SUM_KINDS,
+    TUPLE_KINDS,
+    Compound,
+    drop_what_label_says,
+)
 
 # One constituent of a tree: the label of its rule, and the numbers of its daughters' steps. The label is
 # empty where a tag was given with the word, so that no rule applied.
@@ -90,9 +96,7 @@ class Resolution:
             found = dict(self._evaluated(self._key(self.cells[number])))
         except RecursionError:
             raise LimitError("the tree's features are nested too deeply to work out") from None
-        found.pop(TYPE, None)
-        if set(found.get(SLASH, ())) <= {TYPE}:  # a gap without features is in the label too, as in VP/NP
-            found.pop(SLASH, None)
+        drop_what_label_says(found)
         return found
 
     def _key(self, value: Any) -> int:

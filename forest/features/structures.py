@@ -93,6 +93,14 @@ def without_features(category: Structure, names: set[str]) -> Structure:
     return Structure(tuple([(name, value) for name, value in category.pairs if name not in names]))
 
 
+def drop_what_label_says(features: dict[str, Any]) -> None:
+    """Take out of a tree's features the category's name, and a gap that has only a name, as in VP/NP."""
+    features.pop(TYPE, None)
+    gap = features.get(SLASH) or {}
+    if set(gap) <= {TYPE}:
+        features.pop(SLASH, None)
+
+
 def holding_itself(variable: Variable, structure: Structure) -> Structure:
     """Make a category of a shared structure that points back at itself, such as (1)A[F->(1)].
 

@@ -70,7 +70,7 @@ def _solve_cycle(graph: Hypergraph[N], known: dict[N, float], inside: Callable[[
         if daughter in known
     ]
     steps = eliminate(links, INSIDE)
-    if _branches(graph, known):
+    if graph.branches_within(known):
         # With 1 in place of what is known, x is the mean number of the cycle's nodes in a tree.
         log_sizes = dict.fromkeys(known, 0.0)
         solve(steps, log_sizes, INSIDE)
@@ -79,12 +79,3 @@ def _solve_cycle(graph: Hypergraph[N], known: dict[N, float], inside: Callable[[
     logs = {node: math.log(bits) for node, bits in known.items() if bits > 0}
     solve(steps, logs, INSIDE)
     return {node: math.exp(logs.get(node, -math.inf)) for node in known}
-
-
-def _branches(graph: Hypergraph[N], cycle: dict[N, float]) -> bool:
-    """Whether some alternative has two daughters on the cycle. Only empty constituents can have that."""
-    return any(
-        sum(daughter in cycle for daughter in daughters) > 1
-        for node in cycle
-        for _, daughters in graph.alternatives[node]
-    )

@@ -14,7 +14,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from chartwood.forest.nodes import CONSTITUENT, PARTIAL, WORD, Alternative, Node
+from chartwood.forest.nodes import CONSTITUENT, GIVEN_TAG, PARTIAL, WORD, Alternative, Node
 from chartwood.forest.passes.hypergraph import Hypergraph
 from chartwood.forest.symbols import Production, Symbol, Word
 
@@ -103,7 +103,7 @@ def _symbol(node: Node, has_features: bool) -> Symbol:
     if node.kind == CONSTITUENT and not has_features:
         # A trained grammar's own name, such as NP^S, is the variant. Narrowing adds to it after a space.
         name, _, _ = node.variant.partition(" ")
-        if name not in ("", "tag"):
+        if name not in ("", GIVEN_TAG):
             return name
     return node.label
 

@@ -9,7 +9,7 @@ Everything here takes time linear in the number of alternatives.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Generic
 
@@ -87,6 +87,15 @@ class Hypergraph(Generic[N]):
 
     def _is_own_daughter(self, node: N) -> bool:
         return any(node in daughters for _, daughters in self.alternatives[node])
+
+    def branches_within(self, cycle: Collection[N]) -> bool:
+        """Whether some alternative has two daughters on its own cycle. Only empty constituents can."""
+        members = set(cycle)
+        return any(
+            sum(daughter in members for daughter in daughters) > 1
+            for node in cycle
+            for _, daughters in self.alternatives[node]
+        )
 
     def culprit(self, value: Callable[[N], float]) -> list[N]:
         """Return the lowest cycle on which `value` is infinite. The nodes above it only inherit that."""

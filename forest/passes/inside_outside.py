@@ -87,8 +87,8 @@ def _solve_cycle(graph: Hypergraph[N], cycle: list[N], inside: dict[N, float]) -
     if any(inside[daughter] == math.inf for daughters in right_sides for daughter in daughters):
         inside.update(dict.fromkeys(cycle, math.inf))
         return
-    linear = not any(sum(daughter in members for daughter in daughters) > 1 for daughters in right_sides)
-    for _ in range(1 if linear else _NEWTON_ROUNDS):
+    rounds = _NEWTON_ROUNDS if graph.branches_within(cycle) else 1
+    for _ in range(rounds):
         # The Newton step d solves d = (f(x) - x) + f'(x) d.
         step = _residuals(graph, cycle, inside)
         if not step:

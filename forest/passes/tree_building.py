@@ -11,6 +11,7 @@ out again, and gives the tree its features from them.
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from chartwood.forest.features.resolution import WORD as WORD_STEP
 from chartwood.forest.features.resolution import Features, Resolution
 from chartwood.forest.features.resolution import Step as RuleStep
 from chartwood.forest.nodes import CONSTITUENT, WORD, Node
@@ -18,8 +19,6 @@ from chartwood.forest.tree import Tree
 from chartwood.forest.tree.traversal import fold
 
 Parts = tuple[Tree | str, ...]
-
-_NO_STEP = -1  # a word is built by no rule
 
 
 class Step(NamedTuple):
@@ -93,6 +92,6 @@ def finished(tree: Tree) -> Tree:
         made.features = Features(resolution, step)
         return _Copied(made, step)
 
-    whole = fold(tree, copy, lambda word: _Copied(word, _NO_STEP)).part
+    whole = fold(tree, copy, lambda word: _Copied(word, WORD_STEP)).part
     assert isinstance(whole, Tree)
     return whole

@@ -11,7 +11,7 @@ from typing import Any
 
 from chartwood.base.errors import ChartwoodError, InputError
 from chartwood.base.limits import DEEPEST_CATEGORY
-from chartwood.forest.features.structures import SLASH, TYPE
+from chartwood.forest.features.structures import SLASH, TYPE, drop_what_label_says
 from chartwood.forest.tree.traversal import B, Branch, fold, subtrees
 
 # A function that builds a tree from its label, children, logprob and features.
@@ -122,10 +122,7 @@ def _label_and_features(nltk: Any, category: Any) -> tuple[str, dict[str, Any]]:
         return str(category), {}
     features = _from_value(nltk, category)
     label = _bare_label(features)
-    features.pop(TYPE, None)
-    gap = features.get(SLASH) or {}
-    if set(gap) <= {TYPE}:  # the label says all that there is to say of the gap
-        features.pop(SLASH, None)
+    drop_what_label_says(features)
     return label, features
 
 

@@ -19,9 +19,9 @@ from typing import NamedTuple
 
 from chartwood.base.cells import cell_width
 from chartwood.forest.tree.direction import has_right_to_left, kept_in_place
-from chartwood.forest.tree.traversal import Branch, brackets, fold, is_preterminal, leaves
+from chartwood.forest.tree.traversal import Branch, brackets, fold, height, is_preterminal, leaves
 
-_DEEPEST = 60  # levels; beyond this no drawing helps, and its size would be quadratic
+_DEEPEST = 61  # levels, the words included; beyond this no drawing helps, and its size would be quadratic
 _GAP = 2  # cells between two blocks
 _EMPTY = "ε"  # stands under a constituent that has no daughters
 # What each piece of a bar becomes where the line from the mother meets it.
@@ -59,7 +59,7 @@ def harmless(text: str, keep: str = "") -> str:
 
 def draw(tree: Branch, width: int = 80) -> str:
     """Draw a tree top-down if it fits in `width` cells, else as an outline, or if very deep in brackets."""
-    if _height(tree) > _DEEPEST:
+    if height(tree) > _DEEPEST:
         return harmless(brackets(tree))
     width_of_words = sum(cell_width(word) + _GAP for word in leaves(tree)) - _GAP
     if width_of_words <= width and not has_right_to_left(brackets(tree)):
@@ -67,10 +67,6 @@ def draw(tree: Branch, width: int = 80) -> str:
         if block.width <= width:
             return "\n".join(line.rstrip() for line in block.lines)
     return harmless("\n".join(fold(tree, _outline, lambda word: [word])))
-
-
-def _height(tree: Branch) -> int:
-    return fold(tree, lambda _, heights: 1 + max(heights, default=0), lambda _: 0)
 
 
 def _text_block(text: str) -> _Block:
@@ -99,13 +95,13 @@ def _padded(block: _Block, anchor: int, width: int) -> list[str]:
 
 def _side_by_side(blocks: list[_Block]) -> _Block:
     """Set blocks next to each other, with their words on one line, under a bar that joins them."""
-    height = max(len(block.lines) for block in blocks)
+    tallest = max(len(block.lines) for block in blocks)
     columns = []
     anchors = []
     left = 0
     for block in blocks:
         stem = (" " * block.anchor + "│").ljust(block.width)  # it leads down from the bar to a low block
-        columns.append([stem] * (height - len(block.lines)) + block.lines)
+        columns.append([stem] * (tallest - len(block.lines)) + block.lines)
         anchors.append(left + block.anchor)
         left += block.width + _GAP
     width = left - _GAP
