@@ -111,8 +111,8 @@ def _unmarked_utf16(head: bytes) -> str | None:
     zeros_at_even = head[0::2].count(0)
     zeros_at_odd = head[1::2].count(0)
     fewer, more = sorted([zeros_at_even, zeros_at_odd])
-    has_many_zeros = more > len(head) // 10
-    is_one_sided = fewer <= more // 8
+    has_many_zeros = more > len(head) // 10  # so over a fifth of the characters are ASCII
+    is_one_sided = fewer <= more // 8  # a few characters, such as U+4E00, have a zero on the other side
     if has_many_zeros and is_one_sided:
         return "utf-16-le" if zeros_at_odd > zeros_at_even else "utf-16-be"
     return None

@@ -31,12 +31,14 @@ def arc_shares(source: Source, words: Sequence[str], rules: HeadRules) -> list[d
         for node, found in graph.alternatives.items()
     }
     tags = {node: node.label for node in headed if node.kind == CONSTITUENT}
-    return word_shares(HeadedForest(source.root, words, headed, graph, tags, set(), set())).hosts
+    forest = HeadedForest(source.root, words, headed, graph, classes=tags, headless=set(), hidden=set())
+    return word_shares(forest).hosts
 
 
 def _local_trees(source: Source, mother: Node) -> Iterator[Alternative[Node]]:
     """Yield the mother's alternatives, with each hidden daughter replaced by its own daughters."""
-    alternatives, inside = source.whole.alternatives, source.inside
+    alternatives = source.whole.alternatives
+    inside = source.inside
     if not any(daughters for _, daughters in alternatives[mother]):  # a word, or an empty rule
         yield from alternatives[mother]
         return

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import partial
 
-from chartwood.base.errors import listed
 from chartwood.forest.dependency_view import DependencyView
 from chartwood.forest.packed import PackedForest
 from chartwood.forest.passes.constraints import (
@@ -75,7 +74,7 @@ def _by_words(
 def _hint(constraints: list[Constraint]) -> str:
     """Name the likeliest slip behind constraints that leave no tree."""
     if any(isinstance(each, WordClass) and each.name not in class_names() for each in constraints):
-        return f" (a word's class is its tag, or one of {listed(class_names(), 30)})"
+        return f" (a word's class is its tag, or one of {', '.join(class_names())})"
     if any(isinstance(each, Span) for each in constraints):
         return " (positions lie between words: the first word is 0-1)"
     if any(isinstance(each, Attachment) for each in constraints):

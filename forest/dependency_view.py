@@ -58,7 +58,8 @@ class DependencyView:
 
     @cached_property
     def headed(self) -> HeadedForest:
-        graph, source = self._graph or self.source.whole, self.source
+        source = self.source
+        graph = self._graph or source.whole
         with collection_paused():
             return headed_forest(graph, source.root, self.words, self.rules, source.max_memory)
 

@@ -64,9 +64,8 @@ def can_build(mother: Node, daughters: Sequence[Node]) -> bool:
 
 def check_shape(root: Node, alternatives: Mapping[Node, Sequence[Alternative[Node]]], length: int) -> None:
     """Check what the passes take for granted about the forest of a sentence of `length` words."""
-    require(
-        (root.start, root.end) == (0, length) and root.kind != WORD, "the root does not span the sentence"
-    )
+    spans_sentence = (root.start, root.end) == (0, length)
+    require(spans_sentence and root.kind != WORD, "the root does not span the sentence")
     require(len(productive(alternatives)) == len(alternatives), "a node has no tree")
     require(_gives_one_constituent(root, alternatives), "the root is no constituent")
 

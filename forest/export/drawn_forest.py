@@ -16,7 +16,7 @@ from chartwood.forest.pruning import best_derivation, largest_part
 from chartwood.forest.source import Source
 
 _MOST_FOLDED = 4  # a piece of a rule that has more alternatives is drawn as a node of its own
-_FAINTEST = 0.01  # if anything has to be pruned, all that is less likely than this is
+_FAINTEST = 0.01  # once a forest has to be pruned at all, it loses every node with a lower posterior
 
 
 class DrawnForest(NamedTuple):

@@ -17,6 +17,7 @@ from chartwood.base.numbers import counted, percent
 from chartwood.forest.export.drawn_forest import DrawnForest, drawn_forest
 from chartwood.forest.nodes import CONSTITUENT, HELPER, WORD, Alternative, Node
 from chartwood.forest.packed import PackedForest
+from chartwood.forest.pruning import BEST_TREE_ALONE
 from chartwood.forest.tree.canvas import (
     FAINT,
     LEVEL,
@@ -189,9 +190,9 @@ class ForestDrawing:
         else:
             level = self._draw_ovals(node, x) + 1
         spot = self._spots[node] = self._levels.claim(_Spot(level, x), label.width)
-        style = (
-            {"color": STRONG, "fillcolor": STRONG_FILL, "penwidth": "1.8"} if is_best else {"color": FAINT}
-        )
+        style = {"color": FAINT}
+        if is_best:
+            style = {"color": STRONG, "fillcolor": STRONG_FILL, "penwidth": "1.8"}
         if not node.visible:
             style["style"] = "dashed,filled"
         self.picture.place(self.names[node], spot.x, spot.level * LEVEL, label.markup, **style)
@@ -279,7 +280,7 @@ def _caption(forest: PackedForest, drawn: DrawnForest, cycles_dropped: bool) -> 
         lines.append(f"Percentages are {meaning}.")
     if drawn.threshold:
         kept = "the best tree"
-        if drawn.threshold <= 1:
+        if drawn.threshold != BEST_TREE_ALONE:
             kept += f" and nodes of at least {100 * drawn.threshold:.2g}%"
         lines.append(f"Pruned to stay readable: only {kept} are drawn.")
     if cycles_dropped:

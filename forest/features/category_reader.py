@@ -26,11 +26,12 @@ from chartwood.forest.features.structures import (
 )
 
 _DEEPEST = DEEPEST_CATEGORY // 2  # this leaves room for unification to nest what was read more deeply
+_CONTEXT = 25  # characters that an error quotes on either side of the mistake
 
 _FEATURE_NAME = r"""[^\s()<>"'\-=\[\],]+"""
 _CATEGORY_NAME = r"\??\w(?:\w|-(?!-*>))*"  # it may have hyphens, but not those of an arrow
 _VARIABLE = rf"\?{SYMBOL}"
-_DIGITS = "[0-9]{1,18}"
+_DIGITS = "[0-9]{1,18}"  # bounded, because `int` refuses thousands of digits
 
 _OPENING = re.compile(
     rf"""
@@ -40,7 +41,7 @@ _OPENING = re.compile(
     """,
     re.VERBOSE,
 )
-_STRUCTURE_AHEAD = re.compile(rf"(?:\(\d+\)\s*)?(?:{_CATEGORY_NAME})?\[")
+_STRUCTURE_AHEAD = re.compile(rf"(?:\(\d+\)\s*)?(?:{_CATEGORY_NAME})?\[")  # an opening with its [
 # What follows an opening bracket tells a structure from a list.
 _FEATURES_AHEAD = re.compile(
     rf"""
@@ -95,11 +96,10 @@ class CategoryReader:
         self._pointed_at: set[Variable] = set()
 
     def error(self, wanted: str) -> InputError:
-        rest = self.text[self.at :].strip()
-        found = f"found {rest[:25]!r}" if rest else "the line ends"
-        return InputError(
-            f"{self.place}: expected {wanted} after {self.text[: self.at][-25:]!r}, but {found}"
-        )
+        before = self.text[: self.at][-_CONTEXT:]
+        after = self.text[self.at :].strip()[:_CONTEXT]
+        found = f"found {after!r}" if after else "the line ends"
+        return InputError(f"{self.place}: expected {wanted} after {before!r}, but {found}")
 
     def take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
         """Match a pattern at the current position and, if it matches, move past it."""

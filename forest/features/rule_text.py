@@ -11,7 +11,7 @@ from chartwood.forest.features.category_reader import CategoryReader
 from chartwood.forest.features.notation import written
 from chartwood.forest.features.structures import Structure
 
-_ARROW = re.compile(r"\s*(?:-{1,3}>|→|[–—]>|=>)")
+_ARROW = re.compile(r"\s*(?:-{1,3}>|→|[–—]>|=>)")  # also as a word processor may have changed it
 _QUOTED = re.compile(
     r"""
     \s* (?: '([^']*)' | "([^"]*)"                       # straight quotes
@@ -19,7 +19,7 @@ _QUOTED = re.compile(
     """,
     re.VERBOSE,
 )
-_WEIGHT = re.compile(r"\s*\[\s*([-+]?[\d.][\d.,/e%-]*)\s*\]")
+_WEIGHT = re.compile(r"\s*\[\s*([-+]?[\d.][\d.,/e%-]*)\s*\]")  # such as [0.5], [1/3] or [2e-3]
 _END_OF_LINE = re.compile(r"\s*(?:#.*)?$")
 _EPSILON = re.compile(r"\s*[εϵ](?!\S)")
 _BAR_AHEAD = re.compile(r"\s*(?=\|)")
@@ -89,7 +89,7 @@ def _read_alternative(reader: CategoryReader) -> tuple[tuple[Structure | str, ..
     weight = None
     while not reader.take(_END_OF_LINE) and not reader.take(_BAR_AHEAD):
         if quoted := reader.take(_QUOTED):
-            daughters += _words_in(quoted[quoted.lastindex or 1])
+            daughters += _words_in("".join(quoted.groups("")))  # only one of the groups has matched
         elif bracketed := reader.take(_WEIGHT):
             weight = bracketed[1]
         elif reader.take(_QUOTE_AHEAD):

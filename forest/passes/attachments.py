@@ -97,7 +97,11 @@ def _choices(
         graph.alternatives[node], forest.alternatives[node], strict=True
     ):
         probability = math.exp(sum(map(inside.__getitem__, daughters), weight) - inside[node])
-        others = [d for place, d in enumerate(daughters) if place != head and d.start < d.end]
+        others = [
+            daughter
+            for place, daughter in enumerate(daughters)
+            if place != head and daughter.start < daughter.end
+        ]
         choices.append(_Choice(probability, None if head is None else daughters[head], others))
     return choices
 
@@ -134,7 +138,10 @@ def _phrase_hosts(
     hosts: Tables = defaultdict(dict)
 
     def hand_down(node: Node, around: Table, skipped: Sequence[Node]) -> None:
-        """Pass on to the daughters what heads the phrase `around` this node."""
+        """Pass on to the daughters the table of words that may head the phrase `around` this node.
+
+        A head daughter among `skipped` gets nothing: it is on the same cycle, which `_follow` solves.
+        """
         outer = {host: expected for host, expected in around.items() if host != _OWN_HEAD}
         own = around.get(_OWN_HEAD, 0.0)
         for probability, head, dependents in choices[node]:
@@ -150,7 +157,12 @@ def _phrase_hosts(
             if forest.is_whole(node):
                 hand_down(node, {_OWN_HEAD: posteriors[node]}, ())
         if component[0] in forest.graph.cycles:
-            loops = [(head, node, p) for node in hidden for p, head, _ in choices[node] if head in hidden]
+            loops = [
+                (head, node, probability)
+                for node in hidden
+                for probability, head, _ in choices[node]
+                if head in hidden
+            ]
             _follow(loops, hidden, hosts)
         for node in hidden:
             hand_down(node, hosts[node], hidden)
@@ -186,6 +198,7 @@ def _classes(
 
 
 def _add(table: Table, other: Table, factor: float) -> None:
+    """Add `factor` times the `other` table to `table`."""
     if factor:
         for key, value in other.items():
             table[key] = table.get(key, 0.0) + factor * value

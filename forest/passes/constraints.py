@@ -21,7 +21,9 @@ from chartwood.forest.tree.span import Span
 NEGATION = "not "
 _ROOT = "ROOT"
 _NUMBER = re.compile(r"[0-9]{1,9}")
+# A label may itself hold a colon, and a word processor may have made the hyphen a dash.
 _SPAN = re.compile(r"(?P<label>.+):(?P<start>[0-9]{1,9})[-–](?P<end>[0-9]{1,9})")
+_MOST_LISTED = 20  # positions of one word, in an error
 _FORMS = "a constituent as NP:3-8, an attachment as with@killed or 5@2, or a word class as duck=verb"
 
 
@@ -55,14 +57,22 @@ def read_constraints(
     require: WrittenConstraints, forbid: WrittenConstraints, words: Sequence[str]
 ) -> tuple[list[Constraint], list[Constraint]]:
     """Return what is required and what is forbidden, each once and in a fixed order."""
-    found: dict[bool, set[Constraint]] = {True: set(), False: set()}
-    for wanted, given in ((True, require), (False, forbid)):
-        for written in _as_list(given):
-            if isinstance(written, str) and written.lstrip().startswith(NEGATION):
-                found[not wanted].add(_read(written.lstrip().removeprefix(NEGATION), words))
-            else:
-                found[wanted].add(_read(written, words))
-    return sorted(found[True], key=_order), sorted(found[False], key=_order)
+    required, required_negations = _read_all(require, words)
+    forbidden, forbidden_negations = _read_all(forbid, words)
+    # To require "not X" is to forbid X, and the other way round.
+    return _in_fixed_order(required | forbidden_negations), _in_fixed_order(forbidden | required_negations)
+
+
+def _read_all(given: WrittenConstraints, words: Sequence[str]) -> tuple[set[Constraint], set[Constraint]]:
+    """Return the plain constraints, and those that have "not " before them."""
+    plain = set()
+    negated = set()
+    for written in _as_list(given):
+        if isinstance(written, str) and written.lstrip().startswith(NEGATION):
+            negated.add(_read(written.lstrip().removeprefix(NEGATION), words))
+        else:
+            plain.add(_read(written, words))
+    return plain, negated
 
 
 def _as_list(given: object) -> list[Any]:
@@ -76,14 +86,17 @@ def _as_list(given: object) -> list[Any]:
     return list(given)
 
 
-def _order(constraint: Constraint) -> tuple[int, Span | str]:
-    return (0, constraint) if isinstance(constraint, Span) else (1, repr(constraint))
+def _in_fixed_order(constraints: set[Constraint]) -> list[Constraint]:
+    """Sort constraints: first the constituents, and then those on words."""
+    spans = [each for each in constraints if isinstance(each, Span)]
+    on_words = [each for each in constraints if not isinstance(each, Span)]
+    return [*sorted(spans), *sorted(on_words, key=repr)]
 
 
 def _read(written: WrittenConstraint, words: Sequence[str]) -> Constraint:
     if isinstance(written, tuple | list) and len(written) == 2:
-        host = _ROOT if written[1] is None else str(written[1])
-        return _attachment(_position(str(written[0]), words), host, words)
+        dependent, host = written
+        return _attachment(_position(str(dependent), words), _ROOT if host is None else str(host), words)
     if not isinstance(written, str):
         return read_span(written, len(words))
     text = written.strip()
@@ -93,7 +106,8 @@ def _read(written: WrittenConstraint, words: Sequence[str]) -> Constraint:
     errors = []
     for cut in re.finditer(r"(?<=.)[@=](?=.)", text):
         try:
-            word, rest = _position(text[: cut.start()], words), text[cut.end() :]
+            word = _position(text[: cut.start()], words)
+            rest = text[cut.end() :]
             return _attachment(word, rest, words) if cut[0] == "@" else WordClass(word, rest)
         except InputError as error:
             errors.append(error)
@@ -133,7 +147,7 @@ def attachment_key(given: object, words: Sequence[str]) -> object:
 
 
 def _is_span(label: object, start: object, end: object) -> bool:
-    return isinstance(label, str) and hasattr(start, "__index__") and hasattr(end, "__index__")
+    return isinstance(label, str) and isinstance(start, SupportsIndex) and isinstance(end, SupportsIndex)
 
 
 def _attachment(word: int, host_name: str, words: Sequence[str]) -> Attachment:
@@ -156,7 +170,7 @@ def _position(name: str, words: Sequence[str]) -> int:
         raise InputError(f'the sentence has no word "{name}"')
     if len(positions) > 1:
         raise InputError(
-            f'"{name}" occurs {len(positions)} times, as words {listed(map(str, positions), 20)}: '
+            f'"{name}" occurs {len(positions)} times, as words {listed(map(str, positions), _MOST_LISTED)}: '
             "give the number of the one that you mean"
         )
     return positions[0]

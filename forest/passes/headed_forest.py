@@ -196,24 +196,27 @@ class _Splitter:
             claim, claim_if_marked = self._rules.claim(mother, described), MARKED
         if labels is None:
             return [_Summary(claim)]
-        return [_Summary(claim, labels), _Summary(claim_if_marked, labels, 0)]
+        return [_Summary(claim, labels), _Summary(claim_if_marked, labels, marked=0)]
 
     def _joined(self, mother: str, summaries: Sequence[_Summary]) -> tuple[_Summary | None, int | None]:
         """The summary of up to two neighbours, and the side of their head. A hopeless guess gives None."""
         if not summaries:
-            return _Summary(None, () if mother in self._runs else None), None
+            labels = () if mother in self._runs else None
+            return _Summary(None, labels), None
         if len(summaries) == 1:
-            return summaries[0], None if summaries[0].claim is None else LEFT
+            (only,) = summaries
+            return only, (None if only.claim is None else LEFT)
         left, right = summaries
         claim, side = _stronger(left.claim, right.claim)
-        guesses = [summary.marked for summary in summaries if summary.marked is not None]
+        guesses = sum(summary.marked is not None for summary in summaries)
         if (
             left.labels is None
             or right.labels is None
             or left.labels + right.labels not in self._runs[mother]
         ):
-            return (None if guesses else _Summary(claim)), side
-        if len(guesses) > 1:
+            # No marked rule has these daughters, so any guess that one of them is marked was wrong.
+            return (_Summary(claim) if guesses == 0 else None), side
+        if guesses > 1:  # A rule has only one mark.
             return None, side
         marked = left.marked if right.marked is None else len(left.labels) + right.marked
         return _Summary(claim, left.labels + right.labels, marked), side
@@ -225,7 +228,7 @@ class _Splitter:
 def _stronger(left: Claim | None, right: Claim | None) -> tuple[Claim | None, int | None]:
     """As `contest`, but either side may have no words, and so no claim."""
     if left is None:
-        return right, None if right is None else RIGHT
+        return right, (None if right is None else RIGHT)
     if right is None:
         return left, LEFT
     return contest(left, right)

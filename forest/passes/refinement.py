@@ -84,7 +84,9 @@ def renamed(refined: Refined[N, S], root: tuple[N, S], node_of: Callable[[N], No
 
     def name(item: tuple[N, S]) -> Node:
         if item not in names:
-            node = copy = node_of(item[0])
+            key, _ = item
+            node = copy = node_of(key)
+            # A name is free if no copy has it yet, and if it is not another node's own name.
             while copy in origins or (copy is not node and copy in taken):
                 copies[node] += 1
                 copy = node._replace(variant=f"{node.variant} with {copies[node]}")

@@ -17,7 +17,7 @@ from chartwood.forest.passes.headed_forest import HeadedForest
 from chartwood.forest.passes.refinement import HeadedAlternative, Renamed, refine, renamed
 from chartwood.forest.tree.heads.hosts import UNKNOWN
 
-_ANOTHER_WORD = -2
+_ANOTHER_WORD = -2  # in place of the position of a head word that no constraint names
 
 
 class _State(NamedTuple):
@@ -105,7 +105,8 @@ class _Checker:
             waiting |= state.waiting
             if place != side and state.head in self._hosts:
                 waiting.add(state.head)
-        return UNKNOWN if side is None else states[side].head, frozenset(waiting)
+        head = UNKNOWN if side is None else states[side].head
+        return head, frozenset(waiting)
 
     def _host_fits(self, word: int, host: int | None) -> bool:
         if host == UNKNOWN:

@@ -42,6 +42,7 @@ MARK = "#8a4200"  # where trees differ
 MARK_FILL = "#ffd08a"
 
 _LONGEST = 400  # letters in a label; Graphviz fails at 16 KB
+_USUAL_WIDTH = 0.62  # of a letter, as a fraction of the font size
 _NARROW_LETTERS = " !'(),-./:;I[]fijlrt|"
 _WIDE_LETTERS = "%@MWmw—…ЖФШЩЮжшщю"
 _WIDE_SCRIPTS = re.compile(
@@ -91,8 +92,8 @@ def _letter_width(letter: str) -> float:
     if category != "Mn" and _WIDE_SCRIPTS.match(letter):  # Mn is a mark above or below a letter
         return 1.1
     if category == "Mc":  # a vowel sign beside its consonant, to which a terminal may give no cell
-        return 0.62
-    return 0.62 * cell_len(letter)
+        return _USUAL_WIDTH
+    return _USUAL_WIDTH * cell_len(letter)
 
 
 def markup(text: str) -> str:

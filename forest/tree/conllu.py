@@ -17,7 +17,14 @@ from chartwood.forest.tree.typed_text import Offsets, TypedText
 _SEPARATORS = (",", ":")  # the tags of what stands between the conjuncts of a list
 _NO_WORD = 0  # CoNLL-U numbers the words from 1
 _BLANK = "_"
-_LINE_OR_COLUMN_END = re.compile(r"\r\n|[\t-\r\x1c-\x1f\x85\u2028\u2029]")
+_LINE_OR_COLUMN_END = re.compile(
+    r"""
+      \r\n
+    | [\t-\r]                         # the tab, the line feed, the vertical tab, the form feed, the return
+    | [\x1c-\x1f\x85\u2028\u2029]     # the other separators of ASCII and Unicode
+    """,
+    re.VERBOSE,
+)
 
 
 class HeadRules:
@@ -56,6 +63,7 @@ class HeadRules:
         passed_modifier = False
         for place in reversed(range(head)):
             label = bare(daughters[place])
+            # Penn's tags of one kind share their first two letters, as NN and NNS do.
             same_kind = label in alike or label[:2] == daughters[head][:2]
             is_neighbour = not passed_modifier and label.isalnum()
             if label in self.table.conjunctions or (in_coordination and label in _SEPARATORS):

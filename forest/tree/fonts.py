@@ -28,7 +28,14 @@ _OTHER_SCRIPT = re.compile(
     "\u2c60-\u2c7f\ua720-\ua7ff\ufb00-\ufb06"  # rare Latin letters, and ligatures
     "]"
 )
-_EMOJI = re.compile("[\u231a-\u23ff\u2600-\u27bf\u2b00-\u2bff\U0001f000-\U0001faff]")
+_EMOJI = re.compile(
+    "["
+    "\u231a-\u23ff"  # clocks, and the buttons of a player
+    "\u2600-\u27bf"  # symbols and dingbats
+    "\u2b00-\u2bff"  # arrows, squares and stars
+    "\U0001f000-\U0001faff"  # pictographs
+    "]"
+)
 # In a character's Unicode name, the script comes before one of these words: THAI CHARACTER KO KAI.
 _SCRIPT_IN_NAME = re.compile(
     r"""

@@ -67,11 +67,11 @@ def legend_text(labels: Iterable[str], meanings: Mapping[str, str], width: int) 
         lines = _in_columns(entries, columns)
         if max(map(cell_width, lines)) <= width:
             return "\n".join(["Labels:", *lines])
-    indent = " " * (size + 4)
     lines = []
     for label, meaning in meanings.items():
         if label in shown:
-            lines += wrap(meaning, width, first=f"  {padded(label, size)}  ", later=indent)
+            margin = f"  {padded(label, size)}  "
+            lines += wrap(meaning, width, first=margin, later=" " * cell_width(margin))
     return "\n".join(["Labels:", *lines])
 
 

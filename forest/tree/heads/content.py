@@ -26,6 +26,7 @@ from chartwood.forest.tree.heads.word_classes import is_familiar_tag
 
 LEFT, RIGHT = 0, 1
 _ANY_WORD = "%word"  # in a head table, this matches any word that stands directly in a rule
+_PROJECTION = re.compile(r"(?P<lexical>.+?)(?:[Pp]|'+|[Bb]ar)")  # NP, N' or Nbar, which all project an N
 
 # A rule's head as its author marked it: the mother, all daughters, and the head's position among them.
 Mark = tuple[str, tuple[str, ...], int]
@@ -74,11 +75,14 @@ MARKED = Claim(Ground.MARKED)
 @lru_cache(1 << 12)
 def contest(left: Claim, right: Claim) -> tuple[Claim, int | None]:
     """The claim of two neighbours taken together, and the side that holds their head, if that is known."""
-    strengths = (left.ground, left.order), (right.ground, right.order)
-    if strengths[LEFT] == strengths[RIGHT]:
+    left_rank = left.ground, left.order
+    right_rank = right.ground, right.order
+    if left_rank == right_rank:
         side = left.tie
+    elif left_rank < right_rank:
+        side = LEFT
     else:
-        side = LEFT if strengths[LEFT] < strengths[RIGHT] else RIGHT
+        side = RIGHT
     winner, loser = (right, left) if side == RIGHT else (left, right)
     if side is None or (winner.ground == Ground.UNFAMILIAR and loser.ground != Ground.PUNCTUATION):
         return winner._replace(decided=False), None
@@ -175,10 +179,10 @@ def _plain_order(mother: str, daughter: str) -> int | None:
     mother, daughter = _category(mother), _category(daughter)
     if daughter == mother:
         return 0
-    projection = re.fullmatch(r"(.+?)(?:[Pp]|'+|[Bb]ar)", mother)
+    projection = _PROJECTION.fullmatch(mother)
     if projection is None:
         return None
-    lexical = projection[1]
+    lexical = projection["lexical"]
     if daughter in (f"{lexical}'", f"{lexical}bar", f"{lexical}Bar"):
         return 1
     return 2 if daughter == lexical else None

@@ -24,7 +24,7 @@ Postorder = tuple[tuple[Span, int], ...]
 
 def postorder(tree: Branch) -> Postorder:
     parts = []
-    closing = positioned(tree)
+    closing = positioned(tree)  # It gives the subtrees in the order in which `walk` closes them.
     position = 0
     for part in walk(tree):
         if isinstance(part, str):
@@ -88,12 +88,14 @@ class HostFinder:
             if size == LEAF_SIZE:
                 stack.append((_Part(span, True, span.start),))
                 continue
-            daughters = sum(stack[len(stack) - size :], ())
-            del stack[len(stack) - size :]
+            first = len(stack) - size
+            daughters = sum(stack[first:], ())  # joins the tuples
+            del stack[first:]
             is_tag = span.end - span.start == 1 and found.classes[span.start] is None
             if is_tag:
                 found.classes[span.start] = word_class(span.label)
-            if number < len(parts) and is_intermediate(span.label):
+            is_root = number == len(parts)
+            if not is_root and is_intermediate(span.label):
                 stack.append(daughters)
             else:
                 stack.append((_Part(span, False, self._attach(span, daughters, found), is_tag),))

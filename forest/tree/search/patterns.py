@@ -42,6 +42,7 @@ from chartwood.forest.tree.traversal import B
 
 _DEEPEST = 50  # brackets and macros within each other; reading and searching recurse on these
 _MOST_NODES = 50_000  # in a pattern with its macros written out, which can double it at each level
+_MOST_DIGITS = 18  # of a daughter's index; no tree is that wide, and `int` refuses thousands of digits
 _ANY_CASE = "i@"
 _ANY_NODE = ("*", "__")
 _NAME_KINDS = ("name", "quoted", "regex", "position")
@@ -243,7 +244,7 @@ class _Reader:
         if token.kind == "regex":
             return self.regex(token)
         if token.kind == "position":
-            return AtPosition([int(index[:18]) for index in re.findall("[0-9]+", token.text)])
+            return AtPosition([int(index[:_MOST_DIGITS]) for index in re.findall("[0-9]+", token.text)])
         return _named(token)
 
     def regex(self, token: Token) -> Condition:
