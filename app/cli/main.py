@@ -178,6 +178,7 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 def main() -> None:
     """Be the `chartwood` program: set up the process, run its command line, and exit."""
     survive_any_encoding()
+    gc.freeze()  # what the imports made is there to stay, so the cycle collector need not search it
     gc.set_threshold(GC_THRESHOLD)
     sys.set_int_max_str_digits(0)  # counts can have more digits than Python prints by default
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's idle threads only slow the start
