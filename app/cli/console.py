@@ -7,45 +7,30 @@ import codecs
 import errno
 import io
 import json
+import math
 import shutil
 import signal
 import sys
 import textwrap
-import time
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeVar
 
 from chartwood.base.errors import InputError, check_choice
-from chartwood.base.files import each_path, replacing_text, write_file
+from chartwood.base.files import check_writable, each_path, format_by_extension, replacing_text, write_file
 from chartwood.forest.tree.terminal import harmless
-
-T = TypeVar("T")
 
 # The exit codes. Of several sentences' codes, the highest is the command's.
 DONE = 0
 FAILED = 1  # a sentence has no parse, or a check found errors
 REFUSED = 2  # bad usage, a bad file, or a limit
 
+MOST_PICTURED_TREES = 100
+
 _FILE_WIDTH = 80  # columns of text that is written to a file
 _MIN_WIDTH = 40
-_REDRAW_SECONDS = 0.1  # between two drawings of the progress bar
 
-# The extensions that are not simply the name of their format.
-_FORMAT_OF_EXTENSION = {
-    "txt": "text",
-    "jsonl": "json",
-    "mrg": "brackets",
-    "ptb": "brackets",
-    "trees": "brackets",
-    "tex": "latex",
-    "md": "markdown",
-    "htm": "html",
-    "gv": "dot",
-    "conll": "conllu",
-}
-# A file with such an extension is of no use if it holds another format.
+# A file with the extension of one of these formats is of no use if it holds another.
 _STRICT_FORMATS = ("svg", "png", "pdf", "html", "json", "latex", "jpg", "jpeg", "gif")
 _BINARY_FORMATS = ("png", "pdf", "grammar")
 
@@ -91,6 +76,11 @@ def tell(kind: str, message: object) -> None:
     print(line, file=sys.stderr, flush=True)
 
 
+def goes_to_terminal(output: str | None) -> bool:
+    """Whether the results appear on a terminal, rather than in a file or a pipe."""
+    return output in (None, "-") and sys.stdout.isatty()
+
+
 def on_screen(text: str, output: str | None = None) -> str:
     """Return a message that goes among the results. It is wrapped if it is one line, for a terminal."""
     if output is None and sys.stdout.isatty() and "\n" not in text:
@@ -122,8 +112,7 @@ def pick_format(given: str | None, output: str | None, formats: Sequence[str]) -
     if given is not None:
         check_choice("format", given, formats)
         return given
-    extension = Path(output or "").suffix.lower().removeprefix(".")
-    format = _FORMAT_OF_EXTENSION.get(extension, extension)
+    format = format_by_extension(output or "")
     if format in formats:
         return format
     if format in _STRICT_FORMATS:
@@ -137,6 +126,16 @@ def as_json(value: object) -> str:
     """Return a value as JSON. Letters beyond ASCII are escaped unless standard output is in UTF-8."""
     is_utf8 = codecs.lookup(sys.stdout.encoding or "ascii").name == "utf-8"
     return json.dumps(value, ensure_ascii=not is_utf8)
+
+
+def json_count(count: float | None) -> float | str | None:
+    """Return a number of trees as JSON holds it. JSON has no number for infinity."""
+    return "infinite" if count == math.inf else count
+
+
+def tsv_figure(figure: float | None) -> str:
+    """Write a number for a tab-separated file. R and pandas read NA as a missing value."""
+    return "NA" if figure is None else repr(figure)
 
 
 @contextmanager
@@ -194,82 +193,25 @@ def emit(content: str | bytes, output: str | None, format: str = "text") -> None
 
 
 def _emit_binary(content: bytes, output: str | None, format: str) -> None:
+    refuse_terminal(output, "a latent grammar" if format == "grammar" else format)
     if output is not None and output != "-":
         write_file(output, content)
-    elif sys.stdout.isatty():
-        what = "a latent grammar" if format == "grammar" else format
+        return
+    with _detecting_closed_pipe():
+        sys.stdout.buffer.write(content)
+        sys.stdout.flush()
+
+
+def refuse_terminal(output: str | None, what: str) -> None:
+    """Raise an error if `what`, which is not text, would be printed on a terminal."""
+    if goes_to_terminal(output):
         raise InputError(f"{what} is no use on a terminal: name a file with -o")
-    else:
-        with _detecting_closed_pipe():
-            sys.stdout.buffer.write(content)
-            sys.stdout.flush()
 
 
-def with_progress(
-    items: Iterable[T], what: str, total: Callable[[], int | None], in_the_way: bool = False
-) -> Iterator[T]:
-    """Yield the items and, if standard error is a terminal, show there a bar that counts them.
-
-    `what` is the bar's label. `total` is called only if there is a bar, as counting may take time. If the bar
-    is `in_the_way` of results that go to the same screen, it is hidden while the caller handles each item.
-    """
-    if not sys.stderr.isatty():
-        yield from items
-        return
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    bar = Progress(
-        *Progress.get_default_columns(),
-        MofNCompleteColumn(),
-        console=Console(stderr=True, soft_wrap=True),
-        auto_refresh=False,  # that would start a thread, and then workers could not be forked
-        transient=True,
-        redirect_stdout=False,
-    )
-    with bar:
-        task = bar.add_task(what, total=total())
-        last_drawn = 0.0
-        for done, item in enumerate(items, 1):
-            bar.update(task, completed=done)
-            if in_the_way:
-                bar.stop()
-                yield item
-                bar.start()
-                continue
-            if time.monotonic() > last_drawn + _REDRAW_SECONDS:
-                bar.refresh()
-                last_drawn = time.monotonic()
-            yield item
-
-
-@contextmanager
-def progress_of(what: str) -> Iterator[Callable[[float, str], None]]:
-    """Provide a function by which a long job reports the share that is done, and any news.
-
-    News is printed as a note. The share is shown as a bar, if standard error is a terminal.
-    """
-    if not sys.stderr.isatty():
-        yield lambda done, news: _tell_news(news)
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, SpinnerColumn, TaskProgressColumn, TimeElapsedColumn
-
-    columns = SpinnerColumn(), what, BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    console = Console(stderr=True, soft_wrap=True)
-    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(what, total=1)
-
-        def show(done: float, news: str) -> None:
-            bar.update(task, completed=done)
-            _tell_news(news)
-
-        yield show
-
-
-def _tell_news(news: str) -> None:
-    if news:
-        tell("note", news)
+def refuse_unwritable(output: str | None) -> None:
+    """Raise an error if the output cannot be written. A long job asks this first, so as not to be in vain."""
+    if output is not None and output != "-":
+        check_writable(output)
 
 
 def refuse_overwriting(output: str | None, inputs: Collection[str | list[str] | None]) -> None:

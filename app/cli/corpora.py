@@ -10,14 +10,27 @@ import warnings
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from typing import TypeVar
 
-from chartwood.base.errors import ChartwoodError, InputError
+from chartwood.base.errors import ChartwoodError
 from chartwood.base.files import each_path
-from chartwood.cli.console import DONE, FAILED, REFUSED, tell
-from chartwood.cli.options import ParserOptions, SentenceOptions
+from chartwood.cli.console import DONE, FAILED, REFUSED, goes_to_terminal, tell
+from chartwood.cli.english import hinted
+from chartwood.cli.options import ParserOptions, SentenceOptions, no_sentences_in
+from chartwood.cli.progress import with_progress
 from chartwood.parser.corpus import Result
 from chartwood.parser.pipeline import Pipeline
-from chartwood.parser.text.running_text import TextSentence, sentences_in, sentences_of
+from chartwood.parser.text.running_text import TextSentence, sentences_in, sentences_of, split_sentences
+
+T = TypeVar("T")
+
+
+def typed_sentences(text: SentenceOptions, encoding: str | None, split: bool) -> list[str]:
+    """Return the sentences on the command line itself, by which the default grammar is chosen."""
+    if text.input is not None:
+        return []
+    typed = text.sentence(encoding)
+    return list(split_sentences(typed)) if split else [typed]
 
 
 def read_sentences(
@@ -36,7 +49,7 @@ def read_sentences(
             places.append(f"{name}:{sentence.line}: " if text.input else "")
             yield sentence
         if is_empty:
-            raise InputError(f"{name}: there are no sentences in it")
+            raise no_sentences_in(name)
 
 
 def _inputs(
@@ -80,6 +93,20 @@ def more_is_ready(text: SentenceOptions) -> bool:
     return bool(readable)
 
 
+def with_sentence_progress(
+    results: Iterable[T],
+    text: SentenceOptions,
+    setup: ParserOptions,
+    splitter: Pipeline | None,
+    output: str | None,
+) -> Iterable[T]:
+    """Show a bar while the results for the input's sentences come, unless a person is typing those."""
+    if text.input == ["-"] and sys.stdin.isatty():
+        return results
+    in_the_way = goes_to_terminal(output)
+    return with_progress(results, "parsing", lambda: count_sentences(text, setup, splitter), in_the_way)
+
+
 def count_sentences(
     text: SentenceOptions, setup: ParserOptions, splitter: Pipeline | None = None
 ) -> int | None:
@@ -97,9 +124,10 @@ def count_sentences(
     return count
 
 
-def report(result: Result, place: str, quiet: bool) -> int:
+def report(result: Result, place: str, pipeline: Pipeline | None, quiet: bool = False) -> int:
     """Print a result's notes and error on standard error, and return its exit code.
 
+    With the `pipeline` that gave the result, a failed parse may get advice on the choice of grammar.
     If `quiet`, a failed parse is not mentioned, because the results on the screen show it already.
     """
     for note in result.notes:
@@ -109,6 +137,6 @@ def report(result: Result, place: str, quiet: bool) -> int:
         return REFUSED
     if result.error:
         if not quiet:
-            tell("no parse", place + result.error)
+            tell("no parse", place + hinted(result.error, pipeline))
         return FAILED
     return DONE

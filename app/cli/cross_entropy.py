@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from chartwood.base.numbers import counted
-from chartwood.cli.console import as_json, wrapped
+from chartwood.cli.console import as_json, tsv_figure, wrapped
 from chartwood.forest.tree.grids import Grid
 from chartwood.parser.surprisal import Surprisal
 
@@ -39,8 +39,7 @@ class CrossEntropy:
         record = self._record()
         if format == "json":
             return as_json(record)
-        figures = ["NA" if figure is None else repr(figure) for figure in record.values()]
-        return "\t".join(record) + "\n" + "\t".join(figures)
+        return "\t".join(record) + "\n" + "\t".join(map(tsv_figure, record.values()))
 
     def _record(self) -> dict[str, float | None]:
         with_ends = self._bits_over(self.words + self.sentences)

@@ -6,10 +6,9 @@ The formats are those of `parse`, so a program can read the output of both in th
 from collections.abc import Iterable, Iterator
 
 from chartwood.base.limits import MAX_TOKENS
-from chartwood.base.numbers import probability_text
 from chartwood.cli.console import DONE, emit, screen_width, writer
 from chartwood.cli.corpora import report
-from chartwood.cli.results import Printer
+from chartwood.cli.results import Printer, tree_probability
 from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.feature_display import meaning_lines, with_features
@@ -80,7 +79,7 @@ def _write_picture(results: list[Result], format: str, output: str | None) -> in
 
 
 def _report(result: Result, number: int) -> int:
-    return report(result, f"sentence {number}: ", quiet=False)
+    return report(result, f"sentence {number}: ", pipeline=None)
 
 
 def _text(result: Result, number: int, width: int) -> str:
@@ -96,6 +95,4 @@ def _text(result: Result, number: int, width: int) -> str:
 
 
 def _probability(tree: Tree) -> str:
-    if tree.logprob is None:
-        return ""
-    return f"p = {probability_text(tree.logprob)} (log {tree.logprob:.4f})"
+    return "" if tree.logprob is None else tree_probability(tree.logprob)

@@ -19,7 +19,7 @@ import typer
 import chartwood
 from chartwood.base.advice import on_command_line
 from chartwood.base.deferred_interrupts import interrupts_deferred
-from chartwood.base.errors import ChartwoodError, ChartwoodWarning
+from chartwood.base.errors import ChartwoodError, ChartwoodWarning, not_a_whole_number
 from chartwood.base.memory import GC_THRESHOLD
 from chartwood.cli.console import REFUSED, survive_any_encoding, tell
 from chartwood.cli.help_pages import Command, Group
@@ -41,7 +41,7 @@ COMMANDS: dict[str, dict[str, str]] = {
     "Use a treebank": {"trees": "trees", "train": "train", "evaluate": "scoring", "score": "scoring"},
 }
 
-_NUMBER_TYPE = re.compile(r"is not a valid (?P<type>int|integer|float)\b(?: range)?")  # as Typer words it
+_BAD_NUMBER = re.compile(r"(?P<value>.*) is not (?:a valid|in the range)", re.DOTALL)  # as Typer words it
 _PIPE_CLOSED = 141  # the exit code that a shell reports for a program that SIGPIPE has ended
 
 # An argument such as "-LRB- see below -RRB-". No option has a space in its name.
@@ -120,13 +120,22 @@ def run(arguments: Sequence[str]) -> int:
             raise
         context = getattr(error, "ctx", None)
         command_path = context.command_path if context else "chartwood"
-        problem = _NUMBER_TYPE.sub(_in_plain_words, error.format_message())
-        tell("error", f"{problem} (see {command_path} --help)")
+        tell("error", f"{_usage_problem(error)} (see {command_path} --help)")
     return REFUSED
 
 
-def _in_plain_words(number_type: re.Match[str]) -> str:
-    return "is not a number" if number_type["type"] == "float" else "is not a whole number"
+def _usage_problem(error: Any) -> str:
+    """Word one of Typer's errors. A bad number is refused in the words that a Python call uses too."""
+    parameter = getattr(error, "param", None)
+    bad_number = _BAD_NUMBER.match(error.message)
+    if parameter is None or bad_number is None:
+        return str(error.format_message())
+    flag = parameter.opts[0]
+    if parameter.type.name.startswith("float"):
+        return f"{flag} is a number, not {bad_number['value']}"
+    low = getattr(parameter.type, "min", None)
+    high = getattr(parameter.type, "max", None)
+    return not_a_whole_number(flag, bad_number["value"], low, high)
 
 
 def _dispatch(arguments: Sequence[str]) -> int:

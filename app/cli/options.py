@@ -14,11 +14,19 @@ from dataclasses import dataclass, fields, is_dataclass
 from itertools import islice
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, CallbackParam, Option
 
-from chartwood.base.errors import InputError
+from chartwood.base.errors import InputError, check_probability
 from chartwood.base.files import each_path, name_of, read_lines
-from chartwood.base.limits import BEAM, MAX_FEATURES, MAX_GRAMMAR_SIZE, MAX_MEMORY, MAX_TOKENS, MAX_WORK
+from chartwood.base.limits import (
+    BEAM,
+    MAX_FEATURES,
+    MAX_GRAMMAR_SIZE,
+    MAX_MEMORY,
+    MAX_TOKENS,
+    MAX_WORK,
+    cores,
+)
 from chartwood.forest.forest import Forest, narrowed_by
 from chartwood.forest.tree.heads.table import HeadTable, read_head_table
 from chartwood.parser.engine import EngineSettings
@@ -29,6 +37,10 @@ from chartwood.parser.pipeline import Pipeline
 
 DEFAULT_GRAMMAR = "english.pcfg"
 WIDE_GRAMMAR = "english-wide"
+
+_MOST_JOBS = 1024
+_MOST_DEFAULT_JOBS = 8  # unless --jobs asks for more: each process holds its own copy of the grammar
+_SENTENCES_PER_JOB = 100  # for fewer, starting another process costs more than it saves
 
 _GRAMMAR_FILE = re.compile(r"\S+\.(?:[pf]?cfg|gr|grammar|bnf|chartwood)(?:\.gz)?")
 _FILE_NAME = re.compile(
@@ -60,6 +72,32 @@ def limit(name: str, help: str) -> Any:
     return option(name, metavar="N", help=help, panel="Limits", min=1, show_default=True)
 
 
+def seed_option(help: str, panel: str | None = None) -> Any:
+    """Declare --seed. `help` says what is drawn at random."""
+    return option("--seed", metavar="S", help=help, panel=panel)
+
+
+def jobs_option(help: str, panel: str | None = None) -> Any:
+    """Declare --jobs. `help` states the default, which differs from command to command."""
+    return option("--jobs", metavar="N", help=help, panel=panel, min=1, max=_MOST_JOBS)
+
+
+def default_jobs(sentences: int) -> int:
+    """Return how many processes are worth starting for so many sentences or trees."""
+    return min(cores(), _MOST_DEFAULT_JOBS, 1 + sentences // _SENTENCES_PER_JOB)
+
+
+def probability_option(name: str, help: str, panel: str | None = None) -> Any:
+    """Declare an option that takes a number from 0 to 1."""
+    return option(name, metavar="P", help=help, panel=panel, callback=_checked_probability)
+
+
+def _checked_probability(parameter: CallbackParam, value: float | None) -> float | None:
+    if value is not None:
+        check_probability(parameter.opts[0], value)
+    return value
+
+
 Words = Annotated[
     list[str] | None, Argument(metavar="SENTENCE", help="The sentence, best in quotes.", show_default=False)
 ]
@@ -73,6 +111,10 @@ Treebanks = Annotated[
 ]
 Output = Annotated[
     str | None, option("-o", "--output", metavar="FILE", help="Write to a file, not to the screen.")
+]
+GrammarOutput = Annotated[
+    str | None,
+    option("-o", "--output", metavar="FILE", help="The grammar file to write; - is standard output."),
 ]
 Encoding = Annotated[
     str | None,
@@ -93,8 +135,10 @@ Unbinarise = Annotated[
 Split = Annotated[
     bool, option("--split", help="The input is running text: cut it into sentences.", panel="Sentence")
 ]
-Jobs = Annotated[
-    int | None, option("--jobs", metavar="N", help="Parse on this many processes.", min=1, max=1024)
+Jobs = Annotated[int, jobs_option("Parse on this many processes. Default: 1.")]
+JobsByCores = Annotated[
+    int | None,
+    jobs_option("Parse on this many processes. Default: as many as the cores and the input allow."),
 ]
 StopEarly = Annotated[
     bool,
@@ -121,9 +165,7 @@ def grammar_option(default: str) -> Any:
 class GrammarOptions:
     """The options that say which grammar to load, and how to read it."""
 
-    grammar: Annotated[
-        list[str] | None, grammar_option(f"{DEFAULT_GRAMMAR}, or {WIDE_GRAMMAR} for a sentence beyond it")
-    ] = None
+    grammar: Annotated[list[str] | None, grammar_option(DEFAULT_GRAMMAR)] = None
     lexicon: Annotated[
         list[str] | None,
         option("-l", "--lexicon", metavar="FILE", help="A lexicon file; may be repeated.", panel="Grammar"),
@@ -218,6 +260,15 @@ class ParserOptions(GrammarOptions):
 
 
 @dataclass
+class EnglishOptions(ParserOptions):
+    """The options of a command that picks its default grammar by the sentence, as english.py describes."""
+
+    grammar: Annotated[
+        list[str] | None, grammar_option(f"{DEFAULT_GRAMMAR}, or {WIDE_GRAMMAR} for a sentence beyond it")
+    ] = None
+
+
+@dataclass
 class SentenceOptions:
     """The options that say what to parse: the `words` of the command line, or the `input` files."""
 
@@ -258,12 +309,25 @@ class SentenceOptions:
             return " ".join(self.words or []).encode(errors="surrogateescape").decode(errors="replace")
         lines = (line for _, file in self.lines(encoding) for line in file if line.strip())
         sentences = list(islice(lines, 2))  # a second one is enough to refuse the input
-        if len(sentences) != 1:
+        if not sentences:
+            raise no_sentences_in(", ".join(map(name_of, self.input)))
+        if len(sentences) > 1:
             raise InputError(
                 f"{', '.join(self.input)}: this takes exactly one sentence; "
-                "parse takes many, and so do explain --split, and forest as json or egret"
+                "parse and surprisal take many, and so do explain --split, and forest as json or egret"
             )
         return sentences[0]
+
+
+def no_sentences_in(name: str) -> InputError:
+    """Return the error for an input that is empty, or has only blank lines."""
+    return InputError(f"{name}: there are no sentences in it")
+
+
+def check_grammar_output(output: str | None, table: bool) -> None:
+    """Insist that a command which learns a grammar has something to write: the grammar, or its --table."""
+    if output is None and not table:
+        raise InputError("name the grammar file with -o (- is standard output), or ask for the --table")
 
 
 def _refuse_file_name(word: str, arguments: list[str]) -> None:

@@ -6,9 +6,10 @@ unary chains, and its "share" is their part of the sentence's probability.
 
 import math
 
+from chartwood.base.errors import InputError
 from chartwood.base.limits import FEW_TREES
 from chartwood.base.numbers import count_text, counted, percent, probability_text, share_text
-from chartwood.cli.console import as_json, on_screen, wrapped
+from chartwood.cli.console import as_json, json_count, on_screen, wrapped
 from chartwood.cli.corpora import file_and_line
 from chartwood.forest.explain.differences import differences
 from chartwood.forest.export.forest_formats import PICTURE_FORMATS
@@ -26,9 +27,18 @@ from chartwood.parser.grammar.kinds import treebank_labels
 from chartwood.parser.pipeline import Pipeline
 
 RESULT_FORMATS = ("text", "brackets", "json", "indented", "lists", "bllip", "conllu", "latex", "qtree")
+PARSE_FORMATS = (*RESULT_FORMATS, *PICTURE_FORMATS)
 
 _BLLIP_NO_PARSE = -99_999  # the log2 probability of the flat tree that stands in for a failed parse
 _TINY_SHARE = 1e-9  # shown for a share that has underflowed, as no reading has a share of 0
+
+
+def check_weights_for(format: str, weighted: bool) -> None:
+    """Raise an error if the format cannot do without probabilities, and the grammar has none."""
+    if format == "bllip" and not weighted:
+        raise InputError(
+            "the bllip format needs probabilities: --normalize gives a category's rules equal ones"
+        )
 
 
 class Printer:
@@ -125,7 +135,7 @@ class Printer:
             parse["share"] = share
         record: dict[str, object] = {"tokens": result.tokens, "parses": parses}
         if self._request.count:
-            record["count"] = "infinite" if result.count == math.inf else result.count
+            record["count"] = json_count(result.count)
         if self._request.inside:
             record["inside"] = result.inside
         record["error"] = result.error
@@ -271,15 +281,15 @@ def _caption(rank: int, tree: Tree, result: Result) -> str:
         share = _shares(result)[rank - 1] or _TINY_SHARE
         caption = f"{rank}. {percent(share)} of the total"
         if tree.logprob is not None:
-            caption += f"; its best tree has {_tree_probability(tree.logprob)}"
+            caption += f"; its best tree has {tree_probability(tree.logprob)}"
         return caption
     if tree.logprob is None:
         return f"{rank}."
-    caption = f"{rank}. {_tree_probability(tree.logprob)}"
+    caption = f"{rank}. {tree_probability(tree.logprob)}"
     if result.inside is not None:
         caption += f", {share_text(tree.logprob, result.inside)} of the total"
     return caption
 
 
-def _tree_probability(logprob: float) -> str:
+def tree_probability(logprob: float) -> str:
     return f"p = {probability_text(logprob)} (log {logprob:.4f})"

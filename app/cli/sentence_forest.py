@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 from chartwood.base.errors import InputError
 from chartwood.cli.console import tell
 from chartwood.cli.english import hinted, pipeline_for
-from chartwood.cli.options import Narrowing, ParserOptions, SentenceOptions, option
+from chartwood.cli.options import Narrowing, ParserOptions, SentenceOptions, option, probability_option
 from chartwood.forest.forest import Forest
 from chartwood.parser.pipeline import Pipeline
 
@@ -17,11 +17,8 @@ Saved = Annotated[
 ]
 Prune = Annotated[
     float | None,
-    option(
-        "--prune",
-        metavar="P",
-        help="First keep only the best tree and nodes of posterior P or more.",
-        panel="Narrowing",
+    probability_option(
+        "--prune", "First keep only the best tree and nodes of posterior P or more.", "Narrowing"
     ),
 ]
 

@@ -8,9 +8,9 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 from chartwood.base.errors import ChartwoodError, InputError, listed, warn
-from chartwood.base.limits import cores
 from chartwood.base.numbers import counted, percent
-from chartwood.cli.console import with_progress
+from chartwood.cli.options import default_jobs
+from chartwood.cli.progress import with_progress
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.grids import Grid
 from chartwood.parser.assessment.assessment import Assessment, as_record, loses
@@ -26,8 +26,6 @@ FULL_REPORTS = 20  # a file with more trees than this is only summed up, unless 
 
 _COMMONEST = 10  # missing rules that the summary shows
 _TABLE_WIDTH = 400  # wider than any screen, since a rule that is wrapped reads as two
-_MOST_PROCESSES = 8  # unless --jobs asks for more: each holds its own copy of the grammar
-_TREES_PER_PROCESS = 100  # for fewer, starting another process costs more than it saves
 
 
 class TreeOptions(NamedTuple):
@@ -115,7 +113,7 @@ class TreeCheck:
         return commonest
 
     def record(self) -> dict[str, object]:
-        """Return all as data for JSON."""
+        """Return the assessments and their summary as data for JSON."""
         commonest = [
             {"trees": trees, "first": place, **missing._asdict()} for trees, missing, place in self._commonest
         ]
@@ -175,7 +173,7 @@ def _identity(missing: Missing) -> tuple[str, str, str]:
 def check_trees(assessor: Assessor, trees: Sequence[Located], name: str, options: TreeOptions) -> TreeCheck:
     """Judge each tree, on several processes if there are many. `name` is that of their files."""
     is_brief = len(trees) > FULL_REPORTS and not options.each
-    jobs = options.jobs or min(cores(), _MOST_PROCESSES, 1 + len(trees) // _TREES_PER_PROCESS)
+    jobs = options.jobs or default_jobs(len(trees))
     if has_scorer(assessor.pipeline.grammar):  # each process would load an encoder of its own
         jobs = 1
     results = for_each(partial(_judge, assessor, options, is_brief), (each.tree for each in trees), jobs)

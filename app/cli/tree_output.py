@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from chartwood.base.errors import InputError
-from chartwood.cli.console import as_json
+from chartwood.cli.console import MOST_PICTURED_TREES, as_json
 from chartwood.forest.tree import Tree, latex
 from chartwood.forest.tree.conllu import HeadRules, conllu, conllu_without_parse, text_comment
 from chartwood.forest.tree.notations import format_tree, no_tree
@@ -23,8 +23,6 @@ TREE_FORMATS = (
     "latex",
     "qtree",
 )
-
-_MOST_PICTURED = 100
 
 
 class Found(NamedTuple):
@@ -68,8 +66,10 @@ class TreeOutput(NamedTuple):
             if found.tree is not None:
                 trees.append(found.tree)
                 titles.append(os.path.basename(found.place) if self.with_places else "")
-            if len(trees) > _MOST_PICTURED:
-                raise InputError(f"a picture holds at most {_MOST_PICTURED} trees: choose with --first N")
+            if len(trees) > MOST_PICTURED_TREES:
+                raise InputError(
+                    f"a picture holds at most {MOST_PICTURED_TREES} trees: choose with --first N"
+                )
         if not trees:
             return None
         return bytes(tree_picture(trees, titles, shade_differences=False).pipe(format=self.format))

@@ -1,17 +1,25 @@
 """The public surface, which later releases must keep."""
 
+import ast
 import dataclasses
 import inspect
 import sys
+import tomllib
 import typing
-from functools import cached_property
+from collections import defaultdict
+from functools import cached_property, partial
 from types import SimpleNamespace
 
+import pytest
 import typer
 
 import chartwood
 from chartwood.cli.main import application
-from support import SAMPLES, VIKING
+from support import ROOT, SAMPLES, VIKING
+
+COMMANDS = typer.main.get_command(application()).commands
+# The special methods that users' programs and notebooks call.
+PROTOCOLS = ("__bool__", "__getitem__", "__iter__", "__len__", "_repr_svg_")
 
 
 def signature(function):
@@ -65,10 +73,14 @@ def results():
         loser.rules[0],
         loser.differences[0],
         parser.assess("(S (N viking))").missing[0],
+        forest.best().productions()[0],
+        chartwood.Word("viking"),
+        chartwood.Edge._make([None] * len(chartwood.Edge._fields)),
+        chartwood.split_sentences(VIKING)[0],
     ]
 
 
-def surface():
+def names_and_flags():
     for name in chartwood.__all__:
         thing = getattr(chartwood, name)
         made_by_users = inspect.isfunction(thing) or name in ("Parser", "Tree")
@@ -84,16 +96,94 @@ def surface():
             name for name in vars(result) if not name.startswith("_") and not hasattr(type(result), name)
         ]
         yield f"{type(result).__name__} has {' '.join(name for name in names if not name.startswith('_'))}"
-    for name, command in typer.main.get_command(application()).commands.items():
+    for name, command in COMMANDS.items():
         flags = (
             flag for parameter in command.params for flag in [*parameter.opts, *parameter.secondary_opts]
         )
         yield f"chartwood {name} " + " ".join(sorted(flag for flag in flags if flag.startswith("-")))
 
 
-def test_the_public_surface_is_as_released():
+def class_traits():
+    """What each class is a kind of, what it lets Python do with it, and the defaults of its fields."""
+    for name, thing in PUBLIC.items():
+        if not inspect.isclass(thing):
+            continue
+        bases = [base for base in thing.__bases__ if base in EXPORTED or base.__module__ == "builtins"]
+        if bases and bases != [object]:
+            yield f"{name} extends {', '.join(base.__name__ for base in bases)}"
+        if protocols := [method for method in PROTOCOLS if method in vars(thing)]:
+            yield f"{name} defines {' '.join(protocols)}"
+        if defaults := getattr(thing, "_field_defaults", None):
+            yield f"{name} defaults to {defaults}"
+
+
+def usage(parameter):
+    """How a flag or an argument is written, and its default."""
+    parts = [*parameter.opts, *parameter.secondary_opts]
+    if parameter.param_type_name == "argument":
+        parts = [parameter.metavar]
+    elif not parameter.is_flag:
+        parts.append("VALUE..." if parameter.multiple else "VALUE")
+    if parameter.required:
+        parts.append("(required)")
+    elif parameter.default is not None and parameter.default is not False:
+        parts.append(f"(default {parameter.default})")
+    return " ".join(parts)
+
+
+def usages():
+    commands = defaultdict(list)
+    for name, command in COMMANDS.items():
+        for parameter in command.params:
+            commands[usage(parameter)].append(name)
+    for written in sorted(commands):
+        yield f"{written}: {' '.join(commands[written])}"
+
+
+def choices(cli):
+    """The values that each option takes, as the error for another value lists them."""
+    commands = [
+        *(f"{name} a --format" for name in ("parse", "explain", "forest", "trace", "chart", "surprisal")),
+        *(f"{name} a --format" for name in ("check", "trees", "evaluate")),
+        "score a b --format",
+        "generate --trees --format",
+        *(f"parse a --{name}" for name in ("grammar-format", "strategy", "agenda", "engine", "decode")),
+        "trace a --backtracking --strategy",
+        "convert --to",
+    ]
+    for command in commands:
+        yield f"chartwood {command}: {cli(*command.split(), '?').err.split('choose from ')[1].strip()}"
+    forest = chartwood.parse(VIKING, "viking")
+    calls = {
+        "Tree.format": forest.best().format,
+        "Tree.save": partial(forest.best().save, "a"),
+        "Forest.save": partial(forest.save, "a"),
+        "Explanation.save": partial(forest.explain().save, "a"),
+    }
+    for name, call in calls.items():
+        with pytest.raises(chartwood.InputError) as caught:
+            call("?")
+        yield f"{name}: {str(caught.value).split('choose from ')[1]}"
+
+
+def installed():
+    """The bundled grammars, the extras for users, and the spaCy component, which is read and not imported."""
+    files = (ROOT / "grammars").rglob("*")
+    grammars = [file.name for file in files if file.suffix in (".cfg", ".pcfg", ".fcfg", ".chartwood")]
+    yield f"bundled: {' '.join(sorted(grammars))}"
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    extras = set(project["optional-dependencies"]) - {"bench", "dev", "docs", "test"}
+    yield f"extras: {' '.join(sorted(extras))}"
+    entry = ast.parse((ROOT / "app/spacy_pipe/entry/__init__.py").read_text("utf-8"))
+    (factory,) = (node for node in entry.body if isinstance(node, ast.FunctionDef))
+    (component,) = project["entry-points"]["spacy_factories"]
+    yield f"spaCy's {component}({ast.unparse(factory.args)})"
+
+
+def test_the_public_surface_is_as_released(cli):
     """Adding is fine: add it to interface.txt too. Changing or removing a line breaks users' programs."""
-    assert list(surface()) == (SAMPLES / "interface.txt").read_text().splitlines()
+    surface = [*names_and_flags(), *class_traits(), *usages(), *choices(cli), *installed()]
+    assert surface == (SAMPLES / "interface.txt").read_text().splitlines()
 
 
 def test_all_errors_share_one_base():

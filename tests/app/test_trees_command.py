@@ -203,7 +203,7 @@ def test_a_bad_tree_in_json_gets_no_advice_about_python(cli):
 
 
 def test_an_option_that_wants_a_number_says_so_plainly(trees):
-    assert "'all' is not a whole number" in trees("--first", "all").err
+    assert "--first is a whole number from 1 up, not 'all'" in trees("--first", "all").err
 
 
 def test_scoring_in_python_says_what_became_of_the_failed_sentences(file):

@@ -9,7 +9,7 @@ from chartwood.base.errors import BadLines, InputError
 from chartwood.base.files import each_path, name_of
 from chartwood.base.limits import MAX_RANK
 from chartwood.base.numbers import counted, percent
-from chartwood.cli.commands.treebank_input import Lemmas, read_treebanks
+from chartwood.cli.commands.treebank_input import Lemmas, read_treebanks, refuse_overwriting_trees
 from chartwood.cli.console import (
     DONE,
     FAILED,
@@ -18,14 +18,14 @@ from chartwood.cli.console import (
     emit,
     on_screen,
     pick_format,
-    refuse_overwriting,
+    refuse_unwritable,
     screen_width,
     tell,
 )
 from chartwood.cli.options import (
     Exact,
     GrammarArgument,
-    Jobs,
+    JobsByCores,
     Output,
     ParserOptions,
     Tagged,
@@ -80,7 +80,7 @@ def check(
     tagged: Tagged = False,
     format: Annotated[str | None, format_option("text", "json")] = None,
     output: Output = None,
-    jobs: Jobs = None,
+    jobs: JobsByCores = None,
     lemmas: Lemmas = None,
     max_rank: Annotated[int, limit("--max-rank", "Parses that are listed to rank a tree.")] = MAX_RANK,
 ) -> int:
@@ -93,7 +93,8 @@ def check(
     Example: chartwood check my.pcfg --trees intended.mrg
     """
     format = pick_format(format, output, ["text", "json"])
-    refuse_overwriting(output, [name, setup.grammar, setup.lexicon, sentences, trees])
+    refuse_overwriting_trees(output, trees or [], [name, setup.grammar, setup.lexicon, sentences])
+    refuse_unwritable(output)
     if each and not trees:
         raise InputError("--each goes with --trees FILE")
     grammar = _load_for_checking(setup, name)
@@ -119,7 +120,7 @@ def check(
         emit(as_json(_report_data(all_findings, contents, corners, tree_check)), output, format)
     else:
         lines = []
-        if isinstance(grammar, CFG) or not (expectations or trees):  # a latent one's table would bury tests
+        if isinstance(grammar, CFG) or not (expectations or trees):  # a latent table would bury the tests
             lines += contents.lines
         lines += [f"{finding.place}: {finding.level}: {finding.message}" for finding in findings]
         if tree_check is not None:

@@ -1,7 +1,5 @@
 """The `explain` command: where a sentence's readings differ, or which sentences of a text are ambiguous."""
 
-import math
-import sys
 from collections import deque
 from dataclasses import asdict, dataclass, replace
 from functools import partial
@@ -15,17 +13,18 @@ from chartwood.cli.console import (
     FAILED,
     as_json,
     emit,
+    json_count,
     pick_format,
     refuse_overwriting,
     screen_width,
     tell,
-    with_progress,
     wrapped,
     writer,
 )
-from chartwood.cli.corpora import count_sentences, file_and_line, more_is_ready, read_sentences, report
+from chartwood.cli.corpora import file_and_line, more_is_ready, read_sentences, report, with_sentence_progress
 from chartwood.cli.english import pipeline_for_text
 from chartwood.cli.options import (
+    EnglishOptions,
     Jobs,
     Narrowing,
     Output,
@@ -34,6 +33,7 @@ from chartwood.cli.options import (
     Split,
     format_option,
     option,
+    probability_option,
 )
 from chartwood.cli.sentence_forest import Prune, Saved, sentence_forest
 from chartwood.forest.explain.explanation import (
@@ -56,7 +56,7 @@ _FORMATS = ("text", "json", *PICTURE_FORMATS)
 
 def explain(
     text: SentenceOptions,
-    setup: ParserOptions,
+    setup: EnglishOptions,
     narrowing: Narrowing,
     k: Annotated[
         int, option("-k", metavar="N", help="Ask N questions.", min=1, show_default=True)
@@ -66,14 +66,12 @@ def explain(
     ] = ANSWERS_SHOWN,
     min_share: Annotated[
         float | None,
-        option(
-            "--min-share", metavar="P", help="The share that an answer needs: lower asks more. Default: 0.02."
-        ),
+        probability_option("--min-share", "The share that an answer needs: lower asks more. Default: 0.02."),
     ] = None,
     saved: Saved = None,
     prune: Prune = None,
     split: Split = False,
-    jobs: Jobs = None,
+    jobs: Jobs = 1,
     format: Annotated[str | None, format_option(*_FORMATS)] = None,
     output: Output = None,
 ) -> int:
@@ -89,8 +87,6 @@ def explain(
     """
     format = pick_format(format, output, _FORMATS)
     refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon, saved, narrowing.heads])
-    if min_share is not None and not 0 <= min_share <= 1:
-        raise InputError(f"--min-share is a probability from 0 to 1, such as 0.05, but is {min_share}")
     asking = _Asking(
         narrowing.head_table(setup.encoding), min_share, k, analyses, format, screen_width(output)
     )
@@ -101,10 +97,11 @@ def explain(
             )
         if format in PICTURE_FORMATS:
             raise InputError(f"a picture shows one sentence: leave out --split, or write text, not {format}")
-        return _explain_text(text, setup, asking, prune, jobs or 1, output)
+        return _explain_text(text, setup, asking, prune, jobs, output)
 
     parsed = sentence_forest(text, setup, narrowing, saved, prune, for_people=format != "json")
-    forest, notes_told = parsed.forest, len(parsed.forest.notes)
+    forest = parsed.forest
+    notes_told = len(forest.notes)  # Explaining may add more.
     explanation = asking.explanation(forest)
     for note in forest.notes[notes_told:]:
         tell("note", note)
@@ -144,18 +141,14 @@ class _Asking:
         ]
         for choice in choices:
             for counted_part in [choice, *choice["analyses"]]:
-                counted_part["count"] = _number(counted_part["count"])
+                counted_part["count"] = json_count(counted_part["count"])
         return {
             "tokens": forest.tokens,
-            "count": _number(forest.count()),
+            "count": json_count(forest.count()),
             "ambiguities": choices,
             "error": forest.error,
             "explanation": {"questions": [asdict(question) for question in explanation.questions]},
         }
-
-
-def _number(count: float) -> float | str:
-    return "infinite" if count == math.inf else count
 
 
 @dataclass
@@ -206,14 +199,14 @@ def _explain_text(
     sentences = read_sentences(text, setup.encoding, pipeline, places)
     ahead = ReadAhead(text.exact, text.tagged, lambda: more_is_ready(text))
     job = partial(_explained, pipeline, text, asking, prune)
-    results = for_each_parse(pipeline, job, sentences, ahead, jobs)
-    in_the_way = output is None and sys.stdout.isatty()
-    results = with_progress(results, "reading", lambda: count_sentences(text, setup, pipeline), in_the_way)
-    code, total, ambiguous, failed = DONE, 0, 0, 0
+    answers = for_each_parse(pipeline, job, sentences, ahead, jobs)
+    results = with_sentence_progress(answers, text, setup, pipeline, output)
+    code = DONE
+    total = ambiguous = failed = 0
     with writer(output, asking.format) as write:
         for result in results:
             place = places.popleft()
-            code = max(code, report(result, place, quiet=False))
+            code = max(code, report(result, place, pipeline))
             total += 1
             if result.error:
                 failed += 1
@@ -229,11 +222,19 @@ def _explain_text(
 
 def _placed_record(result: _Explained, place: str) -> dict[str, object]:
     """Return a sentence's JSON object with its text, file and line. `place` is "essay.txt:12: " or empty."""
-    refused = {"tokens": result.tokens, "count": None, "ambiguities": [], "error": result.error}
-    record = result.record or {**refused, "explanation": {"questions": []}}
+    record = result.record
+    if record is None:  # the sentence was refused
+        record = {
+            "tokens": result.tokens,
+            "count": None,
+            "ambiguities": [],
+            "error": result.error,
+            "explanation": {"questions": []},
+        }
     return {**record, "text": result.sentence, **file_and_line(place)}
 
 
 def _summary(total: int, ambiguous: int, failed: int) -> str:
-    summary = f"{ambiguous:,} of {counted(total, 'sentence')} {'is' if ambiguous == 1 else 'are'} ambiguous"
+    verb = "is" if 1 in (ambiguous, total) else "are"
+    summary = f"{ambiguous:,} of {counted(total, 'sentence')} {verb} ambiguous"
     return f"{summary}; {failed:,} could not be parsed." if failed else f"{summary}."

@@ -15,16 +15,17 @@ from chartwood.base.limits import MAX_LINES
 from chartwood.cli.console import (
     DONE,
     FAILED,
+    MOST_PICTURED_TREES,
     emit,
     pick_format,
     refuse_overwriting,
     tell,
-    with_progress,
     writer,
 )
-from chartwood.cli.corpora import count_sentences, more_is_ready, read_sentences, report
-from chartwood.cli.english import hinted, pipeline_for
+from chartwood.cli.corpora import more_is_ready, read_sentences, report, with_sentence_progress
+from chartwood.cli.english import pipeline_for
 from chartwood.cli.options import (
+    EnglishOptions,
     Jobs,
     Narrowing,
     Output,
@@ -42,11 +43,17 @@ from chartwood.parser.corpus_forests import Export, exported
 
 def forest(
     text: SentenceOptions,
-    setup: ParserOptions,
+    setup: EnglishOptions,
     narrowing: Narrowing,
     k: Annotated[
         int | None,
-        option("-k", metavar="N", help="Draw the N likeliest readings side by side.", min=1, max=100),
+        option(
+            "-k",
+            metavar="N",
+            help="Draw the N likeliest readings side by side.",
+            min=1,
+            max=MOST_PICTURED_TREES,
+        ),
     ] = None,
     max_lines: Annotated[
         int,
@@ -62,7 +69,7 @@ def forest(
     prune: Prune = None,
     format: Annotated[str | None, format_option(*FOREST_FORMATS)] = None,
     output: Output = None,
-    jobs: Jobs = None,
+    jobs: Jobs = 1,
 ) -> int:
     """Draw the packed forest, or export it.
 
@@ -78,7 +85,7 @@ def forest(
             "chartwood explain shows the same questions as text, and --format dot prints the DOT source"
         )
     format = pick_format(format, output, FOREST_FORMATS)
-    refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon])
+    refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon, narrowing.heads])
     is_picture = format in PICTURE_FORMATS
     if k is not None and not is_picture:
         raise InputError(f"-k draws trees, so it does not go with {format}: use chartwood parse -k")
@@ -97,7 +104,7 @@ def forest(
                 narrowing.forbid or (),
                 narrowing.head_table(setup.encoding),
             )
-            return _export_corpus(chain(first, sentences), places, export, text, setup, jobs or 1, output)
+            return _export_corpus(chain(first, sentences), places, export, text, setup, jobs, output)
         # Standard input cannot be read again, so go on as if the sentence had been typed.
         # The space in front keeps `check` from taking it for a file's name.
         text = replace(text, words=[f" {first[0]}"], input=None)
@@ -126,27 +133,21 @@ def _export_corpus(
     output: str | None,
 ) -> int:
     """Write each sentence's forest as it comes, and return the worst exit code."""
-    if export.prune is not None and not 0 <= export.prune <= 1:
-        raise InputError(f"the pruning threshold is a posterior from 0 to 1, not {export.prune}")
     pipeline = setup.pipeline()
     ahead = ReadAhead(text.exact, text.tagged, lambda: more_is_ready(text), lambda numbered: numbered[1])
     job = partial(exported, pipeline, export)
     records = for_each_parse(pipeline, job, enumerate(sentences, 1), ahead, jobs)
-    in_the_way = output is None and sys.stdout.isatty()
-    records = with_progress(records, "parsing", lambda: count_sentences(text, setup), in_the_way)
     code = DONE
     with writer(output, export.format) as write:
-        for record, result in records:
-            if result.error and not result.refused:
-                result.error = hinted(result.error, pipeline)
-            code = max(code, report(result, places.popleft(), quiet=False))
+        for record, result in with_sentence_progress(records, text, setup, None, output):
+            code = max(code, report(result, places.popleft(), pipeline))
             write(record)
     return code
 
 
 def explore(
     text: SentenceOptions,
-    setup: ParserOptions,
+    setup: EnglishOptions,
     narrowing: Narrowing,
     prune: Prune = None,
     output: Annotated[
@@ -161,7 +162,7 @@ def explore(
     from chartwood.explorer.views import stepper_view, views
 
     pick_format(None, output, ["html"])  # refuses a name such as page.png
-    refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon])
+    refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon, narrowing.heads])
     sentence = text.sentence(setup.encoding)
     pipeline, notes = pipeline_for([sentence], text, setup, for_people=True)
     tokens, _ = pipeline.read(sentence, text.exact, text.tagged)

@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Annotated
 
 from chartwood.base.errors import InputError
+from chartwood.base.files import format_by_extension
 from chartwood.base.limits import MAX_RULES
 from chartwood.cli.console import (
     DONE,
+    MOST_PICTURED_TREES,
     emit,
     pick_format,
     refuse_overwriting,
@@ -23,8 +25,9 @@ from chartwood.cli.options import (
     format_option,
     limit,
     option,
+    seed_option,
 )
-from chartwood.cli.results import RESULT_FORMATS
+from chartwood.cli.results import PARSE_FORMATS, check_weights_for
 from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.formats import FORMATS
@@ -38,8 +41,6 @@ from chartwood.parser.grammar.tools.cnf import Stage, cnf_stages
 
 _FORMAT_BY_EXTENSION = {".gr": "jhu", ".fcfg": "features", ".chartwood": "chartwood"}
 _SAMPLE_LENGTH = 50  # the most words in a drawn sentence, unless --max-length says otherwise
-_TREE_FORMATS = (*RESULT_FORMATS, *PICTURE_FORMATS)
-_MAX_PICTURED_TREES = 100
 
 
 def convert(
@@ -141,9 +142,7 @@ def generate(
     sample: Annotated[
         bool, option("--sample", help="Draw sentences by probability, not shortest first.")
     ] = False,
-    seed: Annotated[
-        int | None, option("--seed", metavar="N", help="Draw by probability, the same on each run.")
-    ] = None,
+    seed: Annotated[int | None, seed_option("Draw by probability, the same on each run.")] = None,
     max_length: Annotated[
         int | None,
         option("--max-length", metavar="N", help="Words in a sentence. Default: 50 when drawing.", min=0),
@@ -151,7 +150,7 @@ def generate(
     trees: Annotated[
         bool, option("--trees", help="Give each sentence with its tree and that tree's probability.")
     ] = False,
-    format: Annotated[str | None, format_option(*_TREE_FORMATS)] = None,
+    format: Annotated[str | None, format_option(*PARSE_FORMATS)] = None,
     output: Output = None,
 ) -> int:
     """List a grammar's sentences, shortest first, or draw some by probability.
@@ -163,8 +162,8 @@ def generate(
     Example: chartwood generate viking.pcfg --seed 1 -n 1000 --trees -o treebank.mrg
     """
     refuse_overwriting(output, [name, setup.grammar, setup.lexicon])
-    if format is not None and not trees:
-        raise InputError("--format says how to write the trees: add --trees")
+    if not trees:
+        _check_plain_text(format, output)
     grammar = setup.load(name)
     rules = as_rules(grammar)
     is_drawn = sample or seed is not None
@@ -174,8 +173,10 @@ def generate(
             return _write_sentences(generation.sample(rules, n, seed, longest_drawn), output)
         return _write_sentences(generation.shortest(rules, n, max_length), output)
 
-    format = pick_format(format, output, _TREE_FORMATS)
-    _check_format(format, n, rules.weighted)
+    format = pick_format(format, output, PARSE_FORMATS)
+    if format in PICTURE_FORMATS and not 1 <= n <= MOST_PICTURED_TREES:
+        raise InputError(f"a picture holds 1 to {MOST_PICTURED_TREES} trees: choose how many with -n")
+    check_weights_for(format, rules.weighted)
     if is_drawn:
         if rules is not grammar:
             tell("note", "a latent grammar's probabilities are those of the subcategories that were drawn")
@@ -192,10 +193,10 @@ def _write_sentences(sentences: Iterable[list[str]], output: str | None) -> int:
     return DONE
 
 
-def _check_format(format: str, n: int, weighted: bool) -> None:
-    if format in PICTURE_FORMATS and not 1 <= n <= _MAX_PICTURED_TREES:
-        raise InputError(f"a picture holds 1 to {_MAX_PICTURED_TREES} trees: choose how many with -n")
-    if format == "bllip" and not weighted:
-        raise InputError(
-            "the bllip format needs probabilities: --normalize gives a category's rules equal ones"
-        )
+def _check_plain_text(format: str | None, output: str | None) -> None:
+    """Notice that trees were probably wanted, though only sentences will be written."""
+    if format not in (None, "text"):
+        raise InputError("--format says how to write the trees: add --trees")
+    expected = format or format_by_extension(output or "")
+    if expected in PARSE_FORMATS and expected != "text":
+        tell("warning", f"{output} gets plain sentences: add --trees to write {expected}")

@@ -1,6 +1,5 @@
 """The `parse` command: check its options, parse one sentence or many, and write the results."""
 
-import sys
 from collections import deque
 from dataclasses import dataclass, replace
 from typing import Annotated
@@ -10,19 +9,26 @@ from chartwood.base.limits import MAX_TREES
 from chartwood.cli.console import (
     DONE,
     FAILED,
+    MOST_PICTURED_TREES,
     REFUSED,
     emit,
     pick_format,
     refuse_overwriting,
     screen_width,
     tell,
-    with_progress,
     writer,
 )
-from chartwood.cli.corpora import count_sentences, more_is_ready, read_sentences, report
+from chartwood.cli.corpora import (
+    more_is_ready,
+    read_sentences,
+    report,
+    typed_sentences,
+    with_sentence_progress,
+)
 from chartwood.cli.english import hinted, pipeline_for
 from chartwood.cli.options import (
     Decode,
+    EnglishOptions,
     Jobs,
     Narrowing,
     Output,
@@ -34,21 +40,20 @@ from chartwood.cli.options import (
     format_option,
     limit,
     option,
+    seed_option,
 )
-from chartwood.cli.results import RESULT_FORMATS, Printer
+from chartwood.cli.results import PARSE_FORMATS, Printer, check_weights_for
 from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.parser.corpus import Request, Result, answer_all
 from chartwood.parser.pipeline import Pipeline
-from chartwood.parser.text.running_text import split_sentences
 from chartwood.treebank.binarised.unbinariser import Unbinariser, unbinariser_for
 
 _TREES_AS_TEXT = 3  # what the text format draws without -k
-_MAX_PICTURED_TREES = 100
 
 
 def parse(
     text: SentenceOptions,
-    setup: ParserOptions,
+    setup: EnglishOptions,
     narrowing: Narrowing,
     k: Annotated[
         int | None,
@@ -58,9 +63,7 @@ def parse(
     sample: Annotated[
         int | None, option("--sample", metavar="N", help="Draw N trees at random, by their share.", min=0)
     ] = None,
-    seed: Annotated[
-        int | None, option("--seed", metavar="S", help="Make --sample draw the same on each run.")
-    ] = None,
+    seed: Annotated[int | None, seed_option("Make --sample draw the same on each run.")] = None,
     readings: Annotated[
         bool, option("--readings", help="Give one tree for all that differ only in tags and unary chains.")
     ] = False,
@@ -72,10 +75,10 @@ def parse(
     ] = False,
     unbinarise: Unbinarise = False,
     decode: Decode = "viterbi",
-    format: Annotated[str | None, format_option(*RESULT_FORMATS, *PICTURE_FORMATS)] = None,
+    format: Annotated[str | None, format_option(*PARSE_FORMATS)] = None,
     output: Output = None,
     split: Split = False,
-    jobs: Jobs = None,
+    jobs: Jobs = 1,
     stop_early: StopEarly = False,
     max_trees: Annotated[int, limit("--max-trees", "Trees for --all, -k or --sample.")] = MAX_TREES,
 ) -> int:
@@ -88,7 +91,7 @@ def parse(
     Example: chartwood parse -g my.cfg -i sentences.txt --count --format json
     """
     text.check()
-    format = pick_format(format, output, [*RESULT_FORMATS, *PICTURE_FORMATS])
+    format = pick_format(format, output, PARSE_FORMATS)
     refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon, narrowing.heads])
     if (count or inside) and format not in ("text", "json"):
         tell("warning", f"the {format} format has no place for --count or --inside: text and json have")
@@ -115,24 +118,21 @@ def parse(
     asked = _with_draws(asked, sample, seed, k is not None, stop_early)
     many = split or text.input is not None
     _refuse_conflicts(asked, k is not None, stop_early)
-    if format in PICTURE_FORMATS and (many or all or not 1 <= asked.k <= _MAX_PICTURED_TREES):
+    if format in PICTURE_FORMATS and (many or all or not 1 <= asked.k <= MOST_PICTURED_TREES):
         raise InputError(
-            f"a picture holds 1 to {_MAX_PICTURED_TREES} trees of one sentence: give the sentence and -k"
+            f"a picture holds 1 to {MOST_PICTURED_TREES} trees of one sentence: give the sentence and -k"
         )
     for_people = format in ("text", *PICTURE_FORMATS) and not stop_early
     request = _with_defaults_for_people(asked, format, k is not None) if for_people else asked
 
-    typed = _typed_sentences(text, setup.encoding, split)
+    typed = typed_sentences(text, setup.encoding, split)
     pipeline, notes = pipeline_for(typed, text, setup, for_people and bool(typed), stop_early)
     printer = Printer(format, request, many, screen_width(output), pipeline, features)
-    if format == "bllip" and not pipeline.grammar.weighted:
-        raise InputError(
-            "the bllip format needs probabilities: --normalize gives a category's rules equal ones"
-        )
+    check_weights_for(format, pipeline.grammar.weighted)
     unbinariser = unbinariser_for(pipeline.grammar) if unbinarise else None
     run = _Run(pipeline, request, printer, format, output, notes, unbinariser)
     if many:
-        return run.parse_many(text, setup, split, jobs or 1)
+        return run.parse_many(text, setup, split, jobs)
     return run.parse_one(typed[0])
 
 
@@ -173,14 +173,6 @@ def _with_defaults_for_people(asked: Request, format: str, has_k: bool) -> Reque
     return request
 
 
-def _typed_sentences(text: SentenceOptions, encoding: str | None, split: bool) -> list[str]:
-    """Return the sentences on the command line itself, by which the default grammar is chosen."""
-    if text.input is not None:
-        return []
-    typed = text.sentence(encoding)
-    return list(split_sentences(typed)) if split else [typed]
-
-
 @dataclass(frozen=True)
 class _Run:
     """One run of the command, with its options settled. The `notes` say which grammar was chosen."""
@@ -208,13 +200,8 @@ class _Run:
         splitter = self.pipeline if split else None
         places: deque[str] = deque()
         sentences = read_sentences(text, setup.encoding, splitter, places)
-        results = answer_all(self.pipeline, sentences, self.request, jobs, None, lambda: more_is_ready(text))
-        is_being_typed = text.input == ["-"] and sys.stdin.isatty()
-        if not is_being_typed:
-            in_the_way = self.output is None and sys.stdout.isatty()
-            results = with_progress(
-                results, "parsing", lambda: count_sentences(text, setup, splitter), in_the_way
-            )
+        answers = answer_all(self.pipeline, sentences, self.request, jobs, None, lambda: more_is_ready(text))
+        results = with_sentence_progress(answers, text, setup, splitter, self.output)
         for note in self.notes:
             tell("note", note)
         code = DONE
@@ -240,12 +227,11 @@ class _Run:
 
         The text format shows that advice in the result too. Data formats keep the bare reason.
         """
-        advised = result
-        if result.error and not result.refused:
-            advised = replace(result, error=hinted(result.error, self.pipeline))
-        if self.format == "text":
-            result.error = advised.error
-        return report(advised, place, quiet=self.format == "text" and self.output is None)
+        is_text = self.format == "text"
+        code = report(result, place, self.pipeline, quiet=is_text and self.output is None)
+        if is_text and code == FAILED:
+            result.error = hinted(result.error, self.pipeline)
+        return code
 
     def _is_worth_writing(self, result: Result, code: int) -> bool:
         """Whether a lone sentence's result is written. Only some formats can say that there is no tree."""

@@ -3,16 +3,35 @@
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Annotated
 
 from chartwood.base.errors import InputError
-from chartwood.base.files import check_writable, each_path, name_of, read_lines
+from chartwood.base.files import each_path, name_of, read_lines
 from chartwood.base.limits import cores
 from chartwood.base.numbers import counted
-from chartwood.cli.console import DONE, emit, refuse_overwriting, screen_width, tell, writer
-from chartwood.cli.options import Exact, Jobs, ParserOptions, option
+from chartwood.cli.console import (
+    DONE,
+    emit,
+    refuse_overwriting,
+    refuse_unwritable,
+    screen_width,
+    tell,
+    writer,
+)
+from chartwood.cli.options import (
+    Exact,
+    GrammarOutput,
+    JobsByCores,
+    ParserOptions,
+    check_grammar_output,
+    grammar_option,
+    no_sentences_in,
+    option,
+    seed_option,
+)
 from chartwood.forest.tree.grids import Grid
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.formats.writing import one_file
@@ -33,15 +52,20 @@ _CATEGORIES = 8
 _SENTENCES_PER_PROCESS = 40  # for fewer, starting another process costs more than it saves
 
 
+@dataclass
+class _Setup(ParserOptions):
+    """The usual options. Only the help for -g differs."""
+
+    grammar: Annotated[list[str] | None, grammar_option("a random one, with --categories or --seed")] = None
+
+
 def reestimate(
-    setup: ParserOptions,
+    setup: _Setup,
     input: Annotated[
         list[str],
         option("-i", "--input", metavar="FILE", help="Sentences, one a line. Brackets may mark phrases."),
     ],
-    output: Annotated[
-        str | None, option("-o", "--output", metavar="FILE", help="The grammar file to write.")
-    ] = None,
+    output: GrammarOutput = None,
     iterations: Annotated[
         int | None,
         option(
@@ -52,18 +76,18 @@ def reestimate(
         ),
     ] = None,
     table: Annotated[bool, option("--table", help="Show the first round's expected counts.")] = False,
-    seed: Annotated[int | None, option("--seed", metavar="N", help="Begin with random weights.")] = None,
+    seed: Annotated[int | None, seed_option("Begin with random weights.")] = None,
     categories: Annotated[
         int | None,
         option(
             "--categories",
             metavar="N",
-            help=f"Without -g: of the random grammar. Default: {_CATEGORIES}.",
+            help=f"Without -g: the random grammar has N categories. Default: {_CATEGORIES}.",
             min=1,
         ),
     ] = None,
     exact: Exact = False,
-    jobs: Jobs = None,
+    jobs: JobsByCores = None,
 ) -> int:
     """Learn a grammar's weights from raw sentences, by inside-outside EM on all cores.
 
@@ -72,15 +96,15 @@ def reestimate(
     Example: chartwood reestimate --categories 4 --seed 1 -i bracketed.txt -o learnt.pcfg
     """
     refuse_overwriting(output, [input, setup.grammar, setup.lexicon])
-    if output is None and not table:
-        raise InputError("name the grammar file with -o (- is standard output), or ask for the --table")
+    check_grammar_output(output, table)
     _check_first_grammar(setup.grammar, categories, seed)
-    if output is not None and output != "-":
-        check_writable(output)
+    refuse_unwritable(output)
     given = context_free(setup.load(), "re-estimation") if setup.grammar else None
     corpus = _corpus(input, setup.encoding, word_test(given))
     size = sum(1 for _ in corpus())  # a bad line is found before the first round
-    warnings.filterwarnings("ignore", ".*not UTF-8, so read as")  # that has been said now
+    if size == 0:
+        raise no_sentences_in(", ".join(map(name_of, input)))
+    warnings.filterwarnings("ignore", ".*not UTF-8, so read as")  # the first reading has warned of it
     if given is None:
         first = starting_point(every_rule(categories or _CATEGORIES, corpus), seed or 0)
     else:

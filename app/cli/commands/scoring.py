@@ -3,13 +3,13 @@
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from typing import Annotated
 
 from typer import Argument
 
 from chartwood.base.errors import InputError, listed
-from chartwood.base.limits import cores
+from chartwood.base.files import is_pipe_or_device
 from chartwood.base.numbers import counted
 from chartwood.cli.commands.treebank_input import Lemmas, read_treebanks, refuse_overwriting_trees
 from chartwood.cli.console import (
@@ -17,23 +17,25 @@ from chartwood.cli.console import (
     as_json,
     emit,
     pick_format,
-    refuse_overwriting,
+    refuse_unwritable,
     screen_width,
     tell,
-    with_progress,
     writer,
 )
 from chartwood.cli.options import (
     Decode,
     Encoding,
-    Jobs,
+    JobsByCores,
     Output,
     ParserOptions,
     Treebanks,
     Unbinarise,
+    default_jobs,
     format_option,
+    grammar_option,
     option,
 )
+from chartwood.cli.progress import with_progress
 from chartwood.forest.explain.glosses import excerpt
 from chartwood.forest.tree.grids import Grid
 from chartwood.forest.tree.traversal import NO_TREE
@@ -49,8 +51,6 @@ Worst = Annotated[
     int, option("--worst", metavar="N", help="List the N worst sentences.", min=0, show_default=True)
 ]
 
-_MOST_PROCESSES = 8  # unless --jobs asks for more: each holds its own copy of the grammar
-_SENTENCES_PER_PROCESS = 100  # for fewer, starting another process costs more than it saves
 _ERRORS_SHOWN = 3
 _WORDS_SHOWN = 11  # of each of the worst sentences
 _TREES_CHECKED = 20  # for a sign that they are binarised
@@ -87,15 +87,22 @@ _EACH = {
 }
 
 
+@dataclass
+class _Setup(ParserOptions):
+    """The usual options. Only the help for -g differs."""
+
+    grammar: Annotated[list[str] | None, grammar_option("none, so name one")] = None
+
+
 def evaluate(
     treebanks: Treebanks,
-    setup: ParserOptions,
+    setup: _Setup,
     max_length: Annotated[
         int | None, option("--max-length", metavar="N", help="Use only sentences of up to N words.", min=1)
     ] = None,
     decode: Decode = "viterbi",
     tagged: Annotated[bool, option("--tagged", help="Give the parser the gold tags.")] = False,
-    jobs: Jobs = None,
+    jobs: JobsByCores = None,
     worst: Worst = 5,
     parses: Annotated[
         str | None, option("--parses", metavar="FILE", help="Also write the parses, a tree a line.")
@@ -112,10 +119,13 @@ def evaluate(
     if setup.grammar is None:
         raise InputError("name the grammar to evaluate with -g")
     for target in (output, parses):
-        refuse_overwriting(target, [*treebanks, setup.grammar, setup.lexicon])
+        refuse_overwriting_trees(target, treebanks, [setup.grammar, setup.lexicon])
+        refuse_unwritable(target)
+    if output is not None and parses is not None and _is_one_file(output, parses):
+        raise InputError(f"{output}: the scores and the parses need a file each")
     gold = held_out((each.tree for each in read_treebanks(treebanks, setup.encoding, lemmas)), max_length)
     if jobs is None:
-        jobs = min(cores(), _MOST_PROCESSES, 1 + len(gold) // _SENTENCES_PER_PROCESS)
+        jobs = default_jobs(len(gold))
     results = comparisons(setup.pipeline(), gold, decode, tagged, jobs)
     found = []
     with writer(os.devnull if parses is None else parses, "brackets") as write:
@@ -128,6 +138,13 @@ def evaluate(
     else:
         emit(_report({"all": scores}, output, with_left_out=False), output, format)
     return DONE
+
+
+def _is_one_file(first: str, second: str) -> bool:
+    """Whether writing the second would replace the first. A pipe or a device takes both in turn."""
+    if first == "-" or is_pipe_or_device(first):
+        return False
+    return os.path.realpath(first) == os.path.realpath(second)
 
 
 def score(

@@ -1,6 +1,5 @@
 """The `surprisal` command, and its three formats: a table with bars, JSON, and tab-separated values."""
 
-import sys
 from collections import deque
 from collections.abc import Iterable
 from functools import partial
@@ -12,21 +11,20 @@ from chartwood.base.numbers import percent
 from chartwood.cli.console import (
     DONE,
     FAILED,
-    REFUSED,
     as_json,
     pick_format,
     refuse_overwriting,
     screen_width,
     tell,
-    with_progress,
+    tsv_figure,
     writer,
 )
-from chartwood.cli.corpora import count_sentences, read_sentences
+from chartwood.cli.corpora import read_sentences, report, typed_sentences, with_sentence_progress
 from chartwood.cli.cross_entropy import CrossEntropy
-from chartwood.cli.english import hinted, pipeline_for
-from chartwood.cli.options import Jobs, Output, ParserOptions, SentenceOptions, format_option, option
+from chartwood.cli.english import pipeline_for
+from chartwood.cli.options import EnglishOptions, Jobs, Output, SentenceOptions, Split, format_option, option
 from chartwood.forest.tree.grids import Grid
-from chartwood.parser.corpus import for_each
+from chartwood.parser.corpus import Result, for_each
 from chartwood.parser.pipeline import Pipeline
 from chartwood.parser.surprisal import Next, Surprisal, SurprisalAnswer, within_limits
 
@@ -44,7 +42,7 @@ _PlacedAnswers = Iterable[tuple[SurprisalAnswer, str]]  # each with its place, s
 
 def surprisal(
     text: SentenceOptions,
-    setup: ParserOptions,
+    setup: EnglishOptions,
     next: Annotated[
         int, option("--next", metavar="N", help="Also give the N likeliest words to follow the last.", min=0)
     ] = 0,
@@ -53,7 +51,8 @@ def surprisal(
     ] = False,
     format: Annotated[str | None, format_option("text", "json", "tsv")] = None,
     output: Output = None,
-    jobs: Jobs = None,
+    split: Split = False,
+    jobs: Jobs = 1,
 ) -> int:
     """Show how unexpected each word is, in bits, given the words before it.
 
@@ -68,23 +67,22 @@ def surprisal(
         raise InputError("--summary has no place for --next: give one of the two")
     format = pick_format(format, output, ["text", "json", "tsv"])
     refuse_overwriting(output, [text.input, setup.grammar, setup.lexicon])
-    typed = [] if text.input else [text.sentence(setup.encoding)]
+    typed = typed_sentences(text, setup.encoding, split)
     pipeline, notes = pipeline_for(typed, text, setup, format == "text" and bool(typed))
     if next and format == "tsv":
         tell("warning", "the tsv format has no place for --next: text and json have")
     for note in [*notes, *pipeline.predictor.notes]:
         tell("note", note)
-    places: deque[str] = deque()
-    sentences: Iterable[str]
-    if typed:
-        sentences = typed
-        places.append("")
+    job = partial(within_limits, pipeline, text.exact, text.tagged, next)
+    results: Iterable[SurprisalAnswer]
+    if split or text.input:
+        places: deque[str] = deque()
+        splitter = pipeline if split else None
+        results = for_each(job, read_sentences(text, setup.encoding, splitter, places), jobs)
+        results = with_sentence_progress(results, text, setup, splitter, output)
     else:
-        sentences = read_sentences(text, setup.encoding, None, places)
-    results = for_each(partial(within_limits, pipeline, text.exact, text.tagged, next), sentences, jobs or 1)
-    if text.input and text.input != ["-"]:
-        in_the_way = output is None and sys.stdout.isatty() and not summary
-        results = with_progress(results, "reading", lambda: count_sentences(text, setup), in_the_way)
+        places = deque([""])
+        results = map(job, typed)
     # A sentence's place is known only once the sentence has been read, which is before its answer comes.
     answers = ((answer, places.popleft()) for answer in results)
     if summary:
@@ -134,16 +132,9 @@ def _write_summary(answers: _PlacedAnswers, pipeline: Pipeline, format: str, out
 
 def _report(answer: SurprisalAnswer, place: str, pipeline: Pipeline) -> int:
     """Print a sentence's notes and error on standard error, and return its exit code."""
-    for note in answer.found.notes:
-        tell("note", place + note)
-    error = answer.found.error
-    if answer.refused:
-        tell("error", f"{place}{error}")
-        return REFUSED
-    if error:
-        tell("no parse", place + hinted(error, pipeline))
-        return FAILED
-    return DONE
+    found = answer.found
+    outcome = Result(found.tokens, error=found.error, refused=answer.refused, notes=list(found.notes))
+    return report(outcome, place, pipeline)
 
 
 def _json(found: Surprisal, next_words: Next | None) -> str:
@@ -190,7 +181,7 @@ def _tsv(found: Surprisal, number: int) -> str:
     words = zip(found.tokens, found.prefix, found.surprisal, strict=True)
     for position, (word, prefix, bits) in enumerate(words, 1):
         end = found.end if position == len(found.tokens) else None
-        figures = ["NA" if figure is None else repr(figure) for figure in (prefix, bits, end)]
+        figures = map(tsv_figure, (prefix, bits, end))
         rows.append("\t".join([str(number), str(position), _tsv_field(word), *figures]))
     return "\n".join(rows)
 

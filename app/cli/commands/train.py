@@ -1,62 +1,59 @@
 """The `train` command: from treebanks to a grammar, or to a table of their rules."""
 
-import sys
 from collections import Counter
 from collections.abc import Iterator
 from typing import Annotated, Any
 
 from chartwood.base.errors import InputError, listed
-from chartwood.base.files import check_writable
 from chartwood.base.numbers import counted
-from chartwood.cli.commands.treebank_input import Lemmas, read_treebanks
-from chartwood.cli.console import (
-    DONE,
-    emit,
-    progress_of,
-    refuse_overwriting,
-    screen_width,
-    tell,
-)
+from chartwood.cli.commands.treebank_input import Lemmas, read_treebanks, refuse_overwriting_trees
+from chartwood.cli.console import DONE, emit, refuse_terminal, refuse_unwritable, screen_width, tell
 from chartwood.cli.options import (
     Encoding,
+    GrammarOutput,
     Treebanks,
+    check_grammar_output,
+    jobs_option,
     option,
+    seed_option,
 )
+from chartwood.cli.progress import progress_of
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.grids import Grid
 from chartwood.parser.grammar.formats.native import write_native
 from chartwood.parser.grammar.formats.writing import one_file
 from chartwood.treebank import training
 
+# The headings of the help page.
+_REFINEMENTS = "Refinements (all on, unless --plain)"
+_LATENT = "Latent grammar (slower to train, and more accurate)"
+_NEURAL = "Neural scorer (for a latent grammar; the most accurate)"
+
 
 def _switch(name: str, help: str) -> Any:
-    return option(f"--{name}/--no-{name}", help=help, panel="Refinements (all on, unless --plain)")
+    return option(f"--{name}/--no-{name}", help=help, panel=_REFINEMENTS)
 
 
 def _order(name: str, help: str) -> Any:
-    return option(name, metavar="N", help=help, panel="Refinements (all on, unless --plain)")
+    return option(name, metavar="N", help=help, panel=_REFINEMENTS)
 
 
 def _latent(name: str, help: str) -> Any:
-    return option(name, metavar="N", help=help, panel="Latent grammar (slower to train, and more accurate)")
+    return option(name, metavar="N", help=help, panel=_LATENT)
 
 
 def _neural(name: str, metavar: str, help: str) -> Any:
-    return option(
-        name, metavar=metavar, help=help, panel="Neural scorer (for a latent grammar; the most accurate)"
-    )
+    return option(name, metavar=metavar, help=help, panel=_NEURAL)
 
 
 def train(
     treebanks: Treebanks,
-    output: Annotated[
-        str | None, option("-o", "--output", metavar="FILE", help="The grammar file to write.")
-    ] = None,
+    output: GrammarOutput = None,
     plain: Annotated[
         bool, option("--plain", help="Relative frequencies of the rules exactly as they occur.")
     ] = False,
     table: Annotated[bool, option("--table", help="Show each rule's count and relative frequency.")] = False,
-    clean: Annotated[bool | None, _switch("clean", "Remove traces and function tags.")] = None,
+    clean: Annotated[bool | None, _switch("clean", "Remove traces, markup and function tags.")] = None,
     horizontal: Annotated[
         str | None, _order("--horizontal", "Sisters that a daughter depends on, or all. Default: 2.")
     ] = None,
@@ -80,9 +77,11 @@ def train(
     ] = None,
     members: Annotated[int | None, _latent("--members", "Grammars that parse together. Default: 1.")] = None,
     seed: Annotated[
-        int | None, _latent("--seed", "The same seed gives the same grammar. Default: 0.")
+        int | None, seed_option("The same seed gives the same grammar. Default: 0.", _LATENT)
     ] = None,
-    jobs: Annotated[int | None, _latent("--jobs", "Threads. Default: all cores.")] = None,
+    jobs: Annotated[
+        int | None, jobs_option("Train on this many threads. Default: all cores.", _LATENT)
+    ] = None,
     encoder: Annotated[
         str | None, _neural("--encoder", "NAME", "A BERT-like encoder: its name on the hub, or its folder.")
     ] = None,
@@ -102,9 +101,9 @@ def train(
 
     Example: chartwood train frodo.mrg --plain --table
     """
-    refuse_overwriting(output, treebanks)
-    if output is None and not table:
-        raise InputError("name the grammar file with -o (- is standard output), or ask for the --table")
+    refuse_overwriting_trees(output, treebanks)
+    check_grammar_output(output, table)
+    refuse_unwritable(output)
     refinements = {
         "horizontal": _horizontal_order(horizontal),
         "vertical": vertical,
@@ -159,11 +158,7 @@ def _trees(treebanks: list[str], encoding: str | None, lemmas: bool | None) -> I
 def _train_latent(trees: list[Tree], latent: training.LatentSettings, output: str) -> None:
     from chartwood.parser.grammar.latent.report import summary
 
-    # An output that cannot be written is found out before the training, not after it.
-    if output == "-" and sys.stdout.isatty():
-        raise InputError("a latent grammar is no use on a terminal: name a file with -o")
-    if output != "-":
-        check_writable(output)
+    refuse_terminal(output, "a latent grammar")  # before the training, not after it
     with progress_of("training") as show:
         grammar = training.latent_grammar(trees, latent, show)
     emit(one_file(grammar, "chartwood"), output, "grammar")

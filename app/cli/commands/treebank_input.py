@@ -3,13 +3,14 @@
 import os
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Annotated
 
 from chartwood.base.errors import InputError
 from chartwood.base.files import Paths, each_path, name_of, read_lines
-from chartwood.cli.console import progress_of, refuse_overwriting, with_progress
+from chartwood.cli.console import refuse_overwriting
 from chartwood.cli.options import option
+from chartwood.cli.progress import progress_of, with_progress
 from chartwood.treebank.located import Located
 from chartwood.treebank.reader import files_in, read_located
 
@@ -39,7 +40,9 @@ def read_treebanks(
             yield located
 
 
-def refuse_overwriting_trees(output: str | None, treebanks: list[str], others: list[str | None]) -> None:
+def refuse_overwriting_trees(
+    output: str | None, treebanks: list[str], others: Collection[str | list[str] | None] = ()
+) -> None:
     """Raise an error if the output is also an input: a treebank, a file in its folder, or one of `others`."""
     if output is None or not os.path.isfile(output):
         return
@@ -56,5 +59,5 @@ def _line_counts(paths: Paths, encoding: str | None) -> dict[str, int] | None:
             if not all(file != "-" and os.path.isfile(file) for file in files):
                 return None
             return {name_of(file): sum(1 for _ in read_lines(file, encoding)) for file in files}
-        except InputError:  # so will this
+        except InputError:  # this too will come when the trees are read
             return None

@@ -1,5 +1,6 @@
 """The `trees` command: read trees, and clean, search, count, convert or draw them, one at a time."""
 
+import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -26,11 +27,11 @@ from chartwood.treebank.located import Located
 from chartwood.treebank.reader import MalformedTreeError, read_located
 
 _FORMATS = (*TREE_FORMATS, *PICTURE_FORMATS)
-_TREES_WATCHED = 100  # if a treebank has function tags, so many trees show it
+_TREES_WATCHED = 100  # enough to tell whether a treebank has function tags
 
 
 @dataclass
-class Reading:
+class _ReadingOptions:
     """The options that say how the trees are read, and what is done to them before any search."""
 
     unbinarise: Unbinarise = False
@@ -75,7 +76,7 @@ def trees(
     whole: Annotated[bool, option("--whole", help="Give each whole tree that has a match.")] = False,
     count: Annotated[bool, option("--count", help="Give only the number of trees or matches.")] = False,
     first: Annotated[
-        int | None, option("--first", metavar="N", help="Stop after N trees or matches.", min=1, max=10**18)
+        int | None, option("--first", metavar="N", help="Stop after N trees or matches.", min=1)
     ] = None,
     places: Annotated[
         bool | None, option("--places/--no-places", help="Give each file and line. Default: with --match.")
@@ -83,10 +84,15 @@ def trees(
     format: Annotated[str | None, format_option(*_FORMATS)] = None,
     output: Output = None,
     heads: Annotated[
-        str | None, option("--heads", metavar="FILE", help="A head table for conllu. Default: Penn's.")
+        str | None,
+        option(
+            "--heads",
+            metavar="FILE",
+            help="A head table for conllu. Default: Penn's.",
+        ),
     ] = None,
     *,
-    reading: Reading,
+    reading: _ReadingOptions,
 ) -> int:
     """Clean, search, count, convert or draw the trees of a treebank or a parser.
 
@@ -106,7 +112,9 @@ def trees(
     tags = _FunctionTags(set() if match is None else exact_names(match), reading.clean)
     # A progress bar would get in the way of results on the screen, and of the bar of a parser in a pipeline.
     with_bar = (count or output not in (None, "-")) and "-" not in files
-    all_found = islice(finder.find(tags.watch(reading.trees(files, with_bar))), first)
+    all_found = finder.find(tags.watch(reading.trees(files, with_bar)))
+    if first is not None:
+        all_found = islice(all_found, min(first, sys.maxsize))  # islice takes no larger number
     if count:
         _write_count(all_found, finder, format, output)
     else:
