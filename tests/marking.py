@@ -25,7 +25,7 @@ LONG_FILES = {
     "test_cli.py",
     "test_docstrings.py",
     "test_release_1_0.py",
-    "test_release_1_1.py",
+    "test_recorded_releases.py",
 }
 LONG = {
     "test_a_cut_or_changed_file_is_refused_or_the_same",

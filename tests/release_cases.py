@@ -1,10 +1,11 @@
-"""What is pinned of release 1.1: commands, Python expressions and objects to pickle.
+"""What is pinned of each release from 1.1 on: commands, Python expressions and objects to pickle.
 
 Run as a script, with a release installed, this records that release's answers into a new folder:
 
     python tests/release_cases.py tests/samples/release-X.Y
 
-tests/app/test_release_1_1.py compares today's answers with the recorded ones.
+tests/app/test_recorded_releases.py compares today's answers with those of every such folder. A folder holds
+its own cases, so a case that is added here changes nothing in an earlier release's samples.
 """
 
 import dataclasses
@@ -23,10 +24,21 @@ from pathlib import Path
 import chartwood
 
 ROOT = Path(__file__).parent.parent
-STORED = ["grammar-v1.chartwood", "grammar-v2.chartwood", "forest-v1.json", "forest-v1-features.json"]
+STORED = [
+    "grammar-v1.chartwood",
+    "grammar-v2.chartwood",
+    "forest-v1.json",
+    "forest-v1-features.json",
+    "forest-v1-free-variables.json",
+    "forest-v1-heads.json",
+    "forest-v1-offsets.json",
+]
 
-# The values of these keys are text for people, which may be reworded.
-FOR_PEOPLE = {"error", "gloss", "message", "notes", "text"}
+# The values of these keys are text or advice for people, which may change.
+FOR_PEOPLE = {"error", "gloss", "message", "nearest", "notes"}
+# So is the "text" of an analysis, a question or an answer, which is known by one of these keys beside it.
+# Any other "text" is the user's own.
+BESIDE_WORDING = {"gloss", "answers", "constraint"}
 
 SHIP = "the viking killed the pirate with a sword on a ship"
 COOK = "The cook cleaned the kettles with sand ."
@@ -41,6 +53,19 @@ INPUTS = {
     "expected.txt": "1 : she sleeps\n* these dog sleeps\n2 : they see the sheep\n",
     "right.heads": "VP right NP\n* right\n",
     "short.prm": "CUTOFF_LEN 8\nLABELED 0\nDELETE_LABEL .\n",
+    "prose.txt": "The viking killed the pirate\nwith a sword.  A pirate killed the viking.\n\nThe ship.\n",
+    "horses.txt": "The horse fell. The horse\nraced past the barn.\n",
+    "heads.pcfg": "S -> N *P* [0.4] | *N* V N [0.6]\nP -> *V* N [1]\nN -> 'owls' [0.5] | 'mice' [0.5]\n"
+    "V -> 'hunt' [1]\n",
+    "classes.cfg": "S -> N V | V N\nN -> 'duck' | 'fish'\nV -> 'duck' | 'fish'\n",
+    "binary.pcfg": "S -> N @S [1]\n@S -> V N [1]\nN -> 'owls' [0.5] | 'mice' [0.5]\nV -> 'hunt' [1]\n",
+    "pinned.txt": f"{SHIP}\n  best: with@killed\n  some: on@pirate\n  none: NP:3-8\n",
+    "bank.mrg": "(S (NP-SBJ (NNS Owls)) (VP (VBP hunt) (NP (NNS mice)) (ADVP (-NONE- *T*))) (. .))\n"
+    "(S (NP (NP (NNS Mice)) (PP (IN in) (NP (NNS barns))))\n   (VP (VBP hide)))\n",
+    "broken.mrg": "(S (N owls) (V hunt))\n(S (N mice) (V hide)))\n(S (N owls) (V sleep))\n",
+    "lemmas.mrg": "(S (NP (NNS owls owl)) (VP (VBD hid hide)))\n",
+    "gold.mrg": "(S (NP (N owls)) (VP (V hunt) (NP (N mice)) (ADVP (R now))))\n",
+    "guess.mrg": "(S (NP (N <unk>)) (VP (V hunt) (VP|<NP-ADVP> (NP (N mice)) (ADVP (R now)))))\n",
 }
 
 COMMANDS = [
@@ -97,6 +122,52 @@ COMMANDS = [
     "forest -g garden -i garden.txt --format egret",
     "score examples/data/harbour-test.mrg examples/data/harbour-test.mrg --params short.prm --format json",
     "train examples/data/harbour-train.mrg -o -",
+    # Release 1.2: attachments, and constraints on a word.
+    f"explain -g viking '{SHIP}' --min-share 0.2 --format json",
+    f"explain -g viking '{SHIP}' --require with@killed --forbid 8@7 --format json",
+    f"explain -g viking '{SHIP}' --heads right.heads --format json",
+    "explain -g viking -i prose.txt --split --jobs 2 --format json",
+    "explain -g classes.cfg 'duck fish' --format json",
+    "parse -g classes.cfg 'duck fish' --require duck=verb --all --format brackets",
+    f"parse -g viking '{SHIP}' --confidence --format conllu",
+    "parse -g heads.pcfg 'owls hunt mice' --confidence --format conllu",
+    f"forest -g viking '{SHIP}' --heads right.heads --require NP:6-11 --format json",
+    "forest -g heads.pcfg 'Owls  hunt mice.' --format json",
+    "check viking --sentences pinned.txt --format json",
+    # Release 1.2: offsets, draws and given trees.
+    "parse -g viking -i prose.txt --split --format json",
+    "parse -g viking -i prose.txt --split --format lists",
+    f"parse -g viking '{SHIP}' --sample 4 --seed 1 --format json",
+    "parse -g binary.pcfg 'owls hunt mice' --unbinarise --format brackets",
+    "check examples/data/galley.pcfg --trees examples/data/galley.mrg --format json",
+    "check binary.pcfg --trees gold.mrg --each --max-rank 2 --jobs 2 --no-lemmas --format json",
+    *(
+        f"generate viking --trees --seed 1 -n 2 --format {name}"
+        for name in ("json", "brackets", "indented", "lists", "bllip", "conllu")
+    ),
+    "generate viking --trees -n 2 -o out.mrg",
+    *(f"surprisal -g garden -i garden.txt --summary --format {name}" for name in ("json", "tsv")),
+    "surprisal -g garden -i horses.txt --split --format tsv",
+    # Release 1.2: treebanks.
+    *(
+        f"trees bank.mrg --format {name}"
+        for name in ("brackets", "indented", "lists", "json", "words", "tagged", "conllu", "latex", "qtree")
+    ),
+    *(
+        f"trees bank.mrg --clean --match 'NP !< PP' --format {name}"
+        for name in ("brackets", "indented", "json", "conllu")
+    ),
+    "trees bank.mrg --match 'NP < PP' --whole --no-places",
+    "trees bank.mrg --first 1 --places",
+    "trees bank.mrg --match '/^NP/' --count",
+    "trees bank.mrg --match '/^NP/' --count --format json",
+    "trees bank.mrg --heads right.heads -o out.conllu",
+    "trees broken.mrg --skip-malformed --encoding latin-1",
+    "trees guess.mrg --unbinarize",
+    "trees lemmas.mrg --lemmas",
+    "train lemmas.mrg --lemmas --plain -o -",
+    "score gold.mrg guess.mrg --unbinarise --each --no-lemmas --format json",
+    f"evaluate lemmas.mrg {LATENT} --lemmas --format json",
 ]
 
 SETUP = f"""
@@ -113,6 +184,27 @@ sees = meanings.parse("Olaf sees a pirate with a telescope")
 flies = Parser(Grammar.load("english")).parse("time flies like an arrow")
 trees = list(read_trees("examples/data/harbour-train.mrg"))
 raids = ["the viking killed the pirate with a sword", "a pirate killed the viking on a ship"]
+prose = split_sentences("A pirate killed the viking.\\nThe  Viking killed the pirate with a sword.")
+typed = viking.parse(prose[1])
+marked = parse("owls hunt mice", "heads.pcfg")
+loser = viking.assess(ship.k_best(3)[2])
+refused = viking.assess("(S (NP (Det the) (N ship)) (VP (V sank)))")
+bank = Tree.from_string("(S (NP (NP (N mice)) (PP (P in) (NP (N barns)))) (VP (V hide)))")
+owls = Grammar.from_rules([Rule("S", ["N", Word("hunt")], 1.0), "N -> 'owls' [1.0]"])
+
+
+def saved(thing, name):
+    import pathlib, tempfile
+
+    with tempfile.TemporaryDirectory() as folder:
+        thing.save(pathlib.Path(folder, name))
+        return pathlib.Path(folder, name).read_bytes()
+
+
+def latent_version(grammar):
+    import io, json, zipfile
+
+    return json.loads(zipfile.ZipFile(io.BytesIO(saved(grammar, "a"))).read("header.json"))["version"]
 """
 
 EXPRESSIONS = [
@@ -156,6 +248,36 @@ EXPRESSIONS = [
     "reestimate(viking.grammar, raids, iterations=3).rules",
     "score(trees[:5], [*trees[:4], None])",
     "evaluate(Parser(train(trees[:15])), trees[15:])",
+    # Release 1.2.
+    *(f"{forest}.{call}" for forest in ("ship", "sees", "marked") for call in ("attachments()", "entropy()")),
+    "ship.attachments('right.heads')",
+    "cook.attachments()[5, 2]",
+    "ship.explain()",
+    "ship.explain(heads='right.heads', min_share=0.2)",
+    "list(ship.narrowed('with@killed', '8@7'))",
+    "ship.posteriors()['NP:3-8']",
+    "ship.sample(4, seed=1)",
+    "Forest.load('forest-v1-heads.json').attachments()",
+    "Forest.load('forest-v1-offsets.json').best().phrases()",
+    "Forest.load('forest-v1-free-variables.json').k_best(2)",
+    "parse(raids[0], 'viking').best(), Parser('viking').parse(raids[0]).count()",
+    "[(each.text, each.char_start, each.char_end, each.line) for each in prose]",
+    "typed.best().phrases()",
+    "typed.best().phrases('NP')",
+    "loser, loser.allowed, loser.factor",
+    "refused, refused.allowed, refused.factor",
+    "viking.assess(loser.tree, max_rank=1).rank",
+    "agreement.assess(gap.best()).allowed",
+    "bank[0, 1], len(bank), list(bank), bank.pos(), bank.height()",
+    "[(each, each.is_lexical()) for each in bank.productions()]",
+    "bank.search('NP < PP'), bank.search('N > (NP !$ PP)')",
+    "list(bank.subtrees(filter=lambda tree: tree.label == 'NP'))",
+    "bank.format('lists')",
+    "[saved(bank, name).decode() for name in ('a.mrg', 'a.json', 'a.conllu')]",
+    "list(read_trees('lemmas.mrg', lemmas=True))",
+    "owls.rules, owls.start",
+    "list(owls.with_rules(['N -> \"mice\" [1.0]']).without_rules(['N -> \"owls\"']).sentences())",
+    "latent_version(latent.grammar)",
 ]
 
 # Each of these is pickled, and the expression beside it tells whether it came back whole.
@@ -175,6 +297,13 @@ PICKLED_OBJECTS = {
     "viking": "it.parse(raids[0]).best()",
     "Parser(garden.grammar, 'earley', 'queue')": "it.parse('the horse fell').best()",
     "latent": "it.parse(cook.tokens).best()",
+    # Release 1.2.
+    "typed": "it.best().phrases()",
+    "typed.best()": "it.phrases()",
+    "marked": "it.attachments()",
+    "marked.best()": "it.phrases()",
+    "Grammar.load('heads.pcfg')": "Parser(it).parse('owls hunt mice').attachments()",
+    "owls": "it.rules",
 }
 PICKLED_RESULTS = {
     "ship.questions()": "it",
@@ -192,6 +321,16 @@ PICKLED_RESULTS = {
     "Grammar.load('show').check()": "it",
     "score(trees[:2], trees[:2])": "it",
     "[InputError('a'), LimitError('b'), CycleError('c')]": "[(type(e).__name__, str(e)) for e in it]",
+    # Release 1.2.
+    "ship.attachments()": "it",
+    "ship.explain()": "it, bool(str(it))",
+    "viking.parse('a pirate killed the viking').explain()": "it, bool(str(it))",
+    "loser": "it, it.factor",
+    "refused": "it, it.allowed",
+    "prose": "[(each.text, each.char_start, each.line) for each in it]",
+    "typed.best().phrases()": "it",
+    "bank.productions()": "it",
+    "list(viking.parse_many(prose))": "[result.trees[0].phrases() for result in it]",
 }
 
 
@@ -210,14 +349,16 @@ def as_data(value):
         features = [as_data(subtree.features) for subtree in value.subtrees()]
         return {"tree": str(value), "logprob": value.logprob, "features": features}
     if dataclasses.is_dataclass(value):
-        return as_data({field.name: getattr(value, field.name) for field in dataclasses.fields(value)})
+        names = [field.name for field in dataclasses.fields(value) if not field.name.startswith("_")]
+        return as_data({name: getattr(value, name) for name in names})
     if hasattr(value, "_asdict"):
         fields = value._asdict()
         is_word = list(fields) == ["text"]
         return {"word": value.text} if is_word else as_data(fields)
     if isinstance(value, Mapping):
-        items = ((str(key), each) for key, each in value.items())
-        return {key: bool(each) if key in FOR_PEOPLE else as_data(each) for key, each in items}
+        items = {str(key): each for key, each in value.items()}
+        for_people = FOR_PEOPLE | {"text"} if BESIDE_WORDING & items.keys() else FOR_PEOPLE
+        return {key: bool(each) if key in for_people else as_data(each) for key, each in items.items()}
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, Iterable):
@@ -230,6 +371,8 @@ def record_command(command):
     ran = subprocess.run(
         [sys.executable, "-m", "chartwood", *shlex.split(command)], capture_output=True, encoding="utf-8"
     )
+    if ran.returncode not in (0, 1) or "Traceback" in ran.stderr:
+        sys.exit(f"chartwood {command} failed, so it pins nothing:\n{ran.stderr}")
     wrote = {}
     for path in sorted(set(Path().iterdir()) - before):
         wrote[path.name] = path.read_text("utf-8")

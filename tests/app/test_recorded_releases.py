@@ -1,4 +1,4 @@
-"""What release 1.1 (commit a717c6c) printed, returned and pickled. The samples are never made again."""
+"""What each release from 1.1 (commit a717c6c) on printed, returned and pickled. No sample is made again."""
 
 import contextlib
 import json
@@ -8,15 +8,33 @@ import re
 import shlex
 import subprocess
 import sys
+from functools import cache
+from importlib import import_module
+from operator import itemgetter
 
 import pytest
 
+import support
 from release_cases import as_data, lay_out
 from support import SAMPLES, quietly
 
-RELEASE = SAMPLES / "release-1.1"
-OUTPUTS = json.loads((RELEASE / "outputs.json").read_text("utf-8"))
+# Release 1.0 was recorded in another form, and has a test file of its own.
+RELEASES = {
+    folder.name: json.loads((folder / "outputs.json").read_text("utf-8"))
+    for folder in sorted(SAMPLES.glob("release-*"))
+    if folder.name != "release-1.0"
+}
 DECIMAL = re.compile(r"(?<![\w.])(-?\d+\.\d+(?:e[-+]?\d+)?|-?\d+e[-+]?\d+)")
+
+
+def recorded(section, name_of):
+    """Make a test run once for each case in that section of each release's samples."""
+    cases = [
+        pytest.param(release, case, id=f"{release}: {name_of(case)}")
+        for release, outputs in RELEASES.items()
+        for case in outputs[section]
+    ]
+    return pytest.mark.parametrize(("release", "case"), cases)
 
 
 def tolerance(case):
@@ -71,59 +89,75 @@ def test_the_comparison_allows_new_keys_and_last_digits_and_nothing_else():
         assert list(differences(old, old | {"c": with_numbers(text)}, 1e-10))
 
 
-@pytest.mark.parametrize("run", OUTPUTS["runs"], ids=lambda run: run["command"])
-def test_commands_print_and_write_the_same(run, cli, tmp_path):
-    lay_out(tmp_path, OUTPUTS["inputs"])
-    command, within = run["command"], tolerance(run["command"])
+@recorded("runs", itemgetter("command"))
+def test_commands_print_and_write_the_same(release, case, cli, tmp_path):
+    lay_out(tmp_path, RELEASES[release]["inputs"])
+    command, within = case["command"], tolerance(case["command"])
     code, printed, _ = cli(*shlex.split(command))
-    assert code == run["code"]
+    assert code == case["code"]
     if "--format json" in command:
-        old, new = (as_data(map(json.loads, text.splitlines())) for text in (run["printed"], printed))
+        old, new = (as_data(map(json.loads, text.splitlines())) for text in (case["printed"], printed))
         assert list(differences(old, new, within)) == []
     elif not command.startswith("reestimate"):  # which prints its rounds for people
-        assert list(differences(with_numbers(run["printed"]), with_numbers(printed), within)) == []
-    for name, text in run["wrote"].items():
+        assert list(differences(with_numbers(case["printed"]), with_numbers(printed), within)) == []
+    for name, text in case["wrote"].items():
         written = (tmp_path / name).read_text("utf-8")
         assert list(differences(with_numbers(text), with_numbers(written), within)) == []
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    made = tmp_path_factory.mktemp("release")
-    lay_out(made, OUTPUTS["inputs"])
-    return made
+def evaluated(tmp_path_factory):
+    """Evaluates an expression among the files, grammars and forests of one release's recording."""
 
+    @cache
+    def set_up(release):
+        folder = tmp_path_factory.mktemp(release)
+        lay_out(folder, RELEASES[release]["inputs"])
+        names = {}
+        with contextlib.chdir(folder):
+            quietly(exec, RELEASES[release]["setup"], names)
+        return folder, names
 
-@pytest.fixture(scope="module")
-def evaluated(folder):
-    """Evaluates an expression among the grammars and forests of the recording."""
-    names = {}
-    with contextlib.chdir(folder):
-        quietly(exec, OUTPUTS["setup"], names)
-
-    def evaluate(expression, **more):
+    def evaluate(release, expression, **more):
+        folder, names = set_up(release)
         with contextlib.chdir(folder):
             return quietly(eval, expression, names | more)
 
     return evaluate
 
 
-@pytest.mark.parametrize("expression", OUTPUTS["results"])
-def test_python_results_are_the_same(expression, evaluated):
-    old = OUTPUTS["results"][expression]
-    assert python_differences(old, evaluated(expression), tolerance(expression)) == []
+@recorded("results", str)
+def test_python_results_are_the_same(release, case, evaluated):
+    old = RELEASES[release]["results"][case]
+    assert python_differences(old, evaluated(release, case), tolerance(case)) == []
 
 
-@pytest.mark.parametrize("case", OUTPUTS["pickles"], ids=lambda case: case["made"])
-def test_pickles_open_whole(case, evaluated):
-    thing = pickle.loads((RELEASE / case["file"]).read_bytes())
-    assert (
-        python_differences(case["value"], evaluated(case["check"], it=thing), tolerance(case["made"])) == []
-    )
+@recorded("pickles", itemgetter("made"))
+def test_pickles_open_whole(release, case, evaluated):
+    thing = pickle.loads((SAMPLES / release / case["file"]).read_bytes())
+    value = evaluated(release, case["check"], it=thing)
+    assert python_differences(case["value"], value, tolerance(case["made"])) == []
 
 
 def test_a_pickle_of_a_module_that_has_moved_opens_before_chartwood_is_imported():
-    (case,) = (case for case in OUTPUTS["pickles"] if case["made"] == "ship.questions()")
+    (case,) = (case for case in RELEASES["release-1.1"]["pickles"] if case["made"] == "ship.questions()")
     code = "import pickle, sys; print(len(pickle.load(open(sys.argv[1], 'rb'))))"
-    printed = subprocess.check_output([sys.executable, "-c", code, RELEASE / case["file"]])
+    printed = subprocess.check_output([sys.executable, "-c", code, SAMPLES / "release-1.1" / case["file"]])
     assert int(printed) == len(case["value"])
+
+
+@pytest.mark.parametrize(
+    ("module", "constant", "sample"),
+    [
+        ("parser.grammar.formats.native", "VERSION", "grammar-v{}.chartwood"),
+        ("parser.grammar.latent.container", "VERSION", "grammar-v{}.chartwood"),
+        ("parser.grammar.latent.container", "SCORER_VERSION", "grammar-v{}.chartwood"),
+        ("forest.export.node_link", "VERSION", "forest-v{}.json"),
+        ("spacy_pipe.records", "VERSION", "document-v{}.spacy"),
+    ],
+)
+def test_the_version_that_each_stored_format_writes_has_a_sample(module, constant, sample):
+    if module.startswith("spacy"):
+        support.module("spacy")
+    version = getattr(import_module(f"chartwood.{module}"), constant)
+    assert (SAMPLES / sample.format(version)).is_file()
