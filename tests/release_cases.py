@@ -276,7 +276,7 @@ EXPRESSIONS = [
     "[saved(bank, name).decode() for name in ('a.mrg', 'a.json', 'a.conllu')]",
     "list(read_trees('lemmas.mrg', lemmas=True))",
     "owls.rules, owls.start",
-    "list(owls.with_rules(['N -> \"mice\" [1.0]']).without_rules(['N -> \"owls\"']).sentences())",
+    "list(owls.with_rules(['N -> \"mice\" [0.5]']).without_rules(['N -> \"owls\"']).sentences())",
     "latent_version(latent.grammar)",
 ]
 
