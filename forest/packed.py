@@ -200,6 +200,10 @@ class PackedForest:
             self.add_note(note)
         return view
 
+    def note_sentences(self) -> list[str]:
+        """Return the notes as sentences, each with a capital and a full stop."""
+        return [note[0].upper() + note[1:] + "." for note in self.notes]
+
     def add_note(self, note: str | None) -> None:
         if note is not None and note not in self.notes:
             self.notes.append(note)

@@ -67,7 +67,7 @@ def views(forest: PackedForest, stepper: Callable[[], View], heads: HeadTable | 
         for view in (picture(), stepper()):
             data |= view.data
             omitted += view.omitted
-    data["notes"] = omitted + [note[0].upper() + note[1:] + "." for note in forest.notes]
+    data["notes"] = omitted + forest.note_sentences()
     return data
 
 

@@ -268,7 +268,7 @@ class ForestDrawing:
 
 def note_lines(forest: PackedForest) -> list[str]:
     """Return the forest's first notes as sentences, for a caption."""
-    return [note[0].upper() + note[1:] + "." for note in forest.notes[:_MOST_NOTES]]
+    return forest.note_sentences()[:_MOST_NOTES]
 
 
 def _caption(forest: PackedForest, drawn: DrawnForest, cycles_dropped: bool) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from chartwood.forest.nodes import CONSTITUENT, WORD, Node
+from chartwood.forest.nodes import CONSTITUENT, GIVEN_TAG, WORD, Node
 from chartwood.forest.tree.typed_text import Offsets
 from chartwood.parser.grammar.rules import Rule, Word
 
@@ -34,7 +34,7 @@ class Token(NamedTuple):
         """Return the forest's node for this token, where a longer rule matches it as `word`."""
         if self.tag is None:
             return Node(WORD, self.text, position, position + 1)
-        return Node(CONSTITUENT, self.tag, position, position + 1, "tag")
+        return Node(CONSTITUENT, self.tag, position, position + 1, GIVEN_TAG)
 
     @property
     def known(self) -> bool:
