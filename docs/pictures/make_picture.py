@@ -36,7 +36,7 @@ def draw_arcs(path: Path) -> None:
 
 
 def draw_forest(path: Path) -> None:
-    chartwood.parse("the viking killed the pirate with a sword", "english").save(path)
+    chartwood.parse("the viking killed the pirate with a sword", "viking").save(path)
 
 
 def photograph_workbench(path: Path) -> None:
