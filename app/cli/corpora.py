@@ -35,7 +35,7 @@ def typed_sentences(text: SentenceOptions, encoding: str | None, split: bool) ->
 
 def read_sentences(
     text: SentenceOptions, encoding: str | None, splitter: Pipeline | None, places: deque[str]
-) -> Iterator[str]:
+) -> Iterator[TextSentence]:
     """Yield the input's sentences, and append the place of each to `places`.
 
     A sentence is a line that is not blank. With a `splitter`, the input is running text instead, and is cut

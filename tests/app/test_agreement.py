@@ -1,6 +1,7 @@
 """Flags and messages agree across the commands, and between a command and its Python twin."""
 
 import inspect
+import json
 import math
 import shlex
 import shutil
@@ -230,3 +231,18 @@ def test_surprisal_splits_running_text_as_parse_does(cli, file):
     split = cli("surprisal", "-g", "garden", "-i", "prose.txt", "--split", "--format", "json")
     lines = cli("surprisal", "-g", "garden", "-i", "lines.txt", "--format", "json")
     assert (split.code, split.out, split.out.count("\n")) == (0, lines.out, 2)
+
+
+def test_explain_places_a_sentence_as_parse_does(cli, file):
+    prose = "A pirate killed the viking.  The viking\nkilled  a pirate."
+    file("prose.txt", prose)
+    for command in ("parse", "explain"):
+        printed = cli(command, "-g", "viking", "-i", "prose.txt", "--split", "--format", "json").out
+        second = json.loads(printed.splitlines()[1])
+        place = [second[key] for key in ("text", "char_start", "file", "line")]
+        assert place == [prose[29:], 29, "prose.txt", 1]
+
+
+def test_the_start_of_a_match_is_always_a_number(cli):
+    printed = cli("trees", "-", "--match", "*", "--format", "json", stdin=b"(S (NP (N owls)) (V hunt))").out
+    assert [repr(json.loads(line)["start"]) for line in printed.splitlines()] == ["0", "0", "0", "1"]

@@ -50,6 +50,7 @@ from chartwood.forest.forest import Forest
 from chartwood.forest.tree.heads.table import HeadTable
 from chartwood.parser.corpus import ReadAhead, Result, for_each_parse
 from chartwood.parser.pipeline import Pipeline
+from chartwood.parser.text.running_text import TextSentence
 
 _FORMATS = ("text", "json", *PICTURE_FORMATS)
 
@@ -155,16 +156,17 @@ class _Asking:
 class _Explained(Result):
     """What was found out about one sentence of a text: its questions as text, or its JSON object."""
 
-    sentence: str = ""
+    text: str = ""  # the sentence as it was typed
+    char_start: int = 0
     questions: str = ""
     record: dict[str, object] | None = None
 
 
 def _explained(
-    pipeline: Pipeline, text: SentenceOptions, asking: _Asking, prune: float | None, sentence: str
+    pipeline: Pipeline, text: SentenceOptions, asking: _Asking, prune: float | None, sentence: TextSentence
 ) -> _Explained:
     """Explain one sentence of a text. This runs in a worker, and an error in it must not stop the others."""
-    result = _Explained(sentence.split(), sentence=" ".join(sentence.split()))
+    result = _Explained(sentence.split(), text=sentence.text, char_start=sentence.char_start)
     try:
         forest = pipeline.parse(sentence, text.exact, text.tagged)
         if prune is not None:
@@ -214,14 +216,15 @@ def _explain_text(
                 write(as_json(_placed_record(result, place)))
             elif result.questions:
                 ambiguous += 1
-                write(f"{wrapped(place + result.sentence, asking.width)}\n{result.questions}\n")
+                heading = place + " ".join(result.text.split())
+                write(f"{wrapped(heading, asking.width)}\n{result.questions}\n")
         if asking.format == "text":
             write(_summary(total, ambiguous, failed))
     return code
 
 
 def _placed_record(result: _Explained, place: str) -> dict[str, object]:
-    """Return a sentence's JSON object with its text, file and line. `place` is "essay.txt:12: " or empty."""
+    """Return a sentence's JSON object with its text and its place. `place` is "essay.txt:12: " or empty."""
     record = result.record
     if record is None:  # the sentence was refused
         record = {
@@ -231,7 +234,7 @@ def _placed_record(result: _Explained, place: str) -> dict[str, object]:
             "error": result.error,
             "explanation": {"questions": []},
         }
-    return {**record, "text": result.sentence, **file_and_line(place)}
+    return {**record, "text": result.text, "char_start": result.char_start, **file_and_line(place)}
 
 
 def _summary(total: int, ambiguous: int, failed: int) -> str:

@@ -67,7 +67,7 @@ def matches_in(tree: B, condition: Condition) -> list[tuple[B | str, int]]:
     nodes = condition.matches(numbered)
     if not nodes:
         return []
-    words_before = [0, *accumulate(isinstance(part, str) for part in numbered.parts)]
+    words_before = list(accumulate((isinstance(part, str) for part in numbered.parts), initial=0))
     return [(cast("B | str", numbered.parts[node]), words_before[node]) for node in nodes]
 
 
