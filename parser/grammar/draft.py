@@ -18,6 +18,8 @@ from chartwood.parser.grammar.rules import Entry, EntryKey, Finding, HeadMark, R
 
 CONVENTIONAL_STARTS = ("ROOT", "TOP", "START", "S")
 SUM_TOLERANCE = 1e-3  # how far a category's weights may be from a sum of 1, so that 3 × 0.333 passes
+COMPUTED_DIGITS = 12  # of a weight that comes from many sums and products; any further ones are only rounding
+_FLOAT_DIGITS = 15  # that a float is sure to hold
 _ROUNDING = 1e-9  # a difference that only floating-point arithmetic made
 _MOST_COMPARED = 5000  # categories that are compared with a mistyped start symbol, which is slow
 
@@ -239,9 +241,9 @@ def _filled(entries: Sequence[Entry], counts: bool) -> list[float]:
     return [share if entry.weight is None else entry.weight for entry in entries]
 
 
-def tidied(weight: float) -> float:
+def tidied(weight: float, digits: int = _FLOAT_DIGITS) -> float:
     """Round off the error of floating-point arithmetic, so that 0.30000000000000004 is written as 0.3."""
-    return float(f"{weight:.15g}")
+    return float(f"{weight:.{digits}g}")
 
 
 def start_symbols(draft: Draft, given: Sequence[str], defined: Sequence[str], name: str) -> list[str]:

@@ -3,12 +3,12 @@
 A symbol is a category, which is a plain string, or a `Word`. A place is "file:line".
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from chartwood.forest.symbols import Symbol, Word, plain, rule_text, written
 
-# Stored pickles look for Word here.
+# The names from forest/symbols.py are offered here too. Word must stay, since old pickles look for it here.
 __all__ = [
     "Entry",
     "EntryKey",
@@ -20,6 +20,7 @@ __all__ = [
     "is_lexical",
     "plain",
     "weight_of",
+    "weight_sums",
     "written",
 ]
 
@@ -117,6 +118,14 @@ def is_lexical(rule: Rule) -> bool:
 def weight_of(rule: Rule) -> float:
     """Return the rule's weight, which counts as 1 in a grammar without weights."""
     return 1.0 if rule.weight is None else rule.weight
+
+
+def weight_sums(rules: Iterable[Rule]) -> dict[str, float]:
+    """Return the sum of the weights of each category's rules."""
+    sums: dict[str, float] = {}
+    for rule in rules:
+        sums[rule.lhs] = sums.get(rule.lhs, 0) + weight_of(rule)
+    return sums
 
 
 class Finding(NamedTuple):

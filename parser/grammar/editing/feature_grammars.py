@@ -11,9 +11,9 @@ from chartwood.base.errors import InputError
 from chartwood.forest.features.rule_text import read_rule
 from chartwood.parser.grammar.draft import read_weight
 from chartwood.parser.grammar.editing.given import NAME, CheckedRule, no_such_rule, undefined_category
-from chartwood.parser.grammar.features.fcfg import goal_texts, has_features, read_features
+from chartwood.parser.grammar.features.fcfg import goal_texts, has_features, read_features, rule_line
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule
-from chartwood.parser.grammar.formats.lines import Line, number_text
+from chartwood.parser.grammar.formats.lines import Line
 from chartwood.parser.grammar.loading import warn_of
 
 
@@ -64,11 +64,7 @@ def without_rules(grammar: FeatureGrammar, rules: Sequence[CheckedRule]) -> Feat
 
 
 def _as_line(rule: CheckedRule) -> Line:
-    if isinstance(rule, Line):
-        return rule
-    if rule.weight is None:
-        return Line(rule.place, str(rule))
-    return Line(rule.place, f"{rule} [{number_text(rule.weight)}]")
+    return rule if isinstance(rule, Line) else Line(rule.place, rule_line(rule))
 
 
 def _feature_rules(rules: Sequence[CheckedRule], logic: str) -> list[FeatureRule]:

@@ -18,7 +18,7 @@ from chartwood.parser.grammar.draft import are_counts, read_weight
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule, type_of
 from chartwood.parser.grammar.formats.comments import masked
 from chartwood.parser.grammar.formats.lines import Line, file_of, looks_like_title, number_text, title_note
-from chartwood.parser.grammar.rules import Finding, weight_of
+from chartwood.parser.grammar.rules import Finding, Rule, weight_of, weight_sums
 
 # Some notations without features write a weight as [p=0.5], which looks like a feature called p.
 _P_AND_NUMBER = r"p \s* = \s* (?P<number> [\d.] [\d.,/eE%+-]* ) \s* \]"
@@ -230,10 +230,7 @@ def _weighed(rules: list[FeatureRule], normalize: bool) -> list[FeatureRule]:
     given = [rule.weight for rule in rules if rule.weight is not None]
     if not given and not normalize:
         return rules
-    totals: dict[str, float] = {}
-    if normalize or are_counts(given):
-        for rule in rules:
-            totals[rule.lhs] = totals.get(rule.lhs, 0) + weight_of(rule)
+    totals = weight_sums(rules) if normalize or are_counts(given) else {}
     return [
         FeatureRule.of(rule.schema, weight_of(rule) / (totals.get(rule.lhs) or 1), rule.place)
         for rule in rules
@@ -256,8 +253,12 @@ def goal_texts(grammar: FeatureGrammar) -> list[str]:
     return [written(goal.mother, dict(goal.shared)) for goal in grammar.goals]
 
 
+def rule_line(rule: Rule) -> str:
+    """Write a rule with its weight, if it has one."""
+    return str(rule) if rule.weight is None else f"{rule} [{number_text(rule.weight)}]"
+
+
 def write_features(grammar: FeatureGrammar) -> str:
     lines = [f"%start {goal}" for goal in goal_texts(grammar)]
-    for rule in grammar.rules:
-        lines.append(str(rule) if rule.weight is None else f"{rule} [{number_text(rule.weight)}]")
+    lines += map(rule_line, grammar.rules)
     return "\n".join(lines) + "\n"

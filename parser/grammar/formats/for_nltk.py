@@ -16,10 +16,16 @@ from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 from chartwood.parser.grammar.features.nltk_features import features_for_nltk
 from chartwood.parser.grammar.formats.arrow_writing import write_rules
 from chartwood.parser.grammar.rules import Rule, Symbol, Word, weight_of
+from chartwood.parser.grammar.tools.nltk_demands import (
+    SLACK,
+    is_readable,
+    missing_weights,
+    overweight_categories,
+)
 from chartwood.parser.grammar.tools.structure import useful_rules
 
-_NAME = re.compile(r"[\w/](?:[\w/^<]|-(?!>)|(?<!-)>)*")  # a category that NLTK reads; it holds no "->"
-_SLACK = 0.009  # NLTK allows a sum to be off by 0.01
+_ROUNDING = 1e-9  # the sentences' weights may sum to this much more than 1
+_NOTHING_LOST = 1 - 1e-12  # if they sum to this much, no new root has to carry the rest
 _SIGNS = {".": "PERIOD", ":": "COLON", "$": "DOLLAR", "'": "QUOTE", "`": "TICK", "#": "HASH", "+": "PLUS"}
 
 
@@ -37,11 +43,11 @@ def for_nltk(grammar: CFG) -> str:
         rules = [Rule(start, (symbol,), weight) for symbol in grammar.start] + rules
         changes.append(f"a new {start} stands above the start symbols")
     if grammar.weighted:
-        if max(_sums(rules).values()) > 1 + _SLACK or max(map(weight_of, rules)) > 1:
+        if overweight_categories(rules) or max(map(weight_of, rules)) > 1:
             rules, start = _rescaled(rules, start, used, grammar.name)
             changes.append("the weights are rescaled to sums of 1, which changes no sentence's probability")
         rules += _dead_ends(rules, used, changes)
-    names = {name: fresh(_plain_name(name), used) for name in sorted(used) if not _NAME.fullmatch(name)}
+    names = {name: fresh(_plain_name(name), used) for name in sorted(used) if not is_readable(name)}
     if names:
         changes.append(
             "categories are renamed: " + listed((f"{old} as {new}" for old, new in names.items()), 6)
@@ -93,13 +99,6 @@ def _plain_sign(sign: str) -> str:
     return f"_{word}_"
 
 
-def _sums(rules: Sequence[Rule]) -> dict[str, float]:
-    sums: dict[str, float] = {}
-    for rule in rules:
-        sums[rule.lhs] = sums.get(rule.lhs, 0) + weight_of(rule)
-    return sums
-
-
 def _rescaled(rules: list[Rule], start: str, used: set[str], name: str) -> tuple[list[Rule], str]:
     """Make each category's weights sum to 1, keeping every tree's weight (Chi 1999).
 
@@ -111,7 +110,7 @@ def _rescaled(rules: list[Rule], start: str, used: set[str], name: str) -> tuple
 
     rules = useful_rules([rule for rule in rules if rule.weight], [start])
     totals = partition(rules) if rules else None
-    if totals is None or totals[start] > 1 + 1e-9:
+    if totals is None or totals[start] > 1 + _ROUNDING:
         amount = "have no finite sum" if totals is None else f"sum to {totals[start]:.4g}"
         raise InputError(
             f"NLTK cannot hold {name}: the weights of its sentences {amount}, and a PCFG's sum to 1 at "
@@ -125,7 +124,7 @@ def _rescaled(rules: list[Rule], start: str, used: set[str], name: str) -> tuple
             if not isinstance(symbol, Word):
                 weight *= totals[symbol]
         rescaled.append(rule._replace(weight=min(weight, 1.0)))  # rounding may have left it just above
-    if totals[start] >= 1 - 1e-12:
+    if totals[start] >= _NOTHING_LOST:
         return rescaled, start
     root = fresh("ROOT", used)
     return [Rule(root, (start,), totals[start]), *rescaled], root
@@ -133,11 +132,11 @@ def _rescaled(rules: list[Rule], start: str, used: set[str], name: str) -> tuple
 
 def _dead_ends(rules: Sequence[Rule], used: set[str], changes: list[str]) -> list[Rule]:
     """Make rules that bring each category's sum up to 1. They lead to a category without rules."""
-    missing = {lhs: 1 - total for lhs, total in _sums(rules).items() if total < 1 - _SLACK}
+    missing = missing_weights(rules, SLACK)
     if not missing:
         return []
     nowhere = fresh("NOWHERE", used)
     changes.append(
         f"the weight that is missing from {listed(missing, 3)} goes to {nowhere}, which has no rules"
     )
-    return [Rule(lhs, (nowhere,), float(f"{rest:.12g}")) for lhs, rest in missing.items()]
+    return [Rule(lhs, (nowhere,), rest) for lhs, rest in missing.items()]

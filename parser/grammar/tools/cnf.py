@@ -20,14 +20,14 @@ from chartwood.forest.passes.inside_outside import inside_scores
 from chartwood.forest.passes.semirings import INSIDE, VITERBI, eliminate, solve
 from chartwood.parser.grammar.binarisation import binarise, fresh
 from chartwood.parser.grammar.cfg import CFG
-from chartwood.parser.grammar.draft import SUM_TOLERANCE
+from chartwood.parser.grammar.draft import COMPUTED_DIGITS, SUM_TOLERANCE, tidied
 from chartwood.parser.grammar.index import grouped, reached, successors
 from chartwood.parser.grammar.rules import Rule, Symbol, Word, plain, weight_of
+from chartwood.parser.grammar.tools.nltk_demands import is_readable, missing_weights, overweight_categories
 from chartwood.parser.grammar.tools.structure import empty_forest, useful_rules
 
 _LARGEST_EXPONENT = 709  # math.exp overflows soon above this
 _ALMOST_ALWAYS = 1 - 1e-4  # a category that is empty this often is not rescaled: that would magnify rounding
-_NLTK_TOLERANCE = 0.009  # NLTK refuses weights whose sum is 0.01 from 1
 
 
 class Stage(NamedTuple):
@@ -93,7 +93,7 @@ def _merged(rules: Iterable[Rule]) -> list[Rule]:
     for same in grouped(rules, lambda rule: (rule.lhs, rule.rhs)).values():
         rule = same[0]
         if rule.weight is not None:
-            total = _rounded(sum(map(weight_of, same)))
+            total = tidied(sum(map(weight_of, same)), COMPUTED_DIGITS)
             if not 0 < total < math.inf:
                 raise InputError(f"{rule.place}: in normal form, {rule} gets a weight that no float can hold")
             rule = rule._replace(weight=total)
@@ -135,11 +135,6 @@ def _several_chains(rules: Sequence[Rule]) -> str | None:
                 met.add(daughter)
                 todo.append(daughter)
     return None
-
-
-def _rounded(weight: float) -> float:
-    """Drop the last digits of a computed weight, which are only rounding."""
-    return float(f"{weight:.12g}")
 
 
 def _exp(score: float) -> float:
@@ -250,10 +245,10 @@ def _readable_to_nltk(normal: CFG, original: CFG, used: set[str]) -> CFG | None:
 
 
 def _new_names(rules: Sequence[Rule], used: set[str]) -> dict[Symbol, str]:
-    """Choose a new name for each category that NLTK's reader would refuse, such as PRP$ or the comma."""
+    """Choose a new name for each category that NLTK would refuse, or that begins with a slash."""
     names: dict[Symbol, str] = {}
     for category in dict.fromkeys(rule.lhs for rule in rules):
-        if not re.fullmatch(r"\w[\w/^<>-]*", category) or "->" in category:
+        if not is_readable(category) or category.startswith("/"):
             names[category] = fresh(re.sub(r"\W+", "_", category).lstrip("_") or "MARK", used)
     return names
 
@@ -261,16 +256,12 @@ def _new_names(rules: Sequence[Rule], used: set[str]) -> dict[Symbol, str]:
 def _rules_for_lost_weight(rules: Sequence[Rule], used: set[str]) -> list[Rule]:
     """Bring each category's sum up to 1, as NLTK wants, by way of a new category that derives nothing."""
     nothing = fresh("NOTHING", used)
-    by_lhs = grouped(rules, lambda rule: rule.lhs)
-    totals = {lhs: sum(map(weight_of, own_rules)) for lhs, own_rules in by_lhs.items()}
-    if over := [lhs for lhs, total in totals.items() if total > 1 + _NLTK_TOLERANCE]:
+    if over := overweight_categories(rules):
         warn(
             f"the weights of {listed(over, 3)} sum to more than 1, which NLTK refuses: "
             f"{normalize_option()} rescales"
         )
     extra = [
-        Rule(lhs, (nothing, nothing), _rounded(1 - total))
-        for lhs, total in totals.items()
-        if total < 1 - SUM_TOLERANCE
+        Rule(lhs, (nothing, nothing), rest) for lhs, rest in missing_weights(rules, SUM_TOLERANCE).items()
     ]
     return [*extra, Rule(nothing, (nothing, nothing), 1.0)] if extra else []
