@@ -85,6 +85,12 @@ def lexicon_option() -> str:
     return option("lexicon", flag="-l")
 
 
+def try_start(label: str) -> str:
+    """Advise taking another start symbol."""
+    start = option("start", label)
+    return advice(command=f"try {start}", python=f"load the grammar with {start}")
+
+
 def grammar_check() -> str:
     """Name what looks for the mistakes in a grammar."""
     return advice(command="chartwood check", python="Grammar.check")

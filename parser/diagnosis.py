@@ -8,7 +8,7 @@ are.
 
 from collections.abc import Iterable, Sequence
 
-from chartwood.base.advice import advice, grammar_check, lexicon_option, option
+from chartwood.base.advice import grammar_check, lexicon_option, option, try_start
 from chartwood.base.errors import LimitError, listed
 from chartwood.base.limits import MAX_MEMORY
 from chartwood.forest.explain.glosses import excerpt
@@ -110,13 +110,8 @@ def _undeclared_start(prepared: FeaturePrepared, tokens: Sequence[Token]) -> str
     return (
         f"the grammar has no % start line, so its start symbol is its first left side, features and all: "
         f"{goal} at {first_rule.place}. That does not fit the sentence, but {label} does: "
-        f"add the line % start {label}, or {_try_start(label)}"
+        f"add the line % start {label}, or {try_start(label)}"
     )
-
-
-def _try_start(label: str) -> str:
-    start = option("start", label)
-    return advice(command=f"try {start}", python=f"load the grammar with {start}")
 
 
 def _start_labels(index: GrammarIndex) -> str:
@@ -135,7 +130,7 @@ def _what_was_found(index: GrammarIndex, run: Run) -> str:
     cells = _cells(index, run)
     if spanning := _labels(index, run, cells.get((0, len(words)), [])):
         verb = "does" if len(spanning) == 1 else "do"
-        return f"{failure}, but {listed(spanning, _MOST_SPANNING)} {verb}: {_try_start(spanning[0])}"
+        return f"{failure}, but {listed(spanning, _MOST_SPANNING)} {verb}: {try_start(spanning[0])}"
     pieces = []
     for start, end in _largest(cells):
         highest, *_ = _labels(index, run, cells[start, end])

@@ -61,11 +61,9 @@ class FaultSearch:
                 continue
             found = self._categories[daughter]
             if found is not None and not isinstance(wanted, str):
-                if clash := trial_clash(scope.thaw(wanted), found):
+                if clash := unify_or_leave(scope.thaw(wanted), found):
                     rule = excerpt(str(schema).split(" "), _RULE_PIECES_SHOWN)
                     yield self._fault(clash, wanted, daughter, earlier, f"{self._places[label]} ({rule})")
-                else:
-                    unify(scope.thaw(wanted), found)
             earlier.append(daughter)
         self._categories.append(scope.thaw(schema.mother))
 
@@ -114,10 +112,16 @@ class FaultSearch:
                 yield number, [pair for structure in structures for pair in structure.pairs]
 
 
-def trial_clash(one: Any, other: Any) -> Clash | None:
-    """Unify copies of two thawed values, so that a clash does not spoil the values themselves."""
+def unify_or_leave(one: Any, other: Any) -> Clash | None:
+    """Unify two thawed values or, if they clash, return the clash and leave them as they were.
+
+    A unification that fails stops halfway, so it is tried on copies first.
+    """
     frozen = freeze([one, other])
-    return unify(*map(Scope(frozen.shared).thaw, frozen.values))
+    clash = unify(*map(Scope(frozen.shared).thaw, frozen.values))
+    if not clash:
+        unify(one, other)
+    return clash
 
 
 def _value_at(category: Structure, path: Sequence[str]) -> Value:

@@ -26,7 +26,12 @@ from chartwood.parser.assessment.rule_model import Analysed, RuleModel, Sentence
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.latent.latent_grammar import START_SYMBOL, Floats, Integers, LatentGrammar
 from chartwood.parser.grammar.latent.lexicon import Lexicon
-from chartwood.parser.grammar.latent.plain_rules import Categories, first_member, phrasal_rules
+from chartwood.parser.grammar.latent.plain_rules import (
+    Categories,
+    first_member,
+    phrasal_rules,
+    relative_frequencies,
+)
 from chartwood.parser.grammar.rules import Rule, Word
 from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.latent.blocks import Blocks, lay_out, probabilities
@@ -41,11 +46,7 @@ class LatentModel(RuleModel):
         self._lexicon = Lexicon(grammar)
         categories = Categories(grammar.skeleton)
         counts = grammar.levels[0].rules
-        counted = list(phrasal_rules(grammar.skeleton, counts, categories))
-        totals: dict[str, float] = {}
-        for lhs, _, count in counted:
-            totals[lhs] = totals.get(lhs, 0) + count
-        rules = [Rule(lhs, rhs, count / totals[lhs]) for lhs, rhs, count in counted]
+        rules = relative_frequencies(list(phrasal_rules(grammar.skeleton, counts, categories)))
         self._rule_numbers = dict(zip(rules, counts.rule.tolist(), strict=True))
         self._tag_symbols = {categories.top(tag, _ONLY_SUB): tag for tag in self._lexicon.tags.tolist()}
         start = categories.top(START_SYMBOL, _ONLY_SUB)
@@ -128,6 +129,7 @@ class LatentModel(RuleModel):
     def _by_members(self, derived: Derived, tokens: Sequence[Token]) -> list[float]:
         """Return the tree's log probability under each member."""
         edges = self._edges(derived)
+        # The words' scores lie end to end, so each word's row begins at a multiple of a row's length.
         scores = np.stack([self._scores(token) for token in tokens])
         word_rows = np.arange(0, scores.size, scores.shape[1], dtype=np.int32)
         logprobs = []

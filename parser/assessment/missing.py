@@ -7,7 +7,7 @@ grammar a rule may exist for an NP under a PP, and not for one under an S.
 
 from collections.abc import Iterator, Sequence
 
-from chartwood.base.advice import advice, option
+from chartwood.base.advice import try_start
 from chartwood.forest.symbols import rule_text
 from chartwood.parser.assessment.findings import ROOT, RULE, WORD, Missing
 from chartwood.parser.assessment.nearest import nearest_rule
@@ -145,8 +145,7 @@ class MissingSearch:
         starts = " or ".join(self._parser.root_labels)
         message = f"the root is {root.label}, but the grammar starts at {starts}"
         if root.label in self._parser.categories:
-            start = option("start", root.label)
-            message += advice(command=f": try {start}", python=f": load the grammar with {start}")
+            message += f": {try_start(root.label)}"
         return Missing(ROOT, f"%start {root.label}", root.start, root.end, message)
 
     def _nearest(self, number: int) -> _Hint:

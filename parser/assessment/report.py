@@ -84,10 +84,14 @@ def _log_factor_text(log_factor: float) -> str:
 def missing_text(missing: Sequence[Missing], words: Sequence[str]) -> str:
     lines = []
     for each in missing:
-        lines.append(f"{_quoted(words, each.start, each.end)}: {each.message}")
+        lines.append(reason_text(each, words))
         if each.nearest is not None:
             lines.append(f"  {nearest_text(each)}")
     return "\n".join(lines)
+
+
+def reason_text(missing: Missing, words: Sequence[str]) -> str:
+    return f"{_quoted(words, missing.start, missing.end)}: {missing.message}"
 
 
 def nearest_text(missing: Missing) -> str:

@@ -75,10 +75,7 @@ class RowParser:
 
     def __init__(self, index: GrammarIndex) -> None:
         self.index = index
-        self.categories: dict[str, list[str]] = {}  # by their label
-        for category in index.categories:
-            if label := index.label(category):
-                self.categories.setdefault(label, []).append(category)
+        self.categories = index.by_label
         self.ways = lru_cache(_CACHED_ROWS)(self._ways)
         self._leaf = lru_cache(_CACHED_WORDS)(Leaf)  # equal words share one leaf, so that rows are equal too
         self._arranged: dict[str, _Rules] = {}

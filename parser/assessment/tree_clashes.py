@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from itertools import islice, product
 from typing import NamedTuple
 
-from chartwood.forest.features.cells import Scope, freeze, unify
+from chartwood.forest.features.cells import Scope, freeze, thawed, unify
 from chartwood.forest.features.notation import bare_name
 from chartwood.forest.features.resolution import WORD, Step, rule_label
 from chartwood.forest.features.rule_text import Schema
 from chartwood.forest.features.structures import Frozen
-from chartwood.parser.assessment.faults import FaultSearch, trial_clash
+from chartwood.parser.assessment.faults import FaultSearch, unify_or_leave
 from chartwood.parser.assessment.findings import CLASH, Missing
 from chartwood.parser.assessment.phrases import ROOT, Phrase
 from chartwood.parser.assessment.rows import Leaf, Row, symbols_of
@@ -120,25 +120,18 @@ def _applied(rule: FeatureRule, daughters: tuple[_Analysis, ...], label: str) ->
     for wanted, daughter in zip(rule.schema.daughters, daughters, strict=True):
         if daughter.category is None or isinstance(wanted, str):
             continue
-        found = _thawed(daughter.category)
-        if trial_clash(scope.thaw(wanted), found):
+        if unify_or_leave(scope.thaw(wanted), thawed(daughter.category)):
             clashes += 1
-        else:
-            unify(scope.thaw(wanted), found)
     category = freeze([scope.thaw(rule.schema.mother)])
     if bare_name(category.values[0]) != label:
         wrong_gaps += 1
     return _Analysis(clashes, wrong_gaps, category, rule, daughters)
 
 
-def _thawed(category: Frozen) -> object:
-    return Scope(category.shared).thaw(category.values[0])
-
-
 def _faults_as_root(analysis: _Analysis, goal: Schema | None) -> tuple[int, int]:
     """Count an analysis's clashes, with that of the start symbol `goal`, and its wrong gaps."""
     clashes, wrong_gaps, category, _, _ = analysis
-    if goal and category and unify(Scope(goal.shared).thaw(goal.mother), _thawed(category)):
+    if goal and category and unify(Scope(goal.shared).thaw(goal.mother), thawed(category)):
         clashes += 1
     return clashes, wrong_gaps
 

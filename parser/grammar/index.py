@@ -14,6 +14,7 @@ from chartwood.forest.passes.hypergraph import productive
 from chartwood.parser.grammar.rules import Rule, Symbol, Word, written
 
 K = TypeVar("K")
+R = TypeVar("R")  # a rule of any kind
 
 _SWEEPS = 10  # passes over the rules, before `derives_a_sentence` turns to the complete algorithm
 
@@ -21,9 +22,9 @@ Naming = tuple[str, str, str]  # the kind, label and variant of a forest's node
 Successors = dict[Symbol, set[Symbol]]  # a directed graph: where the arcs from each symbol lead
 
 
-def grouped(rules: Iterable[Rule], key: Callable[[Rule], K]) -> dict[K, list[Rule]]:
+def grouped(rules: Iterable[R], key: Callable[[R], K]) -> dict[K, list[R]]:
     """Group rules by a key, keeping their order."""
-    groups: dict[K, list[Rule]] = defaultdict(list)
+    groups: dict[K, list[R]] = defaultdict(list)
     for rule in rules:
         groups[key(rule)].append(rule)
     return dict(groups)
@@ -94,6 +95,16 @@ class GrammarIndex:
         """All that an edge could be or need: the categories, and the words inside phrasal rules."""
         daughters = [rule.rhs for rule in self.phrasal]
         return frozenset[Symbol]().union(self.start, self.tags, self.by_lhs, *daughters)
+
+    @cached_property
+    def by_label(self) -> dict[str, list[str]]:
+        """The categories that trees show by each label, such as NP^S and NP^VP for NP."""
+        found: dict[str, list[str]] = {}
+        for category in self.categories:
+            label = self.label(category)
+            if label is not None:
+                found.setdefault(label, []).append(category)
+        return found
 
     @cached_property
     def by_lhs(self) -> dict[str, list[Rule]]:

@@ -8,7 +8,6 @@ given. A tokenizer then finds each item's lexical rules. A word that the grammar
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence, Set, Sized
-from functools import cached_property
 from itertools import zip_longest
 from os import PathLike
 
@@ -161,7 +160,7 @@ class Tokenizer:
             return []
         tags = []
         if any(token.tag is not None for token in tokens):  # a large grammar's are slow to list
-            tags = [*self._categories_by_label, *(word.text for word in self.index.inner_words)]
+            tags = [*self.index.by_label, *(word.text for word in self.index.inner_words)]
         return describe_unknown(tokens, self.vocabulary.words, tags)
 
     def _cut_at_spaces(self, item: Item) -> list[Item]:
@@ -232,15 +231,13 @@ class Tokenizer:
 
     def _tagged_token(self, text: str, tag: str, spelling: str | None) -> Token:
         """Return a token with only this tag. The lexicon still weighs a word that it has under the tag."""
-        label = tag if tag in self._categories_by_label else escape_brackets(tag)
-        if label not in self._categories_by_label:  # a grammar without a lexicon may have its tags as words
+        label = tag if tag in self.index.by_label else escape_brackets(tag)
+        if label not in self.index.by_label:  # a grammar without a lexicon may have its tags as words
             return self._untagged_token(text, label if self.index.knows(label) else None)._replace(tag=tag)
         listed = self.index.lexicon.get(Word(spelling or ""), ())
         if with_features := [rule for rule in listed if isinstance(rule, FeatureRule) and rule.lhs == label]:
             return Token(text, with_features)
-        weights = self._weights_under(
-            self._categories_by_label[label], [spelling or "", *self._stand_ins(text)]
-        )
+        weights = self._weights_under(self.index.by_label[label], [spelling or "", *self._stand_ins(text)])
         return Token(text, [Rule(category, (Word(text),), weight) for category, weight in weights.items()])
 
     def _weights_under(self, categories: Sequence[str], candidates: Sequence[str]) -> dict[str, float]:
@@ -266,13 +263,3 @@ class Tokenizer:
                 if len(above.rhs) == 1:
                     weights[above.lhs] = weight_of(above) * weight_of(rule)
         return weights
-
-    @cached_property
-    def _categories_by_label(self) -> dict[str, list[str]]:
-        """For each label that trees show, the categories that are shown by it."""
-        categories: dict[str, list[str]] = {}
-        for category in self.index.categories:
-            label = self.index.label(category)
-            if label is not None:
-                categories.setdefault(label, []).append(category)
-        return categories

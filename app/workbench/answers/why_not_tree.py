@@ -9,7 +9,7 @@ from chartwood.forest.tree import Tree
 from chartwood.parser.advice.missing_rules import versions_of
 from chartwood.parser.assessment.assessment import Assessment, verdict
 from chartwood.parser.assessment.findings import RULE, WORD, Missing, RuleUse
-from chartwood.parser.assessment.report import nearest_text
+from chartwood.parser.assessment.report import nearest_text, reason_text
 from chartwood.parser.assessor import Assessor
 from chartwood.parser.grammar.tokens import Token
 from chartwood.workbench.answers.additions import offer
@@ -45,7 +45,7 @@ def why_not_tree(grammar: Loaded, tree: Tree) -> Message:
 
 
 def _missing_line(missing: Missing, words: Sequence[str]) -> str:
-    line = f'"{excerpt(words[missing.start : missing.end])}": {missing.message}'
+    line = reason_text(missing, words)
     return f"{line}; {nearest_text(missing)}" if missing.nearest else line
 
 

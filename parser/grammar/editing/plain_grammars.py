@@ -19,6 +19,7 @@ from chartwood.parser.grammar.formats.notation import NAMED
 from chartwood.parser.grammar.formats.rule_reader import read_rules, with_words
 from chartwood.parser.grammar.formats.sides.head_marks import has_head_marks
 from chartwood.parser.grammar.formats.statements import Statements, statements
+from chartwood.parser.grammar.index import grouped
 from chartwood.parser.grammar.loading import warn_of
 from chartwood.parser.grammar.rules import Entry, Word
 
@@ -138,10 +139,7 @@ def _undefined(entries: Iterable[Entry], categories: Collection[str]) -> list[st
 
 
 def _by_lhs(entries: Iterable[Entry]) -> dict[str, list[Entry]]:
-    groups: dict[str, list[Entry]] = {}
-    for entry in entries:
-        groups.setdefault(entry.lhs, []).append(entry)
-    return groups
+    return grouped(entries, lambda entry: entry.lhs)
 
 
 def _merged(before: Iterable[Entry], added: Iterable[Entry]) -> list[Entry]:

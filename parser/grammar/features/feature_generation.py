@@ -15,6 +15,7 @@ from chartwood.parser.grammar.derivations import Derivation
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule
 from chartwood.parser.grammar.features.results import result_features
 from chartwood.parser.grammar.features.unifier import Category, State, Unifier
+from chartwood.parser.grammar.index import grouped
 from chartwood.parser.grammar.rules import Rule, Symbol, Word, weight_of
 
 # How many feature values the unifier may hold. Listing sentences meets more categories than parsing does.
@@ -161,10 +162,7 @@ class _Sampler:
         self._goals = grammar.goals
         self._random = generator
         self._untested = result_features(grammar)
-        self._by_lhs: dict[str, list[FeatureRule]] = {}
-        for rule in grammar.rules:
-            if rule.weight != 0:
-                self._by_lhs.setdefault(rule.lhs, []).append(rule)
+        self._by_lhs = grouped((rule for rule in grammar.rules if rule.weight != 0), lambda rule: rule.lhs)
         self._fitting: dict[Frozen, list[FeatureRule]] = {}
 
     def draw(self, max_length: int) -> Derivation | None:

@@ -13,7 +13,7 @@ latent_grammar.py defines the terms.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -67,13 +67,18 @@ def written_out(
     categories = Categories(grammar.skeleton)
     counted = list(phrasal_rules(grammar.skeleton, weights, categories))
     counted += [(categories.top(tag, sub), (Word(word),), count) for tag, sub, word, count in words]
-    totals: dict[str, float] = defaultdict(float)
-    for lhs, _, count in counted:
-        totals[lhs] += count
-    rules = [Rule(lhs, rhs, count / totals[lhs] if normalize else count) for lhs, rhs, count in counted]
+    rules = relative_frequencies(counted) if normalize else [Rule(*each) for each in counted]
     start = categories.top(START_SYMBOL, 0)
     rules.sort(key=lambda rule: (rule.lhs != start, rule.lhs))
     return CFG([*rules, *categories.links.values()], (start,), grammar.name, categories.shown_as)
+
+
+def relative_frequencies(counted: Sequence[Counted]) -> list[Rule]:
+    """Make rules whose weights are their shares of their left side's counts."""
+    totals: dict[str, float] = defaultdict(float)
+    for lhs, _, count in counted:
+        totals[lhs] += count
+    return [Rule(lhs, rhs, count / totals[lhs]) for lhs, rhs, count in counted]
 
 
 class Categories:
