@@ -158,10 +158,10 @@ def latent_grammar(
     if encoder is None:
         from chartwood.treebank.latent.latent_training import train_latent
 
-        return train_latent(trees, splits, members, seed, jobs, lambda progress: show(*progress))
+        return train_latent(trees, splits, members, seed, jobs, show)
     from chartwood.treebank.neural.neural_training import train_neural
 
-    return train_neural(trees, splits, members, seed, jobs, encoder, epochs, lambda progress: show(*progress))
+    return train_neural(trees, splits, members, seed, jobs, encoder, epochs, show)
 
 
 def settings(plain: bool, clean: bool | None, refinements: Mapping[str, object]) -> Settings:

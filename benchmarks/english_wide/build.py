@@ -27,7 +27,7 @@ from chartwood.base.files import check_writable
 from chartwood.base.limits import cores
 from chartwood.parser.grammar.latent.latent_grammar import LatentGrammar, offsets
 from chartwood.parser.grammar.signatures import LONGEST_SUFFIX
-from chartwood.treebank.latent.latent_training import Progress, train_latent
+from chartwood.treebank.latent.latent_training import train_latent
 
 HERE = Path(__file__).parent
 GRAMMARS = HERE.parents[1] / "grammars"
@@ -77,9 +77,9 @@ def main() -> None:
     Grammar(replace(grammar, credits=credits)).save(chosen.output)
 
 
-def print_news(progress: Progress) -> None:
-    if progress.news:
-        print(progress.news, flush=True)
+def print_news(_done: float, news: str) -> None:
+    if news:
+        print(news, flush=True)
 
 
 def unwanted_words(

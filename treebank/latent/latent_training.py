@@ -11,7 +11,6 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -39,12 +38,8 @@ _FEWEST_TREES = 100  # With fewer trees than this, none is held out.
 _MEMBERS_AT_ONCE = 4  # This bounds the memory. Any further threads help with these members' trees.
 _PARSE_COST = 0.02  # On the progress bar, parsing a held-out sentence counts as this part of a round of EM.
 
-
-class Progress(NamedTuple):
-    """`done` runs from 0 to 1. There is `news` when a stage has ended."""
-
-    done: float
-    news: str = ""
+# A function that is told the share that is done, from 0 to 1, and any news. There is news when a stage ends.
+Report = Callable[[float, str], None]
 
 
 def held_out_trees(count: int) -> Integers:
@@ -67,7 +62,7 @@ def with_words(trees: Sequence[Tree]) -> list[Tree]:
 
 
 def train_latent(
-    trees: Sequence[Tree], splits: int, members: int, seed: int, jobs: int, report: Callable[[Progress], None]
+    trees: Sequence[Tree], splits: int, members: int, seed: int, jobs: int, report: Report
 ) -> LatentGrammar:
     """Train on `jobs` threads. `report` is called from any of them, but by one at a time."""
     grammar, _ = train_with_trial(with_words(trees), splits, members, seed, jobs, report)
@@ -75,7 +70,7 @@ def train_latent(
 
 
 def train_with_trial(
-    trees: Sequence[Tree], splits: int, members: int, seed: int, jobs: int, report: Callable[[Progress], None]
+    trees: Sequence[Tree], splits: int, members: int, seed: int, jobs: int, report: Report
 ) -> tuple[LatentGrammar, LatentGrammar | None]:
     """Train on trees that all have words. Return the grammar, and a *trial* grammar.
 
@@ -97,7 +92,7 @@ def train_with_trial(
             raise CancelledError
         with lock:
             done += step
-            report(Progress(min(done / steps, 1), news))
+            report(min(done / steps, 1), news)
 
     def grow(number: int) -> Member:
         """Train one member, from a random start of its own, on the trees that are not held out."""

@@ -1,6 +1,6 @@
 """From trees to a latent grammar with a neural scorer.
 
-1. The latent grammar is trained as ever, which holds a few trees out.
+1. The latent grammar is trained in the usual way, for which a few trees are held out.
 2. The encoder reads every sentence once, and its vectors go to a file.
 3. The head is trained on those vectors, without the held-out trees.
 4. The held-out trees fit the mix of the two, with the grammar as it was before it had seen them.
@@ -9,7 +9,7 @@
 import math
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import IO
@@ -22,15 +22,17 @@ from chartwood.forest.tree import Tree
 from chartwood.parser.grammar.latent.latent_grammar import LatentGrammar, labels_of
 from chartwood.parser.grammar.latent.scorer import Scorer
 from chartwood.parser.neural.encoder_loading import new_encoder
-from chartwood.treebank.latent.latent_training import Progress, held_out_trees, train_with_trial, with_words
+from chartwood.treebank.latent.latent_training import Report, held_out_trees, train_with_trial, with_words
 from chartwood.treebank.neural.head_training import HeadTrainer, examples_of, new_head, widths_for
 from chartwood.treebank.neural.mix_fitting import USUAL_MIX, fitted_mix, trials_of
 from chartwood.treebank.neural.vector_file import VectorFile
 
-Report = Callable[[Progress], None]
-
 # Where each stage begins and ends on the progress bar.
-_GRAMMAR, _VECTORS, _HEAD, _MIX = (0, 0.05), (0.05, 0.3), (0.3, 0.97), (0.97, 1)
+_GRAMMAR = (0, 0.05)
+_VECTORS = (0.05, 0.3)
+_HEAD = (0.3, 0.97)
+_MIX = (0.97, 1)
+
 
 _FEWEST_EPOCHS, _MOST_EPOCHS = 6, 16
 _WORDS_TO_SEE = 2_000_000  # in all epochs together, if those limits allow it
@@ -53,10 +55,7 @@ def train_neural(
     with _own_torch_settings(jobs), _scratch_file() as (file, folder):
         vectors = VectorFile(file, encoder, [tree.leaves() for tree in trees])
         _check_room(vectors.size, folder)
-        tell = _stage(report, _GRAMMAR)
-        grammar, trial = train_with_trial(
-            trees, splits, members, seed, jobs, lambda progress: tell(*progress)
-        )
+        grammar, trial = train_with_trial(trees, splits, members, seed, jobs, _stage(report, _GRAMMAR))
         _fill(vectors, folder, _stage(report, _VECTORS))
 
         labels, widths = labels_of(grammar.skeleton), widths_for(encoder)
@@ -67,9 +66,8 @@ def train_neural(
         scorer = Scorer(name, labels, widths, head.arrays(), USUAL_MIX)
 
         tell = _stage(report, _MIX)
-        trials = (
-            trials_of(trial, scorer, {number: trees[number] for number in held}, vectors) if trial else []
-        )
+        held_out = {number: trees[number] for number in held}
+        trials = [] if trial is None else trials_of(trial, scorer, held_out, vectors)
         if trials:
             scorer = replace(scorer, mix=fitted_mix(trials))
             tell(1, f"the mix of grammar and head was fitted on {len(trials):,} held-out trees")
@@ -83,10 +81,10 @@ def _usual_epochs(trees: Sequence[Tree]) -> int:
     return max(_FEWEST_EPOCHS, min(math.ceil(_WORDS_TO_SEE / words), _MOST_EPOCHS))
 
 
-def _stage(report: Report, stage: tuple[float, float]) -> Callable[[float, str], None]:
+def _stage(report: Report, stage: tuple[float, float]) -> Report:
     """Return a function that reports the share of one stage that is done, and any news."""
     start, end = stage
-    return lambda done, news: report(Progress(start + done * (end - start), news))
+    return lambda done, news: report(start + done * (end - start), news)
 
 
 @contextmanager
@@ -125,7 +123,7 @@ def _check_room(size: int, folder: str) -> None:
         raise _no_room(size, folder, f"only {free / 1e6:,.0f} MB are free")
 
 
-def _fill(vectors: VectorFile, folder: str, tell: Callable[[float, str], None]) -> None:
+def _fill(vectors: VectorFile, folder: str, tell: Report) -> None:
     tell(0, f"encoding {len(vectors):,} sentences, for which {vectors.size / 1e6:,.0f} MB are kept on disk")
     try:
         vectors.fill(lambda done: tell(done, ""))
