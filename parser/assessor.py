@@ -155,7 +155,7 @@ class Assessor:
         return best
 
     def _find_share(self, found: Assessment, weight: float, source: Source) -> None:
-        """Without weights each derivation weighs 1, so a tree's `weight` is the log of their number."""
+        """Fill in the share. Without weights, a tree's `weight` is the log of its number of derivations."""
         if found.logprob is not None:
             total = source.inside(source.root)
         elif source.count() < math.inf:
@@ -168,6 +168,8 @@ class Assessor:
     def _find_rank(
         self, found: Assessment, samples: Sequence[Analysed], sentence: Sentence, source: Source, limit: int
     ) -> None:
+        """Fill in the rank. The `samples` are trees that may show whether a tree has several derivations."""
+
         def share_of(tree: Tree) -> float:
             weight = self._model.weight(self._model.analysed(tree, sentence), sentence)
             return math.exp(weight.total - source.inside(source.root))

@@ -111,7 +111,8 @@ class DetailedResult(Result):
 
 def answer(pipeline: Pipeline, sentence: Sentence, request: Request) -> Result:
     """Parse one sentence and answer the request. Each answer is tried even if another was refused."""
-    result = DetailedResult([]) if request.readings or request.confidence or request.offsets else Result([])
+    needs_details = request.readings or request.confidence or request.offsets
+    result = DetailedResult([]) if needs_details else Result([])
     with _recording_errors(result):
         check_sentence(sentence)
         _record_sentence(result, _words_as_given(sentence), typed_text(sentence, []))
@@ -125,8 +126,7 @@ def answer(pipeline: Pipeline, sentence: Sentence, request: Request) -> Result:
             _find_trees(result, forest, request, pipeline)
         if request.confidence and forest and isinstance(result, DetailedResult):
             with _recording_errors(result):
-                view = inner(forest).dependency_view(inner(forest).weighable, None)
-                result.arc_shares = arc_shares(view.source, forest.tokens, HeadRules(request.heads))
+                result.arc_shares = _arc_shares(forest, request.heads)
         if request.count or request.extras:
             with _recording_errors(result, required=request.count):
                 result.count = forest.count()
@@ -140,6 +140,12 @@ def _record_sentence(result: Result, tokens: list[str], typed: TypedText | None)
     result.tokens = tokens
     if isinstance(result, DetailedResult):
         result.typed = typed
+
+
+def _arc_shares(forest: Forest, heads: HeadTable | None) -> list[dict[int | None, float]]:
+    packed = inner(forest)
+    view = packed.dependency_view(packed.weighable, None)
+    return arc_shares(view.source, forest.tokens, HeadRules(heads))
 
 
 def _words_as_given(sentence: Sentence) -> list[str]:
@@ -207,9 +213,8 @@ def answer_all(
     check_choice("decoder", request.decode, DECODERS)
     if isinstance(sentences, str):
         raise InputError("parse_many takes many sentences, not one string: use parse, or split_sentences")
-    if isinstance(sentences, bytes) or not (
-        isinstance(sentences, Iterable) or hasattr(sentences, "__getitem__")
-    ):
+    is_iterable = isinstance(sentences, Iterable) or hasattr(sentences, "__getitem__")
+    if isinstance(sentences, bytes) or not is_iterable:
         raise InputError(f"parse_many takes a list of sentences, not {type(sentences).__name__}")
     check_bound(option("jobs"), jobs, 1)
     check_bound(option("k", flag="-k"), request.k, 0)

@@ -101,7 +101,7 @@ def _undeclared_start(prepared: FeaturePrepared, tokens: Sequence[Token]) -> str
     ]
     first_rule = prepared.grammar.rules[0]
     labels = _labels(prepared.index, run, spanning)
-    # Where the first left side is an S, a mere phrase over the words is no sign of a wrong start symbol.
+    # A first left side such as S is most likely the intended start symbol, even if another category fits.
     is_intended = first_rule.lhs in CONVENTIONAL_STARTS and first_rule.lhs not in labels
     if not labels or is_intended:
         return None

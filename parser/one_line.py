@@ -62,12 +62,12 @@ def parser_for(grammar: Grammar | PathLike, **settings: Any) -> Parser:
         version = _version_of(grammar)
         if version is not None:
             return _kept_parser(os.fspath(grammar), version, **settings)
-    # A pipe or a pattern is read each time, and anything else is refused there.
+    # A pipe or a pattern cannot be checked for changes, so it is read each time. Parser refuses all else.
     return Parser(grammar, **settings)
 
 
 def _version_of(name: PathLike) -> _Version | None:
-    """Return None if the name stands for no ordinary file."""
+    """Describe the present state of the named file. Return None if the name stands for no ordinary file."""
     try:
         path, _ = located(name)
     except InputError:

@@ -91,8 +91,11 @@ def _problem_with_constraints(pin: Pin, forest: Forest) -> str | None:
     factor = None
     if best.logprob is not None and intended.logprob is not None:
         factor = factor_of(best.logprob - intended.logprob)
-    # Of trees that tie, either forest may put another first.
-    if intended == best or (factor in (1, None) and having.narrowed(best.spans()).best() == best):
+    if intended == best:
+        return None
+    # Of trees that tie, each forest may put another one first. So the best tree may fit the pin too.
+    is_tie = factor is None or factor == 1
+    if is_tie and having.narrowed(best.spans()).best() == best:
         return None
     return f"has a tree with {pin.target}, but it {_defeat(factor)}: the best is {best}"
 

@@ -27,7 +27,8 @@ DAUGHTER_GAIN = 50
 # The weight, in occurrences, of the unsplit estimate when that gain is measured.
 WORD_PRIOR = 20
 DAUGHTER_PRIOR = 5
-# A daughter's own occurrence is left out of the unsplit estimate too. Leaving out all of it could give 0.
+# A daughter's own occurrence is left out of the unsplit estimate too, but only this part of it. If all of it
+# were, the estimate could be 0.
 LEFT_OUT = 0.9
 
 FIRST, LAST = 0, -1  # the two sides of a phrase, as indices of its daughters

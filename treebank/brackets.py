@@ -43,7 +43,14 @@ _ID = re.compile(
     re.VERBOSE,
 )
 _NO_PARSE = re.compile(r"\s*\(\s*+(?:TOP|ROOT|S1)?\s*\(\s*\)\s*\)\s*")  # (()) or (TOP ())
-_PART_OF_TREE = re.compile(r"^\s*\(|\)\s*[()]|\t[^\S\t]*\(")
+_PART_OF_TREE = re.compile(
+    r"""
+      ^ \s* \(          # a line that opens with a bracket,
+    | \) \s* [()]       # a closing bracket before another bracket,
+    | \t [^\S\t]* \(    # or a bracket after a tab, as after an id
+    """,
+    re.VERBOSE,
+)
 _PAIR = r"\( (?: [^\s()] | \( [^\s()]+ \) )+ \)"  # brackets without a space in them, nested once at most
 _WORD_WITH_BRACKETS = re.compile(
     rf"""
@@ -202,7 +209,7 @@ class _Parser:
         self.wants_label = wants_label
 
     def _close_root(self, number: int) -> None:
-        """Close a bracket that is the outermost or has no label. Only (()) has such a one further in."""
+        """Close a bracket that is the outermost or has no label. Only in (()) may an inner one lack it."""
         label = self.labels.pop()
         children = self.daughters.pop()
         if self.labels:

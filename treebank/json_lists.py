@@ -167,11 +167,8 @@ class _Parser:
             return
         closed = self.open_lists.pop()
         if not self.open_lists:
-            tree = (
-                _unfolded(closed.label or ROOT, closed.daughters)
-                if closed.label or closed.daughters
-                else None
-            )
+            is_empty = not closed.label and not closed.daughters
+            tree = None if is_empty else _unfolded(closed.label or ROOT, closed.daughters)
             self._add_tree(self.begun, number, tree, labelled=bool(closed.label))
         elif closed.label is None:  # the daughters have a list of their own, as in ["S", [["N", "owls"]]]
             if self.open_lists[-1].label is None:

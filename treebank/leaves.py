@@ -18,6 +18,8 @@ from chartwood.parser.text.characters import is_mark
 
 Parts = list[Tree | str]
 
+_LIKE_WORDS = 1 / 3  # words are wrapped if over this share of the innermost nodes look like words
+
 
 def is_innermost(tree: Tree) -> bool:
     """Whether a node has no subtrees, but only words or nothing."""
@@ -64,7 +66,7 @@ def are_wrapped(trees: Sequence[Tree]) -> bool:
         elif subtree.label[0].islower() or _has_plain_tag(subtree):
             return False
     like_words = sum(not node.children and not node.label[0].isupper() for node in innermost)
-    return like_words > len(innermost) / 3
+    return like_words > _LIKE_WORDS * len(innermost)
 
 
 def _has_plain_tag(tree: Tree) -> bool:

@@ -6,7 +6,7 @@
 | a column | (N owls owl) | the Spanish and Catalan CESS |
 | a separator | (N owls-owl) | IcePaHC |
 
-A node speaks for itself. The other two styles could also be plain words, as in (NP the owls) or
+A lemma node is unmistakable. The other two styles could also be plain words, as in (NP the owls) or
 (A well-known). They are taken for lemmas if nearly all words in a file's first trees have the style, and
 many begin as their lemma does. Where there is only some such evidence, the user must say.
 """
@@ -31,9 +31,19 @@ _LEMMA_LABELS = ("lemma", "LEMMA", "Lemma")
 _WORD_LABELS = ("word", "form", "orth", "ortho")  # as in (N (word owls) (lemma owl))
 _NOTE_HOLDERS = ("META", "METADATA")
 _NO_WORDS_UNDER = (TRACE, "ID", "CODE")
-_TRACE = re.compile(r"\*(?:[^*]+\*)?(?:[-=]\d+)*|0")
+_TRACE = re.compile(r"\*(?:[^*]+\*)?(?:[-=]\d+)*|0")  # such as *, *T*-1 or 0
 _STEM = 3  # letters that a word and its lemma must share, to count as alike
 _MOST_CUTS = 9  # that are tried in one leaf
+
+# Shares of the words that have a style, or of the pairs that are alike.
+_SOME = 1 / 5
+_MANY = 1 / 3
+_MOST = 1 / 2
+_NEARLY_ALL = 3 / 4
+_ALL_BUT_FEW = 9 / 10
+# With fewer different pairs than these, the evidence may be chance.
+_FEWEST_ALIKE = 3
+_FEWEST_PAIRS = 10
 
 
 class _Evidence(NamedTuple):
@@ -49,22 +59,32 @@ class _Evidence(NamedTuple):
         return len(self.pairs) / max(self.words, 1)
 
     @property
+    def alike_share(self) -> float:
+        return len(self.alike) / max(len(self.pairs), 1)
+
+    @property
     def inflected(self) -> list[tuple[str, str]]:
         return [(word, lemma) for word, lemma in self.alike if word != lemma]
 
     @property
     def is_conclusive(self) -> bool:
         """Whether nearly every word has the style, and many pairs are alike, as words and lemmas are."""
-        are_many_alike = len(set(self.alike)) >= 3 and len(self.alike) >= len(self.pairs) / 3
-        return self.share >= 0.75 and are_many_alike and bool(self.inflected)
+        is_usual = self.share >= _NEARLY_ALL
+        are_many_alike = self.alike_share >= _MANY and len(set(self.alike)) >= _FEWEST_ALIKE
+        return is_usual and are_many_alike and bool(self.inflected)
 
     @property
     def is_suspicious(self) -> bool:
-        """Two words of a phrase or a compound are seldom alike, and no text consists of such pairs alone."""
+        """Whether the user must be asked.
+
+        The two words of a phrase or a compound are seldom alike, and no text consists of such pairs alone.
+        """
         is_one_repeated_word = len(set(self.alike)) == 1 and not self.inflected  # as in (X ha ha)
-        are_some_alike = len(self.alike) >= len(self.pairs) / 5 and not is_one_repeated_word
-        are_all_pairs = self.share >= 0.9 and len(set(self.pairs)) >= 10 and self.style in (_COLUMN, "-")
-        return (self.share >= 0.5 and are_some_alike) or are_all_pairs
+        are_some_alike = self.alike_share >= _SOME and not is_one_repeated_word
+        if self.share >= _MOST and are_some_alike:
+            return True
+        are_all_pairs = self.share >= _ALL_BUT_FEW and len(set(self.pairs)) >= _FEWEST_PAIRS
+        return are_all_pairs and self.style in (_COLUMN, "-")
 
 
 class LemmaFinder:
@@ -85,7 +105,7 @@ class LemmaFinder:
             return _without_lemma_nodes
         evidence = _best_evidence(nodes)
         is_expected = self.stated or evidence.style in self.found
-        if evidence.is_conclusive or (is_expected and evidence.share >= 1 / 3):
+        if evidence.is_conclusive or (is_expected and evidence.share >= _MANY):
             if not is_expected:
                 example = _example(evidence)
                 warn(

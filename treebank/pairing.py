@@ -33,10 +33,13 @@ def paired(
     by_line = _filled(list(map(_joined, gold_lines)), list(map(_joined, _by_line(guesses))), encoding)
     by_tree = _filled(list(gold), list(guesses), encoding)
     likelier, other = (by_tree, by_line) if _hold_whole_sentences(gold_lines) else (by_line, by_tree)
-    return other if _fit(*other) and not _fit(*likelier) else likelier
+    if _fit(*other) and not _fit(*likelier):
+        return other
+    return likelier
 
 
 def _filled(gold: list[Located], guesses: list[Located], encoding: str | None) -> tuple[Sentences, Sentences]:
+    """The trees of both files, with None for each blank line that stands for a failed parse."""
     guesses = _with_blank_lines(guesses, len(gold), encoding)
     return [each.tree for each in gold], [each.tree for each in guesses]
 
@@ -82,7 +85,10 @@ def _with_blank_lines(trees: list[Located], wanted: int, encoding: str | None) -
     """If a file of a tree a line has too few trees, its blank lines are the sentences without a parse."""
     path = trees[0].file
     by_line = {each.line: each for each in trees if each.file == path}
-    if len(trees) >= wanted or len(by_line) < len(trees) or max(by_line) > wanted or not os.path.isfile(path):
+    has_one_tree_a_line = len(by_line) == len(trees)
+    if len(trees) >= wanted or not has_one_tree_a_line or max(by_line) > wanted:
+        return trees
+    if not os.path.isfile(path):  # a pipe cannot be read again
         return trees
     with warnings.catch_warnings(action="ignore"):  # they came when the trees were read
         is_filled = [bool(line.strip()) for line in read_lines(path, encoding)]

@@ -34,7 +34,7 @@ from chartwood.treebank.located import Located, OnMalformed
 
 T = TypeVar("T")
 
-# How the names begin of the files that come with a treebank, but hold no trees.
+# Files whose names begin like this come with a treebank, but hold no trees.
 _NO_TREEBANK = re.compile(r"(?i)readme|licen[cs]e|copying|changelog|merge\.log|thumbs\.db")
 _LISTED = 3  # errors or names in one warning
 _SHOWN = 60  # characters of a tree that an error quotes
@@ -200,9 +200,13 @@ def _repairs(first: list[Located], lemma_finder: LemmaFinder) -> list[Callable[[
 
 
 def _mostly_lack_words(trees: list[Tree]) -> bool:
-    """Equal trees count once, since Chartwood's own parses of empty sentences have no words either."""
-    without_words = {tree for tree in trees if tree.children and not has_words(tree)}
-    return bool(without_words) and 2 * len(without_words) > len(set(trees)) > 1
+    """Whether most of several trees have no words.
+
+    Equal trees count once, since Chartwood's own parses of empty sentences have no words either.
+    """
+    distinct = set(trees)
+    without_words = {tree for tree in distinct if tree.children and not has_words(tree)}
+    return len(distinct) > 1 and len(without_words) > len(distinct) / 2
 
 
 def _are_word_lists(trees: list[Tree]) -> bool:
@@ -230,9 +234,8 @@ def files_in(path: PathLike) -> list[PathLike]:
             folders.clear()
             continue
         seen.add(os.path.realpath(folder))
-        folders[:] = sorted(
-            name for name in folders if not name.startswith(".")
-        )  # the walk enters only these
+        # The walk enters only the folders that are left in this list.
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
         for name in sorted(names):
             if name.startswith(".") or _NO_TREEBANK.match(name) or not os.path.isfile(Path(folder, name)):
                 skipped.append(name)

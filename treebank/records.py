@@ -44,9 +44,9 @@ _COMMENT = re.compile(
 )
 _OUTER_COMMENT = re.compile(r"\s*(?:#|%|//)")  # on a flush line, or between trees
 _LAST_WORD = re.compile(r"\s*+[^\s()]++\s*+\)")  # such as the % of a (SYM %) that is broken over two lines
-_ID_LINE = re.compile(r"\s*+[^\s()\d]*+\d[^\s()]*+\s*+")
+_ID_LINE = re.compile(r"\s*+[^\s()\d]*+\d[^\s()]*+\s*+")  # one word that has a digit
 _OPENING = re.compile(r"\(\s*(?P<label>[^\s()]*)")
-_EMPTY_TREE = re.compile(r"\((?:TOP|ROOT|S1)?\s*\(\)")
+_EMPTY_TREE = re.compile(r"\((?:TOP|ROOT|S1)?\s*\(\)")  # how (()) or (TOP ()) begins
 _ROOTS = ("", *WRAPPERS)  # these labels stand nowhere but at the root
 _LONG = 500  # lines; no tree has more, so a closed record ends then, however the next line is indented
 _SEVERAL = 3  # if so many trees have the same layout, that is no accident

@@ -40,6 +40,7 @@ R = TypeVar("R", bound=tuple[Hashable, Sequence[Hashable]])
 MOST_MEMBERS = 64
 MOST_JOBS = 1024
 MOST_EPOCHS = 1000
+LARGEST_SEED = 2**63
 SPLITS_UNDER_A_SCORER = 5  # unless the user asks for another number
 DIGITS = 6  # of a refined grammar's weights: more would only make its file larger
 HIDDEN_ROOT = "@ROOT"  # stands above the roots if they have several labels
@@ -193,7 +194,7 @@ def latent_settings(
     ranges = {
         "splits": (splits, 0, MOST_SPLITS),
         "members": (members, 1, MOST_MEMBERS),
-        "seed": (seed, 0, 2**63),
+        "seed": (seed, 0, LARGEST_SEED),
         "jobs": (jobs, 1, MOST_JOBS),
         "epochs": (epochs, 1, MOST_EPOCHS),
     }
@@ -314,9 +315,8 @@ def _refined_grammar(tallied: Tally, chosen: Settings) -> CFG:
     if chosen.horizontal is None:
         estimates += _frequencies(phrases)
     else:
-        estimates += MarkovModel(
-            phrases, chosen.horizontal, chosen.smoothing, chosen.annotate_phrases
-        ).rules()
+        model = MarkovModel(phrases, chosen.horizontal, chosen.smoothing, chosen.annotate_phrases)
+        estimates += model.rules()
     estimates += lexical_rules(words, annotator.word_mark, chosen.smoothing, chosen.unknown_words)
     rounded = ((lhs, rhs, float(f"{weight:.{DIGITS}g}")) for lhs, rhs, weight in estimates)
     return _grammar(rounded, start, signatures=chosen.unknown_words)

@@ -37,7 +37,7 @@ def add_extensions() -> None:
         Token.set_extension(_RECORD, default=None)
     getters = {"tree": _tree, "labels": _labels, "constituents": _constituents, "forest": _forest}
     for name, getter in getters.items():
-        if Span.has_extension(name) and getter not in Span.get_extension(name):
+        if Span.has_extension(name) and getter not in Span.get_extension(name):  # a tuple of its parts
             warn(f"span._.{name} was another component's extension, and is now Chartwood's")
         Span.set_extension(name, getter=getter, force=True)
 

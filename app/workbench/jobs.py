@@ -45,7 +45,7 @@ class View(NamedTuple):
 
     tab: str = "readings"  # or "why", "forest" or "steps"
     constraints: tuple[str, ...] = ()  # the answers that the user has chosen, as --require takes them
-    enlarged: int = 1  # so many of the best trees include those that are drawn large, and so are sent first
+    enlarged: int = 1  # so many of the best trees are sent first; the ones drawn large are among them
     listed: int = 6  # so many trees are listed
     intended: str = ""  # what "Why not this?" is asked about: a constituent such as NP:0-2, or a tree
     strategy: str = ""  # the stepper's; if it is empty, one is chosen

@@ -35,7 +35,7 @@ class Placed(NamedTuple):
 
 
 class Loaded:
-    """`pipeline` is None if the files cannot be read. `errors` then say why."""
+    """One state of a grammar's files. `pipeline` is None if they cannot be read, and `errors` say why."""
 
     def __init__(self, files: tuple[File, ...], options: Options) -> None:
         self.files = files
@@ -131,7 +131,8 @@ class Loaded:
         if state.pipeline is not None:
             return state.pipeline.grammar, bad_lines
         for number, file in enumerate(self.files):
-            bad_lines[number].update(range(1, (file.text or "").count("\n") + 2))
+            line_count = (file.text or "").count("\n") + 1
+            bad_lines[number].update(range(1, line_count + 1))
         return None, bad_lines
 
 

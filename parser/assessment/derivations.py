@@ -131,20 +131,29 @@ def _placings(
     for end in range(first, last + 1):
         if phrase.borders[end] != node.end:
             continue
-        if not node.visible:
-            placed: tuple[_InForest, ...] = (_InForest(node, number, first, end),)
-        elif end != first + 1:
-            continue
-        elif (daughter := phrase.daughters[first]) is None:
-            if node.kind != WORD:
-                continue
-            placed = ()
-        elif node.kind != WORD and node.label == phrases[daughter].label:
-            placed = (_InForest(node, daughter, 0, len(phrases[daughter].daughters)),)
-        else:
-            continue
-        for rest in _placings(others, phrases, number, end, last):
-            yield placed + rest
+        placed = _placed(node, phrases, number, first, end)
+        if placed is not None:
+            for rest in _placings(others, phrases, number, end, last):
+                yield placed + rest
+
+
+def _placed(
+    node: Node, phrases: Sequence[Phrase], number: int, first: int, last: int
+) -> tuple[_InForest, ...] | None:
+    """Match one forest node with a phrase's daughters from `first` to `last`.
+
+    Return what is still to be derived, which for a word is nothing. Return None if the node does not fit.
+    """
+    if not node.visible:  # its own daughters take its place, so it may give any number
+        return (_InForest(node, number, first, last),)
+    if last != first + 1:
+        return None
+    daughter = phrases[number].daughters[first]
+    if daughter is None:
+        return () if node.kind == WORD else None
+    if node.kind == WORD or node.label != phrases[daughter].label:
+        return None
+    return (_InForest(node, daughter, 0, len(phrases[daughter].daughters)),)
 
 
 def _derived(

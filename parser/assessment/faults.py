@@ -60,10 +60,12 @@ class FaultSearch:
             if daughter == WORD:
                 continue
             found = self._categories[daughter]
-            if found is not None and not isinstance(wanted, str):
-                if clash := unify_or_leave(scope.thaw(wanted), found):
-                    rule = excerpt(str(schema).split(" "), _RULE_PIECES_SHOWN)
-                    yield self._fault(clash, wanted, daughter, earlier, f"{self._places[label]} ({rule})")
+            if found is None or isinstance(wanted, str):  # a tag that was given with its word fits anything
+                earlier.append(daughter)
+                continue
+            if clash := unify_or_leave(scope.thaw(wanted), found):
+                rule = excerpt(str(schema).split(" "), _RULE_PIECES_SHOWN)
+                yield self._fault(clash, wanted, daughter, earlier, f"{self._places[label]} ({rule})")
             earlier.append(daughter)
         self._categories.append(scope.thaw(schema.mother))
 
@@ -95,13 +97,14 @@ class FaultSearch:
         bringing = [number for number, pairs in entries if (feature, frozen) in pairs]
         if not bringing and type(frozen) is str:  # a rule may have passed it on under another name
             bringing = [number for number, pairs in entries if any(own == frozen for _, own in pairs)]
-        words = [word for number in bringing[:1] or numbers for word in self._subtrees[number].leaves()]
+        named = bringing[:1] if bringing else numbers
+        words = [word for number in named for word in self._subtrees[number].leaves()]
         return f'on "{excerpt(words)}"'
 
     def _lexical_entries(self, numbers: Sequence[int]) -> Iterator[tuple[int, list[tuple[str, Value]]]]:
         """Yield each preterminal within some constituents, the highest first, with its rule's features."""
         queue = list(numbers)
-        for number in queue:
+        for number in queue:  # the list grows as daughters are added
             label, daughters = self._steps[number]
             phrases = [daughter for daughter in daughters if daughter != WORD]
             queue += phrases

@@ -79,7 +79,7 @@ class MissingSearch:
             self._contexts.setdefault(daughter, []).append(category)
 
     def _mismatch(self) -> Missing:
-        """Find the lowest phrase whose daughters each fit some rule of it, but not all the same one."""
+        """Find the lowest phrase whose daughters each fit one of its rules, while no rule fits them all."""
         possible: dict[int, set[str]] = {}
         for number in reversed(range(ABOVE_ROOT + 1, len(self._phrases))):
             if is_given_tag(self._phrases[number], self._tokens):
@@ -125,9 +125,10 @@ class MissingSearch:
         return Missing(kind, phrase.rule, phrase.start, phrase.end, message, nearest, place, under)
 
     def _surroundings(self, number: int) -> str:
-        """Name the mother of a phrase whose rule exists only elsewhere; and hers, if she is not the cause.
+        """Name the place of a phrase whose rule exists only in other places.
 
-        An SBAR may well begin with "that", while a certain rule of VP takes only other kinds of SBAR.
+        That is its mother's label. If the mother could have this daughter when she herself stands elsewhere,
+        the grandmother is named too, as in "SBAR under VP".
         """
         mother_number = self._phrases[number].mother
         mother = self._phrases[mother_number]

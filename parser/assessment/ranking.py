@@ -65,12 +65,18 @@ def is_deterministic(parser: RowParser) -> bool:
 
 
 def _look_different(sides: Sequence[tuple[Symbol | None, ...]], has_words: bool) -> bool:
-    """Whether no row fits two of a category's right sides. None is a hidden category, of any width."""
+    """Whether it is certain that no row fits two of a category's right sides, or one in two ways.
+
+    None is a hidden category, which may have any width. `has_words` says that there are lexical rules too.
+    """
     if not any(None in side for side in sides):
         return len(set(sides)) == len(sides)
-    if any(side.count(None) > 1 for side in sides):
+    if any(side.count(None) > 1 for side in sides):  # they could divide a row in several ways
         return False
-    if any(side[0] is None for side in sides):
+    if any(
+        side[0] is None for side in sides
+    ):  # such a side may begin with anything, so it must have no rival
         return len(sides) == 1 and not has_words
+    # Otherwise the first daughter, and whether more follow, must settle the rule.
     beginnings = {(side[0], len(side) > 1) for side in sides}
     return len(beginnings) == len(sides)

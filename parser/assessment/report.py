@@ -15,6 +15,9 @@ _NOTICEABLE = 1e-4  # a log factor that is nearer to 0 would be printed as 1
 _WIDEST_RULE = 70  # a longer rule pushes the rest of its row along
 _TINY_SHARE = 1e-9  # stands in for a share that is too small for a float
 _MAX_FLOAT_LOG = 700  # a float holds no number whose log is much larger
+# A factor between these two is written as a whole number.
+_LEAST_WHOLE = 100
+_MOST_WHOLE = 1e9
 _HIDDEN = "(hidden categories)"
 
 
@@ -66,7 +69,7 @@ def standing(
 
 def factor_text(factor: float) -> str:
     """Write a factor with three digits, or with as many more as tell it from 1."""
-    if 100 <= factor < 1e9:
+    if _LEAST_WHOLE <= factor < _MOST_WHOLE:
         return f"{factor:,.0f}"
     digits = 3
     while factor != 1 and f"{factor:.{digits}g}" == "1":

@@ -53,7 +53,7 @@ class Weight(NamedTuple):
 
 
 class RuleModel:
-    """`trained` says whether the grammar was estimated from a treebank."""
+    """The model of a grammar of plain rules. `trained` says whether it was estimated from a treebank."""
 
     def __init__(self, grammar: CFG, trained: bool) -> None:
         self.grammar = grammar
@@ -112,8 +112,8 @@ class RuleModel:
     def may_repeat_trees(self, samples: Sequence[Analysed]) -> bool:
         """Whether a forest may have several derivations of one tree.
 
-        The helpers of ?, * and + never give it that. Training too means each tree to have one derivation,
-        and is believed unless one of the `samples` has more.
+        The helpers of ?, * and + never cause that. A trained grammar is made so that each tree has one
+        derivation, and that is trusted unless one of the `samples` has more.
         """
         for _, _, derived in samples:
             if derived is not None and abs(derived.total - derived.best) > TIE:

@@ -99,9 +99,8 @@ class ClashSearch:
             rule = chosen[number].rule
             label = "" if rule is None else rule_label(rule.schema, self._grammar.logic)
             places[label] = "" if rule is None else rule.place
-            steps.append(
-                (label, [WORD if each is None else last - each for each in phrases[number].daughters])
-            )
+            daughters = [WORD if each is None else last - each for each in phrases[number].daughters]
+            steps.append((label, daughters))
         found = []
         for fault in FaultSearch([phrases[number].tree for number in numbers], steps, places).faults(goal):
             phrase = phrases[last - fault.step]

@@ -16,10 +16,11 @@ from chartwood.parser.neural.spelling import as_text
 PIECES_PER_BATCH = 1024  # with the padding; a larger batch is no faster on a processor
 _LONGEST_WINDOW = 512
 _MARKERS = 2  # the pieces that open and close each window
+_RESERVED_POSITIONS = 2  # RoBERTa gives its first positions to no piece
 
 
 class Window(NamedTuple):
-    """The pieces from `start` to `end` are read together, and those of the *core* get their vectors so."""
+    """The pieces from `start` to `end` are read together. Only the vectors of the *core* are kept."""
 
     start: int
     end: int
@@ -28,7 +29,7 @@ class Window(NamedTuple):
 
 
 def windows(pieces: int, width: int) -> list[Window]:
-    """Cover so many pieces with cores. Each has a quarter of a window on each side, if the text has it."""
+    """Cut so many pieces into cores. Each is read with a quarter of a window of context on each side."""
     margin = width // 4
     found = []
     done = 0
@@ -42,7 +43,11 @@ def windows(pieces: int, width: int) -> list[Window]:
 
 
 def batches(lengths: Sequence[int], most: int) -> Iterator[list[int]]:
-    """Group the numbers of things of like length, so that a group with its padding is at most `most`."""
+    """Yield the indices of `lengths` in batches, the shortest first.
+
+    Each member of a batch is padded to the longest, and the sum of those lengths is at most `most`. Only a
+    batch of one may be larger.
+    """
     batch: list[int] = []
     for number in sorted(range(len(lengths)), key=lengths.__getitem__):
         if batch and (len(batch) + 1) * lengths[number] > most:
@@ -57,13 +62,16 @@ class Encoder:
     """`model` and `tokenizer` are those of transformers. Layer 0 is the embeddings."""
 
     def __init__(self, model: Any, tokenizer: Any, layers: Sequence[int], checksum: str) -> None:
-        self._model, self._tokenizer = model, tokenizer
-        self.layers, self.checksum = tuple(layers), checksum
+        self._model = model
+        self._tokenizer = tokenizer
+        self.layers = tuple(layers)
+        self.checksum = checksum
         self.width: int = model.config.hidden_size
         self.device: torch.device = model.device
-        # RoBERTa's first two positions are not for pieces.
-        positions = getattr(model.config, "max_position_embeddings", _LONGEST_WINDOW + 2) - 2
-        self.window: int = min(tokenizer.model_max_length, positions, _LONGEST_WINDOW) - _MARKERS
+        longest = min(tokenizer.model_max_length, _LONGEST_WINDOW)
+        if hasattr(model.config, "max_position_embeddings"):
+            longest = min(longest, model.config.max_position_embeddings - _RESERVED_POSITIONS)
+        self.window: int = longest - _MARKERS
 
     def vectors(self, sentences: Sequence[Sequence[str]]) -> list[Tensor]:
         """Return for each sentence, which must have a word, an array indexed by [word, layer, feature]."""
@@ -84,6 +92,7 @@ class Encoder:
         ]
 
     def _piece_vectors(self, sentences: Sequence[list[int]]) -> list[Tensor]:
+        """Return for each sentence, which is given as its pieces, an array by [piece, layer, feature]."""
         found = [torch.empty(len(pieces), len(self.layers), self.width) for pieces in sentences]
         jobs = [
             (number, window)
@@ -111,7 +120,7 @@ class Encoder:
                 input_ids=ids.to(self.device), attention_mask=mask.to(self.device), output_hidden_states=True
             )
         states = torch.stack([output.hidden_states[layer] for layer in self.layers], dim=2)
-        return states[:, 1:].float().cpu()
+        return states[:, 1:].float().cpu()  # without the opening marker
 
 
 def _word_means(

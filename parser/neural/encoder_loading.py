@@ -21,6 +21,7 @@ from chartwood.parser.neural.hub import first_line, hub_folder
 # The middle layers of an encoder know the most about syntax. Of twelve, these are layers 4, 6 and 8.
 _LAYER_DEPTHS = (1 / 3, 1 / 2, 2 / 3)
 _UNUSED = "pooler."  # these weights serve to classify whole sentences, and may be missing
+_FAST_HALVES = (7, 0)  # the CUDA capability from which a GPU is fast with floats of 16 bits
 
 
 def new_encoder(name: str) -> tuple[Encoder, EncoderName]:
@@ -44,12 +45,13 @@ def trained_encoder(wanted: EncoderName) -> Encoder:
     if encoder.checksum != wanted.checksum:
         raise InputError(
             f"the encoder {wanted.name} has other weights than the grammar was trained on: "
-            f"{_mend(folder, wanted.name)}, or train the grammar again"
+            f"{_remedy(folder, wanted.name)}, or train the grammar again"
         )
     return encoder
 
 
-def _mend(folder: Path, name: str) -> str:
+def _remedy(folder: Path, name: str) -> str:
+    """Say how to replace the files of an encoder."""
     if folder == Path(name):
         return "put the right files into its folder"
     # The hub's cache has a folder for each model, and in it snapshots/COMMIT.
@@ -68,7 +70,7 @@ def _loaded(folder: Path, name: str, layers: Sequence[int] | None) -> Encoder:
     except Exception as error:  # a damaged file can raise nearly any kind
         raise InputError(
             f"the encoder {name} cannot be read, as a file of it is missing, cut off or of an unknown kind "
-            f"({first_line(error)}): {_mend(folder, name)}"
+            f"({first_line(error)}): {_remedy(folder, name)}"
         ) from None
     checksum = _checksum(model, len(tokenizer))
     device, precision = _device_and_precision()
@@ -137,7 +139,7 @@ def _checksum(model: Any, vocabulary_size: int) -> str:
 def _device_and_precision() -> tuple[str, torch.dtype]:
     """Choose a GPU if there is one, and 16 bits only where the hardware has them: to emulate them is slow."""
     if torch.cuda.is_available():
-        has_half = torch.cuda.get_device_capability() >= (7, 0)
+        has_half = torch.cuda.get_device_capability() >= _FAST_HALVES
         return "cuda", torch.float16 if has_half else torch.float32
     if torch.backends.mps.is_available():
         return "mps", torch.float32

@@ -41,6 +41,7 @@ class TwoWayLayer(nn.Module):
         sentences = torch.arange(len(words), device=words.device)[:, None]
         positions = torch.arange(words.shape[1], device=words.device)
         is_word = positions < lengths[:, None]
+        # This order reverses each sentence, and leaves its padding at the end.
         mirrored = torch.where(is_word, lengths[:, None] - 1 - positions, positions)
         rightward, _ = self.rightward(words)
         leftward, _ = self.leftward(words[sentences, mirrored])

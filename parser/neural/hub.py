@@ -24,7 +24,7 @@ _TOKENIZER_SETTINGS = ("tokenizer_config.json", "special_tokens_map.json", "adde
 # An older encoder has one of these in place of tokenizer.json.
 _VOCABULARIES = ("vocab.txt", "vocab.json", "sentencepiece.bpe.model", "spiece.model", "spm.model")
 _MERGES = "merges.txt"
-_NOT_FOR_YOU = (401, 403, 404)  # the hub gives a private model and a missing one the same status
+_REFUSALS = (401, 403, 404)  # HTTP statuses; the hub does not tell a private model from a missing one
 
 
 def hub_folder(name: str) -> Path:
@@ -63,7 +63,7 @@ def _size_of_weights(name: str) -> int:
             "save it to a folder with save_pretrained, and name that"
         ) from None
     except Exception as error:  # the errors of a connection are those of the hub's HTTP library
-        is_refusal = isinstance(error, HfHubHTTPError) and error.response.status_code in _NOT_FOR_YOU
+        is_refusal = isinstance(error, HfHubHTTPError) and error.response.status_code in _REFUSALS
         if is_refusal or isinstance(error, RepositoryNotFoundError):
             raise InputError(
                 f"{name}: no such folder, and the Hugging Face hub offers no such encoder: "

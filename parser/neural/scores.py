@@ -50,9 +50,11 @@ class ForestScorer:
     def __init__(self, scorer: Scorer, namings: Namings) -> None:
         self._namings = namings
         self._lengths = scorer.arrays["lengths.weight"]
-        self._weights, self._biases = scorer.arrays["phrases.weight"], scorer.arrays["phrases.bias"]
+        self._weights = scorer.arrays["phrases.weight"]
+        self._biases = scorer.arrays["phrases.bias"]
         phrases, tags = scorer.labels
         # The head's output for each number of a phrase, and for each naming of a tag.
+        # Phrases are numbered from 1, so the first place is only a filler.
         self._phrase_outputs = np.array([0, *map(phrases.index, namings.phrases)])
         no_tag = len(tags) - 1
         outputs = {(CONSTITUENT, tag): output for output, tag in enumerate(tags[:no_tag])}

@@ -38,7 +38,8 @@ _BULLET = re.compile(r"\s*[-*•·]\s")
 _ITEM_NUMBER = re.compile(r"\s*\d{1,2}[.)]\s")
 _NUMBER_WITH_STOP = re.compile(r"\d{1,3}\.")
 _WORD_WITH_STOP = re.compile(r"\w+\.")
-# Where str.splitlines cuts, but always at one character: the \r of a Windows line end stays on its line.
+# The line ends of str.splitlines. Each must be one character long for the offsets to be right, so the \r of a
+# Windows line end stays on its line.
 _LINE_END = re.compile(r"[\n\v\f\x1c-\x1e\x85\u2028\u2029]|\r(?!\n)")
 
 

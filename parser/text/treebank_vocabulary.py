@@ -122,6 +122,7 @@ class TreebankVocabulary(Vocabulary):
         People type one stop for both jobs. Without the second, a short sentence is taken for a noun phrase.
         """
         texts = [item.text for item in items]
+        # The stop goes before any closing quotes, and inside brackets that hold the whole sentence.
         while texts and (texts[-1] in _QUOTES_AFTER_A_STOP or (texts[0], texts[-1]) == ("(", ")")):
             texts.pop()
         if len(texts) < 2 or not self.knows(".") or not _ends_with_abbreviation(texts):
@@ -162,7 +163,7 @@ class TreebankVocabulary(Vocabulary):
             if self._is_one_token(piece, after[-1] if after else following):
                 break
             opening = self._first_marks(rest[:MOST_MARKS])
-            closing = self._first_marks(rest[: -MOST_MARKS - 1 : -1])[::-1]  # the same, read from the end
+            closing = self._last_marks(rest[-MOST_MARKS:])
             first, last = "".join(opening), "".join(closing)
             # Marks come off the end first, as in "'s," and "$4.". They come off the start first if that has
             # an opening quote or bracket, or if the rest is then one token.
@@ -195,6 +196,10 @@ class TreebankVocabulary(Vocabulary):
         if first in ("`", "'"):  # two of these are a double quote
             run = run[:2]
         return run if first in (".", "-", "!", "?") or self.knows("".join(run)) else [first]
+
+    def _last_marks(self, characters: list[str]) -> list[str]:
+        """Do as `_first_marks` does, at the end."""
+        return self._first_marks(characters[::-1])[::-1]
 
     def _is_one_token(self, piece: str, following: str) -> bool:
         if not piece:

@@ -142,6 +142,7 @@ class Vocabulary:
 
     def _recognises(self, text: str) -> bool:
         """Whether the grammar has this very word, but for its letter case or its kind of apostrophe."""
+        # A subclass's `spelling` also offers other words in its place, such as "$" for "€".
         return Vocabulary.spelling(self, text, exact=False) is not None
 
     @cached_property

@@ -20,7 +20,7 @@ LAST_ROUNDS = 5
 PRUNE_EVERY = 5
 LEAST = 1e-3
 TRAINING = Smoothing()
-DISCOUNT = 0.9  # is taken off each word's count in smoothing; word_forms.word_scores says why
+DISCOUNT = 0.9  # This is taken off each word's count in smoothing: word_forms.word_scores says why.
 NEW_WORD_COUNT = np.float32(1e-4)  # lets EM take up a word that it has not met, whose counts are all 0
 
 

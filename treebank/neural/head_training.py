@@ -28,10 +28,11 @@ _FEWEST_STEPS = 100  # in an epoch: a small treebank is taken in smaller batches
 _LEARNING_RATE = 1.5e-3  # for the widest head; a narrower one needs larger steps
 _WARM_UP = 0.3  # of the first epoch, in which the learning rate rises from 0
 _COOL_DOWN = 0.6  # of all epochs, in which it falls to 0 again
+_ADAM_DECAYS = (0.9, 0.98)  # of Adam's running means of the gradient and of its square
 _WEIGHT_DECAY = 0.05
-_LONGEST_GRADIENT = 1.0
+_LONGEST_GRADIENT = 1.0  # a gradient with a larger norm is scaled down to this
 _SAMPLE = 1000  # sentences, from which the mean and the deviation of each feature are taken
-_LEAST_DEVIATION = 1e-3
+_LEAST_DEVIATION = 1e-3  # so that a constant feature is not divided by 0
 _FIRST_LOGIT = -6.0  # few spans are phrases, and the head need not spend its first steps on learning that
 _PADDING = -100  # the tag that cross_entropy passes over
 
@@ -53,7 +54,8 @@ def examples_of(trees: Sequence[Tree], labels: Labels, held_out: Collection[int]
 
 
 def _example_of(tree: Tree, labels: Labels) -> Example:
-    tags = [len(labels.tags) - 1] * len(tree.leaves())
+    no_tag = len(labels.tags) - 1
+    tags = [no_tag] * len(tree.leaves())
     phrases = []
     for subtree, start, end in positioned(tree):
         if is_preterminal(subtree):
@@ -69,11 +71,14 @@ class HeadTrainer:
     def __init__(
         self, head: Head, examples: dict[int, Example], vectors: VectorFile, epochs: int, seed: int
     ) -> None:
-        self.head, self.epochs = head, epochs
-        self._examples, self._vectors, self._seed = examples, vectors, seed
+        self.head = head
+        self.epochs = epochs
+        self._examples = examples
+        self._vectors = vectors
+        self._seed = seed
         self._learning_rate = _LEARNING_RATE * math.sqrt(_WIDEST / head.phrases.in_features)
         self.optimiser = torch.optim.AdamW(
-            head.parameters(), betas=(0.9, 0.98), weight_decay=_WEIGHT_DECAY, fused=True
+            head.parameters(), betas=_ADAM_DECAYS, weight_decay=_WEIGHT_DECAY, fused=True
         )
         words = sum(len(example.tags) for example in examples.values())
         self._words_per_step = max(_FEWEST_WORDS_PER_STEP, min(words // _FEWEST_STEPS, _MOST_WORDS_PER_STEP))
@@ -82,9 +87,8 @@ class HeadTrainer:
         """Run all epochs, and `tell` the share that is done, with news at the end of each."""
         for epoch in range(self.epochs):
             loss = self.run_epoch(epoch, lambda done: tell(done, ""))
-            tell(
-                (epoch + 1) / self.epochs, f"head, epoch {epoch + 1} of {self.epochs}: loss {loss:.3f} a word"
-            )
+            finished = epoch + 1
+            tell(finished / self.epochs, f"head, epoch {finished} of {self.epochs}: loss {loss:.3f} a word")
 
     def run_epoch(self, epoch: int, report: Callable[[float], None]) -> float:
         """Train on each example once, and `report` the share of all epochs that is done. Return the loss."""
@@ -98,6 +102,7 @@ class HeadTrainer:
         for done, step in enumerate(rng.permutation(len(steps)).tolist()):
             epochs_done = epoch + (done + 0.5) / len(steps)
             progress = epochs_done / self.epochs
+            # The learning rate rises during the warm-up, stays level, and falls during the cool-down.
             pace = min(epochs_done / _WARM_UP, 1, (1 - progress) / _COOL_DOWN)
             for group in self.optimiser.param_groups:
                 group["lr"] = pace * self._learning_rate
@@ -114,7 +119,9 @@ class HeadTrainer:
         examples = [self._examples[number] for number in numbers]
         reading = self.head([self._vectors[number] for number in numbers])
         device = reading.tags.device
-        tags = nn.utils.rnn.pad_sequence([each.tags for each in examples], True, _PADDING).to(device)
+        tags = nn.utils.rnn.pad_sequence(
+            [each.tags for each in examples], batch_first=True, padding_value=_PADDING
+        ).to(device)
         tag_loss = cross_entropy(reading.tags.flatten(0, 1), tags.flatten(), reduction="sum")
 
         # Each sentence is scored on the spans of the longest, but those beyond its own end do not count.
@@ -125,15 +132,15 @@ class HeadTrainer:
         right = torch.zeros(len(examples), fenceposts, fenceposts, logits.shape[2])
         for sentence, example in zip(right, examples, strict=True):
             sentence[example.phrases.unbind(1)] = 1
-        counts = end <= (tags != _PADDING).sum(dim=1, keepdim=True)
+        is_inside = end <= (tags != _PADDING).sum(dim=1, keepdim=True)
         phrase_loss = binary_cross_entropy_with_logits(
-            logits, right.to(device)[:, start, end], counts[:, :, None].float(), reduction="sum"
+            logits, right.to(device)[:, start, end], is_inside[:, :, None].float(), reduction="sum"
         )
         return tag_loss + phrase_loss
 
 
 def widths_for(encoder: Encoder) -> Widths:
-    """A narrow encoder gets a narrow head, which would else take longer than the encoder does."""
+    """Choose the head's widths. A narrow encoder gets a narrow head, so that the head is not the slower."""
     lstm = max(_NARROWEST, min(encoder.width // 3, _WIDEST))
     return Widths(encoded=len(encoder.layers) * encoder.width, word=lstm * 3 // 2, lstm=lstm, span=lstm)
 

@@ -22,7 +22,9 @@ class VectorFile:
     """
 
     def __init__(self, file: IO[bytes], encoder: Encoder, sentences: Sequence[Sequence[str]]) -> None:
-        self._file, self._encoder, self._sentences = file, encoder, sentences
+        self._file = file
+        self._encoder = encoder
+        self._sentences = sentences
         self._word_shape = (len(encoder.layers), encoder.width)
         self.features = len(encoder.layers) * encoder.width  # of a word
         self._groups = list(batches([len(words) for words in sentences], _WORDS_AT_ONCE))

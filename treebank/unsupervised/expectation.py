@@ -84,7 +84,8 @@ class Expectation:
             if source is None:
                 continue
             if hasattr(source, "phrasal_counts"):
-                phrasal = source.phrasal_counts() + (0 if phrasal is None else phrasal)
+                own = source.phrasal_counts()
+                phrasal = own if phrasal is None else phrasal + own
                 for rule, _, count in source.lexical_counts():
                     counts[self._numbers[rule.lhs, rule.rhs]] += count
             else:

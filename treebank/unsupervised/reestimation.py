@@ -28,9 +28,7 @@ from chartwood.treebank.unsupervised.expectation import Expectation, Expected
 
 ITERATIONS = 50
 SETTLED = 1e-6  # a round that gains less than this share of the log likelihood is the last
-_NEGLIGIBLE = (
-    1e-30  # A rule this unlikely is dropped, or the parser would have to sum in logs, which is slow.
-)
+_NEGLIGIBLE = 1e-30  # A rule this unlikely is dropped, or the parser would need its slower sums in logs.
 _BATCH = 10  # sentences that are sent to a process at once
 _LEAST_RANDOM = 0.01  # is added to each random weight, since EM never revives a rule of weight 0
 _ROUNDING = 1e-9  # weights that are meant to sum to 1 may be this far above it

@@ -29,7 +29,7 @@ def chosen_part(whole: Forest, constraints: tuple[str, ...]) -> Forest:
 
 
 def k_best(forest: Forest, k: int) -> list[Tree]:
-    """If a cycle gains weight, no tree is the best. The trees without a cycle are taken then."""
+    """Return the best trees. If a cycle gains weight none is the best, so cycles are left out."""
     packed = inner(forest)
     try:
         return packed.k_best(k)
@@ -39,7 +39,7 @@ def k_best(forest: Forest, k: int) -> list[Tree]:
 
 
 def best_trees(grammar: Loaded, sentence: str, whole: Forest, view: View) -> Message:
-    """Return the words, and the trees that are drawn large. The user waits for this, so it has no more."""
+    """Return the words, and the trees that are drawn large. The user is waiting, so all else comes later."""
     tokens = grammar.tokens(sentence)
     forest = chosen_part(whole, view.constraints)
     return {
@@ -114,9 +114,10 @@ def _summary(whole: Forest, chosen: Forest) -> str:
     if not chosen:
         return "No reading agrees with all your choices"
     count = useful_count(whole)
-    everything = (
-        "Many trees" if count is None else counted(count, "reading" if count <= FEW_TREES else "tree")
-    )
+    if count is None:
+        everything = "Many trees"
+    else:
+        everything = counted(count, "reading" if count <= FEW_TREES else "tree")
     if chosen is whole:
         return everything
     parts = []

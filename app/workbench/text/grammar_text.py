@@ -163,7 +163,7 @@ class GrammarText:
         return "".join(parts).ljust(page_length(text))
 
     def alternatives(self, line: int) -> Iterator[list[PlacedPiece]]:
-        """Yield what stands between the bars of a right side, from a line on. Bars in brackets part none."""
+        """Yield the alternatives of a right side, from a line on. A bar inside brackets does not end one."""
         current: list[PlacedPiece] = []
         depth = 0
         for placed in self._right_side(line):

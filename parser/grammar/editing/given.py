@@ -39,7 +39,7 @@ def checked(given: GivenRules) -> list[CheckedRule]:
 
 
 def _as_list(given: GivenRules) -> list[object]:
-    """One rule may stand for a list of one."""
+    """Return the rules as a list. A single rule need not have been put in one."""
     if isinstance(given, Rule | Production | str) or not isinstance(given, Iterable):
         return [given]
     if _is_plain_tuple_of_a_rule(given):

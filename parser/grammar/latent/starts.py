@@ -30,6 +30,8 @@ from chartwood.parser.grammar.latent.latent_grammar import (
     tag_columns,
 )
 
+_MOST_LISTED = 100  # categories in an error message; that is all of them, for most treebanks
+
 
 def starting_at(grammar: LatentGrammar, start: Sequence[str]) -> LatentGrammar:
     """Return the grammar whose roots have these labels.
@@ -64,7 +66,7 @@ def _new_roots(grammar: LatentGrammar, start: Sequence[str]) -> list[int]:
     new_labels = [label for label in dict.fromkeys(start) if label not in grammar.start]
     for label in new_labels:
         if label not in symbols:
-            known = listed(dict.fromkeys([*grammar.start, *sorted(symbols)]), 100)
+            known = listed(dict.fromkeys([*grammar.start, *sorted(symbols)]), _MOST_LISTED)
             raise InputError(
                 f"{grammar.name}: the start symbol {label} has no rules: the categories are {known}"
             )

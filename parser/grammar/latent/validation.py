@@ -43,7 +43,7 @@ _SHAPES = {
 
 _MOST_WORDS = 1e15  # far beyond any treebank, and far below what overflows a float
 _LEAST_SETTING, _MOST_SETTING = 1e-6, 1e6  # settings are divided by, so none may be 0 or huge
-_MOST_MIX = 100
+_MOST_MIX = 100  # far beyond any setting of a scorer that training can choose
 
 Conditions = Iterator[object]
 
@@ -83,8 +83,10 @@ def _names(grammar: LatentGrammar) -> Conditions:
 def _symbols(skeleton: Skeleton) -> Conditions:
     """The symbols are distinct and sorted by kind. Only the first is the start, and some are tags."""
     kinds = skeleton.kinds
-    yield len(set(zip(kinds.tolist(), skeleton.labels, strict=True))) == len(kinds) > 1
-    yield kinds[START_SYMBOL] == START < kinds[1]
+    yield len(set(zip(kinds.tolist(), skeleton.labels, strict=True))) == len(kinds)
+    yield len(kinds) > 1
+    yield kinds[START_SYMBOL] == START
+    yield kinds[1] > START
     yield TAG <= kinds[-1] <= BARE
     yield np.diff(kinds).min() >= 0
 
