@@ -28,6 +28,7 @@ _OWN_SCRIPTS = (
     "views/words",
     "views/nodes",
     "views/readings",
+    "views/drawings",
     "views/questions",
     "views/advice",
     "views/why_not",

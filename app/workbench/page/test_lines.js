@@ -9,9 +9,8 @@ function sentenceOfLine(line) {
 }
 
 function firstTestSentence(text) {
-  return text.split("\n").filter((line) => !line.trimStart().startsWith("*")).map(sentenceOfLine).find(
-    Boolean,
-  );
+  const unstarred = text.split("\n").filter((line) => !line.trimStart().startsWith("*"));
+  return unstarred.map(sentenceOfLine).find(Boolean);
 }
 
 // `count` is the number of trees as text, or null if any number will do.

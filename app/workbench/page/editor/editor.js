@@ -2,6 +2,7 @@
 // backdrop that shows its colours. It shows one draft at a time, and keeps a sheet for each.
 
 const TEXT_PADDING = { left: 8, top: 6 }; // pixels, as in editor.css
+const WELL_IN_VIEW = 0.9; // of the width; a position further right is too near the edge to read on from
 const TYPING = ["insertText", "insertCompositionText", "deleteContentBackward", "deleteContentForward"];
 const MOVING_KEYS = ["ArrowLeft", "ArrowRight", "Home", "End", "PageUp", "PageDown"];
 
@@ -181,7 +182,9 @@ class Editor {
     this.change(edit);
     if (selection.start < selection.end) {
       this.#area.setSelectionRange(edit.at, edit.at + edit.inserted.length);
-    } else this.#putCaret(Math.max(edit.at, selection.start + growth));
+    } else {
+      this.#putCaret(Math.max(edit.at, selection.start + growth));
+    }
   }
 
   #putCaret(position) {
@@ -202,13 +205,18 @@ class Editor {
       this.#completions.close();
       return;
     }
-    this.#ruler.font = getComputedStyle(this.#area).font;
-    const width = this.#ruler.measureText(before.slice(0, before.length - context.typed.length)).width;
+    const width = this.#widthOf(before.slice(0, before.length - context.typed.length));
     const corner = this.#area.getBoundingClientRect();
     this.#completions.open(context, isWanted, {
       left: corner.left + TEXT_PADDING.left + width - this.#area.scrollLeft,
       top: corner.top + TEXT_PADDING.top + (line - 1) * LINE_HEIGHT - this.#area.scrollTop,
     });
+  }
+
+  // Return the pixels that some text takes in the editor.
+  #widthOf(text) {
+    this.#ruler.font = getComputedStyle(this.#area).font;
+    return this.#ruler.measureText(text).width;
   }
 
   #onScroll() {
@@ -226,10 +234,10 @@ class Editor {
     if (top < scrollTop || top + LINE_HEIGHT > scrollTop + clientHeight) {
       area.scrollTop = top - clientHeight / 3;
     }
-    this.#ruler.font = getComputedStyle(area).font;
-    const left =
-      this.#ruler.measureText(this.sheet.text.slice(this.sheet.rangeOfLine(line).start, position)).width;
-    if (left < scrollLeft || left > scrollLeft + 0.9 * clientWidth) area.scrollLeft = left - clientWidth / 2;
+    const left = this.#widthOf(this.sheet.text.slice(this.sheet.rangeOfLine(line).start, position));
+    if (left < scrollLeft || left > scrollLeft + WELL_IN_VIEW * clientWidth) {
+      area.scrollLeft = left - clientWidth / 2;
+    }
     return () => area.scrollTo(scrollLeft, scrollTop);
   }
 

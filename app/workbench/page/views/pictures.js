@@ -1,16 +1,11 @@
 // The "Forest" and "Steps" tabs, which show two of the explorer's views.
 
-let forestListeners = new AbortController();
-let stepperListeners = new AbortController();
-let shownForest = "";
-let shownSteps = "";
+const forestDrawing = new Drawing();
+const stepsDrawing = new Drawing();
 
 function showForest(message) {
-  const source = JSON.stringify(message);
-  if (source === shownForest) return; // it keeps its zoom
-  shownForest = source;
-  forestListeners.abort();
-  forestListeners = new AbortController();
+  const signal = forestDrawing.renew(message);
+  if (!signal) return;
   const { picture, pictured, omitted } = message;
   const hint = picture ? "Click a phrase to keep only the trees that have it." : "There is no forest.";
   const tools = make("span", { class: "tools" });
@@ -27,15 +22,12 @@ function showForest(message) {
     node.addEventListener("click", () => chooseAnswer(keyOf(span)));
   }
   $("forest-panel").append(frame);
-  new Viewer(frame, tools, forestListeners.signal).show(svg);
+  new Viewer(frame, tools, signal).show(svg);
 }
 
 function showSteps(message) {
-  const source = JSON.stringify(message);
-  if (source === shownSteps) return; // it keeps its step
-  shownSteps = source;
-  stepperListeners.abort();
-  stepperListeners = new AbortController();
+  const signal = stepsDrawing.renew(message);
+  if (!signal) return;
   $("strategy-choice").hidden = !message.steps;
   if (!message.steps) {
     $("stepping").replaceChildren(
@@ -46,5 +38,5 @@ function showSteps(message) {
   $("chosen-strategy").value = message.strategy;
   $("steps-note").textContent = message.omitted.join(" ");
   $("stepping").replaceChildren($("stepper-markup").content.cloneNode(true));
-  startStepper(message, Infinity, stepperListeners.signal);
+  startStepper(message, Infinity, signal);
 }

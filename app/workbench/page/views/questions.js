@@ -1,7 +1,6 @@
 // Where the readings differ, and the answers that the user has chosen. The server narrows the forest by those.
 
-let arcListeners = new AbortController();
-let shownQuestions = "";
+const arcsDrawing = new Drawing();
 
 // The explorer's arcs and its list of questions work on this. The explorer narrows a forest on the page, but here
 // each choice goes to the server, which then sends the questions that are left.
@@ -20,15 +19,12 @@ function constraintOf(claim, isTrue) {
 
 function showQuestions(message) {
   $("arcs-view").inert = false;
-  const source = JSON.stringify(message);
-  if (source === shownQuestions) return;
-  shownQuestions = source;
-  arcListeners.abort();
-  arcListeners = new AbortController();
+  const signal = arcsDrawing.renew(message);
+  if (!signal) return;
   $("arcs-view").hidden = !message.questions.length;
   $("choices").replaceChildren();
   startQuestionList(message, choicesOnServer);
-  if (message.questions.length) startArcs(message, choicesOnServer, arcListeners.signal);
+  if (message.questions.length) startArcs(message, choicesOnServer, signal);
 }
 
 function chooseAnswer(constraint) {
