@@ -20,6 +20,7 @@ from chartwood.parser.assessment.phrases import ROOT, Phrase
 from chartwood.parser.assessment.rows import Leaf, Row, symbols_of
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule, type_of
 from chartwood.parser.grammar.index import grouped
+from chartwood.parser.grammar.rules import Rule
 
 # These keep the search short: it only serves a message.
 _MOST_ANALYSES = 30  # of each phrase
@@ -73,7 +74,7 @@ class ClashSearch:
     def _analyses(self, phrase: Phrase, row: Row, options: Sequence[Sequence[_Analysis]]) -> list[_Analysis]:
         """Return for each category that a phrase can get the analysis with the fewest clashes, best first."""
         label = backbone_label(phrase.label)
-        candidates = self._by_backbone.get((label, symbols_of(row)), [])
+        candidates: Sequence[Rule] = self._by_backbone.get((label, symbols_of(row)), [])
         if len(row) == 1 and isinstance(row[0], Leaf):
             candidates = row[0].rules.get(label, [])
         rules = [rule for rule in candidates if isinstance(rule, FeatureRule)]  # a given tag has a plain rule
