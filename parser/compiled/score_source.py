@@ -4,7 +4,8 @@ The chart holds a Viterbi score for each node, at the node's *place*, and no bac
 alternatives are *recovered* from those scores when they are asked for. Each sum or count over the forest is
 one more pass of the kernels. forest/source.py says what each public method here has to return.
 
-Two kinds of node have no place: the words, and the root without a label that joins several start symbols.
+Three kinds of node have no place, and are in every tree: the words, the tags that were given with them, and
+the root without a label that joins several start symbols.
 """
 
 from __future__ import annotations
@@ -91,6 +92,11 @@ class ScoreSource(SentenceSource):
         source._best = best
         return source
 
+    @property
+    def weight_cache(self) -> WeightCache:
+        """The grammar's weights, which a forest that is made from this one shares."""
+        return self._weights
+
     # Between the forest's nodes and the chart's symbols and places.
 
     def node(self, symbol: int, start: int, end: int) -> Node:
@@ -104,15 +110,11 @@ class ScoreSource(SentenceSource):
         return self.grammar.names.symbol_of((node.kind, node.label, node.variant))
 
     def _is_built_by_rules(self, node: Node) -> bool:
-        return _has_place(node) and not self.is_tag(node)
+        return node.kind != WORD and node.label != "" and not self.is_tag(node)
 
     def _place(self, node: Node) -> int:
-        if not _has_place(node):
+        if not self._is_built_by_rules(node):
             return NOWHERE
-        if self.is_tag(node):  # it came with the input, and to the grammar it is a word
-            word = self.tokens[node.start].word
-            assert word is not None
-            return self.chart.place(self.grammar.number[word], node.start, node.end)
         return self.chart.place(self._symbol(node), node.start, node.end)
 
     # Alternatives and trees.
@@ -225,7 +227,7 @@ class ScoreSource(SentenceSource):
         scores = np.full(self.chart.size, -math.inf)
         scores[[self._place(node) for node in nodes]] = 0
         for position, token in enumerate(self.tokens):
-            if token.word and token.tag is None:
+            if token.word:
                 place = self.chart.place(self.grammar.number[token.word], position, position + 1)
                 scores[place] = self._best[place]
         scores[NOWHERE] = -math.inf
@@ -240,12 +242,12 @@ class ScoreSource(SentenceSource):
         return self._count
 
     def counts(self, nodes: Collection[Node]) -> dict[Node, tuple[float, float]]:
-        placed = [node for node in nodes if _has_place(node)]
+        placed = [node for node in nodes if self._is_built_by_rules(node)]
         places = [*map(self._place, placed), *self.chart.goal_places()]
         counts = exact_counts(self.chart, self._weights, places, outside=True)
         under, around = counts[: len(places)], counts[len(places) :]
         total = self._count = reduce(COUNTING.plus, under[len(placed) :])
-        # A word is in every tree, and the root that joins the start symbols has one context.
+        # A word or a given tag is in every tree, and the root that joins the start symbols has one context.
         found: dict[Node, tuple[float, float]]
         found = {node: (1, total) if node.label else (total, 1) for node in nodes}
         for number, node in enumerate(placed):
@@ -266,7 +268,7 @@ class ScoreSource(SentenceSource):
         return Sums(chart, self._weights, scale)
 
     def inside(self, node: Node) -> float:
-        if node.kind == WORD:
+        if node.kind == WORD or self.is_tag(node):
             return 0.0
         if not node.label:
             return log_sum(map(self.inside, self.goals))
@@ -275,8 +277,8 @@ class ScoreSource(SentenceSource):
     def outside(self, node: Node) -> float:
         if not node.label:
             return 0.0
-        if node.kind == WORD:
-            return self.inside(self.root)
+        if node.kind == WORD or self.is_tag(node):
+            return self.inside(self.root) - self.inside(node)
         return self.sums.log_outside(self._place(node), node.start, node.end)
 
     @cached_property
@@ -298,6 +300,7 @@ class ScoreSource(SentenceSource):
         found = dict(zip(nodes, posteriors[places].tolist(), strict=True))
         for position, token in enumerate(self.tokens):
             found[Node(WORD, token.text, position, position + 1)] = 1.0
+            found[self.leaves[position]] = 1.0
         if not self.root.label:
             found[self.root] = 1.0
         return found
@@ -306,7 +309,9 @@ class ScoreSource(SentenceSource):
         offsets = self.chart.rows.offset[:, end - start].astype(np.int64)
         slots = np.flatnonzero(offsets)
         useful_slots = slots[self.useful[offsets[slots] + start]]
-        nodes = (self.node(symbol, start, end) for symbol in self.chart.plan.symbols[useful_slots].tolist())
+        nodes = [self.node(symbol, start, end) for symbol in self.chart.plan.symbols[useful_slots].tolist()]
+        if end == start + 1 and self.leaves[start] not in nodes:  # a given tag may have only lexical rules
+            nodes.append(self.leaves[start])
         return [node for node in nodes if node.kind == CONSTITUENT]
 
     def posteriors(self) -> Mapping[Span, float]:
@@ -370,10 +375,6 @@ class ScoreSource(SentenceSource):
         if result is not None:
             result.origin = self, require, forbid
         return result
-
-
-def _has_place(node: Node) -> bool:
-    return node.kind != WORD and node.label != ""
 
 
 class NarrowedSource(ScoreSource):

@@ -29,10 +29,12 @@ class Posteriors(Mapping[Span, float]):
         self._useful = useful
         self._outside = sums.outside  # the pass is run now, so that no look-up has to wait for it
         self._symbols_of = dict(chart.grammar.names.labelled)
-        for token in chart.lattice.tokens:
-            if token.tag is not None and token.word:  # a word of the grammar that trees show as a tag
-                symbols = [*self._symbols_of.get(token.tag, ()), chart.grammar.number[token.word]]
-                self._symbols_of[token.tag] = list(dict.fromkeys(symbols))
+        # A tag that was given with its word has no place, and is in every tree.
+        self._given_tags = []
+        for position, token in enumerate(chart.lattice.tokens):
+            if token.tag is not None:
+                self._given_tags.append(Span(token.tag, position, position + 1))
+                self._symbols_of.setdefault(token.tag, [])
 
     def __getitem__(self, span: Span) -> float:
         if not isinstance(span, tuple) or len(span) != len(Span._fields):
@@ -42,6 +44,8 @@ class Posteriors(Mapping[Span, float]):
             raise KeyError(span)
         places = [self._chart.place(symbol, start, end) for symbol in self._symbols_of.get(label, ())]
         posterior = float(self._sums.posteriors(places).sum())
+        if span in self._given_tags:
+            posterior += 1
         if posterior > 0 or self._useful()[places].any():
             return posterior
         raise KeyError(span)
@@ -79,6 +83,10 @@ class Posteriors(Mapping[Span, float]):
         # Make each (label, start, end) one number, and add up the places that share it.
         shape = len(self._symbols_of), chart.length + 1, chart.length + 1
         keys = np.ravel_multi_index((labels[is_shown], starts[is_shown], ends[is_shown]), shape)
+        shares = self._sums.posteriors(places[is_shown])
+        for tag, start, end in self._given_tags:
+            key = np.ravel_multi_index((list(self._symbols_of).index(tag), start, end), shape)
+            keys, shares = np.append(keys, key), np.append(shares, 1.0)
         distinct, which = np.unique(keys, return_inverse=True)
-        posteriors = np.bincount(which, self._sums.posteriors(places[is_shown])).astype(np.float64)
+        posteriors = np.bincount(which, shares).astype(np.float64)
         return np.stack(np.unravel_index(distinct, shape), axis=1), posteriors

@@ -142,3 +142,14 @@ def test_a_read_only_install_compiles_once_into_the_users_cache(tmp_path):
         "; f.k_best(5), f.count(), dict(f.posteriors()), f.questions(), f.ambiguities(), f.expected_counts()"
     )
     assert python(f"{code}; {more}", **home).stderr == ""
+
+
+@pytest.mark.parametrize("more", ["", " | 'D' B [0.2]"])
+def test_a_given_tag_is_in_every_tree_also_under_a_lexical_rule(more):
+    rules = f"S -> A B [0.4] | A A [0.4]{more}\nA -> 'D' [0.5] | 'N' [0.5]\nB -> 'N' [1]"
+    tagged = [("the", "D"), ("duck", "N")]
+    found, expected = (parse(rules, tagged, engine=engine) for engine in ("compiled", "agenda"))
+    assert found.posteriors()["D", 0, 1] == 1
+    assert dict(found.posteriors()) == pytest.approx(dict(expected.posteriors()))
+    assert found.pruned(0.01).count() == expected.count()
+    assert found.sample(5, seed=1) == expected.sample(5, seed=1)
