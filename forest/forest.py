@@ -466,11 +466,15 @@ class Forest:
         return self._packed.weighable.expected_counts() if self else ExpectedCounts()
 
     def rescored(self, score: Callable[[str, int, int], float]) -> Forest:
-        """Add your own scores to the constituents. This writes the forest out, so prune a large one first.
+        """Add your own scores to the constituents.
+
+        A forest of the compiled or the latent engine stays on its arrays, unless the grammar has empty rules.
+        Any other is written out.
 
         Args:
             score: Given a constituent's label, start and end, this returns what to add to its log weight.
-                `-math.inf` rules the constituent out.
+                `-math.inf` rules the constituent out. It is called once at most for each constituent of
+                the forest.
 
         Returns:
             A new forest, on which every pass works.
@@ -497,6 +501,7 @@ class Forest:
         """Make a forest from a copy of `graph` that you have edited or reweighted.
 
         An alternative goes if one of its daughters was removed, and a node goes with its last alternative.
+        The new forest is written out in full, as the graph is.
 
         Args:
             graph: The edited graph. It is checked, and copied.
@@ -589,6 +594,8 @@ class Forest:
     @cached_property
     def graph(self) -> nx.DiGraph[Any]:
         """The forest as a `networkx.DiGraph`, which is built when it is first asked for.
+
+        It holds every alternative as Python objects, so prune a treebank grammar's forest first.
 
         A vertex's `kind` is `word`, `constituent`, `partial` (the first daughters of a long rule), `helper`
         (a category that trees do not show) or `alternative`. The first four have `label`, `start`, `end`

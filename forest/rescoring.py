@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, singledispatch
 
 from chartwood.base.errors import InputError
 from chartwood.forest.nodes import CONSTITUENT, Alternative, Node
 from chartwood.forest.source import Source, stored_part
 from chartwood.forest.tree.span import Span
+
+Score = Callable[[str, int, int], float]  # given a label, a start and an end
 
 # No real log weight is this far from 0, and sums of larger ones would drown the grammar's own weights.
 LARGEST_WEIGHT = 1e6
@@ -29,18 +31,36 @@ def as_weight(value: object, what: str) -> float:
     raise InputError(f"{what} is {shown}: it must be a log weight, within a million of 0, or -inf")
 
 
-def rescored(source: Source, score: Callable[[str, int, int], float]) -> Source | None:
-    """Add `score(label, start, end)` to the log weight of each constituent. None if no tree is left."""
-    old_alternatives = source.whole.alternatives
+def rescored(source: Source, score: Score) -> Source | None:
+    """Add a user's `score(label, start, end)` to each constituent's log weight. None if no tree is left."""
 
-    @cache  # the variants of a constituent share one call
-    def checked_score(span: Span) -> float:
-        return as_weight(score(*span), f"the score of {span}")
+    def checked_score(label: str, start: int, end: int) -> float:
+        value = score(label, start, end)
+        if type(value) is float and abs(value) < LARGEST_WEIGHT:
+            return value  # there may be millions of calls, so the error's text is not prepared for each
+        return as_weight(value, f"the score of {Span(label, start, end)}")
+
+    return with_scores(source, checked_score)
+
+
+def written_out_with_scores(source: Source, score: Score) -> Source | None:
+    """Do what `with_scores` does, for any forest, by writing it out."""
+    old_alternatives = source.whole.alternatives
+    score = cache(score)  # the variants of a constituent share one call
 
     def new_alternatives(node: Node) -> Sequence[Alternative[Node]]:
-        added = checked_score(node.span) if node.kind == CONSTITUENT else 0.0
+        added = score(*node.span) if node.kind == CONSTITUENT else 0.0
         if added == -math.inf:
             return []
         return [(weight + added, daughters) for weight, daughters in old_alternatives[node]]
 
     return stored_part(source.root, new_alternatives, source.max_memory)
+
+
+@singledispatch
+def with_scores(source: Source, score: Score) -> Source | None:
+    """Add scores that are known to be log weights. Each constituent of the forest costs one call at most.
+
+    An engine that holds its forests as arrays registers its own function for their class.
+    """
+    return written_out_with_scores(source, score)

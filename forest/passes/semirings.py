@@ -21,7 +21,7 @@ from typing import NamedTuple
 from chartwood.forest.nodes import N
 
 # A loop whose log weight is above this has no finite sum: it differs from 1 only by its weights' rounding.
-_ALMOST_ONE = -1e-9
+ALMOST_ONE = -1e-9
 
 
 class Semiring(NamedTuple):
@@ -57,7 +57,7 @@ def _best_of_loop(score: float) -> float:
 
 def _sum_of_loop(score: float) -> float:
     """Return the log of the geometric series 1 / (1 - p), where `score` is log p."""
-    return -math.log(-math.expm1(score)) if score < _ALMOST_ONE else math.inf
+    return -math.log(-math.expm1(score)) if score < ALMOST_ONE else math.inf
 
 
 def _count_of_loop(_: float) -> float:

@@ -21,13 +21,13 @@ _SMALLEST_LAYER = 100  # links; for fewer, another round of NumPy is slower than
 class Closure:
     """The links in three groups: those below all cycles, those left to elimination, and those above."""
 
-    def __init__(self, ends: Integers, symbols: int) -> None:
+    def __init__(self, ends: Integers, symbols: int, smallest_layer: int = _SMALLEST_LAYER) -> None:
         """`ends` has a row of (mother, daughter) for each link."""
         self._ends = ends
         mothers, daughters = ends.T
-        self._below, rest = _peeled(np.arange(len(ends)), daughters, mothers, symbols)
-        from_the_top, self._middle = _peeled(rest, mothers, daughters, symbols)
-        self._above = from_the_top[::-1]
+        self.below, rest = _peeled(np.arange(len(ends)), daughters, mothers, symbols, smallest_layer)
+        from_the_top, self.middle = _peeled(rest, mothers, daughters, symbols, smallest_layer)
+        self.above = from_the_top[::-1]
 
     def steps(self, weights: Sequence[float], ring: Semiring) -> tuple[Integers, list[float]]:
         """Given the links' weights, return a row of (target, source) for each step, and each step's weight.
@@ -38,16 +38,18 @@ class Closure:
         def weights_of(links: Integers) -> list[float]:
             return [weights[link] for link in links.tolist()]
 
-        mothers, daughters = self._ends[self._middle].T.tolist()
-        middle = zip(mothers, daughters, weights_of(self._middle), strict=True)
+        mothers, daughters = self._ends[self.middle].T.tolist()
+        middle = zip(mothers, daughters, weights_of(self.middle), strict=True)
         solved: list[Link[int]] = eliminate(middle, ring)
         solved_ends = np.array([(target, source) for target, source, _ in solved], np.int64).reshape(-1, 2)
         solved_weights = [weight for _, _, weight in solved]
-        ends = np.concatenate([self._ends[self._below], solved_ends, self._ends[self._above]])
-        return ends, [*weights_of(self._below), *solved_weights, *weights_of(self._above)]
+        ends = np.concatenate([self._ends[self.below], solved_ends, self._ends[self.above]])
+        return ends, [*weights_of(self.below), *solved_weights, *weights_of(self.above)]
 
 
-def _peeled(links: Integers, tails: Integers, heads: Integers, symbols: int) -> tuple[Integers, Integers]:
+def _peeled(
+    links: Integers, tails: Integers, heads: Integers, symbols: int, smallest_layer: int
+) -> tuple[Integers, Integers]:
     """Sort links topologically as far as that goes, taking each to lead from its tail to its head.
 
     A *layer* is the links whose tail no remaining link leads to. Return the layers in order, and the rest.
@@ -56,7 +58,7 @@ def _peeled(links: Integers, tails: Integers, heads: Integers, symbols: int) -> 
     while True:
         leading_to = np.bincount(heads[links], minlength=symbols)
         is_in_layer = leading_to[tails[links]] == 0
-        if np.count_nonzero(is_in_layer) < _SMALLEST_LAYER:
+        if np.count_nonzero(is_in_layer) < smallest_layer:
             return np.concatenate(layers), links
         layers.append(links[is_in_layer])
         links = links[~is_in_layer]

@@ -10,6 +10,7 @@ from functools import cached_property
 
 from chartwood.base.limits import MIB
 from chartwood.base.memory import collection_paused
+from chartwood.forest.rescoring import with_scores
 from chartwood.parser.compiled.bounded_source import BoundedSource
 from chartwood.parser.compiled.kernels.cost_layout import NEVER, CostNetwork
 from chartwood.parser.compiled.kernels.layout import LANES
@@ -17,6 +18,7 @@ from chartwood.parser.compiled.lattice import Lattice
 from chartwood.parser.compiled.network import CompiledGrammar
 from chartwood.parser.compiled.passes.bracketed import BracketedChart
 from chartwood.parser.compiled.pool import ARRAYS, SCORE_BYTES
+from chartwood.parser.compiled.rescoring.source import compiled_with_scores
 from chartwood.parser.compiled.rough_chart import LONGEST, RoughChart, cost_network
 from chartwood.parser.compiled.score_chart import Limits, ScoreChart
 from chartwood.parser.compiled.score_source import ScoreSource
@@ -26,6 +28,8 @@ from chartwood.parser.grammar.tokens import Token
 
 _SKIPS = 8  # once a whole chart was needed, the rough chart is tried again only after so many sentences
 _WORK_UNIT = 1e6  # max_work counts millions of operations
+
+with_scores.register(ScoreSource, compiled_with_scores)  # so that `Forest.rescored` stays on the arrays
 
 
 class CompiledEngine:

@@ -21,6 +21,7 @@ from chartwood.base.limits import MIB, check_memory, check_work, over_limit
 from chartwood.base.vectors import WIDTH
 from chartwood.forest.passes.constraints import WordClass, WordConstraints
 from chartwood.forest.passes.semirings import log_sum
+from chartwood.forest.rescoring import with_scores
 from chartwood.forest.source import Source
 from chartwood.forest.tree.span import Span
 from chartwood.parser.grammar.latent.latent_grammar import Floats, Integers, LatentGrammar
@@ -32,6 +33,7 @@ from chartwood.parser.latent.constraints import limits_for
 from chartwood.parser.latent.latent_source import LatentSource
 from chartwood.parser.latent.passes import MOTHER, Words, inside_outside, tables_for
 from chartwood.parser.latent.projection import Namings, Projection, project
+from chartwood.parser.latent.rescored_source import latent_with_scores
 from chartwood.parser.latent.warm_up import warm_up
 from chartwood.parser.latent.weighing import Weighed, calibrated, phrases_in
 from chartwood.parser.latent.word_constraints import constrained, possible_tags
@@ -49,6 +51,8 @@ _BYTES_PER_EDGE = 400
 _STEERING_BEAMS = (1, 1e-2, 1e-4, 1e-7, 0)
 _WELL_WITHIN = 100  # It ends when the share of those trees is this many times the beam that it is trying.
 _ENOUGH_EDGES = 20_000  # With more edges than this, it ends as soon as it has found any such tree.
+
+with_scores.register(LatentSource, latent_with_scores)  # so that `Forest.rescored` stays on the arrays
 
 
 class Rescored(NamedTuple):

@@ -97,7 +97,8 @@ class LatentSource(BeamedSource):
         self._logprob = math.floor(logprob * GRID) / GRID  # rounded like every log weight
         first_of_root = self._first[-2]
         self._weights[first_of_root:] += self._logprob
-        self._namings, self.reparse = namings, reparse
+        self.projection = projection._replace(weights=self._weights)
+        self.namings, self.words, self.reparse = namings, words, reparse
         self._words = [Node(WORD, word, at, at + 1) for at, word in enumerate(words)]
         self._nodes: dict[int, Node] = {}
         self._numbers: dict[Node, int] = {}
@@ -107,7 +108,7 @@ class LatentSource(BeamedSource):
         node = self._nodes.get(number)
         if node is None:
             naming, start, end = self._rows[number].tolist()
-            kind, label, variant = self._namings[naming]
+            kind, label, variant = self.namings[naming]
             node = Node(kind, label, start, end, variant)
             if node in self._numbers:  # Constraints on words split a node into copies.
                 node = node._replace(variant=f"{variant} copy {number}")

@@ -174,6 +174,9 @@ class NarrowedGrammar(CompiledGrammar):
         links = self._base_links + self._links
         return np.array([(link.mother, link.daughter) for link in links], np.int64).reshape(-1, 2)
 
+    def link_weights(self, empty: dict[int, float]) -> list[float]:
+        return [link.weight for link in self._base_links + self._links]
+
     def _extended(self, valuation: Valuation, ring: Semiring, convert: Callable[[float], float]) -> Valuation:
         """Add the weights of the new steps. `convert` brings a link's log weight into the semiring."""
         closing = eliminate(
