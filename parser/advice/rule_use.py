@@ -32,7 +32,7 @@ def rules_in_parses(pipeline: Pipeline, tokens: Sequence[Token]) -> set[Rule]:
     return used
 
 
-class RuleUse:
+class UsedRules:
     """Finds the written rules that sentences use, for the context-free or feature grammar of a pipeline."""
 
     def __init__(self, pipeline: Pipeline, grammar: CFG) -> None:

@@ -19,9 +19,8 @@ from chartwood.parser.grammar.rules import Rule, Symbol
 from chartwood.parser.grammar.tokens import Token
 
 # What comes of finding a symbol: an item, a rule that leads to it, and the symbols that it may need next.
-Outcome = tuple[Item, Rule, AbstractSet[Symbol | None]]
-
-_COMPLETE = frozenset([None])  # what a complete item needs next
+# A complete item has None for those.
+Outcome = tuple[Item, Rule, frozenset[Symbol] | None]
 
 # An `Item` needs one symbol, but a shared item can go on with several. Its `needs` is this name, which no
 # category has. So the loop never finds a partner for it, and `SharedPrefixes` applies the fundamental rule.
@@ -44,6 +43,11 @@ class SharedItem(Item):
             self.following.setdefault(rule.rhs[dot], []).append(rule)
         self.outcomes: dict[Symbol, list[Outcome]] = {}
 
+    def find(self, symbol: Symbol, items: Items) -> list[Outcome]:
+        """Work out what comes of finding `symbol` next, and remember it."""
+        self.outcomes[symbol] = outcomes(self.following[symbol], self.dot + 1, items)
+        return self.outcomes[symbol]
+
 
 def outcomes(rules: Sequence[Rule], dot: int, items: Items) -> list[Outcome]:
     """Move the dot in some rules of one category, whose first `dot` symbols are the same, past those.
@@ -54,7 +58,7 @@ def outcomes(rules: Sequence[Rule], dot: int, items: Items) -> list[Outcome]:
     longer = []
     for rule in rules:
         if len(rule.rhs) == dot:
-            found.append((items.complete(rule.lhs), rule, _COMPLETE))
+            found.append((items.complete(rule.lhs), rule, None))
         else:
             longer.append(rule)
     if longer:
@@ -115,19 +119,18 @@ class SharedPrefixes(LeftCorner):
         possible = self._possible[end]
         for active in actives:
             item: SharedItem = active.item  # type: ignore[assignment]
-            if symbol not in item.outcomes:
-                item.outcomes[symbol] = outcomes(item.following[symbol], item.dot + 1, self._prepared.items)
-            for after, rule, needs in item.outcomes[symbol]:
-                if not needs.isdisjoint(possible):
+            for after, rule, needs in item.outcomes.get(symbol) or item.find(symbol, self._prepared.items):
+                if needs is None or not needs.isdisjoint(possible):
                     found.append((new(Edge, (after, active.start, end)), rule, active, passive))
 
     def _start_rules(self, passive: Edge, categories: AbstractSet[Symbol]) -> list[Derivation]:
         corner, start, end = passive
         possible = self._possible[end]
         found: list[Derivation] = []
-        for category, begun in self._prepared.begun_by(corner.category).items():
+        begun = self._prepared.begun_by(corner.category)
+        for category in begun:
             if category in categories:
-                for item, rule, needs in begun:
-                    if not needs.isdisjoint(possible):
+                for item, rule, needs in begun[category]:
+                    if needs is None or not needs.isdisjoint(possible):
                         found.append((new(Edge, (item, start, end)), rule, None, passive))
         return found

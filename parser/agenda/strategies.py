@@ -74,15 +74,32 @@ class LeftCorner(Strategy):
         return found
 
     def _want(self, symbol: Symbol, position: int) -> list[Derivation]:
-        return self.want_all(self._index.left_corners(symbol), position)
+        """Want a symbol and its left corners. The search stops at those that are wanted already."""
+        corners = self._index.corner_graph
+        unwanted = self._unwanted[position]
+        if symbol not in unwanted:
+            return []
+        unwanted.remove(symbol)
+        more = [symbol]
+        for category in more:  # the list grows as the corners of its members are found
+            if category in corners and (below := corners[category] & unwanted):
+                unwanted -= below
+                more += below
+        return self._start_wanted(set(more), position)
 
     def want_all(self, symbols: frozenset[Symbol], position: int) -> list[Derivation]:
-        """Let the rules of these symbols start at `position`, and start those that had to wait for that."""
+        """Let the rules of these symbols start at `position`."""
         more = self._unwanted[position] & symbols
         self._unwanted[position] -= more
+        return self._start_wanted(more, position)
+
+    def _start_wanted(self, more: set[Symbol], position: int) -> list[Derivation]:
+        """Note that `more` categories are wanted, and start their rules that had to wait for that."""
         self._wanted[position] |= more
-        empty_rules = self._index.by_first.get(None, ())
-        found = [self.top_down(rule, position) for rule in empty_rules if rule.lhs in more]
+        found = []
+        for rule in self._index.by_first.get(None, ()):
+            if rule.lhs in more:
+                found.append(self.top_down(rule, position))
         for edges in self._chart.passive[position].values():
             for passive in edges:
                 found += self._start_rules(passive, more)

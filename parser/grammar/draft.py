@@ -195,7 +195,8 @@ def _settle_weights(
 
 def _merged(entries: Sequence[Entry], counted: set[str], findings: list[Finding]) -> list[Entry]:
     """Keep each rule once. Counts add up, and two different probabilities are an error."""
-    if len(set(map(attrgetter("lhs", "rhs"), entries))) == len(entries):  # no rule is there twice
+    hashes = set(map(hash, map(attrgetter("lhs", "rhs"), entries)))
+    if len(hashes) == len(entries):  # a quick proof that no rule is there twice
         return list(entries)
     kept: dict[EntryKey, Entry] = {}
     problems = []

@@ -9,7 +9,7 @@ from chartwood.base.errors import ChartwoodError
 from chartwood.base.files import lines_of
 from chartwood.base.numbers import counted
 from chartwood.forest.forest import Forest
-from chartwood.parser.advice.rule_use import RuleUse
+from chartwood.parser.advice.rule_use import UsedRules
 from chartwood.parser.grammar.formats.lines import number_of
 from chartwood.parser.sentence_tests import Expectation, SentenceTester, expectations_in
 from chartwood.workbench.answers.readings import k_best, useful_count
@@ -123,7 +123,7 @@ def _unused_rules(grammar: Loaded, tests: list[Expectation]) -> Iterator[Message
         return
     sentences = dict.fromkeys(test.sentence for test in tests if test.trees != 0)
     known = _results_of(grammar).used_rules
-    finder = RuleUse(grammar.pipeline, rules)
+    finder = UsedRules(grammar.pipeline, rules)
     for done, sentence in enumerate(sentences):
         if sentence in known:
             continue

@@ -6,7 +6,7 @@ from chartwood import Grammar, Parser
 from chartwood.base.facades import inner
 from chartwood.parser.advice.missing_rules import missing_rules
 from chartwood.parser.advice.missing_words import missing_words
-from chartwood.parser.advice.rule_use import RuleUse
+from chartwood.parser.advice.rule_use import UsedRules
 
 GRAMMAR = """
 S -> NP VP
@@ -81,5 +81,5 @@ def test_where_no_tag_fits_all_are_offered():
 )
 def test_a_rule_is_used_only_if_it_is_in_a_whole_tree(text, sentence, used):
     pipeline, _ = prepared(Grammar.from_string(text), sentence)
-    found = RuleUse(pipeline, pipeline.grammar).of_sentence(sentence, exact=False, tagged=False)
+    found = UsedRules(pipeline, pipeline.grammar).of_sentence(sentence, exact=False, tagged=False)
     assert set(map(str, found)) == used
