@@ -32,6 +32,7 @@ _MAX_DRAFT_STEM = 100  # characters of the target's name, so that the draft's lo
 _WRITE_PERMISSIONS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 _ASCII_FIELD = re.compile(r"[^ \t\n\r\f\v]+")
 
+PICTURE_FORMATS = ("dot", "svg", "png", "pdf")
 # The extensions that are not simply the name of their format.
 _FORMAT_OF_EXTENSION = {
     "txt": "text",

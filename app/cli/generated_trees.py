@@ -5,11 +5,11 @@ The formats are those of `parse`, so a program can read the output of both in th
 
 from collections.abc import Iterable, Iterator
 
+from chartwood.base.files import PICTURE_FORMATS
 from chartwood.base.limits import MAX_TOKENS
 from chartwood.cli.console import DONE, emit, screen_width, writer
 from chartwood.cli.corpora import report
 from chartwood.cli.results import Printer, tree_probability
-from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.feature_display import meaning_lines, with_features
 from chartwood.forest.tree.terminal import draw

@@ -7,12 +7,12 @@ unary chains, and its "share" is their part of the sentence's probability.
 import math
 
 from chartwood.base.errors import InputError
+from chartwood.base.files import PICTURE_FORMATS
 from chartwood.base.limits import FEW_TREES
-from chartwood.base.numbers import count_text, counted, percent, probability_text, share_text
+from chartwood.base.numbers import count_text, counted, nonzero_percent, probability_text, share_text
 from chartwood.cli.console import as_json, json_count, on_screen, wrapped
 from chartwood.cli.corpora import file_and_line
 from chartwood.forest.explain.differences import differences
-from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.forest.tree import Tree, latex
 from chartwood.forest.tree.conllu import HeadRules, conllu, conllu_without_parse, text_comment
 from chartwood.forest.tree.feature_display import as_data, meaning_lines, meanings, with_features
@@ -30,7 +30,6 @@ RESULT_FORMATS = ("text", "brackets", "json", "indented", "lists", "bllip", "con
 PARSE_FORMATS = (*RESULT_FORMATS, *PICTURE_FORMATS)
 
 _BLLIP_NO_PARSE = -99_999  # the log2 probability of the flat tree that stands in for a failed parse
-_TINY_SHARE = 1e-9  # shown for a share that has underflowed, as no reading has a share of 0
 
 
 def check_weights_for(format: str, weighted: bool) -> None:
@@ -278,8 +277,8 @@ def _probability_line(inside: float | None) -> str:
 def _caption(rank: int, tree: Tree, result: Result) -> str:
     """Return the line above one tree: its rank and, where they are known, its probability and its share."""
     if _shows_readings(result):
-        share = _shares(result)[rank - 1] or _TINY_SHARE
-        caption = f"{rank}. {percent(share)} of the total"
+        share = _shares(result)[rank - 1]
+        caption = f"{rank}. {nonzero_percent(share)} of the total"
         if tree.logprob is not None:
             caption += f"; its best tree has {tree_probability(tree.logprob)}"
         return caption

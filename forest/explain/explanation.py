@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from chartwood.base.advice import advice, option
 from chartwood.base.errors import InputError, check_choice
 from chartwood.base.facades import inner
-from chartwood.base.files import PathLike, format_by_extension, write_file
+from chartwood.base.files import PICTURE_FORMATS, PathLike, format_by_extension, write_file
 from chartwood.base.limits import FEW_TREES
 from chartwood.base.numbers import counted
 from chartwood.forest.explain.doubts.asking import ask, count_worth_showing
@@ -33,7 +33,6 @@ QUESTIONS_SHOWN = 8
 ANSWERS_SHOWN = 4
 _TREES_SHOWN = 8
 _WIDTH = 80
-_PICTURES = ("svg", "png", "pdf", "dot")
 
 
 class Illustration(NamedTuple):
@@ -92,10 +91,10 @@ class Explanation:
         """
         if format is None:
             format = format_by_extension(path)
-            if format not in _PICTURES:
-                known = ", .".join(_PICTURES)
+            if format not in PICTURE_FORMATS:
+                known = ", .".join(PICTURE_FORMATS)
                 raise InputError(f"{path}: the extension names no picture: use .{known}, or give format=")
-        check_choice("picture format", format, _PICTURES)
+        check_choice("picture format", format, PICTURE_FORMATS)
         write_file(path, explanation_picture(self).pipe(format=format))
 
     def _repr_svg_(self) -> str | None:

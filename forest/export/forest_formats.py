@@ -9,7 +9,7 @@ import re
 from collections.abc import Sequence
 
 from chartwood.base.errors import InputError, check_choice, warn
-from chartwood.base.files import PathLike, format_by_extension
+from chartwood.base.files import PICTURE_FORMATS, PathLike, format_by_extension
 from chartwood.base.limits import MAX_LINES
 from chartwood.forest.export.folding import folded
 from chartwood.forest.nodes import WORD, Node
@@ -17,7 +17,6 @@ from chartwood.forest.packed import PackedForest
 from chartwood.forest.pruning import cycle_free
 from chartwood.forest.tree.terminal import harmless
 
-PICTURE_FORMATS = ("dot", "svg", "png", "pdf")
 FOREST_FORMATS = (*PICTURE_FORMATS, "json", "graphml", "egret")
 
 # Egret's rules may be of any length, so a partial node is folded into its mothers, unless it stands for more

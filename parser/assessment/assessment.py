@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.terminal import harmless
 from chartwood.parser.assessment import report
 from chartwood.parser.assessment.findings import TIE, Difference, Missing, RuleUse, factor_of
 
@@ -82,7 +83,7 @@ class Assessment:
             sections.append(report.rules_text(self.rules, self.logprob, words))
         if self.notes:
             sections.append("\n".join(f"note: {note}" for note in self.notes))
-        return report.printable("\n\n".join(sections))
+        return harmless("\n\n".join(sections))
 
     def __repr__(self) -> str:
         return f"<Assessment: {verdict(self)}>"

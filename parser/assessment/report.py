@@ -6,24 +6,16 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from chartwood.base.cells import cell_width, padded
-from chartwood.base.numbers import counted, percent, probability_text
+from chartwood.base.numbers import MAX_FLOAT_LOG, counted, nonzero_percent, probability_text
 from chartwood.forest.explain.glosses import excerpt
-from chartwood.forest.tree.terminal import harmless
 from chartwood.parser.assessment.findings import CLASH, ROOT, RULE, TIE, WORD, Difference, Missing, RuleUse
 
 _NOTICEABLE = 1e-4  # a log factor that is nearer to 0 would be printed as 1
 _WIDEST_RULE = 70  # a longer rule pushes the rest of its row along
-_TINY_SHARE = 1e-9  # stands in for a share that is too small for a float
-_MAX_FLOAT_LOG = 700  # a float holds no number whose log is much larger
 # A factor between these two is written as a whole number.
 _LEAST_WHOLE = 100
 _MOST_WHOLE = 1e9
 _HIDDEN = "(hidden categories)"
-
-
-def printable(text: str) -> str:
-    """Keep the control characters in users' words from acting on a terminal."""
-    return "\n".join(map(harmless, text.split("\n")))
 
 
 def refusal(missing: Sequence[Missing]) -> str:
@@ -48,10 +40,10 @@ def standing(
     if logprob is None:
         if share is None:
             return "Allowed."
-        return f"Allowed, with {percent(max(share, _TINY_SHARE))} of the sentence's parses."
+        return f"Allowed, with {nonzero_percent(share)} of the sentence's parses."
     figures = [f"probability {probability_text(logprob)}"]
     if share is not None:
-        figures.append(f"share {percent(max(share, _TINY_SHARE))}")
+        figures.append(f"share {nonzero_percent(share)}")
     if rank is not None:
         figures.append(f"rank {rank:,}")
     if loss is None:
@@ -79,7 +71,7 @@ def factor_text(factor: float) -> str:
 
 def _log_factor_text(log_factor: float) -> str:
     """Write the factor that has this log, even if it is too large for a float."""
-    if log_factor < _MAX_FLOAT_LOG:
+    if log_factor < MAX_FLOAT_LOG:
         return factor_text(math.exp(log_factor))
     return f"{Decimal(log_factor).exp():.2e}"
 

@@ -7,6 +7,7 @@ from typing import Annotated
 
 from chartwood.base.errors import ChartwoodError, InputError
 from chartwood.base.facades import inner
+from chartwood.base.files import PICTURE_FORMATS
 from chartwood.base.numbers import counted
 from chartwood.cli.console import (
     DONE,
@@ -45,7 +46,6 @@ from chartwood.forest.explain.explanation import (
     explanation_text,
 )
 from chartwood.forest.explain.question_text import question_text
-from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.forest.forest import Forest
 from chartwood.forest.tree.heads.table import HeadTable
 from chartwood.parser.corpus import ReadAhead, Result, for_each_parse

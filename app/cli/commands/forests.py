@@ -11,6 +11,7 @@ from typing import Annotated
 
 from chartwood.base.errors import InputError
 from chartwood.base.facades import inner
+from chartwood.base.files import PICTURE_FORMATS
 from chartwood.base.limits import MAX_LINES
 from chartwood.cli.console import (
     DONE,
@@ -36,7 +37,7 @@ from chartwood.cli.options import (
 )
 from chartwood.cli.sentence_forest import Prune, Saved, SentenceForest, as_asked, sentence_forest
 from chartwood.explorer.page import page
-from chartwood.forest.export.forest_formats import FOREST_FORMATS, PICTURE_FORMATS, export_forest
+from chartwood.forest.export.forest_formats import FOREST_FORMATS, export_forest
 from chartwood.parser.corpus import ReadAhead, for_each_parse
 from chartwood.parser.corpus_forests import Export, exported
 

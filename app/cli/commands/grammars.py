@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated
 
 from chartwood.base.errors import InputError
-from chartwood.base.files import format_by_extension
+from chartwood.base.files import PICTURE_FORMATS, format_by_extension
 from chartwood.base.limits import MAX_RULES
 from chartwood.cli.console import (
     DONE,
@@ -28,7 +28,6 @@ from chartwood.cli.options import (
     seed_option,
 )
 from chartwood.cli.results import PARSE_FORMATS, check_weights_for
-from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.formats import FORMATS
 from chartwood.parser.grammar.formats.arrow_writing import write_nltk, write_textbook

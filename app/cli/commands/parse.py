@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Annotated
 
 from chartwood.base.errors import InputError
+from chartwood.base.files import PICTURE_FORMATS
 from chartwood.base.limits import MAX_TREES
 from chartwood.cli.console import (
     DONE,
@@ -43,7 +44,6 @@ from chartwood.cli.options import (
     seed_option,
 )
 from chartwood.cli.results import PARSE_FORMATS, Printer, check_weights_for
-from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.parser.corpus import Request, Result, answer_all
 from chartwood.parser.pipeline import Pipeline
 from chartwood.treebank.binarised.unbinariser import Unbinariser, unbinariser_for

@@ -9,12 +9,12 @@ from typing import Annotated
 from typer import Argument
 
 from chartwood.base.errors import InputError
+from chartwood.base.files import PICTURE_FORMATS
 from chartwood.base.numbers import counted
 from chartwood.cli.commands.treebank_input import Lemmas, read_treebanks, refuse_overwriting_trees
 from chartwood.cli.console import DONE, as_json, emit, pick_format, screen_width, tell, writer
 from chartwood.cli.options import Encoding, Output, Unbinarise, format_option, option
 from chartwood.cli.tree_output import TREE_FORMATS, Found, TreeOutput
-from chartwood.forest.export.forest_formats import PICTURE_FORMATS
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.conllu import HeadRules
 from chartwood.forest.tree.heads.table import read_head_table

@@ -3,15 +3,14 @@
 import os
 
 from chartwood.base.errors import InputError, check_choice
-from chartwood.base.files import PathLike, format_by_extension, write_file
+from chartwood.base.files import PICTURE_FORMATS, PathLike, format_by_extension, write_file
 from chartwood.forest.tree import latex
 from chartwood.forest.tree.conllu import HeadRules, conllu, text_comment
 from chartwood.forest.tree.notations import NOTATIONS, format_tree
 from chartwood.forest.tree.traversal import Branch, leaves
 from chartwood.forest.tree.typed_text import TypedText
 
-_PICTURES = ("svg", "png", "pdf", "dot")
-_FORMATS = (*NOTATIONS, *_PICTURES)
+_FORMATS = (*NOTATIONS, *PICTURE_FORMATS)
 
 
 def save_tree(tree: Branch, path: PathLike, format: str | None, typed: TypedText | None) -> None:
@@ -36,7 +35,7 @@ def _format_of(path: PathLike) -> str:
 
 
 def _content(tree: Branch, format: str, typed: TypedText | None) -> str | bytes:
-    if format in _PICTURES:
+    if format in PICTURE_FORMATS:
         from chartwood.forest.tree.tree_picture import tree_picture
 
         return bytes(tree_picture([tree]).pipe(format=format))
