@@ -14,7 +14,7 @@ from typing import TypeVar
 
 from chartwood.base.errors import ChartwoodError
 from chartwood.base.files import each_path
-from chartwood.cli.console import DONE, FAILED, REFUSED, goes_to_terminal, tell
+from chartwood.cli.console import DONE, FAILED, REFUSED, tell
 from chartwood.cli.english import hinted
 from chartwood.cli.options import ParserOptions, SentenceOptions, no_sentences_in
 from chartwood.cli.progress import with_progress
@@ -98,12 +98,14 @@ def with_sentence_progress(
     text: SentenceOptions,
     setup: ParserOptions,
     splitter: Pipeline | None,
-    output: str | None,
+    in_the_way: bool,
 ) -> Iterable[T]:
-    """Show a bar while the results for the input's sentences come, unless a person is typing those."""
+    """Show a bar while the results for the input's sentences come, unless a person is typing those.
+
+    The bar is `in_the_way` if each result is printed on the same terminal.
+    """
     if text.input == ["-"] and sys.stdin.isatty():
         return results
-    in_the_way = goes_to_terminal(output)
     return with_progress(results, "parsing", lambda: count_sentences(text, setup, splitter), in_the_way)
 
 

@@ -14,6 +14,7 @@ from chartwood.cli.console import (
     FAILED,
     as_json,
     emit,
+    goes_to_terminal,
     json_count,
     pick_format,
     refuse_overwriting,
@@ -202,7 +203,7 @@ def _explain_text(
     ahead = ReadAhead(text.exact, text.tagged, lambda: more_is_ready(text))
     job = partial(_explained, pipeline, text, asking, prune)
     answers = for_each_parse(pipeline, job, sentences, ahead, jobs)
-    results = with_sentence_progress(answers, text, setup, pipeline, output)
+    results = with_sentence_progress(answers, text, setup, pipeline, goes_to_terminal(output))
     code = DONE
     total = ambiguous = failed = 0
     with writer(output, asking.format) as write:

@@ -18,6 +18,7 @@ from chartwood.cli.console import (
     FAILED,
     MOST_PICTURED_TREES,
     emit,
+    goes_to_terminal,
     pick_format,
     refuse_overwriting,
     tell,
@@ -140,7 +141,7 @@ def _export_corpus(
     records = for_each_parse(pipeline, job, enumerate(sentences, 1), ahead, jobs)
     code = DONE
     with writer(output, export.format) as write:
-        for record, result in with_sentence_progress(records, text, setup, None, output):
+        for record, result in with_sentence_progress(records, text, setup, None, goes_to_terminal(output)):
             code = max(code, report(result, places.popleft(), pipeline))
             write(record)
     return code

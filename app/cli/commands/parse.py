@@ -13,6 +13,7 @@ from chartwood.cli.console import (
     MOST_PICTURED_TREES,
     REFUSED,
     emit,
+    goes_to_terminal,
     pick_format,
     refuse_overwriting,
     screen_width,
@@ -201,7 +202,7 @@ class _Run:
         places: deque[str] = deque()
         sentences = read_sentences(text, setup.encoding, splitter, places)
         answers = answer_all(self.pipeline, sentences, self.request, jobs, None, lambda: more_is_ready(text))
-        results = with_sentence_progress(answers, text, setup, splitter, self.output)
+        results = with_sentence_progress(answers, text, setup, splitter, goes_to_terminal(self.output))
         for note in self.notes:
             tell("note", note)
         code = DONE

@@ -12,6 +12,7 @@ from chartwood.cli.console import (
     DONE,
     FAILED,
     as_json,
+    goes_to_terminal,
     pick_format,
     refuse_overwriting,
     screen_width,
@@ -79,7 +80,8 @@ def surprisal(
         places: deque[str] = deque()
         splitter = pipeline if split else None
         results = for_each(job, read_sentences(text, setup.encoding, splitter, places), jobs)
-        results = with_sentence_progress(results, text, setup, splitter, output)
+        in_the_way = goes_to_terminal(output) and not summary
+        results = with_sentence_progress(results, text, setup, splitter, in_the_way)
     else:
         places = deque([""])
         results = map(job, typed)
