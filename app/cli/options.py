@@ -6,6 +6,7 @@ A "panel" is a heading of the help page.
 """
 
 import functools
+import gc
 import inspect
 import os
 import re
@@ -27,6 +28,7 @@ from chartwood.base.limits import (
     MAX_WORK,
     cores,
 )
+from chartwood.base.memory import collection_paused
 from chartwood.forest.forest import Forest, narrowed_by
 from chartwood.forest.tree.heads.table import HeadTable, read_head_table
 from chartwood.parser.engine import EngineSettings
@@ -199,15 +201,18 @@ class GrammarOptions:
 
     def load(self, argument: str | None = None) -> AnyGrammar:
         """Load the grammar that the user named, or else the default one."""
-        return load(
-            self.named(argument) or DEFAULT_GRAMMAR,
-            self.lexicon,
-            self.grammar_format,
-            self.start,
-            self.normalize,
-            self.encoding,
-            self.max_grammar_size,
-        )
+        with collection_paused():
+            grammar = load(
+                self.named(argument) or DEFAULT_GRAMMAR,
+                self.lexicon,
+                self.grammar_format,
+                self.start,
+                self.normalize,
+                self.encoding,
+                self.max_grammar_size,
+            )
+            gc.freeze()  # the grammar stays until the command ends, so the cycle collector need not search it
+        return grammar
 
 
 @dataclass

@@ -106,14 +106,14 @@ def finish(draft: Draft, name: str, start: Sequence[str], normalize: bool) -> CF
     if normalize or any(entry.weight is not None for entry in written):
         _settle_weights(entries, counted, normalize, findings)
     labels = dict(draft.labels)
-    if any(entry.repeats for entry in entries):
+    if any(map(attrgetter("repeats"), entries)):
         patterns = entries
         rules, helpers = expand(entries)
         labels |= dict.fromkeys(helpers)
     else:
         patterns = []
         rules = [tuple.__new__(Rule, entry[:4]) for entry in entries]  # `as_rule`, in a third of the time
-    defined = list(dict.fromkeys(entry.lhs for entry in entries))
+    defined = list(dict.fromkeys(map(attrgetter("lhs"), entries)))
     return CFG(
         rules,
         tuple(start_symbols(draft, start, defined, name)),
@@ -158,7 +158,10 @@ def _counted_categories(draft: Draft) -> set[str]:
     counted = set(draft.counted)
     if draft.final:
         return counted
-    for part in (draft.entries, draft.lexicon, draft.entries + draft.lexicon):
+    parts = (
+        [draft.entries, draft.lexicon, draft.entries + draft.lexicon] if draft.lexicon else [draft.entries]
+    )
+    for part in parts:
         if draft.counts or are_counts([entry.weight for entry in part if entry.weight is not None]):
             counted |= {entry.lhs for entry in part}
     return counted

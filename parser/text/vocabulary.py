@@ -59,11 +59,14 @@ def _possibly_alike(typed: str, known: Sequence[str]) -> list[str]:
     The likeness of two words is twice their matching letters over the sum of their lengths. At most those
     letters of a word match that occur anywhere in the typed one.
     """
-    # `translate` is slow for a letter that its table lacks, so the table lists the common ones that stay.
-    delete_typed_letters = {code: code for code in range(128)} | dict.fromkeys(map(ord, typed))
+    # All the words are stripped of the typed letters in one call, with a word on each line.
+    delete_typed_letters = dict.fromkeys(map(ord, typed.replace("\n", "")))
+    rests = "\n".join(known).translate(delete_typed_letters).split("\n")
+    if len(rests) != len(known):  # there are no words, or one holds a line end
+        return list(known)
     possible = []
-    for word in known:
-        shared = len(word) - len(word.translate(delete_typed_letters))
+    for word, rest in zip(known, rests, strict=True):
+        shared = len(word) - len(rest)
         if 2 * shared / (len(word) + len(typed) or 1) >= _LEAST_LIKENESS:
             possible.append(word)
     return possible
