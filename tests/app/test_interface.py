@@ -140,6 +140,12 @@ def usages():
         yield f"{written}: {' '.join(commands[written])}"
 
 
+def listed_choices(message):
+    """The choices in an error's message. Their order there is no promise."""
+    _, listed = message.strip().split("choose from ")
+    return ", ".join(sorted(listed.split(", ")))
+
+
 def choices(cli):
     """The values that each option takes, as the error for another value lists them."""
     commands = [
@@ -152,7 +158,7 @@ def choices(cli):
         "convert --to",
     ]
     for command in commands:
-        yield f"chartwood {command}: {cli(*command.split(), '?').err.split('choose from ')[1].strip()}"
+        yield f"chartwood {command}: {listed_choices(cli(*command.split(), '?').err)}"
     forest = chartwood.parse(VIKING, "viking")
     calls = {
         "Tree.format": forest.best().format,
@@ -163,7 +169,7 @@ def choices(cli):
     for name, call in calls.items():
         with pytest.raises(chartwood.InputError) as caught:
             call("?")
-        yield f"{name}: {str(caught.value).split('choose from ')[1]}"
+        yield f"{name}: {listed_choices(str(caught.value))}"
 
 
 def installed():
