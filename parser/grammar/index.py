@@ -66,9 +66,9 @@ class GrammarIndex:
                 phrasal.append(rule)
         self.phrasal: Sequence[Rule] = phrasal
         self.lexicon: Mapping[Symbol, list[Rule]] = lexicon
-        daughters = set().union(*[rule.rhs for rule in phrasal])
+        self._daughters: set[Symbol] = set().union(*[rule.rhs for rule in phrasal])
         # The words inside phrasal rules, such as the "of" in PP -> 'of' NP.
-        self.inner_words = {symbol for symbol in daughters if isinstance(symbol, Word)}
+        self.inner_words = {symbol for symbol in self._daughters if isinstance(symbol, Word)}
         self._left_corners: dict[Symbol, frozenset[Symbol]] = {}
         self._begun: dict[tuple[Symbol, ...], frozenset[Symbol]] = {}
 
@@ -93,8 +93,7 @@ class GrammarIndex:
     @cached_property
     def symbols(self) -> frozenset[Symbol]:
         """All that an edge could be or need: the categories, and the words inside phrasal rules."""
-        daughters = [rule.rhs for rule in self.phrasal]
-        return frozenset[Symbol]().union(self.start, self.tags, self.by_lhs, *daughters)
+        return frozenset([*self.start, *self.tags, *self.by_lhs, *self._daughters])
 
     @cached_property
     def by_label(self) -> dict[str, list[str]]:
@@ -181,7 +180,7 @@ class GrammarIndex:
         graph: Successors = {
             first: {rule.lhs for rule in rules} for first, rules in self.by_first.items() if first is not None
         }
-        for first in self.nullable:
+        for first in self.nullable:  # few rules begin with one of these, and only they have further arcs
             for rule in self.by_first.get(first, ()):
                 for symbol in rule.rhs[1:]:
                     graph.setdefault(symbol, set()).add(rule.lhs)

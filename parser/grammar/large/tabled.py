@@ -62,6 +62,7 @@ class TableIndex(GrammarIndex):
         self.inner_words = cast(set[Word], set(table.among(inner_words)))
         categories = cast(list[str], table.among(table.body[~table.is_word[table.body]]))
         self.categories = list(dict.fromkeys([*start, *categories]))
+        self.symbols = frozenset([*self.categories, *self.inner_words])
 
     @cached_property
     def tags(self) -> set[str]:

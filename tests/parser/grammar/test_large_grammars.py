@@ -39,6 +39,7 @@ def outcome(path, **options):
         [list(getattr(grammar, name)) for name in ("rules", "start", "findings", "readings", "patterns")],
         (grammar.name, list(grammar.labels.items()), grammar.signatures, grammar.weighted),
         (index.categories, list(index.phrasal), dict(index.lexicon), index.inner_words, index.tags),
+        index.symbols,
         [str(warning.message) for warning in told],
     )
 
