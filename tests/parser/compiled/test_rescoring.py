@@ -12,11 +12,12 @@ from chartwood import CycleError, InputError, Parser
 from chartwood.base.facades import inner
 from chartwood.forest.forest import _facade
 from chartwood.forest.rescoring import written_out_with_scores
-from chartwood.forest.source import Source
 from chartwood.forest.tree.span import Span
 from chartwood.parser.compiled.score_source import ScoreSource
+from chartwood.parser.latent.latent_source import LatentSource
 from support import (
     REAL_SENTENCES,
+    VIKING,
     RandomGrammar,
     bench_parser,
     bench_sentences,
@@ -156,6 +157,14 @@ def test_latent_grammars(seed):
             assert_same_nodes(found, expected)
 
 
+def test_a_rescored_forest_is_explained_and_pruned_alike():
+    forest = Parser("viking", engine="compiled").parse(VIKING + " on a ship")
+    score = random_score(0, PALETTES[0])
+    found, expected = forest.rescored(score), written_out(forest, score)
+    assert str(found.explain()) == str(expected.explain()) != str(forest.explain())
+    assert_alike(found.pruned(0.2), expected.pruned(0.2))
+
+
 def test_each_turn_of_a_cycle_is_scored():
     forest = parse("S -> S [0.25] | 'a' [0.5]", "a", engine="compiled")
     doubled = forest.rescored(lambda *_: math.log(2))
@@ -203,7 +212,7 @@ LARGE = {
 @pytest.mark.parametrize("name", LARGE)
 def test_a_large_forest_is_not_written_out(name, monkeypatch):
     forest = LARGE[name]()
-    for kind in (Source, ScoreSource):
+    for kind in (ScoreSource, LatentSource):
         monkeypatch.setattr(kind, "whole", property(lambda _: pytest.fail("the forest was written out")))
     calls = Counter()
 
@@ -217,6 +226,7 @@ def test_a_large_forest_is_not_written_out(name, monkeypatch):
     assert best.logprob < found.inside() < forest.inside()
     assert found.sample(1, seed=0)[0].logprob <= best.logprob
     assert found.rescored(lambda *span: -score(*span)).inside() == pytest.approx(forest.inside())
+    assert found.pruned(0.01).best().logprob == pytest.approx(best.logprob)
     if name != "latent":  # that engine writes out its small forests for these questions in any case
         assert found.count() == forest.count()
         assert sum(found.expected_counts().values()) > len(forest.tokens)
