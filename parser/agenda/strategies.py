@@ -31,18 +31,17 @@ class LeftCorner(Strategy):
     def __init__(self, prepared: Prepared, tokens: Sequence[Token], chart: EdgeChart) -> None:
         super().__init__(prepared, tokens, chart)
         self.waiting = chart.active  # the active edges, by their end and their need
-        # What the word at each position can begin. After the last word, that is nothing.
-        begun = [*(self._index.begun_by(*_symbols_of(token)) for token in tokens), frozenset()]
+        symbols = [*map(_symbols_of, tokens), ()]  # there is no word at the last position
+        begun = {each: frozenset[Symbol]().union(*map(self._index.begun_by, each)) for each in set(symbols)}
         # For the first filter: the categories whose rules may start at each position, and those that may yet
         # join them. Only what begins with the word there, or with an empty daughter, could ever start.
-        self._wanted: list[set[Symbol]] = [set() for _ in begun]
-        begun_by_empty = self._index.begun_by(*self._index.nullable)
-        self._unwanted = [{*symbols, *begun_by_empty} for symbols in begun]
+        self._wanted: list[set[Symbol]] = [set() for _ in symbols]
+        self._unwanted = [{*begun[each], *self._index.begun_by_empty} for each in symbols]
         # For the second: what an edge may need at each position. Needing nothing (None), or a category
         # that can be empty, is allowed anywhere, even after the last word.
         always: frozenset[Symbol | None] = self._index.nullable | {None}
-        possible = {symbols: always | symbols for symbols in set(begun)}
-        self._possible = [possible[symbols] for symbols in begun]
+        possible = {each: always | begun[each] for each in begun}
+        self._possible = [possible[each] for each in symbols]
 
     def begin(self) -> Iterable[Derivation]:
         for symbol in self.start:

@@ -70,7 +70,7 @@ class GrammarIndex:
         # The words inside phrasal rules, such as the "of" in PP -> 'of' NP.
         self.inner_words = {symbol for symbol in self._daughters if isinstance(symbol, Word)}
         self._left_corners: dict[Symbol, frozenset[Symbol]] = {}
-        self._begun: dict[tuple[Symbol, ...], frozenset[Symbol]] = {}
+        self._begun: dict[Symbol, frozenset[Symbol]] = {}
 
     def knows(self, text: str) -> bool:
         """Whether any rule has this word."""
@@ -163,11 +163,16 @@ class GrammarIndex:
             self._left_corners[symbol] = reached(self.corner_graph, symbol)
         return self._left_corners[symbol]
 
-    def begun_by(self, *symbols: Symbol) -> frozenset[Symbol]:
-        """These symbols, and all that can begin with one of them, perhaps after empty daughters."""
-        if symbols not in self._begun:
-            self._begun[symbols] = reached(self._beginning_graph, *symbols)
-        return self._begun[symbols]
+    def begun_by(self, symbol: Symbol) -> frozenset[Symbol]:
+        """The symbols that can begin with `symbol`, perhaps after empty daughters. They include itself."""
+        if symbol not in self._begun:
+            self._begun[symbol] = reached(self._beginning_graph, symbol)
+        return self._begun[symbol]
+
+    @cached_property
+    def begun_by_empty(self) -> frozenset[Symbol]:
+        """The categories that can be empty, or begin with one that is."""
+        return reached(self._beginning_graph, *self.nullable)
 
     @cached_property
     def corner_graph(self) -> Successors:
