@@ -9,18 +9,18 @@ A module's constants are frozen into the machine code, so a named column costs n
 """
 
 import gc
-import multiprocessing
+import os
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar, cast
 
-from chartwood.base.compile_note import NOTE, compiling
-from chartwood.base.compile_workers import Worker, start_worker
+from chartwood.base.compiler.note import NOTE, compiling
+from chartwood.base.compiler.workers import Job, Worker, start_worker
 from chartwood.base.deferred_interrupts import allow_interrupt, interrupts_deferred
 from chartwood.base.errors import ChartwoodError
-from chartwood.base.limits import cores
 from chartwood.base.memory import collection_paused
+from chartwood.base.processes import spare_cores
 
 with interrupts_deferred():  # loading these libraries can swallow a Ctrl-C, or turn it into an ImportError
     import numba
@@ -28,20 +28,28 @@ with interrupts_deferred():  # loading these libraries can swallow a Ctrl-C, or 
     from numba import types
     from numba.core import event, extending
 
-    from chartwood.base.kernel_cache import KernelCache
+    from chartwood.base.compiler.helper_compiler import HelperCompiler
+    from chartwood.base.compiler.kernel_cache import KernelCache
 
 if numba.config.DISABLE_JIT:  # the kernels are partly LLVM's own code, which Python cannot run
     raise ChartwoodError("the compiled and latent engines need numba's compiler: unset NUMBA_DISABLE_JIT")
 
 F = TypeVar("F", bound=Callable[..., Any])
 Call = tuple[Callable[..., Any], tuple[object, ...]]  # a kernel, and arguments of the types that it gets
-Job = Callable[[], list[Call]]  # a function at the top of a module, so that another process can import it
 
-# Kernels allocate nothing, so they can do without reference counts (_nrt), which cost more than the loops.
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "nogil": True,
+    "_nrt": False,  # Kernels allocate nothing, so they need no reference counts, which are slow.
+    "error_model": "numpy",
+    # These spare the compiler work for what no kernel has: callers in C, and arithmetic on whole arrays.
+    "no_cfunc_wrapper": True,
+    "no_rewrites": True,
+}
 
 _caches: dict[object, KernelCache] = {}  # of each kernel
 _workers: dict[object, Worker] = {}  # for each (kernel, signature), the process that was asked to compile it
+if hasattr(os, "register_at_fork"):  # A process can wait only for its own children.
+    os.register_at_fork(after_in_child=_workers.clear)
 
 
 def kernel(function: F) -> F:
@@ -56,7 +64,8 @@ def kernel(function: F) -> F:
 
 def helper(function: F) -> F:
     """Make a function a helper. It is cached as part of each kernel that calls it."""
-    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    jit = numba.njit(pipeline_class=HelperCompiler, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    return cast(F, jit(function))
 
 
 def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -82,14 +91,13 @@ def compile_ahead(jobs: Sequence[Job]) -> None:
 
     The first use of such a kernel waits for its worker. If that has failed, the kernel is compiled as usual.
     """
-    if multiprocessing.parent_process() is not None:  # A pool of processes has no core to spare.
-        return
     wanted = [job for job in jobs if any(_is_unclaimed(*call) for call in job())]
-    workers = min(cores() - 1, len(wanted))
+    workers = min(spare_cores(), len(wanted))
     for number in range(workers):
+        NOTE.announce()
         its_jobs = wanted[number::workers]
         with interrupts_deferred():
-            worker = start_worker([f"{job.__module__}:{job.__name__}" for job in its_jobs])
+            worker = start_worker(its_jobs)
         if worker is None:
             return
         for job in its_jobs:
@@ -109,8 +117,8 @@ def _signature(arguments: Iterable[object]) -> tuple[Any, ...]:
 def _compile_safely(dispatcher: Any, signature: Any) -> Any:
     """Load or compile a kernel, keeping Ctrl-C out of llvmlite's callbacks and finalizers."""
     worker = _workers.get((dispatcher, tuple(signature)))
-    if worker is not None and worker.poll() is None:
-        with compiling():
+    if worker is not None and worker.is_running():
+        with compiling(dispatcher.__name__):
             worker.wait()
     with interrupts_deferred(), collection_paused():
         entry_point = type(dispatcher).compile(dispatcher, signature)
@@ -133,8 +141,9 @@ class _AroundCompilations(event.Listener):  # type: ignore[misc]
     """Tells the user why they are waiting."""
 
     def on_start(self, compilation: Any) -> None:
-        module = compilation.data["dispatcher"].py_func.__module__ or ""
-        NOTE.begin(is_ours=module.startswith("chartwood."))
+        function = compilation.data["dispatcher"].py_func
+        is_ours = (function.__module__ or "").startswith("chartwood.")
+        NOTE.begin(function.__name__ if is_ours else None)
 
     def on_end(self, compilation: Any) -> None:
         NOTE.end()

@@ -7,7 +7,7 @@ logs are seldom needed, so they are compiled only when they are.
 
 import numpy as np
 
-from chartwood.base.compile_note import compiling
+from chartwood.base.compiler.note import compiling
 from chartwood.base.jit import Call, compile_ahead, compile_for, is_missing
 from chartwood.base.limits import MAX_MEMORY, MAX_WORK
 from chartwood.parser.compiled.compiled_engine import CompiledEngine

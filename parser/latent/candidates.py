@@ -73,12 +73,12 @@ def _renumbered(edges: Integers, keep: NDArray[np.bool_], nodes: int) -> tuple[I
     kept = np.empty_like(edges)
     new_numbers = np.zeros(nodes, np.int32)
     old_numbers, origin = np.zeros((2, len(edges) + 1), np.int32)
-    edge_count, node_count = _renumber(edges, keep, new_numbers, kept, old_numbers, origin)
+    edge_count, node_count = renumber_kernel(edges, keep, new_numbers, kept, old_numbers, origin)
     return kept[:edge_count], old_numbers[:node_count], origin[:edge_count]
 
 
 @kernel
-def _renumber(
+def renumber_kernel(
     edges: Integers,
     keep: NDArray[np.bool_],
     new_numbers: Integers,

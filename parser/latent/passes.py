@@ -79,16 +79,29 @@ def tables_for(blocks: Blocks, edges: int, nodes: int) -> Tables:
     return Tables(stride, inside, outside, scale, factor, posterior, pair_inside, pair_outside)
 
 
-@kernel
 def inside_outside(
     blocks: Blocks, weights: Floats, words: Words, edges: Integers, tables: Tables, faint: float
 ) -> float:
     """Return the sentence's log probability. Unless that is -inf, fill in the edges' posteriors too."""
-    logprob = inside_pass(blocks, weights, words, edges, tables)
+    logprob = inside_kernel(blocks, weights, words, edges, tables)
     if logprob > -math.inf:
-        no_counts = weights[:0]
-        outside_pass(blocks, weights, edges, tables, faint, no_counts)
+        outside_kernel(blocks, weights, edges, tables, faint)
     return logprob
+
+
+# Training calls the two passes from a kernel of its own, so they are helpers. For parsing, each gets a
+# separate kernel, so that two cores can compile them at once.
+
+
+@kernel
+def inside_kernel(blocks: Blocks, weights: Floats, words: Words, edges: Integers, tables: Tables) -> float:
+    return inside_pass(blocks, weights, words, edges, tables)
+
+
+@kernel
+def outside_kernel(blocks: Blocks, weights: Floats, edges: Integers, tables: Tables, faint: float) -> None:
+    no_counts = weights[:0]
+    outside_pass(blocks, weights, edges, tables, faint, no_counts)
 
 
 @helper
@@ -167,7 +180,7 @@ def _add_inside(
             inside[index(mother + sub)] += weight * inside[index(left + sub)]
         return size
 
-    _multiply_daughters(blocks, tables, left, edges[edge, RIGHT] * tables.stride, rule)
+    _multiply_daughters(blocks, tables, left, edges[edge, RIGHT] * tables.stride, index(rule))
     for sub in range(size):
         row = block + sub * width
         sums = spread(_ZERO)
@@ -182,8 +195,8 @@ def _add_inside(
 @helper
 def _multiply_daughters(blocks: Blocks, tables: Tables, left: int, right: int, rule: int) -> int:
     """Fill `pair_inside` from the scores that begin at `left` and `right`. Return the number of pairs."""
-    first_pair = blocks.first_pair[index(rule)]
-    width = blocks.first_pair[index(rule + 1)] - first_pair
+    first_pair = blocks.first_pair[rule]
+    width = blocks.first_pair[rule + index(1)] - first_pair
     column = 0
     while column < width:
         for lane in range(WIDTH):

@@ -66,12 +66,12 @@ def weigh(alternatives: Integers, weights: Logs) -> Weighed:
     nodes = alternatives[-1, MOTHER] + 1
     inside, best, posterior = np.full((3, nodes), -math.inf)
     weighed = Weighed(weights.copy(), best, posterior)
-    _weigh(alternatives, inside, weighed)
+    weigh_kernel(alternatives, inside, weighed)
     return weighed
 
 
 @kernel
-def _weigh(alternatives: Integers, inside: Logs, weighed: Weighed) -> None:
+def weigh_kernel(alternatives: Integers, inside: Logs, weighed: Weighed) -> None:
     """Make three passes, each in time proportional to the alternatives. For an alternative A -> B C:
 
         inside[A]    += weight * inside[B] * inside[C]

@@ -152,12 +152,12 @@ def filled(xbar: XBar, tags: Floats, limits: Limits) -> Cells:
     )
     width = 1
     while width <= length:
-        width = _fill(xbar, cells, limits, width)
+        width = fill_widths(xbar, cells, limits, width)
     return cells
 
 
 @kernel
-def _fill(xbar: XBar, cells: Cells, limits: Limits, width: int) -> int:
+def fill_widths(xbar: XBar, cells: Cells, limits: Limits, width: int) -> int:
     """Fill the cells of `width` words and more, until it is time to pause. Return the next width."""
     top, bottom = cells.top, cells.bottom
     work = 0

@@ -18,6 +18,8 @@ backwards. `free` is the number of rows still unwritten, and is negative if the 
 `index` returns its argument, and only makes the machine code faster: see base/jit.py.
 """
 
+from typing import Any
+
 import numpy as np
 
 from chartwood.base.jit import helper, index, kernel
@@ -40,6 +42,9 @@ from chartwood.parser.latent.xbar import (
 
 _TOP_BOUND = 2  # rescaling keeps every top score below this
 _LARGEST_EXPONENT = 100  # of a factor between two scales, so that it stays a finite float
+# Numba compiles a helper once more for each plain constant that is passed to it, but not for these.
+_NO_DAUGHTER: Any = np.int64(NO_NODE)
+_LEXICAL: Any = np.int32(LEXICAL)
 
 
 def nodes_at(cells: Cells, places: Integers) -> Integers:
@@ -68,7 +73,7 @@ def list_edges(xbar: XBar, cells: Cells, limits: Limits, beam: float, edges: Int
                     continue
                 if width == 1:
                     entry = start * symbols + symbol  # of this word under this tag
-                    free = _write(edges, free, 2 * (at + symbol), entry, symbol, LEXICAL)
+                    free = _write(edges, free, 2 * (at + symbol), entry, symbol, _LEXICAL)
                 else:
                     free = _list_binary(xbar, cells, symbol, start, start + width, beam, edges, free)
     return free
@@ -91,7 +96,7 @@ def _list_root_steps(xbar: XBar, cells: Cells, beam: float, edges: Integers) -> 
         if outside * cells.top[whole + symbol] > beam:
             cells.outside[whole + symbol] += outside
             daughter = 2 * (whole + symbol) + xbar.has_top[symbol]
-            free = _write(edges, free, 2 * whole, daughter, NO_NODE, xbar.steps[step, STEP_RULE])
+            free = _write(edges, free, 2 * whole, daughter, _NO_DAUGHTER, xbar.steps[step, STEP_RULE])
     return free
 
 
@@ -115,7 +120,7 @@ def _list_steps(
                 bottom_outside[bottom] += outside
                 if xbar.has_top[top]:  # else top and bottom are one node, and need no edge
                     rule = xbar.steps[step, STEP_RULE]
-                    free = _write(edges, free, 2 * (at + top) + 1, 2 * (at + bottom), NO_NODE, rule)
+                    free = _write(edges, free, 2 * (at + top) + 1, 2 * (at + bottom), _NO_DAUGHTER, rule)
     return free
 
 

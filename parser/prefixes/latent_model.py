@@ -18,6 +18,7 @@ from chartwood.parser.grammar.rules import Word
 from chartwood.parser.prefixes.closures import Closure, Integers
 from chartwood.parser.prefixes.columns import Binary
 from chartwood.parser.prefixes.model import PrefixModel, prefix_model
+from chartwood.parser.prefixes.warm_up import warm_up
 
 _LARGE = 5_000  # rules. A smaller grammar is prepared in about the time that the cache would take.
 
@@ -37,6 +38,7 @@ def latent_model(grammar: LatentGrammar) -> LatentModel:
     arrays = recall(key)
     if arrays is not None:
         return _from_arrays(arrays)
+    warm_up()
     with collection_paused():
         prepared = _prepared(grammar)
     remember(key, _as_arrays(prepared))

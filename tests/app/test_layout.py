@@ -131,4 +131,4 @@ def test_nothing_is_unpickled_or_evaluated():
     for path in PATHS.values():
         assert not re.search(r"(?<![\w.])(eval|exec)\(|allow_pickle=True", path.read_text("utf-8")), path
     loaders = {name for name, target in IMPORTS.edges if target in ("pickle", "marshal", "shelve")}
-    assert loaders == {"chartwood.base.kernel_cache"}  # numba's own form of machine code
+    assert loaders == {"chartwood.base.compiler.kernel_cache"}  # numba's own form of machine code

@@ -125,10 +125,13 @@ def test_an_interrupted_compile_raises_and_can_be_tried_again(tmp_path):
 FIRST_COMMAND = """
 import signal, sys
 import chartwood.base.jit as jit
+from chartwood.base.compiler import workers
 from chartwood.cli.main import main
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
-jit.cores = lambda: 3
+forks = sys.argv[1] == "forked"
+jit.spare_cores = lambda: 2
+workers.can_fork = lambda: forks
 sys.argv[1:] = ["parse", "--engine", "compiled", "time flies like an arrow"]
 main()
 """
@@ -159,9 +162,10 @@ def two_children_of(parent):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="looks for processes in /proc")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
-def test_the_workers_end_with_the_command(name, tmp_path):
+@pytest.mark.parametrize("start", ["forked", "fresh"])
+def test_the_workers_end_with_the_command(name, start, tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    arguments = [sys.executable, "-c", FIRST_COMMAND]
+    arguments = [sys.executable, "-c", FIRST_COMMAND, start]
     with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True, env=environment) as command:
         workers = wait_until(lambda: two_children_of(command.pid))
         command.send_signal(signal.Signals[name])

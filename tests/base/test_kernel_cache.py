@@ -8,7 +8,7 @@ import sys
 import numba
 import pytest
 
-from chartwood.base.kernel_fingerprint import fingerprint
+from chartwood.base.compiler.kernel_fingerprint import fingerprint
 
 # Each file is in a package of its own, and `answer` depends on all of them.
 FILES = {
@@ -146,7 +146,8 @@ def test_the_engines_fingerprints_are_the_same_in_every_process():
 import sys
 import chartwood.parser.compiled.warm_up, chartwood.parser.latent.latent_engine
 import chartwood.parser.prefixes.model, chartwood.treebank.latent.latent_training
-from chartwood.base import jit, kernel_fingerprint
+from chartwood.base import jit
+from chartwood.base.compiler import kernel_fingerprint
 print(*(kernel_fingerprint.fingerprint(kernel).hex() for kernel in jit._caches))
 """
     first, second = (python(code, PYTHONHASHSEED=seed) for seed in "12")

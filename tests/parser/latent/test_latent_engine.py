@@ -14,9 +14,9 @@ from chartwood.base.facades import inner
 from chartwood.parser.grammar.latent.latent_grammar import NO_CALIBRATION, TAG
 from chartwood.parser.grammar.latent.lexicon import Lexicon, letter_cases
 from chartwood.parser.grammar.latent.plain_rules import written_out
+from chartwood.parser.latent import warm_up
 from chartwood.parser.latent.blocks import lay_out, listed_counts, probabilities
 from chartwood.parser.latent.latent_engine import LatentEngine
-from chartwood.parser.latent.warm_up import latent_passes
 from support import ENGINES, harbour, latent_grammar, random_treebank
 
 SENTENCE = "The cook cleaned the kettles with sand on the ship ."
@@ -166,10 +166,12 @@ def test_impossible_requirements_leave_nothing(parser, require):
     assert parser.parse(SENTENCE).narrowed(require).error.startswith("no reading has")
 
 
-def test_the_kernel_that_is_compiled_ahead_is_the_one_that_parsing_calls(parser):
+def test_the_kernels_that_are_compiled_ahead_are_those_that_parsing_calls(parser):
     assert parser.parse(SENTENCE)
-    for kernel, arguments in latent_passes():
-        assert kernel.signatures == [tuple(map(kernel.typeof_pyval, arguments))]
+    jobs = [warm_up.xbar_inside, warm_up.xbar_outside, warm_up.latent_inside, warm_up.latent_outside]
+    for job in [*jobs, warm_up.small_kernels]:
+        for kernel, arguments in job():
+            assert kernel.signatures == [tuple(map(kernel.typeof_pyval, arguments))]
 
 
 def test_a_wider_beam_keeps_more_and_any_beam_leaves_a_parse():

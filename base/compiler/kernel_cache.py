@@ -19,9 +19,9 @@ import llvmlite
 import numba
 from numba.core import caching, serialize
 
+from chartwood.base.compiler.kernel_fingerprint import fingerprint
 from chartwood.base.errors import InputError
 from chartwood.base.files import write_file
-from chartwood.base.kernel_fingerprint import fingerprint
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 

@@ -1,0 +1,1 @@
+"""What base/jit.py needs besides numba: a quicker way to compile, a cache, workers and a note."""
