@@ -89,7 +89,7 @@ def inside_outside(
     return logprob
 
 
-# Training calls the two passes from a kernel of its own, so they are helpers. For parsing, each gets a
+# Training calls the two passes from kernels of its own, so they are helpers. For parsing, each gets a
 # separate kernel, so that two cores can compile them at once.
 
 

@@ -35,7 +35,8 @@ from chartwood.parser.latent.passes import (
     WORD_TAG,
     Tables,
     Words,
-    inside_outside,
+    inside_pass,
+    outside_pass,
 )
 from chartwood.treebank.latent.em import Corpus, Member, Model
 
@@ -182,8 +183,10 @@ def _add_losses(
     inside, outside = tables.inside, tables.outside
     for tree in trees:
         edges = all_edges[first[tree] : first[tree + 1]]
-        if inside_outside(blocks, weights, words, edges, tables, 0.0) == -math.inf:
+        if inside_pass(blocks, weights, words, edges, tables) == -math.inf:
             continue
+        no_counts = weights[:0]
+        outside_pass(blocks, weights, edges, tables, 0.0, no_counts)
         for edge in range(len(edges) - 1, -1, -1):
             node = edges[edge, MOTHER]
             rule = edges[edge, RULE]
