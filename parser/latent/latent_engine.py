@@ -26,6 +26,7 @@ from chartwood.forest.source import Source
 from chartwood.forest.tree.span import Span
 from chartwood.parser.grammar.latent.latent_grammar import Floats, Integers, LatentGrammar
 from chartwood.parser.grammar.latent.lexicon import Lexicon
+from chartwood.parser.grammar.latent.plain_rules import first_member
 from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.latent.blocks import Blocks, lay_out, probabilities
 from chartwood.parser.latent.candidates import Candidates, listed_candidates, thinned
@@ -46,6 +47,7 @@ _FLOOR = 1e-12  # the least probability that a member gives an edge, so that no 
 _ALMOST_ZERO = 1e-30
 _NONZERO = 1e-300  # is added to both sides of a division that may be 0 / 0
 _BYTES_PER_EDGE = 400
+_BYTES_PER_CHART_ENTRY = 20  # three scores, and new numbers for a top and a bottom node
 
 # The search for trees that meet constraints on words tries these multiples of the beam in turn.
 _STEERING_BEAMS = (1, 1e-2, 1e-4, 1e-7, 0)
@@ -70,15 +72,18 @@ class LatentEngine:
 
     def __init__(self, grammar: LatentGrammar, beam: float, max_memory: float, max_work: float) -> None:
         warm_up()
-        self._grammar, self._lexicon, self._beam = grammar, Lexicon(grammar), float(beam)
-        self._max_memory, self._max_work = max_memory, max_work
+        self._grammar = grammar
+        self._lexicon = Lexicon(grammar)
+        self._beam = float(beam)
+        self._max_memory = max_memory
+        self._max_work = max_work
+        self._first_member = first_member(grammar)
         self._levels: list[tuple[Blocks, Floats]] = []
+        smoothing = grammar.smoothing
         for level in grammar.levels:
             blocks, counts = lay_out(grammar.skeleton, level, max_memory / len(grammar.levels))
-            smoothing = grammar.smoothing
-            self._levels.append(
-                (blocks, probabilities(blocks, counts, smoothing.rule_share, smoothing.rule_prior))
-            )
+            weights = probabilities(blocks, counts, smoothing.rule_share, smoothing.rule_prior)
+            self._levels.append((blocks, weights))
         blocks, weights = self._levels[0]
         # In the X-bar grammar a rule has one weight, the first of its block. An unused rule has no block.
         is_used = np.diff(blocks.first_pair) > 0
@@ -123,7 +128,7 @@ class LatentEngine:
         if not tokens:
             return None
         self.check_size(len(tokens))
-        scores = np.stack([self._scores(token) for token in tokens])
+        scores = np.stack([self._lexicon.of_token(token) for token in tokens])
         if wanted is not None:
             self._keep_possible_tags(scores, wanted)
         limits = limits_for(self._grammar.skeleton, self._xbar, len(tokens), require, forbid)
@@ -184,25 +189,13 @@ class LatentEngine:
         """Raise an error if a sentence of so many tokens is over a limit."""
         symbols = len(self._xbar.has_top) + WIDTH
         size = (length + 1) ** 2 * symbols
-        check_memory(20 * size, self._max_memory, "the chart")
+        check_memory(_BYTES_PER_CHART_ENTRY * size, self._max_memory, "the chart")
         check_memory(2 * size, 2**31 / MIB, "the chart")  # an index into the chart must fit in 32 bits
         check_work(length**3 / 6 * self._xbar.first_tag**2 / WIDTH, self._max_work, "parsing the sentence")
 
-    def _scores(self, token: Token) -> Floats:
-        """Return the word's probability under each subcategory of each tag, at all levels."""
-        assert token.word is not None
-        scores = self._lexicon.scores(token.word.text, token.caseless)
-        if token.tag is None:
-            return scores
-        labels = self._grammar.skeleton.labels
-        return self._lexicon.under(
-            scores, [tag for tag in self._lexicon.tags.tolist() if labels[tag] == token.tag]
-        )
-
     def _refined(self, candidates: Candidates, scores: Floats, beam: float) -> Rescored:
         """Prune the candidates with each level below the members, and let the members weigh the rest."""
-        first_member = len(self._levels) - self._grammar.members
-        for level in range(1, first_member):
+        for level in range(1, self._first_member):
             if found := self._posteriors(level, candidates, scores, beam):
                 level_posteriors, _ = found
                 candidates = _within(candidates, level_posteriors, beam)
@@ -217,13 +210,12 @@ class LatentEngine:
 
     def _votes(self, candidates: Candidates, scores: Floats, beam: float) -> list[tuple[Floats, float]]:
         """Return `_posteriors` of each member that finds a parse, or else of the finest level that does."""
-        first_member = len(self._levels) - self._grammar.members
         votes = []
-        for member in range(first_member, len(self._levels)):
+        for member in range(self._first_member, len(self._levels)):
             if found := self._posteriors(member, candidates, scores, beam):
                 votes.append(found)
         if not votes:
-            for level in reversed(range(first_member)):
+            for level in reversed(range(self._first_member)):
                 if found := self._posteriors(level, candidates, scores, beam):
                     return [found]
         return votes

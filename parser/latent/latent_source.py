@@ -89,11 +89,11 @@ class LatentSource(BeamedSource):
         reparse: Reparse,
         max_memory: float,
     ) -> None:
-        self._rows = projection.nodes  # (naming, start, end) for each node
-        self._ways = projection.alternatives  # (mother, left, right) for each alternative, sorted by mother
+        self._node_rows = projection.nodes  # (naming, start, end) for each node
+        self._edges = projection.alternatives  # (mother, left, right) for each alternative, sorted by mother
         self._weights, self._best, self._posterior = weighed
         # Node n has the alternatives from _first[n] up to _first[n + 1]. The root is the last node.
-        self._first = np.searchsorted(self._ways[:, MOTHER], np.arange(len(self._rows) + 1))
+        self._first = np.searchsorted(self._edges[:, MOTHER], np.arange(len(self._node_rows) + 1))
         self._logprob = math.floor(logprob * GRID) / GRID  # rounded like every log weight
         first_of_root = self._first[-2]
         self._weights[first_of_root:] += self._logprob
@@ -102,12 +102,12 @@ class LatentSource(BeamedSource):
         self._words = [Node(WORD, word, at, at + 1) for at, word in enumerate(words)]
         self._nodes: dict[int, Node] = {}
         self._numbers: dict[Node, int] = {}
-        super().__init__(self._node(len(self._rows) - 1), max_memory)
+        super().__init__(self._node(len(self._node_rows) - 1), max_memory)
 
     def _node(self, number: int) -> Node:
         node = self._nodes.get(number)
         if node is None:
-            naming, start, end = self._rows[number].tolist()
+            naming, start, end = self._node_rows[number].tolist()
             kind, label, variant = self.namings[naming]
             node = Node(kind, label, start, end, variant)
             if node in self._numbers:  # Constraints on words split a node into copies.
@@ -122,31 +122,37 @@ class LatentSource(BeamedSource):
             return self._node(left), self._node(right)
         return (self._node(left) if left else self._words[node.start],)
 
-    def _rows_of(self, node: Node) -> slice:
+    def _edges_of(self, node: Node) -> slice:
         number = self._numbers[node]
         return slice(self._first.item(number), self._first.item(number + 1))
 
-    def _alternatives(self, node: Node, rows: slice | NDArray[np.intp]) -> list[Alternative[Node]]:
-        ways = zip(self._weights[rows].tolist(), self._ways[rows].tolist(), strict=True)
-        return [(weight, self._daughters(node, left, right)) for weight, (_, left, right) in ways]
+    def _alternatives_in(self, rows: slice | NDArray[np.intp]) -> Iterator[tuple[Node, Alternative[Node]]]:
+        """Yield the alternatives in some rows of `_edges`, each with its mother."""
+        weights, edges = self._weights[rows].tolist(), self._edges[rows].tolist()
+        for weight, (mother, left, right) in zip(weights, edges, strict=True):
+            node = self._nodes[mother]
+            yield node, (weight, self._daughters(node, left, right))
 
     def alternatives(self, node: Node) -> Sequence[Alternative[Node]]:
-        return LEAF if node.kind == WORD else self._alternatives(node, self._rows_of(node))
+        if node.kind == WORD:
+            return LEAF
+        return [alternative for _, alternative in self._alternatives_in(self._edges_of(node))]
 
     @cached_property
     def _by_score(self) -> tuple[Logs, Integers]:
         """The Viterbi scores of all alternatives, and the alternatives, with each mother's best first."""
-        scores = self._weights + self._best[self._ways[:, LEFT]] + self._best[self._ways[:, RIGHT]]
-        order = np.lexsort((-scores, self._ways[:, MOTHER]))
-        return scores[order], self._ways[order]
+        scores = self._weights + self._best[self._edges[:, LEFT]] + self._best[self._edges[:, RIGHT]]
+        order = np.lexsort((-scores, self._edges[:, MOTHER]))
+        return scores[order], self._edges[order]
 
     def ranked(self, node: Node) -> Iterator[Ranked]:
         if node.kind == WORD:
             yield from LEAF
             return
-        (scores, ways), rows = self._by_score, self._rows_of(node)
+        scores, edges = self._by_score
+        rows = self._edges_of(node)
         for row in range(rows.start, rows.stop):
-            yield scores.item(row), self._daughters(node, ways.item(row, LEFT), ways.item(row, RIGHT))
+            yield scores.item(row), self._daughters(node, edges.item(row, LEFT), edges.item(row, RIGHT))
 
     def inside(self, node: Node) -> float:
         return self._logprob if node == self.root else 0.0
@@ -161,15 +167,12 @@ class LatentSource(BeamedSource):
         return dict(found) | dict.fromkeys(self._words, 1.0)
 
     def alternatives_among(self, nodes: Collection[Node]) -> dict[Node, Sequence[Alternative[Node]]]:
-        among = np.zeros(len(self._rows), bool)
+        among = np.zeros(len(self._node_rows), bool)
         among[[NO_NODE, *(self._numbers[node] for node in nodes if node.kind != WORD)]] = True
-        rows = np.flatnonzero(among[self._ways].all(axis=1))
+        rows = np.flatnonzero(among[self._edges].all(axis=1))
         found: dict[Node, list[Alternative[Node]]] = {
             node: list(LEAF) if node.kind == WORD else [] for node in nodes
         }
-        for weight, (mother, left, right) in zip(
-            self._weights[rows].tolist(), self._ways[rows].tolist(), strict=True
-        ):
-            node = self._nodes[mother]
-            found[node].append((weight, self._daughters(node, left, right)))
+        for mother, alternative in self._alternatives_in(rows):
+            found[mother].append(alternative)
         return {**found}

@@ -32,12 +32,7 @@ class LatentPredictor(Predictor):
     def weights(self, token: Token) -> Reals:
         weights = np.zeros(len(self.model.start))
         if token.word:
-            scores = self._lexicon.scores(token.word.text, token.caseless)
-            if token.tag:
-                labels = self._grammar.skeleton.labels
-                tags = [symbol for symbol, label in enumerate(labels) if label == token.tag]
-                scores = self._lexicon.under(scores, tags)
-            weights[self._column_symbols] = scores[self._columns]
+            weights[self._column_symbols] = self._lexicon.of_token(token)[self._columns]
         return weights
 
     def _entries(self) -> Sequence[Entry]:

@@ -19,6 +19,7 @@ import numpy as np
 from chartwood.forest.tree.traversal import ESCAPED_BRACKET
 from chartwood.parser.grammar.latent.latent_grammar import TAG, Floats, LatentGrammar, tag_columns
 from chartwood.parser.grammar.signatures import signatures
+from chartwood.parser.grammar.tokens import Token
 
 _CACHED = 4096  # The scores of this many words are remembered, and as many estimates from signatures.
 _ANY_TAG = 1e-3  # the share that is left for tags that no rare word had
@@ -48,6 +49,7 @@ class Lexicon:
     def __init__(self, grammar: LatentGrammar) -> None:
         self._table = grammar.lexicon
         self._smoothing = grammar.smoothing
+        self._labels = grammar.skeleton.labels
         words = self._table.words
         self.words = {word: row for row, word in enumerate(words)}
         self._signatures = {name: row for row, name in enumerate(self._table.signatures, len(words))}
@@ -107,6 +109,14 @@ class Lexicon:
 
     def _scores(self, word: str, caseless: bool) -> Floats:
         return self.expected(word, caseless=caseless) * self._inverse_totals
+
+    def of_token(self, token: Token) -> Floats:
+        """The scores of a token's word. If the token came with a tag, only that tag has any."""
+        assert token.word is not None
+        scores = self.scores(token.word.text, token.caseless)
+        if token.tag is None:
+            return scores
+        return self.under(scores, [tag for tag in self.tags.tolist() if self._labels[tag] == token.tag])
 
     def under(self, scores: Floats, tags: Collection[int]) -> Floats:
         """The scores under these tags only, which are given as symbols. All other columns are 0."""
