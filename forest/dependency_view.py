@@ -101,6 +101,8 @@ class DependencyView:
 
 def _written_out(source: Source, most: int) -> Hypergraph[Node] | None:
     """Return the whole forest, or None as soon as it proves to have more than `most` alternatives."""
+    if source.is_known_to_exceed(most):
+        return None
     with suppress(LimitError):
         room = min(source.max_memory, most * BYTES_PER_ALTERNATIVE / MIB)
         return Hypergraph([source.root], source.alternatives, room)

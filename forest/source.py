@@ -53,6 +53,10 @@ class Source(ABC):
         """The whole forest written out: every node below the root, with its alternatives."""
         return Hypergraph([self.root], self.alternatives, self.max_memory)
 
+    def is_known_to_exceed(self, alternatives: int) -> bool:
+        """Return True if the forest has more alternatives than this, and that is quick to show."""
+        return False
+
     def ranked(self, node: Node) -> Iterator[Ranked]:
         """Return the node's alternatives with their Viterbi scores, best first. Ties keep their order."""
         best = self._viterbi

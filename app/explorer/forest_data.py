@@ -6,7 +6,8 @@ that is too large for a page is pruned, and cycles are left out, since the scrip
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
 from chartwood.base.limits import MAX_SHOWN_COUNT
@@ -62,12 +63,17 @@ def _part_that_fits(
     source = forest.summable()
     view = forest.dependency_view(source, heads)
     threshold = 0.0
+    lacks_cycles = source is not forest.source
     if view.is_pruned or view.headed.graph.cyclic or view.headed.graph.size > alternatives:
-        pruned, threshold = _pruned(source, alternatives, view.is_pruned and forest.origin.trained)
-        view = DependencyView(cycle_free(pruned), forest.tokens, view.rules, trained=False)
-        lacks_cycles = pruned.whole.cyclic or source is not forest.source
-    else:
-        lacks_cycles = source is not forest.source
+        without_cycles = lru_cache(maxsize=1)(cycle_free)  # The part that was measured last is often the one.
+        pruned, threshold = _pruned(
+            source,
+            lambda part: without_cycles(part).whole.size,
+            alternatives,
+            is_mostly_negligible=view.is_pruned and forest.origin.trained,
+        )
+        view = DependencyView(without_cycles(pruned), forest.tokens, view.rules, trained=False)
+        lacks_cycles |= pruned.whole.cyclic
 
     left_out = []
     if threshold:
@@ -83,12 +89,10 @@ def _part_that_fits(
     return view
 
 
-def _pruned(source: Source, alternatives: int, is_mostly_negligible: bool) -> tuple[Source, float]:
-    """Return a part that has about `alternatives` at most without its cycles, and the threshold for it."""
-
-    def size(part: Source) -> int:
-        return cycle_free(part).whole.size
-
+def _pruned(
+    source: Source, size: Callable[[Source], int], alternatives: int, is_mostly_negligible: bool
+) -> tuple[Source, float]:
+    """Return a part whose `size` is about `alternatives` at most, and the threshold that gave it."""
     # The search for the largest part prunes some thirty times. A treebank grammar's forest seldom needs it.
     if is_mostly_negligible and len(source.likely(_NEGLIGIBLE)) <= alternatives:
         part = prune(source, _NEGLIGIBLE)

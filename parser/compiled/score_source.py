@@ -205,6 +205,23 @@ class ScoreSource(SentenceSource):
         check_forest_size(self.chart.work // _WORK_PER_ALTERNATIVE, self.max_memory)  # fail early if hopeless
         return Hypergraph([self.root], self.alternatives, self.max_memory)
 
+    def is_known_to_exceed(self, alternatives: int) -> bool:
+        """Count alternatives without making them. The widest nodes have the most, so they come first."""
+        if self.chart.work // _WORK_PER_ALTERNATIVE <= alternatives:
+            return False
+        symbols, starts, ends = self.chart.locate(np.flatnonzero(self.useful))
+        counted: set[Node] = set()  # In a narrowed forest, two places can stand for one node.
+        total = 0
+        for at in np.argsort(starts - ends):
+            node = self.node(symbols.item(at), starts.item(at), ends.item(at))
+            if node not in counted and self._is_built_by_rules(node):
+                counted.add(node)
+                _, count = self._recover(self._symbol(node), node, self._best, _FEW, ranked=False)
+                total += count
+                if total > alternatives:
+                    return True
+        return False
+
     def alternatives_among(self, nodes: Collection[Node]) -> dict[Node, Sequence[Alternative[Node]]]:
         scores = self._scores_of_only(nodes)
         found: dict[Node, Sequence[Alternative[Node]]] = {}
