@@ -16,6 +16,7 @@ from typing import Generic
 from chartwood.base.limits import BYTES_PER_ALTERNATIVE, check_memory
 from chartwood.base.memory import collection_paused
 from chartwood.forest.nodes import Alternative, N
+from chartwood.forest.passes.components import ordered_components
 
 
 class Hypergraph(Generic[N]):
@@ -109,25 +110,6 @@ def sisters(daughters: tuple[N, ...], position: int) -> tuple[N, ...]:
 
 def check_forest_size(alternatives: float, max_memory: float) -> None:
     check_memory(alternatives * BYTES_PER_ALTERNATIVE, max_memory, "the whole forest", "prune it first, or ")
-
-
-def ordered_components(nodes: Sequence[N], arcs: Iterable[tuple[N, N]]) -> list[list[N]]:
-    """Return the strongly connected components, ordered such that every arc leads forwards.
-
-    networkx is given numbers in place of the nodes, so that the order does not depend on the hash seed.
-    """
-    import networkx as nx
-
-    number = {node: index for index, node in enumerate(nodes)}
-    graph: nx.DiGraph[int] = nx.DiGraph()
-    graph.add_nodes_from(range(len(nodes)))
-    graph.add_edges_from((number[tail], number[head]) for tail, head in arcs)
-    condensed = nx.condensation(graph)  # it has one vertex for each component
-    components = []
-    for vertex in nx.topological_sort(condensed):
-        members = sorted(condensed.nodes[vertex]["members"])
-        components.append([nodes[index] for index in members])
-    return components
 
 
 def productive(alternatives: Mapping[N, Sequence[Alternative[N]]]) -> set[N]:

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from chartwood.base.errors import CycleError
 from chartwood.base.jit import helper
-from chartwood.forest.passes.hypergraph import ordered_components
+from chartwood.forest.passes.components import ordered_components
 
 Integers = NDArray[np.int64]
 Reals = NDArray[np.float64]

@@ -11,8 +11,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from chartwood.forest.nodes import PARTIAL
+from chartwood.forest.passes.components import ordered_components
 from chartwood.forest.passes.cycles import no_finite_sum, no_maximum
-from chartwood.forest.passes.hypergraph import ordered_components
 from chartwood.parser.compiled.kernels.semirings import MaxPlus
 from chartwood.parser.compiled.network import Valuation
 from chartwood.parser.compiled.score_chart import NOWHERE, ScoreChart

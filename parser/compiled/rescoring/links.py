@@ -14,7 +14,7 @@ import numpy as np
 
 from chartwood.base.jit import kernel
 from chartwood.base.vectors import load, spread
-from chartwood.forest.passes.hypergraph import ordered_components
+from chartwood.forest.passes.components import ordered_components
 from chartwood.forest.passes.semirings import Semiring
 from chartwood.parser.compiled.closure import Closure
 from chartwood.parser.compiled.kernels.layout import LANES, Integers, Scores

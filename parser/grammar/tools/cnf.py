@@ -14,8 +14,8 @@ from typing import NamedTuple
 from chartwood.base.advice import normalize_option
 from chartwood.base.errors import InputError, listed, warn
 from chartwood.base.limits import over_limit
+from chartwood.forest.passes.components import ordered_components
 from chartwood.forest.passes.cycles import no_finite_sum
-from chartwood.forest.passes.hypergraph import ordered_components
 from chartwood.forest.passes.inside_outside import inside_scores
 from chartwood.forest.passes.semirings import INSIDE, VITERBI, eliminate, solve
 from chartwood.parser.grammar.binarisation import binarise, fresh

@@ -157,8 +157,9 @@ def test_a_given_tag_is_in_every_tree_also_under_a_lexical_rule(more):
 
 @pytest.mark.parametrize("require", [[], ["S:1-4"]])
 def test_a_forest_is_known_to_exceed_only_a_size_that_it_does_exceed(require, monkeypatch):
-    monkeypatch.setattr("chartwood.parser.compiled.score_source._WORK_PER_ALTERNATIVE", 1e-9)  # always count
     grammar = grammar_of("S -> S S [0.3] | S S S [0.2] | A [0.5]\nA -> 'a' [1]\nUnused -> S S [1]")
     source = inner(Parser(grammar, engine="compiled").parse("a " * 9).narrowed(require)).source
-    assert source.is_known_to_exceed(source.whole.size // 2)
-    assert not source.is_known_to_exceed(source.whole.size)
+    size = source.whole.size
+    monkeypatch.setattr("chartwood.parser.compiled.score_source._WORK_PER_ALTERNATIVE", 1e-9)  # always count
+    assert source.is_known_to_exceed(size // 2)
+    assert not source.is_known_to_exceed(size)
