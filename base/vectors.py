@@ -3,18 +3,17 @@
 A *vector* is a few numbers of one type that one instruction works on. Each place in it is a *lane*. Where
 a processor has narrower vectors than these, LLVM splits each instruction into several.
 
-There are three kinds. `load`, `store` and `spread` serve them all, and each has a few operations more:
+There are two kinds. `load`, `store` and `spread` serve them both, and each has a few operations more:
 
-    FLOAT64S   the exact chart's scores     `choose`, `differing`
-    FLOAT32S   the latent engine's scores   `multiply_add`, `total`
-    UINT16S    the rough chart's costs      `capped_add`, `least`
+    FLOAT64S   the compiled engine's scores   `choose`, `differing`
+    FLOAT32S   the latent engine's scores     `multiply_add`, `total`
 
 All of these are numba *intrinsics*, which only kernels can call. An intrinsic is given the types of its
 arguments, after a typing context that the caller does not pass. It returns its signature, and a function
 that generates its LLVM instructions.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from llvmlite import ir
@@ -47,8 +46,7 @@ register_model(VectorType)(VectorType.model)
 
 FLOAT64S = VectorType(types.float64, ir.DoubleType(), 8)
 FLOAT32S = VectorType(types.float32, ir.FloatType(), 8)
-UINT16S = VectorType(types.uint16, ir.IntType(16), 16)
-_VECTOR_OF = {kind.element: kind for kind in (FLOAT64S, FLOAT32S, UINT16S)}
+_VECTOR_OF = {kind.element: kind for kind in (FLOAT64S, FLOAT32S)}
 
 WIDTH = FLOAT32S.lanes  # the latent engine pads its rows to a multiple of this
 
@@ -73,6 +71,14 @@ def in_every_lane(builder: Any, kind: VectorType, number: Any) -> Any:
     """Generate a vector that has one number in every lane."""
     in_first_lane = builder.insert_element(kind.native(ir.Undefined), number, INT32(0))
     return shuffled(builder, in_first_lane, [0] * kind.lanes)
+
+
+def fold_lanes(builder: Any, vector: Any, add: Callable[[Any, Any], Any]) -> Any:
+    """Generate the sum of a vector's lanes, where `add` generates the sum of two vectors."""
+    lanes = distance = vector.type.count
+    while distance := distance // 2:  # each round adds to every lane its partner at this distance
+        vector = add(vector, shuffled(builder, vector, [lane ^ distance for lane in range(lanes)]))
+    return builder.extract_element(vector, INT32(0))
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, at: Any) -> Any:
@@ -157,30 +163,6 @@ def total(typing: Any, vector: Any) -> Any:
     """Return the sum of a vector's lanes."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        (sums,) = arguments
-        for distance in (4, 2, 1):  # each round adds to every lane its partner at this distance
-            partners = [lane ^ distance for lane in range(FLOAT32S.lanes)]
-            sums = builder.fadd(sums, shuffled(builder, sums, partners))
-        return builder.extract_element(sums, INT32(0))
+        return fold_lanes(builder, arguments[0], builder.fadd)
 
     return types.float32(FLOAT32S), generate
-
-
-@intrinsic
-def capped_add(typing: Any, first: Any, second: Any) -> Any:
-    """Add two vectors. A sum that is too large for its lane becomes the largest number that fits."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return call_llvm(builder, f"llvm.uadd.sat.v{UINT16S.lanes}i16", *arguments)
-
-    return UINT16S(UINT16S, UINT16S), generate
-
-
-@intrinsic
-def least(typing: Any, first: Any, second: Any) -> Any:
-    """Return the lesser number in each lane."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return call_llvm(builder, f"llvm.umin.v{UINT16S.lanes}i16", *arguments)
-
-    return UINT16S(UINT16S, UINT16S), generate

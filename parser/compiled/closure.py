@@ -13,7 +13,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from chartwood.forest.passes.semirings import Link, Semiring, eliminate
-from chartwood.parser.compiled.kernels.layout import Integers
+from chartwood.parser.compiled.kernels.layout import Flags, Integers
 
 _SMALLEST_LAYER = 100  # links; for fewer, another round of NumPy is slower than elimination
 
@@ -45,6 +45,23 @@ class Closure:
         solved_weights = [weight for _, _, weight in solved]
         ends = np.concatenate([self._ends[self.below], solved_ends, self._ends[self.above]])
         return ends, [*weights_of(self.below), *solved_weights, *weights_of(self.above)]
+
+    def awaited(self, steps: Integers, is_awaited: Flags) -> Flags:
+        """Tell for each of the `steps` whether it must be run before the awaited symbols are complete.
+
+        The others may be put off until after all of those. Only a link outside the cycles can be, since the
+        steps of an elimination also read scores that are not yet complete.
+        """
+        targets, sources = steps.T
+        is_needed = np.zeros(len(steps), np.bool_)
+        is_needed[len(self.below) : len(steps) - len(self.above)] = True
+        is_awaited = is_awaited.copy()
+        while True:
+            is_awaited[sources[is_needed]] = True
+            newly_needed = is_awaited[targets] & ~is_needed
+            if not newly_needed.any():
+                return is_needed
+            is_needed |= newly_needed
 
 
 def _peeled(

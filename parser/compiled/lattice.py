@@ -1,7 +1,6 @@
 """A sentence as the compiled engine sees it: the symbols that can stand over each word, by number."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -18,7 +17,9 @@ class Lattice:
 
     Attributes:
         lexical: The log weight of each lexical edge, by (symbol, position).
-        word_symbols, word_positions, word_weights: The same, as three arrays.
+        word_symbols, word_positions, word_weights: The same, as three arrays in the order in which the chart
+            reads the words. If it is mirrored, that is from the last word to the first.
+        first_edge: Where each word's edges begin in those arrays, and where the last one's end.
     """
 
     def __init__(self, grammar: CompiledGrammar, tokens: Sequence[Token]) -> None:
@@ -26,12 +27,18 @@ class Lattice:
         self.tokens = tokens
         self.length = len(tokens)
         self.lexical: dict[tuple[int, int], float] = {}
-        for position, token in enumerate(tokens):
+        positions = range(self.length)
+        first_edge = [0]
+        for position in reversed(positions) if grammar.is_mirrored else positions:
+            token = tokens[position]
             for rule in token.rules:
                 self.lexical[grammar.number[rule.lhs], position] = log_weight(weight_of(rule))
             if token.word:
                 self.lexical[grammar.number[token.word], position] = 0.0
-        self.word_symbols, self.word_positions = np.array(list(self.lexical), np.int64).reshape(-1, 2).T
+            first_edge.append(len(self.lexical))
+        self.first_edge = np.array(first_edge, np.int64)
+        self.word_symbols = np.array([symbol for symbol, _ in self.lexical], np.int64)
+        self.word_positions = np.array([position for _, position in self.lexical], np.int64)
         self.word_weights = np.array(list(self.lexical.values()), np.float64)
 
     def best_word_weights(self) -> np.ndarray:
@@ -40,24 +47,23 @@ class Lattice:
         np.maximum.at(best, self.word_positions, self.word_weights)
         return best
 
-    @cached_property
     def masks(self) -> tuple[Masks, Masks]:
-        """Two bit masks for each symbol: the positions at which it may start, and those where it may end.
+        """Return two bit masks for each symbol: the chart's positions at which it may start, and may end.
 
         The filters (kernels/filters.py) find them. They first go up from the words to what those can begin
         and end, and then down from the start symbol to what a parse could use.
         """
         network = self.grammar.network
         can_start, can_end, may_start, may_end = np.zeros((4, self.grammar.names.size), np.int64)
-        np.bitwise_or.at(can_start, self.word_symbols, mask_of(self.word_positions))
-        np.bitwise_or.at(can_end, self.word_symbols, mask_of(self.word_positions + 1))
-        filters.spread_up(network, can_start, can_end)
-        may_start[self.grammar.start] = mask_of(0)
-        may_end[self.grammar.start] = mask_of(self.length)
-        filters.spread_down(network, can_start, can_end, may_start, may_end, np.empty_like(network.mother))
+        filters.spread_up(network, self.first_edge, self.word_symbols, can_start, can_end)
+        for symbol in self.grammar.start:
+            may_start[symbol] = mask_of(0)
+            may_end[symbol] = mask_of(self.length)
+        viable = np.empty(len(network.upwards), np.uint32)
+        filters.spread_down(network, can_start, can_end, may_start, may_end, viable)
         return may_start, may_end
 
 
-def mask_of(position: int | np.ndarray) -> np.int64 | Masks:
-    """Return the mask that has just this position's bit; or such a mask for each in an array."""
+def mask_of(position: int) -> np.int64:
+    """Return the mask that has just this position's bit."""
     return np.int64(1) << (position % MASK_BITS)

@@ -1,9 +1,9 @@
 """A grammar as the arrays that the compiled engine's kernels read. kernels/layout.py describes those.
 
-After numbering.py, each rule has at most two daughters, and is called an *expansion* of its mother. A *pair*
-is the two daughters of a binary rule. A *link* builds a symbol from one daughter over the same span: it is a
-unary rule, or a *gap*, which is a binary rule whose other daughter is empty. The *steps* of closure.py sum
-over all chains of links.
+After numbering.py, each rule has at most two daughters, and is called an *expansion* of its mother. A *link*
+builds a symbol from one daughter over the same span: it is a unary rule, or a *gap*, which is a binary rule
+whose other daughter is empty. The *steps* of closure.py sum over all chains of links, and the *hooks* of
+hooks.py share the work of similar binary rules.
 """
 
 import math
@@ -22,8 +22,12 @@ from chartwood.forest.passes.inside_outside import inside_scores
 from chartwood.forest.passes.semirings import COUNTING, INSIDE, VITERBI
 from chartwood.forest.passes.viterbi import viterbi
 from chartwood.parser.compiled.closure import Closure
+from chartwood.parser.compiled.hooks import Hooked, hooked
 from chartwood.parser.compiled.kernels.filters import rules_upwards
 from chartwood.parser.compiled.kernels.layout import (
+    BINARY_LEFT,
+    BINARY_MOTHER,
+    BINARY_RIGHT,
     GAP_EMPTY,
     GAP_MOTHER,
     GAP_RULE,
@@ -31,6 +35,7 @@ from chartwood.parser.compiled.kernels.layout import (
     LEFT,
     NO_SYMBOL,
     RIGHT,
+    STEP_NUMBER,
     Indices,
     Integers,
     Network,
@@ -39,6 +44,7 @@ from chartwood.parser.compiled.kernels.layout import (
 )
 from chartwood.parser.compiled.numbering import Names, binarised
 from chartwood.parser.grammar.index import GrammarIndex
+from chartwood.parser.grammar.large.rule_table import offsets
 
 Shape = tuple[int, tuple[int, ...]]  # an expansion's mother and daughters
 
@@ -65,7 +71,8 @@ class Credits(NamedTuple):
     `phrasal_rule` and `log_weight` have an element for each binary rule, and then one for each link.
     """
 
-    links: Integers  # rows of (mother, daughter)
+    # (mother, daughter) for each link. A rule that a hook stands for counts as a link up to that hook.
+    links: Integers
     # The number of the grammar's rule that it completes. One that builds only the first daughters of a
     # long rule completes none, and has the number after the last rule's.
     phrasal_rule: Integers
@@ -81,27 +88,37 @@ class CompiledGrammar:
         names, number: The forest's name for each symbol; and the number of each category and word.
         start: The numbers of the start symbols.
         empties: The forest of all trees over no words, which is the same at every position.
-        rule_weights: The log weight of each of the network's binary rules.
+        is_nullable: For each symbol, whether it is in that forest.
+        is_mirrored: Whether the network has each rule's daughters the other way round.
+        rule_weights: The log weight of each binary rule, and then of each hook's rule.
     """
 
     def __init__(self, index: GrammarIndex) -> None:
         self.index = index
         self.expansions, self._origins = binarised(index)
-        self.names = Names(index, self.expansions)
-        self.number = self.names.number
-        self.start = [self.number[symbol] for symbol in index.start]
-
         first, daughters, weights = self.expansions
-        self._mothers = np.repeat(np.arange(self.names.size), np.diff(first))  # of each expansion
+        self._mothers = np.repeat(np.arange(len(first) - 1), np.diff(first))  # of each expansion
         # The unary and the binary rules, as places among the expansions.
         self._unary = np.flatnonzero((daughters[:, LEFT] != NO_SYMBOL) & (daughters[:, RIGHT] == NO_SYMBOL))
-        self._binary = self._binary_rules()
-        self.rule_weights: Scores = weights[self._binary]
+        self._binary = np.flatnonzero(daughters[:, RIGHT] != NO_SYMBOL)
+        left_symbols, right_symbols = (
+            np.count_nonzero(np.bincount(side)) for side in daughters[self._binary].T
+        )
+        self.is_mirrored = bool(left_symbols < right_symbols)
 
         nullable = self._nullable()
         self.empties = Hypergraph(sorted(nullable), lambda symbol: self._rules_among(symbol, nullable))
         best = viterbi(self.empties)
         best_empty = {symbol: best(symbol) for symbol in self.empties.alternatives}
+
+        self._hooked = self._with_hooks(nullable)
+        hooks = len(self._hooked.hooks)
+        self.expansions = self.expansions._replace(first=np.pad(first, (0, hooks), "edge"))
+        self.rule_weights: Scores = np.pad(weights[self._binary], (0, hooks))
+        self.names = Names(index, self.expansions, hooks)
+        self.number = self.names.number
+        self.start = [self.number[symbol] for symbol in index.start]
+        self.is_nullable = np.isin(np.arange(self.names.size), list(nullable))
 
         self._gaps = self._gaps_of(nullable)
         self._closure = Closure(self.link_ends, self.names.size)
@@ -126,59 +143,52 @@ class CompiledGrammar:
         if not (self.expansions.daughters[:, LEFT] == NO_SYMBOL).any():
             return set()
         # The expansions have no lexical rules, so whatever they derive is empty.
-        return productive({symbol: self.rules_of(symbol) for symbol in range(self.names.size)})
+        symbols = range(len(self.expansions.first) - 1)
+        return productive({symbol: self.rules_of(symbol) for symbol in symbols})
 
-    def _binary_rules(self) -> Integers:
-        """Return the binary rules' places among the expansions, in the order that the kernels run fastest in.
+    def _as_in_chart(self, expansions: Integers) -> Integers:
+        """Return (mother, left, right) for each of these binary rules, mirrored if the chart is."""
+        daughters = self.expansions.daughters[expansions]
+        return np.column_stack(
+            [self._mothers[expansions], daughters[:, ::-1] if self.is_mirrored else daughters]
+        )
 
-        First come the pairs with a daughter that always covers one word. Each has one split, so together
-        their branches are predictable. Then they are sorted by the side that has more distinct symbols,
-        whose rows are thereby read from memory in sequence.
-        """
-        first, daughters, _ = self.expansions
-        rules = np.flatnonzero(daughters[:, RIGHT] != NO_SYMBOL)
-        left, right = daughters[rules].astype(np.int64).T
-
-        # A symbol is taken for a phrase if it has a binary rule, or a unary one to a symbol that has rules.
-        has_rules = np.diff(first) > 0
-        is_phrase = np.zeros(self.names.size, np.bool_)
-        is_phrase[self._mothers[rules]] = True
-        unary_to_phrase = self._unary[has_rules[daughters[self._unary, LEFT]]]
-        is_phrase[self._mothers[unary_to_phrase]] = True
-        has_many_splits = is_phrase[left] & is_phrase[right]
-
-        if np.count_nonzero(np.bincount(left)) >= np.count_nonzero(np.bincount(right)):
-            major, minor = left, right
-        else:
-            major, minor = right, left
-        keys = has_many_splits << 62 | major << 31 | minor  # one packed key sorts faster than three
-        return rules[np.argsort(keys, kind="stable")]
+    def _with_hooks(self, nullable: set[int]) -> Hooked:
+        """A hook pays only before a phrase, since a tag meets it just once. A gap must stay as it is."""
+        rules = self._as_in_chart(self._binary)
+        has_rules = np.diff(self.expansions.first) > 0
+        is_gap = np.isin(self.expansions.daughters[self._binary], list(nullable)).any(axis=1)
+        return hooked(rules, has_rules[rules[:, BINARY_RIGHT]] & ~is_gap, first_hook=len(has_rules))
 
     def _gaps_of(self, nullable: set[int]) -> Integers:
-        """Return a row of (mother, sister, empty daughter, its side, binary rule) for each gap."""
-        pairs = self.expansions.daughters[self._binary]
-        rule, side = np.nonzero(np.isin(pairs, list(nullable)))
+        """Return (mother, sister, empty daughter, its side, binary rule) for each gap."""
+        rules = self._as_in_chart(self._binary)
+        mothers, daughters = rules[:, BINARY_MOTHER], rules[:, [BINARY_LEFT, BINARY_RIGHT]]
+        rule, side = np.nonzero(np.isin(daughters, list(nullable)))
         other_side = np.where(side == LEFT, RIGHT, LEFT)
-        mother = self._mothers[self._binary[rule]]
-        return np.stack([mother, pairs[rule, other_side], pairs[rule, side], side, rule], axis=1)
+        return np.stack(
+            [mothers[rule], daughters[rule, other_side], daughters[rule, side], side, rule], axis=1
+        )
 
     def _network(self, step_ends: Integers) -> Network:
         def indices(array: NDArray[Any]) -> Indices:
             return np.ascontiguousarray(array, np.uint32)
 
-        pairs = self.expansions.daughters[self._binary]
-        begins_new_pair = np.diff(pairs, axis=0, prepend=NO_SYMBOL).any(axis=1)
-        first_rule = np.flatnonzero(begins_new_pair)
-        upwards = rules_upwards(self.expansions, self.start)
+        mothers, lefts, rights, numbers = self._hooked.rules.T
+        # Within a right daughter's rules, the left daughters' rows are thus read from memory in sequence.
+        order = np.argsort(rights << 32 | lefts, kind="stable")
+        rules_per_right = np.bincount(rights, minlength=self.names.size)
         targets, sources = step_ends.T
         return Network(
-            left=indices(pairs[first_rule, LEFT]),
-            right=indices(pairs[first_rule, RIGHT]),
-            first_rule=indices(np.append(first_rule, len(pairs))),
-            mother=indices(self._mothers[self._binary]),
-            upwards=indices(np.column_stack([self._mothers[upwards], self.expansions.daughters[upwards]])),
+            upwards=indices(self._as_in_chart(rules_upwards(self.expansions, self.start))),
             target=indices(targets),
             source=indices(sources),
+            first_step_number=len(self.rule_weights),
+            is_awaited=self._closure.awaited(step_ends, rules_per_right > 0),
+            hooks=indices(self._hooked.hooks),
+            hook_steps=indices(self._hooked.steps),
+            rules=indices(np.column_stack([mothers, lefts, numbers])[order]),
+            first_rule=indices(offsets(rules_per_right)),
             gaps=self._gaps,
         )
 
@@ -204,11 +214,26 @@ class CompiledGrammar:
 
     @cached_property
     def credits(self) -> Credits:
-        expansions = np.concatenate([self._binary, self._unary, self._binary[self._gaps[:, GAP_RULE]]])
+        hook_links, hooked_rules = self._hooked.steps[:, :STEP_NUMBER], self._hooked.steps[:, STEP_NUMBER]
+        gap_rules = self._gaps[:, GAP_RULE]
         no_rule = len(self._origins)  # the states' expansions come after those that have an origin
-        phrasal_rule = np.append(self._origins, no_rule)[np.minimum(expansions, no_rule)]
-        log_weight = np.concatenate([self.rule_weights, self.link_weights(self.inside.empty)])
-        return Credits(self.link_ends, phrasal_rule, log_weight)
+        of_hooks = np.full(len(self._hooked.hooks), no_rule)
+        expansions = [
+            self._binary,
+            of_hooks,
+            self._unary,
+            self._binary[gap_rules],
+            self._binary[hooked_rules],
+        ]
+        phrasal_rule = np.append(self._origins, no_rule)[np.minimum(np.concatenate(expansions), no_rule)]
+        log_weights = [
+            self.rule_weights,
+            np.array(self.link_weights(self.inside.empty)),
+            self.rule_weights[hooked_rules],
+        ]
+        return Credits(
+            np.concatenate([self.link_ends, hook_links]), phrasal_rule, np.concatenate(log_weights)
+        )
 
     @cached_property
     def viterbi(self) -> Valuation:
@@ -241,4 +266,4 @@ class CompiledGrammar:
         empty = np.full(self.names.size, zero, np.float64)
         empty[list(valuation.empty)] = [convert(weight) for weight in valuation.empty.values()]
         steps = np.array([convert(weight) for weight in valuation.step], np.float64)
-        return Weights(np.full(len(self.rule_weights), rule, np.float64), steps, empty)
+        return Weights(np.concatenate([np.full(len(self.rule_weights), rule, np.float64), steps]), empty)

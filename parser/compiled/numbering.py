@@ -5,7 +5,8 @@ begin alike share their states, which thus form a trie. binarisation.py does the
 trained grammar has so many rules that here it is done on arrays.
 
 The categories are numbered first, then the states in the order of their first use, and then the words that
-occur inside longer rules. Lexical rules are left out: they enter the chart with the sentence's words.
+occur inside longer rules. The hooks of hooks.py come after those. Lexical rules are left out: they enter the
+chart with the sentence's words.
 """
 
 from collections.abc import Sequence
@@ -15,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chartwood.forest.nodes import CONSTITUENT, WORD, log_weight
-from chartwood.parser.compiled.kernels.layout import NO_SYMBOL, Expansions, Integers, Scores
+from chartwood.parser.compiled.kernels.layout import NO_SYMBOL, Expansions, Flags, Indices, Integers, Scores
 from chartwood.parser.grammar.index import GrammarIndex, Naming, partial_naming
 from chartwood.parser.grammar.large.rule_table import RuleTable, offsets
 from chartwood.parser.grammar.rules import Symbol
@@ -103,14 +104,17 @@ class Names(dict[int, Naming]):
     Attributes:
         size: How many symbols there are.
         number: The number of each category and word.
+        hooks: The numbers of the hooks.
     """
 
-    def __init__(self, index: GrammarIndex, expansions: Expansions) -> None:
+    def __init__(self, index: GrammarIndex, expansions: Expansions, hooks: int) -> None:
+        """`expansions` has all symbols, and the last of them are so many `hooks`."""
         self._index = index
         self._expansions = expansions
         self._words: Sequence[Symbol] = sorted(index.inner_words)
         self.size = len(expansions.first) - 1
-        self._first_word = self.size - len(self._words)
+        self.hooks = range(self.size - hooks, self.size)
+        self._first_word = self.hooks.start - len(self._words)
         self.number: dict[Symbol, int] = {name: at for at, name in enumerate(index.categories)}
         self.number.update((word, at) for at, word in enumerate(self._words, self._first_word))
         self._by_naming: dict[Naming, int] = {}
@@ -145,10 +149,14 @@ class Names(dict[int, Naming]):
         symbols = map(self._symbol, [left, *reversed(backwards)])
         return [symbol for symbol in symbols if symbol is not None]
 
+    def are_hooks(self, symbols: Indices | Integers) -> Flags:
+        """Tell for each symbol whether it is a hook, which has no naming."""
+        return (self.hooks.start <= symbols) & (symbols < self.hooks.stop)
+
     def symbol_of(self, naming: Naming) -> int:
         """Return the number of the symbol that has this naming."""
         if naming not in self._by_naming:
-            for number in range(self.size):
+            for number in range(self.hooks.start):
                 self[number]  # looking a naming up makes it
         return self._by_naming[naming]
 

@@ -1,40 +1,50 @@
 """The compiled chart of one sentence: which rows it has, and the inside and outside passes over them.
 
-A *row* holds the scores of one symbol and one width, for every start position. The chart knows only where
-the rows lie. Each pass returns its own flat array of scores in that layout, and an index into such an array
-is a *place*. A *slot* is a symbol's number in this chart. kernels/layout.py describes all the arrays.
+A *row* holds the scores of one symbol at one end position, for every start. The chart knows only where the
+rows lie. Each pass returns its own flat array of scores in that layout, and an index into such an array is a
+*place*. A *slot* is a symbol's number in this chart. kernels/layout.py describes all the arrays.
+
+The kernels may work on the mirror image of the sentence. A *cell* is a span as they see it. Every `start` and
+`end` that goes into a method here, or comes out of one, is a position in the sentence as it is written.
 """
 
 import weakref
+from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from chartwood.base.limits import MIB, check_memory, check_work
-from chartwood.parser.compiled.kernels import filters
-from chartwood.parser.compiled.kernels.inside import inside_widths
+from chartwood.parser.compiled.kernels.empty_outside import outside_of_empties
+from chartwood.parser.compiled.kernels.inside import inside_until
 from chartwood.parser.compiled.kernels.layout import (
+    COUNT_FIELDS,
     LANES,
-    PAIR_COLUMNS,
-    RULE_COLUMNS,
+    NOWHERE,
+    RULE_FIELDS,
+    STEP_FIELDS,
+    Indices,
     Integers,
     Masks,
     Plan,
     Rows,
     Scores,
+    Struck,
     Weights,
+    Words,
     Work,
 )
-from chartwood.parser.compiled.kernels.outside import outside_width
+from chartwood.parser.compiled.kernels.outside import BEFORE_FIRST_CELL, outside_until
+from chartwood.parser.compiled.kernels.planning import select
+from chartwood.parser.compiled.kernels.recovery import Lookup, fill_masks
 from chartwood.parser.compiled.kernels.semirings import Ring
-from chartwood.parser.compiled.kernels.tasks import BATCH, SPLIT_FIELDS, TASK_FIELDS
 from chartwood.parser.compiled.lattice import Lattice
 from chartwood.parser.compiled.pool import ARRAYS, SCORE_BYTES, aligned, give_back, take
 
-NOWHERE = 0  # the place of every node that has no row; it holds the semiring's zero
-
-_BYTES_PER_POSSIBLE_ROW = 4 + 8 + 8  # its offset, its mask of starts, and its share of the scratch table
-_ADDRESSABLE_MIB = SCORE_BYTES * 2**32 / MIB - 1024  # offsets have 32 bits; a margin is left for one width
+_BYTES_PER_POSSIBLE_ROW = 4 + 4 + 8  # its offset, its first start, and its share of the scratch table
+_ADDRESSABLE_MIB = SCORE_BYTES * 2**32 / MIB - 1024  # offsets have 32 bits; a margin is left for one column
+NOTHING_STRUCK = Struck(np.empty(0, np.uint32), np.empty((0, 0), np.bool_))
 
 
 class Limits(NamedTuple):
@@ -47,8 +57,12 @@ class ScoreChart:
 
     The first call of `fill` finds out which rows exist. Later ones, and `outside`, keep to those.
 
+    A subclass can change the scores in two ways. It may `strike` symbols out of some spans. Or it may list
+    `edited_spans`, in each of which the passes stop to call `edit_inside` and `edit_outside`.
+
     Attributes:
         plan: The part of the grammar that this sentence can use.
+        slot, symbols: Each symbol's slot, and the symbol in each slot. Slot 0 is for all that are ruled out.
         rows: Where each row lies.
         work: The number of operations that one inside pass takes, once that is known.
     """
@@ -60,117 +74,179 @@ class ScoreChart:
         self.length = lattice.length
         self.limits = limits
         self.work = 0
-        may_start, may_end = masks or lattice.masks
-        self.plan = self._plan(may_start, may_end)
-        self._slots = len(self.plan.symbols) + 1  # the last is for the symbols that are ruled out
-        widths = self.length + 1
-        self._table_bytes = _BYTES_PER_POSSIBLE_ROW * self._slots * widths
+        self._positions = (self.length + LANES) // LANES * LANES  # rounded up to whole vectors
+        self.masks = masks or lattice.masks()
+        self.edited_spans: Sequence[tuple[int, int]] = ()
+        self._struck = NOTHING_STRUCK
+        self.plan, self.slot, self.symbols = self._plan()
+        shape = self.length + 1, len(self.symbols)
+        self._table_bytes = _BYTES_PER_POSSIBLE_ROW * shape[0] * shape[1]
         self._check_memory(scores=0)
         self.rows = Rows(
-            offset=np.zeros((self._slots, widths), np.uint32),
-            starts=np.zeros((self._slots, widths), np.int64),
-            widths=np.zeros(self._slots, np.int64),
-            mirrored=np.zeros(self._slots, np.int64),
+            offset=np.zeros(shape, np.uint32),
+            first_start=np.zeros(shape, np.uint32),
             used=np.array([LANES], np.int64),  # a vector of zeros comes first
         )
+        self._lay_out_empties()
         self._is_first_pass = True
         self._kept: list[Scores] = []
         weakref.finalize(self, give_back, self._kept)
 
-    def _plan(self, may_start: Masks, may_end: Masks) -> Plan:
+    def _plan(self) -> tuple[Plan, Indices, Indices]:
         """Keep the symbols that have somewhere to start and to end, and the rules and steps among them."""
         network = self.grammar.network
-        is_kept = (may_start != 0) & (may_end != 0)
-        is_kept[list(self.grammar.empties.alternatives)] = True  # the filters say nothing about empty spans
-        symbols = np.flatnonzero(is_kept).astype(np.uint32)
-        slot = np.where(is_kept, np.cumsum(is_kept) - 1, len(symbols)).astype(np.uint32)
-        steps = np.flatnonzero(is_kept[network.target] & is_kept[network.source]).astype(np.uint32)
-        plan = Plan(
-            may_start,
-            may_end,
-            symbols,
-            slot,
-            pairs=np.empty((len(network.left) + 1, PAIR_COLUMNS), np.int64),
-            rules=np.empty((len(network.mother), RULE_COLUMNS), np.uint32),
-            steps=np.stack([slot[network.target[steps]], slot[network.source[steps]], steps], axis=1),
+        size = self.grammar.names.size
+        # `select` writes each entry before it knows whether to keep it, so every list has one to spare.
+        room = Plan(
+            may_start=np.empty(size + 2, np.int64),
+            may_end=np.empty(size + 2, np.int64),
+            rules=np.empty((len(network.rules) + 1, RULE_FIELDS), np.uint32),
+            first_rule=np.empty(size + 2, np.uint32),
+            cell_steps=np.empty((len(network.target) + 1, STEP_FIELDS), np.uint32),
+            row_steps=np.empty((len(network.target) + len(network.hook_steps) + 1, STEP_FIELDS), np.uint32),
         )
-        pairs, rules = filters.select(network, plan)
-        return plan._replace(pairs=plan.pairs[: pairs + 1], rules=plan.rules[:rules])
+        slot, symbols = np.empty(size, np.uint32), np.empty(size + 2, np.uint32)
+        slots, rules, cell_steps, row_steps = select(
+            network, *self.masks, self.grammar.is_nullable, room, slot, symbols
+        )
+        plan = Plan(
+            room.may_start[:slots],
+            room.may_end[:slots],
+            room.rules[:rules],
+            room.first_rule[: slots + 1],
+            room.cell_steps[:cell_steps],
+            room.row_steps[:row_steps],
+        )
+        return plan, slot, symbols[:slots]
+
+    def _lay_out_empties(self) -> None:
+        """Give each symbol that can cover no words a row in column 0, with a score for every position."""
+        for slot in sorted(self.slot[symbol] for symbol in self.grammar.empties.alternatives):
+            self.rows.offset[0, slot] = self.size
+            self.rows.used[0] += self._positions
+
+    # The passes.
 
     def fill(self, ring: Ring, weights: Weights, word_weights: Scores) -> Scores:
         """Run the inside pass in a semiring, given a weight for each of the lattice's lexical edges.
 
         The kernel returns now and then, so that Ctrl-C is heard and the limits are checked.
         """
-        work = self.work_for(ring)
-        scores = take(self.size + self.length + 2 * LANES)  # with room to write one empty row past the end
-        scores[:LANES] = ring.zero
-        width = 0
-        while width <= self.length:
-            scratch = self._scratch(work, width)
-            if width == 0:
-                scratch[:-1] = weights.empty[self.plan.symbols, None]
-            elif width == 1:
-                scratch[self.plan.slot[self.lattice.word_symbols], self.lattice.word_positions] = word_weights
-                scratch[-1] = ring.zero  # the tags that are ruled out
-            if self._is_first_pass:
-                scores = self._with_room(scores, scratch.size)
-            width, done, last_width_took = self._inside_from(ring, weights, work, scores, width)
-            if self._is_first_pass:
-                self.work += done
-                self._check_memory(self.size)
-                # Refuse early what would pass the limit even if a wider span cost no more than these did.
-                still_to_do = last_width_took * (self.length - width) // 2
-                self.check_work(self.work + still_to_do, "parsing the sentence")
+        work = self.work_for()
+        words = Words(self.lattice.first_edge, self.slot[self.lattice.word_symbols], word_weights)
+        scores = take(self.size)
+        self._put_in_empties(ring, weights, scores)
+        cell = (1, 1)
+        after_last_column = (self.length + 1, self.length + 1)
+        for stop in [*self._edited_cells(), after_last_column]:
+            while cell != stop:
+                if self._is_first_pass:
+                    scores = self._with_room(scores, len(work.scratch))
+                arguments = self.plan, self._struck, self.rows, work, scores, cell, stop, self._is_first_pass
+                cell, done = inside_until(ring, weights, words, *arguments)
+                if self._is_first_pass:
+                    self._check_limits(done, cell)
+            if stop != after_last_column:
+                self.edit_inside(ring, weights, work, *self.cell(*stop))
         self._is_first_pass = False
         return scores
 
+    def _put_in_empties(self, ring: Ring, weights: Weights, scores: Scores) -> None:
+        scores[:LANES] = ring.zero
+        for symbol in self.grammar.empties.alternatives:
+            row = self.place(symbol, *self.cell(0, 0))
+            scores[row : row + self._positions] = ring.zero
+            scores[row : row + self.length + 1] = weights.empty[symbol]
+
     def outside(self, ring: Ring, weights: Weights, inside: Scores, one: float) -> Scores:
         """Run the outside pass, given the inside scores. `one` is the semiring's, which the roots get."""
-        work = self.work_for(ring)
-        outside = take(self.size + LANES)
-        outside[: self.size + LANES] = ring.zero
+        work = self.work_for()
+        outside = take(self.size)
+        outside[: self.size] = ring.zero
         outside[[place for place in self.goal_places() if place != NOWHERE]] = one
-        for width in range(self.length, -1, -1):
-            self._outside_at(ring, weights, work, inside, outside, width)
+        cell = (BEFORE_FIRST_CELL, self.length)
+        before_first_column = (BEFORE_FIRST_CELL, 0)
+        for stop in [*reversed(self._edited_cells()), before_first_column]:
+            while cell != stop:
+                cell = outside_until(ring, weights, self.plan, self.rows, work, inside, outside, cell, stop)
+            if stop != before_first_column:
+                self.edit_outside(ring, weights, work, *self.cell(*stop))
+        if self.grammar.empties.size:
+            room = np.empty(len(self.slot))
+            outside_of_empties(
+                ring, weights, self.grammar.network, self.slot, self.rows, inside, outside, room
+            )
         return outside
 
-    def _inside_from(
-        self, ring: Ring, weights: Weights, work: Work, scores: Scores, width: int
-    ) -> tuple[int, int, int]:
-        """Fill some widths from this one on, and return what `inside_widths` does. Subclasses change this."""
-        stop = self.length + 1 if width else 1  # before width 1, `fill` has to put in the words
-        return inside_widths(
-            ring, weights, self.plan, self.rows, work, scores, width, stop, self._is_first_pass
-        )
-
-    def _outside_at(
-        self, ring: Ring, weights: Weights, work: Work, inside: Scores, outside: Scores, width: int
-    ) -> None:
-        gaps = self.grammar.network.gaps
-        outside_width(ring, weights, self.plan, gaps, self.rows, work, inside, outside, width)
-
-    def work_for(self, ring: Ring) -> Work:
+    def work_for(self) -> Work:
         """Allocate the room that one pass works in."""
-        scratch = aligned(self._slots * (self.length + LANES))
-        scratch[:] = ring.zero
-        entries = BATCH + self.length + 2  # a batch, and the one pair that overfills it
+        slots, plan = len(self.symbols), self.plan
         return Work(
-            scratch,
-            pairs=np.empty(len(self.plan.pairs), np.uint32),
-            splits=np.empty(SPLIT_FIELDS * entries, np.uint32),
-            tasks=np.empty(TASK_FIELDS * entries, np.uint32),
+            scratch=aligned(slots * self._positions),
+            scratch_row=np.empty(slots, np.uint32),
+            slots=np.empty(slots + 1, np.uint32),
+            rights=np.empty(slots + 1, np.uint32),
+            steps=np.empty((max(len(plan.cell_steps), len(plan.row_steps)) + 1, STEP_FIELDS), np.uint32),
+            counts=np.empty(COUNT_FIELDS, np.int64),
+            rules=np.empty(len(plan.rules) + 1, np.uint32),
         )
 
-    def _scratch(self, work: Work, width: int) -> Scores:
-        """View the room in which one width's rows are built as a table of slots by start positions."""
-        stride = (self.length - width + LANES) // LANES * LANES
-        return work.scratch[: self._slots * stride].reshape(self._slots, stride)
+    # What subclasses use to change the scores.
+
+    def strike(self, slots: Indices, is_struck: Callable[[int, int], bool]) -> None:
+        """Drop what the binary rules give these slots over each span for which `is_struck(start, end)`."""
+        cells = np.zeros((self.length + 1, self.length + 1), np.bool_)
+        for end in range(1, self.length + 1):
+            cells[end, :end] = [is_struck(*self.cell(start, end)) for start in range(end)]
+        self._struck = Struck(slots, cells)
+
+    def edit_inside(self, ring: Ring, weights: Weights, work: Work, start: int, end: int) -> None:
+        """Change a span's scores in the scratch table, after the binary rules and before the cell steps."""
+
+    def edit_outside(self, ring: Ring, weights: Weights, work: Work, start: int, end: int) -> None:
+        """Change a span's outside scores in the scratch table, after the cell steps were run backwards."""
+
+    def in_scratch(self, work: Work, symbols: Sequence[int], start: int, end: int) -> Indices:
+        """Return where the scratch table has these symbols' scores over the span that is being edited.
+
+        A symbol that may not end there is in the table's first row, which must keep its zeros.
+        """
+        start_of_cell, _ = self.cell(start, end)
+        places: Indices = work.scratch_row[self.slot[symbols]] + start_of_cell
+        return places
+
+    def _edited_cells(self) -> list[tuple[int, int]]:
+        """Return them in the order of the inside pass: by end, and then from the narrowest to the widest."""
+        cells = (self.cell(*span) for span in self.edited_spans)
+        return sorted(cells, key=lambda cell: (cell[1], -cell[0]))
+
+    # Between nodes and places.
+
+    def cell(self, start: int, end: int) -> tuple[int, int]:
+        """Return a span as the kernels see it. Given such a cell, return the span again."""
+        if self.grammar.is_mirrored:
+            return self.length - end, self.length - start
+        return start, end
 
     def place(self, symbol: int, start: int, end: int) -> int:
         """Return where a node's score is, or NOWHERE."""
-        offset: int = self.rows.offset.item(self.plan.slot.item(symbol), end - start)
-        return offset + start if offset else NOWHERE
+        start, end = self.cell(start, end)
+        row = (end if start < end else 0), self.slot.item(symbol)
+        offset: int = self.rows.offset.item(row)
+        first_start: int = self.rows.first_start.item(row)
+        if offset == NOWHERE or start < first_start:
+            return NOWHERE
+        return offset + start - first_start
+
+    def places(self, symbols: Indices | Integers, start: int, end: int) -> Integers:
+        """Return the `place` of each of many symbols over one span."""
+        start, end = self.cell(start, end)
+        rows = (end if start < end else 0), self.slot[symbols]
+        offsets = self.rows.offset[rows].astype(np.int64)
+        first_starts = self.rows.first_start[rows].astype(np.int64)
+        return np.where(
+            (offsets == NOWHERE) | (start < first_starts), NOWHERE, offsets + start - first_starts
+        )
 
     def goal_places(self) -> list[int]:
         """Return the place of each start symbol over the whole sentence."""
@@ -178,12 +254,31 @@ class ScoreChart:
 
     def locate(self, places: Integers) -> tuple[Integers, Integers, Integers]:
         """Undo `place`: return the symbol, the start and the end at each of these places."""
-        by_width = self.rows.offset.T  # the rows lie in order of width and then of slot
-        widths, slots = np.nonzero(by_width)
-        offsets = by_width[widths, slots].astype(np.int64)
+        columns, slots = np.nonzero(self.rows.offset)  # the rows lie in order of column and then of slot
+        offsets = self.rows.offset[columns, slots].astype(np.int64)
         row = np.searchsorted(offsets, places, side="right") - 1
-        starts = places - offsets[row]
-        return self.plan.symbols[slots[row]].astype(np.int64), starts, starts + widths[row]
+        starts = places - (offsets - self.rows.first_start[columns, slots])[row]
+        ends = np.maximum(columns[row], starts)  # in column 0, a node ends where it starts
+        if self.grammar.is_mirrored:
+            starts, ends = self.length - ends, self.length - starts
+        return self.symbols[slots[row]].astype(np.int64), starts, ends
+
+    @cached_property
+    def lookup(self) -> Lookup:
+        """The chart as kernels/recovery.py reads it."""
+        may_start, may_end = np.empty((2, len(self.slot)), np.int64)
+        lookup = Lookup(self.rows, self.slot, may_start, may_end, self.grammar.is_mirrored)
+        fill_masks(lookup, *self.masks, self.grammar.is_nullable)
+        return lookup
+
+    @cached_property
+    def node_symbols(self) -> Indices:
+        """The symbols that have slots, without the hooks, which are no nodes of the forest."""
+        symbols = self.symbols[1:]
+        nodes: Indices = symbols[~self.grammar.names.are_hooks(symbols)]
+        return nodes
+
+    # Memory and limits.
 
     @property
     def size(self) -> int:
@@ -198,15 +293,25 @@ class ScoreChart:
     def check_work(self, work: float, what: str) -> None:
         check_work(work, self.limits.max_work, what)
 
+    def _check_limits(self, more_work: int, cell: tuple[int, int]) -> None:
+        """Check the first pass, which has done `more_work` to reach this cell."""
+        self.work += more_work
+        self._check_memory(self.size)
+        # A later column has more cells, so it seldom costs less than the average one so far. Refuse early
+        # what would pass the limit even if the columns to come cost only half of that.
+        _, end = cell
+        columns_to_come = max(self.length - end, 0)
+        self.check_work(self.work + self.work / end * columns_to_come / 2, "parsing the sentence")
+
     def _check_memory(self, scores: int) -> None:
         check_memory(self._table_bytes + ARRAYS * SCORE_BYTES * scores, self.limits.max_memory, "the chart")
         check_memory(SCORE_BYTES * scores, _ADDRESSABLE_MIB, "the chart")
 
-    def _with_room(self, scores: Scores, per_width: int) -> Scores:
-        """Return the scores, in a larger array if this one lacks room for two more widths."""
-        needed = self.size + 2 * per_width
+    def _with_room(self, scores: Scores, per_column: int) -> Scores:
+        """Return the scores, in a larger array if this one lacks room for two more columns."""
+        needed = self.size + 2 * per_column
         if needed <= len(scores):
             return scores
         larger = take(needed)
-        larger[: self.size + LANES] = scores[: self.size + LANES]
+        larger[: self.size] = scores[: self.size]
         return larger

@@ -28,7 +28,7 @@ from chartwood.forest.sentence_source import SentenceSource
 from chartwood.forest.source import Source
 from chartwood.forest.tree import Tree
 from chartwood.forest.tree.span import Span
-from chartwood.parser.compiled.kernels.layout import NO_SYMBOL, Scores
+from chartwood.parser.compiled.kernels.layout import NO_SYMBOL, NOWHERE, Scores
 from chartwood.parser.compiled.kernels.recovery import FOUND_COLUMNS, FOUND_SCORE, recover
 from chartwood.parser.compiled.kernels.semirings import MaxPlus
 from chartwood.parser.compiled.passes.best_tree import best_tree
@@ -40,10 +40,10 @@ from chartwood.parser.compiled.passes.posteriors import Posteriors
 from chartwood.parser.compiled.passes.rule_counts import rule_counts
 from chartwood.parser.compiled.passes.sums import Sums
 from chartwood.parser.compiled.passes.tree_counts import exact_counts
-from chartwood.parser.compiled.score_chart import NOWHERE, ScoreChart
+from chartwood.parser.compiled.score_chart import ScoreChart
 from chartwood.parser.compiled.weight_cache import WeightCache
 from chartwood.parser.grammar.rules import Rule, Word
-from chartwood.parser.grammar.tokens import Token, words_and_leaves
+from chartwood.parser.grammar.tokens import words_and_leaves
 
 # How many alternatives of a node to make room for, before it is known how many it has.
 _FEW = 4
@@ -54,43 +54,35 @@ _LOW_THRESHOLD = 1e-6  # below such a posterior, the likely nodes may be too man
 _SCORE_OF_RANKED = itemgetter(0)
 
 
-def viterbi_scores(chart: ScoreChart, weights: WeightCache) -> Scores:
-    """Fill a chart with the log weight of each node's best tree."""
-    logs = weights.logs(chart.grammar.viterbi)
-    return chart.keep(chart.fill(MaxPlus(), logs, chart.lattice.word_weights))
+def goals_of(chart: ScoreChart, best: Scores) -> list[int]:
+    """Return the start symbols that cover the sentence, given the Viterbi scores."""
+    starts = zip(chart.grammar.start, chart.goal_places(), strict=True)
+    return [symbol for symbol, place in starts if best[place] > -math.inf]
 
 
 class ScoreSource(SentenceSource):
     """The forest of one sentence. `filled` makes one from a chart."""
 
-    chart: ScoreChart
-    _best: Scores  # the Viterbi scores
-
-    def __init__(
-        self, weights: WeightCache, goals: Sequence[int], tokens: Sequence[Token], max_memory: float
-    ) -> None:
-        """`goals` are the start symbols that cover the sentence."""
-        self.grammar = weights.grammar
-        self.tokens = tokens
+    def __init__(self, chart: ScoreChart, weights: WeightCache, best: Scores, goals: Sequence[int]) -> None:
+        """`best` has the Viterbi scores, and `goals` are the start symbols that cover the sentence."""
+        self.chart = chart
+        self.grammar = chart.grammar
+        self.tokens = chart.lattice.tokens
         self._weights = weights
+        self._best = best
         self._count: float | None = None
         self._is_known_to_have_maximum = False  # it has none if a cycle makes a tree better with each turn
-        words, self.leaves = words_and_leaves(tokens)
-        roots = [self.node(symbol, 0, len(tokens)) for symbol in goals]
-        super().__init__(roots, words, self.leaves, max_memory)
+        words, self.leaves = words_and_leaves(self.tokens)
+        roots = [self.node(symbol, 0, chart.length) for symbol in goals]
+        super().__init__(roots, words, self.leaves, chart.limits.max_memory)
 
     @classmethod
     def filled(cls, chart: ScoreChart, weights: WeightCache) -> Self | None:
         """Run the Viterbi pass, and return the forest if there is a parse."""
-        best = viterbi_scores(chart, weights)
-        starts = zip(chart.grammar.start, chart.goal_places(), strict=True)
-        goals = [symbol for symbol, place in starts if best[place] > -math.inf]
-        if not goals:
-            return None
-        source = cls(weights, goals, chart.lattice.tokens, chart.limits.max_memory)
-        source.chart = chart
-        source._best = best
-        return source
+        logs = weights.logs(chart.grammar.viterbi)
+        best = chart.keep(chart.fill(MaxPlus(), logs, chart.lattice.word_weights))
+        goals = goals_of(chart, best)
+        return cls(chart, weights, best, goals) if goals else None
 
     @property
     def weight_cache(self) -> WeightCache:
@@ -125,9 +117,7 @@ class ScoreSource(SentenceSource):
         """Return up to `most` rows of (score, weight, left, right, split), and how many there are in all."""
         chart, expansions = self.chart, self.grammar.expansions
         found = np.empty((most, FOUND_COLUMNS))
-        count = recover(
-            expansions, chart.plan, chart.rows, scores, symbol, node.start, node.end, ranked, found
-        )
+        count = recover(expansions, chart.lookup, scores, symbol, node.start, node.end, ranked, found)
         return found[:count].tolist(), count
 
     def _daughters(self, node: Node, left: float, right: float, split: float) -> tuple[Node, ...]:
@@ -196,8 +186,16 @@ class ScoreSource(SentenceSource):
         for score, _, left, right, split in found[given:]:
             yield score, self._daughters(node, left, right, split)
 
-    def best_tree(self) -> Tree | None:
+    def k_best(self, k: int, weighted: bool) -> list[Tree]:
+        if k == 1 and weighted and (best := self._best_tree()):
+            return [best]
+        return super().k_best(k, weighted)
+
+    def _best_tree(self) -> Tree | None:
         """Return the first of `trees` by a shortcut, or None where that fails. See passes/best_tree.py."""
+        grammar = self.grammar
+        if len(grammar.start) > 1 or grammar.empties.size or grammar.viterbi.diverges:
+            return None
         return best_tree(self.chart, self._best, self.node, self.words)
 
     @cached_property
@@ -212,7 +210,8 @@ class ScoreSource(SentenceSource):
         symbols, starts, ends = self.chart.locate(np.flatnonzero(self.useful))
         counted: set[Node] = set()  # In a narrowed forest, two places can stand for one node.
         total = 0
-        for at in np.argsort(starts - ends):
+        order = np.argsort(starts - ends)
+        for at in order[~self.grammar.names.are_hooks(symbols[order])]:
             node = self.node(symbols.item(at), starts.item(at), ends.item(at))
             if node not in counted and self._is_built_by_rules(node):
                 counted.add(node)
@@ -276,13 +275,16 @@ class ScoreSource(SentenceSource):
     @cached_property
     def sums(self) -> Sums:
         chart = self.chart
-        check_cycles(chart, self._weights, self.grammar.inside)
+        self._check_sums_are_finite()
         # The sums are not in logs, so each word gets a scale that keeps them in the range of a float: its
         # best lexical weight, and an even share of what else the best tree weighs.
         scale = chart.lattice.best_word_weights()
         best_score = self._best[chart.goal_places()].max()
         scale += (best_score - scale.sum()) / max(chart.length, 1)
         return Sums(chart, self._weights, scale)
+
+    def _check_sums_are_finite(self) -> None:
+        check_cycles(self.chart, self._weights, self.grammar.inside)
 
     def inside(self, node: Node) -> float:
         if node.kind == WORD or self.is_tag(node):
@@ -313,8 +315,10 @@ class ScoreSource(SentenceSource):
         if threshold < _LOW_THRESHOLD:
             check_forest_size(len(places), self.max_memory)
         symbols, starts, ends = self.chart.locate(places)
-        nodes = map(self.node, symbols.tolist(), starts.tolist(), ends.tolist())
-        found = dict(zip(nodes, posteriors[places].tolist(), strict=True))
+        order = np.lexsort((starts, symbols, ends - starts))  # the same whether or not the chart is mirrored
+        order = order[~self.grammar.names.are_hooks(symbols[order])]
+        nodes = map(self.node, symbols[order].tolist(), starts[order].tolist(), ends[order].tolist())
+        found = dict(zip(nodes, posteriors[places[order]].tolist(), strict=True))
         for position, token in enumerate(self.tokens):
             found[Node(WORD, token.text, position, position + 1)] = 1.0
             found[self.leaves[position]] = 1.0
@@ -323,10 +327,9 @@ class ScoreSource(SentenceSource):
         return found
 
     def constituents(self, start: int, end: int) -> list[Node]:
-        offsets = self.chart.rows.offset[:, end - start].astype(np.int64)
-        slots = np.flatnonzero(offsets)
-        useful_slots = slots[self.useful[offsets[slots] + start]]
-        nodes = [self.node(symbol, start, end) for symbol in self.chart.plan.symbols[useful_slots].tolist()]
+        symbols = self.chart.node_symbols
+        useful_symbols = symbols[self.useful[self.chart.places(symbols, start, end)]]
+        nodes = [self.node(symbol, start, end) for symbol in useful_symbols.tolist()]
         if end == start + 1 and self.leaves[start] not in nodes:  # a given tag may have only lexical rules
             nodes.append(self.leaves[start])
         return [node for node in nodes if node.kind == CONSTITUENT]
@@ -344,7 +347,7 @@ class ScoreSource(SentenceSource):
 
     def phrasal_counts(self) -> Scores:
         """Return the expected count of each of the grammar's phrasal rules."""
-        return rule_counts(self.chart, self.sums)
+        return rule_counts(self.chart, self.sums, self.sums.outside)
 
     def lexical_counts(self) -> Iterator[tuple[Rule, int, float]]:
         """Yield each lexical rule that some tree uses, with its position and its posterior."""
@@ -407,6 +410,9 @@ class NarrowedSource(ScoreSource):
         if cell := self.grammar.cells.get((start, end)):
             symbol = cell.complete.get(symbol, symbol)
         return super().node(symbol, start, end)
+
+    def _best_tree(self) -> None:
+        """The shortcut knows nothing of variants."""
 
     def _scores_of_only(self, nodes: Collection[Node]) -> Scores:
         scores = super()._scores_of_only(nodes)

@@ -11,10 +11,11 @@ from chartwood.base.compiler.note import compiling
 from chartwood.base.jit import Call, compile_ahead, compile_for, is_missing
 from chartwood.base.limits import MAX_MEMORY, MAX_WORK
 from chartwood.parser.compiled.compiled_engine import CompiledEngine
-from chartwood.parser.compiled.kernels.inside import inside_widths
-from chartwood.parser.compiled.kernels.layout import Plan, Rows, Weights, Work
-from chartwood.parser.compiled.kernels.outside import outside_width
+from chartwood.parser.compiled.kernels.inside import inside_until
+from chartwood.parser.compiled.kernels.layout import Plan, Rows, Weights, Words, Work
+from chartwood.parser.compiled.kernels.outside import outside_until
 from chartwood.parser.compiled.kernels.semirings import MaxPlus, Real, Residue, Ring
+from chartwood.parser.compiled.score_chart import NOTHING_STRUCK
 from chartwood.parser.grammar.index import GrammarIndex
 from chartwood.parser.grammar.rules import Rule, Word
 from chartwood.parser.grammar.tokens import Token
@@ -41,15 +42,16 @@ def _calls(ring: Ring) -> list[Call]:
     """Return the kernels of a semiring, each with empty arguments of the right types."""
     scores = np.empty(0)
     indices = np.empty(0, np.uint32)
-    masks = np.empty(0, np.int64)
-    index_table = indices.reshape(0, 2)
-    mask_table = masks.reshape(0, 2)
-    weights = Weights(scores, scores, scores)
-    plan = Plan(masks, masks, indices, indices, mask_table, index_table, index_table)
-    rows = Rows(index_table, mask_table, masks, masks, masks)
-    work = Work(scores, indices, indices, indices)
-    inside = inside_widths, (ring, weights, plan, rows, work, scores, 0, 0, True)
-    outside = outside_width, (ring, weights, plan, mask_table, rows, work, scores, scores, 0)
+    integers = np.empty(0, np.int64)
+    table = indices.reshape(0, 2)
+    cell = (0, 0)
+    weights = Weights(scores, scores)
+    words = Words(integers, indices, scores)
+    plan = Plan(integers, integers, table, indices, table, table)
+    rows = Rows(table, table, integers)
+    work = Work(scores, indices, indices, indices, table, integers, indices)
+    inside = inside_until, (ring, weights, words, plan, NOTHING_STRUCK, rows, work, scores, cell, cell, True)
+    outside = outside_until, (ring, weights, plan, rows, work, scores, scores, cell, cell)
     if isinstance(ring, MaxPlus):  # the toy parse compiles its inside pass
         return [outside]
     return [inside, outside]

@@ -171,7 +171,7 @@ def test_the_workers_end_with_the_command(name, start, tmp_path):
         command.send_signal(signal.Signals[name])
         _, errors = command.communicate()
     wait_until(lambda: not any(map(status_of, workers)))
-    assert list(tmp_path.rglob("*outside_width*")) == []  # they were stopped, and did not merely finish
+    assert list(tmp_path.rglob("*outside_until*")) == []  # they were stopped, and did not merely finish
     assert [line for line in errors.splitlines() if line and not line.startswith("note: compiling")] == []
     if name == "SIGINT":
         assert command.returncode == 130

@@ -21,24 +21,17 @@ import numpy as np
 from chartwood.base.jit import helper, kernel, one_if
 from chartwood.parser.compiled.kernels.layout import (
     ALL_BITS,
+    BINARY_LEFT,
+    BINARY_MOTHER,
+    BINARY_RIGHT,
+    MASK_BITS,
     NO_SYMBOL,
-    PAIR_ENDS,
-    PAIR_FIRST_RULE,
-    PAIR_LEFT,
-    PAIR_RIGHT,
-    PAIR_STARTS,
     RIGHT,
-    RULE_MOTHER,
-    RULE_NUMBER,
-    UP_LEFT,
-    UP_MOTHER,
-    UP_RIGHT,
     Expansions,
     Indices,
     Integers,
     Masks,
     Network,
-    Plan,
 )
 
 _UNSEEN = -1
@@ -53,8 +46,14 @@ def widen(masks: Masks, symbol: int, more: int) -> int:
 
 
 @kernel
-def spread_up(network: Network, can_start: Masks, can_end: Masks) -> None:
-    """Complete the bottom-up masks, given those of the words and their tags."""
+def spread_up(
+    network: Network, first_edge: Integers, word_symbols: Integers, can_start: Masks, can_end: Masks
+) -> None:
+    """Find the bottom-up masks. Word i has the `word_symbols` from first_edge[i] to first_edge[i + 1]."""
+    for position in range(len(first_edge) - 1):
+        for edge in range(first_edge[position], first_edge[position + 1]):
+            can_start[word_symbols[edge]] |= 1 << (position % MASK_BITS)
+            can_end[word_symbols[edge]] |= 1 << ((position + 1) % MASK_BITS)
     rules = network.upwards
     changed = 1
     while changed:
@@ -64,7 +63,8 @@ def spread_up(network: Network, can_start: Masks, can_end: Masks) -> None:
             changed |= widen(can_start, target, can_start[source])
             changed |= widen(can_end, target, can_end[source])
         for rule in range(len(rules)):
-            mother, left, right = rules[rule, UP_MOTHER], rules[rule, UP_LEFT], rules[rule, UP_RIGHT]
+            mother = rules[rule, BINARY_MOTHER]
+            left, right = rules[rule, BINARY_LEFT], rules[rule, BINARY_RIGHT]
             # Masking with this is faster than skipping the rule, which is a branch that is hard to predict.
             if_they_meet = ALL_BITS if can_end[left] & can_start[right] else 0
             changed |= widen(can_start, mother, can_start[left] & if_they_meet)
@@ -83,7 +83,7 @@ def spread_down(
     count = 0
     for rule in range(len(rules) - 1, -1, -1):
         viable[count] = rule
-        count += one_if((can_end[rules[rule, UP_LEFT]] & can_start[rules[rule, UP_RIGHT]]) != 0)
+        count += one_if((can_end[rules[rule, BINARY_LEFT]] & can_start[rules[rule, BINARY_RIGHT]]) != 0)
     changed = 1
     while changed:
         changed = 0
@@ -92,46 +92,14 @@ def spread_down(
             changed |= widen(may_start, source, may_start[target] & can_start[source])
             changed |= widen(may_end, source, may_end[target] & can_end[source])
         for rule in viable[:count]:
-            mother, left, right = rules[rule, UP_MOTHER], rules[rule, UP_LEFT], rules[rule, UP_RIGHT]
+            mother = rules[rule, BINARY_MOTHER]
+            left, right = rules[rule, BINARY_LEFT], rules[rule, BINARY_RIGHT]
             starts = may_start[mother] & can_start[left]
             ends = may_end[mother] & can_end[right]
             if starts and ends:
                 meet = can_end[left] & can_start[right]
                 changed |= widen(may_start, left, starts) | widen(may_end, left, meet)
                 changed |= widen(may_start, right, meet) | widen(may_end, right, ends)
-
-
-@kernel
-def select(network: Network, plan: Plan) -> tuple[int, int]:
-    """List in the plan the binary rules that its masks leave, and their *pairs* of daughters.
-
-    Return the number of pairs, and the number of rules.
-    """
-    may_start, may_end = plan.may_start, plan.may_end
-    pairs = rules = 0
-    for pair in range(len(network.left)):
-        left, right = network.left[pair], network.right[pair]
-        if not may_end[left] & may_start[right]:
-            continue
-        plan.pairs[pairs, PAIR_FIRST_RULE] = rules
-        any_starts = any_ends = 0
-        for rule in range(network.first_rule[pair], network.first_rule[pair + 1]):
-            mother = network.mother[rule]
-            starts = may_start[mother] & may_start[left]
-            ends = may_end[mother] & may_end[right]
-            if starts and ends:
-                any_starts |= starts
-                any_ends |= ends
-                plan.rules[rules, RULE_MOTHER] = plan.slot[mother]
-                plan.rules[rules, RULE_NUMBER] = rule
-                rules += 1
-        plan.pairs[pairs, PAIR_LEFT] = plan.slot[left]
-        plan.pairs[pairs, PAIR_RIGHT] = plan.slot[right]
-        plan.pairs[pairs, PAIR_STARTS] = any_starts
-        plan.pairs[pairs, PAIR_ENDS] = any_ends
-        pairs += one_if(any_starts != 0)  # a pair without rules is overwritten by the next
-    plan.pairs[pairs, PAIR_FIRST_RULE] = rules
-    return pairs, rules
 
 
 def rules_upwards(grammar: Expansions, start: list[int]) -> Integers:

@@ -1,163 +1,191 @@
-"""The inside pass of the compiled engine: CKY, one width at a time, in any of the semirings.
+"""The inside pass of the compiled engine: CKY in Earley's order, in any of the semirings.
 
-For each width, from narrow to wide, and for all start positions at once:
+The chart is filled one *column* at a time: first all spans that end at position 1, then those that end at 2,
+and so on. Within a column the *cells* are taken from the narrowest to the widest. When a cell's turn comes,
+it already has all that the binary rules give it, and two things are left to do:
 
-1. The binary rules. Each *pair* of daughters B C is summed over the split points, and then goes to the
-   mothers of all the rules A -> B C that share it:
-
-       total[B C, start]        = sum over s of  inside[B, start, s] * inside[C, start + s, width - s]
-       inside[A, start, width] += weight * total[B C, start]
-
-2. The unary rules, and the binary ones with an empty daughter. A fixed list of *steps* sums over all their
+1. The unary rules, and the binary ones with an empty daughter. A fixed list of *steps* sums over all their
    chains, cycles included:
 
-       inside[target, start, width] += weight * inside[source, start, width]
+       inside[target, split, end] += weight * inside[source, split, end]
 
-3. The scores were summed in a small *scratch* table. They now go into the chart, but only where
-   filters.py has found that their symbol may start and end.
+2. Each symbol C that has a score in the cell *completes* the rules A -> B C, for all starts at once:
 
-For n words this takes at most n**3 * pairs + n**2 * (rules + steps) operations, and n**2 * symbols scores.
+       inside[A, start, end] += weight * inside[C, split, end] * inside[B, start, split]
 
-The scores of one symbol and one width form a *row*, by start position, so each vector operation serves eight
-starts. A *slot* is a symbol's number in this sentence's chart, and a *task* is one pair at eight starts.
-layout.py describes the arrays. `index` and `opaque` return their argument: see base/jit.py.
+The scores of one symbol in one column form a *row*, by start, so the second is a vector operation on two
+rows. Few symbols are right daughters, and one without a score costs a single test. A step that no right
+daughter awaits is put off until the column is complete, and is then run on whole rows too.
+
+The column was summed in a small *scratch* table. Its rows now go into the chart, but only where filters.py
+has found that their symbol may start.
+
+For n words this takes at most n**3 * rules + n**2 * steps operations, and n**2 * symbols scores. A *slot* is
+a symbol's number in this sentence's chart. layout.py describes the arrays. `index` and `opaque` return their
+argument, and `zero_unless` is a conditional without a branch: see base/jit.py.
 """
 
-from chartwood.base.jit import helper, index, kernel, opaque
+from chartwood.base.jit import helper, index, kernel, opaque, zero_unless
 from chartwood.base.vectors import choose, differing, load, spread, store
+from chartwood.parser.compiled.kernels.columns import (
+    add_row,
+    list_rules,
+    list_steps,
+    listed_rule,
+    open_column,
+    plus_product,
+    stride_of,
+)
 from chartwood.parser.compiled.kernels.layout import (
-    ALL_BITS,
+    COUNT_RIGHTS,
+    COUNT_SLOTS,
+    COUNT_STEPS,
     LANES,
-    PAIR_FIRST_RULE,
-    RULE_MOTHER,
-    RULE_NUMBER,
+    NOWHERE,
     STEP_NUMBER,
     STEP_SOURCE,
     STEP_TARGET,
     Plan,
     Rows,
     Scores,
+    Struck,
     Weights,
+    Words,
     Work,
 )
-from chartwood.parser.compiled.kernels.masks import rotate
-from chartwood.parser.compiled.kernels.semirings import Ring
-from chartwood.parser.compiled.kernels.tasks import (
-    add_product,
-    add_row,
-    lanes_at,
-    list_pairs,
-    list_tasks,
-    pair_total,
-    row_length,
-    stride_of,
-    task_of,
-)
+from chartwood.parser.compiled.kernels.masks import from_position
+from chartwood.parser.compiled.kernels.semirings import Ring, times
 
-_PAUSE = 20_000_000  # operations, or some tens of milliseconds, between returns to Python
+BREATH = 20_000_000  # operations, or some tens of milliseconds, between returns to Python
 
 
 @kernel
-def inside_widths(
+def inside_until(
     ring: Ring,
     weights: Weights,
+    words: Words,
     plan: Plan,
+    struck: Struck,
     rows: Rows,
     work: Work,
     scores: Scores,
-    width: int,
-    stop: int,
+    cell: tuple[int, int],
+    stop: tuple[int, int],
     is_first_pass: bool,
-) -> tuple[int, int, int]:
-    """Fill the chart's `scores` from `width` up to `stop`.
+) -> tuple[tuple[int, int], int]:
+    """Fill the chart's `scores` from one cell on, until it is the turn of the cell `stop`.
 
-    The caller puts the scores of empty symbols (width 0) or of words (width 1) into the scratch table
-    beforehand. The first pass over a sentence finds out which rows exist, and later passes keep to those.
+    A cell is a (start, end), and (end, end) stands for a column that is not begun. The first pass over a
+    sentence finds out which rows exist, and later passes keep to those.
 
-    It returns early after a moment's work, so that Ctrl-C is heard, or when `scores` might be too short.
-    The result is the next width, the operations done, and how many of those the last width took.
+    The kernel also returns between two columns: after a moment's work, so that Ctrl-C is heard, or when
+    `scores` might be too short. The result is the cell whose turn it is, and the operations done.
     """
-    done = last_width_took = 0
-    while width < stop and done < _PAUSE:
-        stride = stride_of(rows, width)
-        if is_first_pass and rows.used[0] + (len(plan.symbols) + 1) * stride > len(scores):
-            break
-        products = _apply_binary_rules(ring, weights, plan, rows, work, scores, width)
-        if width:  # the scores of empty symbols are complete as they are given
-            for step in range(len(plan.steps)):
-                target, source = plan.steps[step, STEP_TARGET], plan.steps[step, STEP_SOURCE]
-                weight = weights.step[plan.steps[step, STEP_NUMBER]]
-                add_row(ring, work.scratch, target, source, weight, stride)
-        _store_rows(ring, plan, rows, work, scores, width, is_first_pass)
-        last_width_took = products + stride * (len(plan.symbols) + len(plan.steps))
-        done += last_width_took
-        width += 1
-    return width, done, last_width_took
+    start, end = cell
+    done = 0
+    while (start, end) != stop:
+        if start == end:
+            lacks_room = is_first_pass and rows.used[0] + len(plan.may_end) * stride_of(end) > len(scores)
+            if done > BREATH or lacks_room:
+                break
+            open_column(ring, plan, work, end)
+            work.counts[COUNT_STEPS] = list_steps(plan.cell_steps, work)
+            _put_in_word(words, work, end)
+        else:
+            if len(struck.slots) and struck.cells[end, start]:
+                for listed in range(len(struck.slots)):
+                    work.scratch[index(work.scratch_row[struck.slots[listed]] + start)] = ring.zero
+            done += _run_cell_steps(ring, weights, work, start)
+            if start:
+                done += _complete_rules(ring, weights, plan, rows, work, scores, start)
+        start -= 1
+        if start < 0:
+            done += _run_row_steps(ring, weights, plan, work, end)
+            done += _store_rows(ring, plan, rows, work, scores, end, is_first_pass)
+            start = end = end + 1
+    return (start, end), done
 
 
 @helper
-def _apply_binary_rules(
-    ring: Ring, weights: Weights, plan: Plan, rows: Rows, work: Work, scores: Scores, width: int
-) -> int:
-    """Add to the scratch table what the binary rules build at one width. Return the number of products."""
-    pairs = list_pairs(plan, rows, work, width)
-    pairs_done = splits = 0
-    while pairs_done < pairs:
-        tasks, pairs_done = list_tasks(plan, rows, work, pairs_done, pairs, width)
-        for task in range(tasks):
-            splits += _run_task(ring, weights, plan, work, scores, task, stride_of(rows, width))
-    return LANES * splits
+def _put_in_word(words: Words, work: Work, end: int) -> None:
+    for edge in range(words.first[end - 1], words.first[end]):
+        row = work.scratch_row[words.slot[edge]]
+        if row:
+            work.scratch[row + end - 1] = words.weight[edge]
 
 
 @helper
-def _run_task(
-    ring: Ring, weights: Weights, plan: Plan, work: Work, scores: Scores, task: int, stride: int
+def _run_cell_steps(ring: Ring, weights: Weights, work: Work, start: int) -> int:
+    """Run the listed steps in one cell. Like the helpers below, return the number of operations."""
+    steps, scratch = work.steps, work.scratch
+    count: int = work.counts[COUNT_STEPS]
+    for step in range(index(count)):
+        target, source = index(steps[step, STEP_TARGET] + start), index(steps[step, STEP_SOURCE] + start)
+        weight = weights.by_number[steps[step, STEP_NUMBER]]
+        scratch[target] = plus_product(ring, scratch[target], weight, scratch[source])
+    return count
+
+
+@helper
+def _complete_rules(
+    ring: Ring, weights: Weights, plan: Plan, rows: Rows, work: Work, scores: Scores, split: int
 ) -> int:
-    """Add a pair's total at eight starts to each of its mothers. Return the number of splits."""
-    pair, start, first_split, last_split = task_of(work, task)
-    total = pair_total(ring, work, scores, start, first_split, last_split)
-    rule = plan.pairs[pair, PAIR_FIRST_RULE]
-    stop = plan.pairs[pair + 1, PAIR_FIRST_RULE]
-    while rule < stop:
-        mother = plan.rules[index(rule), RULE_MOTHER]
-        weight = weights.rule[plan.rules[index(rule), RULE_NUMBER]]
-        add_product(ring, work.scratch, mother * stride + start, spread(weight), total)
-        rule = opaque(rule + 1)
-    return last_split - first_split
+    """Combine each right daughter from `split` to the column's end with the rows that end at `split`."""
+    done: int = work.counts[COUNT_RIGHTS]
+    for at in range(index(work.counts[COUNT_RIGHTS])):
+        right = work.rights[at]
+        right_score = work.scratch[index(work.scratch_row[right] + split)]
+        if right_score == ring.zero:
+            continue
+        for listed in range(list_rules(plan, rows, work, right, split)):
+            number, mother_row, left_row, starts = listed_rule(plan, rows, work, listed, split)
+            factor = times(ring, weights.by_number[number], right_score)
+            add_row(ring, work.scratch, mother_row, factor, scores, left_row, starts)
+            done += starts
+    return done
+
+
+@helper
+def _run_row_steps(ring: Ring, weights: Weights, plan: Plan, work: Work, end: int) -> int:
+    count = list_steps(plan.row_steps, work)
+    for step in range(index(count)):
+        target, source = opaque(work.steps[step, STEP_TARGET]), opaque(work.steps[step, STEP_SOURCE])
+        weight = weights.by_number[work.steps[step, STEP_NUMBER]]
+        add_row(ring, work.scratch, target, weight, work.scratch, source, end)
+    return count * end
 
 
 @helper
 def _store_rows(
-    ring: Ring, plan: Plan, rows: Rows, work: Work, scores: Scores, width: int, is_first_pass: bool
-) -> None:
-    """Move the scores that the filters allow into the chart, and clear the scratch table."""
-    stride = stride_of(rows, width)
-    length = row_length(rows, width)
+    ring: Ring, plan: Plan, rows: Rows, work: Work, scores: Scores, end: int, is_first_pass: bool
+) -> int:
+    """Move the scores that the filters allow from the scratch table into the chart."""
+    stride = stride_of(end)
     zeros = spread(ring.zero)
-    for slot in range(len(plan.symbols)):
-        symbol = plan.symbols[slot]
-        # The filters say nothing about empty spans.
-        allowed = plan.may_start[symbol] & rotate(plan.may_end[symbol], -width) if width else ALL_BITS
-        # A new row is written at the chart's end. If it proves to be empty, the next one overwrites it.
-        if is_first_pass or not rows.offset[slot, index(width)]:
+    for listed in range(index(work.counts[COUNT_SLOTS])):
+        slot = work.slots[listed]
+        row, may_start = work.scratch_row[slot], plan.may_start[slot]
+        if is_first_pass:
+            # Each vector is written at the chart's end. While they are all zeros, the next overwrites it.
             offset = rows.used[0]
-        else:
-            offset = rows.offset[slot, index(width)]
-        starts = 0  # a mask of the positions at which the row has a score
-        for start in range(0, stride, LANES):
-            within_row = (1 << min(length - start, LANES)) - 1
-            built = load(work.scratch, slot * stride + start)
-            kept = choose(lanes_at(allowed, start) & within_row, built, zeros)
-            store(scores, offset + start, kept)
-            store(work.scratch, slot * stride + start, zeros)
-            starts |= rotate(differing(kept, zeros), start)
-        if is_first_pass and starts:
-            rows.offset[slot, index(width)] = offset
-            rows.starts[slot, index(width)] = starts
-            rows.widths[slot] |= rotate(1, width)
-            rows.mirrored[slot] |= rotate(1, -width)
-            rows.used[0] += stride
-    store(scores, rows.used[0], zeros)  # a vector that is loaded from the last row may reach past its end
+            size = start = 0
+            while start < stride:
+                kept = choose(from_position(may_start, start), load(work.scratch, row + start), zeros)
+                store(scores, offset + size, kept)
+                size += zero_unless((size | differing(kept, zeros)) != 0, LANES)
+                start = opaque(start + LANES)
+            rows.offset[index(end), slot] = zero_unless(size != 0, offset)
+            rows.first_start[index(end), slot] = stride - size
+            rows.used[0] += size
+        elif rows.offset[index(end), slot] != NOWHERE:
+            start = opaque(rows.first_start[index(end), slot])
+            offset = rows.offset[index(end), slot] - start
+            while start < stride:
+                kept = choose(from_position(may_start, start), load(work.scratch, row + start), zeros)
+                store(scores, offset + start, kept)
+                start = opaque(start + LANES)
+    done: int = work.counts[COUNT_SLOTS] * end
+    return done
 
 
 @kernel

@@ -4,22 +4,27 @@ The grammar:
 
 - *Symbols* are numbers. They stand for categories, for words inside rules, and for *states*: the prefixes
   of long rules, like the agenda engine's active edges. With states, no rule has more than two daughters.
-- A *pair* is a right side (left, right). It is computed once, for all the binary rules that share it.
 - A *link* builds a symbol from one daughter over the same span. It is a unary rule, or a *gap*: a binary
   rule whose other daughter is empty.
-- A *step* is the operation score[target] += weight * score[source], within one cell. One list of steps, run
+- A *step* is the operation score[target] += weight * score[source], over one span. One list of steps, run
   in order, sums over all chains of links, cycles included. closure.py makes that list.
+- A *hook* is a symbol that stands for all the left daughters of the rules A -> ... C. hooks.py explains it.
 
 The chart:
 
 - A symbol that the filters allow in this sentence has a *slot*, which is its number in the chart.
-- The chart has one *row* for each slot and width that occur, with a score for each start position. So
-  "left at width a, then right at width b" is one vector operation on two rows, for eight starts at once.
-- The rows of one width are built in a small *scratch* table, which stays in the processor's cache. They are
-  then appended to the chart in the order of their slots, which is the order in which they will be read.
+- A *cell* is a span, and a *column* is all the cells that end at one position.
+- A *row* has the scores of one slot in one column, by start position. So "every left daughter that ends
+  here, times this right daughter" is one vector operation on a row, for eight starts at once.
+- A column's rows are built in a small *scratch* table, which stays in the processor's cache. Those that
+  have a score are then appended to the chart, without the zeros at their front.
 
-A set of positions, or of widths, is a 64-bit *mask*, with i at bit i mod 64. Past 64 words a mask can claim
-too much but never too little, which costs time and changes no result.
+The kernels are quickest if few symbols are right daughters. Where fewer are left daughters, the kernels get
+the mirror image of the grammar and of the sentence: the chart is then *mirrored*. Only recovery.py knows of
+that. To the other kernels, "left", "start" and "end" mean those of the mirror image.
+
+A set of positions is a 64-bit *mask*, with i at bit i mod 64. Past 64 words a mask can claim too much but
+never too little, which costs time and changes no result.
 """
 
 from typing import NamedTuple
@@ -33,35 +38,39 @@ Indices = NDArray[np.uint32]
 Masks = NDArray[np.int64]
 Integers = NDArray[np.int64]
 Scores = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 
 LANES = FLOAT64S.lanes  # the scores in one vector
 MASK_BITS = 64
 ALL_BITS = -1  # as a mask
 NO_SYMBOL = -1  # in place of a daughter
+NOWHERE = 0  # the place of every node that has no score; it holds the semiring's zero
 
-# The columns of the tables below.
+# The fields of the tables below.
 LEFT, RIGHT = range(2)
-UP_MOTHER, UP_LEFT, UP_RIGHT = range(3)
+BINARY_MOTHER, BINARY_LEFT, BINARY_RIGHT = range(3)
 LINK_MOTHER, LINK_DAUGHTER = range(2)
 GAP_MOTHER, GAP_SISTER, GAP_EMPTY, GAP_SIDE, GAP_RULE = range(5)
-PAIR_COLUMNS = 5
-PAIR_LEFT, PAIR_RIGHT, PAIR_STARTS, PAIR_ENDS, PAIR_FIRST_RULE = range(PAIR_COLUMNS)
-RULE_COLUMNS = 2
-RULE_MOTHER, RULE_NUMBER = range(RULE_COLUMNS)
-STEP_TARGET, STEP_SOURCE, STEP_NUMBER = range(3)
+RULE_FIELDS = STEP_FIELDS = 3
+RULE_MOTHER, RULE_LEFT, RULE_NUMBER = range(RULE_FIELDS)
+STEP_TARGET, STEP_SOURCE, STEP_NUMBER = range(STEP_FIELDS)
+COUNT_FIELDS = 3
+COUNT_SLOTS, COUNT_RIGHTS, COUNT_STEPS = range(COUNT_FIELDS)
 
 
 class Network(NamedTuple):
-    """The grammar, arranged for working bottom-up. The binary rules are numbered in order of their pairs."""
+    """The grammar, arranged for working bottom-up. A rule's or a step's *number* is that of its weight."""
 
-    left: Indices  # of each pair
-    right: Indices
-    first_rule: Indices  # pair p has the rules first_rule[p] to first_rule[p + 1]
-    mother: Indices  # of each binary rule
-    upwards: Indices  # the binary rules again, as rows of (mother, left, right), daughters before mothers
+    upwards: Indices  # the binary rules as (mother, left, right), daughters before mothers, for the filters
     target: Indices  # of each step
     source: Indices
-    gaps: Integers  # rows of (mother, sister, empty daughter, its side: LEFT or RIGHT, binary rule)
+    first_step_number: int
+    is_awaited: Flags  # for each step: whether a right daughter's score may depend on it
+    hooks: Indices  # (mother, the hook, right) for each hook
+    hook_steps: Indices  # (the hook, one of its left daughters, number)
+    rules: Indices  # the binary rules with hooks put in, as (mother, left, number), by right daughter
+    first_rule: Indices  # symbol s is the right daughter of the rules first_rule[s] to first_rule[s + 1]
+    gaps: Integers  # (mother, sister, empty daughter, its side: LEFT or RIGHT, the binary rule's number)
 
 
 class Expansions(NamedTuple):
@@ -75,42 +84,55 @@ class Expansions(NamedTuple):
 class Weights(NamedTuple):
     """The grammar's weights in one semiring."""
 
-    rule: Scores  # of each binary rule
-    step: Scores  # of each step
+    by_number: Scores  # of each binary rule, and then of each step
     empty: Scores  # of each symbol over no words
 
 
 class Plan(NamedTuple):
-    """The part of the network that one sentence can use, and where it can use it."""
+    """The part of the network that one sentence can use, and where it can use it. Symbols are slots here."""
 
-    may_start: Masks  # the positions at which each symbol may start
+    may_start: Masks  # the positions at which each slot may start
     may_end: Masks
-    symbols: Indices  # the symbol in each slot
-    slot: Indices  # the slot of each symbol; those that are ruled out share one extra slot, without rows
-    # Rows of (left's slot, right's slot, mask of starts, mask of ends, first row of `rules`). An extra last
-    # row says where the rules of the last pair end.
-    pairs: Masks
-    rules: Indices  # rows of (mother's slot, the binary rule's number in the network)
-    steps: Indices  # rows of (target's slot, source's slot, the step's number in the network)
+    rules: Indices  # (mother, left, number), by right daughter
+    first_rule: Indices  # slot s is the right daughter of the rules first_rule[s] to first_rule[s + 1]
+    cell_steps: Indices  # (target, source, number) of the awaited steps, which are run cell by cell
+    row_steps: Indices  # the same of the other steps and of the hooks, which are run on whole rows
+
+
+class Struck(NamedTuple):
+    """Cells in which some symbols are forbidden: whatever the binary rules give them there is dropped."""
+
+    slots: Indices
+    cells: Flags  # [end, start]; it is not read if there are no slots
+
+
+class Words(NamedTuple):
+    """A sentence's lexical edges. The word before position p has the edges first[p - 1] to first[p]."""
+
+    first: Integers
+    slot: Indices  # of each edge
+    weight: Scores
 
 
 class Rows(NamedTuple):
     """Which rows the chart has. All semirings share this, and each has its own flat array of scores.
 
-    The first vector of such an array holds zeros, so that offset 0 can stand for a missing row.
+    An index into such an array is a *place*. Column 0 has no spans of its own, so its rows hold the symbols
+    that cover no words, by position.
     """
 
-    offset: Indices  # [slot, width]: where the row begins among the scores
-    starts: Masks  # [slot, width]: the positions at which the row has a score
-    widths: Masks  # [slot]: the widths that have rows
-    mirrored: Masks  # [slot]: the same, with width w at bit -w
-    used: Integers  # its one element is the number of scores taken so far
+    offset: Indices  # [end, slot]: the place at which the row begins, or NOWHERE if there is no row
+    first_start: Indices  # [end, slot]: the start that this place is for, which is a multiple of LANES
+    used: Integers  # its one element is the number of places taken so far
 
 
 class Work(NamedTuple):
-    """Room to work in. tasks.py fills the three lists."""
+    """Room to work on one column. columns.py fills it."""
 
-    scratch: Scores  # the rows of the current width, one for each slot
-    pairs: Indices  # the pairs that may cover the current width
-    splits: Indices  # for a batch of those pairs: where the two daughters' rows begin, at each split
-    tasks: Indices  # the vectors to compute in that batch
+    scratch: Scores  # the column's rows; the first is all zeros
+    scratch_row: Indices  # where each slot's row begins in the scratch table, or 0 if it may not end here
+    slots: Indices  # the slots that may end here
+    rights: Indices  # those of them that are right daughters
+    steps: Indices  # the steps among them, with their scratch rows in place of the slots
+    counts: Integers  # how many slots, right daughters and steps are listed
+    rules: Indices  # room to list the rules that one right daughter completes

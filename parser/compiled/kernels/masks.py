@@ -1,6 +1,6 @@
-"""Operations on a *mask*: a set of positions or of widths, held in an integer with i at bit i mod 64.
+"""A *mask* is a set of positions, held in an integer with position i at bit i mod 64.
 
-Each is one instruction of the processor. base/vectors.py explains how such *intrinsics* are written.
+Each operation here is one instruction. base/vectors.py explains how such *intrinsics* are written.
 """
 
 from typing import Any
@@ -13,12 +13,12 @@ from chartwood.base.vectors import call_llvm
 
 
 @intrinsic
-def rotate(typing: Any, bits: Any, by: Any) -> Any:
-    """Move each bit i of a mask to bit (i + by) mod 64. That adds `by` to every member of the set."""
+def from_position(typing: Any, mask: Any, position: Any) -> Any:
+    """Rotate a mask so that bit 0 stands for `position`, bit 1 for the next position, and so on."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        mask, distance = arguments
-        return call_llvm(builder, "llvm.fshl.i64", mask, mask, distance)
+        bits, distance = arguments
+        return call_llvm(builder, "llvm.fshr.i64", bits, bits, distance)
 
     return types.int64(types.int64, types.int64), generate
 
@@ -32,3 +32,15 @@ def lowest_bit(typing: Any, bits: Any) -> Any:
         return builder.cttz(arguments[0], is_never_zero)
 
     return types.int64(types.int64), generate
+
+
+@intrinsic
+def mirror_image(typing: Any, mask: Any, length: Any) -> Any:
+    """Return the mask that has position `length - i` for each position i of the given one."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bits, last = arguments
+        backwards = builder.bitreverse(bits)  # bit i is now at 63 - i, which is -1 - i mod 64
+        return call_llvm(builder, "llvm.fshl.i64", backwards, backwards, builder.add(last, last.type(1)))
+
+    return types.int64(types.int64, types.int64), generate

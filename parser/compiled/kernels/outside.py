@@ -1,176 +1,176 @@
 """The outside pass of the compiled engine: the inside pass run backwards, in any of the semirings.
 
-A node's outside score sums over its contexts: all of a parse but what lies under the node. For each width,
-from wide to narrow, and for all start positions at once:
+A node's outside score sums over its contexts: all of a parse but what lies under the node. The *columns* are
+taken from the sentence's end to its beginning, and a column's *cells* from the widest to the narrowest. In
+the cell from `split` to `end`:
 
-1. The *steps* that stand for chains of unary rules run in reverse order and direction:
+1. Each right daughter C collects from the mothers of its rules A -> B C, and lets them hand on to B:
 
-       outside[source, start, width] += weight * outside[target, start, width]
+       outside[C, split, end]   += weight * outside[A, start, end] * inside[B, start, split], for all starts
+       outside[B, start, split] += weight * outside[A, start, end] * inside[C, split, end]
 
-2. Steps also stand for *gaps*, the binary rules with an empty daughter. That daughter gets its share.
+2. The *steps* that stand for chains of unary rules run in reverse order and direction:
 
-3. Each *pair* of daughters B C collects from the mothers of its rules A -> B C, and hands that on:
+       outside[source, split, end] += weight * outside[target, split, end]
 
-       above[B C, start]                 = sum over A of  weight * outside[A, start, width]
-       outside[B, start, s]             += above[B C, start] * inside[C, start + s, width - s]
-       outside[C, start + s, width - s] += above[B C, start] * inside[B, start, s]
+The steps that the inside pass ran last, on whole rows, come before a column's first cell. For n words this
+takes at most 2 * n**3 * rules + n**2 * steps operations. Symbols over no words are left to empty_outside.py.
 
-For n words this takes at most 2 * n**3 * pairs + n**2 * (rules + steps) operations.
-
-The scores of one symbol and one width form a *row*, by start position, so each vector operation serves eight
-starts. `outside` has its rows in the same places as `inside`. The rows of the width at hand are copied to a
-small *scratch* table. A *slot* is a symbol's number in the chart, and a *task* is one pair at eight starts.
-layout.py describes the arrays. `index` and `opaque` return their argument: see base/jit.py.
+The scores of one symbol in one column form a *row*, by start, so each vector operation serves eight starts.
+`outside` has its rows in the same places as `inside`. The rows of the column at hand are copied to a small
+*scratch* table. A *slot* is a symbol's number in the chart. layout.py describes the arrays. `index` and
+`opaque` return their argument: see base/jit.py.
 """
 
 from chartwood.base.jit import helper, index, kernel, opaque
 from chartwood.base.vectors import choose, differing, load, spread, store
+from chartwood.parser.compiled.kernels.columns import (
+    add_row,
+    list_rules,
+    list_steps,
+    listed_rule,
+    open_column,
+    place_of,
+    plus_product,
+    stride_of,
+)
+from chartwood.parser.compiled.kernels.inside import BREATH
 from chartwood.parser.compiled.kernels.layout import (
-    GAP_EMPTY,
-    GAP_MOTHER,
-    GAP_RULE,
-    GAP_SIDE,
-    GAP_SISTER,
+    COUNT_RIGHTS,
+    COUNT_SLOTS,
+    COUNT_STEPS,
     LANES,
-    PAIR_FIRST_RULE,
-    RIGHT,
-    RULE_MOTHER,
-    RULE_NUMBER,
+    NOWHERE,
     STEP_NUMBER,
     STEP_SOURCE,
     STEP_TARGET,
-    Integers,
     Plan,
     Rows,
     Scores,
     Weights,
     Work,
 )
-from chartwood.parser.compiled.kernels.semirings import Ring, plus, reduced, times
-from chartwood.parser.compiled.kernels.tasks import (
-    add_product,
-    add_row,
-    daughters_at,
-    list_pairs,
-    list_tasks,
-    row_length,
-    stride_of,
-    task_of,
-)
+from chartwood.parser.compiled.kernels.semirings import Ring, lane_total, plus, reduced, times
 
 TO_SCRATCH, FROM_SCRATCH = range(2)
+BEFORE_FIRST_CELL = -1  # as a start
 
 
 @kernel
-def outside_width(
+def outside_until(
     ring: Ring,
     weights: Weights,
     plan: Plan,
-    gaps: Integers,
     rows: Rows,
     work: Work,
     inside: Scores,
     outside: Scores,
-    width: int,
-) -> None:
-    """Complete the outside scores of one width, and add to those of narrower ones."""
-    stride = stride_of(rows, width)
-    copy_rows(ring, plan, rows, work, inside, outside, width, TO_SCRATCH)
-    for step in range(len(plan.steps) - 1, -1, -1):
-        target, source = plan.steps[step, STEP_TARGET], plan.steps[step, STEP_SOURCE]
-        add_row(ring, work.scratch, source, target, weights.step[plan.steps[step, STEP_NUMBER]], stride)
-    copy_rows(ring, plan, rows, work, inside, outside, width, FROM_SCRATCH)
-    if not width:
-        return
-    _add_to_empty_daughters(ring, weights, plan, gaps, rows, inside, outside, width)
-    pairs = list_pairs(plan, rows, work, width)
-    pairs_done = 0
-    while pairs_done < pairs:
-        tasks, pairs_done = list_tasks(plan, rows, work, pairs_done, pairs, width)
-        for task in range(tasks):
-            _run_task(ring, weights, plan, work, inside, outside, task, stride)
+    cell: tuple[int, int],
+    stop: tuple[int, int],
+) -> tuple[int, int]:
+    """Go on with the outside scores after one cell, until the cell `stop` is complete.
+
+    A cell is a (start, end), and (BEFORE_FIRST_CELL, end) stands for a column that is not begun. The kernel
+    also returns after a moment's work, so that Ctrl-C is heard. The result is the cell that it has reached.
+    """
+    start, end = cell
+    done = 0
+    while (start, end) != stop and done < BREATH:
+        if start == BEFORE_FIRST_CELL:
+            open_column(ring, plan, work, end)
+            copy_rows(ring, rows, work, inside, outside, end, opaque(TO_SCRATCH))
+            _reverse_row_steps(ring, weights, plan, work, end)
+            work.counts[COUNT_STEPS] = list_steps(plan.cell_steps, work)
+        start += 1
+        if start == end:
+            copy_rows(ring, rows, work, inside, outside, end, opaque(FROM_SCRATCH))
+            start, end = BEFORE_FIRST_CELL, end - 1
+            continue
+        if start:
+            done += _hand_down(ring, weights, plan, rows, work, inside, outside, start, end)
+        done += _reverse_cell_steps(ring, weights, work, start)
+    return start, end
 
 
 @helper
 def copy_rows(
-    ring: Ring,
-    plan: Plan,
-    rows: Rows,
-    work: Work,
-    inside: Scores,
-    outside: Scores,
-    width: int,
-    direction: int,
+    ring: Ring, rows: Rows, work: Work, inside: Scores, outside: Scores, end: int, direction: int
 ) -> None:
-    """Copy the outside scores of one width to or from the scratch table.
+    """Copy the outside scores of the open column to or from the scratch table.
 
-    A node without an inside score is in no tree, so its outside score becomes zero in both places.
+    A node without an inside score is in no tree, so its outside score becomes zero on the way.
     """
-    stride = stride_of(rows, width)
     zeros = spread(ring.zero)
-    for slot in range(len(plan.symbols)):
-        offset = rows.offset[slot, index(width)]
-        for start in range(0, stride, LANES):
-            in_chart = offset + start if offset else 0  # the vector of zeros at 0 stands for a missing row
-            in_scratch = slot * stride + start
-            scores = load(outside, in_chart) if direction == TO_SCRATCH else load(work.scratch, in_scratch)
-            scores = choose(differing(load(inside, in_chart), zeros), scores, zeros)
-            store(work.scratch, in_scratch, scores)
-            store(outside, in_chart, scores)
-
-
-@helper
-def _add_to_empty_daughters(
-    ring: Ring,
-    weights: Weights,
-    plan: Plan,
-    gaps: Integers,
-    rows: Rows,
-    inside: Scores,
-    outside: Scores,
-    width: int,
-) -> None:
-    """For each gap, add weight * the mother's outside * the sister's inside to the empty daughter."""
-    for gap in range(len(gaps)):
-        # Here each symbol is the offset of its row.
-        mother = rows.offset[plan.slot[gaps[gap, GAP_MOTHER]], width]
-        sister = rows.offset[plan.slot[gaps[gap, GAP_SISTER]], width]
-        if not mother or not sister:
+    for listed in range(index(work.counts[COUNT_SLOTS])):
+        slot = work.slots[listed]
+        in_chart = opaque(rows.offset[index(end), slot])
+        if in_chart == NOWHERE:
             continue
-        empty = rows.offset[plan.slot[gaps[gap, GAP_EMPTY]], 0]
-        shift = width if gaps[gap, GAP_SIDE] == RIGHT else 0  # on the right, it lies at the mother's end
-        weight = spread(weights.rule[gaps[gap, GAP_RULE]])
-        for start in range(0, row_length(rows, width), LANES):
-            context = reduced(ring, times(ring, load(outside, mother + start), load(inside, sister + start)))
-            add_product(ring, outside, empty + shift + start, weight, context)
+        in_scratch = work.scratch_row[slot] + opaque(rows.first_start[index(end), slot])
+        while in_scratch < work.scratch_row[slot] + stride_of(end):
+            has_inside = differing(load(inside, in_chart), zeros)
+            if direction == TO_SCRATCH:
+                store(work.scratch, in_scratch, choose(has_inside, load(outside, in_chart), zeros))
+            else:
+                store(outside, in_chart, choose(has_inside, load(work.scratch, in_scratch), zeros))
+            in_chart += LANES
+            in_scratch = opaque(in_scratch + LANES)
 
 
 @helper
-def _run_task(
+def _reverse_row_steps(ring: Ring, weights: Weights, plan: Plan, work: Work, end: int) -> None:
+    for step in range(list_steps(plan.row_steps, work) - 1, -1, -1):
+        target, source = work.steps[index(step), STEP_TARGET], work.steps[index(step), STEP_SOURCE]
+        weight = weights.by_number[work.steps[index(step), STEP_NUMBER]]
+        add_row(ring, work.scratch, opaque(source), weight, work.scratch, opaque(target), end)
+
+
+@helper
+def _reverse_cell_steps(ring: Ring, weights: Weights, work: Work, start: int) -> int:
+    """Run the listed steps backwards in one cell. Return the number of operations."""
+    steps, scratch = work.steps, work.scratch
+    count: int = work.counts[COUNT_STEPS]
+    for step in range(count - 1, -1, -1):
+        target = index(steps[index(step), STEP_TARGET] + start)
+        source = index(steps[index(step), STEP_SOURCE] + start)
+        weight = weights.by_number[steps[index(step), STEP_NUMBER]]
+        scratch[source] = plus_product(ring, scratch[source], weight, scratch[target])
+    return count
+
+
+@helper
+def _hand_down(
     ring: Ring,
     weights: Weights,
     plan: Plan,
+    rows: Rows,
     work: Work,
     inside: Scores,
     outside: Scores,
-    task: int,
-    stride: int,
-) -> None:
-    """Hand on the outside scores of a pair's mothers, at eight starts, to its two daughters."""
-    pair, start, split, last_split = task_of(work, task)
-    above = spread(ring.zero)
-    rule = plan.pairs[pair, PAIR_FIRST_RULE]
-    stop = plan.pairs[pair + 1, PAIR_FIRST_RULE]
-    while rule < stop:
-        mother = plan.rules[index(rule), RULE_MOTHER]
-        weight = weights.rule[plan.rules[index(rule), RULE_NUMBER]]
-        product = times(ring, spread(weight), load(work.scratch, mother * stride + start))
-        above = reduced(ring, plus(ring, above, product))
-        rule = opaque(rule + 1)
-    if not differing(above, spread(ring.zero)):
-        return
-    while split < last_split:
-        left, right = daughters_at(work, split, start)
-        add_product(ring, outside, left, above, load(inside, right))
-        add_product(ring, outside, right, above, load(inside, left))
-        split = opaque(split + 1)
+    split: int,
+    end: int,
+) -> int:
+    """Hand the column's outside scores down to the daughters that meet at `split`. Return the operations."""
+    done: int = work.counts[COUNT_RIGHTS]
+    for listed_right in range(index(work.counts[COUNT_RIGHTS])):
+        right = work.rights[listed_right]
+        right_inside = inside[index(place_of(rows, right, split, end))]
+        if right_inside == ring.zero:
+            continue
+        for_right = spread(ring.zero)  # its lanes are added up only after the last rule
+        for listed in range(list_rules(plan, rows, work, right, split)):
+            number, mother_row, left_row, starts = listed_rule(plan, rows, work, listed, split)
+            weight = spread(weights.by_number[number])
+            at = 0
+            while True:
+                above = times(ring, weight, load(work.scratch, mother_row + at))
+                for_right = plus_product(ring, for_right, above, load(inside, left_row + at))
+                for_left = plus_product(ring, load(outside, left_row + at), above, spread(right_inside))
+                store(outside, left_row + at, for_left)
+                at = opaque(at + LANES)
+                if at >= starts:
+                    break
+            done += starts
+        place = index(work.scratch_row[right] + split)
+        work.scratch[place] = reduced(ring, plus(ring, work.scratch[place], lane_total(ring, for_right)))
+    return done

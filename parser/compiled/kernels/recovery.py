@@ -8,18 +8,20 @@ points whose daughters have scores. All scores are logs, and -inf means that the
     A ->        score = weight, if start == end
 
 For one node that takes time proportional to its symbol's rules times its width, at most. *Masks* (sets of
-positions or widths, with a bit for each) skip most of them. A word's own lexical rules are not found here.
+positions, with a bit for each) skip most of them. A word's own lexical rules are not found here.
 
-A *slot* is a symbol's number in the chart, and a *row* has the scores of one slot and one width, by start
-position. layout.py describes the arrays. `index` and `opaque` return their argument: see base/jit.py.
+Spans and rules are as they are written here, even if the chart has their mirror image. A *slot* is a symbol's
+number in the chart. layout.py describes the arrays. `index` and `opaque` return their argument: see
+base/jit.py.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from chartwood.base.jit import helper, index, kernel, one_if, opaque
+from chartwood.parser.compiled.kernels.columns import place_of
 from chartwood.parser.compiled.kernels.layout import (
     ALL_BITS,
     LEFT,
@@ -27,24 +29,48 @@ from chartwood.parser.compiled.kernels.layout import (
     NO_SYMBOL,
     RIGHT,
     Expansions,
-    Plan,
+    Flags,
+    Indices,
+    Masks,
     Rows,
     Scores,
 )
-from chartwood.parser.compiled.kernels.masks import lowest_bit, rotate
+from chartwood.parser.compiled.kernels.masks import from_position, lowest_bit, mirror_image
 
-# The columns of a table of alternatives, and of a table of nodes. Both are floats throughout.
+# The fields of a table of alternatives, and of a table of nodes. Both are floats throughout.
 FOUND_COLUMNS = 5
 FOUND_SCORE, FOUND_WEIGHT, FOUND_LEFT, FOUND_RIGHT, FOUND_SPLIT = range(FOUND_COLUMNS)
 NODE_COLUMNS = 5
 NODE_SYMBOL, NODE_START, NODE_END, NODE_SCORE, NODE_DAUGHTERS = range(NODE_COLUMNS)
 
 
+class Lookup(NamedTuple):
+    """What it takes to find a node in the chart."""
+
+    rows: Rows
+    slot: Indices  # of each symbol
+    may_start: Masks  # for each symbol, the positions in the sentence as it is written
+    may_end: Masks
+    is_mirrored: bool
+
+
+@kernel
+def fill_masks(chart: Lookup, may_start: Masks, may_end: Masks, is_nullable: Flags) -> None:
+    """Give a lookup its masks, from those that the filters found for the chart."""
+    length = len(chart.rows.offset) - 1
+    for symbol in range(len(is_nullable)):
+        starts, ends = may_start[symbol], may_end[symbol]
+        if is_nullable[symbol]:  # the filters say nothing about empty spans
+            starts = ends = ALL_BITS
+        if chart.is_mirrored:
+            starts, ends = mirror_image(ends, length), mirror_image(starts, length)
+        chart.may_start[symbol], chart.may_end[symbol] = starts, ends
+
+
 @kernel
 def recover(
     grammar: Expansions,
-    plan: Plan,
-    rows: Rows,
+    chart: Lookup,
     scores: Scores,
     symbol: int,
     start: int,
@@ -56,38 +82,36 @@ def recover(
 
     If `ranked`, these are the best ones, best first. Else they are in order of rule and then of split point.
     """
-    width = end - start
     count = 0
     for rule in range(grammar.first[symbol], grammar.first[symbol + 1]):
         left, right = grammar.daughters[rule, LEFT], grammar.daughters[rule, RIGHT]
         weight = grammar.weight[rule]
         if right == NO_SYMBOL:
             if left == NO_SYMBOL:
-                below = -math.inf if width else 0.0
+                below = 0.0 if start == end else -math.inf
             else:
-                below = _score_at(rows, scores, plan.slot[left], start, end)
+                below = _score_at(chart, scores, opaque(left), start, end)
             if below > -math.inf:
                 _keep(found, count, ranked, (weight + below, weight, float(left), float(right), float(end)))
                 count += 1
             continue
 
-        left_slot, right_slot = plan.slot[index(left)], plan.slot[index(right)]
-        # The filters rule out most rules at a glance, but they do not hold if a daughter can be empty.
-        # Bit 0 of each of these two masks has the answer.
-        fits = rotate(plan.may_start[index(left)], -start) & rotate(plan.may_end[index(right)], -end)
-        has_empty_daughter = rows.widths[left_slot] | rows.widths[right_slot]
-        if not (fits | has_empty_daughter) & 1:
+        # The masks rule out most rules at a glance. Bit 0 has the answer.
+        fits = from_position(chart.may_start[index(left)], start) & from_position(
+            chart.may_end[index(right)], end
+        )
+        if not fits & 1:
             continue
-        # Bit i is set if the left daughter has a row of width i, and the right one a row for the rest.
-        candidates = rows.widths[left_slot] & rotate(rows.mirrored[right_slot], width)
+        # Bit i is set if the daughters may meet i words after the start.
+        candidates = from_position(chart.may_end[index(left)] & chart.may_start[index(right)], start)
         base = start  # only a span of 64 words or more takes a second round
         while base <= end:
             up_to_end = (2 << (end - base)) - 1 if end - base < MASK_BITS - 1 else ALL_BITS
             bits = candidates & up_to_end
             while bits:
                 split = base + lowest_bit(bits)
-                score = weight + _score_at(rows, scores, left_slot, start, split)
-                score += _score_at(rows, scores, right_slot, split, end)
+                score = weight + _score_at(chart, scores, opaque(left), start, split)
+                score += _score_at(chart, scores, opaque(right), split, end)
                 to_beat = found[-1, FOUND_SCORE] if ranked and count >= len(found) else -math.inf
                 if score > to_beat:
                     _keep(found, count, ranked, (score, weight, float(left), float(right), float(split)))
@@ -98,9 +122,12 @@ def recover(
 
 
 @helper
-def _score_at(rows: Rows, scores: Scores, slot: int, start: int, end: int) -> float:
-    offset = rows.offset[slot, index(end - start)]
-    score: float = scores[index(offset + start if offset else 0)]  # place 0 stands for a missing row
+def _score_at(chart: Lookup, scores: Scores, symbol: int, start: int, end: int) -> float:
+    if chart.is_mirrored:
+        length = len(chart.rows.offset) - 1
+        start, end = length - end, length - start
+    column = end if start < end else 0  # the symbols over no words are in column 0
+    score: float = scores[index(place_of(chart.rows, chart.slot[index(symbol)], start, column))]
     return score
 
 
@@ -124,9 +151,7 @@ def _keep(
 
 
 @kernel
-def best_derivation(
-    grammar: Expansions, plan: Plan, rows: Rows, scores: Scores, nodes: Scores, found: Scores
-) -> int:
+def best_derivation(grammar: Expansions, chart: Lookup, scores: Scores, nodes: Scores, found: Scores) -> int:
     """Given the root in the first row of `nodes`, list the best tree's nodes breadth first.
 
     A node that stands directly over its word gets 0 daughters. `found` is room for two alternatives.
@@ -138,8 +163,8 @@ def best_derivation(
     count = 1
     while at < count:
         symbol, start, end = int(nodes[at, NODE_SYMBOL]), int(nodes[at, NODE_START]), int(nodes[at, NODE_END])
-        alternatives = recover(grammar, plan, rows, scores, symbol, start, end, ranked, found)
-        nodes[at, NODE_SCORE] = _score_at(rows, scores, plan.slot[symbol], start, end)
+        alternatives = recover(grammar, chart, scores, symbol, start, end, ranked, found)
+        nodes[at, NODE_SCORE] = _score_at(chart, scores, symbol, start, end)
         nodes[at, NODE_DAUGHTERS] = 0
         best_score = found[0, FOUND_SCORE]
         # Over one word, a node whose score beats all that was recovered has it from a lexical rule.

@@ -1,4 +1,4 @@
-"""The semirings of the compiled engine, on vectors of eight scores.
+"""The semirings of the compiled engine, on single scores and on vectors of eight.
 
 A *semiring* says what plus, times and zero mean, so that one kernel can find best scores, sums or counts.
 A kernel takes one of the four below as its argument `ring`. The argument's type picks the arithmetic when
@@ -10,12 +10,11 @@ base/vectors.py explains vectors, and how *intrinsics* like these are written.
 import math
 from typing import Any, NamedTuple
 
-from chartwood.base.jit import intrinsic
-from chartwood.base.vectors import FLOAT64S, call_llvm, in_every_lane
-from chartwood.parser.compiled.kernels.layout import LANES
+from numba import types
 
-_ONES = FLOAT64S.native([1.0] * LANES)
-_MINUS_INFINITIES = FLOAT64S.native([-math.inf] * LANES)
+from chartwood.base.jit import intrinsic
+from chartwood.base.vectors import FLOAT64S, call_llvm, fold_lanes, in_every_lane
+from chartwood.parser.compiled.kernels.layout import LANES
 
 
 class MaxPlus(NamedTuple):
@@ -48,7 +47,7 @@ Ring = MaxPlus | Real | LogSum | Residue
 
 @intrinsic
 def times(typing: Any, ring: Any, first: Any, second: Any) -> Any:
-    """Multiply two vectors in a semiring."""
+    """Multiply two scores, or two vectors, in a semiring."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         _, a, b = arguments
@@ -56,23 +55,55 @@ def times(typing: Any, ring: Any, first: Any, second: Any) -> Any:
             return builder.fadd(a, b)
         return builder.fmul(a, b)
 
-    return FLOAT64S(ring, first, second), generate
+    return first(ring, first, first), generate
 
 
 @intrinsic
 def plus(typing: Any, ring: Any, first: Any, second: Any) -> Any:
-    """Add two vectors in a semiring."""
+    """Add two scores, or two vectors, in a semiring."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         _, a, b = arguments
-        if ring.instance_class is MaxPlus:
-            # With the promise of no NaN and no signed zero, this is a single instruction.
-            return call_llvm(builder, f"llvm.maxnum.v{LANES}f64", a, b, fastmath=["nnan", "nsz"])
-        if ring.instance_class is LogSum:
-            return _log_add(builder, a, b)
-        return builder.fadd(a, b)
+        return _add(builder, ring, a, b)
 
-    return FLOAT64S(ring, first, second), generate
+    return first(ring, first, first), generate
+
+
+@intrinsic
+def lane_total(typing: Any, ring: Any, vector: Any) -> Any:
+    """Add up the lanes of a vector in a semiring."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        _, lanes = arguments
+        return fold_lanes(builder, lanes, lambda a, b: _add(builder, ring, a, b))
+
+    return types.float64(ring, vector), generate
+
+
+@intrinsic
+def reduced(typing: Any, ring: Any, scores: Any) -> Any:
+    """Bring residues back into their range, as x - prime * trunc((x - 1) / prime). Other scores stay."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        semiring, x = arguments
+        if ring.instance_class is not Residue:
+            return x
+        prime = builder.extract_value(semiring, ring.fields.index("prime"))
+        if scores == FLOAT64S:
+            prime = in_every_lane(builder, FLOAT64S, prime)
+        quotient = _call(builder, "trunc", builder.fdiv(builder.fsub(x, _like(x, 1.0)), prime))
+        return builder.fsub(x, builder.fmul(quotient, prime))
+
+    return scores(ring, scores), generate
+
+
+def _add(builder: Any, ring: Any, a: Any, b: Any) -> Any:
+    if ring.instance_class is MaxPlus:
+        # With the promise of no NaN and no signed zero, this is a single instruction.
+        return _call(builder, "maxnum", a, b, fastmath=["nnan", "nsz"])
+    if ring.instance_class is LogSum:
+        return _log_add(builder, a, b)
+    return builder.fadd(a, b)
 
 
 def _log_add(builder: Any, a: Any, b: Any) -> Any:
@@ -80,22 +111,18 @@ def _log_add(builder: Any, a: Any, b: Any) -> Any:
     a_is_higher = builder.fcmp_ordered(">", a, b)
     high = builder.select(a_is_higher, a, b)
     low = builder.select(a_is_higher, b, a)
-    ratio = call_llvm(builder, f"llvm.exp.v{LANES}f64", builder.fsub(low, high))
-    total = builder.fadd(high, call_llvm(builder, f"llvm.log.v{LANES}f64", builder.fadd(ratio, _ONES)))
+    ratio = _call(builder, "exp", builder.fsub(low, high))
+    total = builder.fadd(high, _call(builder, "log", builder.fadd(ratio, _like(a, 1.0))))
     # If both are -inf, their difference is NaN.
-    return builder.select(builder.fcmp_ordered("==", low, _MINUS_INFINITIES), high, total)
+    return builder.select(builder.fcmp_ordered("==", low, _like(a, -math.inf)), high, total)
 
 
-@intrinsic
-def reduced(typing: Any, ring: Any, vector: Any) -> Any:
-    """Bring residues back into their range, as x - prime * trunc((x - 1) / prime). Other scores stay."""
+def _call(builder: Any, name: str, *arguments: Any, **flags: Any) -> Any:
+    """Generate a call of one of LLVM's functions on floats, in its form for scores or for vectors."""
+    form = f"v{LANES}f64" if arguments[0].type == FLOAT64S.native else "f64"
+    return call_llvm(builder, f"llvm.{name}.{form}", *arguments, **flags)
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        semiring, x = arguments
-        if ring.instance_class is not Residue:
-            return x
-        prime = in_every_lane(builder, FLOAT64S, builder.extract_value(semiring, ring.fields.index("prime")))
-        quotient = call_llvm(builder, f"llvm.trunc.v{LANES}f64", builder.fdiv(builder.fsub(x, _ONES), prime))
-        return builder.fsub(x, builder.fmul(quotient, prime))
 
-    return FLOAT64S(ring, vector), generate
+def _like(value: Any, number: float) -> Any:
+    """Return a number as a constant of the same type as `value`: a score, or a vector."""
+    return value.type([number] * LANES if value.type == FLOAT64S.native else number)

@@ -36,7 +36,7 @@ def best_tree(
     table = np.empty((_NODES_PER_WORD * chart.length + _EXTRA_NODES, NODE_COLUMNS))
     table[0, :NODE_SCORE] = goal, 0, chart.length
     two_best = np.empty((2, FOUND_COLUMNS))
-    count = best_derivation(chart.grammar.expansions, chart.plan, chart.rows, best, table, two_best)
+    count = best_derivation(chart.grammar.expansions, chart.lookup, best, table, two_best)
     if not count:
         return None
     rows = table[:count].astype(np.int64).tolist()

@@ -15,7 +15,7 @@ from chartwood.forest.passes.components import ordered_components
 from chartwood.forest.passes.cycles import no_finite_sum, no_maximum
 from chartwood.parser.compiled.kernels.semirings import MaxPlus
 from chartwood.parser.compiled.network import Valuation
-from chartwood.parser.compiled.score_chart import NOWHERE, ScoreChart
+from chartwood.parser.compiled.score_chart import ScoreChart
 from chartwood.parser.compiled.weight_cache import WeightCache
 
 
@@ -39,14 +39,9 @@ def _diverging_cycle(chart: ScoreChart, valuation: Valuation, useful: np.ndarray
     """Return the symbols of one such cycle. `useful` tells for each place whether it is in a parse."""
     grammar = chart.grammar
 
-    def is_useful(symbol: int, width: int) -> bool:
-        first = chart.place(symbol, 0, width)
-        starts = chart.length + 1 - width
-        return first != NOWHERE and bool(useful[first : first + starts].any())
-
-    empty = {
-        symbol for symbol, weight in valuation.empty.items() if weight == math.inf and is_useful(symbol, 0)
-    }
+    symbols, starts, ends = chart.locate(np.flatnonzero(useful))
+    over_no_words, over_words = set(symbols[starts == ends].tolist()), set(symbols[starts < ends].tolist())
+    empty = {symbol for symbol in over_no_words if valuation.empty[symbol] == math.inf}
     if empty:
         return grammar.empties.culprit(lambda symbol: math.inf if symbol in empty else 0)
 
@@ -55,7 +50,7 @@ def _diverging_cycle(chart: ScoreChart, valuation: Valuation, useful: np.ndarray
     steps = zip(grammar.network.target.tolist(), grammar.network.source.tolist(), valuation.step, strict=True)
     for target, source, weight in steps:
         is_infinite_loop = target == source and weight == math.inf
-        if is_infinite_loop and any(is_useful(target, width) for width in range(1, chart.length + 1)):
+        if is_infinite_loop and target in over_words:
             looping.add(target)
     upward_links = [(daughter, mother) for mother, daughter in grammar.link_ends.tolist()]
     components = ordered_components(range(grammar.names.size), upward_links)

@@ -66,7 +66,8 @@ class NarrowedGrammar(CompiledGrammar):
         self.start = base.start
         self.empties = base.empties
         self.rule_weights = base.rule_weights
-        self.names = Names(base.index, base.expansions)
+        self.is_mirrored = base.is_mirrored
+        self.names = Names(base.index, base.expansions, len(base.names.hooks))
         self.require = require
 
         mothers, daughters = base.link_ends.T.tolist()
@@ -74,15 +75,16 @@ class NarrowedGrammar(CompiledGrammar):
         self._links: list[Link] = []  # between variants
         self._rules: list[list[Alternative[int]]] = []  # of each variant
         self.cells: dict[tuple[int, int], Cell] = {}
-        symbols = chart.plan.symbols.tolist()
+        symbols = chart.node_symbols
         for start, end in sorted({(span.start, span.end) for span in [*require, *forbid]}):
-            present = [symbol for symbol in symbols if best[chart.place(symbol, start, end)] > -np.inf]
+            present = symbols[best[chart.places(symbols, start, end)] > -np.inf].tolist()
             required, forbidden = _labels_at(require, start, end), _labels_at(forbid, start, end)
             self.cells[start, end] = self._add_cell(present, required, forbidden)
 
         # The steps from the complete variants back to their symbols, each as (target, source).
         self._steps_back = [step for cell in self.cells.values() for step in cell.complete.items()]
         self.network = self._extended_network()
+        self.is_nullable = np.zeros(self.names.size, np.bool_)
         self.expansions = self._extended_expansions()
 
     def _add_cell(self, present: Sequence[int], required: frozenset[str], forbidden: frozenset[str]) -> Cell:
@@ -155,7 +157,11 @@ class NarrowedGrammar(CompiledGrammar):
         targets, sources = np.array(steps, np.uint32).reshape(-1, 2).T
         network = self._base.network
         return network._replace(
-            target=np.concatenate([network.target, targets]), source=np.concatenate([network.source, sources])
+            target=np.concatenate([network.target, targets]),
+            source=np.concatenate([network.source, sources]),
+            # None may be put off, or it would add a second time what the variants have brought back.
+            is_awaited=np.ones(len(network.target) + len(steps), np.bool_),
+            first_rule=np.pad(network.first_rule, (0, len(self._rules)), "edge"),
         )
 
     def _extended_expansions(self) -> Expansions:

@@ -6,55 +6,62 @@ Given the inside and outside scores, one more pass sums over all spans and split
     uses[A -> B]   = sum of  outside[A, start, end] * inside[B, start, end]
     expected count = the rule's weight * its uses / the sentence's inside score
 
-That takes as long as the inside pass: n**3 * pairs + n**2 * rules operations at most, for n words. A *pair*
-is the two daughters B C, which several rules may share. A *link* is a unary rule, or a binary one with an
-empty daughter. Rules within an empty subtree are counted apart, since they have no split points.
+That takes as long as the inside pass: n**3 * rules operations at most, for n words. A *link* is a unary rule,
+a binary one with an empty daughter, or a rule that a hook stands for (see hooks.py). Rules within an empty
+subtree are counted apart, since they have no split points.
 
-A vector holds the scores of eight start positions, and a *task* is one pair at eight starts. Each rule's
-uses are summed in such a vector too. kernels/layout.py describes the arrays. `index` and `opaque` return
-their argument: see base/jit.py.
+A *column* is the spans that end at one position, and a vector holds the scores of eight starts in it. Each
+rule's uses are summed in such a vector too. kernels/layout.py describes the arrays. `index` and `opaque`
+return their argument: see base/jit.py.
 """
+
+from typing import Any
 
 import numpy as np
 
 from chartwood.base.jit import helper, index, kernel, opaque
-from chartwood.base.vectors import load
+from chartwood.base.vectors import load, spread, store
+from chartwood.parser.compiled.kernels.columns import (
+    list_rules,
+    listed_rule,
+    open_column,
+    place_of,
+    plus_product,
+)
 from chartwood.parser.compiled.kernels.layout import (
+    COUNT_RIGHTS,
     LANES,
     LINK_DAUGHTER,
     LINK_MOTHER,
-    PAIR_FIRST_RULE,
-    RULE_MOTHER,
+    NOWHERE,
     RULE_NUMBER,
-    Integers,
+    Indices,
     Plan,
     Rows,
     Scores,
     Work,
 )
 from chartwood.parser.compiled.kernels.outside import TO_SCRATCH, copy_rows
-from chartwood.parser.compiled.kernels.semirings import Ring
-from chartwood.parser.compiled.kernels.tasks import (
-    add_product,
-    list_pairs,
-    list_tasks,
-    pair_total,
-    row_length,
-    stride_of,
-    task_of,
-)
+from chartwood.parser.compiled.kernels.semirings import Ring, plus
 from chartwood.parser.compiled.passes.sums import Sums
-from chartwood.parser.compiled.score_chart import NOWHERE, ScoreChart
+from chartwood.parser.compiled.score_chart import ScoreChart
 
 
-def rule_counts(chart: ScoreChart, sums: Sums) -> Scores:
-    """Return the expected count of each of the grammar's phrasal rules."""
+def rule_counts(chart: ScoreChart, sums: Sums, outside: Scores) -> Scores:
+    """Return the expected count of each phrasal rule, given the `outside` scores of the rules' mothers."""
     ring = sums.ring
     links, phrasal_rule, log_weight = chart.grammar.credits
-    uses = np.full(len(phrasal_rule) * LANES, ring.zero)
-    work = chart.work_for(ring)
-    for width in range(1, chart.length + 1):
-        _count_width(ring, chart.plan, links, chart.rows, work, sums.inside, sums.outside, uses, width)
+    binary_rules = len(phrasal_rule) - len(links)
+    # Most of a large grammar has no part in one sentence, so only what is in the plan gets a vector.
+    link_slots = chart.slot[links]
+    used_links = np.flatnonzero(np.minimum(link_slots[:, LINK_MOTHER], link_slots[:, LINK_DAUGHTER]))
+    link_slots = link_slots[used_links]
+    counted = np.concatenate([chart.plan.rules[:, RULE_NUMBER], binary_rules + used_links])
+    phrasal_rule, log_weight = phrasal_rule[counted], log_weight[counted]
+    uses = np.full(len(counted) * LANES, ring.zero)
+    work = chart.work_for()
+    for end in range(1, chart.length + 1):
+        _count_column(ring, chart.plan, link_slots, chart.rows, work, sums.inside, outside, uses, end)
 
     vectors = uses.reshape(-1, LANES)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -72,10 +79,8 @@ def _add_empty_subtrees(chart: ScoreChart, sums: Sums, counts: Scores) -> None:
     grammar = chart.grammar
     empty = grammar.inside.empty
     for mother, alternatives in grammar.empties.alternatives.items():
-        first = chart.place(mother, 0, 0)
-        if first == NOWHERE:
-            continue
-        expected = sums.posteriors(slice(first, first + chart.length + 1)).sum()
+        places = [chart.place(mother, position, position) for position in range(chart.length + 1)]
+        expected = sums.posteriors(places).sum()
         if not expected:
             continue
         for weight, daughters in alternatives:
@@ -85,48 +90,51 @@ def _add_empty_subtrees(chart: ScoreChart, sums: Sums, counts: Scores) -> None:
 
 
 @kernel
-def _count_width(
+def _count_column(
     ring: Ring,
     plan: Plan,
-    links: Integers,
+    links: Indices,
     rows: Rows,
     work: Work,
     inside: Scores,
     outside: Scores,
     uses: Scores,
-    width: int,
+    end: int,
 ) -> None:
-    """Add the spans of one width to `uses`, which has a vector for each binary rule and then each link."""
-    copy_rows(ring, plan, rows, work, inside, outside, width, TO_SCRATCH)
-    pairs = list_pairs(plan, rows, work, width)
-    pairs_done = 0
-    while pairs_done < pairs:
-        tasks, pairs_done = list_tasks(plan, rows, work, pairs_done, pairs, width)
-        for task in range(tasks):
-            _count_task(ring, plan, work, inside, uses, task, stride_of(rows, width))
+    """Add one column's spans to `uses`, which has a vector for each rule of the plan, then each link."""
+    open_column(ring, plan, work, end)
+    copy_rows(ring, rows, work, inside, outside, end, opaque(TO_SCRATCH))
+    for split in range(1, end):
+        for listed_right in range(index(work.counts[COUNT_RIGHTS])):
+            right = work.rights[listed_right]
+            right_inside = inside[index(place_of(rows, right, split, end))]
+            if right_inside == ring.zero:
+                continue
+            for listed in range(list_rules(plan, rows, work, right, split)):
+                _, mother_row, left_row, starts = listed_rule(plan, rows, work, listed, split)
+                total = _products(ring, work.scratch, mother_row, inside, left_row, starts)
+                at = work.rules[index(listed)] * LANES
+                store(uses, at, plus_product(ring, load(uses, at), spread(right_inside), total))
 
-    first_link = len(uses) - len(links) * LANES
     for link in range(len(links)):
-        # Here each symbol is the offset of its scores for this width.
-        mother = rows.offset[plan.slot[links[link, LINK_MOTHER]], width]
-        daughter = rows.offset[plan.slot[links[link, LINK_DAUGHTER]], width]
-        if not mother or not daughter:
-            continue
-        for start in range(0, row_length(rows, width), LANES):
-            above, below = load(outside, mother + start), load(inside, daughter + start)
-            add_product(ring, uses, first_link + link * LANES, above, below)
+        mother, daughter = links[link, LINK_MOTHER], links[link, LINK_DAUGHTER]
+        daughter_row = opaque(rows.offset[index(end), daughter])
+        if work.scratch_row[mother] and daughter_row != NOWHERE:
+            first_start = opaque(rows.first_start[index(end), daughter])
+            mother_row = work.scratch_row[mother] + first_start
+            total = _products(ring, work.scratch, mother_row, inside, daughter_row, end - first_start)
+            at = (len(plan.rules) + link) * LANES
+            store(uses, at, plus(ring, load(uses, at), total))
 
 
 @helper
-def _count_task(
-    ring: Ring, plan: Plan, work: Work, inside: Scores, uses: Scores, task: int, stride: int
-) -> None:
-    """Add one task to the uses of its pair's rules. Their mothers' outside scores are in `work.scratch`."""
-    pair, start, first_split, last_split = task_of(work, task)
-    total = pair_total(ring, work, inside, start, first_split, last_split)
-    rule = plan.pairs[pair, PAIR_FIRST_RULE]
-    stop = plan.pairs[pair + 1, PAIR_FIRST_RULE]
-    while rule < stop:
-        above = load(work.scratch, plan.rules[index(rule), RULE_MOTHER] * stride + start)
-        add_product(ring, uses, plan.rules[index(rule), RULE_NUMBER] * LANES, above, total)
-        rule = opaque(rule + 1)
+def _products(
+    ring: Ring, outside: Scores, mother_row: int, inside: Scores, daughter_row: int, starts: int
+) -> Any:
+    """Return a vector whose lanes add up to the sum of outside * inside over so many starts of two rows."""
+    total = spread(ring.zero)
+    at = 0
+    while at < starts:
+        total = plus_product(ring, total, load(outside, mother_row + at), load(inside, daughter_row + at))
+        at = opaque(at + LANES)
+    return total

@@ -8,6 +8,7 @@ largest count. The residues are then joined by the Chinese remainder theorem, in
 import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from chartwood.parser.compiled.score_chart import ScoreChart
 from chartwood.parser.compiled.weight_cache import WeightCache
 
 _EXACT_BELOW = 2**53
+_PRIME_LIMIT = 2**25  # The kernels add the product of two residues to a third, and that must stay exact.
 _COUNTING = "counting the trees exactly"
 
 # Runs the passes in a semiring, given its weights and its 1, and returns the scores that are wanted.
@@ -63,11 +65,8 @@ def _finite_counts(chart: ScoreChart, weights: WeightCache, run: _Run, size: int
             return [int(count) for count in floats]
         log_largest = np.log(floats.max())
 
-    # The kernels add up one product of two residues for each split point before they reduce the sum.
-    prime_limit = math.isqrt(_EXACT_BELOW // 2 // (chart.length + 2))
-
     def check_passes(log_count: float) -> None:
-        chart.check_work(chart.work * log_count / math.log(prime_limit), _COUNTING)
+        chart.check_work(chart.work * log_count / math.log(_PRIME_LIMIT), _COUNTING)
 
     if not np.isfinite(log_largest):  # the floats overflowed, so a pass in logs has to find the size
         check_passes(math.log(sys.float_info.max))
@@ -76,7 +75,7 @@ def _finite_counts(chart: ScoreChart, weights: WeightCache, run: _Run, size: int
 
     counts = [0] * size  # they are right modulo `modulus`, the product of the primes so far
     modulus = 1
-    for prime in _primes_below(prime_limit):
+    for prime in _primes():
         residues = run(Residue(float(prime)), weights.residues(prime), 1).tolist()
         inverse = pow(modulus, -1, prime)
         # Add the multiple of `modulus` that makes each count right modulo this prime too.
@@ -90,9 +89,13 @@ def _finite_counts(chart: ScoreChart, weights: WeightCache, run: _Run, size: int
     return counts
 
 
-def _primes_below(limit: int) -> Iterator[int]:
-    """Yield odd primes from a power of two down, so that sentences of similar length share their primes."""
-    power_of_two = 2 ** (limit.bit_length() - 1)
-    for number in range(power_of_two - 1, 2, -2):
-        if all(number % divisor for divisor in range(3, math.isqrt(number) + 1, 2)):
+def _primes() -> Iterator[int]:
+    """Yield the odd primes below the limit, largest first."""
+    for number in range(_PRIME_LIMIT - 1, 2, -2):
+        if _is_prime(number):
             yield number
+
+
+@cache
+def _is_prime(odd_number: int) -> bool:
+    return all(odd_number % divisor for divisor in range(3, math.isqrt(odd_number) + 1, 2))

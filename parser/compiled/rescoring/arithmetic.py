@@ -1,7 +1,7 @@
 """Bringing gains and the weights of unary rules into the semiring of a pass, and solving unary cycles there.
 
 The weight of a cycle includes the gains of its constituents, so it differs from cell to cell. `eliminate`
-works in any semiring. Here its values are vectors, so one elimination serves all the cells of a width.
+works in any semiring. Here its values are vectors, so one elimination serves many cells.
 """
 
 import math
@@ -14,7 +14,7 @@ from chartwood.forest.passes.semirings import ALMOST_ONE, Semiring, eliminate
 from chartwood.parser.compiled.kernels.layout import Scores
 from chartwood.parser.compiled.kernels.semirings import LogSum, MaxPlus, Residue, Ring
 
-# (target, source, weights), with a weight for each start position. It is a unary rule, or a step.
+# (target, source, weights), with a weight for each cell. It is a unary rule, or a step.
 VectorLink = tuple[int, int, Any]
 
 # A float still holds score * score * weight * gain, in the ranges of weight_cache.py and this one.
@@ -49,6 +49,18 @@ def solved(links: Sequence[VectorLink], vectors: Semiring) -> list[VectorLink]:
 
 def is_in_logs(ring: Ring) -> bool:
     return isinstance(ring, MaxPlus | LogSum)
+
+
+def product(ring: Ring, scores: Scores, gains: Scores) -> Scores:
+    """Multiply scores by gains, both of which are values of the `ring`."""
+    return scores + gains if is_in_logs(ring) else scores * gains
+
+
+def quotient(ring: Ring, scores: Scores, gains: Scores) -> Scores:
+    """Undo `product`. Where the gain is the ring's zero, so is the result."""
+    divide = np.subtract if is_in_logs(ring) else np.divide
+    quotients: Scores = divide(scores, gains, out=np.full_like(scores, ring.zero), where=gains != ring.zero)
+    return quotients
 
 
 class Weighing:

@@ -1,131 +1,135 @@
 """The inside and outside passes over a chart whose nodes have gains. gains.py says what those are.
 
 The chart's own steps cannot serve, since they sum over chains of unary rules with the same weights in every
-cell. So the kernels only apply the binary rules, which give each node a score b, and the rest is done here:
-
-    inside[A]  = gain[A] * (b[A] + sum over A -> B of  weight * inside[B])
-    outside[B] = what wider spans give B + sum over A -> B of  weight * gain[A] * outside[A]
-
-A mother hands gain * outside on to the daughters of its binary rules. Both passes have the plain ones' order
-of cost. The grammar must have no empty rules.
+cell. So the passes run without them and stop in every cell, where cells.py applies the gains and the unary
+rules. That keeps the plain passes' order of cost. The grammar must have no empty rules.
 
 A narrowed chart has *variants* of the symbols in each constrained cell: see passes/narrowed_grammar.py.
-There b moves to the initial variants first, and the complete variants' scores move back to the symbols last.
+There the scores move to the initial variants first, and from the complete variants back to the symbols last.
 """
 
-import weakref
-
-import numpy as np
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import Lock
 
 from chartwood.forest.passes.semirings import Semiring
-from chartwood.parser.compiled.kernels.inside import inside_widths
-from chartwood.parser.compiled.kernels.layout import LANES, Scores, Weights, Work
-from chartwood.parser.compiled.kernels.outside import outside_width
+from chartwood.parser.compiled.kernels.layout import STEP_NUMBER, Indices, Scores, Weights, Work
 from chartwood.parser.compiled.kernels.semirings import Ring
-from chartwood.parser.compiled.passes.narrowed_grammar import Cell, NarrowedGrammar
-from chartwood.parser.compiled.pool import give_back
-from chartwood.parser.compiled.rescoring.arithmetic import Arithmetic, is_in_logs
-from chartwood.parser.compiled.rescoring.gains import Block, Gains
+from chartwood.parser.compiled.passes.narrowed_grammar import NarrowedGrammar
+from chartwood.parser.compiled.rescoring.arithmetic import Arithmetic, product, quotient
+from chartwood.parser.compiled.rescoring.bands import Band, bands_of
+from chartwood.parser.compiled.rescoring.cells import Factors, Position, inside_cell, outside_cell
+from chartwood.parser.compiled.rescoring.gains import Gains
 from chartwood.parser.compiled.rescoring.links import Links
-from chartwood.parser.compiled.score_chart import NOWHERE, ScoreChart
+from chartwood.parser.compiled.score_chart import ScoreChart
 
 
 class RescoredChart(ScoreChart):
-    """A chart with the same rows and places as another, which must have been filled once."""
+    """A chart with the same rows and places as another, which must have been filled once.
+
+    It strikes nothing out, since whatever the other chart has struck out has the gain -inf.
+    """
 
     def __init__(self, base: ScoreChart, gains: Gains, arithmetic: Arithmetic) -> None:
-        vars(self).update(vars(base))
-        self._kept = []  # its own scores must not live as long as the other chart does
-        weakref.finalize(self, give_back, self._kept)
+        super().__init__(base.lattice, base.limits, base.masks)
+        self.rows, self.work, self._is_first_pass = base.rows, base.work, False
         self.gains = gains
+        self.bands = bands_of(base)
+        self._base = base
         self._arithmetic = arithmetic
-        self._links = Links(base)
-        # Given no symbols, a kernel applies the binary rules and leaves its scores in the scratch table.
-        # Given no pairs but the end marker, it only moves scores between that table and the chart.
-        no_steps = self.plan._replace(steps=self.plan.steps[:0])
-        self._rules_only = no_steps._replace(symbols=self.plan.symbols[:0])
-        self._moves_only = no_steps._replace(pairs=self.plan.pairs[-1:])
+        self._links = Links(base, gains.by_place)
+        self._constrained = self.grammar.cells if isinstance(self.grammar, NarrowedGrammar) else {}
 
-    def _inside_from(
-        self, ring: Ring, weights: Weights, work: Work, scores: Scores, width: int
-    ) -> tuple[int, int, int]:
-        arguments = self.rows, work, scores, width, width + 1, False
-        inside_widths(ring, weights, self._rules_only, *arguments)
-        scratch, slot = self._scratch(work, width), self.plan.slot
-        for start, cell in self._cells(width):
-            scratch[slot[list(cell.initial.values())], start] = scratch[slot[list(cell.initial)], start]
-        inside_widths(ring, weights, self._moves_only, *arguments)
+        # Of the plan's steps only those of the hooks stay, which stand for binary rules.
+        is_for_hook = self.plan.row_steps[:, STEP_NUMBER] < self.grammar.network.first_step_number
+        self.plan = self.plan._replace(
+            cell_steps=self.plan.cell_steps[:0], row_steps=self.plan.row_steps[is_for_hook]
+        )
+        self._positions_of: dict[tuple[int, int], tuple[Band, Position]] = {}
+        for band in self.bands:
+            for number, (start, end) in enumerate(zip(band.starts.tolist(), band.ends.tolist(), strict=True)):
+                self._positions_of[self.cell(start, end)] = band, Position(start, end, number)
+        self.edited_spans = list(self._positions_of)
 
-        block = Block.of(self, width)
-        gains, table = block.table(self.gains.by_place), block.table(scores)
-        with np.errstate(all="ignore"):  # whoever runs a pass in plain floats checks their range afterwards
-            if width == 1:  # a given tag lies under all that stands over its word
-                self._multiply(ring, table[:, : self.length], self.gains.tags)
-            self._multiply(ring, table, gains)
-            for steps in self._links.steps(ring, self._arithmetic, block, gains):
-                steps.run(ring, scores[block.places], block.stride)
-        for symbol, variant in self._complete_variants(width):
-            scores[symbol] = scores[variant]
-        return width + 1, 0, 0  # the work was counted when the other chart was filled
+        self._prepared: tuple[Band, Factors] | None = None  # for the band that a pass has reached
+        self._lock = Lock()
 
-    def _outside_at(
-        self, ring: Ring, weights: Weights, work: Work, inside: Scores, outside: Scores, width: int
-    ) -> None:
-        """Run `_inside_from` backwards."""
-        for symbol, variant in self._complete_variants(width):
-            outside[variant] = outside[symbol]
-        block = Block.of(self, width)
-        gains, table = block.table(self.gains.by_place), block.table(outside)
-        with np.errstate(all="ignore"):
-            for steps in reversed(self._links.steps(ring, self._arithmetic, block, gains)):
-                steps.run_backwards(ring, outside[block.places], block.stride)
-            table[gains == -np.inf] = ring.zero
-            without_gains = table.copy()
-            self._multiply(ring, table, gains)
+    # The passes.
 
-        arguments = self.grammar.network.gaps, self.rows, work, inside, outside, width
-        outside_width(ring, weights, self._moves_only, *arguments)
-        scratch, slot = self._scratch(work, width), self.plan.slot
-        for start, cell in self._cells(width):
-            scratch[slot[list(cell.initial)], start] = scratch[slot[list(cell.initial.values())], start]
-        outside_width(ring, weights, self._rules_only, *arguments)
-        table[:] = without_gains  # a node's own gain is part of its inside score
+    def fill(self, ring: Ring, weights: Weights, word_weights: Scores) -> Scores:
+        # A given tag lies under all that stands over its word, so its gain goes into the word's weights.
+        tag_gains = self._arithmetic.gains(ring, self.gains.tags[self.lattice.word_positions])
+        with self._one_pass():
+            return super().fill(ring, weights, product(ring, word_weights, tag_gains))
+
+    def outside(self, ring: Ring, weights: Weights, inside: Scores, one: float) -> Scores:
+        with self._one_pass():
+            outside = super().outside(ring, weights, inside, one)
+        # The pass leaves gain * outside, but a node's own gain belongs to its inside score.
+        for places, gains in self._gains_by_band(ring):
+            outside[places] = quotient(ring, outside[places], gains)
+        return outside
+
+    @contextmanager
+    def _one_pass(self) -> Iterator[None]:
+        """What a pass prepares holds only in its own semiring, so no other pass may see it."""
+        with self._lock:
+            try:
+                yield
+            finally:
+                self._prepared = None
+
+    # What the passes do in each cell.
+
+    def edit_inside(self, ring: Ring, weights: Weights, work: Work, start: int, end: int) -> None:
+        band, position = self._positions_of[start, end]
+        is_constrained = (start, end) in self._constrained
+        if is_constrained:
+            self._base.edit_inside(ring, weights, work, start, end)
+        inside_cell(ring, self._factors(ring, band), self.rows, work, position)
+        if is_constrained:
+            symbols, variants = self._complete_variants(work, start, end)
+            work.scratch[symbols] = work.scratch[variants]
+
+    def edit_outside(self, ring: Ring, weights: Weights, work: Work, start: int, end: int) -> None:
+        """Run `edit_inside` backwards."""
+        band, position = self._positions_of[start, end]
+        is_constrained = (start, end) in self._constrained
+        if is_constrained:
+            symbols, variants = self._complete_variants(work, start, end)
+            work.scratch[variants] = work.scratch[symbols]
+        outside_cell(ring, self._factors(ring, band), self.rows, work, position)
+        if is_constrained:
+            self._base.edit_outside(ring, weights, work, start, end)
+
+    def _factors(self, ring: Ring, band: Band) -> Factors:
+        if self._prepared is None or self._prepared[0] is not band:
+            self._prepared = band, self._links.factors(ring, self._arithmetic, band)
+        return self._prepared[1]
+
+    def _complete_variants(self, work: Work, start: int, end: int) -> tuple[Indices, Indices]:
+        """Return where the scratch table has a constrained cell's symbols, and their complete variants."""
+        complete = self._constrained[start, end].complete
+        symbols = self.in_scratch(work, list(complete), start, end)
+        return symbols, self.in_scratch(work, list(complete.values()), start, end)
+
+    # Other uses of the gains.
 
     def times_gains(self, ring: Ring, scores: Scores) -> Scores:
         """Return a copy of the scores in which each is multiplied by its node's gain."""
-        products = scores[: self.size + LANES].copy()
-        for width in range(1, self.length + 1):
-            block = Block.of(self, width)
-            self._multiply(ring, block.table(products), block.table(self.gains.by_place))
+        products = scores[: self.size].copy()
+        for places, gains in self._gains_by_band(ring):
+            products[places] = product(ring, scores[places], gains)
         return products
 
+    def _gains_by_band(self, ring: Ring) -> Iterator[tuple[slice, Scores]]:
+        for band in self.bands:
+            yield band.places, self._arithmetic.gains(ring, self.gains.by_place[band.places])
+
     def diverging_cycle(self, vectors: Semiring) -> list[int]:
-        """Return the symbols of a lowest cycle that diverges in this semiring, or else an empty list."""
-        for width in range(1, self.length + 1):
-            block = Block.of(self, width)
-            if rows := self._links.diverging_cycle(vectors, block, block.table(self.gains.by_place)):
-                symbols: list[int] = self.plan.symbols[block.slots[rows]].tolist()
+        """Return the symbols of a cycle that diverges in this semiring, or else an empty list."""
+        for band in self.bands:
+            if slots := self._links.diverging_cycle(vectors, band):
+                symbols: list[int] = self.symbols[slots].tolist()
                 return symbols
         return []
-
-    def _multiply(self, ring: Ring, scores: Scores, log_gains: Scores) -> None:
-        gains = self._arithmetic.gains(ring, log_gains)
-        if is_in_logs(ring):
-            scores += gains
-        else:
-            scores *= gains
-
-    def _cells(self, width: int) -> list[tuple[int, Cell]]:
-        """Return the constrained cells of one width, each with its start."""
-        if not isinstance(self.grammar, NarrowedGrammar):
-            return []
-        return [(start, cell) for (start, end), cell in self.grammar.cells.items() if end - start == width]
-
-    def _complete_variants(self, width: int) -> list[tuple[int, int]]:
-        """Return the place of each symbol in this width's constrained cells, and its complete variant's."""
-        pairs = [
-            (self.place(symbol, start, start + width), self.place(variant, start, start + width))
-            for start, cell in self._cells(width)
-            for symbol, variant in cell.complete.items()
-        ]
-        return [pair for pair in pairs if NOWHERE not in pair]

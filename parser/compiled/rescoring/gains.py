@@ -6,19 +6,15 @@ also say which nodes the forest has. A *place* is the index of a node in the cha
 """
 
 import math
-from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from chartwood.forest.nodes import GRID
 from chartwood.forest.rescoring import Score
-from chartwood.parser.compiled.kernels.layout import LANES, Integers, Scores
+from chartwood.parser.compiled.kernels.layout import Integers, Scores
 from chartwood.parser.compiled.score_chart import ScoreChart
-
-_NO_LABEL = -1  # for a symbol that is no constituent
 
 
 class Gains(NamedTuple):
@@ -26,24 +22,25 @@ class Gains(NamedTuple):
     tags: Scores  # for each word, the gain of the tag that was given with it, or else 0
 
 
-class Block(NamedTuple):
-    """The chart's rows of one width. They lie side by side, so they can be viewed as a table."""
+class _Constituents:
+    """Finds the constituents that a forest has over a span, which are those whose gain is not -inf."""
 
-    slots: NDArray[np.intp]  # of each row
-    places: slice
-    stride: int  # the length of a row, which is padded to whole vectors
+    def __init__(self, chart: ScoreChart, gains: Gains) -> None:
+        self._chart = chart
+        self._gains = gains
+        names = chart.grammar.names
+        self.labels = list(names.labelled)
+        label_of_symbol = np.full(names.size, -1)  # -1 for a symbol that is no constituent
+        for number, symbols in enumerate(names.labelled.values()):
+            label_of_symbol[symbols] = number
+        self._symbols = chart.node_symbols[label_of_symbol[chart.node_symbols] >= 0]
+        self._label_numbers = label_of_symbol[self._symbols]
 
-    @classmethod
-    def of(cls, chart: ScoreChart, width: int) -> "Block":
-        offsets = chart.rows.offset[:, width]
-        slots = np.flatnonzero(offsets)
-        stride = (chart.length - width + LANES) // LANES * LANES
-        first = offsets.item(slots[0]) if len(slots) else 0
-        return cls(slots, slice(first, first + len(slots) * stride), stride)
-
-    def table(self, by_place: np.ndarray) -> np.ndarray:
-        """View this width's part of an array, by row and start position."""
-        return by_place[self.places].reshape(-1, self.stride)
+    def over(self, start: int, end: int) -> tuple[Integers, Integers]:
+        """Return the place of each, and the number of its label."""
+        places = self._chart.places(self._symbols, start, end)
+        is_in_forest = self._gains.by_place[places] > -math.inf
+        return places[is_in_forest], self._label_numbers[is_in_forest]
 
 
 def add_scores(chart: ScoreChart, gains: Gains, score: Score) -> None:
@@ -51,18 +48,17 @@ def add_scores(chart: ScoreChart, gains: Gains, score: Score) -> None:
 
     Several symbols can have one label, such as NP^S and NP^VP. They share one call.
     """
-    labels, label_of_slot = _labels(chart)
+    constituents = _Constituents(chart, gains)
+    labels = constituents.labels
     score_of_one_word = cache(score)  # a given tag shares its call with a category of the same name
+    by_label = np.empty(len(labels))  # the scores over the span at hand
     for width in range(chart.length, 0, -1):
-        block = Block.of(chart, width)
-        table = block.table(gains.by_place)
-        rows, starts, row_labels = _constituents(table, label_of_slot[block.slots])
-        distinct, which = np.unique(row_labels * block.stride + starts, return_inverse=True)
-        numbers, distinct_starts = np.divmod(distinct, block.stride)
         ask = score_of_one_word if width == 1 else score
-        spans = zip(numbers.tolist(), distinct_starts.tolist(), strict=True)
-        added = _on_grid([ask(labels[number], start, start + width) for number, start in spans])
-        table[rows, starts] += added[which]
+        for start in range(chart.length - width + 1):
+            places, numbers = constituents.over(start, start + width)
+            distinct = np.flatnonzero(np.bincount(numbers))
+            by_label[distinct] = [ask(labels[number], start, start + width) for number in distinct.tolist()]
+            gains.by_place[places] += _on_grid(by_label[numbers])
     for position, token in enumerate(chart.lattice.tokens):
         if token.tag is not None:
             gains.tags[position] += _on_grid(score_of_one_word(token.tag, position, position + 1))
@@ -70,44 +66,25 @@ def add_scores(chart: ScoreChart, gains: Gains, score: Score) -> None:
 
 def as_score(chart: ScoreChart, gains: Gains) -> Score:
     """Undo `add_scores`: return a function that gives the gain of a constituent, or -inf if there is none."""
-    labels, label_of_slot = _labels(chart)
+    constituents = _Constituents(chart, gains)
+    number_of = {label: number for number, label in enumerate(constituents.labels)}
 
     @cache
-    def gains_by_label(width: int) -> dict[str, Scores]:
-        block = Block.of(chart, width)
-        table = block.table(gains.by_place)
-        rows, starts, row_labels = _constituents(table, label_of_slot[block.slots])
-        numbers, which = np.unique(row_labels, return_inverse=True)
-        by_label = np.full((len(numbers), block.stride), -math.inf)
-        by_label[which, starts] = table[rows, starts]
-        return {labels[number]: row for number, row in zip(numbers.tolist(), by_label, strict=True)}
+    def gains_by_label(start: int, end: int) -> Scores:
+        places, numbers = constituents.over(start, end)
+        by_label = np.full(len(number_of), -math.inf)
+        by_label[numbers] = gains.by_place[places]
+        return by_label
 
     def score(label: str, start: int, end: int) -> float:
         if end == start + 1 and label == chart.lattice.tokens[start].tag:
             return gains.tags.item(start)
-        row = gains_by_label(end - start).get(label)
-        return -math.inf if row is None else row.item(start)
+        return gains_by_label(start, end).item(number_of[label])
 
     return score
 
 
-def _labels(chart: ScoreChart) -> tuple[list[str], Integers]:
-    """Return the grammar's labels, and for each of the chart's slots the number of its label."""
-    names = chart.grammar.names
-    label_of_symbol = np.full(names.size, _NO_LABEL)
-    for number, symbols in enumerate(names.labelled.values()):
-        label_of_symbol[symbols] = number
-    return list(names.labelled), label_of_symbol[chart.plan.symbols]
-
-
-def _constituents(gains: Scores, label_of_row: Integers) -> tuple[Integers, Integers, Integers]:
-    """Given the table of one width's gains, return the row, the start and the label of each constituent."""
-    has_label = label_of_row != _NO_LABEL
-    rows, starts = np.nonzero((gains > -math.inf) & has_label[:, None])
-    return rows, starts, label_of_row[rows]
-
-
-def _on_grid(scores: float | Sequence[float]) -> Scores:
+def _on_grid(scores: float | Scores) -> Scores:
     """Round scores as `log_weight` does. They then add up exactly, which the search for ties relies on."""
     rounded: Scores = np.floor(np.multiply(scores, GRID)) / GRID
     return rounded

@@ -6,7 +6,6 @@ to the log weight of each of the node's alternatives. forest/source.py says what
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
@@ -24,13 +23,10 @@ from chartwood.parser.compiled.kernels.layout import Scores
 from chartwood.parser.compiled.kernels.semirings import MaxPlus
 from chartwood.parser.compiled.passes.entropy import entropy_by_counts
 from chartwood.parser.compiled.passes.rule_counts import rule_counts
-from chartwood.parser.compiled.passes.sums import Sums
 from chartwood.parser.compiled.rescoring.arithmetic import INSIDE_VECTORS, VITERBI_VECTORS, Counting, Weighing
 from chartwood.parser.compiled.rescoring.chart import RescoredChart
-from chartwood.parser.compiled.rescoring.gains import Block, Gains, add_scores, as_score
-from chartwood.parser.compiled.score_chart import ScoreChart
-from chartwood.parser.compiled.score_source import NarrowedSource, ScoreSource, viterbi_scores
-from chartwood.parser.compiled.weight_cache import WeightCache
+from chartwood.parser.compiled.rescoring.gains import Gains, add_scores, as_score
+from chartwood.parser.compiled.score_source import NarrowedSource, ScoreSource, goals_of
 from chartwood.parser.grammar.rules import Rule
 
 _ROUNDING = 1e-6  # bits; an entropy below this may be 0 but for rounding
@@ -40,42 +36,29 @@ def compiled_with_scores(source: ScoreSource, score: Score) -> Source | None:
     """Do what `with_scores` does, for a forest of the compiled engine."""
     if source.grammar.empties.size:  # an empty constituent has one weight at all positions of a chart
         return written_out_with_scores(source, score)
-    weights = source.weight_cache
     if isinstance(source, RescoredSource):
         base = source.base
         gains = Gains(source.gains.by_place.copy(), source.gains.tags.copy())
     else:
         base = source
-        gains = Gains(np.where(_in_parse(base.chart, weights), 0.0, -math.inf), np.zeros(len(base.tokens)))
+        gains = Gains(np.where(base.useful, 0.0, -math.inf), np.zeros(len(base.tokens)))
 
     nodes_before = np.count_nonzero(gains.by_place > -math.inf)
     add_scores(base.chart, gains, score)
     if (gains.tags == -math.inf).any():  # a given tag is in every tree
         return None
     chart = RescoredChart(base.chart, gains, Weighing())
-    if np.count_nonzero(gains.by_place > -math.inf) < nodes_before:
-        # With the constituents that were ruled out go all the nodes that needed them.
-        gains.by_place[~_in_parse(chart, weights)] = -math.inf
-
-    goals = [goal for goal in base.grammar.start if _is_in_forest(chart, base.node(goal, 0, chart.length))]
+    logs = base.weight_cache.logs(chart.grammar.viterbi)
+    best = chart.keep(chart.fill(MaxPlus(), logs, chart.lattice.word_weights))
+    goals = goals_of(chart, best)
     if not goals:
         return None
+    if np.count_nonzero(gains.by_place > -math.inf) < nodes_before:
+        # With the constituents that were ruled out go all the nodes that needed them.
+        around = chart.outside(MaxPlus(), logs, best, 0.0)
+        gains.by_place[around[: chart.size] == -math.inf] = -math.inf
     kind = _NarrowedRescoredSource if isinstance(base, NarrowedSource) else RescoredSource
-    return kind(base, chart, weights, goals)
-
-
-def _in_parse(chart: ScoreChart, weights: WeightCache) -> np.ndarray:
-    """Tell for each place whether its node is in a complete parse. The scores that show it are not kept."""
-    logs = weights.logs(chart.grammar.viterbi)
-    best = chart.fill(MaxPlus(), logs, chart.lattice.word_weights)
-    around = chart.outside(MaxPlus(), logs, best, 0.0)
-    in_parse: np.ndarray = (best[: chart.size] > -math.inf) & (around[: chart.size] > -math.inf)
-    return in_parse
-
-
-def _is_in_forest(chart: RescoredChart, node: Node) -> bool:
-    symbol = chart.grammar.names.symbol_of((node.kind, node.label, node.variant))
-    return chart.gains.by_place.item(chart.place(symbol, node.start, node.end)) > -math.inf
+    return kind(base, chart, best, goals)
 
 
 class RescoredSource(ScoreSource):
@@ -83,13 +66,10 @@ class RescoredSource(ScoreSource):
 
     chart: RescoredChart
 
-    def __init__(
-        self, base: ScoreSource, chart: RescoredChart, weights: WeightCache, goals: Sequence[int]
-    ) -> None:
-        super().__init__(weights, goals, base.tokens, base.max_memory)
+    def __init__(self, base: ScoreSource, chart: RescoredChart, best: Scores, goals: Sequence[int]) -> None:
+        super().__init__(chart, base.weight_cache, best, goals)
         self.root = base.root  # one that joins several start symbols stays, even if only one of them is left
         self.base = base
-        self.chart = chart
         self.gains = chart.gains
         self._goal_symbols = goals
         # The grammar's own weights no longer tell whether a cycle diverges. `ranked` makes its own check.
@@ -97,9 +77,8 @@ class RescoredSource(ScoreSource):
 
     # Alternatives and trees.
 
-    @cached_property
-    def _best(self) -> Scores:  # type: ignore[override]
-        return viterbi_scores(self.chart, self._weights)
+    def _best_tree(self) -> None:
+        """The shortcut knows nothing of gains."""
 
     @cached_property
     def useful(self) -> np.ndarray:
@@ -147,9 +126,8 @@ class RescoredSource(ScoreSource):
     @cached_property
     def _counter(self) -> ScoreSource:
         """A forest with the same trees, whose chart counts each gain but -inf as a factor of 1."""
-        counter = ScoreSource(self._weights, self._goal_symbols, self.tokens, self.max_memory)
-        counter.chart = RescoredChart(self.base.chart, self.gains, Counting())
-        return counter
+        chart = RescoredChart(self.base.chart, self.gains, Counting())
+        return ScoreSource(chart, self._weights, self._best, self._goal_symbols)
 
     def count(self) -> float:
         return self._counter.count()
@@ -159,18 +137,9 @@ class RescoredSource(ScoreSource):
 
     # Sums over trees.
 
-    @cached_property
-    def sums(self) -> Sums:
-        chart = self.chart
-        if cycle := chart.diverging_cycle(INSIDE_VECTORS):
+    def _check_sums_are_finite(self) -> None:
+        if cycle := self.chart.diverging_cycle(INSIDE_VECTORS):
             raise no_finite_sum(self._categories(cycle))
-        # Each word's scale is its best lexical weight, and an even share of what else the best tree weighs.
-        # The Viterbi scores are not kept for this alone, since they take as much memory as the sums.
-        logs = self._weights.logs(self.grammar.viterbi)
-        best_score = chart.fill(MaxPlus(), logs, chart.lattice.word_weights)[chart.goal_places()].max()
-        scale = chart.lattice.best_word_weights()
-        scale += (best_score - scale.sum()) / chart.length
-        return Sums(chart, self._weights, scale)
 
     def inside(self, node: Node) -> float:
         return self.gains.tags.item(node.start) if self.is_tag(node) else super().inside(node)
@@ -178,9 +147,8 @@ class RescoredSource(ScoreSource):
     # Expected counts of rules. Each use of a rule also has its mother's gain.
 
     def phrasal_counts(self) -> Scores:
-        with_gains = copy.copy(self.sums)
-        with_gains.outside = self.chart.times_gains(self.sums.ring, self.sums.outside)
-        return rule_counts(self.chart, with_gains)
+        outside = self.chart.times_gains(self.sums.ring, self.sums.outside)
+        return rule_counts(self.chart, self.sums, outside)
 
     def lexical_counts(self) -> Iterator[tuple[Rule, int, float]]:
         total = self.inside(self.root)
@@ -202,8 +170,8 @@ class RescoredSource(ScoreSource):
     def _expected_gain(self) -> float:
         """Return the mean of what the gains add to a tree's log weight."""
         expected = float(self.gains.tags.sum())
-        for width in range(1, self.chart.length + 1):
-            places = Block.of(self.chart, width).places
+        for band in self.chart.bands:
+            places = band.places
             gains = np.where(self.useful[places], self.gains.by_place[places], 0.0)
             expected += float(self.sums.posteriors(places) @ gains)
         return expected

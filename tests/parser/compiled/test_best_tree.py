@@ -1,4 +1,4 @@
-"""The best trees by way of the rough chart are those of the whole chart, bit for bit and in order."""
+"""The shortcut to the best tree gives what the k-best search and the agenda engine give, bit for bit."""
 
 import random
 from itertools import islice
@@ -7,7 +7,6 @@ import pytest
 
 from chartwood import Grammar, LimitError, Parser
 from chartwood.base.facades import inner
-from chartwood.parser.compiled.bounded_source import BoundedSource
 from support import bench_parser, bench_sentences, counted_parser, grammar_of, harbour
 
 
@@ -15,17 +14,11 @@ def spelt(trees):
     return [(str(tree), [part.logprob for part in tree.subtrees()]) for tree in trees]
 
 
-def compare(parser, words, ks):
-    """Returns how many of the answers came without the whole chart."""
-    inner(parser).engine._skips = 0
+def compare(parser, words):
+    """Returns whether the shortcut gave the answer."""
     forest = parser.parse(words)
-    source, answers, spared = inner(forest).source, [], 0
-    for k in ks:
-        answers.append(spelt(forest.k_best(k)))
-        spared += isinstance(source, BoundedSource) and "_whole" not in vars(source)
-    whole = spelt(islice(inner(forest).trees(), max(ks)))
-    assert answers == [whole[:k] for k in ks]
-    return spared
+    assert spelt(forest.k_best(1)) == spelt(islice(inner(forest).trees(), 1))
+    return bool(forest) and inner(forest).source._best_tree() is not None
 
 
 def dense_grammar(rng):
@@ -43,25 +36,28 @@ def dense_grammar(rng):
 
 
 def test_random_grammars():
-    spared = 0
+    by_shortcut = mirrored = 0
     for seed in range(120):
         rng = random.Random(seed)
-        parser = Parser(dense_grammar(rng), engine="compiled")
-        for length in (2, 3, 7, 15, 16, 17, 18, 33, 62 if seed % 10 == 0 else 5):
-            spared += compare(parser, rng.choices("ab", k=length), [1, 2, 9])
-    assert spared > 1500
+        grammar = dense_grammar(rng)
+        parser, agenda = Parser(grammar, engine="compiled"), Parser(grammar, engine="agenda")
+        for length in (1, 2, 3, 7, 8, 9, 16, 17, 33, 66 if seed % 10 == 0 else 5):
+            by_shortcut += compare(parser, rng.choices("ab", k=length))
+        words = rng.choices("ab", k=9)
+        assert spelt(parser.parse(words).k_best(9)) == spelt(agenda.parse(words).k_best(9))
+        mirrored += inner(parser).engine._grammar.is_mirrored
+    assert by_shortcut > 500
+    assert mirrored > 5
 
 
 @pytest.mark.parametrize("name", ["markov", "flat"])
 def test_treebank_grammars(name):
-    assert (
-        sum(compare(bench_parser(name), words, [1, 3, 50]) for words in bench_sentences("typical")[:60]) > 150
-    )
+    assert sum(compare(bench_parser(name), words) for words in bench_sentences("typical")[:60]) > 50
 
 
 def test_a_trained_grammar_with_hidden_categories():
     parser = Parser(counted_parser().grammar, engine="compiled")
-    assert sum(compare(parser, tree.leaves(), [1, 5]) for tree in harbour("test")) > 5
+    assert sum(compare(parser, tree.leaves()) for tree in harbour("test")) > 5
 
 
 def test_a_limit_is_still_met_at_the_parse():

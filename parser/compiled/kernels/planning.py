@@ -1,0 +1,108 @@
+"""Selecting the part of the grammar that one sentence can use: its *plan*.
+
+filters.py has given each symbol two *masks*: the positions at which it may start, and may end, with a bit
+for each. What is kept, in time proportional to the grammar's size, is:
+
+    a symbol A        if  neither may_start[A] nor may_end[A] is empty
+    a rule A -> B C   if  none of  may_start[A] & may_start[B],  may_end[B] & may_start[C]
+                          and  may_end[C] & may_end[A]  is empty
+    a unary *step*    if  both of its symbols are kept
+
+A kept symbol gets a *slot*, which is its number in the chart. Slot 0 is for all the others.
+
+Whether an entry is kept is hard to predict, so each is written to the next free place, and that place is
+taken only if the entry is kept. `one_if` and `zero_unless` are conditionals without a branch, and `index`
+returns its argument: see base/jit.py. layout.py describes the arrays.
+"""
+
+from chartwood.base.jit import helper, index, kernel, one_if, opaque, zero_unless
+from chartwood.parser.compiled.kernels.layout import (
+    BINARY_LEFT,
+    BINARY_MOTHER,
+    BINARY_RIGHT,
+    RULE_LEFT,
+    RULE_MOTHER,
+    RULE_NUMBER,
+    STEP_NUMBER,
+    STEP_SOURCE,
+    STEP_TARGET,
+    Flags,
+    Indices,
+    Masks,
+    Network,
+    Plan,
+)
+
+
+@kernel
+def select(
+    network: Network,
+    may_start: Masks,
+    may_end: Masks,
+    is_nullable: Flags,
+    plan: Plan,
+    slot: Indices,
+    symbols: Indices,
+) -> tuple[int, int, int, int]:
+    """Fill in the plan, each symbol's `slot`, and the `symbols` in the slots.
+
+    Return the numbers of slots, of rules, of cell steps and of row steps.
+    """
+    # A hook starts where its mother does, and ends where its right daughter starts.
+    for at in range(len(network.hooks)):
+        mother, right = network.hooks[at, BINARY_MOTHER], network.hooks[at, BINARY_RIGHT]
+        hook = network.hooks[at, BINARY_LEFT]
+        may_start[hook] = zero_unless((may_end[mother] & may_end[right]) != 0, may_start[mother])
+        may_end[hook] = may_start[right]
+
+    plan.may_start[0] = plan.may_end[0] = symbols[0] = plan.first_rule[0] = plan.first_rule[1] = 0
+    slots = 1
+    for symbol in range(len(slot)):
+        # The filters say nothing about empty spans.
+        is_kept = ((may_start[symbol] != 0) & (may_end[symbol] != 0)) | is_nullable[symbol]
+        slot[symbol] = zero_unless(is_kept, slots)
+        symbols[index(slots)] = symbol
+        plan.may_start[index(slots)] = may_start[symbol]
+        plan.may_end[index(slots)] = may_end[symbol]
+        slots += one_if(is_kept)
+
+    rules = 0
+    for right_slot in range(1, slots):
+        right = symbols[right_slot]
+        for rule in range(network.first_rule[right], network.first_rule[right + 1]):
+            mother, left = network.rules[rule, RULE_MOTHER], network.rules[rule, RULE_LEFT]
+            plan.rules[index(rules), RULE_MOTHER] = slot[mother]
+            plan.rules[index(rules), RULE_LEFT] = slot[left]
+            plan.rules[index(rules), RULE_NUMBER] = network.rules[rule, RULE_NUMBER]
+            start_together = (may_start[mother] & may_start[left]) != 0
+            daughters_meet = (may_end[left] & may_start[right]) != 0
+            end_together = (may_end[right] & may_end[mother]) != 0
+            rules += one_if(start_together & daughters_meet & end_together)
+        plan.first_rule[right_slot + 1] = rules
+
+    cell_steps = row_steps = opaque(0)
+    for step in range(len(network.target)):
+        target, source = slot[network.target[step]], slot[network.source[step]]
+        number = network.first_step_number + step
+        if network.is_awaited[step]:
+            cell_steps = _with_step(plan.cell_steps, cell_steps, target, source, number)
+        else:
+            row_steps = _with_step(plan.row_steps, row_steps, target, source, number)
+    for step in range(len(network.hook_steps)):
+        target, source = (
+            slot[network.hook_steps[step, STEP_TARGET]],
+            slot[network.hook_steps[step, STEP_SOURCE]],
+        )
+        number = opaque(network.hook_steps[step, STEP_NUMBER])
+        row_steps = _with_step(plan.row_steps, row_steps, target, source, number)
+    return slots, rules, cell_steps, row_steps
+
+
+@helper
+def _with_step(steps: Indices, count: int, target: int, source: int, number: int) -> int:
+    """Add a step to the `count` that are listed, if both of its symbols have slots. Return the new count."""
+    steps[index(count), STEP_TARGET] = target
+    steps[index(count), STEP_SOURCE] = source
+    steps[index(count), STEP_NUMBER] = number
+    new_count: int = count + one_if((target != 0) & (source != 0))
+    return new_count
