@@ -76,3 +76,11 @@ def browser():
     module("playwright")
     with driving.chromium() as launched:
         yield launched
+
+
+@pytest.fixture(params=["as written", "mirrored"])
+def either_way_round(request, monkeypatch):
+    """Runs a test on both forms of the compiled chart, since small grammars seldom get the mirrored one."""
+    monkeypatch.setattr(
+        "chartwood.parser.compiled.network.mirror_pays", lambda _: request.param == "mirrored"
+    )

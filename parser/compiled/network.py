@@ -79,6 +79,15 @@ class Credits(NamedTuple):
     log_weight: Scores
 
 
+def mirror_pays(daughters: NDArray[np.int32]) -> bool:
+    """Tell from the binary rules' (left, right) whether the kernels are quicker on the mirror image.
+
+    They test each right daughter in each cell, so the side that has fewer symbols should be the right one.
+    """
+    left_symbols, right_symbols = (np.count_nonzero(np.bincount(side)) for side in daughters.T)
+    return bool(left_symbols < right_symbols)
+
+
 class CompiledGrammar:
     """A context-free grammar, prepared once for all sentences.
 
@@ -101,10 +110,7 @@ class CompiledGrammar:
         # The unary and the binary rules, as places among the expansions.
         self._unary = np.flatnonzero((daughters[:, LEFT] != NO_SYMBOL) & (daughters[:, RIGHT] == NO_SYMBOL))
         self._binary = np.flatnonzero(daughters[:, RIGHT] != NO_SYMBOL)
-        left_symbols, right_symbols = (
-            np.count_nonzero(np.bincount(side)) for side in daughters[self._binary].T
-        )
-        self.is_mirrored = bool(left_symbols < right_symbols)
+        self.is_mirrored = mirror_pays(daughters[self._binary])
 
         nullable = self._nullable()
         self.empties = Hypergraph(sorted(nullable), lambda symbol: self._rules_among(symbol, nullable))

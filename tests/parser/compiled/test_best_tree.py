@@ -35,9 +35,10 @@ def dense_grammar(rng):
     return grammar_of("%start S\n" + "\n".join(lines))
 
 
+@pytest.mark.usefixtures("either_way_round")
 def test_random_grammars():
-    by_shortcut = mirrored = 0
-    for seed in range(120):
+    by_shortcut = 0
+    for seed in range(60):
         rng = random.Random(seed)
         grammar = dense_grammar(rng)
         parser, agenda = Parser(grammar, engine="compiled"), Parser(grammar, engine="agenda")
@@ -45,9 +46,7 @@ def test_random_grammars():
             by_shortcut += compare(parser, rng.choices("ab", k=length))
         words = rng.choices("ab", k=9)
         assert spelt(parser.parse(words).k_best(9)) == spelt(agenda.parse(words).k_best(9))
-        mirrored += inner(parser).engine._grammar.is_mirrored
-    assert by_shortcut > 500
-    assert mirrored > 5
+    assert by_shortcut > 250
 
 
 @pytest.mark.parametrize("name", ["markov", "flat"])
