@@ -114,6 +114,7 @@ def check_sentence(forest, seed, but=()):
 
 
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.usefixtures("either_way_round")
 def test_random_grammars(seed):
     sample = RandomGrammar(seed, empties=seed % 8 == 1, weighted=seed % 3 > 0, total=0.9 + seed % 5 // 4)
     start = ["S", "A"] if seed % 4 == 2 else "S"
@@ -123,6 +124,7 @@ def test_random_grammars(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.usefixtures("either_way_round")
 def test_trained_grammars_with_hidden_and_annotated_symbols(seed):
     trees = random_treebank(seed, size=15)
     parser = Parser(chartwood.train(trees), engine="compiled")
@@ -131,6 +133,7 @@ def test_trained_grammars_with_hidden_and_annotated_symbols(seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.usefixtures("either_way_round")
 def test_given_tags(seed):
     rules = """
         S -> S S [0.2] | N [0.2] | 'V' N [0.2] | N 'V' [0.1] | 'V' [0.1] | 'D' [0.1]
@@ -173,6 +176,7 @@ def test_each_turn_of_a_cycle_is_scored():
     assert doubled.posteriors()["S", 0, 1] == pytest.approx(2)
 
 
+@pytest.mark.usefixtures("either_way_round")
 def test_a_diverging_cycle_is_named_unless_it_is_ruled_out():
     rules = "S -> A [0.5] | 'a' [0.5]\nA -> B [0.5] | 'a' [0.5]\nB -> A [1]"
     forest = parse(rules, "a", engine="compiled").rescored(lambda *_: 1.0)
@@ -184,6 +188,7 @@ def test_a_diverging_cycle_is_named_unless_it_is_ruled_out():
     assert mended.inside() == pytest.approx(math.log(0.5 * math.e + 0.25 * math.e**2))
 
 
+@pytest.mark.usefixtures("either_way_round")
 def test_huge_counts_stay_exact_when_scores_break_a_cycle():
     forest = parse("S -> S S | A | 'a'\nA -> B | 'a'\nB -> S | 'a'", " ".join("a" * 26), engine="compiled")
 
