@@ -28,8 +28,8 @@ with interrupts_deferred():  # loading these libraries can swallow a Ctrl-C, or 
     from numba import types
     from numba.core import event, extending
 
-    from chartwood.base.compiler.helper_compiler import HelperCompiler
     from chartwood.base.compiler.kernel_cache import KernelCache
+    from chartwood.base.compiler.shortcuts import HelperCompiler, KernelCompiler
 
 if numba.config.DISABLE_JIT:  # the kernels are partly LLVM's own code, which Python cannot run
     raise ChartwoodError("the compiled and latent engines need numba's compiler: unset NUMBA_DISABLE_JIT")
@@ -54,7 +54,7 @@ if hasattr(os, "register_at_fork"):  # A process can wait only for its own child
 
 def kernel(function: F) -> F:
     """Make a function a kernel. It is loaded from the cache, or compiled, when it is first called."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher = numba.njit(pipeline_class=KernelCompiler, **_OPTIONS)(function)
     dispatcher.compile = partial(_compile_safely, dispatcher)
     with suppress(RuntimeError):  # neither the installation nor the user's cache folder can be written
         _caches[dispatcher] = KernelCache(function, _OPTIONS)
@@ -118,7 +118,8 @@ def _compile_safely(dispatcher: Any, signature: Any) -> Any:
     """Load or compile a kernel, keeping Ctrl-C out of llvmlite's callbacks and finalizers."""
     worker = _workers.get((dispatcher, tuple(signature)))
     if worker is not None and worker.is_running():
-        with compiling(dispatcher.__name__):
+        with compiling():
+            NOTE.show("compiling on the other cores")
             worker.wait()
     with interrupts_deferred(), collection_paused():
         entry_point = type(dispatcher).compile(dispatcher, signature)
@@ -141,9 +142,10 @@ class _AroundCompilations(event.Listener):  # type: ignore[misc]
     """Tells the user why they are waiting."""
 
     def on_start(self, compilation: Any) -> None:
-        function = compilation.data["dispatcher"].py_func
-        is_ours = (function.__module__ or "").startswith("chartwood.")
-        NOTE.begin(function.__name__ if is_ours else None)
+        NOTE.begin()
+        module = compilation.data["dispatcher"].py_func.__module__ or ""
+        if module.startswith("chartwood."):  # Other packages may use numba too.
+            NOTE.count_function()
 
     def on_end(self, compilation: Any) -> None:
         NOTE.end()

@@ -8,11 +8,12 @@ from typing import Any
 
 
 class _Note:
-    """Prints one line for the whole run and, on a terminal, a spinner that says what is being compiled."""
+    """Prints one line for the whole run and, on a terminal, shows a spinner with a count of the work done."""
 
     def __init__(self) -> None:
         self._is_printed = False
         self._depth = 0  # compilations nest, because compiling a kernel compiles its helpers
+        self._functions = 0  # how many of ours this process has come to
         self._spinner: Any = None
 
     def announce(self) -> None:
@@ -20,22 +21,25 @@ class _Note:
             self._is_printed = True
             print("note: compiling the fast engine for this machine; later runs reuse it", file=sys.stderr)
 
-    def begin(self, name: str | None) -> None:
-        """Show the name of the function that is being compiled. It is None for one of another package."""
+    def begin(self) -> None:
+        """Note that a compilation begins. The spinner stays until the outermost one ends."""
         self._depth += 1
-        if name is None:
-            return
+
+    def count_function(self) -> None:
+        self._functions += 1
+        self.show(f"compiling function {self._functions}")
+
+    def show(self, text: str) -> None:
+        """Put a text beside the spinner, which is started if need be."""
         self.announce()
-        if not name:  # The spinner's thread would keep the workers that are to come from being forked.
-            return
-        # A progress bar has its own display. It has then replaced sys.stderr with an object of another class.
-        if self._spinner is None and isinstance(sys.stderr, io.TextIOWrapper) and sys.stderr.isatty():
+        if self._spinner is not None:
+            self._spinner.update(text)
+        # While a progress bar is shown, it has replaced sys.stderr with an object of another class.
+        elif isinstance(sys.stderr, io.TextIOWrapper) and sys.stderr.isatty():
             from rich.console import Console
 
-            self._spinner = Console(stderr=True).status("compiling")
+            self._spinner = Console(stderr=True).status(text)
             self._spinner.start()
-        if self._spinner is not None:
-            self._spinner.update(f"compiling {name.strip('_').replace('_', ' ')}")
 
     def end(self) -> None:
         self._depth -= 1
@@ -48,10 +52,14 @@ NOTE = _Note()
 
 
 @contextmanager
-def compiling(name: str = "") -> Iterator[None]:
-    """Show several compilations as one, or the wait for the kernel of this `name`."""
+def compiling() -> Iterator[None]:
+    """Show several compilations as one.
+
+    This starts no spinner yet, since the spinner's thread would keep workers from being forked.
+    """
     try:
-        NOTE.begin(name)
+        NOTE.begin()
+        NOTE.announce()
         yield
     finally:
         NOTE.end()

@@ -137,18 +137,19 @@ def _normalise(
         mother = blocks.mother[rule]
         width = blocks.first_pair[rule + 1] - blocks.first_pair[rule]
         sort = _BINARY_RULES if blocks.kind[rule] == BINARY else _OTHER_RULES
-        seen = totals[sort, blocks.first_sub[mother] : blocks.first_sub[mother + 1]]
+        first_sub, size = blocks.first_sub[mother], blocks.sizes[mother]
         all_seen = _NONZERO
-        for count in seen:
-            all_seen += count
+        for sub in range(size):
+            all_seen += totals[sort, first_sub + sub]
         for column in range(blocks.first_weight[rule], blocks.first_weight[rule] + width, WIDTH):
             mean = zeros
-            for sub in range(len(seen)):
+            for sub in range(size):
                 mean = multiply_add(
                     load(counts, column + sub * width), spread(np.float32(1 / all_seen)), mean
                 )
-            for sub in range(len(seen)):
+            for sub in range(size):
                 at = column + sub * width
-                own = (1 - share) / (seen[sub] + prior + _NONZERO)
-                from_mean = multiply_add(mean, spread(np.float32(1 - own * seen[sub])), zeros)
+                seen = totals[sort, first_sub + sub]
+                own = (1 - share) / (seen + prior + _NONZERO)
+                from_mean = multiply_add(mean, spread(np.float32(1 - own * seen)), zeros)
                 store(weights, at, multiply_add(load(counts, at), spread(np.float32(own)), from_mean))

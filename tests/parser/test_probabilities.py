@@ -15,6 +15,7 @@ from chartwood import CycleError, Forest, Grammar, InputError, Parser
 from chartwood.base.facades import inner
 from chartwood.parser.engine import EngineSettings
 from chartwood.parser.prefixes import latent_model
+from chartwood.parser.prefixes.warm_up import prefix_kernels
 from chartwood.treebank.unsupervised.bracketed_text import Bracketed, bracketed
 from chartwood.treebank.unsupervised.expectation import Expectation
 from support import (
@@ -352,3 +353,9 @@ def test_rescoring_adds_to_each_constituent(engine):
         assert [tree.logprob for tree in found] == pytest.approx(sorted(scores.values(), reverse=True))
     with pytest.raises(InputError, match="the score of S:0-1 is None"):
         parse("S -> 'a'", "a").rescored(lambda *_: None)
+
+
+def test_the_prefix_kernels_that_are_compiled_ahead_are_those_that_surprisal_calls():
+    Parser("viking").surprisal("the viking killed the pirate")
+    for kernel, arguments in prefix_kernels():
+        assert kernel.signatures == [tuple(map(kernel.typeof_pyval, arguments))]
