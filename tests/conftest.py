@@ -1,6 +1,7 @@
 """The fixtures that all tests may use, and the marker `slow`."""
 
 import io
+import random
 import signal
 import sys
 from typing import NamedTuple
@@ -84,3 +85,10 @@ def either_way_round(request, monkeypatch):
     monkeypatch.setattr(
         "chartwood.parser.compiled.network.mirror_pays", lambda _: request.param == "mirrored"
     )
+
+
+@pytest.fixture
+def one_way_or_the_other(request, monkeypatch):
+    """Draws the form of the compiled chart for each grammar, in a test that takes too long to run twice."""
+    rng = random.Random(request.node.name)
+    monkeypatch.setattr("chartwood.parser.compiled.network.mirror_pays", lambda _: rng.random() < 0.5)

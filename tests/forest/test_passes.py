@@ -16,7 +16,7 @@ from chartwood.forest.mbr import COST, THRESHOLD
 from chartwood.forest.tree.traversal import positioned
 from support import ENGINES, VIKING, BruteForce, RandomGrammar, finite_forests, parse, quietly
 
-pytestmark = pytest.mark.parametrize("engine", ENGINES)
+pytestmark = [pytest.mark.parametrize("engine", ENGINES), pytest.mark.usefixtures("one_way_or_the_other")]
 
 
 @cache

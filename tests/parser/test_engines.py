@@ -44,6 +44,7 @@ def test_cases(case, way):
 
 
 @pytest.mark.parametrize("seed", range(120))
+@pytest.mark.usefixtures("one_way_or_the_other")
 def test_random_grammars_agree_with_brute_force(seed):
     sample = RandomGrammar(seed)
     parsers = [Parser(sample.grammar, **way) for way in WAYS]
@@ -65,6 +66,7 @@ def test_random_grammars_agree_with_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.usefixtures("one_way_or_the_other")
 def test_without_weights_everything_ties_and_still_ends(seed):
     sample = RandomGrammar(seed, weighted=False)
     for words in sample.sentences():

@@ -189,6 +189,7 @@ def brute_counts(trees):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.usefixtures("one_way_or_the_other")
 def test_expected_counts_are_the_brute_force_ones(engine):
     cases = list(finite_forests(range(150)))
     assert len(cases) > 40
@@ -199,6 +200,7 @@ def test_expected_counts_are_the_brute_force_ones(engine):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.usefixtures("either_way_round")
 def test_with_cycles_a_count_is_the_slope_of_the_likelihood(seed):
     sample = RandomGrammar(seed)
     for words in sample.sentences(2, 3):
@@ -223,6 +225,7 @@ def test_counts_in_logs_and_of_other_forests():
 
 
 @pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.usefixtures("one_way_or_the_other")
 def test_brackets_keep_just_the_trees_that_cross_none(engine):
     checked = 0
     for sample, words, trees in finite_forests(range(200)):
@@ -341,6 +344,7 @@ def test_a_graph_is_checked():
 
 
 @pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.usefixtures("one_way_or_the_other")
 def test_rescoring_adds_to_each_constituent(engine):
     def score(label, start, end):
         return -math.inf if (label, start, end) == ("B", 1, 2) else math.sin(ord(label) + 3 * start + 7 * end)

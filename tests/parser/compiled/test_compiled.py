@@ -51,6 +51,7 @@ def test_long_sentences_do_not_underflow():
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.usefixtures("either_way_round")
 def test_sentences_longer_than_a_mask(seed):
     """Past 64 words the masks wrap around. A grammar with two choices a word keeps the oracle quick."""
     sample = RandomGrammar(seed)
@@ -65,6 +66,7 @@ def test_sentences_longer_than_a_mask(seed):
 
 
 @pytest.mark.parametrize("n", [30, 63, 64, 65, 129, 600])
+@pytest.mark.usefixtures("one_way_or_the_other")
 def test_counts_are_exact_beyond_floats(n):
     forest = Parser(Grammar.load("pile"), engine="compiled").parse(["box"] * n)
     catalan = math.comb(2 * n - 2, n - 1) // n
@@ -72,6 +74,7 @@ def test_counts_are_exact_beyond_floats(n):
     assert forest.inside() == pytest.approx(math.log(catalan) + (n - 1) * math.log(0.4) + n * math.log(0.6))
 
 
+@pytest.mark.usefixtures("either_way_round")
 def test_counts_of_choices_are_exact_beyond_floats():
     ours, theirs = (
         Parser(Grammar.load("pile"), engine=e).parse(["box"] * 40).ambiguities(3)
@@ -82,6 +85,7 @@ def test_counts_of_choices_are_exact_beyond_floats():
     ]
 
 
+@pytest.mark.usefixtures("either_way_round")
 def test_scores_too_far_apart_for_floats():
     grammar = "S -> A B [0.5] | B 'x' [0.5]\nA -> A 'a' [1e-30] | 'a' [1.0]\nB -> 'b' B [0.9] | 'b' [0.1]"
     forest = parse(grammar, ["a"] * 50 + ["b"] * 50, engine="compiled")

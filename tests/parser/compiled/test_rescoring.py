@@ -115,7 +115,8 @@ def check_sentence(forest, seed, but=()):
 
 @pytest.mark.parametrize("seed", range(24))
 @pytest.mark.usefixtures("either_way_round")
-def test_random_grammars(seed):
+def test_random_grammars(seed, monkeypatch):
+    monkeypatch.setattr("chartwood.parser.compiled.rescoring.bands._FEWEST_CELLS", 4)  # for several bands
     sample = RandomGrammar(seed, empties=seed % 8 == 1, weighted=seed % 3 > 0, total=0.9 + seed % 5 // 4)
     start = ["S", "A"] if seed % 4 == 2 else "S"
     parser = Parser(grammar_of(sample.text, start=start), engine="compiled")
