@@ -29,7 +29,7 @@ with interrupts_deferred():  # loading these libraries can swallow a Ctrl-C, or 
     from numba.core import event, extending
 
     from chartwood.base.compiler.kernel_cache import KernelCache
-    from chartwood.base.compiler.shortcuts import HelperCompiler, KernelCompiler
+    from chartwood.base.compiler.shortcuts import HelperCompiler, KernelCompiler, RawHelperCompiler
 
 if numba.config.DISABLE_JIT:  # the kernels are partly LLVM's own code, which Python cannot run
     raise ChartwoodError("the compiled and latent engines need numba's compiler: unset NUMBA_DISABLE_JIT")
@@ -64,7 +64,19 @@ def kernel(function: F) -> F:
 
 def helper(function: F) -> F:
     """Make a function a helper. It is cached as part of each kernel that calls it."""
-    jit = numba.njit(pipeline_class=HelperCompiler, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    return _inlined(function, HelperCompiler)
+
+
+def raw_helper(function: F) -> F:
+    """Make a function a helper that is optimised only as part of its kernel, and so compiles sooner.
+
+    Measure before you use it: it costs the latent engine no speed, but the compiled engine's sums 4%.
+    """
+    return _inlined(function, RawHelperCompiler)
+
+
+def _inlined(function: F, compiler: type[HelperCompiler]) -> F:
+    jit = numba.njit(pipeline_class=compiler, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
     return cast(F, jit(function))
 
 

@@ -1,7 +1,7 @@
-"""Numba's compiler, less three pieces of work that make no kernel any faster.
+"""Numba's compiler, less three pieces of work that kernels can do without.
 
-1. Numba optimises each helper and makes machine code of it, and then does both again in each function that
-   calls it. But a helper only ever runs inlined into a kernel, so it is enough to do that work once, there.
+1. Numba makes machine code of each helper, though a helper only ever runs inlined into a kernel. It also
+   optimises each helper before the kernel is optimised. A *raw* helper does without that as well.
 2. Each kernel has a *wrapper*, which unpacks its arguments from Python's objects. Numba optimises that on its
    own, and then again with the kernel. Our kernels take many arrays, so their wrappers are large.
 3. Numba searches each function for inner functions and comprehensions, to inline them. Kernels have none.
@@ -21,7 +21,7 @@ class _KernelCode(codegen.JITCodeLibrary):  # type: ignore[misc]
 
     def _optimize_functions(self, module: Any) -> None:
         if module.name == "wrapper":
-            module.data_layout = self._codegen._data_layout  # noqa: SLF001
+            module.data_layout = str(self.codegen.target_data)
         else:
             super()._optimize_functions(module)
 
@@ -29,11 +29,13 @@ class _KernelCode(codegen.JITCodeLibrary):  # type: ignore[misc]
 class _HelperCode(codegen.JITCodeLibrary):  # type: ignore[misc]
     """Holds a helper's instructions until they are linked into a kernel, and so takes shortcut 1."""
 
-    def _optimize_final_module(self) -> None:
-        pass
-
     def _finalize_final_module(self) -> None:
         self._finalized = True
+
+
+class _RawHelperCode(_HelperCode):
+    def _optimize_final_module(self) -> None:
+        pass
 
 
 class _Compiler(compiler.Compiler):  # type: ignore[misc]
@@ -57,11 +59,17 @@ class KernelCompiler(_Compiler):
 
 
 class HelperCompiler(_Compiler):
+    _holder = _HelperCode
+
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         context = self.state.targetctx  # This compilation has its own copy, so no other sees the change.
         context.get_executable = _placeholder
-        self.state.library = _HelperCode(context.codegen(), function.__qualname__)
+        self.state.library = self._holder(context.codegen(), function.__qualname__)
         return super().compile_extra(function)
+
+
+class RawHelperCompiler(HelperCompiler):
+    _holder = _RawHelperCode
 
 
 def _placeholder(library: _HelperCode, description: Any, environment: Any) -> Any:

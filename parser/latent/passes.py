@@ -27,7 +27,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from chartwood.base.jit import helper, index, kernel, opaque
+from chartwood.base.jit import index, kernel, opaque, raw_helper
 from chartwood.base.vectors import WIDTH, load, multiply_add, spread, store, total, whole_vectors
 from chartwood.parser.grammar.latent.latent_grammar import STAY, Floats, Integers
 from chartwood.parser.latent.blocks import Blocks
@@ -104,7 +104,7 @@ def outside_kernel(blocks: Blocks, weights: Floats, edges: Integers, tables: Tab
     outside_pass(blocks, weights, edges, tables, faint, no_counts)
 
 
-@helper
+@raw_helper
 def inside_pass(blocks: Blocks, weights: Floats, words: Words, edges: Integers, tables: Tables) -> float:
     """Fill in the inside scores, clear the outside scores, and return the root's log probability."""
     inside, scale = tables.inside, tables.scale
@@ -152,7 +152,7 @@ def inside_pass(blocks: Blocks, weights: Floats, words: Words, edges: Integers, 
     return float(math.log(root) + scale[mother] * math.log(2)) if root else -math.inf
 
 
-@helper
+@raw_helper
 def _add_inside(
     blocks: Blocks, weights: Floats, words: Words, edges: Integers, tables: Tables, edge: int
 ) -> int:
@@ -192,7 +192,7 @@ def _add_inside(
     return size
 
 
-@helper
+@raw_helper
 def _multiply_daughters(blocks: Blocks, tables: Tables, left: int, right: int, rule: int) -> int:
     """Fill `pair_inside` from the scores that begin at `left` and `right`. Return the number of pairs."""
     first_pair = blocks.first_pair[rule]
@@ -208,7 +208,7 @@ def _multiply_daughters(blocks: Blocks, tables: Tables, left: int, right: int, r
     return int(width)
 
 
-@helper
+@raw_helper
 def outside_pass(
     blocks: Blocks, weights: Floats, edges: Integers, tables: Tables, faint: float, counts: Floats
 ) -> None:
@@ -230,7 +230,7 @@ def outside_pass(
             tables.posterior[edge] = _add_outside(blocks, weights, edges, tables, edge, faint, counts)
 
 
-@helper
+@raw_helper
 def _add_outside(
     blocks: Blocks, weights: Floats, edges: Integers, tables: Tables, edge: int, faint: float, counts: Floats
 ) -> float:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from chartwood.base.jit import helper, kernel
+from chartwood.base.jit import kernel, raw_helper
 from chartwood.forest.nodes import GRID
 from chartwood.parser.grammar.latent.latent_grammar import Calibration, Integers
 from chartwood.parser.latent.passes import LEFT, MOTHER, NO_NODE, RIGHT
@@ -104,7 +104,7 @@ def weigh_kernel(alternatives: Integers, inside: Logs, weighed: Weighed) -> None
                 posterior[daughter] = _log_add(posterior[daughter], share)
 
 
-@helper
+@raw_helper
 def _log_add(first: float, second: float) -> float:
     """Return log(exp(first) + exp(second)), without underflow."""
     high, low = max(first, second), min(first, second)

@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from chartwood.base.jit import helper, index, kernel, one_if, opaque
+from chartwood.base.jit import index, kernel, one_if, opaque, raw_helper
 from chartwood.base.vectors import WIDTH, load, multiply_add, spread, store
 from chartwood.parser.grammar.latent.latent_grammar import (
     BINARY,
@@ -190,7 +190,7 @@ def fill_widths(xbar: XBar, cells: Cells, limits: Limits, width: int) -> int:
     return width
 
 
-@helper
+@raw_helper
 def _fill_bottom(xbar: XBar, cells: Cells, start: int, end: int) -> None:
     """Apply the binary rules to one span."""
     top = cells.top
@@ -233,7 +233,7 @@ def _fill_bottom(xbar: XBar, cells: Cells, start: int, end: int) -> None:
             cells.bottom[index(cell * cells.stride + mother)] += xbar.up_weights[index(rule)] * daughters
 
 
-@helper
+@raw_helper
 def split_scale(cells: Cells, start: int, split: int, end: int) -> int:
     """Return the scale of a product of scores from the two cells that meet at `split`."""
     positions = cells.length + 1

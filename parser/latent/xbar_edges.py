@@ -22,7 +22,7 @@ from typing import Any
 
 import numpy as np
 
-from chartwood.base.jit import helper, index, kernel
+from chartwood.base.jit import index, kernel, raw_helper
 from chartwood.parser.grammar.latent.latent_grammar import Integers
 from chartwood.parser.latent.exponents import power
 from chartwood.parser.latent.passes import LEFT, LEXICAL, MOTHER, NO_NODE, RIGHT, RULE
@@ -79,7 +79,7 @@ def list_edges(xbar: XBar, cells: Cells, limits: Limits, beam: float, edges: Int
     return free
 
 
-@helper
+@raw_helper
 def _list_root_steps(xbar: XBar, cells: Cells, beam: float, edges: Integers) -> int:
     """List the steps from the start symbol to the tops that cover the whole sentence."""
     free = len(edges)
@@ -100,7 +100,7 @@ def _list_root_steps(xbar: XBar, cells: Cells, beam: float, edges: Integers) -> 
     return free
 
 
-@helper
+@raw_helper
 def _list_steps(
     xbar: XBar, cells: Cells, limits: Limits, cell: int, beam: float, edges: Integers, free: int
 ) -> int:
@@ -124,7 +124,7 @@ def _list_steps(
     return free
 
 
-@helper
+@raw_helper
 def _list_binary(
     xbar: XBar, cells: Cells, mother: int, start: int, end: int, beam: float, edges: Integers, free: int
 ) -> int:
@@ -164,7 +164,7 @@ def _list_binary(
     return free
 
 
-@helper
+@raw_helper
 def _write(edges: Integers, free: int, mother: int, left: int, right: int, rule: int) -> int:
     """Write an edge to the last free row, if there is one, and return the new `free`."""
     if free > 0:
