@@ -34,12 +34,12 @@ def hooked(rules: Integers, may_share: Flags, first_hook: int) -> Hooked:
     """
     mothers, lefts, rights = rules.T
     numbers = np.arange(len(rules))
-    mother_and_right = mothers << 32 | rights  # as one number
+    mother_and_right = rights << 32 | mothers  # as one number
     shapes, sizes = np.unique(mother_and_right[may_share], return_counts=True)
     shared = shapes[sizes > 1]
     is_hooked = may_share & np.isin(mother_and_right, shared)
 
-    hook_mothers, hook_rights = np.divmod(shared, 1 << 32)
+    hook_rights, hook_mothers = np.divmod(shared, 1 << 32)
     hooks = np.column_stack([hook_mothers, first_hook + np.arange(len(shared)), hook_rights])
     hook_of_rule = first_hook + np.searchsorted(shared, mother_and_right[is_hooked])
     steps = np.column_stack([hook_of_rule, lefts[is_hooked], numbers[is_hooked]])

@@ -19,10 +19,12 @@ from chartwood.base.limits import MIB, check_memory, check_work
 from chartwood.parser.compiled.kernels.empty_outside import outside_of_empties
 from chartwood.parser.compiled.kernels.inside import inside_until
 from chartwood.parser.compiled.kernels.layout import (
+    BUNDLE_FIELDS,
     COUNT_FIELDS,
     LANES,
     NOWHERE,
     RULE_FIELDS,
+    RULE_NUMBER,
     STEP_FIELDS,
     Indices,
     Integers,
@@ -85,6 +87,7 @@ class ScoreChart:
         self.rows = Rows(
             offset=np.zeros(shape, np.uint32),
             first_start=np.zeros(shape, np.uint32),
+            has_left=np.zeros((self.length + 1, len(self.plan.bundles)), np.int64),
             used=np.array([LANES], np.int64),  # a vector of zeros comes first
         )
         self._lay_out_empties()
@@ -101,19 +104,19 @@ class ScoreChart:
             may_start=np.empty(size + 2, np.int64),
             may_end=np.empty(size + 2, np.int64),
             rules=np.empty((len(network.rules) + 1, RULE_FIELDS), np.uint32),
-            first_rule=np.empty(size + 2, np.uint32),
+            bundles=np.empty((len(network.rules) + 1, BUNDLE_FIELDS), np.uint32),
             cell_steps=np.empty((len(network.target) + 1, STEP_FIELDS), np.uint32),
             row_steps=np.empty((len(network.target) + len(network.hook_steps) + 1, STEP_FIELDS), np.uint32),
         )
         slot, symbols = np.empty(size, np.uint32), np.empty(size + 2, np.uint32)
-        slots, rules, cell_steps, row_steps = select(
+        slots, rules, bundles, cell_steps, row_steps = select(
             network, *self.masks, self.grammar.is_nullable, room, slot, symbols
         )
         plan = Plan(
             room.may_start[:slots],
             room.may_end[:slots],
             room.rules[:rules],
-            room.first_rule[: slots + 1],
+            room.bundles[: bundles + 1],
             room.cell_steps[:cell_steps],
             room.row_steps[:row_steps],
         )
@@ -132,7 +135,7 @@ class ScoreChart:
 
         The kernel returns now and then, so that Ctrl-C is heard and the limits are checked.
         """
-        work = self.work_for()
+        work = self.work_for(weights)
         words = Words(self.lattice.first_edge, self.slot[self.lattice.word_symbols], word_weights)
         scores = take(self.size)
         self._put_in_empties(ring, weights, scores)
@@ -160,7 +163,7 @@ class ScoreChart:
 
     def outside(self, ring: Ring, weights: Weights, inside: Scores, one: float) -> Scores:
         """Run the outside pass, given the inside scores. `one` is the semiring's, which the roots get."""
-        work = self.work_for()
+        work = self.work_for(weights)
         outside = take(self.size)
         outside[: self.size] = ring.zero
         outside[[place for place in self.goal_places() if place != NOWHERE]] = one
@@ -178,17 +181,18 @@ class ScoreChart:
             )
         return outside
 
-    def work_for(self) -> Work:
+    def work_for(self, weights: Weights) -> Work:
         """Allocate the room that one pass works in."""
         slots, plan = len(self.symbols), self.plan
         return Work(
             scratch=aligned(slots * self._positions),
             scratch_row=np.empty(slots, np.uint32),
             slots=np.empty(slots + 1, np.uint32),
-            rights=np.empty(slots + 1, np.uint32),
+            bundles=np.empty(len(plan.bundles), np.uint32),
+            has_mother=np.empty(len(plan.bundles), np.int64),
             steps=np.empty((max(len(plan.cell_steps), len(plan.row_steps)) + 1, STEP_FIELDS), np.uint32),
             counts=np.empty(COUNT_FIELDS, np.int64),
-            rules=np.empty(len(plan.rules) + 1, np.uint32),
+            rule_weights=weights.by_number.take(plan.rules[:, RULE_NUMBER]),
         )
 
     # What subclasses use to change the scores.

@@ -47,9 +47,9 @@ def _calls(ring: Ring) -> list[Call]:
     cell = (0, 0)
     weights = Weights(scores, scores)
     words = Words(integers, indices, scores)
-    plan = Plan(integers, integers, table, indices, table, table)
-    rows = Rows(table, table, integers)
-    work = Work(scores, indices, indices, indices, table, integers, indices)
+    plan = Plan(integers, integers, table, table, table, table)
+    rows = Rows(table, table, integers.reshape(0, 2), integers)
+    work = Work(scores, indices, indices, indices, integers, table, integers, scores)
     inside = inside_until, (ring, weights, words, plan, NOTHING_STRUCK, rows, work, scores, cell, cell, True)
     outside = outside_until, (ring, weights, plan, rows, work, scores, scores, cell, cell)
     if isinstance(ring, MaxPlus):  # the toy parse compiles its inside pass

@@ -14,13 +14,14 @@ from typing import Any
 from chartwood.base.jit import helper, index, one_if, opaque, zero_unless
 from chartwood.base.vectors import load, spread, store
 from chartwood.parser.compiled.kernels.layout import (
-    COUNT_RIGHTS,
+    BUNDLE_FIRST_RULE,
+    BUNDLE_RIGHT,
+    COUNT_BUNDLES,
     COUNT_SLOTS,
     LANES,
     NOWHERE,
     RULE_LEFT,
     RULE_MOTHER,
-    RULE_NUMBER,
     STEP_NUMBER,
     STEP_SOURCE,
     STEP_TARGET,
@@ -52,19 +53,38 @@ def place_of(rows: Rows, slot: int, start: int, end: int) -> int:
 def open_column(ring: Ring, plan: Plan, work: Work, end: int) -> None:
     """List the slots that may end at a position, and give each a row of zeros in the scratch table."""
     stride = stride_of(end)
-    slots = rights = 0
+    slots = 0
     for slot in range(len(plan.may_end)):
         may_end_here = (from_position(plan.may_end[slot], end) & 1) != 0
-        work.slots[index(slots)] = work.rights[index(rights)] = slot
+        work.slots[index(slots)] = slot
         slots += one_if(may_end_here)
-        rights += one_if(may_end_here & (plan.first_rule[slot] < plan.first_rule[slot + 1]))
         work.scratch_row[slot] = zero_unless(may_end_here, slots * stride)
     work.counts[COUNT_SLOTS] = slots
-    work.counts[COUNT_RIGHTS] = rights
     at = 0
     while at < (slots + 1) * stride:
         store(work.scratch, at, spread(ring.zero))
         at = opaque(at + LANES)
+
+    bundles = 0
+    for bundle in range(len(plan.bundles) - 1):
+        if work.scratch_row[plan.bundles[bundle, BUNDLE_RIGHT]]:
+            has_mother = rules_with_a_row(plan, bundle, opaque(RULE_MOTHER), work.scratch_row)
+            work.bundles[index(bundles)] = bundle
+            work.has_mother[index(bundles)] = has_mother
+            bundles += one_if(has_mother != 0)
+    work.counts[COUNT_BUNDLES] = bundles
+
+
+@helper
+def rules_with_a_row(plan: Plan, bundle: int, field: int, row_of: Indices) -> int:
+    """Return a mask of a bundle's rules: those whose slot in this `field` has a row other than 0."""
+    first_rule = plan.bundles[bundle, BUNDLE_FIRST_RULE]
+    rule = opaque(plan.bundles[bundle + 1, BUNDLE_FIRST_RULE])
+    mask = 0
+    while rule > first_rule:
+        rule = opaque(rule - 1)
+        mask = 2 * mask + one_if(row_of[plan.rules[index(rule), index(field)]] != 0)
+    return mask
 
 
 @helper
@@ -82,36 +102,27 @@ def list_steps(steps: Indices, work: Work) -> int:
 
 
 @helper
-def list_rules(plan: Plan, rows: Rows, work: Work, right: int, split: int) -> int:
-    """List in `work.rules` what a right daughter from `split` on can complete. Return how many rules.
+def listed_bundle(plan: Plan, rows: Rows, work: Work, listed: int, split: int) -> tuple[int, int, int]:
+    """Return a listed bundle's right daughter, its first rule, and a mask of those that apply at a split.
 
-    Such a rule has a left daughter that ends at the split, and a mother that may end in the open column.
+    They have a left daughter that ends at the split, and a mother that may end in the open column.
     """
-    count = 0
-    rule = opaque(plan.first_rule[right])
-    stop = plan.first_rule[right + 1]
-    while rule < stop:
-        has_left = rows.offset[index(split), plan.rules[index(rule), RULE_LEFT]] != NOWHERE
-        has_mother = work.scratch_row[plan.rules[index(rule), RULE_MOTHER]] != 0
-        work.rules[index(count)] = rule
-        count += one_if(has_left & has_mother)
-        rule = opaque(rule + 1)
-    return count
+    bundle = work.bundles[index(listed)]
+    applicable = work.has_mother[index(listed)] & rows.has_left[index(split), bundle]
+    return plan.bundles[bundle, BUNDLE_RIGHT], plan.bundles[bundle, BUNDLE_FIRST_RULE], applicable
 
 
 @helper
-def listed_rule(plan: Plan, rows: Rows, work: Work, listed: int, split: int) -> tuple[int, int, int, int]:
-    """Return a listed rule's number, its two rows, and how many starts they are to be combined for.
+def rows_of_rule(plan: Plan, rows: Rows, work: Work, rule: int, split: int) -> tuple[int, int, int]:
+    """Return the rows of a rule's mother and left daughter, and for how many starts they are to be combined.
 
-    The mother's row is in the scratch table, and the left daughter's in the chart. Both are given at the
-    first start that the left daughter's row has.
+    The mother's row is in the scratch table, and the daughter's in the chart. Both are given at the first
+    start that the daughter's row has.
     """
-    rule = work.rules[index(listed)]
-    left = plan.rules[rule, RULE_LEFT]
+    left = plan.rules[index(rule), RULE_LEFT]
     first_start = opaque(rows.first_start[index(split), left])
-    mother_row = work.scratch_row[plan.rules[rule, RULE_MOTHER]] + first_start
-    left_row = opaque(rows.offset[index(split), left])
-    return plan.rules[rule, RULE_NUMBER], mother_row, left_row, split - first_start
+    mother_row = work.scratch_row[plan.rules[index(rule), RULE_MOTHER]] + first_start
+    return mother_row, opaque(rows.offset[index(split), left]), split - first_start
 
 
 @helper

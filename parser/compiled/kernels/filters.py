@@ -18,7 +18,7 @@ sentence's length. Nothing that takes part in a parse is ever ruled out. layout.
 
 import numpy as np
 
-from chartwood.base.jit import helper, kernel, one_if
+from chartwood.base.jit import helper, kernel, one_if, opaque, zero_unless
 from chartwood.parser.compiled.kernels.layout import (
     ALL_BITS,
     BINARY_LEFT,
@@ -66,7 +66,7 @@ def spread_up(
             mother = rules[rule, BINARY_MOTHER]
             left, right = rules[rule, BINARY_LEFT], rules[rule, BINARY_RIGHT]
             # Masking with this is faster than skipping the rule, which is a branch that is hard to predict.
-            if_they_meet = ALL_BITS if can_end[left] & can_start[right] else 0
+            if_they_meet = opaque(zero_unless((can_end[left] & can_start[right]) != 0, ALL_BITS))
             changed |= widen(can_start, mother, can_start[left] & if_they_meet)
             changed |= widen(can_end, mother, can_end[right] & if_they_meet)
 

@@ -29,19 +29,22 @@ from chartwood.base.jit import helper, index, kernel, opaque, zero_unless
 from chartwood.base.vectors import choose, differing, load, spread, store
 from chartwood.parser.compiled.kernels.columns import (
     add_row,
-    list_rules,
     list_steps,
-    listed_rule,
+    listed_bundle,
     open_column,
     plus_product,
+    rows_of_rule,
+    rules_with_a_row,
     stride_of,
 )
 from chartwood.parser.compiled.kernels.layout import (
-    COUNT_RIGHTS,
+    BUNDLE_RIGHT,
+    COUNT_BUNDLES,
     COUNT_SLOTS,
     COUNT_STEPS,
     LANES,
     NOWHERE,
+    RULE_LEFT,
     STEP_NUMBER,
     STEP_SOURCE,
     STEP_TARGET,
@@ -53,7 +56,7 @@ from chartwood.parser.compiled.kernels.layout import (
     Words,
     Work,
 )
-from chartwood.parser.compiled.kernels.masks import from_position
+from chartwood.parser.compiled.kernels.masks import from_position, lowest_bit
 from chartwood.parser.compiled.kernels.semirings import Ring, times
 
 BREATH = 20_000_000  # operations, or some tens of milliseconds, between returns to Python
@@ -97,11 +100,13 @@ def inside_until(
                     work.scratch[index(work.scratch_row[struck.slots[listed]] + start)] = ring.zero
             done += _run_cell_steps(ring, weights, work, start)
             if start:
-                done += _complete_rules(ring, weights, plan, rows, work, scores, start)
+                done += _complete_rules(ring, plan, rows, work, scores, start)
         start -= 1
         if start < 0:
             done += _run_row_steps(ring, weights, plan, work, end)
             done += _store_rows(ring, plan, rows, work, scores, end, is_first_pass)
+            if is_first_pass:
+                _note_left_daughters(plan, rows, end)
             start = end = end + 1
     return (start, end), done
 
@@ -127,19 +132,18 @@ def _run_cell_steps(ring: Ring, weights: Weights, work: Work, start: int) -> int
 
 
 @helper
-def _complete_rules(
-    ring: Ring, weights: Weights, plan: Plan, rows: Rows, work: Work, scores: Scores, split: int
-) -> int:
+def _complete_rules(ring: Ring, plan: Plan, rows: Rows, work: Work, scores: Scores, split: int) -> int:
     """Combine each right daughter from `split` to the column's end with the rows that end at `split`."""
-    done: int = work.counts[COUNT_RIGHTS]
-    for at in range(index(work.counts[COUNT_RIGHTS])):
-        right = work.rights[at]
+    done: int = work.counts[COUNT_BUNDLES]
+    for listed in range(work.counts[COUNT_BUNDLES]):
+        right, first_rule, applicable = listed_bundle(plan, rows, work, listed, split)
         right_score = work.scratch[index(work.scratch_row[right] + split)]
-        if right_score == ring.zero:
-            continue
-        for listed in range(list_rules(plan, rows, work, right, split)):
-            number, mother_row, left_row, starts = listed_rule(plan, rows, work, listed, split)
-            factor = times(ring, weights.by_number[number], right_score)
+        applicable = zero_unless(right_score != ring.zero, applicable)
+        while applicable:
+            rule = first_rule + lowest_bit(applicable)
+            applicable &= applicable - 1
+            mother_row, left_row, starts = rows_of_rule(plan, rows, work, rule, split)
+            factor = times(ring, work.rule_weights[index(rule)], right_score)
             add_row(ring, work.scratch, mother_row, factor, scores, left_row, starts)
             done += starts
     return done
@@ -186,6 +190,14 @@ def _store_rows(
                 start = opaque(start + LANES)
     done: int = work.counts[COUNT_SLOTS] * end
     return done
+
+
+@helper
+def _note_left_daughters(plan: Plan, rows: Rows, end: int) -> None:
+    """For each right daughter that may start at `end`, note the rules whose left daughter ends there."""
+    for bundle in range(len(plan.bundles) - 1):
+        if from_position(plan.may_start[plan.bundles[bundle, BUNDLE_RIGHT]], end) & 1:
+            rows.has_left[end, bundle] = rules_with_a_row(plan, bundle, opaque(RULE_LEFT), rows.offset[end])
 
 
 @kernel

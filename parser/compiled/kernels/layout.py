@@ -13,6 +13,7 @@ The grammar:
 The chart:
 
 - A symbol that the filters allow in this sentence has a *slot*, which is its number in the chart.
+- A *bundle* is up to 64 binary rules with the same right daughter, so that a mask can have a bit for each.
 - A *cell* is a span, and a *column* is all the cells that end at one position.
 - A *row* has the scores of one slot in one column, by start position. So "every left daughter that ends
   here, times this right daughter" is one vector operation on a row, for eight starts at once.
@@ -54,8 +55,10 @@ GAP_MOTHER, GAP_SISTER, GAP_EMPTY, GAP_SIDE, GAP_RULE = range(5)
 RULE_FIELDS = STEP_FIELDS = 3
 RULE_MOTHER, RULE_LEFT, RULE_NUMBER = range(RULE_FIELDS)
 STEP_TARGET, STEP_SOURCE, STEP_NUMBER = range(STEP_FIELDS)
+BUNDLE_FIELDS = 2
+BUNDLE_RIGHT, BUNDLE_FIRST_RULE = range(BUNDLE_FIELDS)
 COUNT_FIELDS = 3
-COUNT_SLOTS, COUNT_RIGHTS, COUNT_STEPS = range(COUNT_FIELDS)
+COUNT_SLOTS, COUNT_BUNDLES, COUNT_STEPS = range(COUNT_FIELDS)
 
 
 class Network(NamedTuple):
@@ -94,7 +97,7 @@ class Plan(NamedTuple):
     may_start: Masks  # the positions at which each slot may start
     may_end: Masks
     rules: Indices  # (mother, left, number), by right daughter
-    first_rule: Indices  # slot s is the right daughter of the rules first_rule[s] to first_rule[s + 1]
+    bundles: Indices  # (right, first rule); an extra last one says where the rules end
     cell_steps: Indices  # (target, source, number) of the awaited steps, which are run cell by cell
     row_steps: Indices  # the same of the other steps and of the hooks, which are run on whole rows
 
@@ -123,6 +126,7 @@ class Rows(NamedTuple):
 
     offset: Indices  # [end, slot]: the place at which the row begins, or NOWHERE if there is no row
     first_start: Indices  # [end, slot]: the start that this place is for, which is a multiple of LANES
+    has_left: Masks  # [end, bundle]: which of the bundle's rules have a row for their left daughter there
     used: Integers  # its one element is the number of places taken so far
 
 
@@ -132,7 +136,8 @@ class Work(NamedTuple):
     scratch: Scores  # the column's rows; the first is all zeros
     scratch_row: Indices  # where each slot's row begins in the scratch table, or 0 if it may not end here
     slots: Indices  # the slots that may end here
-    rights: Indices  # those of them that are right daughters
+    bundles: Indices  # the bundles whose right daughter and some mother may
+    has_mother: Masks  # for each of those bundles, the rules whose mother may
     steps: Indices  # the steps among them, with their scratch rows in place of the slots
-    counts: Integers  # how many slots, right daughters and steps are listed
-    rules: Indices  # room to list the rules that one right daughter completes
+    counts: Integers  # how many slots, bundles and steps are listed
+    rule_weights: Scores  # those of the plan's rules, side by side so that they stay in the cache

@@ -22,21 +22,21 @@ The scores of one symbol in one column form a *row*, by start, so each vector op
 `opaque` return their argument: see base/jit.py.
 """
 
-from chartwood.base.jit import helper, index, kernel, opaque
+from chartwood.base.jit import helper, index, kernel, opaque, zero_unless
 from chartwood.base.vectors import choose, differing, load, spread, store
 from chartwood.parser.compiled.kernels.columns import (
     add_row,
-    list_rules,
     list_steps,
-    listed_rule,
+    listed_bundle,
     open_column,
     place_of,
     plus_product,
+    rows_of_rule,
     stride_of,
 )
 from chartwood.parser.compiled.kernels.inside import BREATH
 from chartwood.parser.compiled.kernels.layout import (
-    COUNT_RIGHTS,
+    COUNT_BUNDLES,
     COUNT_SLOTS,
     COUNT_STEPS,
     LANES,
@@ -50,6 +50,7 @@ from chartwood.parser.compiled.kernels.layout import (
     Weights,
     Work,
 )
+from chartwood.parser.compiled.kernels.masks import lowest_bit
 from chartwood.parser.compiled.kernels.semirings import Ring, lane_total, plus, reduced, times
 
 TO_SCRATCH, FROM_SCRATCH = range(2)
@@ -87,7 +88,7 @@ def outside_until(
             start, end = BEFORE_FIRST_CELL, end - 1
             continue
         if start:
-            done += _hand_down(ring, weights, plan, rows, work, inside, outside, start, end)
+            done += _hand_down(ring, plan, rows, work, inside, outside, start, end)
         done += _reverse_cell_steps(ring, weights, work, start)
     return start, end
 
@@ -141,7 +142,6 @@ def _reverse_cell_steps(ring: Ring, weights: Weights, work: Work, start: int) ->
 @helper
 def _hand_down(
     ring: Ring,
-    weights: Weights,
     plan: Plan,
     rows: Rows,
     work: Work,
@@ -151,16 +151,18 @@ def _hand_down(
     end: int,
 ) -> int:
     """Hand the column's outside scores down to the daughters that meet at `split`. Return the operations."""
-    done: int = work.counts[COUNT_RIGHTS]
-    for listed_right in range(index(work.counts[COUNT_RIGHTS])):
-        right = work.rights[listed_right]
+    done: int = work.counts[COUNT_BUNDLES]
+    for listed in range(work.counts[COUNT_BUNDLES]):
+        right, first_rule, applicable = listed_bundle(plan, rows, work, listed, split)
         right_inside = inside[index(place_of(rows, right, split, end))]
-        if right_inside == ring.zero:
+        if not zero_unless(right_inside != ring.zero, applicable):
             continue
         for_right = spread(ring.zero)  # its lanes are added up only after the last rule
-        for listed in range(list_rules(plan, rows, work, right, split)):
-            number, mother_row, left_row, starts = listed_rule(plan, rows, work, listed, split)
-            weight = spread(weights.by_number[number])
+        while applicable:
+            rule = first_rule + lowest_bit(applicable)
+            applicable &= applicable - 1
+            mother_row, left_row, starts = rows_of_rule(plan, rows, work, rule, split)
+            weight = spread(work.rule_weights[index(rule)])
             at = 0
             while True:
                 above = times(ring, weight, load(work.scratch, mother_row + at))

@@ -20,6 +20,9 @@ from chartwood.parser.compiled.kernels.layout import (
     BINARY_LEFT,
     BINARY_MOTHER,
     BINARY_RIGHT,
+    BUNDLE_FIRST_RULE,
+    BUNDLE_RIGHT,
+    MASK_BITS,
     RULE_LEFT,
     RULE_MOTHER,
     RULE_NUMBER,
@@ -43,10 +46,10 @@ def select(
     plan: Plan,
     slot: Indices,
     symbols: Indices,
-) -> tuple[int, int, int, int]:
+) -> tuple[int, int, int, int, int]:
     """Fill in the plan, each symbol's `slot`, and the `symbols` in the slots.
 
-    Return the numbers of slots, of rules, of cell steps and of row steps.
+    Return the numbers of slots, of rules, of bundles, of cell steps and of row steps.
     """
     # A hook starts where its mother does, and ends where its right daughter starts.
     for at in range(len(network.hooks)):
@@ -55,7 +58,7 @@ def select(
         may_start[hook] = zero_unless((may_end[mother] & may_end[right]) != 0, may_start[mother])
         may_end[hook] = may_start[right]
 
-    plan.may_start[0] = plan.may_end[0] = symbols[0] = plan.first_rule[0] = plan.first_rule[1] = 0
+    plan.may_start[0] = plan.may_end[0] = symbols[0] = 0
     slots = 1
     for symbol in range(len(slot)):
         # The filters say nothing about empty spans.
@@ -66,9 +69,10 @@ def select(
         plan.may_end[index(slots)] = may_end[symbol]
         slots += one_if(is_kept)
 
-    rules = 0
+    rules = bundles = 0
     for right_slot in range(1, slots):
         right = symbols[right_slot]
+        first_rule = rules
         for rule in range(network.first_rule[right], network.first_rule[right + 1]):
             mother, left = network.rules[rule, RULE_MOTHER], network.rules[rule, RULE_LEFT]
             plan.rules[index(rules), RULE_MOTHER] = slot[mother]
@@ -78,7 +82,12 @@ def select(
             daughters_meet = (may_end[left] & may_start[right]) != 0
             end_together = (may_end[right] & may_end[mother]) != 0
             rules += one_if(start_together & daughters_meet & end_together)
-        plan.first_rule[right_slot + 1] = rules
+        while first_rule < rules:
+            plan.bundles[bundles, BUNDLE_RIGHT] = right_slot
+            plan.bundles[bundles, BUNDLE_FIRST_RULE] = first_rule
+            bundles += 1
+            first_rule += MASK_BITS
+    plan.bundles[bundles, BUNDLE_FIRST_RULE] = rules
 
     cell_steps = row_steps = opaque(0)
     for step in range(len(network.target)):
@@ -95,7 +104,7 @@ def select(
         )
         number = opaque(network.hook_steps[step, STEP_NUMBER])
         row_steps = _with_step(plan.row_steps, row_steps, target, source, number)
-    return slots, rules, cell_steps, row_steps
+    return slots, rules, bundles, cell_steps, row_steps
 
 
 @helper

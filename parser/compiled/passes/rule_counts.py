@@ -19,17 +19,17 @@ from typing import Any
 
 import numpy as np
 
-from chartwood.base.jit import helper, index, kernel, opaque
+from chartwood.base.jit import helper, index, kernel, opaque, zero_unless
 from chartwood.base.vectors import load, spread, store
 from chartwood.parser.compiled.kernels.columns import (
-    list_rules,
-    listed_rule,
+    listed_bundle,
     open_column,
     place_of,
     plus_product,
+    rows_of_rule,
 )
 from chartwood.parser.compiled.kernels.layout import (
-    COUNT_RIGHTS,
+    COUNT_BUNDLES,
     LANES,
     LINK_DAUGHTER,
     LINK_MOTHER,
@@ -41,6 +41,7 @@ from chartwood.parser.compiled.kernels.layout import (
     Scores,
     Work,
 )
+from chartwood.parser.compiled.kernels.masks import lowest_bit
 from chartwood.parser.compiled.kernels.outside import TO_SCRATCH, copy_rows
 from chartwood.parser.compiled.kernels.semirings import Ring, plus
 from chartwood.parser.compiled.passes.sums import Sums
@@ -59,7 +60,7 @@ def rule_counts(chart: ScoreChart, sums: Sums, outside: Scores) -> Scores:
     counted = np.concatenate([chart.plan.rules[:, RULE_NUMBER], binary_rules + used_links])
     phrasal_rule, log_weight = phrasal_rule[counted], log_weight[counted]
     uses = np.full(len(counted) * LANES, ring.zero)
-    work = chart.work_for()
+    work = chart.work_for(sums.weights)
     for end in range(1, chart.length + 1):
         _count_column(ring, chart.plan, link_slots, chart.rows, work, sums.inside, outside, uses, end)
 
@@ -105,15 +106,16 @@ def _count_column(
     open_column(ring, plan, work, end)
     copy_rows(ring, rows, work, inside, outside, end, opaque(TO_SCRATCH))
     for split in range(1, end):
-        for listed_right in range(index(work.counts[COUNT_RIGHTS])):
-            right = work.rights[listed_right]
+        for listed in range(work.counts[COUNT_BUNDLES]):
+            right, first_rule, applicable = listed_bundle(plan, rows, work, listed, split)
             right_inside = inside[index(place_of(rows, right, split, end))]
-            if right_inside == ring.zero:
-                continue
-            for listed in range(list_rules(plan, rows, work, right, split)):
-                _, mother_row, left_row, starts = listed_rule(plan, rows, work, listed, split)
+            applicable = zero_unless(right_inside != ring.zero, applicable)
+            while applicable:
+                rule = first_rule + lowest_bit(applicable)
+                applicable &= applicable - 1
+                mother_row, left_row, starts = rows_of_rule(plan, rows, work, rule, split)
                 total = _products(ring, work.scratch, mother_row, inside, left_row, starts)
-                at = work.rules[index(listed)] * LANES
+                at = rule * LANES
                 store(uses, at, plus_product(ring, load(uses, at), spread(right_inside), total))
 
     for link in range(len(links)):

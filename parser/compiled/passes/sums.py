@@ -26,6 +26,7 @@ class Sums:
 
     Attributes:
         ring, in_logs: The semiring that the scores are in, and whether that is the one of logs.
+        weights: The grammar's weights in that semiring.
         inside, outside: The scaled scores, by place.
         total: The log of the sentence's scaled inside score.
     """
@@ -38,7 +39,7 @@ class Sums:
         filled = _as_reals(chart, weights, words)
         if filled is None:
             filled = _as_logs(chart, weights, words)
-        self.ring, self._weights, self.inside = filled
+        self.ring, self.weights, self.inside = filled
         self.in_logs = isinstance(self.ring, LogSum)
         self.total = log_sum(self._log(self.inside.item(place)) for place in chart.goal_places())
         chart.keep(self.inside)
@@ -46,7 +47,7 @@ class Sums:
     @cached_property
     def outside(self) -> Scores:
         one = 0 if self.in_logs else 1
-        return self._chart.keep(self._chart.outside(self.ring, self._weights, self.inside, one))
+        return self._chart.keep(self._chart.outside(self.ring, self.weights, self.inside, one))
 
     def _log(self, score: float) -> float:
         if self.in_logs:
