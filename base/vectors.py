@@ -44,7 +44,7 @@ class VectorType(types.Type):  # type: ignore[misc]
 
 register_model(VectorType)(VectorType.model)
 
-FLOAT64S = VectorType(types.float64, ir.DoubleType(), 8)
+FLOAT64S = VectorType(types.float64, ir.DoubleType(), 4)
 FLOAT32S = VectorType(types.float32, ir.FloatType(), 8)
 _VECTOR_OF = {kind.element: kind for kind in (FLOAT64S, FLOAT32S)}
 

@@ -1,15 +1,17 @@
 """A sentence as the compiled engine sees it: the symbols that can stand over each word, by number."""
 
 from collections.abc import Sequence
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from chartwood.forest.nodes import log_weight
 from chartwood.parser.compiled.kernels import filters
-from chartwood.parser.compiled.kernels.layout import MASK_BITS, Masks
+from chartwood.parser.compiled.kernels.layout import MASK_BITS, Integers, Masks
 from chartwood.parser.compiled.network import CompiledGrammar
-from chartwood.parser.grammar.rules import weight_of
 from chartwood.parser.grammar.tokens import Token
+
+_WEIGHTS_REMEMBERED = 2**14
 
 
 class Lattice:
@@ -32,14 +34,17 @@ class Lattice:
         for position in reversed(positions) if grammar.is_mirrored else positions:
             token = tokens[position]
             for rule in token.rules:
-                self.lexical[grammar.number[rule.lhs], position] = log_weight(weight_of(rule))
+                self.lexical[grammar.number[rule.lhs], position] = _log_weight(rule.weight)
             if token.word:
                 self.lexical[grammar.number[token.word], position] = 0.0
             first_edge.append(len(self.lexical))
         self.first_edge = np.array(first_edge, np.int64)
         self.word_symbols = np.array([symbol for symbol, _ in self.lexical], np.int64)
-        self.word_positions = np.array([position for _, position in self.lexical], np.int64)
         self.word_weights = np.array(list(self.lexical.values()), np.float64)
+
+    @cached_property
+    def word_positions(self) -> Integers:
+        return np.array([position for _, position in self.lexical], np.int64)
 
     def best_word_weights(self) -> np.ndarray:
         """Return the largest log weight of a lexical edge at each position."""
@@ -62,6 +67,12 @@ class Lattice:
         viable = np.empty(len(network.upwards), np.uint32)
         filters.spread_down(network, can_start, can_end, may_start, may_end, viable)
         return may_start, may_end
+
+
+@lru_cache(maxsize=_WEIGHTS_REMEMBERED)
+def _log_weight(weight: float | None) -> float:
+    """Most of a sentence's lexical edges are those of common words, so their logs are remembered."""
+    return 0.0 if weight is None else log_weight(weight)
 
 
 def mask_of(position: int) -> np.int64:

@@ -117,7 +117,9 @@ class ScoreSource(SentenceSource):
         """Return up to `most` rows of (score, weight, left, right, split), and how many there are in all."""
         chart, expansions = self.chart, self.grammar.expansions
         found = np.empty((most, FOUND_COLUMNS))
-        count = recover(expansions, chart.lookup, scores, symbol, node.start, node.end, ranked, found)
+        count = recover(
+            expansions, chart.lookup, scores, symbol, node.start, node.end, ranked, found, math.inf
+        )
         return found[:count].tolist(), count
 
     def _daughters(self, node: Node, left: float, right: float, split: float) -> tuple[Node, ...]:
@@ -196,7 +198,9 @@ class ScoreSource(SentenceSource):
         grammar = self.grammar
         if len(grammar.start) > 1 or grammar.empties.size or grammar.viterbi.diverges:
             return None
-        return best_tree(self.chart, self._best, self.node, self.words)
+        if any(token.tag is not None for token in self.tokens):
+            return None
+        return best_tree(self.chart, self._best)
 
     @cached_property
     def whole(self) -> Hypergraph[Node]:

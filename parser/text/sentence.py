@@ -148,7 +148,7 @@ class Tokenizer:
         guesses: dict[str, str] = {}
         for item in items:
             token, stand_in = self._token(item, exact)
-            tokens.append(token._replace(offsets=item.offsets))
+            tokens.append(token if item.offsets is None else token._replace(offsets=item.offsets))
             if stand_in and not self.grammar.signatures:  # a trained grammar expects unknown words
                 guesses[item.text] = stand_in
         notes += [f'"{text}" is not in the grammar: read as {stand_in}' for text, stand_in in guesses.items()]

@@ -16,6 +16,7 @@ from chartwood.base.vectors import load, spread, store
 from chartwood.parser.compiled.kernels.layout import (
     BUNDLE_FIRST_RULE,
     BUNDLE_RIGHT,
+    CHUNK,
     COUNT_BUNDLES,
     COUNT_SLOTS,
     LANES,
@@ -120,7 +121,7 @@ def rows_of_rule(plan: Plan, rows: Rows, work: Work, rule: int, split: int) -> t
     start that the daughter's row has.
     """
     left = plan.rules[index(rule), RULE_LEFT]
-    first_start = opaque(rows.first_start[index(split), left])
+    first_start = opaque(rows.first_start[index(split), left]) if split > CHUNK else 0  # spares a look-up
     mother_row = work.scratch_row[plan.rules[index(rule), RULE_MOTHER]] + first_start
     return mother_row, opaque(rows.offset[index(split), left]), split - first_start
 

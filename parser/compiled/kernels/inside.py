@@ -39,6 +39,7 @@ from chartwood.parser.compiled.kernels.columns import (
 )
 from chartwood.parser.compiled.kernels.layout import (
     BUNDLE_RIGHT,
+    CHUNK,
     COUNT_BUNDLES,
     COUNT_SLOTS,
     COUNT_STEPS,
@@ -170,17 +171,19 @@ def _store_rows(
         slot = work.slots[listed]
         row, may_start = work.scratch_row[slot], plan.may_start[slot]
         if is_first_pass:
-            # Each vector is written at the chart's end. While they are all zeros, the next overwrites it.
+            # The row is written at the chart's end. If it proves to be empty, the next one overwrites it.
             offset = rows.used[0]
-            size = start = 0
+            first_start = start = has_score = 0
             while start < stride:
+                if start % CHUNK == 0 and start and not has_score:
+                    first_start = start
                 kept = choose(from_position(may_start, start), load(work.scratch, row + start), zeros)
-                store(scores, offset + size, kept)
-                size += zero_unless((size | differing(kept, zeros)) != 0, LANES)
+                store(scores, offset + start - first_start, kept)
+                has_score |= differing(kept, zeros)
                 start = opaque(start + LANES)
-            rows.offset[index(end), slot] = zero_unless(size != 0, offset)
-            rows.first_start[index(end), slot] = stride - size
-            rows.used[0] += size
+            rows.offset[index(end), slot] = zero_unless(has_score != 0, offset)
+            rows.first_start[index(end), slot] = first_start
+            rows.used[0] += zero_unless(has_score != 0, stride - first_start)
         elif rows.offset[index(end), slot] != NOWHERE:
             start = opaque(rows.first_start[index(end), slot])
             offset = rows.offset[index(end), slot] - start

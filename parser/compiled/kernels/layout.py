@@ -42,6 +42,9 @@ Scores = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 LANES = FLOAT64S.lanes  # the scores in one vector
+# Zeros are left off a row's front only so many at a time. In a sentence of usual length all rows of a column
+# are thus equally long, and the processor predicts where each loop over one ends.
+CHUNK = 32
 MASK_BITS = 64
 ALL_BITS = -1  # as a mask
 NO_SYMBOL = -1  # in place of a daughter
@@ -125,7 +128,7 @@ class Rows(NamedTuple):
     """
 
     offset: Indices  # [end, slot]: the place at which the row begins, or NOWHERE if there is no row
-    first_start: Indices  # [end, slot]: the start that this place is for, which is a multiple of LANES
+    first_start: Indices  # [end, slot]: the start that this place is for, which is a multiple of CHUNK
     has_left: Masks  # [end, bundle]: which of the bundle's rules have a row for their left daughter there
     used: Integers  # its one element is the number of places taken so far
 

@@ -51,12 +51,15 @@ def select(
 
     Return the numbers of slots, of rules, of bundles, of cell steps and of row steps.
     """
-    # A hook starts where its mother does, and ends where its right daughter starts.
+    # A hook starts where its mother does. It ends where one of its left daughters meets the right one.
+    for step in range(len(network.hook_steps)):
+        hook, left = network.hook_steps[step, STEP_TARGET], network.hook_steps[step, STEP_SOURCE]
+        may_end[hook] |= may_end[left]
     for at in range(len(network.hooks)):
         mother, right = network.hooks[at, BINARY_MOTHER], network.hooks[at, BINARY_RIGHT]
         hook = network.hooks[at, BINARY_LEFT]
         may_start[hook] = zero_unless((may_end[mother] & may_end[right]) != 0, may_start[mother])
-        may_end[hook] = may_start[right]
+        may_end[hook] &= may_start[right]
 
     plan.may_start[0] = plan.may_end[0] = symbols[0] = 0
     slots = 1

@@ -77,10 +77,12 @@ def recover(
     end: int,
     ranked: bool,
     found: Scores,
+    enough: float,
 ) -> int:
     """Fill `found` with as many of a node's alternatives as fit, and return how many it has in all.
 
     If `ranked`, these are the best ones, best first. Else they are in order of rule and then of split point.
+    The search ends early at a binary alternative whose score is `enough`.
     """
     count = 0
     for rule in range(grammar.first[symbol], grammar.first[symbol + 1]):
@@ -115,6 +117,8 @@ def recover(
                 to_beat = found[-1, FOUND_SCORE] if ranked and count >= len(found) else -math.inf
                 if score > to_beat:
                     _keep(found, count, ranked, (score, weight, float(left), float(right), float(split)))
+                    if score >= enough:
+                        return count + 1
                 count += one_if(score > -math.inf)
                 bits &= bits - 1
             base = opaque(base + MASK_BITS)
@@ -163,8 +167,11 @@ def best_derivation(grammar: Expansions, chart: Lookup, scores: Scores, nodes: S
     count = 1
     while at < count:
         symbol, start, end = int(nodes[at, NODE_SYMBOL]), int(nodes[at, NODE_START]), int(nodes[at, NODE_END])
-        alternatives = recover(grammar, chart, scores, symbol, start, end, ranked, found)
         nodes[at, NODE_SCORE] = _score_at(chart, scores, symbol, start, end)
+        # No alternative is better than the node itself, and of equal ones the first is the best.
+        alternatives = recover(
+            grammar, chart, scores, symbol, start, end, ranked, found, nodes[at, NODE_SCORE]
+        )
         nodes[at, NODE_DAUGHTERS] = 0
         best_score = found[0, FOUND_SCORE]
         # Over one word, a node whose score beats all that was recovered has it from a lexical rule.
