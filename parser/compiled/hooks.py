@@ -36,7 +36,7 @@ def hooked(rules: Integers, may_share: Flags, first_hook: int) -> Hooked:
     numbers = np.arange(len(rules))
     mother_and_right = rights << 32 | mothers  # as one number
     shapes, sizes = np.unique(mother_and_right[may_share], return_counts=True)
-    shared = shapes[sizes > 1]
+    shared = shapes[sizes > 2]
     is_hooked = may_share & np.isin(mother_and_right, shared)
 
     hook_rights, hook_mothers = np.divmod(shared, 1 << 32)

@@ -182,7 +182,7 @@ class CompiledGrammar:
 
         mothers, lefts, rights, numbers = self._hooked.rules.T
         # Within a right daughter's rules, the left daughters' rows are thus read from memory in sequence.
-        order = np.argsort(rights << 32 | lefts, kind="stable")
+        order = np.argsort(rights << 32 | mothers, kind="stable")
         rules_per_right = np.bincount(rights, minlength=self.names.size)
         targets, sources = step_ends.T
         return Network(

@@ -96,10 +96,10 @@ def spread_down(
             left, right = rules[rule, BINARY_LEFT], rules[rule, BINARY_RIGHT]
             starts = may_start[mother] & can_start[left]
             ends = may_end[mother] & can_end[right]
-            if starts and ends:
-                meet = can_end[left] & can_start[right]
-                changed |= widen(may_start, left, starts) | widen(may_end, left, meet)
-                changed |= widen(may_start, right, meet) | widen(may_end, right, ends)
+            if_used = opaque(zero_unless((starts != 0) & (ends != 0), ALL_BITS))
+            meet = can_end[left] & can_start[right] & if_used
+            changed |= widen(may_start, left, starts & if_used) | widen(may_end, left, meet)
+            changed |= widen(may_start, right, meet) | widen(may_end, right, ends & if_used)
 
 
 def rules_upwards(grammar: Expansions, start: list[int]) -> Integers:
