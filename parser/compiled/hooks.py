@@ -18,6 +18,8 @@ import numpy as np
 
 from chartwood.parser.compiled.kernels.layout import Flags, Integers
 
+_FEWEST_RULES = 3  # for fewer, summing the hook costs as much as it saves
+
 
 class Hooked(NamedTuple):
     """The binary rules with hooks put in. They keep their numbers, and each hook's rule gets a new one."""
@@ -36,7 +38,7 @@ def hooked(rules: Integers, may_share: Flags, first_hook: int) -> Hooked:
     numbers = np.arange(len(rules))
     mother_and_right = rights << 32 | mothers  # as one number
     shapes, sizes = np.unique(mother_and_right[may_share], return_counts=True)
-    shared = shapes[sizes > 2]
+    shared = shapes[sizes >= _FEWEST_RULES]
     is_hooked = may_share & np.isin(mother_and_right, shared)
 
     hook_rights, hook_mothers = np.divmod(shared, 1 << 32)

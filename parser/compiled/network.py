@@ -160,7 +160,10 @@ class CompiledGrammar:
         )
 
     def _with_hooks(self, nullable: set[int]) -> Hooked:
-        """A hook pays only before a phrase, since a tag meets it just once. A gap must stay as it is."""
+        """Factor the rules whose right daughter is a phrase, except for the gaps, which need their own rule.
+
+        A tag has only one span that starts at a given position, so a hook before it would be used just once.
+        """
         rules = self._as_in_chart(self._binary)
         has_rules = np.diff(self.expansions.first) > 0
         is_gap = np.isin(self.expansions.daughters[self._binary], list(nullable)).any(axis=1)
@@ -181,7 +184,7 @@ class CompiledGrammar:
             return np.ascontiguousarray(array, np.uint32)
 
         mothers, lefts, rights, numbers = self._hooked.rules.T
-        # Within a right daughter's rules, the left daughters' rows are thus read from memory in sequence.
+        # Within a right daughter's rules, the mothers' rows are thus written in the order of their addresses.
         order = np.argsort(rights << 32 | mothers, kind="stable")
         rules_per_right = np.bincount(rights, minlength=self.names.size)
         targets, sources = step_ends.T

@@ -45,6 +45,7 @@ from chartwood.parser.compiled.lattice import Lattice
 from chartwood.parser.compiled.pool import ARRAYS, SCORE_BYTES, aligned, give_back, take
 
 _BYTES_PER_POSSIBLE_ROW = 4 + 4 + 8  # its offset, its first start, and its share of the scratch table
+_BYTES_PER_RULE = 4  # in each column, the offset of its left daughter
 _ADDRESSABLE_MIB = SCORE_BYTES * 2**32 / MIB - 1024  # offsets have 32 bits; a margin is left for one column
 NOTHING_STRUCK = Struck(np.empty(0, np.uint32), np.empty((0, 0), np.bool_))
 
@@ -76,18 +77,19 @@ class ScoreChart:
         self.length = lattice.length
         self.limits = limits
         self.work = 0
-        self._positions = (self.length + LANES) // LANES * LANES  # rounded up to whole vectors
+        self._longest_row = (self.length + LANES) // LANES * LANES  # rounded up to whole vectors
         self.masks = masks or lattice.masks()
         self.edited_spans: Sequence[tuple[int, int]] = ()
         self._struck = NOTHING_STRUCK
         self.plan, self.slot, self.symbols = self._plan()
-        shape = self.length + 1, len(self.symbols)
-        self._table_bytes = _BYTES_PER_POSSIBLE_ROW * shape[0] * shape[1]
+        positions, slots, rules = self.length + 1, len(self.symbols), len(self.plan.rules)
+        self._table_bytes = positions * (_BYTES_PER_POSSIBLE_ROW * slots + _BYTES_PER_RULE * rules)
         self._check_memory(scores=0)
         self.rows = Rows(
-            offset=np.zeros(shape, np.uint32),
-            first_start=np.zeros(shape, np.uint32),
-            has_left=np.zeros((self.length + 1, len(self.plan.bundles)), np.int64),
+            offset=np.zeros((positions, slots), np.uint32),
+            first_start=np.zeros((positions, slots), np.uint32),
+            left_offset=np.empty((positions, rules), np.uint32),
+            has_left=np.zeros((positions, len(self.plan.bundles)), np.int64),
             used=np.array([LANES], np.int64),  # a vector of zeros comes first
         )
         self._lay_out_empties()
@@ -126,7 +128,7 @@ class ScoreChart:
         """Give each symbol that can cover no words a row in column 0, with a score for every position."""
         for slot in sorted(self.slot[symbol] for symbol in self.grammar.empties.alternatives):
             self.rows.offset[0, slot] = self.size
-            self.rows.used[0] += self._positions
+            self.rows.used[0] += self._longest_row
 
     # The passes.
 
@@ -158,7 +160,7 @@ class ScoreChart:
         scores[:LANES] = ring.zero
         for symbol in self.grammar.empties.alternatives:
             row = self.place(symbol, *self.cell(0, 0))
-            scores[row : row + self._positions] = ring.zero
+            scores[row : row + self._longest_row] = ring.zero
             scores[row : row + self.length + 1] = weights.empty[symbol]
 
     def outside(self, ring: Ring, weights: Weights, inside: Scores, one: float) -> Scores:
@@ -185,12 +187,13 @@ class ScoreChart:
         """Allocate the room that one pass works in."""
         slots, plan = len(self.symbols), self.plan
         return Work(
-            scratch=aligned(slots * self._positions),
+            scratch=aligned(slots * self._longest_row),
             scratch_row=np.empty(slots, np.uint32),
             slots=np.empty(slots + 1, np.uint32),
             bundles=np.empty(len(plan.bundles), np.uint32),
             has_mother=np.empty(len(plan.bundles), np.int64),
-            steps=np.empty((max(len(plan.cell_steps), len(plan.row_steps)) + 1, STEP_FIELDS), np.uint32),
+            mother_row=np.empty(len(plan.rules), np.uint32),
+            steps=np.empty(max(len(plan.cell_steps), len(plan.row_steps)) + 1, np.uint32),
             counts=np.empty(COUNT_FIELDS, np.int64),
             rule_weights=weights.by_number.take(plan.rules[:, RULE_NUMBER]),
         )

@@ -1,4 +1,4 @@
 """The loops that numba compiles, and the arrays that they work on.
 
-Start with layout.py, and then inside.py. The files named cost_... are the kernels of the rough chart.
+Start with layout.py, and then inside.py.
 """

@@ -1,9 +1,13 @@
 """What the inside pass, the outside pass and the rule counts share: finding the work of one column.
 
 A *column* is the spans that end at one position, and a *row* has one symbol's scores in a column, by start.
-Most symbols cannot end at a given position, and most rules lack a left daughter there. Whether one does is
-hard for the processor to predict, and a wrong guess costs more than the arithmetic that it saves. So the
-work is first listed without a branch: each entry is written, and is counted only if it is wanted.
+Most symbols cannot end at a given position, and most rules lack a left daughter there. Which do is hard for
+the processor to predict, and a wrong guess costs more than the arithmetic that it saves. So the work is found
+without a branch, in two ways:
+
+- A list gets every entry written to its end, but grows only if the entry is wanted.
+- The rules come in *bundles* of up to 64 with the same right daughter. One mask says which rules have a mother
+  in the open column, and another which have a left daughter at a split. Their intersection is the work to do.
 
 layout.py describes the arrays. `index` and `opaque` return their argument, and `one_if` and `zero_unless`
 are conditionals without a branch: see base/jit.py.
@@ -30,6 +34,7 @@ from chartwood.parser.compiled.kernels.layout import (
     Plan,
     Rows,
     Scores,
+    Weights,
     Work,
 )
 from chartwood.parser.compiled.kernels.masks import from_position
@@ -69,7 +74,7 @@ def open_column(ring: Ring, plan: Plan, work: Work, end: int) -> None:
     bundles = 0
     for bundle in range(len(plan.bundles) - 1):
         if work.scratch_row[plan.bundles[bundle, BUNDLE_RIGHT]]:
-            has_mother = rules_with_a_row(plan, bundle, opaque(RULE_MOTHER), work.scratch_row)
+            has_mother = note_rows(plan, bundle, opaque(RULE_MOTHER), work.scratch_row, work.mother_row)
             work.bundles[index(bundles)] = bundle
             work.has_mother[index(bundles)] = has_mother
             bundles += one_if(has_mother != 0)
@@ -77,14 +82,19 @@ def open_column(ring: Ring, plan: Plan, work: Work, end: int) -> None:
 
 
 @helper
-def rules_with_a_row(plan: Plan, bundle: int, field: int, row_of: Indices) -> int:
-    """Return a mask of a bundle's rules: those whose slot in this `field` has a row other than 0."""
+def note_rows(plan: Plan, bundle: int, field: int, row_of_slot: Indices, row_of_rule: Indices) -> int:
+    """For each rule of a bundle, note the row of its mother or of its left daughter, as `field` says.
+
+    Return a mask with a bit for each rule whose row is not 0.
+    """
     first_rule = plan.bundles[bundle, BUNDLE_FIRST_RULE]
     rule = opaque(plan.bundles[bundle + 1, BUNDLE_FIRST_RULE])
     mask = 0
     while rule > first_rule:
         rule = opaque(rule - 1)
-        mask = 2 * mask + one_if(row_of[plan.rules[index(rule), index(field)]] != 0)
+        row = row_of_slot[plan.rules[index(rule), index(field)]]
+        row_of_rule[index(rule)] = row
+        mask = 2 * mask + one_if(row != 0)
     return mask
 
 
@@ -93,13 +103,19 @@ def list_steps(steps: Indices, work: Work) -> int:
     """List in `work.steps` those steps whose symbols may both end in the open column. Return how many."""
     count = 0
     for step in range(len(steps)):
-        target = work.scratch_row[steps[step, STEP_TARGET]]
-        source = work.scratch_row[steps[step, STEP_SOURCE]]
-        work.steps[index(count), STEP_TARGET] = target
-        work.steps[index(count), STEP_SOURCE] = source
-        work.steps[index(count), STEP_NUMBER] = steps[step, STEP_NUMBER]
-        count += one_if((target != 0) & (source != 0))
+        work.steps[index(count)] = step
+        target, source = steps[step, STEP_TARGET], steps[step, STEP_SOURCE]
+        count += one_if(min(work.scratch_row[target], work.scratch_row[source]) != 0)
     return count
+
+
+@helper
+def listed_step(steps: Indices, weights: Weights, work: Work, listed: int) -> tuple[int, int, float]:
+    """Return the scratch rows of a listed step's target and source, and its weight."""
+    step = work.steps[index(listed)]
+    target_row = opaque(work.scratch_row[steps[step, STEP_TARGET]])
+    source_row = opaque(work.scratch_row[steps[step, STEP_SOURCE]])
+    return target_row, source_row, weights.by_number[steps[step, STEP_NUMBER]]
 
 
 @helper
@@ -115,15 +131,16 @@ def listed_bundle(plan: Plan, rows: Rows, work: Work, listed: int, split: int) -
 
 @helper
 def rows_of_rule(plan: Plan, rows: Rows, work: Work, rule: int, split: int) -> tuple[int, int, int]:
-    """Return the rows of a rule's mother and left daughter, and for how many starts they are to be combined.
+    """Return what to combine for a rule whose daughters meet at `split`: two rows, and their length.
 
-    The mother's row is in the scratch table, and the daughter's in the chart. Both are given at the first
-    start that the daughter's row has.
+    Those are the mother's row in the scratch table, and the left daughter's in the chart. If the daughter's
+    row lacks the first starts, the mother's is returned without them too.
     """
-    left = plan.rules[index(rule), RULE_LEFT]
-    first_start = opaque(rows.first_start[index(split), left]) if split > CHUNK else 0  # spares a look-up
-    mother_row = work.scratch_row[plan.rules[index(rule), RULE_MOTHER]] + first_start
-    return mother_row, opaque(rows.offset[index(split), left]), split - first_start
+    first_start = 0
+    if split > CHUNK:  # a shorter row has all its starts
+        first_start = opaque(rows.first_start[index(split), plan.rules[index(rule), RULE_LEFT]])
+    mother_row = work.mother_row[index(rule)] + first_start
+    return mother_row, opaque(rows.left_offset[index(split), index(rule)]), split - first_start
 
 
 @helper

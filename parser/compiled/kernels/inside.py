@@ -14,8 +14,8 @@ it already has all that the binary rules give it, and two things are left to do:
        inside[A, start, end] += weight * inside[C, split, end] * inside[B, start, split]
 
 The scores of one symbol in one column form a *row*, by start, so the second is a vector operation on two
-rows. Few symbols are right daughters, and one without a score costs a single test. A step that no right
-daughter awaits is put off until the column is complete, and is then run on whole rows too.
+rows. Few symbols are right daughters, and one without a score costs a single test. A step on which no right
+daughter's score depends is put off until the column is complete, and is then run on whole rows too.
 
 The column was summed in a small *scratch* table. Its rows now go into the chart, but only where filters.py
 has found that their symbol may start.
@@ -31,10 +31,11 @@ from chartwood.parser.compiled.kernels.columns import (
     add_row,
     list_steps,
     listed_bundle,
+    listed_step,
+    note_rows,
     open_column,
     plus_product,
     rows_of_rule,
-    rules_with_a_row,
     stride_of,
 )
 from chartwood.parser.compiled.kernels.layout import (
@@ -46,9 +47,6 @@ from chartwood.parser.compiled.kernels.layout import (
     LANES,
     NOWHERE,
     RULE_LEFT,
-    STEP_NUMBER,
-    STEP_SOURCE,
-    STEP_TARGET,
     Plan,
     Rows,
     Scores,
@@ -99,7 +97,7 @@ def inside_until(
             if len(struck.slots) and struck.cells[end, start]:
                 for listed in range(len(struck.slots)):
                     work.scratch[index(work.scratch_row[struck.slots[listed]] + start)] = ring.zero
-            done += _run_cell_steps(ring, weights, work, start)
+            done += _run_cell_steps(ring, weights, plan, work, start)
             if start:
                 done += _complete_rules(ring, plan, rows, work, scores, start)
         start -= 1
@@ -121,14 +119,13 @@ def _put_in_word(words: Words, work: Work, end: int) -> None:
 
 
 @helper
-def _run_cell_steps(ring: Ring, weights: Weights, work: Work, start: int) -> int:
+def _run_cell_steps(ring: Ring, weights: Weights, plan: Plan, work: Work, start: int) -> int:
     """Run the listed steps in one cell. Like the helpers below, return the number of operations."""
-    steps, scratch = work.steps, work.scratch
     count: int = work.counts[COUNT_STEPS]
-    for step in range(index(count)):
-        target, source = index(steps[step, STEP_TARGET] + start), index(steps[step, STEP_SOURCE] + start)
-        weight = weights.by_number[steps[step, STEP_NUMBER]]
-        scratch[target] = plus_product(ring, scratch[target], weight, scratch[source])
+    for listed in range(count):
+        target_row, source_row, weight = listed_step(plan.cell_steps, weights, work, listed)
+        target, source = index(target_row + start), index(source_row + start)
+        work.scratch[target] = plus_product(ring, work.scratch[target], weight, work.scratch[source])
     return count
 
 
@@ -153,10 +150,9 @@ def _complete_rules(ring: Ring, plan: Plan, rows: Rows, work: Work, scores: Scor
 @helper
 def _run_row_steps(ring: Ring, weights: Weights, plan: Plan, work: Work, end: int) -> int:
     count = list_steps(plan.row_steps, work)
-    for step in range(index(count)):
-        target, source = opaque(work.steps[step, STEP_TARGET]), opaque(work.steps[step, STEP_SOURCE])
-        weight = weights.by_number[work.steps[step, STEP_NUMBER]]
-        add_row(ring, work.scratch, target, weight, work.scratch, source, end)
+    for listed in range(count):
+        target_row, source_row, weight = listed_step(plan.row_steps, weights, work, listed)
+        add_row(ring, work.scratch, target_row, weight, work.scratch, source_row, end)
     return count * end
 
 
@@ -169,30 +165,40 @@ def _store_rows(
     zeros = spread(ring.zero)
     for listed in range(index(work.counts[COUNT_SLOTS])):
         slot = work.slots[listed]
-        row, may_start = work.scratch_row[slot], plan.may_start[slot]
+        row, may_start = opaque(work.scratch_row[slot]), plan.may_start[slot]
         if is_first_pass:
-            # The row is written at the chart's end. If it proves to be empty, the next one overwrites it.
-            offset = rows.used[0]
-            first_start = start = has_score = 0
-            while start < stride:
-                if start % CHUNK == 0 and start and not has_score:
-                    first_start = start
-                kept = choose(from_position(may_start, start), load(work.scratch, row + start), zeros)
-                store(scores, offset + start - first_start, kept)
-                has_score |= differing(kept, zeros)
-                start = opaque(start + LANES)
-            rows.offset[index(end), slot] = zero_unless(has_score != 0, offset)
+            # A new row goes to the chart's end. If it proves to have no score, the next one overwrites it.
+            offset, first_start = rows.used[0], _zeros_in_front(ring, work.scratch, row, end)
+        else:
+            offset, first_start = (
+                opaque(rows.offset[index(end), slot]),
+                opaque(rows.first_start[index(end), slot]),
+            )
+            if offset == NOWHERE:
+                continue
+        lanes_with_scores = 0
+        start = first_start
+        while start < stride:
+            kept = choose(from_position(may_start, start), load(work.scratch, row + start), zeros)
+            store(scores, offset + start - first_start, kept)
+            lanes_with_scores |= differing(kept, zeros)
+            start = opaque(start + LANES)
+        if is_first_pass:
+            rows.offset[index(end), slot] = zero_unless(lanes_with_scores != 0, offset)
             rows.first_start[index(end), slot] = first_start
-            rows.used[0] += zero_unless(has_score != 0, stride - first_start)
-        elif rows.offset[index(end), slot] != NOWHERE:
-            start = opaque(rows.first_start[index(end), slot])
-            offset = rows.offset[index(end), slot] - start
-            while start < stride:
-                kept = choose(from_position(may_start, start), load(work.scratch, row + start), zeros)
-                store(scores, offset + start, kept)
-                start = opaque(start + LANES)
+            rows.used[0] = offset + zero_unless(lanes_with_scores != 0, stride - first_start)
     done: int = work.counts[COUNT_SLOTS] * end
     return done
+
+
+@helper
+def _zeros_in_front(ring: Ring, scratch: Scores, row: int, end: int) -> int:
+    """Return how many starts may be left off a row: whole chunks of zeros, but never its last chunk."""
+    last_chunk = (end - 1) & -CHUNK
+    start = 0
+    while start < last_chunk and not differing(load(scratch, row + start), spread(ring.zero)):
+        start = opaque(start + LANES)
+    return start & -CHUNK
 
 
 @helper
@@ -200,7 +206,8 @@ def _note_left_daughters(plan: Plan, rows: Rows, end: int) -> None:
     """For each right daughter that may start at `end`, note the rules whose left daughter ends there."""
     for bundle in range(len(plan.bundles) - 1):
         if from_position(plan.may_start[plan.bundles[bundle, BUNDLE_RIGHT]], end) & 1:
-            rows.has_left[end, bundle] = rules_with_a_row(plan, bundle, opaque(RULE_LEFT), rows.offset[end])
+            has_left = note_rows(plan, bundle, opaque(RULE_LEFT), rows.offset[end], rows.left_offset[end])
+            rows.has_left[end, bundle] = has_left
 
 
 @kernel

@@ -16,13 +16,13 @@ The chart:
 - A *bundle* is up to 64 binary rules with the same right daughter, so that a mask can have a bit for each.
 - A *cell* is a span, and a *column* is all the cells that end at one position.
 - A *row* has the scores of one slot in one column, by start position. So "every left daughter that ends
-  here, times this right daughter" is one vector operation on a row, for eight starts at once.
+  here, times this right daughter" is one vector operation on a row, for several starts at once.
 - A column's rows are built in a small *scratch* table, which stays in the processor's cache. Those that
   have a score are then appended to the chart, without the zeros at their front.
 
 The kernels are quickest if few symbols are right daughters. Where fewer are left daughters, the kernels get
-the mirror image of the grammar and of the sentence: the chart is then *mirrored*. Only recovery.py knows of
-that. To the other kernels, "left", "start" and "end" mean those of the mirror image.
+the mirror image of the grammar and of the sentence: the chart is then *mirrored*. Of the kernels, only
+recovery.py needs to know. To the others, "left", "start" and "end" mean those of the mirror image.
 
 A set of positions is a 64-bit *mask*, with i at bit i mod 64. Past 64 words a mask can claim too much but
 never too little, which costs time and changes no result.
@@ -71,7 +71,7 @@ class Network(NamedTuple):
     target: Indices  # of each step
     source: Indices
     first_step_number: int
-    is_awaited: Flags  # for each step: whether a right daughter's score may depend on it
+    is_awaited: Flags  # for each step: whether the score of a right daughter may depend on it
     hooks: Indices  # (mother, the hook, right) for each hook
     hook_steps: Indices  # (the hook, one of its left daughters, number)
     rules: Indices  # the binary rules with hooks put in, as (mother, left, number), by right daughter
@@ -128,8 +128,11 @@ class Rows(NamedTuple):
     """
 
     offset: Indices  # [end, slot]: the place at which the row begins, or NOWHERE if there is no row
-    first_start: Indices  # [end, slot]: the start that this place is for, which is a multiple of CHUNK
-    has_left: Masks  # [end, bundle]: which of the bundle's rules have a row for their left daughter there
+    first_start: Indices  # [end, slot]: the start that the row's first score has; a multiple of CHUNK
+    # These two repeat `offset` by rule, which spares the innermost loops a look-up. Both are filled in only
+    # where the rule's right daughter may start.
+    left_offset: Indices  # [end, rule]: the offset of the rule's left daughter
+    has_left: Masks  # [end, bundle]: which of the bundle's rules have a row for their left daughter
     used: Integers  # its one element is the number of places taken so far
 
 
@@ -139,8 +142,9 @@ class Work(NamedTuple):
     scratch: Scores  # the column's rows; the first is all zeros
     scratch_row: Indices  # where each slot's row begins in the scratch table, or 0 if it may not end here
     slots: Indices  # the slots that may end here
-    bundles: Indices  # the bundles whose right daughter and some mother may
-    has_mother: Masks  # for each of those bundles, the rules whose mother may
-    steps: Indices  # the steps among them, with their scratch rows in place of the slots
+    bundles: Indices  # the bundles that have a rule whose right daughter and mother may both end here
+    has_mother: Masks  # for each of those bundles, the rules whose mother may end here
+    mother_row: Indices  # for each of their rules, the `scratch_row` of its mother
+    steps: Indices  # the steps whose target and source may both end here
     counts: Integers  # how many slots, bundles and steps are listed
     rule_weights: Scores  # those of the plan's rules, side by side so that they stay in the cache

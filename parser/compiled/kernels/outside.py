@@ -16,7 +16,7 @@ the cell from `split` to `end`:
 The steps that the inside pass ran last, on whole rows, come before a column's first cell. For n words this
 takes at most 2 * n**3 * rules + n**2 * steps operations. Symbols over no words are left to empty_outside.py.
 
-The scores of one symbol in one column form a *row*, by start, so each vector operation serves eight starts.
+The scores of one symbol in one column form a *row*, by start, so each vector operation serves several starts.
 `outside` has its rows in the same places as `inside`. The rows of the column at hand are copied to a small
 *scratch* table. A *slot* is a symbol's number in the chart. layout.py describes the arrays. `index` and
 `opaque` return their argument: see base/jit.py.
@@ -28,6 +28,7 @@ from chartwood.parser.compiled.kernels.columns import (
     add_row,
     list_steps,
     listed_bundle,
+    listed_step,
     open_column,
     place_of,
     plus_product,
@@ -41,9 +42,6 @@ from chartwood.parser.compiled.kernels.layout import (
     COUNT_STEPS,
     LANES,
     NOWHERE,
-    STEP_NUMBER,
-    STEP_SOURCE,
-    STEP_TARGET,
     Plan,
     Rows,
     Scores,
@@ -69,7 +67,7 @@ def outside_until(
     cell: tuple[int, int],
     stop: tuple[int, int],
 ) -> tuple[int, int]:
-    """Go on with the outside scores after one cell, until the cell `stop` is complete.
+    """Compute the outside scores of the cells that follow `cell`, up to and including the cell `stop`.
 
     A cell is a (start, end), and (BEFORE_FIRST_CELL, end) stands for a column that is not begun. The kernel
     also returns after a moment's work, so that Ctrl-C is heard. The result is the cell that it has reached.
@@ -89,7 +87,7 @@ def outside_until(
             continue
         if start:
             done += _hand_down(ring, plan, rows, work, inside, outside, start, end)
-        done += _reverse_cell_steps(ring, weights, work, start)
+        done += _reverse_cell_steps(ring, weights, plan, work, start)
     return start, end
 
 
@@ -120,22 +118,19 @@ def copy_rows(
 
 @helper
 def _reverse_row_steps(ring: Ring, weights: Weights, plan: Plan, work: Work, end: int) -> None:
-    for step in range(list_steps(plan.row_steps, work) - 1, -1, -1):
-        target, source = work.steps[index(step), STEP_TARGET], work.steps[index(step), STEP_SOURCE]
-        weight = weights.by_number[work.steps[index(step), STEP_NUMBER]]
-        add_row(ring, work.scratch, opaque(source), weight, work.scratch, opaque(target), end)
+    for listed in range(list_steps(plan.row_steps, work) - 1, -1, -1):
+        target_row, source_row, weight = listed_step(plan.row_steps, weights, work, listed)
+        add_row(ring, work.scratch, source_row, weight, work.scratch, target_row, end)
 
 
 @helper
-def _reverse_cell_steps(ring: Ring, weights: Weights, work: Work, start: int) -> int:
+def _reverse_cell_steps(ring: Ring, weights: Weights, plan: Plan, work: Work, start: int) -> int:
     """Run the listed steps backwards in one cell. Return the number of operations."""
-    steps, scratch = work.steps, work.scratch
     count: int = work.counts[COUNT_STEPS]
-    for step in range(count - 1, -1, -1):
-        target = index(steps[index(step), STEP_TARGET] + start)
-        source = index(steps[index(step), STEP_SOURCE] + start)
-        weight = weights.by_number[steps[index(step), STEP_NUMBER]]
-        scratch[source] = plus_product(ring, scratch[source], weight, scratch[target])
+    for listed in range(count - 1, -1, -1):
+        target_row, source_row, weight = listed_step(plan.cell_steps, weights, work, listed)
+        target, source = index(target_row + start), index(source_row + start)
+        work.scratch[source] = plus_product(ring, work.scratch[source], weight, work.scratch[target])
     return count
 
 

@@ -98,7 +98,8 @@ def recover(
                 count += 1
             continue
 
-        # The masks rule out most rules at a glance. Bit 0 has the answer.
+        # Most rules fail at a glance. Bit 0 of `fits` is set only if the left daughter may start at the
+        # node's start, and the right daughter may end at its end.
         fits = from_position(chart.may_start[index(left)], start) & from_position(
             chart.may_end[index(right)], end
         )

@@ -1,4 +1,4 @@
-"""The semirings of the compiled engine, on single scores and on vectors of eight.
+"""The semirings of the compiled engine, on single scores and on vectors of them.
 
 A *semiring* says what plus, times and zero mean, so that one kernel can find best scores, sums or counts.
 A kernel takes one of the four below as its argument `ring`. The argument's type picks the arithmetic when

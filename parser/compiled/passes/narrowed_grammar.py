@@ -159,7 +159,7 @@ class NarrowedGrammar(CompiledGrammar):
         return network._replace(
             target=np.concatenate([network.target, targets]),
             source=np.concatenate([network.source, sources]),
-            # None may be put off, or it would add a second time what the variants have brought back.
+            # No step may be put off, or it would add a second time what the variants have brought back.
             is_awaited=np.ones(len(network.target) + len(steps), np.bool_),
             first_rule=np.pad(network.first_rule, (0, len(self._rules)), "edge"),
         )

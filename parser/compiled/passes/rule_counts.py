@@ -10,7 +10,7 @@ That takes as long as the inside pass: n**3 * rules operations at most, for n wo
 a binary one with an empty daughter, or a rule that a hook stands for (see hooks.py). Rules within an empty
 subtree are counted apart, since they have no split points.
 
-A *column* is the spans that end at one position, and a vector holds the scores of eight starts in it. Each
+A *column* is the spans that end at one position, and a vector holds the scores of several starts in it. Each
 rule's uses are summed in such a vector too. kernels/layout.py describes the arrays. `index` and `opaque`
 return their argument: see base/jit.py.
 """
