@@ -6,7 +6,7 @@ Fresh memory costs a page fault for every 512 scores, and an array that was used
 import numpy as np
 
 from chartwood.base.limits import MIB
-from chartwood.parser.compiled.kernels.layout import LANES, Scores
+from chartwood.parser.compiled.kernels.layout import Scores
 
 SCORE_BYTES = 8
 ARRAYS = 4  # a chart's Viterbi, inside and outside scores can all be in use while a fourth array is filled
@@ -20,7 +20,7 @@ _spare: list[Scores] = []
 
 def aligned(size: int) -> Scores:
     """Allocate at least `size` scores, so that each whole vector of them lies in one cache line."""
-    array = np.empty(size + LANES)
+    array = np.empty(size + _CACHE_LINE_BYTES // SCORE_BYTES)
     bytes_to_next_line = -array.ctypes.data % _CACHE_LINE_BYTES
     return array[bytes_to_next_line // SCORE_BYTES :]
 

@@ -191,11 +191,12 @@ class ScoreChart:
             scratch_row=np.empty(slots, np.uint32),
             slots=np.empty(slots + 1, np.uint32),
             bundles=np.empty(len(plan.bundles), np.uint32),
+            right_row=np.empty(len(plan.bundles), np.uint32),
             has_mother=np.empty(len(plan.bundles), np.int64),
             mother_row=np.empty(len(plan.rules), np.uint32),
             steps=np.empty(max(len(plan.cell_steps), len(plan.row_steps)) + 1, np.uint32),
             counts=np.empty(COUNT_FIELDS, np.int64),
-            rule_weights=weights.by_number.take(plan.rules[:, RULE_NUMBER]),
+            rule_weights=weights.by_number[plan.rules[:, RULE_NUMBER].astype(np.intp)],
         )
 
     # What subclasses use to change the scores.

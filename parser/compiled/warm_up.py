@@ -49,7 +49,7 @@ def _calls(ring: Ring) -> list[Call]:
     words = Words(integers, indices, scores)
     plan = Plan(integers, integers, table, table, table, table)
     rows = Rows(table, table, table, integers.reshape(0, 2), integers)
-    work = Work(scores, indices, indices, indices, integers, indices, indices, integers, scores)
+    work = Work(scores, indices, indices, indices, indices, integers, indices, indices, integers, scores)
     inside = inside_until, (ring, weights, words, plan, NOTHING_STRUCK, rows, work, scores, cell, cell, True)
     outside = outside_until, (ring, weights, plan, rows, work, scores, scores, cell, cell)
     if isinstance(ring, MaxPlus):  # the toy parse compiles its inside pass

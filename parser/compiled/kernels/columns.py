@@ -6,8 +6,8 @@ the processor to predict, and a wrong guess costs more than the arithmetic that 
 without a branch, in two ways:
 
 - A list gets every entry written to its end, but grows only if the entry is wanted.
-- The rules come in *bundles* of up to 64 with the same right daughter. One mask says which rules have a mother
-  in the open column, and another which have a left daughter at a split. Their intersection is the work to do.
+- The rules come in *bundles* of up to 64 with the same right daughter. One mask says which of them have a
+  mother in the open column, and another which have a left daughter at a split. What is in both is to be done.
 
 layout.py describes the arrays. `index` and `opaque` return their argument, and `one_if` and `zero_unless`
 are conditionals without a branch: see base/jit.py.
@@ -76,6 +76,7 @@ def open_column(ring: Ring, plan: Plan, work: Work, end: int) -> None:
         if work.scratch_row[plan.bundles[bundle, BUNDLE_RIGHT]]:
             has_mother = note_rows(plan, bundle, opaque(RULE_MOTHER), work.scratch_row, work.mother_row)
             work.bundles[index(bundles)] = bundle
+            work.right_row[index(bundles)] = work.scratch_row[plan.bundles[bundle, BUNDLE_RIGHT]]
             work.has_mother[index(bundles)] = has_mother
             bundles += one_if(has_mother != 0)
     work.counts[COUNT_BUNDLES] = bundles

@@ -17,16 +17,16 @@ The scores of one symbol in one column form a *row*, by start, so the second is 
 rows. Few symbols are right daughters, and one without a score costs a single test. A step on which no right
 daughter's score depends is put off until the column is complete, and is then run on whole rows too.
 
-The column was summed in a small *scratch* table. Its rows now go into the chart, but only where filters.py
-has found that their symbol may start.
+The column was summed in a small *scratch* table. It has a row for each symbol that may end there, as
+filters.py has found. Those rows that got a score now go into the chart.
 
 For n words this takes at most n**3 * rules + n**2 * steps operations, and n**2 * symbols scores. A *slot* is
 a symbol's number in this sentence's chart. layout.py describes the arrays. `index` and `opaque` return their
-argument, and `zero_unless` is a conditional without a branch: see base/jit.py.
+argument, and `one_if` and `zero_unless` are conditionals without a branch: see base/jit.py.
 """
 
-from chartwood.base.jit import helper, index, kernel, opaque, zero_unless
-from chartwood.base.vectors import choose, differing, load, spread, store
+from chartwood.base.jit import helper, index, kernel, one_if, opaque, zero_unless
+from chartwood.base.vectors import differing, load, spread, store
 from chartwood.parser.compiled.kernels.columns import (
     add_row,
     list_steps,
@@ -103,9 +103,11 @@ def inside_until(
         start -= 1
         if start < 0:
             done += _run_row_steps(ring, weights, plan, work, end)
-            done += _store_rows(ring, plan, rows, work, scores, end, is_first_pass)
+            done += work.counts[COUNT_SLOTS] * end
             if is_first_pass:
+                _lay_out_rows(ring, rows, work, end)
                 _note_left_daughters(plan, rows, end)
+            _store_rows(rows, work, scores, end)
             start = end = end + 1
     return (start, end), done
 
@@ -134,8 +136,8 @@ def _complete_rules(ring: Ring, plan: Plan, rows: Rows, work: Work, scores: Scor
     """Combine each right daughter from `split` to the column's end with the rows that end at `split`."""
     done: int = work.counts[COUNT_BUNDLES]
     for listed in range(work.counts[COUNT_BUNDLES]):
-        right, first_rule, applicable = listed_bundle(plan, rows, work, listed, split)
-        right_score = work.scratch[index(work.scratch_row[right] + split)]
+        _, first_rule, applicable = listed_bundle(plan, rows, work, listed, split)
+        right_score = work.scratch[index(work.right_row[index(listed)] + split)]
         applicable = zero_unless(right_score != ring.zero, applicable)
         while applicable:
             rule = first_rule + lowest_bit(applicable)
@@ -157,48 +159,42 @@ def _run_row_steps(ring: Ring, weights: Weights, plan: Plan, work: Work, end: in
 
 
 @helper
-def _store_rows(
-    ring: Ring, plan: Plan, rows: Rows, work: Work, scores: Scores, end: int, is_first_pass: bool
-) -> int:
-    """Move the scores that the filters allow from the scratch table into the chart."""
+def _lay_out_rows(ring: Ring, rows: Rows, work: Work, end: int) -> None:
+    """Give a place in the chart to each row of the scratch table that has a score, and unlist the others."""
     stride = stride_of(end)
-    zeros = spread(ring.zero)
+    used = rows.used[0]
+    kept = 0
     for listed in range(index(work.counts[COUNT_SLOTS])):
         slot = work.slots[listed]
-        row, may_start = opaque(work.scratch_row[slot]), plan.may_start[slot]
-        if is_first_pass:
-            # A new row goes to the chart's end. If it proves to have no score, the next one overwrites it.
-            offset, first_start = rows.used[0], _zeros_in_front(ring, work.scratch, row, end)
-        else:
-            offset, first_start = (
-                opaque(rows.offset[index(end), slot]),
-                opaque(rows.first_start[index(end), slot]),
-            )
-            if offset == NOWHERE:
-                continue
-        lanes_with_scores = 0
-        start = first_start
-        while start < stride:
-            kept = choose(from_position(may_start, start), load(work.scratch, row + start), zeros)
-            store(scores, offset + start - first_start, kept)
-            lanes_with_scores |= differing(kept, zeros)
-            start = opaque(start + LANES)
-        if is_first_pass:
-            rows.offset[index(end), slot] = zero_unless(lanes_with_scores != 0, offset)
-            rows.first_start[index(end), slot] = first_start
-            rows.used[0] = offset + zero_unless(lanes_with_scores != 0, stride - first_start)
-    done: int = work.counts[COUNT_SLOTS] * end
-    return done
+        first_start = start = stride
+        while start:
+            start = opaque(start - LANES)
+            if differing(load(work.scratch, work.scratch_row[slot] + start), spread(ring.zero)):
+                first_start = start
+        has_score = first_start < stride
+        first_start &= -CHUNK  # rounds down to a multiple
+        rows.offset[index(end), slot] = zero_unless(has_score, used)
+        rows.first_start[index(end), slot] = first_start
+        used += zero_unless(has_score, stride - first_start)
+        work.slots[index(kept)] = slot
+        kept += one_if(has_score)
+    work.counts[COUNT_SLOTS] = kept
+    rows.used[0] = used
 
 
 @helper
-def _zeros_in_front(ring: Ring, scratch: Scores, row: int, end: int) -> int:
-    """Return how many starts may be left off a row: whole chunks of zeros, but never its last chunk."""
-    last_chunk = (end - 1) & -CHUNK
-    start = 0
-    while start < last_chunk and not differing(load(scratch, row + start), spread(ring.zero)):
-        start = opaque(start + LANES)
-    return start & -CHUNK
+def _store_rows(rows: Rows, work: Work, scores: Scores, end: int) -> None:
+    """Copy the listed rows from the scratch table to their places in the chart."""
+    for listed in range(index(work.counts[COUNT_SLOTS])):
+        slot = work.slots[listed]
+        place, start = opaque(rows.offset[index(end), slot]), opaque(rows.first_start[index(end), slot])
+        if place == NOWHERE:
+            continue
+        row = work.scratch_row[slot]
+        while start < end:
+            store(scores, place, load(work.scratch, row + start))
+            place += LANES
+            start = opaque(start + LANES)
 
 
 @helper

@@ -41,7 +41,7 @@ Integers = NDArray[np.int64]
 Scores = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
-LANES = FLOAT64S.lanes  # the scores in one vector
+LANES = FLOAT64S.lanes  # the scores in one vector; more would mostly be padding, as rows are short
 # Zeros are left off a row's front only so many at a time. In a sentence of usual length all rows of a column
 # are thus equally long, and the processor predicts where each loop over one ends.
 CHUNK = 32
@@ -143,8 +143,9 @@ class Work(NamedTuple):
     scratch_row: Indices  # where each slot's row begins in the scratch table, or 0 if it may not end here
     slots: Indices  # the slots that may end here
     bundles: Indices  # the bundles that have a rule whose right daughter and mother may both end here
-    has_mother: Masks  # for each of those bundles, the rules whose mother may end here
-    mother_row: Indices  # for each of their rules, the `scratch_row` of its mother
+    right_row: Indices  # for each of those bundles, the `scratch_row` of its right daughter
+    has_mother: Masks  # for each of them, the rules whose mother may end here
+    mother_row: Indices  # for each rule in them, the `scratch_row` of its mother
     steps: Indices  # the steps whose target and source may both end here
     counts: Integers  # how many slots, bundles and steps are listed
     rule_weights: Scores  # those of the plan's rules, side by side so that they stay in the cache
