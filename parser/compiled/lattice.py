@@ -59,14 +59,13 @@ class Lattice:
         and end, and then down from the start symbol to what a parse could use.
         """
         network = self.grammar.network
-        can_start, can_end, may_start, may_end = np.zeros((4, self.grammar.names.size), np.int64)
+        can_start, can_end, may_end = np.zeros((3, self.grammar.names.size), np.int64)
         filters.spread_up(network, self.first_edge, self.word_symbols, can_start, can_end)
         for symbol in self.grammar.start:
-            may_start[symbol] = mask_of(0)
             may_end[symbol] = mask_of(self.length)
         viable = np.empty(len(network.upwards), np.uint32)
-        filters.spread_down(network, can_start, can_end, may_start, may_end, viable)
-        return may_start, may_end
+        filters.spread_down(network, can_start, can_end, may_end, viable)
+        return can_start, may_end
 
 
 @lru_cache(maxsize=_WEIGHTS_REMEMBERED)

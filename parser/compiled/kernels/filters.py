@@ -1,26 +1,29 @@
-"""Look-ahead and left-corner filters for a whole sentence at once, which rule out much of the grammar.
+"""Look-ahead filters for a whole sentence at once, which rule out much of the grammar.
 
 Each symbol gets *masks*: sets of positions, with a bit for each. Bottom-up, from the words, it gets those
 at which it *can* start and end. For a rule A -> B C whose daughters can meet, that is, for which
 meet = can_end[B] & can_start[C] is not empty:
 
-    can_start[A] |= can_start[B]                    can_end[A] |= can_end[C]
+    can_start[A] |= can_start[B]        can_end[A] |= can_end[C]
 
-Top-down, from the start symbol, it gets those at which it *may* start and end, because a mother can use it:
+Top-down, from the start symbol, it gets those at which it *may* end, because a mother can use it there and
+what has to follow can start there. For a rule whose mother may end where its right daughter can:
 
-    may_start[B] |= may_start[A] & can_start[B]     may_end[B] |= meet
-    may_start[C] |= meet                            may_end[C] |= may_end[A] & can_end[C]
+    may_end[B] |= meet                  may_end[C] |= may_end[A] & can_end[C]
 
-A *step* from a source symbol up to a target stands for unary rules, and passes on both masks alike. Each
+The starts are not narrowed in this way. The chart has all starts of a symbol in one row, so that would save
+less than it costs. A symbol thus may start wherever it can.
+
+A *step* from a source symbol up to a target stands for unary rules, and passes the masks on as they are. Each
 direction is repeated until nothing changes. A round takes time proportional to the rules, whatever the
 sentence's length. Nothing that takes part in a parse is ever ruled out. layout.py describes the arrays.
+`index`, `opaque`, `one_if` and `zero_unless` only make the machine code faster: see base/jit.py.
 """
 
 import numpy as np
 
-from chartwood.base.jit import helper, kernel, one_if, opaque, zero_unless
+from chartwood.base.jit import helper, index, kernel, one_if, opaque, zero_unless
 from chartwood.parser.compiled.kernels.layout import (
-    ALL_BITS,
     BINARY_LEFT,
     BINARY_MOTHER,
     BINARY_RIGHT,
@@ -38,7 +41,7 @@ _UNSEEN = -1
 
 
 @helper
-def widen(masks: Masks, symbol: int, more: int) -> int:
+def _widen(masks: Masks, symbol: int, more: int) -> int:
     """Add positions to a symbol's mask, and return those of them that are new."""
     new: int = more & ~masks[symbol]
     masks[symbol] |= more
@@ -60,21 +63,21 @@ def spread_up(
         changed = 0
         for step in range(len(network.target)):
             target, source = network.target[step], network.source[step]
-            changed |= widen(can_start, target, can_start[source])
-            changed |= widen(can_end, target, can_end[source])
+            changed |= _widen(can_start, target, can_start[source]) | _widen(can_end, target, can_end[source])
         for rule in range(len(rules)):
             mother = rules[rule, BINARY_MOTHER]
             left, right = rules[rule, BINARY_LEFT], rules[rule, BINARY_RIGHT]
-            # Masking with this is faster than skipping the rule, which is a branch that is hard to predict.
-            if_they_meet = opaque(zero_unless((can_end[left] & can_start[right]) != 0, ALL_BITS))
-            changed |= widen(can_start, mother, can_start[left] & if_they_meet)
-            changed |= widen(can_end, mother, can_end[right] & if_they_meet)
+            is_new = (can_start[left] & ~can_start[mother]) | (can_end[right] & ~can_end[mother])
+            # Whether the daughters meet is hard to predict, but after the first round little is new. So the
+            # two conditions share one branch, which `opaque` keeps the compiler from splitting.
+            if opaque(zero_unless((can_end[left] & can_start[right]) != 0, is_new)):
+                can_start[mother] |= can_start[left]
+                can_end[mother] |= can_end[right]
+                changed = 1
 
 
 @kernel
-def spread_down(
-    network: Network, can_start: Masks, can_end: Masks, may_start: Masks, may_end: Masks, viable: Indices
-) -> None:
+def spread_down(network: Network, can_start: Masks, can_end: Masks, may_end: Masks, viable: Indices) -> None:
     """Complete the top-down masks, given those of the start symbols.
 
     `viable` is room for a list of the rules whose daughters can meet. Only those are gone through.
@@ -82,24 +85,24 @@ def spread_down(
     rules = network.upwards
     count = 0
     for rule in range(len(rules) - 1, -1, -1):
-        viable[count] = rule
-        count += one_if((can_end[rules[rule, BINARY_LEFT]] & can_start[rules[rule, BINARY_RIGHT]]) != 0)
+        viable[index(count)] = rule
+        left, right = rules[index(rule), BINARY_LEFT], rules[index(rule), BINARY_RIGHT]
+        count += one_if((can_end[left] & can_start[right]) != 0)
     changed = 1
     while changed:
         changed = 0
         for step in range(len(network.target) - 1, -1, -1):
-            target, source = network.target[step], network.source[step]
-            changed |= widen(may_start, source, may_start[target] & can_start[source])
-            changed |= widen(may_end, source, may_end[target] & can_end[source])
+            target, source = network.target[index(step)], network.source[index(step)]
+            changed |= _widen(may_end, source, may_end[target] & can_end[source])
         for rule in viable[:count]:
-            mother = rules[rule, BINARY_MOTHER]
             left, right = rules[rule, BINARY_LEFT], rules[rule, BINARY_RIGHT]
-            starts = may_start[mother] & can_start[left]
-            ends = may_end[mother] & can_end[right]
-            if_used = opaque(zero_unless((starts != 0) & (ends != 0), ALL_BITS))
-            meet = can_end[left] & can_start[right] & if_used
-            changed |= widen(may_start, left, starts & if_used) | widen(may_end, left, meet)
-            changed |= widen(may_start, right, meet) | widen(may_end, right, ends & if_used)
+            ends = may_end[rules[rule, BINARY_MOTHER]] & can_end[right]
+            meet = can_end[left] & can_start[right]
+            is_new = (meet & ~may_end[left]) | (ends & ~may_end[right])
+            if opaque(zero_unless(ends != 0, is_new)):  # one branch, as above
+                may_end[left] |= meet
+                may_end[right] |= ends
+                changed = 1
 
 
 def rules_upwards(grammar: Expansions, start: list[int]) -> Integers:
