@@ -18,9 +18,8 @@ class Lattice:
     """The *lexical edges* of a sentence: each word's tags, and the word itself if a longer rule names it.
 
     Attributes:
-        lexical: The log weight of each lexical edge, by (symbol, position).
-        word_symbols, word_positions, word_weights: The same, as three arrays in the order in which the chart
-            reads the words. If it is mirrored, that is from the last word to the first.
+        word_symbols, word_weights: Each edge's symbol and log weight, in the order in which the chart reads
+            the words. If it is mirrored, that is from the last word to the first.
         first_edge: Where each word's edges begin in those arrays, and where the last one's end.
     """
 
@@ -28,23 +27,30 @@ class Lattice:
         self.grammar = grammar
         self.tokens = tokens
         self.length = len(tokens)
-        self.lexical: dict[tuple[int, int], float] = {}
-        positions = range(self.length)
-        first_edge = [0]
-        for position in reversed(positions) if grammar.is_mirrored else positions:
-            token = tokens[position]
+        symbols, weights, first_edge = [], [], [0]
+        for token in reversed(tokens) if grammar.is_mirrored else tokens:
             for rule in token.rules:
-                self.lexical[grammar.number[rule.lhs], position] = _log_weight(rule.weight)
+                symbols.append(grammar.number[rule.lhs])
+                weights.append(_log_weight(rule.weight))
             if token.word:
-                self.lexical[grammar.number[token.word], position] = 0.0
-            first_edge.append(len(self.lexical))
+                symbols.append(grammar.number[token.word])
+                weights.append(0.0)
+            first_edge.append(len(symbols))
+        self.word_symbols = np.array(symbols, np.int64)
+        self.word_weights = np.array(weights, np.float64)
         self.first_edge = np.array(first_edge, np.int64)
-        self.word_symbols = np.array([symbol for symbol, _ in self.lexical], np.int64)
-        self.word_weights = np.array(list(self.lexical.values()), np.float64)
 
     @cached_property
     def word_positions(self) -> Integers:
-        return np.array([position for _, position in self.lexical], np.int64)
+        """The position of each edge's word."""
+        positions = np.arange(self.length)
+        return np.repeat(positions[::-1] if self.grammar.is_mirrored else positions, np.diff(self.first_edge))
+
+    @cached_property
+    def lexical(self) -> dict[tuple[int, int], float]:
+        """The log weight of each edge, by (symbol, position)."""
+        edges = zip(self.word_symbols.tolist(), self.word_positions.tolist(), strict=True)
+        return dict(zip(edges, self.word_weights.tolist(), strict=True))
 
     def best_word_weights(self) -> np.ndarray:
         """Return the largest log weight of a lexical edge at each position."""

@@ -42,7 +42,7 @@ from chartwood.parser.compiled.kernels.planning import select
 from chartwood.parser.compiled.kernels.recovery import Lookup, fill_masks
 from chartwood.parser.compiled.kernels.semirings import Ring
 from chartwood.parser.compiled.lattice import Lattice
-from chartwood.parser.compiled.pool import ARRAYS, SCORE_BYTES, aligned, give_back, take
+from chartwood.parser.compiled.pool import ARRAYS, CHARTS, SCORE_BYTES, SCRATCH_TABLES
 
 _BYTES_PER_POSSIBLE_ROW = 4 + 4 + 8  # its offset, its first start, and its share of the scratch table
 _BYTES_PER_RULE = 4  # in each column, the offset of its left daughter
@@ -95,7 +95,7 @@ class ScoreChart:
         self._lay_out_empties()
         self._is_first_pass = True
         self._kept: list[Scores] = []
-        weakref.finalize(self, give_back, self._kept)
+        weakref.finalize(self, CHARTS.give_back, self._kept)
 
     def _plan(self) -> tuple[Plan, Indices, Indices]:
         """Keep the symbols that have somewhere to start and to end, and the rules and steps among them."""
@@ -139,14 +139,14 @@ class ScoreChart:
         """
         work = self.work_for(weights)
         words = Words(self.lattice.first_edge, self.slot[self.lattice.word_symbols], word_weights)
-        scores = take(self.size)
+        scores = CHARTS.take(self.size)
         self._put_in_empties(ring, weights, scores)
         cell = (1, 1)
         after_last_column = (self.length + 1, self.length + 1)
         for stop in [*self._edited_cells(), after_last_column]:
             while cell != stop:
                 if self._is_first_pass:
-                    scores = self._with_room(scores, len(work.scratch))
+                    scores = self._with_room(scores)
                 arguments = self.plan, self._struck, self.rows, work, scores, cell, stop, self._is_first_pass
                 cell, done = inside_until(ring, weights, words, *arguments)
                 if self._is_first_pass:
@@ -154,6 +154,7 @@ class ScoreChart:
             if stop != after_last_column:
                 self.edit_inside(ring, weights, work, *self.cell(*stop))
         self._is_first_pass = False
+        SCRATCH_TABLES.give_back([work.scratch])
         return scores
 
     def _put_in_empties(self, ring: Ring, weights: Weights, scores: Scores) -> None:
@@ -166,7 +167,7 @@ class ScoreChart:
     def outside(self, ring: Ring, weights: Weights, inside: Scores, one: float) -> Scores:
         """Run the outside pass, given the inside scores. `one` is the semiring's, which the roots get."""
         work = self.work_for(weights)
-        outside = take(self.size)
+        outside = CHARTS.take(self.size)
         outside[: self.size] = ring.zero
         outside[[place for place in self.goal_places() if place != NOWHERE]] = one
         cell = (BEFORE_FIRST_CELL, self.length)
@@ -176,6 +177,7 @@ class ScoreChart:
                 cell = outside_until(ring, weights, self.plan, self.rows, work, inside, outside, cell, stop)
             if stop != before_first_column:
                 self.edit_outside(ring, weights, work, *self.cell(*stop))
+        SCRATCH_TABLES.give_back([work.scratch])
         if self.grammar.empties.size:
             room = np.empty(len(self.slot))
             outside_of_empties(
@@ -184,10 +186,10 @@ class ScoreChart:
         return outside
 
     def work_for(self, weights: Weights) -> Work:
-        """Allocate the room that one pass works in."""
+        """Allocate the room that one pass works in. Afterwards, give its scratch table back."""
         slots, plan = len(self.symbols), self.plan
         return Work(
-            scratch=aligned(slots * self._longest_row),
+            scratch=SCRATCH_TABLES.take(slots * self._longest_row),
             scratch_row=np.empty(slots, np.uint32),
             slots=np.empty(slots + 1, np.uint32),
             bundles=np.empty(len(plan.bundles), np.uint32),
@@ -315,11 +317,11 @@ class ScoreChart:
         check_memory(self._table_bytes + ARRAYS * SCORE_BYTES * scores, self.limits.max_memory, "the chart")
         check_memory(SCORE_BYTES * scores, _ADDRESSABLE_MIB, "the chart")
 
-    def _with_room(self, scores: Scores, per_column: int) -> Scores:
+    def _with_room(self, scores: Scores) -> Scores:
         """Return the scores, in a larger array if this one lacks room for two more columns."""
-        needed = self.size + 2 * per_column
+        needed = self.size + 2 * len(self.symbols) * self._longest_row
         if needed <= len(scores):
             return scores
-        larger = take(needed)
+        larger = CHARTS.take(needed)
         larger[: self.size] = scores[: self.size]
         return larger

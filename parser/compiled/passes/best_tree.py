@@ -40,6 +40,7 @@ def best_tree(chart: ScoreChart, best: Scores) -> Tree | None:
     rows = table[:count].astype(np.int64).tolist()
     scores = (table[:count, NODE_SCORE] + 0.0).tolist()  # adding 0.0 turns -0.0 into 0.0
     names, lattice = chart.grammar.names, chart.lattice
+    tags = set(lattice.word_symbols.tolist())
 
     # A node's *parts* are what it adds to its mother's children: itself, or if it is hidden its own children.
     parts: list[Parts] = [()] * count
@@ -54,7 +55,7 @@ def best_tree(chart: ScoreChart, best: Scores) -> Tree | None:
             children = (lattice.tokens[start].text,)
         elif daughters == 2:
             children = parts[first_daughter] + parts[first_daughter + 1]
-        elif end == start + 1 and lattice.lexical.get((symbol, start)) == scores[at]:
+        elif end == start + 1 and symbol in tags and lattice.lexical.get((symbol, start)) == scores[at]:
             return None  # a unary rule ties with a lexical one
         else:
             children = parts[first_daughter]

@@ -45,6 +45,7 @@ from chartwood.parser.compiled.kernels.masks import lowest_bit
 from chartwood.parser.compiled.kernels.outside import TO_SCRATCH, copy_rows
 from chartwood.parser.compiled.kernels.semirings import Ring, plus
 from chartwood.parser.compiled.passes.sums import Sums
+from chartwood.parser.compiled.pool import SCRATCH_TABLES
 from chartwood.parser.compiled.score_chart import ScoreChart
 
 
@@ -63,6 +64,7 @@ def rule_counts(chart: ScoreChart, sums: Sums, outside: Scores) -> Scores:
     work = chart.work_for(sums.weights)
     for end in range(1, chart.length + 1):
         _count_column(ring, chart.plan, link_slots, chart.rows, work, sums.inside, outside, uses, end)
+    SCRATCH_TABLES.give_back([work.scratch])
 
     vectors = uses.reshape(-1, LANES)
     with np.errstate(divide="ignore", invalid="ignore"):
