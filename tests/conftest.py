@@ -85,6 +85,8 @@ def either_way_round(request, monkeypatch):
     monkeypatch.setattr(
         "chartwood.parser.compiled.network.mirror_pays", lambda _: request.param == "mirrored"
     )
+    if request.param == "mirrored":  # They seldom get hooks either, so here a single rule gets one.
+        monkeypatch.setattr("chartwood.parser.compiled.hooks._FEWEST_RULES", 1)
 
 
 @pytest.fixture

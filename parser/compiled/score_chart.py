@@ -19,17 +19,13 @@ from chartwood.base.limits import MIB, check_memory, check_work
 from chartwood.parser.compiled.kernels.empty_outside import outside_of_empties
 from chartwood.parser.compiled.kernels.inside import inside_until
 from chartwood.parser.compiled.kernels.layout import (
-    BUNDLE_FIELDS,
     COUNT_FIELDS,
     LANES,
     NOWHERE,
-    RULE_FIELDS,
     RULE_NUMBER,
-    STEP_FIELDS,
     Indices,
     Integers,
     Masks,
-    Plan,
     Rows,
     Scores,
     Struck,
@@ -38,7 +34,7 @@ from chartwood.parser.compiled.kernels.layout import (
     Work,
 )
 from chartwood.parser.compiled.kernels.outside import BEFORE_FIRST_CELL, outside_until
-from chartwood.parser.compiled.kernels.planning import select
+from chartwood.parser.compiled.kernels.planning import plan_for
 from chartwood.parser.compiled.kernels.recovery import Lookup, fill_masks
 from chartwood.parser.compiled.kernels.semirings import Ring
 from chartwood.parser.compiled.lattice import Lattice
@@ -81,7 +77,9 @@ class ScoreChart:
         self.masks = masks or lattice.masks()
         self.edited_spans: Sequence[tuple[int, int]] = ()
         self._struck = NOTHING_STRUCK
-        self.plan, self.slot, self.symbols = self._plan()
+        self.plan, self.slot, self.symbols = plan_for(
+            self.grammar.network, self.masks, self.grammar.is_nullable
+        )
         positions, slots, rules = self.length + 1, len(self.symbols), len(self.plan.rules)
         self._table_bytes = positions * (_BYTES_PER_POSSIBLE_ROW * slots + _BYTES_PER_RULE * rules)
         self._check_memory(scores=0)
@@ -96,33 +94,6 @@ class ScoreChart:
         self._is_first_pass = True
         self._kept: list[Scores] = []
         weakref.finalize(self, CHARTS.give_back, self._kept)
-
-    def _plan(self) -> tuple[Plan, Indices, Indices]:
-        """Keep the symbols that have somewhere to start and to end, and the rules and steps among them."""
-        network = self.grammar.network
-        size = self.grammar.names.size
-        # `select` writes each entry before it knows whether to keep it, so every list has one to spare.
-        room = Plan(
-            may_start=np.empty(size + 2, np.int64),
-            may_end=np.empty(size + 2, np.int64),
-            rules=np.empty((len(network.rules) + 1, RULE_FIELDS), np.uint32),
-            bundles=np.empty((len(network.rules) + 1, BUNDLE_FIELDS), np.uint32),
-            cell_steps=np.empty((len(network.target) + 1, STEP_FIELDS), np.uint32),
-            row_steps=np.empty((len(network.target) + len(network.hook_steps) + 1, STEP_FIELDS), np.uint32),
-        )
-        slot, symbols = np.empty(size, np.uint32), np.empty(size + 2, np.uint32)
-        slots, rules, bundles, cell_steps, row_steps = select(
-            network, *self.masks, self.grammar.is_nullable, room, slot, symbols
-        )
-        plan = Plan(
-            room.may_start[:slots],
-            room.may_end[:slots],
-            room.rules[:rules],
-            room.bundles[: bundles + 1],
-            room.cell_steps[:cell_steps],
-            room.row_steps[:row_steps],
-        )
-        return plan, slot, symbols[:slots]
 
     def _lay_out_empties(self) -> None:
         """Give each symbol that can cover no words a row in column 0, with a score for every position."""

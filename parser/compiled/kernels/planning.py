@@ -8,24 +8,30 @@ for each. What is kept, in time proportional to the grammar's size, is:
                           and  may_end[C] & may_end[A]  is empty
     a unary *step*    if  both of its symbols are kept
 
-A kept symbol gets a *slot*, which is its number in the chart. Slot 0 is for all the others.
+A kept symbol gets a *slot*, which is its number in the chart. Slot 0 is for all the others. The kept
+rules are cut into *bundles* of up to 64 that have the same right daughter.
 
 Whether an entry is kept is hard to predict, so each is written to the next free place, and that place is
 taken only if the entry is kept. `one_if` and `zero_unless` are conditionals without a branch, and `index`
 returns its argument: see base/jit.py. layout.py describes the arrays.
 """
 
+import numpy as np
+
 from chartwood.base.jit import helper, index, kernel, one_if, opaque, zero_unless
 from chartwood.parser.compiled.kernels.layout import (
     BINARY_LEFT,
     BINARY_MOTHER,
     BINARY_RIGHT,
+    BUNDLE_FIELDS,
     BUNDLE_FIRST_RULE,
     BUNDLE_RIGHT,
     MASK_BITS,
+    RULE_FIELDS,
     RULE_LEFT,
     RULE_MOTHER,
     RULE_NUMBER,
+    STEP_FIELDS,
     STEP_NUMBER,
     STEP_SOURCE,
     STEP_TARGET,
@@ -37,8 +43,35 @@ from chartwood.parser.compiled.kernels.layout import (
 )
 
 
+def plan_for(
+    network: Network, masks: tuple[Masks, Masks], is_nullable: Flags
+) -> tuple[Plan, Indices, Indices]:
+    """Return the plan, each symbol's slot, and the symbol in each slot. The hooks' masks are filled in."""
+    size = len(is_nullable)
+    # `_select` writes each entry before it knows whether to keep it, so every list has one to spare.
+    room = Plan(
+        may_start=np.empty(size + 2, np.int64),
+        may_end=np.empty(size + 2, np.int64),
+        rules=np.empty((len(network.rules) + 1, RULE_FIELDS), np.uint32),
+        bundles=np.empty((len(network.rules) + 1, BUNDLE_FIELDS), np.uint32),
+        cell_steps=np.empty((len(network.target) + 1, STEP_FIELDS), np.uint32),
+        row_steps=np.empty((len(network.target) + len(network.hook_steps) + 1, STEP_FIELDS), np.uint32),
+    )
+    slot, symbols = np.empty(size, np.uint32), np.empty(size + 2, np.uint32)
+    slots, rules, bundles, cell_steps, row_steps = _select(network, *masks, is_nullable, room, slot, symbols)
+    plan = Plan(
+        room.may_start[:slots],
+        room.may_end[:slots],
+        room.rules[:rules],
+        room.bundles[: bundles + 1],
+        room.cell_steps[:cell_steps],
+        room.row_steps[:row_steps],
+    )
+    return plan, slot, symbols[:slots]
+
+
 @kernel
-def select(
+def _select(
     network: Network,
     may_start: Masks,
     may_end: Masks,

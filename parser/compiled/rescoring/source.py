@@ -26,7 +26,8 @@ from chartwood.parser.compiled.passes.rule_counts import rule_counts
 from chartwood.parser.compiled.rescoring.arithmetic import INSIDE_VECTORS, VITERBI_VECTORS, Counting, Weighing
 from chartwood.parser.compiled.rescoring.chart import RescoredChart
 from chartwood.parser.compiled.rescoring.gains import Gains, add_scores, as_score
-from chartwood.parser.compiled.score_source import NarrowedSource, ScoreSource, goals_of
+from chartwood.parser.compiled.score_source import NarrowedSource, ScoreSource
+from chartwood.parser.compiled.viterbi_source import goals_of
 from chartwood.parser.grammar.rules import Rule
 
 _ROUNDING = 1e-6  # bits; an entropy below this may be 0 but for rounding

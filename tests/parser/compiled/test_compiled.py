@@ -12,6 +12,7 @@ import pytest
 import chartwood.parser.compiled
 from chartwood import Grammar, Parser
 from chartwood.base.facades import inner
+from chartwood.parser.compiled import pool
 from support import RandomGrammar, bench_parser, bench_sentences, data, grammar_of, parse, rescore
 
 
@@ -164,6 +165,15 @@ def test_a_forest_is_known_to_exceed_only_a_size_that_it_does_exceed(require, mo
     grammar = grammar_of("S -> S S [0.3] | S S S [0.2] | A [0.5]\nA -> 'a' [1]\nUnused -> S S [1]")
     source = inner(Parser(grammar, engine="compiled").parse("a " * 9).narrowed(require)).source
     size = source.whole.size
-    monkeypatch.setattr("chartwood.parser.compiled.score_source._WORK_PER_ALTERNATIVE", 1e-9)  # always count
+    monkeypatch.setattr(
+        "chartwood.parser.compiled.viterbi_source._WORK_PER_ALTERNATIVE", 1e-9
+    )  # always count
     assert source.is_known_to_exceed(size // 2)
     assert not source.is_known_to_exceed(size)
+
+
+@pytest.mark.parametrize("size", [1, 10, 100, 1000, 2**21])
+def test_a_pool_gives_room_for_all_that_was_asked_on_a_cache_line(size):
+    array = pool._aligned(size)
+    assert len(array) >= size
+    assert array.ctypes.data % 64 == 0

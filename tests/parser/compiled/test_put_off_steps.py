@@ -23,6 +23,7 @@ SEEDS = range(12)
 @pytest.fixture(autouse=True)
 def with_small_layers(monkeypatch):
     monkeypatch.setattr("chartwood.parser.compiled.network.Closure", partial(Closure, smallest_layer=1))
+    monkeypatch.setattr("chartwood.parser.compiled.hooks._FEWEST_RULES", 2)
 
 
 def layered_grammar(seed):
