@@ -2,7 +2,7 @@
 
 The larger grammars are five copies under one start symbol, each with its own categories and long names. In
 one, a single copy has the words of the sentences, so it is mostly the loading that grows. In the other all
-have them, and the parsing grows too. Both sides must give the published counts.
+have them, and the parsing grows too. Both sides must give the published counts. The grammar cache is off.
 """
 
 import json
@@ -59,16 +59,15 @@ def checked(command: Sequence[str | Path], counts: Sequence[int]) -> None:
 
 def main(folder: Path) -> None:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
+    os.environ["CHARTWOOD_CACHE"] = "off"
     cases = atis_cases()
     grammar = folder / "grammar.cfg"
     sentences = folder / "sentences.txt"
     sentences.write_text("\n".join(" ".join(words) for _, words in cases), "utf-8")
     atis = data("atis/atis.cfg").read_text("latin-1")
     options = ["--engine", "agenda", "--format", "json", "--count"]
-    ours = [*CHARTWOOD, "parse", "-g", grammar, "-i", sentences, *options]
     commands = {
-        "without the cache": ["env", "CHARTWOOD_CACHE=off", *ours],
-        "with it": ["env", f"CHARTWOOD_CACHE={folder}", *ours],
+        "chartwood": [*CHARTWOOD, "parse", "-g", grammar, "-i", sentences, *options],
         "nltk": [sys.executable, "-c", PEER, grammar, sentences],
     }
     for name, text, copies_that_parse in (
@@ -79,9 +78,8 @@ def main(folder: Path) -> None:
         grammar.write_text(text, "utf-8")
         counts = [count * copies_that_parse for count, _ in cases]
         times = race({job: partial(checked, command, counts) for job, command in commands.items()}, 2)
-        peer = times.pop("nltk")
-        for job, time in times.items():
-            print(f"{name}, {job}: {time:.2f} s, {peer / time:.1f} times as fast as NLTK's {peer:.1f} s")
+        ours, peer = times["chartwood"], times["nltk"]
+        print(f"{name}: {ours:.2f} s, {peer / ours:.1f} times as fast as NLTK's {peer:.1f} s")
 
 
 if __name__ == "__main__":
