@@ -171,7 +171,7 @@ def check_bound(name: str, value: object, low: int) -> None:
     """Raise an error unless the value is at least `low`. It is only a bound, so it may also be `math.inf`."""
     if isinstance(value, int) and value >= low:  # It may be too large for a float.
         return
-    if not isinstance(value, SupportsFloat) or float(value) < low:
+    if not isinstance(value, SupportsFloat) or not float(value) >= low:  # NaN compares as false
         raise InputError(not_a_whole_number(name, repr(value), low, None))
 
 

@@ -5,6 +5,7 @@ one, a single copy has the words of the sentences, so it is mostly the loading t
 have them, and the parsing grows too. Both sides must give the published counts. The grammar cache is off.
 """
 
+import argparse
 import json
 import os
 import re
@@ -57,7 +58,7 @@ def checked(command: Sequence[str | Path], counts: Sequence[int]) -> None:
         sys.exit(f"wrong or missing counts from {command}\n{done.stderr[-1000:]}")
 
 
-def main(folder: Path) -> None:
+def main(folder: Path, only: str | None, rounds: int) -> None:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     os.environ["CHARTWOOD_CACHE"] = "off"
     cases = atis_cases()
@@ -75,13 +76,19 @@ def main(folder: Path) -> None:
         ("five copies", five_copies(atis, same_words=False), 1),
         ("five copies with the same words", five_copies(atis, same_words=True), 5),
     ):
+        if only not in (None, name):
+            continue
         grammar.write_text(text, "utf-8")
         counts = [count * copies_that_parse for count, _ in cases]
-        times = race({job: partial(checked, command, counts) for job, command in commands.items()}, 2)
+        times = race({job: partial(checked, command, counts) for job, command in commands.items()}, rounds)
         ours, peer = times["chartwood"], times["nltk"]
         print(f"{name}: {ours:.2f} s, {peer / ours:.1f} times as fast as NLTK's {peer:.1f} s")
 
 
 if __name__ == "__main__":
+    flags = argparse.ArgumentParser(description=__doc__)
+    flags.add_argument("--only", metavar="NAME", help='one grammar, such as "five copies"')
+    flags.add_argument("--rounds", type=int, default=3)
+    chosen = flags.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+        main(Path(scratch), chosen.only, chosen.rounds)

@@ -7,7 +7,7 @@ A latent grammar has an engine of its own.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, SupportsFloat
 
 from chartwood.base.advice import option
 from chartwood.base.errors import InputError, check_choice
@@ -52,6 +52,10 @@ class EngineSettings:
             raise InputError(
                 "the compiled engine has no strategy or agenda: leave those out, or use the agenda engine"
             )
+        for limit in ("max_tokens", "max_memory", "max_work", "max_features"):
+            value = getattr(self, limit)
+            if not isinstance(value, SupportsFloat):
+                raise InputError(f"{limit} is a number, not {value!r}")
         if self.beam is not None and not (isinstance(self.beam, int | float) and 0 <= self.beam < 1):
             raise InputError(f"the beam is a posterior from 0 to below 1, such as {BEAM:g}, not {self.beam}")
         if self.stop_early and self.agenda != "best-first":

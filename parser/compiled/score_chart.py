@@ -56,7 +56,7 @@ class ScoreChart:
 
     The first call of `fill` finds out which rows exist. Later ones, and `outside`, keep to those.
 
-    A subclass can change the scores in two ways. It may `strike` symbols out of some spans. Or it may list
+    The scores can be changed in two ways. `strike` takes symbols out of some spans. And a subclass may list
     `edited_spans`, in each of which the passes stop to call `edit_inside` and `edit_outside`.
 
     Attributes:
@@ -77,9 +77,8 @@ class ScoreChart:
         self.masks = masks or lattice.masks()
         self.edited_spans: Sequence[tuple[int, int]] = ()
         self._struck = NOTHING_STRUCK
-        self.plan, self.slot, self.symbols = plan_for(
-            self.grammar.network, self.masks, self.grammar.is_nullable
-        )
+        network, is_nullable = self.grammar.network, self.grammar.is_nullable
+        self.plan, self.slot, self.symbols = plan_for(network, self.masks, is_nullable)
         positions, slots, rules = self.length + 1, len(self.symbols), len(self.plan.rules)
         self._table_bytes = positions * (_BYTES_PER_POSSIBLE_ROW * slots + _BYTES_PER_RULE * rules)
         self._check_memory(scores=0)
@@ -150,10 +149,8 @@ class ScoreChart:
                 self.edit_outside(ring, weights, work, *self.cell(*stop))
         SCRATCH_TABLES.give_back([work.scratch])
         if self.grammar.empties.size:
-            room = np.empty(len(self.slot))
-            outside_of_empties(
-                ring, weights, self.grammar.network, self.slot, self.rows, inside, outside, room
-            )
+            network, room = self.grammar.network, np.empty(len(self.slot))
+            outside_of_empties(ring, weights, network, self.slot, self.rows, inside, outside, room)
         return outside
 
     def work_for(self, weights: Weights) -> Work:
@@ -172,7 +169,7 @@ class ScoreChart:
             rule_weights=weights.by_number[plan.rules[:, RULE_NUMBER].astype(np.intp)],
         )
 
-    # What subclasses use to change the scores.
+    # Changing the scores.
 
     def strike(self, slots: Indices, is_struck: Callable[[int, int], bool]) -> None:
         """Drop what the binary rules give these slots over each span for which `is_struck(start, end)`."""
@@ -225,9 +222,8 @@ class ScoreChart:
         rows = (end if start < end else 0), self.slot[symbols]
         offsets = self.rows.offset[rows].astype(np.int64)
         first_starts = self.rows.first_start[rows].astype(np.int64)
-        return np.where(
-            (offsets == NOWHERE) | (start < first_starts), NOWHERE, offsets + start - first_starts
-        )
+        is_missing = (offsets == NOWHERE) | (start < first_starts)
+        return np.where(is_missing, NOWHERE, offsets + start - first_starts)
 
     def goal_places(self) -> list[int]:
         """Return the place of each start symbol over the whole sentence."""

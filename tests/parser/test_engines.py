@@ -230,6 +230,8 @@ def test_five_thousand_boxes_are_refused():
         {"engine": "c"},
         {"engine": "compiled", "agenda": "stack"},
         {"stop_early": True},
+        {"max_memory": "2G"},
+        {"max_work": None},
     ],
 )
 def test_bad_choices(way):

@@ -1,9 +1,9 @@
 """What the inside pass, the outside pass and the rule counts share: finding the work of one column.
 
 A *column* is the spans that end at one position, and a *row* has one symbol's scores in a column, by start.
-Most symbols cannot end at a given position, and most rules lack a left daughter there. Which do is hard for
-the processor to predict, and a wrong guess costs more than the arithmetic that it saves. So the work is found
-without a branch, in two ways:
+Most symbols cannot end at a given position, and most rules lack a left daughter there. A test for that is
+hard for the processor to predict, and a wrong guess costs more than the arithmetic that it saves. So the work
+is found without a branch, in two ways:
 
 - A list gets every entry written to its end, but grows only if the entry is wanted.
 - The rules come in *bundles* of up to 64 with the same right daughter. One mask says which of them have a
@@ -57,7 +57,10 @@ def place_of(rows: Rows, slot: int, start: int, end: int) -> int:
 
 @helper
 def open_column(ring: Ring, plan: Plan, work: Work, end: int) -> None:
-    """List the slots that may end at a position, and give each a row of zeros in the scratch table."""
+    """List the slots that may end at a position, and give each a row of zeros in the scratch table.
+
+    Also list the bundles that can be used there.
+    """
     stride = stride_of(end)
     slots = 0
     for slot in range(len(plan.may_end)):
@@ -158,9 +161,8 @@ def add_row(
     factors = spread(factor)
     at = 0
     while True:
-        store(
-            sums, target + at, plus_product(ring, load(sums, target + at), factors, load(scores, source + at))
-        )
+        total = plus_product(ring, load(sums, target + at), factors, load(scores, source + at))
+        store(sums, target + at, total)
         at = opaque(at + LANES)
         if at >= size:
             break

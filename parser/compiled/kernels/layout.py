@@ -42,8 +42,8 @@ Scores = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 LANES = FLOAT64S.lanes  # the scores in one vector; more would mostly be padding, as rows are short
-# Zeros are left off a row's front only so many at a time. In a sentence of usual length all rows of a column
-# are thus equally long, and the processor predicts where each loop over one ends.
+# Zeros are left off a row's front only in chunks of this many. So in a sentence of usual length all rows of a
+# column are equally long, and the processor predicts where each loop over one ends.
 CHUNK = 32
 MASK_BITS = 64
 ALL_BITS = -1  # as a mask
