@@ -79,7 +79,7 @@ def __dir__() -> list[str]:
 
 _keep_old_names()
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "Ambiguities",

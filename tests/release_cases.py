@@ -280,6 +280,7 @@ EXPRESSIONS = [
     "latent_version(latent.grammar)",
 ]
 
+PICKLES_IN_A_FOLDER = 15
 # Each of these is pickled, and the expression beside it tells whether it came back whole.
 PICKLED_OBJECTS = {
     "ship.best()": "it",
@@ -380,11 +381,12 @@ def record_command(command):
     return {"command": command, "code": ran.returncode, "printed": ran.stdout, "wrote": wrote}
 
 
-def record_pickles(folder, cases, names):
-    folder.mkdir()
-    for number, (made, check) in enumerate(cases.items(), 1):
+def record_pickles(target, kind, cases, names):
+    for number, (made, check) in enumerate(cases.items()):
+        folder = target / f"{kind}-{number // PICKLES_IN_A_FOLDER + 1}"
+        folder.mkdir(exist_ok=True)
         thing = eval(made, names)
-        file = folder / f"{number:02}.pickle"
+        file = folder / f"{number + 1:02}.pickle"
         file.write_bytes(pickle.dumps(thing))
         value = as_data(eval(check, names | {"it": thing}))
         yield {"file": f"{folder.name}/{file.name}", "made": made, "check": check, "value": value}
@@ -395,8 +397,8 @@ def record(target):
     names = {}
     exec(SETUP, names)
     pickles = [
-        *record_pickles(target / "objects", PICKLED_OBJECTS, names),
-        *record_pickles(target / "results", PICKLED_RESULTS, names),
+        *record_pickles(target, "objects", PICKLED_OBJECTS, names),
+        *record_pickles(target, "results", PICKLED_RESULTS, names),
     ]
     outputs = {
         "inputs": INPUTS,
