@@ -68,13 +68,13 @@ class Valuation:
 class Credits(NamedTuple):
     """What turns the uses of the network's rules into expected counts of the grammar's own rules.
 
-    `phrasal_rule` and `log_weight` have an element for each binary rule, and then one for each link.
+    `phrasal_rule` and `log_weight` have an element for each binary rule, each hook's rule and each link.
     """
 
     # (mother, daughter) for each link. A rule that a hook stands for counts as a link up to that hook.
     links: Integers
-    # The number of the grammar's rule that it completes. One that builds only the first daughters of a
-    # long rule completes none, and has the number after the last rule's.
+    # For each element, the number of the grammar's rule that it completes. The rules of states and of hooks
+    # complete none, and get the number after the last rule's.
     phrasal_rule: Integers
     log_weight: Scores
 

@@ -108,7 +108,7 @@ class Names(dict[int, Naming]):
     """
 
     def __init__(self, index: GrammarIndex, expansions: Expansions, hooks: int) -> None:
-        """`expansions` has all symbols, and the last of them are so many `hooks`."""
+        """The last symbols of `expansions` are the hooks, and `hooks` says how many there are."""
         self._index = index
         self._expansions = expansions
         self._words: Sequence[Symbol] = sorted(index.inner_words)

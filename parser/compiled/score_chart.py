@@ -63,7 +63,7 @@ class ScoreChart:
         plan: The part of the grammar that this sentence can use.
         slot, symbols: Each symbol's slot, and the symbol in each slot. Slot 0 is for all that are ruled out.
         rows: Where each row lies.
-        work: The number of operations that one inside pass takes, once that is known.
+        operations: The cost of one inside pass, once that is known.
     """
 
     def __init__(self, lattice: Lattice, limits: Limits, masks: tuple[Masks, Masks] | None = None) -> None:
@@ -72,8 +72,8 @@ class ScoreChart:
         self.grammar = lattice.grammar
         self.length = lattice.length
         self.limits = limits
-        self.work = 0
-        self._longest_row = (self.length + LANES) // LANES * LANES  # rounded up to whole vectors
+        self.operations = 0
+        self._longest_row = (self.length + LANES) // LANES * LANES  # length + 1 positions, in whole vectors
         self.masks = masks or lattice.masks()
         self.edited_spans: Sequence[tuple[int, int]] = ()
         self._struck = NOTHING_STRUCK
@@ -122,7 +122,7 @@ class ScoreChart:
                 if self._is_first_pass:
                     self._check_limits(done, cell)
             if stop != after_last_column:
-                self.edit_inside(ring, weights, work, *self.cell(*stop))
+                self.edit_inside(ring, work, *self.cell(*stop))
         self._is_first_pass = False
         SCRATCH_TABLES.give_back([work.scratch])
         return scores
@@ -130,6 +130,7 @@ class ScoreChart:
     def _put_in_empties(self, ring: Ring, weights: Weights, scores: Scores) -> None:
         scores[:LANES] = ring.zero
         for symbol in self.grammar.empties.alternatives:
+            # The row begins at the kernels' position 0, which in a mirrored chart is the sentence's end.
             row = self.place(symbol, *self.cell(0, 0))
             scores[row : row + self._longest_row] = ring.zero
             scores[row : row + self.length + 1] = weights.empty[symbol]
@@ -146,7 +147,7 @@ class ScoreChart:
             while cell != stop:
                 cell = outside_until(ring, weights, self.plan, self.rows, work, inside, outside, cell, stop)
             if stop != before_first_column:
-                self.edit_outside(ring, weights, work, *self.cell(*stop))
+                self.edit_outside(ring, work, *self.cell(*stop))
         SCRATCH_TABLES.give_back([work.scratch])
         if self.grammar.empties.size:
             network, room = self.grammar.network, np.empty(len(self.slot))
@@ -178,10 +179,10 @@ class ScoreChart:
             cells[end, :end] = [is_struck(*self.cell(start, end)) for start in range(end)]
         self._struck = Struck(slots, cells)
 
-    def edit_inside(self, ring: Ring, weights: Weights, work: Work, start: int, end: int) -> None:
+    def edit_inside(self, ring: Ring, work: Work, start: int, end: int) -> None:
         """Change a span's scores in the scratch table, after the binary rules and before the cell steps."""
 
-    def edit_outside(self, ring: Ring, weights: Weights, work: Work, start: int, end: int) -> None:
+    def edit_outside(self, ring: Ring, work: Work, start: int, end: int) -> None:
         """Change a span's outside scores in the scratch table, after the cell steps were run backwards."""
 
     def in_scratch(self, work: Work, symbols: Sequence[int], start: int, end: int) -> Indices:
@@ -194,7 +195,7 @@ class ScoreChart:
         return places
 
     def _edited_cells(self) -> list[tuple[int, int]]:
-        """Return them in the order of the inside pass: by end, and then from the narrowest to the widest."""
+        """Return the edited spans as cells, in the inside pass's order: by end, and then narrowest first."""
         cells = (self.cell(*span) for span in self.edited_spans)
         return sorted(cells, key=lambda cell: (cell[1], -cell[0]))
 
@@ -272,13 +273,13 @@ class ScoreChart:
 
     def _check_limits(self, more_work: int, cell: tuple[int, int]) -> None:
         """Check the first pass, which has done `more_work` to reach this cell."""
-        self.work += more_work
+        self.operations += more_work
         self._check_memory(self.size)
         # A later column has more cells, so it seldom costs less than the average one so far. Refuse early
         # what would pass the limit even if the columns to come cost only half of that.
         _, end = cell
         columns_to_come = max(self.length - end, 0)
-        self.check_work(self.work + self.work / end * columns_to_come / 2, "parsing the sentence")
+        self.check_work(self.operations + self.operations / end * columns_to_come / 2, "parsing the sentence")
 
     def _check_memory(self, scores: int) -> None:
         check_memory(self._table_bytes + ARRAYS * SCORE_BYTES * scores, self.limits.max_memory, "the chart")

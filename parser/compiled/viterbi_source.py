@@ -191,7 +191,7 @@ class ViterbiSource(SentenceSource):
     @property
     def _least_size(self) -> int:
         """A low estimate of how many alternatives the forest has."""
-        return self.chart.work // _WORK_PER_ALTERNATIVE
+        return self.chart.operations // _WORK_PER_ALTERNATIVE
 
     @cached_property
     def useful(self) -> np.ndarray:

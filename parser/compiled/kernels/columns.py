@@ -5,7 +5,7 @@ Most symbols cannot end at a given position, and most rules lack a left daughter
 hard for the processor to predict, and a wrong guess costs more than the arithmetic that it saves. So the work
 is found without a branch, in two ways:
 
-- A list gets every entry written to its end, but grows only if the entry is wanted.
+- Each candidate is written after a list's last entry, but the count goes up only if it is wanted.
 - The rules come in *bundles* of up to 64 with the same right daughter. One mask says which of them have a
   mother in the open column, and another which have a left daughter at a split. What is in both is to be done.
 

@@ -16,6 +16,7 @@ it already has all that the binary rules give it, and two things are left to do:
 The scores of one symbol in one column form a *row*, by start, so the second is a vector operation on two
 rows. Few symbols are right daughters, and one without a score costs a single test. A step on which no right
 daughter's score depends is put off until the column is complete, and is then run on whole rows too.
+The *hooks* of hooks.py are summed then as well. Steps on or between cycles are never put off.
 
 The column was summed in a small *scratch* table. It has a row for each symbol that may end there, as
 filters.py has found. Those rows that got a score now go into the chart.

@@ -8,7 +8,7 @@ The grammar:
   rule whose other daughter is empty.
 - A *step* is the operation score[target] += weight * score[source], over one span. One list of steps, run
   in order, sums over all chains of links, cycles included. closure.py makes that list.
-- A *hook* is a symbol that stands for all the left daughters of the rules A -> ... C. hooks.py explains it.
+- A *hook* is an A that still lacks its C: the weighted sum of all B in the rules A -> B C. See hooks.py.
 
 The chart:
 
@@ -18,7 +18,7 @@ The chart:
 - A *row* has the scores of one slot in one column, by start position. So "every left daughter that ends
   here, times this right daughter" is one vector operation on a row, for several starts at once.
 - A column's rows are built in a small *scratch* table, which stays in the processor's cache. Those that
-  have a score are then appended to the chart, without the zeros at their front.
+  have a score are then appended to the chart. A long row may lose leading zeros: see CHUNK.
 
 The kernels are quickest if few symbols are right daughters. Where fewer are left daughters, the kernels get
 the mirror image of the grammar and of the sentence: the chart is then *mirrored*. Of the kernels, only
@@ -71,7 +71,7 @@ class Network(NamedTuple):
     target: Indices  # of each step
     source: Indices
     first_step_number: int
-    is_awaited: Flags  # for each step: whether the score of a right daughter may depend on it
+    is_awaited: Flags  # for each step: True if it must run in every cell, and cannot wait for a whole row
     hooks: Indices  # (mother, the hook, right) for each hook
     hook_steps: Indices  # (the hook, one of its left daughters, number)
     rules: Indices  # the binary rules with hooks put in, as (mother, left, number), by right daughter
@@ -90,7 +90,7 @@ class Expansions(NamedTuple):
 class Weights(NamedTuple):
     """The grammar's weights in one semiring."""
 
-    by_number: Scores  # of each binary rule, and then of each step
+    by_number: Scores  # of each binary rule, then of each hook's rule, and then of each step
     empty: Scores  # of each symbol over no words
 
 

@@ -1,6 +1,6 @@
 """A *mask* is a set of positions, held in an integer with position i at bit i mod 64.
 
-Each operation here is one instruction. base/vectors.py explains how such *intrinsics* are written.
+Each operation takes a few instructions at most. base/vectors.py explains how *intrinsics* are written.
 """
 
 from typing import Any

@@ -3,7 +3,7 @@
 filters.py has given each symbol two *masks*: the positions at which it may start, and may end, with a bit
 for each. What is kept, in time proportional to the grammar's size, is:
 
-    a symbol A        if  neither may_start[A] nor may_end[A] is empty
+    a symbol A        if  it can cover no words, or neither may_start[A] nor may_end[A] is empty
     a rule A -> B C   if  none of  may_start[A] & may_start[B],  may_end[B] & may_start[C]
                           and  may_end[C] & may_end[A]  is empty
     a unary *step*    if  both of its symbols are kept
@@ -46,8 +46,10 @@ from chartwood.parser.compiled.kernels.layout import (
 def plan_for(
     network: Network, masks: tuple[Masks, Masks], is_nullable: Flags
 ) -> tuple[Plan, Indices, Indices]:
-    """Return the plan, each symbol's slot, and the symbol in each slot. The hooks' masks are filled in."""
+    """Return the plan, each symbol's slot, and the symbol in each slot."""
     size = len(is_nullable)
+    # `_select` fills in the hooks' masks, and charts on other threads may be reading the same arrays.
+    may_start, may_end = (each.copy() for each in masks)
     # `_select` writes each entry before it knows whether to keep it, so every list has one to spare.
     room = Plan(
         may_start=np.empty(size + 2, np.int64),
@@ -58,7 +60,9 @@ def plan_for(
         row_steps=np.empty((len(network.target) + len(network.hook_steps) + 1, STEP_FIELDS), np.uint32),
     )
     slot, symbols = np.empty(size, np.uint32), np.empty(size + 2, np.uint32)
-    slots, rules, bundles, cell_steps, row_steps = _select(network, *masks, is_nullable, room, slot, symbols)
+    slots, rules, bundles, cell_steps, row_steps = _select(
+        network, may_start, may_end, is_nullable, room, slot, symbols
+    )
     plan = Plan(
         room.may_start[:slots],
         room.may_end[:slots],

@@ -160,7 +160,7 @@ def best_derivation(grammar: Expansions, chart: Lookup, scores: Scores, nodes: S
     """Given the root in the first row of `nodes`, list the best tree's nodes breadth first.
 
     A node that stands directly over its word gets 0 daughters. `found` is room for two alternatives.
-    Return the number of nodes; or 0 if they do not fit, or if a unary rule ties for the best. Such a tie
+    Return the number of nodes; or 0 if they do not fit, or if the first best rule is unary and tied. A tie
     may be a cycle, and is left to kbest.py.
     """
     ranked: Any = np.bool_(True)  # for the constant True, numba would compile `recover` a second time

@@ -47,14 +47,14 @@ class NarrowedChart(ScoreChart):
             for span in self.grammar.require
         )
 
-    def edit_inside(self, ring: Ring, weights: Weights, work: Work, start: int, end: int) -> None:
+    def edit_inside(self, ring: Ring, work: Work, start: int, end: int) -> None:
         cell = self.grammar.cells[start, end]
         symbols = self.in_scratch(work, list(cell.initial), start, end)
         variants = self.in_scratch(work, list(cell.initial.values()), start, end)
         work.scratch[variants] = work.scratch[symbols]
         work.scratch[self.in_scratch(work, cell.emptied, start, end)] = ring.zero
 
-    def edit_outside(self, ring: Ring, weights: Weights, work: Work, start: int, end: int) -> None:
+    def edit_outside(self, ring: Ring, work: Work, start: int, end: int) -> None:
         """Run `edit_inside` backwards."""
         cell = self.grammar.cells[start, end]
         symbols = self.in_scratch(work, list(cell.initial), start, end)

@@ -27,7 +27,7 @@ class Posteriors(Mapping[Span, float]):
         self._chart = chart
         self._sums = sums
         self._useful = useful
-        self._outside = sums.outside  # the pass is run now, so that no look-up has to wait for it
+        _ = sums.outside  # the pass is run now, so that no look-up has to wait for it
         self._symbols_of = dict(chart.grammar.names.labelled)
         # A tag that was given with its word has no place, and is in every tree.
         self._given_tags = []

@@ -91,6 +91,6 @@ def _as_reals(chart: ScoreChart, weights: WeightCache, words: Scores) -> tuple[R
 
 
 def _as_logs(chart: ScoreChart, weights: WeightCache, words: Scores) -> tuple[Ring, Weights, Scores]:
-    chart.check_work(_LOG_COST * chart.work, "summing over the trees")
+    chart.check_work(_LOG_COST * chart.operations, "summing over the trees")
     logs = weights.logs(chart.grammar.inside)
     return LogSum(), logs, chart.fill(LogSum(), logs, words)

@@ -66,7 +66,7 @@ def _finite_counts(chart: ScoreChart, weights: WeightCache, run: _Run, size: int
         log_largest = np.log(floats.max())
 
     def check_passes(log_count: float) -> None:
-        chart.check_work(chart.work * log_count / math.log(_PRIME_LIMIT), _COUNTING)
+        chart.check_work(chart.operations * log_count / math.log(_PRIME_LIMIT), _COUNTING)
 
     if not np.isfinite(log_largest):  # the floats overflowed, so a pass in logs has to find the size
         check_passes(math.log(sys.float_info.max))

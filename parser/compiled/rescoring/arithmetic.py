@@ -77,7 +77,7 @@ class Weighing:
         return np.exp(np.where(is_safe, logs, math.nan))
 
     def steps(self, ring: Ring, links: Sequence[VectorLink]) -> list[VectorLink]:
-        """An infinite weight counts as 1. That leaves it right which nodes have a tree, though not more."""
+        """An infinite weight counts as 1. Scores are then wrong, but show which nodes have a tree."""
         vectors = VITERBI_VECTORS if isinstance(ring, MaxPlus) else INSIDE_VECTORS
         return [
             (target, source, self.weights(ring, np.where(logs == math.inf, 0.0, logs)))

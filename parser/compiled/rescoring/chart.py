@@ -32,7 +32,7 @@ class RescoredChart(ScoreChart):
 
     def __init__(self, base: ScoreChart, gains: Gains, arithmetic: Arithmetic) -> None:
         super().__init__(base.lattice, base.limits, base.masks)
-        self.rows, self.work, self._is_first_pass = base.rows, base.work, False
+        self.rows, self.operations, self._is_first_pass = base.rows, base.operations, False
         self.gains = gains
         self.bands = bands_of(base)
         self._base = base
@@ -81,17 +81,17 @@ class RescoredChart(ScoreChart):
 
     # What the passes do in each cell.
 
-    def edit_inside(self, ring: Ring, weights: Weights, work: Work, start: int, end: int) -> None:
+    def edit_inside(self, ring: Ring, work: Work, start: int, end: int) -> None:
         band, position = self._positions_of[start, end]
         is_constrained = (start, end) in self._constrained
         if is_constrained:
-            self._base.edit_inside(ring, weights, work, start, end)
+            self._base.edit_inside(ring, work, start, end)
         inside_cell(ring, self._factors(ring, band), self.rows, work, position)
         if is_constrained:
             symbols, variants = self._complete_variants(work, start, end)
             work.scratch[symbols] = work.scratch[variants]
 
-    def edit_outside(self, ring: Ring, weights: Weights, work: Work, start: int, end: int) -> None:
+    def edit_outside(self, ring: Ring, work: Work, start: int, end: int) -> None:
         """Run `edit_inside` backwards."""
         band, position = self._positions_of[start, end]
         is_constrained = (start, end) in self._constrained
@@ -100,7 +100,7 @@ class RescoredChart(ScoreChart):
             work.scratch[variants] = work.scratch[symbols]
         outside_cell(ring, self._factors(ring, band), self.rows, work, position)
         if is_constrained:
-            self._base.edit_outside(ring, weights, work, start, end)
+            self._base.edit_outside(ring, work, start, end)
 
     def _factors(self, ring: Ring, band: Band) -> Factors:
         if self._prepared is None or self._prepared[0] is not band:

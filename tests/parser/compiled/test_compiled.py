@@ -177,3 +177,10 @@ def test_a_pool_gives_room_for_all_that_was_asked_on_a_cache_line(size):
     array = pool._aligned(size)
     assert len(array) >= size
     assert array.ctypes.data % 64 == 0
+
+
+def test_planning_leaves_alone_the_masks_that_charts_share():
+    grammar = Grammar.from_string("S -> A S | B S | C S | 'a'\nA -> 'a'\nB -> 'a'\nC -> 'a'")
+    chart = inner(Parser(grammar, engine="compiled").parse("a a a")).source.chart
+    assert len(chart.grammar.names.hooks) == 1
+    assert [masks.tolist() for masks in chart.masks] == [masks.tolist() for masks in chart.lattice.masks()]
