@@ -93,7 +93,8 @@ def placed(tree: P, sentence: ParsedSentence, start: int = 0) -> P:
             position += 1
         elif isinstance(part, tuple):
             subtree, own_start = part
-            subtree.__place__ = Place(sentence, own_start, position)
+            # This is twice as fast as Place(...).
+            subtree.__place__ = tuple.__new__(Place, (sentence, own_start, position))
         elif part.__place__ is not None and part.__place__.sentence is sentence:
             position = part.__place__.end
         else:

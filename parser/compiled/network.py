@@ -23,7 +23,7 @@ from chartwood.forest.passes.semirings import COUNTING, INSIDE, VITERBI
 from chartwood.forest.passes.viterbi import viterbi
 from chartwood.parser.compiled.closure import Closure
 from chartwood.parser.compiled.hooks import Hooked, hooked
-from chartwood.parser.compiled.kernels.filters import rules_upwards
+from chartwood.parser.compiled.kernels.filters import feeding_back, rules_upwards
 from chartwood.parser.compiled.kernels.layout import (
     BINARY_LEFT,
     BINARY_MOTHER,
@@ -188,8 +188,10 @@ class CompiledGrammar:
         order = np.argsort(rights << 32 | mothers, kind="stable")
         rules_per_right = np.bincount(rights, minlength=self.names.size)
         targets, sources = step_ends.T
+        upwards = self._as_in_chart(rules_upwards(self.expansions, self.start))
         return Network(
-            upwards=indices(self._as_in_chart(rules_upwards(self.expansions, self.start))),
+            upwards=indices(upwards),
+            feeds_back=feeding_back(upwards, step_ends, self.names.size),
             target=indices(targets),
             source=indices(sources),
             first_step_number=len(self.rule_weights),

@@ -204,6 +204,8 @@ class Tokenizer:
 
     def _token(self, item: Item, exact: bool) -> tuple[Token, str | None]:
         """Return the item's token, and the stand-in if an untagged word had to be read as one."""
+        if item.tag is None and (token := self._untagged_token(item.text, item.text)).known:
+            return token, None  # most words are in the grammar as they were typed
         spelling = self.vocabulary.spelling(item.text, exact)
         if not spelling and item.curly:
             spelling = self.vocabulary.spelling(item.curly, exact)

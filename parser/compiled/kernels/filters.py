@@ -15,8 +15,8 @@ The starts are not narrowed in this way. The chart has all starts of a symbol in
 less than it costs. A symbol thus may start wherever it can.
 
 A *step* from a source symbol up to a target stands for unary rules, and passes the masks on as they are. Each
-direction is repeated until nothing changes. A round takes time proportional to the rules, whatever the
-sentence's length. Nothing that takes part in a parse is ever ruled out. layout.py describes the arrays.
+direction is repeated until nothing more can change. A round takes time proportional to the rules, whatever
+the sentence's length. Nothing that takes part in a parse is ever ruled out. layout.py describes the arrays.
 `index`, `opaque`, `one_if` and `zero_unless` only make the machine code faster: see base/jit.py.
 """
 
@@ -31,6 +31,7 @@ from chartwood.parser.compiled.kernels.layout import (
     NO_SYMBOL,
     RIGHT,
     Expansions,
+    Flags,
     Indices,
     Integers,
     Masks,
@@ -73,7 +74,7 @@ def spread_up(
             if opaque(zero_unless((can_end[left] & can_start[right]) != 0, is_new)):
                 can_start[mother] |= can_start[left]
                 can_end[mother] |= can_end[right]
-                changed = 1
+                changed |= one_if(network.feeds_back[mother])
 
 
 @kernel
@@ -102,7 +103,23 @@ def spread_down(network: Network, can_start: Masks, can_end: Masks, may_end: Mas
             if opaque(zero_unless(ends != 0, is_new)):  # one branch, as above
                 may_end[left] |= meet
                 may_end[right] |= ends
-                changed = 1
+                changed |= one_if(network.feeds_back[left] | network.feeds_back[right])
+
+
+def feeding_back(upwards: Integers, step_ends: Integers, symbols: int) -> Flags:
+    """Tell for each symbol whether a round may read its masks before it is done with changing them.
+
+    That is so if it is in a step, or if it is the daughter of a rule that comes before one of its own rules.
+    Any other symbol's change is passed on within the same round.
+    """
+    order = np.arange(len(upwards))
+    last_own_rule = np.full(symbols, -1)
+    np.maximum.at(last_own_rule, upwards[:, BINARY_MOTHER], order)
+    daughters = upwards[:, [BINARY_LEFT, BINARY_RIGHT]]
+    feeds_back = np.zeros(symbols, np.bool_)
+    feeds_back[daughters[last_own_rule[daughters] >= order[:, None]]] = True
+    feeds_back[step_ends] = True
+    return feeds_back
 
 
 def rules_upwards(grammar: Expansions, start: list[int]) -> Integers:

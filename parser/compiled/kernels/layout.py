@@ -68,6 +68,7 @@ class Network(NamedTuple):
     """The grammar, arranged for working bottom-up. A rule's or a step's *number* is that of its weight."""
 
     upwards: Indices  # the binary rules as (mother, left, right), daughters before mothers, for the filters
+    feeds_back: Flags  # for each symbol: whether a change to its masks takes the filters another round
     target: Indices  # of each step
     source: Indices
     first_step_number: int
