@@ -67,10 +67,10 @@ def shuffled(builder: Any, vector: Any, lanes: Sequence[int]) -> Any:
     return builder.shuffle_vector(vector, vector, ir.VectorType(INT32, len(lanes))(lanes))
 
 
-def in_every_lane(builder: Any, kind: VectorType, number: Any) -> Any:
-    """Generate a vector that has one number in every lane."""
-    in_first_lane = builder.insert_element(kind.native(ir.Undefined), number, INT32(0))
-    return shuffled(builder, in_first_lane, [0] * kind.lanes)
+def in_every_lane(builder: Any, native: Any, number: Any) -> Any:
+    """Generate a vector of one of LLVM's types that has one number in every lane."""
+    in_first_lane = builder.insert_element(native(ir.Undefined), number, INT32(0))
+    return shuffled(builder, in_first_lane, [0] * native.count)
 
 
 def fold_lanes(builder: Any, vector: Any, add: Callable[[Any, Any], Any]) -> Any:
@@ -119,7 +119,7 @@ def spread(typing: Any, number: Any) -> Any:
     kind = _VECTOR_OF[number]
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return in_every_lane(builder, kind, *arguments)
+        return in_every_lane(builder, kind.native, *arguments)
 
     return kind(number), generate
 

@@ -47,7 +47,7 @@ def _calls(ring: Ring) -> list[Call]:
     cell = (0, 0)
     weights = Weights(scores, scores)
     words = Words(integers, indices, scores)
-    plan = Plan(integers, integers, table, table, table, table)
+    plan = Plan(integers, integers, table, table, table, table, integers)
     rows = Rows(table, table, table, integers.reshape(0, 2), integers)
     work = Work(scores, indices, indices, indices, indices, integers, indices, indices, integers, scores)
     inside = inside_until, (ring, weights, words, plan, NOTHING_STRUCK, rows, work, scores, cell, cell, True)

@@ -114,12 +114,11 @@ def list_steps(steps: Indices, work: Work) -> int:
 
 
 @helper
-def listed_step(steps: Indices, weights: Weights, work: Work, listed: int) -> tuple[int, int, float]:
-    """Return the scratch rows of a listed step's target and source, and its weight."""
-    step = work.steps[index(listed)]
-    target_row = opaque(work.scratch_row[steps[step, STEP_TARGET]])
-    source_row = opaque(work.scratch_row[steps[step, STEP_SOURCE]])
-    return target_row, source_row, weights.by_number[steps[step, STEP_NUMBER]]
+def rows_of_step(steps: Indices, weights: Weights, work: Work, step: int) -> tuple[int, int, float]:
+    """Return the scratch rows of a step's target and source, and its weight."""
+    target_row = opaque(work.scratch_row[steps[index(step), STEP_TARGET]])
+    source_row = opaque(work.scratch_row[steps[index(step), STEP_SOURCE]])
+    return target_row, source_row, weights.by_number[steps[index(step), STEP_NUMBER]]
 
 
 @helper

@@ -32,11 +32,11 @@ from chartwood.parser.compiled.kernels.columns import (
     add_row,
     list_steps,
     listed_bundle,
-    listed_step,
     note_rows,
     open_column,
     plus_product,
     rows_of_rule,
+    rows_of_step,
     stride_of,
 )
 from chartwood.parser.compiled.kernels.layout import (
@@ -46,6 +46,7 @@ from chartwood.parser.compiled.kernels.layout import (
     COUNT_SLOTS,
     COUNT_STEPS,
     LANES,
+    MASK_BITS,
     NOWHERE,
     RULE_LEFT,
     Plan,
@@ -56,8 +57,8 @@ from chartwood.parser.compiled.kernels.layout import (
     Words,
     Work,
 )
-from chartwood.parser.compiled.kernels.masks import from_position, lowest_bit
-from chartwood.parser.compiled.kernels.semirings import Ring, times
+from chartwood.parser.compiled.kernels.masks import from_position, lowest_bit, with_position
+from chartwood.parser.compiled.kernels.semirings import Ring, plus, times
 
 BREATH = 20_000_000  # operations, or some tens of milliseconds, between returns to Python
 
@@ -106,9 +107,10 @@ def inside_until(
             done += _run_row_steps(ring, weights, plan, work, end)
             done += work.counts[COUNT_SLOTS] * end
             if is_first_pass:
-                _lay_out_rows(ring, rows, work, end)
+                _append_rows(ring, rows, work, scores, end)
                 _note_left_daughters(plan, rows, end)
-            _store_rows(rows, work, scores, end)
+            else:
+                _store_rows(rows, work, scores, end)
             start = end = end + 1
     return (start, end), done
 
@@ -126,7 +128,8 @@ def _run_cell_steps(ring: Ring, weights: Weights, plan: Plan, work: Work, start:
     """Run the listed steps in one cell. Like the helpers below, return the number of operations."""
     count: int = work.counts[COUNT_STEPS]
     for listed in range(count):
-        target_row, source_row, weight = listed_step(plan.cell_steps, weights, work, listed)
+        step = opaque(work.steps[index(listed)])
+        target_row, source_row, weight = rows_of_step(plan.cell_steps, weights, work, step)
         target, source = index(target_row + start), index(source_row + start)
         work.scratch[target] = plus_product(ring, work.scratch[target], weight, work.scratch[source])
     return count
@@ -135,57 +138,90 @@ def _run_cell_steps(ring: Ring, weights: Weights, plan: Plan, work: Work, start:
 @helper
 def _complete_rules(ring: Ring, plan: Plan, rows: Rows, work: Work, scores: Scores, split: int) -> int:
     """Combine each right daughter from `split` to the column's end with the rows that end at `split`."""
-    done: int = work.counts[COUNT_BUNDLES]
-    for listed in range(work.counts[COUNT_BUNDLES]):
-        _, first_rule, applicable = listed_bundle(plan, rows, work, listed, split)
-        right_score = work.scratch[index(work.right_row[index(listed)] + split)]
-        applicable = zero_unless(right_score != ring.zero, applicable)
-        while applicable:
-            rule = first_rule + lowest_bit(applicable)
-            applicable &= applicable - 1
-            mother_row, left_row, starts = rows_of_rule(plan, rows, work, rule, split)
-            factor = times(ring, work.rule_weights[index(rule)], right_score)
-            add_row(ring, work.scratch, mother_row, factor, scores, left_row, starts)
-            done += starts
+    bundles: int = work.counts[COUNT_BUNDLES]
+    done = bundles
+    for first_listed in range(0, bundles, MASK_BITS):
+        due = _due_bundles(ring, plan, rows, work, first_listed, split)
+        while due:
+            listed = first_listed + lowest_bit(due)
+            due &= due - 1
+            _, first_rule, applicable = listed_bundle(plan, rows, work, listed, split)
+            right_score = work.scratch[index(work.right_row[index(listed)] + split)]
+            while applicable:
+                rule = first_rule + lowest_bit(applicable)
+                applicable &= applicable - 1
+                mother_row, left_row, starts = rows_of_rule(plan, rows, work, rule, split)
+                factor = times(ring, work.rule_weights[index(rule)], right_score)
+                add_row(ring, work.scratch, mother_row, factor, scores, left_row, starts)
+                done += starts
     return done
 
 
 @helper
-def _run_row_steps(ring: Ring, weights: Weights, plan: Plan, work: Work, end: int) -> int:
-    count = list_steps(plan.row_steps, work)
-    for listed in range(count):
-        target_row, source_row, weight = listed_step(plan.row_steps, weights, work, listed)
-        add_row(ring, work.scratch, target_row, weight, work.scratch, source_row, end)
-    return count * end
+def _due_bundles(ring: Ring, plan: Plan, rows: Rows, work: Work, first_listed: int, split: int) -> int:
+    """Test up to 64 listed bundles: has the right daughter a score at the split, and does any rule apply?
+
+    Bit i of the result is for the bundle `first_listed` + i. The processor could not predict a branch for
+    each bundle, and its wrong guesses would cost more than this mask.
+    """
+    due = 0
+    listed = min(first_listed + MASK_BITS, work.counts[COUNT_BUNDLES])
+    while listed > first_listed:
+        listed = opaque(listed - 1)
+        _, _, applicable = listed_bundle(plan, rows, work, listed, split)
+        right_score = work.scratch[index(work.right_row[index(listed)] + split)]
+        due = 2 * due + one_if((right_score != ring.zero) & (applicable != 0))
+    return due
 
 
 @helper
-def _lay_out_rows(ring: Ring, rows: Rows, work: Work, end: int) -> None:
-    """Give a place in the chart to each row of the scratch table that has a score, and unlist the others."""
-    stride = stride_of(end)
+def _run_row_steps(ring: Ring, weights: Weights, plan: Plan, work: Work, end: int) -> int:
+    """Run the steps that were put off, in order. They are many, so 64 are tested at a time."""
+    done = 0
+    for first_step in range(0, len(plan.row_steps), MASK_BITS):
+        applicable = with_position(plan.row_step_ends, first_step, end)
+        while applicable:
+            step = first_step + lowest_bit(applicable)
+            applicable &= applicable - 1
+            target_row, source_row, weight = rows_of_step(plan.row_steps, weights, work, step)
+            add_row(ring, work.scratch, target_row, weight, work.scratch, source_row, end)
+            done += end
+    return done
+
+
+@helper
+def _append_rows(ring: Ring, rows: Rows, work: Work, scores: Scores, end: int) -> None:
+    """Append to the chart each row of the scratch table that has a score.
+
+    A row is read only once: it is copied to the chart's end, and summed on the way. If the sum is zero, the
+    next row is written over it. In the same way, a row's own later chunks are written over leading zeros.
+    """
+    stride, zeros = stride_of(end), spread(ring.zero)
     used = rows.used[0]
-    kept = 0
     for listed in range(index(work.counts[COUNT_SLOTS])):
         slot = work.slots[listed]
-        first_start = start = stride
-        while start:
-            start = opaque(start - LANES)
-            if differing(load(work.scratch, work.scratch_row[slot] + start), spread(ring.zero)):
-                first_start = start
-        has_score = first_start < stride
-        first_start &= -CHUNK  # rounds down to a multiple
+        row = work.scratch_row[slot]
+        first_start = start = 0
+        total = zeros
+        while True:
+            vector = load(work.scratch, row + start)
+            store(scores, used + start - first_start, vector)
+            total = plus(ring, total, vector)
+            start = opaque(start + LANES)
+            if start >= stride:
+                break
+            if start % CHUNK == 0:
+                first_start += zero_unless(differing(total, zeros) == 0, CHUNK)
+        has_score = differing(total, zeros) != 0
         rows.offset[index(end), slot] = zero_unless(has_score, used)
         rows.first_start[index(end), slot] = first_start
         used += zero_unless(has_score, stride - first_start)
-        work.slots[index(kept)] = slot
-        kept += one_if(has_score)
-    work.counts[COUNT_SLOTS] = kept
     rows.used[0] = used
 
 
 @helper
 def _store_rows(rows: Rows, work: Work, scores: Scores, end: int) -> None:
-    """Copy the listed rows from the scratch table to their places in the chart."""
+    """Copy the rows from the scratch table to the places that the first pass gave them."""
     for listed in range(index(work.counts[COUNT_SLOTS])):
         slot = work.slots[listed]
         place, start = opaque(rows.offset[index(end), slot]), opaque(rows.first_start[index(end), slot])

@@ -68,7 +68,7 @@ class Network(NamedTuple):
     """The grammar, arranged for working bottom-up. A rule's or a step's *number* is that of its weight."""
 
     upwards: Indices  # the binary rules as (mother, left, right), daughters before mothers, for the filters
-    feeds_back: Flags  # for each symbol: whether a change to its masks takes the filters another round
+    feeds_back: Flags  # for each symbol: whether a change to its masks takes `spread_up` another round
     target: Indices  # of each step
     source: Indices
     first_step_number: int
@@ -104,6 +104,8 @@ class Plan(NamedTuple):
     bundles: Indices  # (right, first rule); an extra last one says where the rules end
     cell_steps: Indices  # (target, source, number) of the awaited steps, which are run cell by cell
     row_steps: Indices  # the same of the other steps and of the hooks, which are run on whole rows
+    # For each row step, the positions at which both its symbols may end. MASK_BITS empty masks follow.
+    row_step_ends: Masks
 
 
 class Struck(NamedTuple):

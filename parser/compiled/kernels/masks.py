@@ -9,7 +9,8 @@ from llvmlite import ir
 from numba import types
 
 from chartwood.base.jit import intrinsic
-from chartwood.base.vectors import call_llvm
+from chartwood.base.vectors import INT64, call_llvm, in_every_lane
+from chartwood.parser.compiled.kernels.layout import MASK_BITS
 
 
 @intrinsic
@@ -44,3 +45,23 @@ def mirror_image(typing: Any, mask: Any, length: Any) -> Any:
         return call_llvm(builder, "llvm.fshl.i64", backwards, backwards, builder.add(last, last.type(1)))
 
     return types.int64(types.int64, types.int64), generate
+
+
+@intrinsic
+def with_position(typing: Any, masks: Any, first: Any, position: Any) -> Any:
+    """Test 64 masks at once: bit i of the result tells whether masks[first + i] has the position.
+
+    Nothing checks that the array has 64 masks from `first` on.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array, at, bit = arguments
+        vector = ir.VectorType(INT64, MASK_BITS)
+        address = builder.gep(context.make_array(masks)(context, builder, array).data, [at])
+        loaded = builder.load(builder.bitcast(address, vector.as_pointer()), align=8)
+        # Shift the position's bit to the top, where it is the sign.
+        distance = builder.and_(builder.not_(bit), INT64(MASK_BITS - 1))
+        shifted = builder.shl(loaded, in_every_lane(builder, vector, distance))
+        return builder.bitcast(builder.icmp_signed("<", shifted, vector(None)), INT64)
+
+    return types.int64(masks, types.int64, types.int64), generate

@@ -28,11 +28,11 @@ from chartwood.parser.compiled.kernels.columns import (
     add_row,
     list_steps,
     listed_bundle,
-    listed_step,
     open_column,
     place_of,
     plus_product,
     rows_of_rule,
+    rows_of_step,
     stride_of,
 )
 from chartwood.parser.compiled.kernels.inside import BREATH
@@ -119,7 +119,8 @@ def copy_rows(
 @helper
 def _reverse_row_steps(ring: Ring, weights: Weights, plan: Plan, work: Work, end: int) -> None:
     for listed in range(list_steps(plan.row_steps, work) - 1, -1, -1):
-        target_row, source_row, weight = listed_step(plan.row_steps, weights, work, listed)
+        step = opaque(work.steps[index(listed)])
+        target_row, source_row, weight = rows_of_step(plan.row_steps, weights, work, step)
         add_row(ring, work.scratch, source_row, weight, work.scratch, target_row, end)
 
 
@@ -128,7 +129,8 @@ def _reverse_cell_steps(ring: Ring, weights: Weights, plan: Plan, work: Work, st
     """Run the listed steps backwards in one cell. Return the number of operations."""
     count: int = work.counts[COUNT_STEPS]
     for listed in range(count - 1, -1, -1):
-        target_row, source_row, weight = listed_step(plan.cell_steps, weights, work, listed)
+        step = opaque(work.steps[index(listed)])
+        target_row, source_row, weight = rows_of_step(plan.cell_steps, weights, work, step)
         target, source = index(target_row + start), index(source_row + start)
         work.scratch[source] = plus_product(ring, work.scratch[source], weight, work.scratch[target])
     return count

@@ -58,6 +58,7 @@ def plan_for(
         bundles=np.empty((len(network.rules) + 1, BUNDLE_FIELDS), np.uint32),
         cell_steps=np.empty((len(network.target) + 1, STEP_FIELDS), np.uint32),
         row_steps=np.empty((len(network.target) + len(network.hook_steps) + 1, STEP_FIELDS), np.uint32),
+        row_step_ends=np.empty(len(network.target) + len(network.hook_steps) + MASK_BITS, np.int64),
     )
     slot, symbols = np.empty(size, np.uint32), np.empty(size + 2, np.uint32)
     slots, rules, bundles, cell_steps, row_steps = _select(
@@ -70,8 +71,19 @@ def plan_for(
         room.bundles[: bundles + 1],
         room.cell_steps[:cell_steps],
         room.row_steps[:row_steps],
+        room.row_step_ends[: row_steps + MASK_BITS],
     )
     return plan, slot, symbols[:slots]
+
+
+def without_unary_steps(plan: Plan, network: Network) -> Plan:
+    """Return a plan whose only steps are those of the hooks, which stand for binary rules."""
+    for_hooks = np.flatnonzero(plan.row_steps[:, STEP_NUMBER] < network.first_step_number)
+    return plan._replace(
+        cell_steps=plan.cell_steps[:0],
+        row_steps=plan.row_steps[for_hooks],
+        row_step_ends=np.pad(plan.row_step_ends[for_hooks], (0, MASK_BITS)),
+    )
 
 
 @kernel
@@ -144,6 +156,11 @@ def _select(
         )
         number = opaque(network.hook_steps[step, STEP_NUMBER])
         row_steps = _with_step(plan.row_steps, row_steps, target, source, number)
+    for step in range(row_steps):
+        target, source = plan.row_steps[step, STEP_TARGET], plan.row_steps[step, STEP_SOURCE]
+        plan.row_step_ends[step] = plan.may_end[target] & plan.may_end[source]
+    for step in range(row_steps, row_steps + MASK_BITS):
+        plan.row_step_ends[step] = 0
     return slots, rules, bundles, cell_steps, row_steps
 
 

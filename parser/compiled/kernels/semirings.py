@@ -90,7 +90,7 @@ def reduced(typing: Any, ring: Any, scores: Any) -> Any:
             return x
         prime = builder.extract_value(semiring, ring.fields.index("prime"))
         if scores == FLOAT64S:
-            prime = in_every_lane(builder, FLOAT64S, prime)
+            prime = in_every_lane(builder, FLOAT64S.native, prime)
         quotient = _call(builder, "trunc", builder.fdiv(builder.fsub(x, _like(x, 1.0)), prime))
         return builder.fsub(x, builder.fmul(quotient, prime))
 

@@ -13,7 +13,8 @@ from contextlib import contextmanager
 from threading import Lock
 
 from chartwood.forest.passes.semirings import Semiring
-from chartwood.parser.compiled.kernels.layout import STEP_NUMBER, Indices, Scores, Weights, Work
+from chartwood.parser.compiled.kernels.layout import Indices, Scores, Weights, Work
+from chartwood.parser.compiled.kernels.planning import without_unary_steps
 from chartwood.parser.compiled.kernels.semirings import Ring
 from chartwood.parser.compiled.passes.narrowed_grammar import NarrowedGrammar
 from chartwood.parser.compiled.rescoring.arithmetic import Arithmetic, product, quotient
@@ -40,11 +41,7 @@ class RescoredChart(ScoreChart):
         self._links = Links(base, gains.by_place)
         self._constrained = self.grammar.cells if isinstance(self.grammar, NarrowedGrammar) else {}
 
-        # Of the plan's steps only those of the hooks stay, which stand for binary rules.
-        is_for_hook = self.plan.row_steps[:, STEP_NUMBER] < self.grammar.network.first_step_number
-        self.plan = self.plan._replace(
-            cell_steps=self.plan.cell_steps[:0], row_steps=self.plan.row_steps[is_for_hook]
-        )
+        self.plan = without_unary_steps(self.plan, self.grammar.network)
         self._positions_of: dict[tuple[int, int], tuple[Band, Position]] = {}
         for band in self.bands:
             for number, (start, end) in enumerate(zip(band.starts.tolist(), band.ends.tolist(), strict=True)):

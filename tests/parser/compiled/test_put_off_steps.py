@@ -12,6 +12,7 @@ import pytest
 from chartwood import Parser
 from chartwood.base.facades import inner
 from chartwood.parser.compiled.closure import Closure
+from chartwood.parser.compiled.kernels.layout import MASK_BITS
 from chartwood.parser.compiled.network import CompiledGrammar
 from support import grammar_of
 
@@ -78,6 +79,28 @@ def test_the_answers_are_the_agenda_engines(seed):
     assert_alike(ours.rescored(score), theirs.rescored(score))
     require, forbid = rng.sample(sorted(theirs.posteriors()), 2)
     assert_alike(ours.narrowed([require], [forbid]), theirs.narrowed([require], [forbid]))
+
+
+def wide_grammar():
+    """It has several masks' worth of right daughters and of steps, whichever way round the chart is."""
+    rng = random.Random(0)
+    categories = [f"X{number}" for number in range(150)]
+    rules = {("S", "X0 X1"), ("S", "X2")}
+    for category, following in zip(categories, [*categories[1:], "X0"], strict=True):
+        rules |= {(category, rng.choice(["'a'", "'b'"])), (category, f"{following} {category}")}
+        shared, *others = rng.sample(categories, 3)
+        for other in others:
+            rules |= {(category, f"{other} {shared}"), (category, f"{shared} {other}")}
+    lines = [f"{lhs} -> {rhs} [{rng.uniform(0.02, 0.12):.3f}]" for lhs, rhs in sorted(rules)]
+    return grammar_of("%start S\n" + "\n".join(lines))
+
+
+def test_bundles_and_steps_that_fill_more_than_one_mask():
+    grammar = wide_grammar()
+    ours, theirs = (Parser(grammar, engine=engine).parse(list("abbab")) for engine in ("compiled", "agenda"))
+    plan = inner(ours).source.chart.plan
+    assert min(len(plan.bundles), len(plan.row_steps)) > 2 * MASK_BITS
+    assert_alike(ours, theirs)
 
 
 def test_most_of_these_grammars_have_hooks_and_steps_of_both_kinds():
