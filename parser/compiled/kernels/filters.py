@@ -78,32 +78,53 @@ def spread_up(
 
 
 @kernel
-def spread_down(network: Network, can_start: Masks, can_end: Masks, may_end: Masks, viable: Indices) -> None:
+def spread_down(network: Network, can_start: Masks, can_end: Masks, may_end: Masks, pending: Indices) -> None:
     """Complete the top-down masks, given those of the start symbols.
 
-    `viable` is room for a list of the rules whose daughters can meet. Only those are gone through.
+    After the first round, nearly all rules have given their daughters all that they ever can. The others are
+    listed in `pending`, and the later rounds go through those alone.
     """
     rules = network.upwards
+    _steps_down(network, can_end, may_end)
     count = 0
     for rule in range(len(rules) - 1, -1, -1):
-        viable[index(count)] = rule
-        left, right = rules[index(rule), BINARY_LEFT], rules[index(rule), BINARY_RIGHT]
-        count += one_if((can_end[left] & can_start[right]) != 0)
+        _, may_give_more = _rule_down(rules, rule, can_start, can_end, may_end)
+        pending[index(count)] = rule
+        count += one_if(may_give_more)
     changed = 1
     while changed:
-        changed = 0
-        for step in range(len(network.target) - 1, -1, -1):
-            target, source = network.target[index(step)], network.source[index(step)]
-            changed |= _widen(may_end, source, may_end[target] & can_end[source])
-        for rule in viable[:count]:
-            left, right = rules[rule, BINARY_LEFT], rules[rule, BINARY_RIGHT]
-            ends = may_end[rules[rule, BINARY_MOTHER]] & can_end[right]
-            meet = can_end[left] & can_start[right]
-            is_new = (meet & ~may_end[left]) | (ends & ~may_end[right])
-            if opaque(zero_unless(ends != 0, is_new)):  # one branch, as above
-                may_end[left] |= meet
-                may_end[right] |= ends
-                changed |= one_if(network.feeds_back[left] | network.feeds_back[right])
+        changed = _steps_down(network, can_end, may_end)
+        for listed in range(count):
+            new_ends, _ = _rule_down(rules, opaque(pending[listed]), can_start, can_end, may_end)
+            changed |= new_ends
+
+
+@helper
+def _steps_down(network: Network, can_end: Masks, may_end: Masks) -> int:
+    """Pass the ends down from each step's target to its source. Return a mask of those that were new."""
+    new_ends = 0
+    for step in range(len(network.target) - 1, -1, -1):
+        target, source = network.target[index(step)], network.source[index(step)]
+        new_ends |= _widen(may_end, source, may_end[target] & can_end[source])
+    return new_ends
+
+
+@helper
+def _rule_down(
+    rules: Indices, rule: int, can_start: Masks, can_end: Masks, may_end: Masks
+) -> tuple[int, bool]:
+    """Pass the ends down from a rule's mother to its daughters.
+
+    Return a mask of those that were new, and whether the rule could give more if its mother got more ends.
+    """
+    left, right = rules[index(rule), BINARY_LEFT], rules[index(rule), BINARY_RIGHT]
+    right_can_end = can_end[right]
+    meet = can_end[left] & can_start[right]
+    shared_ends = may_end[rules[index(rule), BINARY_MOTHER]] & right_can_end
+    new_ends = _widen(may_end, left, zero_unless(shared_ends != 0, meet))
+    new_ends |= _widen(may_end, right, zero_unless(meet != 0, shared_ends))
+    not_given = (meet & ~may_end[left]) | (right_can_end & ~may_end[right])
+    return new_ends, (meet != 0) & (not_given != 0)
 
 
 def feeding_back(upwards: Integers, step_ends: Integers, symbols: int) -> Flags:
