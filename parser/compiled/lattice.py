@@ -1,17 +1,14 @@
 """A sentence as the compiled engine sees it: the symbols that can stand over each word, by number."""
 
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
-from chartwood.forest.nodes import log_weight
 from chartwood.parser.compiled.kernels import filters
 from chartwood.parser.compiled.kernels.layout import MASK_BITS, Integers, Masks
 from chartwood.parser.compiled.network import CompiledGrammar
 from chartwood.parser.grammar.tokens import Token
-
-_WEIGHTS_REMEMBERED = 2**14
 
 
 class Lattice:
@@ -27,11 +24,13 @@ class Lattice:
         self.grammar = grammar
         self.tokens = tokens
         self.length = len(tokens)
-        symbols, weights, first_edge = [], [], [0]
+        symbols: list[int] = []
+        weights: list[float] = []
+        first_edge = [0]
         for token in reversed(tokens) if grammar.is_mirrored else tokens:
-            for rule in token.rules:
-                symbols.append(grammar.number[rule.lhs])
-                weights.append(_log_weight(rule.weight))
+            tags = grammar.tag_cache.tags_of(token.rules)
+            symbols += tags.symbols
+            weights += tags.log_weights
             if token.word:
                 symbols.append(grammar.number[token.word])
                 weights.append(0.0)
@@ -69,15 +68,9 @@ class Lattice:
         filters.spread_up(network, self.first_edge, self.word_symbols, can_start, can_end)
         for symbol in self.grammar.start:
             may_end[symbol] = mask_of(self.length)
-        viable = np.empty(len(network.upwards), np.uint32)
-        filters.spread_down(network, can_start, can_end, may_end, viable)
+        pending = np.empty(len(network.upwards), np.uint32)
+        filters.spread_down(network, can_start, can_end, may_end, pending)
         return can_start, may_end
-
-
-@lru_cache(maxsize=_WEIGHTS_REMEMBERED)
-def _log_weight(weight: float | None) -> float:
-    """Most of a sentence's lexical edges are those of common words, so their logs are remembered."""
-    return 0.0 if weight is None else log_weight(weight)
 
 
 def mask_of(position: int) -> np.int64:

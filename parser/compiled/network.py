@@ -36,6 +36,7 @@ from chartwood.parser.compiled.kernels.layout import (
     NO_SYMBOL,
     RIGHT,
     STEP_NUMBER,
+    Flags,
     Indices,
     Integers,
     Network,
@@ -43,6 +44,7 @@ from chartwood.parser.compiled.kernels.layout import (
     Weights,
 )
 from chartwood.parser.compiled.numbering import Names, binarised
+from chartwood.parser.compiled.tagging import TagCache
 from chartwood.parser.grammar.index import GrammarIndex
 from chartwood.parser.grammar.large.rule_table import offsets
 
@@ -88,6 +90,17 @@ def mirror_pays(daughters: NDArray[np.int32]) -> bool:
     return bool(left_symbols < right_symbols)
 
 
+def _gaps_of(rules: Integers, may_be_empty: Flags) -> Integers:
+    """Return (mother, sister, empty daughter, its side, binary rule) for each gap.
+
+    The `rules` are (mother, left, right), and `may_be_empty` has a flag for each of their two daughters.
+    """
+    mothers, daughters = rules[:, BINARY_MOTHER], rules[:, [BINARY_LEFT, BINARY_RIGHT]]
+    rule, side = np.nonzero(may_be_empty)
+    other_side = np.where(side == LEFT, RIGHT, LEFT)
+    return np.stack([mothers[rule], daughters[rule, other_side], daughters[rule, side], side, rule], axis=1)
+
+
 class CompiledGrammar:
     """A context-free grammar, prepared once for all sentences.
 
@@ -95,6 +108,7 @@ class CompiledGrammar:
         expansions: The rules by their mothers, for working top-down.
         network: The rules by their daughters, for working bottom-up.
         names, number: The forest's name for each symbol; and the number of each category and word.
+        tag_cache: Gives the numbers and the log weights of a word's tags.
         start: The numbers of the start symbols.
         empties: The forest of all trees over no words, which is the same at every position.
         is_nullable: For each symbol, whether it is in that forest.
@@ -117,16 +131,19 @@ class CompiledGrammar:
         best = viterbi(self.empties)
         best_empty = {symbol: best(symbol) for symbol in self.empties.alternatives}
 
-        self._hooked = self._with_hooks(nullable)
+        binary_rules = self._as_in_chart(self._binary)
+        may_be_empty = np.isin(binary_rules[:, [BINARY_LEFT, BINARY_RIGHT]], list(nullable))
+        self._gaps = _gaps_of(binary_rules, may_be_empty)
+        self._hooked = self._with_hooks(binary_rules, is_gap=may_be_empty[:, LEFT] | may_be_empty[:, RIGHT])
         hooks = len(self._hooked.hooks)
         self.expansions = self.expansions._replace(first=np.pad(first, (0, hooks), "edge"))
         self.rule_weights: Scores = np.pad(weights[self._binary], (0, hooks))
         self.names = Names(index, self.expansions, hooks)
         self.number = self.names.number
+        self.tag_cache = TagCache(self.number)
         self.start = [self.number[symbol] for symbol in index.start]
         self.is_nullable = np.isin(np.arange(self.names.size), list(nullable))
 
-        self._gaps = self._gaps_of(nullable)
         self._closure = Closure(self.link_ends, self.names.size)
         step_ends, best_steps = self._closure.steps(self.link_weights(best_empty), VITERBI)
         self._viterbi = Valuation(best_steps, best_empty)
@@ -159,25 +176,13 @@ class CompiledGrammar:
             [self._mothers[expansions], daughters[:, ::-1] if self.is_mirrored else daughters]
         )
 
-    def _with_hooks(self, nullable: set[int]) -> Hooked:
+    def _with_hooks(self, rules: Integers, is_gap: Flags) -> Hooked:
         """Factor the rules whose right daughter is a phrase, except for the gaps, which need their own rule.
 
         A tag has only one span that starts at a given position, so a hook before it would be used just once.
         """
-        rules = self._as_in_chart(self._binary)
         has_rules = np.diff(self.expansions.first) > 0
-        is_gap = np.isin(self.expansions.daughters[self._binary], list(nullable)).any(axis=1)
         return hooked(rules, has_rules[rules[:, BINARY_RIGHT]] & ~is_gap, first_hook=len(has_rules))
-
-    def _gaps_of(self, nullable: set[int]) -> Integers:
-        """Return (mother, sister, empty daughter, its side, binary rule) for each gap."""
-        rules = self._as_in_chart(self._binary)
-        mothers, daughters = rules[:, BINARY_MOTHER], rules[:, [BINARY_LEFT, BINARY_RIGHT]]
-        rule, side = np.nonzero(np.isin(daughters, list(nullable)))
-        other_side = np.where(side == LEFT, RIGHT, LEFT)
-        return np.stack(
-            [mothers[rule], daughters[rule, other_side], daughters[rule, side], side, rule], axis=1
-        )
 
     def _network(self, step_ends: Integers) -> Network:
         def indices(array: NDArray[Any]) -> Indices:

@@ -167,7 +167,7 @@ class ScoreChart:
             mother_row=np.empty(len(plan.rules), np.uint32),
             steps=np.empty(max(len(plan.cell_steps), len(plan.row_steps)) + 1, np.uint32),
             counts=np.empty(COUNT_FIELDS, np.int64),
-            rule_weights=weights.by_number[plan.rules[:, RULE_NUMBER].astype(np.intp)],
+            rule_weights=weights.by_number.take(plan.rules[:, RULE_NUMBER]),
         )
 
     # Changing the scores.

@@ -63,6 +63,7 @@ class NarrowedGrammar(CompiledGrammar):
         """`best` has the chart's Viterbi scores. Only a symbol that has one in a cell gets variants there."""
         base = self._base = chart.grammar
         self.number = base.number
+        self.tag_cache = base.tag_cache
         self.start = base.start
         self.empties = base.empties
         self.rule_weights = base.rule_weights

@@ -184,3 +184,13 @@ def test_planning_leaves_alone_the_masks_that_charts_share():
     chart = inner(Parser(grammar, engine="compiled").parse("a a a")).source.chart
     assert len(chart.grammar.names.hooks) == 1
     assert [masks.tolist() for masks in chart.masks] == [masks.tolist() for masks in chart.lattice.masks()]
+
+
+def test_a_words_remembered_tags_are_never_given_for_other_rules(monkeypatch):
+    """Tagged tokens get new lists of rules, and Python gives a freed list's id to the next one."""
+    monkeypatch.setattr("chartwood.parser.compiled.tagging._WORDS_REMEMBERED", 3)
+    grammar = grammar_of("S -> N [0.25] | V [0.75]\nN -> 'duck' [1.0]\nV -> 'duck' [1.0]")
+    parser = Parser(grammar, engine="compiled")
+    for tag in "NVVNNNVNVVVN":
+        assert str(parser.parse([("duck", tag)]).best()) == f"(S ({tag} duck))"
+        assert parser.parse(["duck"]).count() == 2
