@@ -5,11 +5,10 @@ from functools import cached_property
 
 from chartwood.forest.nodes import Alternative, Node, log_weight
 from chartwood.forest.passes.kbest import Ranked
-from chartwood.forest.sentence_source import SentenceSource
 from chartwood.parser.agenda.edges import Derivation, Edge, new
 from chartwood.parser.agenda.run import Run
 from chartwood.parser.grammar.rules import Word
-from chartwood.parser.grammar.tokens import words_and_leaves
+from chartwood.parser.sentence_source import SentenceSource
 
 _LEXICAL = -1  # the number of a lexical rule, whose alternative comes before all others
 
@@ -27,8 +26,7 @@ class ChartSource(SentenceSource):
         self._derivations = run.chart.derivations
         self._edges: dict[Node, Edge] = {}
         self._nodes: dict[Edge, Node] = {}
-        words, self.leaves = words_and_leaves(run.tokens)
-        super().__init__([self._node(goal) for goal in run.goals()], words, self.leaves, run.max_memory)
+        super().__init__([self._node(goal) for goal in run.goals()], run.tokens, run.max_memory)
 
     def by_rules(self, node: Node) -> Sequence[Alternative[Node]]:
         edge = self._edges[node]

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from chartwood.forest.features.resolution import rule_label
 from chartwood.forest.nodes import CONSTITUENT, HELPER, Alternative, Node, log_weight
-from chartwood.forest.sentence_source import SentenceSource
 from chartwood.parser.agenda.edges import Derivation, Edge
 from chartwood.parser.agenda.run import Run
 from chartwood.parser.agenda.unification import FeatureItem, FeaturePrepared
@@ -13,7 +12,7 @@ from chartwood.parser.grammar.features.feature_grammar import FeatureRule
 from chartwood.parser.grammar.features.unifier import Category
 from chartwood.parser.grammar.index import partial_naming
 from chartwood.parser.grammar.rules import Rule, weight_of
-from chartwood.parser.grammar.tokens import words_and_leaves
+from chartwood.parser.sentence_source import SentenceSource
 
 
 class FeatureSource(SentenceSource):
@@ -32,8 +31,7 @@ class FeatureSource(SentenceSource):
         self._below: dict[Node, list[Derivation]] = {}
         self._rule_labels: dict[int, str] = {}  # by the rule's id
         self._variants: dict[FeatureItem, str] = {}
-        words, self.leaves = words_and_leaves(run.tokens)
-        super().__init__([self._node(goal) for goal in goals], words, self.leaves, run.max_memory)
+        super().__init__([self._node(goal) for goal in goals], run.tokens, run.max_memory)
 
     def by_rules(self, node: Node) -> Sequence[Alternative[Node]]:
         if node.kind == CONSTITUENT:

@@ -153,7 +153,7 @@ class ScoreSource(ViterbiSource):
         phrasal = zip(self.grammar.index.phrasal, self.phrasal_counts().tolist(), strict=True)
         counts = ExpectedCounts({Production(rule.lhs, rule.rhs): count for rule, count in phrasal if count})
         for rule, position, count in self.lexical_counts():
-            production = Production(rule.lhs, (Word(self.words[position]),))
+            production = Production(rule.lhs, (Word(self.tokens[position].text),))
             counts[production] = counts.get(production, 0) + count
         return counts
 

@@ -21,7 +21,6 @@ import numpy as np
 from chartwood.forest.nodes import WORD, Alternative, Node
 from chartwood.forest.passes.hypergraph import Hypergraph, check_forest_size
 from chartwood.forest.passes.kbest import Ranked
-from chartwood.forest.sentence_source import SentenceSource
 from chartwood.forest.tree import Tree
 from chartwood.parser.compiled.kernels.layout import NO_SYMBOL, NOWHERE, Scores
 from chartwood.parser.compiled.kernels.recovery import FOUND_COLUMNS, FOUND_SCORE, recover
@@ -30,7 +29,7 @@ from chartwood.parser.compiled.passes.best_tree import best_tree
 from chartwood.parser.compiled.passes.divergence import check_cycles
 from chartwood.parser.compiled.score_chart import ScoreChart
 from chartwood.parser.compiled.weight_cache import WeightCache
-from chartwood.parser.grammar.tokens import words_and_leaves
+from chartwood.parser.sentence_source import SentenceSource
 
 # How many alternatives of a node to make room for, before it is known how many it has.
 _FEW = 4
@@ -52,13 +51,11 @@ class ViterbiSource(SentenceSource):
         """`best` has the Viterbi scores, and `goals` are the start symbols that cover the sentence."""
         self.chart = chart
         self.grammar = chart.grammar
-        self.tokens = chart.lattice.tokens
         self._weights = weights
         self._best = best
         self._is_known_to_have_maximum = False  # it has none if a cycle makes a tree better with each turn
-        words, self.leaves = words_and_leaves(self.tokens)
         roots = [self.node(symbol, 0, chart.length) for symbol in goals]
-        super().__init__(roots, words, self.leaves, chart.limits.max_memory)
+        super().__init__(roots, chart.lattice.tokens, chart.limits.max_memory)
 
     @classmethod
     def filled(cls, chart: ScoreChart, weights: WeightCache) -> Self | None:

@@ -45,8 +45,3 @@ class Token(NamedTuple):
     def is_added(self) -> bool:
         """Whether nobody typed the token, as is so for the full stop that a treebank has after "p.m."."""
         return self.offsets is not None and self.offsets[0] == self.offsets[1]
-
-
-def words_and_leaves(tokens: Sequence[Token]) -> tuple[list[str], list[Node]]:
-    """Return the text of each token, and its node in the forest."""
-    return [token.text for token in tokens], [token.node(at) for at, token in enumerate(tokens)]

@@ -6,27 +6,30 @@ input, their tags. Each engine supplies what the grammar's rules build in betwee
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 
 from chartwood.forest.nodes import GIVEN_TAG, HELPER, LEAF, WORD, Alternative, Node
 from chartwood.forest.source import Source
+from chartwood.parser.grammar.tokens import Token
 
 
 class SentenceSource(Source):
     """A source over the chart of one sentence.
 
     `goals` are the start symbols that cover the whole sentence. If there are several, the root is a helper
-    with an empty label, which has one alternative for each. `leaves[i]` is the node that a terminal of the
-    grammar matches at position i: the word `words[i]` itself, or a tag that was given with it.
+    with an empty label, which has one alternative for each.
     """
 
-    def __init__(
-        self, goals: Sequence[Node], words: Sequence[str], leaves: Sequence[Node], max_memory: float
-    ) -> None:
-        root = goals[0] if len(goals) == 1 else Node(HELPER, "", 0, len(words))
+    def __init__(self, goals: Sequence[Node], tokens: Sequence[Token], max_memory: float) -> None:
+        root = goals[0] if len(goals) == 1 else Node(HELPER, "", 0, len(tokens))
         super().__init__(root, max_memory)
         self.goals = goals
-        self.words = words
-        self.leaves = leaves
+        self.tokens = tokens
+
+    @cached_property
+    def leaves(self) -> list[Node]:
+        """The node that a terminal matches at each position: the word, or a tag that was given with it."""
+        return [token.node(position) for position, token in enumerate(self.tokens)]
 
     def alternatives(self, node: Node) -> Sequence[Alternative[Node]]:
         if node.kind == WORD:
@@ -34,7 +37,7 @@ class SentenceSource(Source):
         if not node.label:  # the root over several start symbols
             return [(0.0, (goal,)) for goal in self.goals]
         if self.is_tag(node):
-            word = Node(WORD, self.words[node.start], node.start, node.end)
+            word = Node(WORD, self.tokens[node.start].text, node.start, node.end)
             return [(0.0, (word,))]
         return self.by_rules(node)
 
