@@ -97,6 +97,9 @@ def placed(tree: P, sentence: ParsedSentence, start: int = 0) -> P:
             subtree.__place__ = tuple.__new__(Place, (sentence, own_start, position))
         elif part.__place__ is not None and part.__place__.sentence is sentence:
             position = part.__place__.end
+        elif len(part.children) == 1 and isinstance(part.children[0], str):  # a tag needs no second turn
+            part.__place__ = tuple.__new__(Place, (sentence, position, position + 1))
+            position += 1
         else:
             stack.append((part, position))
             stack.extend(reversed(part.children))

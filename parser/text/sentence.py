@@ -98,7 +98,7 @@ def uncut_note(sentence: Sentence, vocabulary: Vocabulary) -> list[str]:
         return [f'each item of a list is one token, even "{words[0]}": parse_many takes a list of sentences']
     cuts = {}
     for word, following in zip_longest(words, words[1:], fillvalue=""):
-        if word.isalpha() or " " in word:
+        if len(word) == 1 or word.isalpha() or " " in word:
             continue
         parts = [item.text for item in vocabulary.cut(word, following)]
         if len(parts) > 1:
@@ -130,6 +130,7 @@ class Tokenizer:
         self.index = grammar.index
         kind = TreebankVocabulary if grammar.signatures else Vocabulary  # signatures come from training
         self.vocabulary = kind(self.index.knows, lambda: self.index.vocabulary)
+        self._known_tokens: dict[str, Token] = {}  # of the grammar's words that sentences have had so far
 
     def tokenize(self, sentence: Sentence, exact: bool, tagged: bool) -> tuple[list[Token], list[str]]:
         """Return the tokens, and notes on what was done to get them."""
@@ -204,15 +205,18 @@ class Tokenizer:
 
     def _token(self, item: Item, exact: bool) -> tuple[Token, str | None]:
         """Return the item's token, and the stand-in if an untagged word had to be read as one."""
-        if item.tag is None and (token := self._untagged_token(item.text, item.text)).known:
-            return token, None  # most words are in the grammar as they were typed
+        if item.tag is None and item.text in self._known_tokens:
+            return self._known_tokens[item.text], None
         spelling = self.vocabulary.spelling(item.text, exact)
         if not spelling and item.curly:
             spelling = self.vocabulary.spelling(item.curly, exact)
         if item.tag is not None:
             return self._tagged_token(item.text, item.tag, spelling or self._stand_in(item.text)), None
         if spelling:
-            return self._untagged_token(item.text, spelling), None
+            token = self._untagged_token(item.text, spelling)
+            if spelling == item.text:
+                self._known_tokens[item.text] = token
+            return token, None
         if rules := self._phrase_rules(item.text):
             return Token(item.text, rules), None
         stand_in = self._stand_in(item.text)
