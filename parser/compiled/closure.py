@@ -41,9 +41,8 @@ class Closure:
         mothers, daughters = self._ends[self.middle].T.tolist()
         middle = zip(mothers, daughters, weights_of(self.middle), strict=True)
         solved: list[Link[int]] = eliminate(middle, ring)
-        solved_ends = np.array([(target, source) for target, source, _ in solved], np.int64).reshape(-1, 2)
         solved_weights = [weight for _, _, weight in solved]
-        ends = np.concatenate([self._ends[self.below], solved_ends, self._ends[self.above]])
+        ends = np.concatenate([self._ends[self.below], ends_of(solved), self._ends[self.above]])
         return ends, [*weights_of(self.below), *solved_weights, *weights_of(self.above)]
 
     def awaited(self, steps: Integers, is_awaited: Flags) -> Flags:
@@ -62,6 +61,11 @@ class Closure:
             if not newly_needed.any():
                 return is_needed
             is_needed |= newly_needed
+
+
+def ends_of(steps: Sequence[tuple[int, int, object]]) -> Integers:
+    """Return a row of (target, source) for each (target, source, weight)."""
+    return np.array([(target, source) for target, source, _ in steps], np.int64).reshape(-1, 2)
 
 
 def _peeled(

@@ -21,6 +21,8 @@ from chartwood.parser.grammar.index import GrammarIndex, Naming, partial_naming
 from chartwood.parser.grammar.large.rule_table import RuleTable, offsets
 from chartwood.parser.grammar.rules import Symbol
 
+NOT_SHOWN = -1  # in place of a label's number, for a symbol that is no constituent
+
 
 class Binarised(NamedTuple):
     expansions: Expansions
@@ -168,6 +170,13 @@ class Names(dict[int, Naming]):
             if label is not None:
                 labelled.setdefault(label, []).append(number)
         return labelled
+
+    def label_numbers(self) -> Integers:
+        """Return for each symbol the number of its label in `labelled`, or NOT_SHOWN."""
+        numbers = np.full(self.size, NOT_SHOWN)
+        for number, symbols in enumerate(self.labelled.values()):
+            numbers[symbols] = number
+        return numbers
 
     def append(self, naming: Naming) -> None:
         """Add a symbol with this naming, after the last one."""

@@ -4,8 +4,8 @@ A *row* holds the scores of one symbol at one end position, for every start. The
 rows lie. Each pass returns its own flat array of scores in that layout, and an index into such an array is a
 *place*. A *slot* is a symbol's number in this chart. kernels/layout.py describes all the arrays.
 
-The kernels may work on the mirror image of the sentence. A *cell* is a span as they see it. Every `start` and
-`end` that goes into a method here, or comes out of one, is a position in the sentence as it is written.
+The kernels may work on the mirror image of the sentence. A *cell* is a span as they see it. Unless a method
+says otherwise, the positions that it takes and returns are those of the sentence as it is written.
 """
 
 import weakref
@@ -208,7 +208,7 @@ class ScoreChart:
         return start, end
 
     def place(self, symbol: int, start: int, end: int) -> int:
-        """Return where a node's score is, or NOWHERE."""
+        """Return where a node's score is, or NOWHERE. For one node, `places` would be many times slower."""
         start, end = self.cell(start, end)
         row = (end if start < end else 0), self.slot.item(symbol)
         offset: int = self.rows.offset.item(row)
@@ -220,11 +220,16 @@ class ScoreChart:
     def places(self, symbols: Indices | Integers, start: int, end: int) -> Integers:
         """Return the `place` of each of many symbols over one span."""
         start, end = self.cell(start, end)
-        rows = (end if start < end else 0), self.slot[symbols]
-        offsets = self.rows.offset[rows].astype(np.int64)
-        first_starts = self.rows.first_start[rows].astype(np.int64)
-        is_missing = (offsets == NOWHERE) | (start < first_starts)
-        return np.where(is_missing, NOWHERE, offsets + start - first_starts)
+        return self.places_of_slots(self.slot[symbols], start, end if start < end else 0)
+
+    def places_of_slots(
+        self, slots: Indices | Integers, starts: int | Integers, ends: int | Integers
+    ) -> Integers:
+        """Return the places of slots in cells, as the kernels see those. NumPy broadcasts the arguments."""
+        offsets = self.rows.offset[ends, slots].astype(np.int64)
+        first_starts = self.rows.first_start[ends, slots].astype(np.int64)
+        is_missing = (offsets == NOWHERE) | (starts < first_starts)
+        return np.where(is_missing, NOWHERE, offsets + starts - first_starts)
 
     def goal_places(self) -> list[int]:
         """Return the place of each start symbol over the whole sentence."""

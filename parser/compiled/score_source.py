@@ -162,9 +162,13 @@ class ScoreSource(ViterbiSource):
         is_small = self._least_size < _FEW_TO_WRITE_OUT
         if is_small or self.grammar.empties.cyclic or isinstance(self.grammar, NarrowedGrammar):
             return super().entropy()
+        return entropy_by_counts(self.inside(self.root), self._counted_rules())
+
+    def _counted_rules(self) -> list[tuple[Rule, float]]:
+        """Return the rules with their expected counts. A lexical rule comes once for each of its words."""
         phrasal = zip(self.grammar.index.phrasal, self.phrasal_counts().tolist(), strict=True)
         lexical = [(rule, count) for rule, _, count in self.lexical_counts()]
-        return entropy_by_counts(self.inside(self.root), [*phrasal, *lexical])
+        return [*phrasal, *lexical]
 
     # Required and forbidden constituents.
 

@@ -23,6 +23,7 @@ import numpy as np
 from chartwood.forest.nodes import CONSTITUENT, WORD, Alternative
 from chartwood.forest.passes.semirings import COUNTING, INSIDE, VITERBI, Semiring, eliminate
 from chartwood.forest.tree.span import Span
+from chartwood.parser.compiled.closure import ends_of
 from chartwood.parser.compiled.kernels.layout import NO_SYMBOL, Expansions, Integers, Network, Scores
 from chartwood.parser.compiled.network import CompiledGrammar, Valuation
 from chartwood.parser.compiled.numbering import Names
@@ -178,8 +179,7 @@ class NarrowedGrammar(CompiledGrammar):
 
     @property
     def link_ends(self) -> Integers:
-        links = self._base_links + self._links
-        return np.array([(link.mother, link.daughter) for link in links], np.int64).reshape(-1, 2)
+        return ends_of(self._base_links + self._links)
 
     def link_weights(self, empty: dict[int, float]) -> list[float]:
         return [link.weight for link in self._base_links + self._links]

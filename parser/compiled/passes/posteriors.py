@@ -13,6 +13,7 @@ import numpy as np
 
 from chartwood.forest.tree.span import Span
 from chartwood.parser.compiled.kernels.layout import Integers, Scores
+from chartwood.parser.compiled.numbering import NOT_SHOWN
 from chartwood.parser.compiled.passes.sums import Sums
 from chartwood.parser.compiled.score_chart import ScoreChart
 
@@ -72,13 +73,10 @@ class Posteriors(Mapping[Span, float]):
     def _table(self) -> tuple[Integers, Scores]:
         """For every constituent, a row of (label's number, start, end), and its posterior."""
         chart = self._chart
-        label_of = np.full(chart.grammar.names.size, -1)  # -1 for a symbol that trees do not show
-        for number, labelled in enumerate(self._symbols_of.values()):
-            label_of[labelled] = number
         places = np.flatnonzero(self._useful())
         symbols, starts, ends = chart.locate(places)
-        labels = label_of[symbols]
-        is_shown = labels >= 0
+        labels = chart.grammar.names.label_numbers()[symbols]
+        is_shown = labels != NOT_SHOWN
 
         # Make each (label, start, end) one number, and add up the places that share it.
         shape = len(self._symbols_of), chart.length + 1, chart.length + 1

@@ -37,14 +37,6 @@ def bands_of(chart: ScoreChart) -> list[Band]:
     return bands
 
 
-def places_in(chart: ScoreChart, band: Band, slots: Integers) -> Integers:
-    """Return a table with the place of each of these slots in each of the band's cells."""
-    rows = band.ends, slots[:, None]
-    offsets, first_starts = chart.rows.offset[rows], chart.rows.first_start[rows]
-    has_place = (offsets != NOWHERE) & (band.starts >= first_starts)
-    return np.where(has_place, band.starts + offsets - first_starts, NOWHERE)
-
-
 def _first_place(chart: ScoreChart, column: int) -> int:
     """Return where the rows of this column and the later ones begin."""
     offsets = chart.rows.offset[column:]

@@ -14,6 +14,7 @@ import numpy as np
 from chartwood.forest.nodes import GRID
 from chartwood.forest.rescoring import Score
 from chartwood.parser.compiled.kernels.layout import Integers, Scores
+from chartwood.parser.compiled.numbering import NOT_SHOWN
 from chartwood.parser.compiled.score_chart import ScoreChart
 
 
@@ -30,10 +31,8 @@ class _Constituents:
         self._gains = gains
         names = chart.grammar.names
         self.labels = list(names.labelled)
-        label_of_symbol = np.full(names.size, -1)  # -1 for a symbol that is no constituent
-        for number, symbols in enumerate(names.labelled.values()):
-            label_of_symbol[symbols] = number
-        self._symbols = chart.node_symbols[label_of_symbol[chart.node_symbols] >= 0]
+        label_of_symbol = names.label_numbers()
+        self._symbols = chart.node_symbols[label_of_symbol[chart.node_symbols] != NOT_SHOWN]
         self._label_numbers = label_of_symbol[self._symbols]
 
     def over(self, start: int, end: int) -> tuple[Integers, Integers]:

@@ -13,11 +13,11 @@ import numpy as np
 
 from chartwood.forest.passes.components import ordered_components
 from chartwood.forest.passes.semirings import Semiring
-from chartwood.parser.compiled.closure import Closure
+from chartwood.parser.compiled.closure import Closure, ends_of
 from chartwood.parser.compiled.kernels.layout import LINK_MOTHER, NOWHERE, Integers, Scores
 from chartwood.parser.compiled.kernels.semirings import Ring
 from chartwood.parser.compiled.rescoring.arithmetic import Arithmetic, VectorLink, solved
-from chartwood.parser.compiled.rescoring.bands import Band, places_in
+from chartwood.parser.compiled.rescoring.bands import Band
 from chartwood.parser.compiled.rescoring.cells import Factors
 from chartwood.parser.compiled.score_chart import ScoreChart
 
@@ -41,7 +41,7 @@ class Links:
         """Return a band's gains, and the steps that sum over all chains of links in each of its cells."""
         below, above = self._within(band, self._closure.below), self._within(band, self._closure.above)
         eliminated = arithmetic.steps(ring, self._on_cycles(band))
-        cycle_ends = np.array([(target, source) for target, source, _ in eliminated], np.int64).reshape(-1, 2)
+        cycle_ends = ends_of(eliminated)
         cycle_weights = np.empty((len(band.starts), len(eliminated)))
         for step, (_, _, weights) in enumerate(eliminated):
             cycle_weights[:, step] = weights
@@ -77,6 +77,7 @@ class Links:
         links = self._within(band, self._closure.middle)
         ends = self._ends[links]
         mothers, which = np.unique(ends[:, LINK_MOTHER], return_inverse=True)
-        gains = self._gains[places_in(self._chart, band, mothers)]
+        places = self._chart.places_of_slots(mothers[:, None], band.starts, band.ends)  # [mother, cell]
+        gains = self._gains[places]
         weights = self._weights[links, None] + gains[which]
         return list(zip(*ends.T.tolist(), weights, strict=True))

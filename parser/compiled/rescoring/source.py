@@ -163,9 +163,7 @@ class RescoredSource(ScoreSource):
                     yield rule, at, count
 
     def entropy(self) -> float:
-        phrasal = zip(self.grammar.index.phrasal, self.phrasal_counts().tolist(), strict=True)
-        lexical = [(rule, count) for rule, _, count in self.lexical_counts()]
-        entropy = entropy_by_counts(self.inside(self.root) - self._expected_gain(), [*phrasal, *lexical])
+        entropy = entropy_by_counts(self.inside(self.root) - self._expected_gain(), self._counted_rules())
         return 0.0 if entropy < _ROUNDING and self.count() == 1 else entropy
 
     def _expected_gain(self) -> float:
