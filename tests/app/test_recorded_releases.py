@@ -15,7 +15,7 @@ from operator import itemgetter
 import pytest
 
 import support
-from release_cases import as_data, lay_out
+from release_recording import as_data, lay_out
 from support import SAMPLES, quietly
 
 # Release 1.0 was recorded in another form, and has a test file of its own.
