@@ -1,38 +1,19 @@
-"""english-wide: the wait for a first answer, and its accuracy with fewer of its members.
+"""The accuracy of english-wide, and of the same grammar with fewer of its members.
 
 python benchmarks/english.py
 """
 
-import sys
 import tempfile
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
-from common import CHARTWOOD, data, measured, race
+from common import data
 from latent import accuracy
 
 import chartwood
 from chartwood.base.facades import inner
 from chartwood.parser.grammar.latent.latent_grammar import LatentGrammar, offsets, tag_columns
 from chartwood.treebank.evaluation import held_out
-
-ROUNDS = 8
-SENTENCE = (
-    "The police said on Tuesday that they had arrested two men with guns "
-    "near the old station in north Chicago."
-)
-
-
-def first_answer() -> None:
-    """Time a whole command, against a Python that only imports the libraries that it needs."""
-    commands = {
-        "explain": [*CHARTWOOD, "explain", SENTENCE],
-        "imports": [sys.executable, "-c", "import numba, networkx, typer, rich"],
-    }
-    times = race({name: partial(measured, command) for name, command in commands.items()}, ROUNDS)
-    ratio = times["explain"] / times["imports"]
-    print(f"explain: {times['explain']:.2f} s, {ratio:.2f} times the imports' {times['imports']:.2f} s")
 
 
 def first_members(grammar: LatentGrammar, members: int) -> LatentGrammar:
@@ -52,7 +33,6 @@ def first_members(grammar: LatentGrammar, members: int) -> LatentGrammar:
 
 
 def main() -> None:
-    first_answer()
     gold = [tree for _, tree in held_out(chartwood.read_trees(data("masc/dev.mrg")), None)]
     whole = inner(chartwood.Grammar.load("english-wide"))
     print("| members | file, MB | parsed, % | best() | mbr | gap |\n" + "|--:" * 6 + "|")

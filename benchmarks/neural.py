@@ -15,7 +15,6 @@ from pathlib import Path
 from typing import Any
 
 from common import CHARTWOOD, data, measured, race
-from english import SENTENCE
 from latent import LONGEST, accuracy
 
 import chartwood
@@ -30,6 +29,10 @@ TRAINING_TREES = 1000
 TIMED_SENTENCES = 600
 PEERS_BATCH = 32  # sentences, of like length
 ROUNDS = 3
+SENTENCE = (
+    "The police said on Tuesday that they had arrested two men with guns "
+    "near the old station in north Chicago."
+)
 
 LOAD_ENCODER = f"""
 from transformers import AutoModel, AutoTokenizer

@@ -91,9 +91,8 @@ def tree_times(page: Any, keys: int) -> list[float]:
         page.evaluate(WATCH_TREE, [TREE, "R" + "x" * typed])
         page.keyboard.press("x")
         times.append(page.evaluate("window.waited"))
-        page.wait_for_timeout(
-            LONGEST_PAUSE * typed / keys
-        )  # so keys come at every stage of the answer before
+        # The pauses grow, so that keys come at every stage of the answer before.
+        page.wait_for_timeout(LONGEST_PAUSE * typed / keys)
     return times
 
 
