@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -39,6 +40,8 @@ if TYPE_CHECKING:
 
 
 DECODERS = ("viterbi", "mbr")
+# No list is this long. A pass may look for a few times more than it lists, and still slice by that number.
+_NO_BOUND = sys.maxsize // 4
 
 
 class Forest:
@@ -144,8 +147,7 @@ class Forest:
             >>> len(forest.k_best(10))
             2
         """
-        _check_k(k)
-        return self._packed.k_best(k)
+        return self._packed.k_best(_whole_k(k))
 
     def all(self, *, max_trees: int = MAX_TREES) -> Iterator[Tree]:
         """List every tree or, with a warning if there are infinitely many, those without a cycle.
@@ -389,9 +391,9 @@ class Forest:
             '"with a sword" goes with "the pirate"'
         """
         if limit is not None:
-            check_bound(option("limit", flag="-k"), limit, 0)
+            limit = _whole_bound(option("limit", flag="-k"), limit, 0)
         if analyses is not None:
-            check_bound(option("analyses"), analyses, 1)
+            analyses = _whole_bound(option("analyses"), analyses, 1)
         if not self:
             return Ambiguities()
         return ambiguities(self._packed.weighable, self.tokens, limit, analyses)
@@ -438,7 +440,7 @@ class Forest:
             >>> [round(reading.share, 3) for reading in forest.readings(3)]
             [0.6, 0.4]
         """
-        _check_k(k)
+        k = _whole_k(k)
         if not self or k == 0:
             return []
         with collection_paused():
@@ -636,6 +638,8 @@ class Forest:
         """
         from chartwood.forest.export.forest_picture import picture
 
+        if k is not None:
+            k = _whole_k(k, low=1)
         return picture(self._packed, max_lines, k)
 
     def save(self, path: PathLike, format: str | None = None) -> None:
@@ -721,5 +725,11 @@ def _head_table(path: PathLike | None) -> HeadTable | None:
     return None if path is None else read_head_table(path)
 
 
-def _check_k(k: int) -> None:
-    check_bound(option("k", flag="-k"), k, 0)
+def _whole_k(k: float, low: int = 0) -> int:
+    return _whole_bound(option("k", flag="-k"), k, low)
+
+
+def _whole_bound(name: str, bound: float, low: int) -> int:
+    """Check a bound on the length of a list, which may be a float or `math.inf`, and make it an integer."""
+    check_bound(name, bound, low)
+    return int(min(bound, _NO_BOUND))

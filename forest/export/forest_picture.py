@@ -74,8 +74,6 @@ def _summary(explanation: Explanation, weighted: bool) -> str:
 
 def _readings_picture(forest: PackedForest, k: int) -> Picture:
     """Draw the k likeliest readings, with the shares that `chartwood parse` gives them."""
-    if k < 1:
-        raise InputError(f"k must be at least 1, but is {k}")
     try:
         total = forest.inside()
     except CycleError:  # The weights have no finite sum, so the trees have no shares.
