@@ -202,7 +202,7 @@ class PackedForest:
 
     def note_sentences(self) -> list[str]:
         """Return the notes as sentences, each with a capital and a full stop."""
-        return [note[0].upper() + note[1:] + "." for note in self.notes]
+        return [note[0].upper() + note[1:] + "." for note in self.notes if note]
 
     def add_note(self, note: str | None) -> None:
         if note is not None and note not in self.notes:

@@ -288,3 +288,10 @@ def test_text_stays_text_on_the_terminal(command, cli, tmp_path):
     nasty_grammar().save(tmp_path / "g")
     outcome = cli(command, " ".join(NASTY), "-g", "g")
     assert (outcome.code, [text for text in NASTY if text not in outcome.out]) == (0, [])
+
+
+def test_an_empty_note_adds_nothing_to_a_picture():
+    forest = Parser(Grammar.load("viking")).parse("the viking killed the pirate")
+    without_note = forest.to_graphviz().source
+    forest.notes.append("")
+    assert forest.to_graphviz().source == without_note
