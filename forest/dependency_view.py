@@ -3,7 +3,6 @@
 A word's *host* is the head of the smallest phrase that holds the word and that the word does not head.
 """
 
-import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -46,7 +45,7 @@ class DependencyView:
         self._graph = _written_out(source, _MOST_ALTERNATIVES_IF_TRAINED if trained else _MOST_ALTERNATIVES)
         if self._graph is None:
             self.source = likely_part(source, _LEAST_POSTERIOR, _NODES_PER_WORD * len(words))
-            kept = math.exp(self.source.inside(self.source.root) - source.inside(source.root))
+            kept = self.source.share_of(source)
             self.notes.append(
                 "the forest is too large to follow each word's head, so attachments are those of its "
                 f"likeliest trees, which have {percent(kept)} of the probability"

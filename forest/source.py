@@ -91,6 +91,10 @@ class Source(ABC):
     def posterior(self, node: Node) -> float:
         return math.exp(self.inside(node) + self.outside(node) - self.inside(self.root))
 
+    def share_of(self, whole: Source) -> float:
+        """Return the share that these trees have of the probability of a forest that holds them all."""
+        return math.exp(self.inside(self.root) - whole.inside(whole.root))
+
     def likely(self, threshold: float) -> dict[Node, float]:
         """Return the nodes whose posterior is at least `threshold`, each with that posterior."""
         return {node: p for node in self.whole.alternatives if (p := self.posterior(node)) >= threshold}

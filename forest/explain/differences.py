@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from chartwood.forest.explain.doubts.kinds import Parse
+from chartwood.forest.explain.doubts.roles import NOMINAL
 from chartwood.forest.explain.doubts.wording import Wording, class_text
 from chartwood.forest.passes.constraints import Attachment
 from chartwood.forest.tree import Tree
@@ -66,7 +67,7 @@ def _changes(first: Parse, other: Parse, words: Sequence[str]) -> list[_Change]:
 
 def _change_at(word: int, first: Parse, other: Parse) -> _Change | None:
     classes = {first.classes[word], other.classes[word]}
-    if len(classes) > 1 and None not in classes and classes != {"noun", "name"}:
+    if len(classes) > 1 and None not in classes and classes != NOMINAL:
         return _Change(word, is_of_class=True)
     hosts = {first.hosts[word], other.hosts[word]}
     if len(hosts) > 1 and UNKNOWN not in hosts:

@@ -19,6 +19,7 @@ from chartwood.forest.nodes import CONSTITUENT, HELPER, WORD, Alternative, Node
 from chartwood.forest.packed import PackedForest
 from chartwood.forest.pruning import BEST_TREE_ALONE
 from chartwood.forest.tree.canvas import (
+    BOX_PADDING,
     FAINT,
     LEVEL,
     MARK,
@@ -39,7 +40,6 @@ from chartwood.forest.tree.legend import meanings_of
 _MOST_NOTES = 4  # in a caption
 _MOST_ROUTED = 250  # alternatives; beyond this, bending the lines around the nodes takes too long
 
-_BOX_PADDING = 10  # what a node's box adds to the width of its label
 _NOTE_GAP = 8  # between a label and its percentage
 _BOX_GAP = 8  # between the boxes of a word's tags, and around an empty constituent's
 _TAGS_MARGIN = 6  # around all tags of one word
@@ -296,7 +296,7 @@ def _label(node: Node, drawn: DrawnForest) -> _Label:
         text = "…"
     else:
         text = node.label
-    width = text_width(text) + _BOX_PADDING
+    width = text_width(text) + BOX_PADDING
     share = percent(drawn.posteriors[node])
     if share == "100%":
         return _Label(markup(text), width)

@@ -62,7 +62,7 @@ _CAPTION_SIZE = 11
 _NARROWEST_CAPTION, _WIDEST_CAPTION = 440, 1000
 
 _POINTS_PER_INCH = 72  # Graphviz takes sizes in inches
-_EXTRA_WIDTH = 10  # what a node's box adds to the width of its label
+BOX_PADDING = 10  # what a node's box adds to the width of its label
 _EXTRA_HEIGHT = 8  # and to the font size
 
 
@@ -208,7 +208,7 @@ def _opposite_break(line_break: re.Match[str]) -> str:
 
 def _fixed_box(label: str, font_size: float) -> dict[str, str]:
     """Return the attributes that give a node a box for the estimated size of its label."""
-    width = text_width(html.unescape(label), font_size) + _EXTRA_WIDTH
+    width = text_width(html.unescape(label), font_size) + BOX_PADDING
     return sized(width, font_size + _EXTRA_HEIGHT)
 
 

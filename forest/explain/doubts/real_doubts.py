@@ -204,8 +204,7 @@ class _Chooser:
         span = next(option for option in doubt.shares if isinstance(option, Span))
         having = source.narrowed([span], [])
         assert having is not None
-        share = math.exp(having.inside(having.root) - source.inside(source.root))
-        return _phrase_doubt(span, share)
+        return _phrase_doubt(span, having.share_of(source))
 
     def unsettled(
         self, doubts: Sequence[Doubt], earlier: Sequence[Doubt] = (), most: float = math.inf

@@ -13,14 +13,14 @@ from chartwood.forest.explain.doubts.kinds import (
     tally,
     usual,
 )
-from chartwood.forest.explain.doubts.roles import class_of, host_of
+from chartwood.forest.explain.doubts.roles import NOMINAL, class_of, host_of
 from chartwood.forest.explain.glosses import excerpt
 from chartwood.forest.passes.constraints import Attachment, WordClass
 from chartwood.forest.tree.heads.word_classes import class_names, is_punctuation
 from chartwood.forest.tree.span import Span, Stretch
 
 NO_HOST = "nothing: it is the main word"
-_SHOWN_WITH_MODIFIERS = {"noun", "name", "number"}
+_SHOWN_WITH_MODIFIERS = {"number", *NOMINAL}
 _PLAUSIBLE = 0.1  # A phrase is shown at its shortest, among the lengths that have this share of its trees.
 
 
@@ -73,16 +73,20 @@ class Wording:
                 start, end = other_start, other_end
         while start < word and is_punctuation(self._words[start]):
             start += 1
+        return start, self._end_without_punctuation(word, end)
+
+    def _end_without_punctuation(self, word: int, end: int) -> int:
+        """Move the end of a word's phrase back over any punctuation, but not over the word itself."""
         while end > word + 1 and is_punctuation(self._words[end - 1]):
             end -= 1
-        return start, end
+        return end
 
     def _is_cut_short(self, word: int, end: int, parses: Sequence[Parse]) -> bool:
         """Whether a phrase that ends here would read as broken off: "out" or "on his hands", before "and"."""
         if end == len(self._words):
             return False
         following = class_of(end, parses)
-        return end == word + 1 or following in ("conjunction", "noun", "name")
+        return end == word + 1 or following in ("conjunction", *NOMINAL)
 
     def question(self, doubt: Doubt, subject: Stretch, parses: Sequence[Parse]) -> str:
         """Return the question for a doubt. `subject` is the start and end of the words that it is about."""
@@ -157,9 +161,7 @@ class Wording:
             return span.start, span.end
 
         start, end = usual(parses, map(smallest, parses))
-        while end > conjunction + 1 and is_punctuation(self._words[end - 1]):
-            end -= 1
-        return start, end
+        return start, self._end_without_punctuation(conjunction, end)
 
     def _is_conjunction(self, word: int, parses: Sequence[Parse]) -> bool:
         """Whether a word is a conjunction that heads words on both sides of it."""

@@ -7,10 +7,10 @@ from pathlib import Path
 from chartwood import grammars
 from chartwood.base.files import read_lines
 from chartwood.forest.tree.heads.table import bare
+from chartwood.forest.tree.traversal import ESCAPED_BRACKET
 
 # Unicode counts these as punctuation, but they are read aloud.
 _SPOKEN_MARKS = "%&@#§‰"
-_TREEBANK_BRACKETS = {"-LRB-", "-RRB-", "-LSB-", "-RSB-", "-LCB-", "-RCB-"}
 
 # Words of these classes only go along with a content word, so a question is better asked about that word.
 FUNCTION_CLASSES = frozenset(
@@ -51,7 +51,9 @@ def word_class(tag: str, mother: str = "") -> str:
 
 @lru_cache(1 << 12)
 def is_punctuation(word: str) -> bool:
-    return word in _TREEBANK_BRACKETS or all(
+    if ESCAPED_BRACKET.fullmatch(word):
+        return True
+    return all(
         mark == "`" or (unicodedata.category(mark).startswith("P") and mark not in _SPOKEN_MARKS)
         for mark in word
     )
