@@ -87,7 +87,7 @@ N = TypeVar("N")
 # An alternative is (log weight, daughters), with at most two daughters. It is a plain tuple because a
 # forest may hold millions.
 Alternative = tuple[float, tuple[N, ...]]
-# The alternatives of a word: just one, of weight 1 and with no daughters.
+# The alternatives of a word: just one, of log weight 0 and with no daughters.
 LEAF: tuple[Alternative[Node]] = ((0.0, ()),)
 
 # Log weights are multiples of 1 / GRID. That leaves 11 of a float's 53 bits for the whole part.

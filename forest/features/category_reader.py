@@ -27,6 +27,7 @@ from chartwood.forest.features.structures import (
 
 _DEEPEST = DEEPEST_CATEGORY // 2  # this leaves room for unification to nest what was read more deeply
 _CONTEXT = 25  # characters that an error quotes on either side of the mistake
+QUOTED_LENGTH = 40  # how many characters of a faulty string an error shows
 
 _FEATURE_NAME = r"""[^\s()<>"'\-=\[\],]+"""
 _CATEGORY_NAME = r"\??\w(?:\w|-(?!-*>))*"  # it may have hyphens, but not those of an arrow
@@ -239,7 +240,7 @@ class CategoryReader:
             with warnings.catch_warnings(action="ignore"):  # Python warns of an escape that it does not know
                 return ast.literal_eval(string)
         except (SyntaxError, ValueError):
-            raise InputError(f"{self.place}: cannot read the string {string[:40]}") from None
+            raise InputError(f"{self.place}: cannot read the string {string[:QUOTED_LENGTH]}") from None
 
     def _formula(self, text: str) -> Compound:
         return Compound(self.logic, tuple(map(Variable, formula_variables(text))), text)

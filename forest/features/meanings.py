@@ -20,6 +20,7 @@ FORMULA_VARIABLE = re.compile(r"[?@]\w+")
 
 # The normal form numbers bound variables from here, far above any number that a person writes.
 _FIRST_BOUND_NUMBER = 1001
+_QUOTED_LENGTH = 60  # how many characters of a formula an error shows
 
 
 def _nltk_logic() -> Any:
@@ -42,7 +43,9 @@ def formula(text: str, kind: str) -> Any:
     try:
         return parser.parse(text)
     except (logic.LogicalExpressionException, ValueError, RecursionError) as error:
-        raise InputError(f"cannot read the formula <{text[:60]}>: {str(error).splitlines()[0]}") from None
+        raise InputError(
+            f"cannot read the formula <{text[:_QUOTED_LENGTH]}>: {str(error).splitlines()[0]}"
+        ) from None
 
 
 def is_formula(value: object) -> bool:
@@ -102,10 +105,10 @@ def composed(text: str, kind: str, parts: Sequence[Any]) -> Any:
         return _substituted(expression, kind, values).simplify() if values else expression
     except RecursionError:
         raise LimitError(
-            f"the meaning <{text[:60]}> is too deep for NLTK's logic, or reduces for ever"
+            f"the meaning <{text[:_QUOTED_LENGTH]}> is too deep for NLTK's logic, or reduces for ever"
         ) from None
     except (ValueError, TypeError, AssertionError, AttributeError) as error:
-        raise InputError(f"NLTK's logic cannot compose <{text[:60]}>: {error}") from None
+        raise InputError(f"NLTK's logic cannot compose <{text[:_QUOTED_LENGTH]}>: {error}") from None
 
 
 def _substituted(expression: Any, kind: str, values: dict[str, Any]) -> Any:

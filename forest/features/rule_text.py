@@ -7,7 +7,7 @@ import re
 from typing import NamedTuple
 
 from chartwood.base.errors import InputError
-from chartwood.forest.features.category_reader import CategoryReader
+from chartwood.forest.features.category_reader import QUOTED_LENGTH, CategoryReader
 from chartwood.forest.features.notation import written
 from chartwood.forest.features.structures import Structure
 
@@ -94,7 +94,7 @@ def _read_alternative(reader: CategoryReader) -> tuple[tuple[Structure | str, ..
             weight = bracketed[1]
         elif reader.take(_QUOTE_AHEAD):
             unclosed = reader.text[reader.at :].split()[0]
-            raise InputError(f"{reader.place}: missing closing quote after {unclosed[:40]}")
+            raise InputError(f"{reader.place}: missing closing quote after {unclosed[:QUOTED_LENGTH]}")
         elif not reader.take(_EPSILON):
             daughters.append(reader.category())
     return tuple(daughters), weight

@@ -4,7 +4,7 @@ A score is a log weight, so the scores of a tree's parts add up:
 
     best(node) = max over its alternatives of (weight + sum of best(daughter))
 
-A word has one alternative, of weight 0 and with no daughters, which ends the recursion. Each value is
+A word has one alternative, of log weight 0 and with no daughters, which ends the recursion. Each value is
 cached, so the cost is linear in the number of alternatives.
 
 On a cycle (A -> B, B -> A) the recursion would never end. There the same equation is applied over and over

@@ -119,9 +119,9 @@ class HostFinder:
     def _head(self, mother: Span, daughters: Sequence[_Part]) -> int:
         """Return the position of the mother's head word, or UNKNOWN. A head mark wins over the rules."""
         marked = self._rules.marks.get((mother.label, tuple(part.span.label for part in daughters)))
-        if marked is not None and _has_words(daughters[marked]):
+        if marked is not None and _is_filled(daughters[marked]):
             return daughters[marked].head
-        filled = list(filter(_has_words, daughters))
+        filled = list(filter(_is_filled, daughters))
         if not filled:
             return UNKNOWN
         place = self._rules.head(mother.label, list(self._described(mother, filled)))
@@ -134,5 +134,6 @@ class HostFinder:
             yield Daughter(label, is_word, not has_words(start, end), inner)
 
 
-def _has_words(part: _Part) -> bool:
+def _is_filled(part: _Part) -> bool:
+    """Whether the part covers any token, if only punctuation. An empty constituent does not."""
     return part.span.start < part.span.end
