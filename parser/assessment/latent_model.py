@@ -35,7 +35,7 @@ from chartwood.parser.grammar.latent.plain_rules import (
 from chartwood.parser.grammar.rules import Rule, Word
 from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.latent.blocks import Blocks, lay_out, probabilities
-from chartwood.parser.latent.passes import LEXICAL, NO_NODE, Words, inside_outside, tables_for
+from chartwood.parser.latent.passes import LEXICAL, NO_NODE, inside_outside, sentence_words, tables_for
 
 _ONLY_SUB = 0  # in the X-bar grammar each symbol has one subcategory
 
@@ -122,20 +122,16 @@ class LatentModel(RuleModel):
         members = {}
         for level in range(first_member(grammar), len(grammar.levels)):
             blocks, counts = lay_out(grammar.skeleton, grammar.levels[level])
-            smoothing = grammar.smoothing
-            members[level] = blocks, probabilities(blocks, counts, smoothing.rule_share, smoothing.rule_prior)
+            members[level] = blocks, probabilities(blocks, counts, grammar.smoothing)
         return members
 
     def _by_members(self, derived: Derived, tokens: Sequence[Token]) -> list[float]:
         """Return the tree's log probability under each member."""
         edges = self._edges(derived)
-        # The words' scores lie end to end, so each word's row begins at a multiple of a row's length.
         scores = np.stack([self._scores(token) for token in tokens])
-        word_rows = np.arange(0, scores.size, scores.shape[1], dtype=np.int32)
         logprobs = []
         for level, (blocks, weights) in self._members.items():
-            first_scores = np.add.outer(word_rows, self._lexicon.columns[level, :-1])
-            words = Words(first_scores.ravel(), scores.ravel())
+            words = sentence_words(scores, self._lexicon.columns[level, :-1])
             tables = tables_for(blocks, len(edges), len(edges) + 1)
             logprobs.append(inside_outside(blocks, weights, words, edges, tables, 0.0))
         return logprobs

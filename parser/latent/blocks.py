@@ -25,6 +25,7 @@ from chartwood.parser.grammar.latent.latent_grammar import (
     Level,
     RuleCounts,
     Skeleton,
+    Smoothing,
     offsets,
 )
 
@@ -97,15 +98,15 @@ def listed_counts(blocks: Blocks, counts: Floats, places: NDArray[np.intp]) -> R
     return RuleCounts(rule.astype(np.int32), subs, counts[places])
 
 
-def probabilities(blocks: Blocks, counts: Floats, share: float, prior: float) -> Floats:
+def probabilities(blocks: Blocks, counts: Floats, smoothing: Smoothing) -> Floats:
     """Turn counts into relative frequencies, and smooth each subcategory's towards its whole symbol's.
 
-    `share` is the part of the probability that always comes from the whole symbol. `prior` is a number of
-    occurrences, which makes that part larger for a rare subcategory.
+    The smoothing's `rule_share` is the part of the probability that always comes from the whole symbol. Its
+    `rule_prior` is a number of occurrences, which makes that part larger for a rare subcategory.
     """
     weights = np.empty_like(counts)
     totals = np.zeros((2, blocks.first_sub[-1]))
-    _normalise(blocks, counts, float(share), float(prior), totals, weights)
+    _normalise(blocks, counts, float(smoothing.rule_share), float(smoothing.rule_prior), totals, weights)
     return weights
 
 

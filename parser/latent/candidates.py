@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chartwood.base.jit import kernel
-from chartwood.parser.grammar.latent.latent_grammar import Integers
+from chartwood.parser.grammar.latent.latent_grammar import START_SYMBOL, Integers
 from chartwood.parser.latent.passes import EDGE_COLUMNS, LEFT, LEXICAL, MOTHER, NO_NODE, RIGHT, RULE
-from chartwood.parser.latent.xbar import START_SYMBOL, Cells, Limits, XBar
+from chartwood.parser.latent.xbar import Cells, Limits, XBar
 from chartwood.parser.latent.xbar_edges import list_edges, nodes_at
 
 # The columns of `Candidates.nodes`. IS_TOP is 1 for a phrase above its unary step, and else 0.

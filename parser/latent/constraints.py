@@ -11,8 +11,8 @@ from collections.abc import Collection
 import numpy as np
 
 from chartwood.forest.tree.span import Span
-from chartwood.parser.grammar.latent.latent_grammar import PHRASE, TAG, Skeleton
-from chartwood.parser.latent.xbar import BANNED, FREE, START_SYMBOL, STEP_RULE, Limits, XBar
+from chartwood.parser.grammar.latent.latent_grammar import PHRASE, START_SYMBOL, TAG, Skeleton
+from chartwood.parser.latent.xbar import BANNED, FREE, STEP_RULE, Limits, XBar
 
 
 def limits_for(

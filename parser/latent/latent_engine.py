@@ -32,7 +32,7 @@ from chartwood.parser.latent.blocks import Blocks, lay_out, probabilities
 from chartwood.parser.latent.candidates import Candidates, listed_candidates, thinned
 from chartwood.parser.latent.constraints import limits_for
 from chartwood.parser.latent.latent_source import LatentSource
-from chartwood.parser.latent.passes import MOTHER, Words, inside_outside, tables_for
+from chartwood.parser.latent.passes import MOTHER, inside_outside, sentence_words, tables_for
 from chartwood.parser.latent.projection import Namings, Projection, project
 from chartwood.parser.latent.rescored_source import latent_with_scores
 from chartwood.parser.latent.warm_up import warm_up
@@ -79,11 +79,9 @@ class LatentEngine:
         self._max_work = max_work
         self._first_member = first_member(grammar)
         self._levels: list[tuple[Blocks, Floats]] = []
-        smoothing = grammar.smoothing
         for level in grammar.levels:
             blocks, counts = lay_out(grammar.skeleton, level, max_memory / len(grammar.levels))
-            weights = probabilities(blocks, counts, smoothing.rule_share, smoothing.rule_prior)
-            self._levels.append((blocks, weights))
+            self._levels.append((blocks, probabilities(blocks, counts, grammar.smoothing)))
         blocks, weights = self._levels[0]
         # In the X-bar grammar a rule has one weight, the first of its block. An unused rule has no block.
         is_used = np.diff(blocks.first_pair) > 0
@@ -225,10 +223,7 @@ class LatentEngine:
     ) -> tuple[Floats, float] | None:
         """Return the edges' posteriors and the sentence's log probability, or None if there is no parse."""
         blocks, weights = self._levels[level]
-        # `scores` has a row for each word. Within it, this level's tags begin at `tag_starts`.
-        row_starts = np.arange(0, scores.size, scores.shape[1], dtype=np.int32)
-        tag_starts = self._lexicon.columns[level, :-1]
-        words = Words(np.add.outer(row_starts, tag_starts).ravel(), scores.ravel())
+        words = sentence_words(scores, self._lexicon.columns[level, :-1])
         tables = tables_for(blocks, len(candidates.edges), len(candidates.nodes))
         logprob = inside_outside(blocks, weights, words, candidates.edges, tables, beam * _FAINT)
         if logprob > -math.inf and np.isfinite(tables.posterior).all():

@@ -55,6 +55,15 @@ class Words(NamedTuple):
     scores: Floats
 
 
+def sentence_words(scores: Floats, tag_starts: Integers) -> Words:
+    """Lay out the scores of a sentence, in which the entry of a word is its position * symbols + its tag.
+
+    `scores` has a row for each word. Within a row, the scores under each symbol begin at `tag_starts`.
+    """
+    row_starts = np.arange(0, scores.size, scores.shape[1], dtype=np.int32)
+    return Words(np.add.outer(row_starts, tag_starts).ravel(), scores.ravel())
+
+
 class Tables(NamedTuple):
     """The arrays that the passes write to. Kernels allocate nothing, so `tables_for` makes them."""
 

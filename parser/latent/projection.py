@@ -22,6 +22,7 @@ from chartwood.parser.grammar.latent.latent_grammar import (
     PART,
     PHRASE,
     START,
+    START_SYMBOL,
     STAY,
     UNARY,
     Integers,
@@ -30,7 +31,6 @@ from chartwood.parser.grammar.latent.latent_grammar import (
 )
 from chartwood.parser.latent.candidates import Candidates
 from chartwood.parser.latent.passes import LEFT, LEXICAL, MOTHER, NO_NODE, RIGHT, RULE
-from chartwood.parser.latent.xbar import START_SYMBOL
 
 Logs = NDArray[np.float64]
 

@@ -21,10 +21,9 @@ from chartwood.forest.passes.constraints import Attachment, WordClass, WordConst
 from chartwood.forest.tree.heads import content
 from chartwood.forest.tree.heads.hosts import Punctuation
 from chartwood.forest.tree.heads.word_classes import word_class
-from chartwood.parser.grammar.latent.latent_grammar import BARE, PART, Skeleton
+from chartwood.parser.grammar.latent.latent_grammar import BARE, PART, START_SYMBOL, Skeleton
 from chartwood.parser.latent.candidates import Candidates
 from chartwood.parser.latent.passes import LEXICAL, MOTHER, NO_NODE
-from chartwood.parser.latent.xbar import START_SYMBOL
 
 _ANOTHER_WORD = -1  # as a head: a word that no constraint names
 

@@ -27,6 +27,7 @@ from chartwood.parser.grammar.latent.latent_grammar import (
     BINARY,
     PHRASE,
     START,
+    START_SYMBOL,
     TAG,
     Floats,
     Integers,
@@ -35,7 +36,6 @@ from chartwood.parser.grammar.latent.latent_grammar import (
 from chartwood.parser.latent.exponents import exponent, power
 from chartwood.parser.latent.passes import DEAD
 
-START_SYMBOL = 0
 NO_RULE = -1  # of the step from a tag or a part to itself
 
 # The columns of the tables in `XBar`.

@@ -23,7 +23,7 @@ from typing import Any
 import numpy as np
 
 from chartwood.base.jit import index, kernel, raw_helper
-from chartwood.parser.grammar.latent.latent_grammar import Integers
+from chartwood.parser.grammar.latent.latent_grammar import START_SYMBOL, Integers
 from chartwood.parser.latent.exponents import power
 from chartwood.parser.latent.passes import LEFT, LEXICAL, MOTHER, NO_NODE, RIGHT, RULE
 from chartwood.parser.latent.xbar import (
@@ -31,7 +31,6 @@ from chartwood.parser.latent.xbar import (
     DOWN_RULE,
     GROUP_FIRST,
     GROUP_LEFT,
-    START_SYMBOL,
     STEP_BOTTOM,
     STEP_RULE,
     Cells,

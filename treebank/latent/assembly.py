@@ -23,7 +23,7 @@ from chartwood.parser.grammar.latent.lexicon import Lexicon
 from chartwood.parser.latent.blocks import lay_out
 from chartwood.treebank.latent.em import Corpus, Member, without_negligible
 from chartwood.treebank.latent.split_merge import coarser, word_cells
-from chartwood.treebank.latent.word_forms import add_signatures
+from chartwood.treebank.latent.word_forms import with_signatures
 
 PRUNING_SPLITS = 2  # the level between X-bar and the members has had this many
 # Smaller expected counts are left out, to keep the file small.
@@ -52,9 +52,7 @@ def _word_counts(corpus: Corpus, levels: Sequence[Member], columns: Integers) ->
     totals = np.zeros(columns[-1, -1])
     cells = []  # the rows, the columns and the counts that each level fills
     for member, first_column in zip(levels, columns, strict=True):
-        starts = corpus.entry_starts(member.level.sizes)
-        counts = np.concatenate([member.words, np.zeros(starts[-1] - len(member.words), np.float32)])
-        add_signatures(entries, starts, counts)
+        counts = with_signatures(entries, corpus.entry_starts(member.level.sizes), member.words)
         entry, sub = word_cells(corpus, member.level.sizes, signatures=True)
         column = first_column[entries.tag[entry]] + sub
         totals += np.bincount(column[: len(member.words)], member.words, len(totals))

@@ -124,7 +124,7 @@ def maximise(
     scores = word_scores(
         corpus.forms.entries, word_entries, starts, blocks.first_sub, words, smoothing, discount
     )
-    weights = probabilities(blocks, rules, smoothing.rule_share, smoothing.rule_prior)
+    weights = probabilities(blocks, rules, smoothing)
     return Model(blocks, weights, Words(starts, scores))
 
 

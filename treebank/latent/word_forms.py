@@ -92,8 +92,15 @@ def _signature_chains(words: Iterable[str], rare: set[str]) -> dict[str, list[st
     }
 
 
+def with_signatures(entries: Entries, first: Integers, word_counts: Floats) -> Floats:
+    """The counts of all entries: those of the words, and after them those that the signatures get."""
+    counts = np.concatenate([word_counts, np.zeros(first[-1] - len(word_counts), np.float32)])
+    _add_signatures(entries, first, counts)
+    return counts
+
+
 @kernel
-def add_signatures(entries: Entries, first: Integers, counts: Floats) -> None:
+def _add_signatures(entries: Entries, first: Integers, counts: Floats) -> None:
     """Given the words' counts and zeros after them, fill in those of the signatures.
 
         counts[parent, sub] += share[entry] * counts[entry, sub]
@@ -122,8 +129,7 @@ def word_scores(
     A word's own counts weigh `discount` occurrences less than they are, or a rare word would only confirm
     the subcategory that it was given in the round before.
     """
-    scores = np.concatenate([counts, np.zeros(first[-1] - len(counts), np.float32)])
-    add_signatures(entries, first, scores)
+    scores = with_signatures(entries, first, counts)
     sub_given_tag, totals = np.zeros((2, first_sub[-1]))
     _smooth(
         entries, word_entries, first, first_sub, smoothing, float(discount), sub_given_tag, totals, scores

@@ -25,7 +25,7 @@ SENTENCE = "The cook cleaned the kettles with sand on the ship ."
 def as_plain_rules(grammar, words):
     """The one member's smoothed rules, and the lexicon for these words."""
     blocks, counts = lay_out(grammar.skeleton, grammar.levels[-1])
-    weights = probabilities(blocks, counts, grammar.smoothing.rule_share, grammar.smoothing.rule_prior)
+    weights = probabilities(blocks, counts, grammar.smoothing)
     lexicon = Lexicon(grammar)
     entries = [
         (tag, sub, word, float(lexicon.scores(*form)[lexicon.columns[-1, tag] + sub]))
