@@ -18,7 +18,7 @@ from chartwood.forest.tree.io.bracket_reader import with_plain_gaps
 from chartwood.forest.tree.traversal import ROOT
 from chartwood.treebank.leaves import without_lisp_quotes
 from chartwood.treebank.located import Located, OnMalformed
-from chartwood.treebank.records import BARE, ESCAPED, Record, records
+from chartwood.treebank.records import BARE, ESCAPED, ID_WORD, Record, records
 
 _HIDE = str.maketrans("()", "\1\2")
 _SHOW = str.maketrans("\1\2", "()")
@@ -33,10 +33,10 @@ _TOKEN = re.compile(
     re.VERBOSE | re.ASCII,
 )
 _ID = re.compile(
-    r"""
+    rf"""
     \s*+ (?:
         [^()\t]*+ \t                    # anything before a tab,
-      | [^\s()\d]*+ \d [^\s()]*+        # or one word that has a digit;
+      | {ID_WORD}                       # or one word that has a digit;
     )
     \s*+ (?= \( | $ )                   # and then the tree, or nothing
     """,

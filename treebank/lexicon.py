@@ -12,6 +12,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
+from chartwood.base.numbers import ROUNDING_ERROR
 from chartwood.parser.grammar.rules import Word
 from chartwood.parser.grammar.signatures import UNKNOWN_TOKENS, signatures
 from chartwood.treebank.annotation import Category
@@ -27,7 +28,6 @@ CASE_PRIOR = 2  # the weight, in occurrences, of a word's signature against its 
 # A signature is expected this often for each rare word whose longest it is, and this often in any case.
 UNKNOWN_PER_RARE = 0.6
 UNKNOWN_AT_LEAST = 0.5
-ROUNDING = 1e-9  # a sum of fractions may fall this far short of a whole number
 
 Shares = dict[str, float]  # a probability or an expected count, for each tag or for each word
 
@@ -79,7 +79,7 @@ class _Guesser:
             shorter: Shares = {}
             for name in reversed(names):
                 if name not in self.shares:
-                    if shorter and sum(votes[name].values()) < SIGNATURE_WORDS - ROUNDING:
+                    if shorter and sum(votes[name].values()) < SIGNATURE_WORDS - ROUNDING_ERROR:
                         break
                     self.shares[name] = _mixed(votes[name], shorter, SIGNATURE_PRIOR)
                 shorter = self.shares[name]

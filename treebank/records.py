@@ -33,6 +33,8 @@ BARE = re.compile(
     re.VERBOSE,
 )
 
+ID_WORD = r"[^\s()\d]*+\d[^\s()]*+"  # the id of a tree: one word that has a digit
+
 _COMMENT = re.compile(
     r"""
     \s* (?:
@@ -44,7 +46,7 @@ _COMMENT = re.compile(
 )
 _OUTER_COMMENT = re.compile(r"\s*(?:#|%|//)")  # on a flush line, or between trees
 _LAST_WORD = re.compile(r"\s*+[^\s()]++\s*+\)")  # such as the % of a (SYM %) that is broken over two lines
-_ID_LINE = re.compile(r"\s*+[^\s()\d]*+\d[^\s()]*+\s*+")  # one word that has a digit
+_ID_LINE = re.compile(rf"\s*+{ID_WORD}\s*+")
 _OPENING = re.compile(r"\(\s*(?P<label>[^\s()]*)")
 _EMPTY_TREE = re.compile(r"\((?:TOP|ROOT|S1)?\s*\(\)")  # how (()) or (TOP ()) begins
 _ROOTS = ("", *WRAPPERS)  # these labels stand nowhere but at the root

@@ -67,6 +67,7 @@ class Encoder:
         self.layers = tuple(layers)
         self.checksum = checksum
         self.width: int = model.config.hidden_size
+        self.features: int = len(self.layers) * self.width  # of a word, in all its layers together
         self.device: torch.device = model.device
         longest = min(tokenizer.model_max_length, _LONGEST_WINDOW)
         if hasattr(model.config, "max_position_embeddings"):

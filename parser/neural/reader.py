@@ -30,7 +30,7 @@ class Reader:
     def __init__(self, scorer: Scorer) -> None:
         with _encoding:
             self._encoder: Encoder = trained_encoder(scorer.encoder)
-        if len(self._encoder.layers) * self._encoder.width != scorer.widths.encoded:
+        if self._encoder.features != scorer.widths.encoded:
             raise InputError(
                 f"the grammar's head does not fit the encoder {scorer.encoder.name}: train it again"
             )

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chartwood.base.memory import collection_paused
+from chartwood.base.numbers import rounded
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.rules import Word, is_lexical, weight_of
 from chartwood.parser.grammar.signatures import is_stand_in
@@ -21,7 +22,6 @@ from chartwood.parser.prefixes.closures import Integers, Reals
 from chartwood.parser.prefixes.model import Column, PrefixModel, prefix_model
 
 _TOLERANCE = 1e-4  # a grammar whose sentences sum to within this of 1 needs no note
-_TIE_DIGITS = 9  # log probabilities that agree to so many places tie, and keep their order
 
 Entry = tuple[str, int, float]  # (word, a symbol that it can stand under, its weight there)
 
@@ -81,7 +81,7 @@ class Predictor(ABC):
 
 def _rounded_surprisal(candidate: tuple[str | None, float]) -> float:
     _, probability = candidate
-    return -round(math.log(probability), _TIE_DIGITS)
+    return -rounded(math.log(probability))
 
 
 class PlainPredictor(Predictor):

@@ -142,7 +142,7 @@ class HeadTrainer:
 def widths_for(encoder: Encoder) -> Widths:
     """Choose the head's widths. A narrow encoder gets a narrow head, so that the head is not the slower."""
     lstm = max(_NARROWEST, min(encoder.width // 3, _WIDEST))
-    return Widths(encoded=len(encoder.layers) * encoder.width, word=lstm * 3 // 2, lstm=lstm, span=lstm)
+    return Widths(encoded=encoder.features, word=lstm * 3 // 2, lstm=lstm, span=lstm)
 
 
 def new_head(widths: Widths, labels: Labels, vectors: VectorFile, seed: int) -> Head:

@@ -26,7 +26,6 @@ class VectorFile:
         self._encoder = encoder
         self._sentences = sentences
         self._word_shape = (len(encoder.layers), encoder.width)
-        self.features = len(encoder.layers) * encoder.width  # of a word
         self._groups = list(batches([len(words) for words in sentences], _WORDS_AT_ONCE))
         self._starts: dict[int, int] = {}  # of each sentence, in bytes
         self.size = 0
@@ -36,7 +35,7 @@ class VectorFile:
                 self.size += self._bytes_of(number)
 
     def _bytes_of(self, number: int) -> int:
-        return len(self._sentences[number]) * self.features * _STORED.itemsize
+        return len(self._sentences[number]) * self._encoder.features * _STORED.itemsize
 
     def fill(self, report: Callable[[float], None]) -> None:
         """Compute what the file still lacks, and `report` the share of it that is there."""

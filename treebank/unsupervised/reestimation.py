@@ -15,7 +15,7 @@ from chartwood.base.advice import option
 from chartwood.base.errors import InputError, check_bound, check_whole_number, listed, warn
 from chartwood.base.facades import inner
 from chartwood.base.limits import MAX_RULES
-from chartwood.base.numbers import counted
+from chartwood.base.numbers import ROUNDING_ERROR, counted
 from chartwood.forest.symbols import Symbol, Word
 from chartwood.parser.corpus import for_each
 from chartwood.parser.engine import EngineSettings
@@ -31,7 +31,6 @@ SETTLED = 1e-6  # a round that gains less than this share of the log likelihood 
 _NEGLIGIBLE = 1e-30  # A rule this unlikely is dropped, or the parser would need its slower sums in logs.
 _BATCH = 10  # sentences that are sent to a process at once
 _LEAST_RANDOM = 0.01  # is added to each random weight, since EM never revives a rule of weight 0
-_ROUNDING = 1e-9  # weights that are meant to sum to 1 may be this far above it
 
 Corpus = Callable[[], Iterable[Bracketed]]  # read anew for each round, so that it need not fit in memory
 
@@ -107,7 +106,7 @@ def starting_point(grammar: CFG, seed: int | None) -> CFG:
             grammar, {number: rng.random() + _LEAST_RANDOM for number in range(len(grammar.rules))}
         )
     weights = dict(enumerate(map(weight_of, grammar.rules)))
-    if grammar.weighted and max(totals_by_category(grammar, weights).values()) <= 1 + _ROUNDING:
+    if grammar.weighted and max(totals_by_category(grammar, weights).values()) <= 1 + ROUNDING_ERROR:
         return grammar
     return maximised(grammar, weights)
 
