@@ -1,1 +1,1 @@
-"""From a grammar and a sentence to a packed forest: the agenda engine and the compiled engine."""
+"""From a grammar and a sentence to a packed forest, by the agenda, the compiled or the latent engine."""

@@ -73,9 +73,8 @@ def _look_different(sides: Sequence[tuple[Symbol | None, ...]], has_words: bool)
         return len(set(sides)) == len(sides)
     if any(side.count(None) > 1 for side in sides):  # they could divide a row in several ways
         return False
-    if any(
-        side[0] is None for side in sides
-    ):  # such a side may begin with anything, so it must have no rival
+    # A side that begins with a hidden category may begin with anything, so it must have no rival.
+    if any(side[0] is None for side in sides):
         return len(sides) == 1 and not has_words
     # Otherwise the first daughter, and whether more follow, must settle the rule.
     beginnings = {(side[0], len(side) > 1) for side in sides}

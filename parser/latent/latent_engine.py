@@ -44,7 +44,7 @@ _XBAR_BEAM = 0.1  # times the beam: the coarsest grammar is the least reliable, 
 _FAINT = 1e-4  # times the beam: the outside pass skips a subcategory whose posterior is no higher
 _WIDER = 1e-3  # A beam that leaves no parse is multiplied by this.
 _FLOOR = 1e-12  # the least probability that a member gives an edge, so that no member alone rules it out
-_ALMOST_ZERO = 1e-30
+_ALMOST_ZERO = 1e-30  # the floor of a lone member, and the last beam that is tried before 0
 _NONZERO = 1e-300  # is added to both sides of a division that may be 0 / 0
 _BYTES_PER_EDGE = 400
 _BYTES_PER_CHART_ENTRY = 20  # three scores, and new numbers for a top and a bottom node
@@ -189,7 +189,9 @@ class LatentEngine:
         size = (length + 1) ** 2 * symbols
         check_memory(_BYTES_PER_CHART_ENTRY * size, self._max_memory, "the chart")
         check_memory(2 * size, 2**31 / MIB, "the chart")  # an index into the chart must fit in 32 bits
-        check_work(length**3 / 6 * self._xbar.first_tag**2 / WIDTH, self._max_work, "parsing the sentence")
+        splits = length**3 / 6  # of all spans together
+        daughter_pairs = self._xbar.first_tag**2  # of symbols other than tags; a vector takes WIDTH at once
+        check_work(splits * daughter_pairs / WIDTH, self._max_work, "parsing the sentence")
 
     def _refined(self, candidates: Candidates, scores: Floats, beam: float) -> Rescored:
         """Prune the candidates with each level below the members, and let the members weigh the rest."""
