@@ -13,7 +13,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from chartwood.base.advice import advice, option
-from chartwood.base.errors import ChartwoodError, InputError, check_bound, check_choice
+from chartwood.base.errors import ChartwoodError, InputError, check_bound, check_choice, check_whole_number
 from chartwood.base.facades import inner
 from chartwood.base.limits import MAX_TREES, too_many_trees
 from chartwood.forest.confidence import arc_shares
@@ -268,5 +268,6 @@ def for_each(
     from chartwood.parser.workers import on_executor, on_processes
 
     if executor is None:
+        check_whole_number(option("jobs"), jobs, 1)
         return on_processes(job, iter(items), jobs)
     return on_executor(job, iter(items), executor, max(jobs, _MIN_EXECUTOR_JOBS))

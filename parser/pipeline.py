@@ -83,7 +83,8 @@ class Pipeline:
         check_sentence(sentence)
         # A huge sentence is refused before the work of tokenizing it, which may make it longer still.
         if isinstance(sentence, str):
-            self._check_length(len(sentence.split(maxsplit=self.settings.max_tokens)))
+            most_cuts = int(min(len(sentence), self.settings.max_tokens))  # the limit may be math.inf
+            self._check_length(len(sentence.split(maxsplit=most_cuts)))
         else:
             self._check_length(len(sentence))
         tokens, notes = self.tokenizer.tokenize(sentence, exact, tagged)

@@ -59,6 +59,7 @@ def surprisal(
     """Return the sentence's surprisals, and the `n` likeliest words to follow it, or all if `n` is None."""
     if n is not None:
         check_bound("the number of next words", n, 0)
+        n = None if n == math.inf else int(n)
     predictor = pipeline.predictor
     settings = pipeline.settings
     tokens, notes = pipeline.read(sentence, exact, tagged)

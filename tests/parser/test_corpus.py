@@ -1,4 +1,5 @@
 import itertools
+import math
 import pickle
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
@@ -72,3 +73,14 @@ def test_dask():
 def test_one_string_is_not_a_corpus():
     with pytest.raises(InputError, match="not one string"):
         parser().parse_many("box box")
+
+
+@pytest.mark.parametrize("limit", [math.inf, 1e6, 10**30])
+def test_the_limit_on_tokens_may_be_any_large_number(limit):
+    assert Parser("pile", max_tokens=limit).parse("box box box").count() == 2
+
+
+@pytest.mark.parametrize("jobs", [2.5, math.inf])
+def test_the_number_of_processes_is_whole(jobs):
+    with pytest.raises(InputError, match="jobs= is a whole number from 1 up"):
+        parser().parse_many(SENTENCES, jobs=jobs)

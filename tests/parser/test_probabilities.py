@@ -80,6 +80,12 @@ def test_surprisal_by_hand_and_far_below_the_smallest_float():
     assert parser.surprisal("a a b").surprisal == [0, None, None]
 
 
+def test_the_number_of_next_words_is_only_a_bound():
+    parser = Parser(grammar_of("S -> S 'b' [0.25] | 'a' [0.75]"))
+    assert [word for word, _ in parser.next_words("a", math.inf)] == [None, "b"]
+    assert [word for word, _ in parser.next_words("a", 1.0)] == [None]
+
+
 def test_surprisal_refuses_what_has_no_probabilities():
     with pytest.raises(CycleError, match="no finite sum"):
         Parser(grammar_of("S -> S S [0.9] | 'a' [0.9]")).surprisal("a")
