@@ -73,8 +73,8 @@ def evaluate(
         The scores over all the sentences.
 
     Raises:
-        InputError: If there is no tree to evaluate on, or a grammar or a path is given in place of a
-            parser or of trees.
+        InputError: If there is no tree to evaluate on, or something else is given in place of a parser
+            or of trees.
 
     Example:
         >>> import chartwood
@@ -86,5 +86,5 @@ def evaluate(
     """
     if not isinstance(parser, Parser):
         raise InputError(f"evaluate takes a Parser, not {type(parser).__name__}: give it Parser(grammar)")
-    gold = held_out(as_trees(trees), max_length)
+    gold = held_out(as_trees(trees, or_none=True), max_length)
     return summarise([comparison for comparison, _ in comparisons(inner(parser), gold, decode, tagged, jobs)])

@@ -210,7 +210,7 @@ def score(gold: Iterable[Tree], guesses: Iterable[Tree | None]) -> Scores:
         The scores over all the sentences.
 
     Raises:
-        InputError: If the two have different numbers of trees, or a path is given in place of trees.
+        InputError: If the two have different numbers of trees, or something else is given in their place.
 
     Example:
         >>> import chartwood
@@ -222,4 +222,5 @@ def score(gold: Iterable[Tree], guesses: Iterable[Tree | None]) -> Scores:
         >>> scores.precision, round(scores.recall), scores.f1
         (100.0, 67, 80.0)
     """
-    return summarise(compare_all(as_trees(gold), as_trees(guesses), ("the gold", "the guess")))
+    gold, guesses = as_trees(gold, or_none=True), as_trees(guesses, or_none=True)
+    return summarise(compare_all(gold, guesses, ("the gold", "the guess")))

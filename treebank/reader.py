@@ -81,13 +81,18 @@ def read_trees(
     return (each.tree for each in located if each.tree is not None)
 
 
-def as_trees(trees: Iterable[T]) -> Iterable[T]:
-    """Refuse a path or a tree where trees are wanted: its letters or children would pass for a list."""
+def as_trees(trees: Iterable[T], *, or_none: bool = False) -> Iterator[T]:
+    """Yield a program's trees, and refuse anything else. With `or_none`, None may stand in for a tree."""
+    # The children of one tree, or the letters of a path, would pass for a list.
     if isinstance(trees, Tree):
         raise InputError("expected several trees, but got one tree: put it in a list")
     if isinstance(trees, str | os.PathLike):
         raise InputError(f"expected trees, but got {trees!r}: read them with chartwood.read_trees")
-    return trees
+    for tree in trees:
+        if not isinstance(tree, Tree) and not (or_none and tree is None):
+            reader = "Tree.from_string" if isinstance(tree, str) else "Tree.from_nltk"
+            raise InputError(f"expected a chartwood.Tree, but got {type(tree).__name__}: see {reader}")
+        yield tree
 
 
 def read_located(

@@ -236,10 +236,6 @@ def prepared(trees: Iterable[Tree], chosen: Settings) -> list[Tree]:
     emptied = 0
     with collection_paused():
         for tree in trees:
-            if not isinstance(tree, Tree):
-                raise InputError(
-                    f"expected a chartwood.Tree, but got {type(tree).__name__}: see Tree.from_nltk"
-                )
             cleaned = clean(tree) if chosen.clean else tree
             if cleaned is None:
                 emptied += 1

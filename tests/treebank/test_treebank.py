@@ -18,6 +18,7 @@ from chartwood import (
     Tree,
     evaluate,
     read_trees,
+    reestimate,
     score,
     train,
 )
@@ -253,3 +254,22 @@ def test_a_quotation_mark_can_be_a_tag(file):
     (tree,) = read_trees(file("quotes.mrg", """( (S (" ") (UH Hi) (" ") ( " ") (" ')))"""))
     assert tree.leaves() == ['"', "Hi", '"', '"', "'"]
     assert [child.label for child in tree.children[0].children] == ['"', "UH", '"', '"', '"']
+
+
+@pytest.mark.parametrize(("kind", "reader"), [(str, "from_string"), (nltk.Tree.fromstring, "from_nltk")])
+def test_only_trees_are_trained_on_and_scored(kind, reader):
+    brackets = "(Pile (Pile box) (Pile box))"
+    right, wrong = [Tree.from_string(brackets)], [kind(brackets)]
+    for call, *arguments in [
+        (train, wrong),
+        (score, wrong, right),
+        (score, right, wrong),
+        (evaluate, Parser("pile"), wrong),
+    ]:
+        with pytest.raises(InputError, match=f"expected a chartwood.Tree, .* see Tree.{reader}"):
+            call(*arguments)
+
+
+def test_one_tree_is_no_corpus_to_reestimate_on():
+    with pytest.raises(InputError, match="not one tree"):
+        reestimate(2, Tree.from_string("(Pile (Pile box) (Pile box))"))

@@ -17,6 +17,7 @@ from chartwood.base.facades import inner
 from chartwood.base.limits import MAX_RULES
 from chartwood.base.numbers import ROUNDING_ERROR, counted
 from chartwood.forest.symbols import Symbol, Word
+from chartwood.forest.tree import Tree
 from chartwood.parser.corpus import for_each
 from chartwood.parser.engine import EngineSettings
 from chartwood.parser.grammar.cfg import CFG
@@ -175,6 +176,8 @@ def reestimate(
         )
     if isinstance(sentences, str):
         raise InputError("reestimate takes many sentences, not one string: split_sentences cuts a text")
+    if isinstance(sentences, Tree):  # its children would pass for sentences
+        raise InputError("reestimate takes many sentences, not one tree: put it in a list")
     check_whole_number(option("iterations"), iterations, 1)
     check_bound(option("jobs"), jobs, 1)
     # An iterator can be read only once, and each round reads the sentences again.
