@@ -5,15 +5,16 @@ from functools import cached_property
 
 from chartwood.forest.nodes import Alternative, Node, log_weight
 from chartwood.forest.passes.kbest import Ranked
+from chartwood.forest.sentence_source import SentenceSource
 from chartwood.parser.agenda.edges import Derivation, Edge, new
 from chartwood.parser.agenda.run import Run
 from chartwood.parser.grammar.rules import Word
-from chartwood.parser.sentence_source import SentenceSource
+from chartwood.parser.grammar.tokens import Token
 
 _LEXICAL = -1  # the number of a lexical rule, whose alternative comes before all others
 
 
-class ChartSource(SentenceSource):
+class ChartSource(SentenceSource[Token]):
     """A forest that reads from the chart. It looks the same whatever strategy filled the chart.
 
     A passive edge becomes a constituent. An active edge that has found two or more daughters becomes a

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from chartwood.forest.features.resolution import rule_label
 from chartwood.forest.nodes import CONSTITUENT, HELPER, Alternative, Node, log_weight
+from chartwood.forest.sentence_source import SentenceSource
 from chartwood.parser.agenda.edges import Derivation, Edge
 from chartwood.parser.agenda.run import Run
 from chartwood.parser.agenda.unification import FeatureItem, FeaturePrepared
@@ -12,10 +13,10 @@ from chartwood.parser.grammar.features.feature_grammar import FeatureRule
 from chartwood.parser.grammar.features.unifier import Category
 from chartwood.parser.grammar.index import partial_naming
 from chartwood.parser.grammar.rules import Rule, weight_of
-from chartwood.parser.sentence_source import SentenceSource
+from chartwood.parser.grammar.tokens import Token
 
 
-class FeatureSource(SentenceSource):
+class FeatureSource(SentenceSource[Token]):
     """A forest whose nodes hold the features and the rules of the chart's edges.
 
     A constituent's label is its bare category, and its variant is the category with its features. Below it

@@ -21,6 +21,7 @@ import numpy as np
 from chartwood.forest.nodes import WORD, Alternative, Node
 from chartwood.forest.passes.hypergraph import Hypergraph, check_forest_size
 from chartwood.forest.passes.kbest import Ranked
+from chartwood.forest.sentence_source import SentenceSource
 from chartwood.forest.tree import Tree
 from chartwood.parser.compiled.kernels.layout import NO_SYMBOL, NOWHERE, Scores
 from chartwood.parser.compiled.kernels.recovery import FOUND_COLUMNS, FOUND_SCORE, recover
@@ -29,7 +30,7 @@ from chartwood.parser.compiled.passes.best_tree import best_tree
 from chartwood.parser.compiled.passes.divergence import check_cycles
 from chartwood.parser.compiled.score_chart import ScoreChart
 from chartwood.parser.compiled.weight_cache import WeightCache
-from chartwood.parser.sentence_source import SentenceSource
+from chartwood.parser.grammar.tokens import Token
 
 # How many alternatives of a node to make room for, before it is known how many it has.
 _FEW = 4
@@ -44,7 +45,7 @@ def goals_of(chart: ScoreChart, best: Scores) -> list[int]:
     return [symbol for symbol, place in starts if best[place] > -math.inf]
 
 
-class ViterbiSource(SentenceSource):
+class ViterbiSource(SentenceSource[Token]):
     """The nodes, alternatives and trees of one sentence. `filled` makes such a forest from a chart."""
 
     def __init__(self, chart: ScoreChart, weights: WeightCache, best: Scores, goals: Sequence[int]) -> None:

@@ -7,20 +7,32 @@ input, their tags. Each engine supplies what the grammar's rules build in betwee
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Generic, Protocol, TypeVar
 
 from chartwood.forest.nodes import GIVEN_TAG, HELPER, LEAF, WORD, Alternative, Node
 from chartwood.forest.source import Source
-from chartwood.parser.grammar.tokens import Token
 
 
-class SentenceSource(Source):
+class _Token(Protocol):
+    """What is needed here of the parser's `Token`."""
+
+    @property
+    def text(self) -> str: ...
+
+    def node(self, position: int) -> Node: ...
+
+
+T = TypeVar("T", bound=_Token)
+
+
+class SentenceSource(Source, Generic[T]):
     """A source over the chart of one sentence.
 
     `goals` are the start symbols that cover the whole sentence. If there are several, the root is a helper
     with an empty label, which has one alternative for each.
     """
 
-    def __init__(self, goals: Sequence[Node], tokens: Sequence[Token], max_memory: float) -> None:
+    def __init__(self, goals: Sequence[Node], tokens: Sequence[T], max_memory: float) -> None:
         root = goals[0] if len(goals) == 1 else Node(HELPER, "", 0, len(tokens))
         super().__init__(root, max_memory)
         self.goals = goals
