@@ -8,10 +8,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from chartwood.base.errors import InputError
-from chartwood.forest.features.rule_text import read_rule
-from chartwood.parser.grammar.draft import read_weight
 from chartwood.parser.grammar.editing.given import NAME, CheckedRule, no_such_rule, undefined_category
-from chartwood.parser.grammar.features.fcfg import goal_texts, has_features, read_features, rule_line
+from chartwood.parser.grammar.features.fcfg import (
+    goal_texts,
+    has_features,
+    read_features,
+    rule_line,
+    rules_of,
+    whole_lines,
+)
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule
 from chartwood.parser.grammar.formats.lines import Line
 from chartwood.parser.grammar.loading import warn_of
@@ -68,15 +73,9 @@ def _as_line(rule: CheckedRule) -> Line:
 
 
 def _feature_rules(rules: Sequence[CheckedRule], logic: str) -> list[FeatureRule]:
-    """Read the rules one by one. `logic` is the kind of formula that the grammar has."""
-    found = []
-    for line in map(_as_line, rules):
-        if line.text.startswith("#"):
-            continue
-        for schema, weight_text in read_rule(line.text, line.place, logic):
-            weight = None if weight_text is None else read_weight(weight_text, line.place)
-            found.append(FeatureRule.of(schema, weight, line.place))
-    return found
+    """Read the rules without making a grammar. `logic` is the kind of formula that the grammar has."""
+    lines = whole_lines([_as_line(rule) for rule in rules])
+    return [rule for line in lines for rule in rules_of(line, logic)]
 
 
 def _rebuilt(grammar: FeatureGrammar, rules: Sequence[FeatureRule]) -> FeatureGrammar:

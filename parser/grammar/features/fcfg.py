@@ -6,7 +6,6 @@ is read by forest/features/rule_text.py.
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from chartwood.base.errors import BadLines, InputError
 from chartwood.forest.features.category_reader import CategoryReader
@@ -43,14 +42,6 @@ _RULE = re.compile(
 _BARE_WEIGHT = re.compile(r"\s[\d.]+$")
 _START = re.compile(r"%\s*start\s+([^#]*)(?:#.*)?")
 _DRS = re.compile(r"<[^<>]*(?:DRS\s*\(|\(\s*\[)")  # a formula with DRS([x], [...]) or ([x], [...])
-
-
-class _Written(NamedTuple):
-    """A rule as the file has it."""
-
-    schema: Schema
-    weight: float | None
-    place: str
 
 
 def has_features(lines: Sequence[Line]) -> bool:
@@ -102,10 +93,10 @@ def read_features(
     The categories in `start`, if there are any, take the place of the files' own `% start` lines.
     """
     name = file_of(files[0][0].place)
-    lines = [line for file in files for line in _whole_lines(file)]
+    lines = [line for file in files for line in whole_lines(file)]
     logic = "drs" if any(_DRS.search(line.text) for line in lines) else "logic"
     readings = [f"{file_of(file[0].place)}: read as features (NLTK's .fcfg notation)" for file in files]
-    found: list[_Written] = []
+    found: list[FeatureRule] = []
     declared: list[Line] = []
     problems = []
     for line in lines:
@@ -115,7 +106,9 @@ def read_features(
             notes.append(title_note(line))
         else:
             try:
-                found += _rules_of(line, logic)
+                rules_of_line = rules_of(line, logic)
+                _check_formulas(rules_of_line, line)
+                found += rules_of_line
             except InputError as error:
                 problems.append(str(error))
     if not found and not problems:
@@ -147,7 +140,7 @@ def read_features(
     )
 
 
-def _whole_lines(lines: Sequence[Line]) -> Iterator[Line]:
+def whole_lines(lines: Sequence[Line]) -> Iterator[Line]:
     """Drop the comment lines, and join a line to the one before it where that goes on.
 
     A line goes on if it ends in a backslash, or if the next one begins with a bar.
@@ -164,36 +157,35 @@ def _whole_lines(lines: Sequence[Line]) -> Iterator[Line]:
         yield Line(group[0].place, " ".join(line.text.removesuffix("\\") for line in group))
 
 
-def _rules_of(line: Line, logic: str) -> list[_Written]:
+def rules_of(line: Line, logic: str) -> list[FeatureRule]:
     """Read one line, which gives a rule for each of its alternatives."""
-    has_formulas = "<" in line.text
     rules = []
     for schema, weight_text in read_rule(line.text, line.place, logic):
         weight = None if weight_text is None else read_weight(weight_text, line.place)
-        if has_formulas:
-            _check_formulas(schema, line.place)
-        rules.append(_Written(schema, weight, line.place))
+        rules.append(FeatureRule.of(schema, weight, line.place))
     return rules
 
 
-def _check_formulas(schema: Schema, place: str) -> None:
-    """Have NLTK read each formula now, so that a mistake in one is reported with its line."""
-    for symbol in schema.symbols:
+def _check_formulas(rules: Sequence[FeatureRule], line: Line) -> None:
+    """Have NLTK read each formula of a line's rules now, so that a mistake is reported with that line."""
+    if "<" not in line.text:
+        return
+    for symbol in (symbol for rule in rules for symbol in rule.schema.symbols):
         for value in inner_values(symbol):
             if type(value) is Compound and value.kind in FORMULA_KINDS:
                 try:
                     formula(value.text, value.kind)
                 except InputError as error:
-                    raise InputError(f"{place}: {error}") from None
+                    raise InputError(f"{line.place}: {error}") from None
 
 
-def _has_words(rules: list[_Written]) -> bool:
+def _has_words(rules: list[FeatureRule]) -> bool:
     return any(isinstance(daughter, str) for rule in rules for daughter in rule.schema.daughters)
 
 
-def _with_bare_words(rules: list[_Written]) -> list[_Written]:
+def _with_bare_words(rules: list[FeatureRule]) -> list[FeatureRule]:
     """Turn into words the daughters that have no features and no rules, and are not written in capitals."""
-    defined = {type_of(rule.schema.mother) for rule in rules}
+    defined = {rule.lhs for rule in rules}
 
     def word_or_category(daughter: Structure) -> Structure | str:
         name = type_of(daughter)
@@ -203,22 +195,21 @@ def _with_bare_words(rules: list[_Written]) -> list[_Written]:
     marked = []
     for rule in rules:
         daughters = tuple(map(word_or_category, rule.schema.daughter_categories))
-        marked.append(rule._replace(schema=rule.schema._replace(daughters=daughters)))
+        marked.append(FeatureRule.of(rule.schema._replace(daughters=daughters), rule.weight, rule.place))
     return marked
 
 
-def _distinct(rules: Sequence[_Written], findings: list[Finding]) -> list[FeatureRule]:
+def _distinct(rules: Sequence[FeatureRule], findings: list[Finding]) -> list[FeatureRule]:
     """Keep each rule once, and add a finding for each repeat."""
     kept: dict[Schema, FeatureRule] = {}
-    for schema, weight, place in rules:
-        first = kept.get(schema)
-        if first is None:
-            kept[schema] = FeatureRule.of(schema, weight, place)
-        elif first.weight != weight:
-            raise InputError(f"{place}: {schema} has another weight at {first.place}: keep one of them")
-        else:
-            message = f"{schema} is also at {first.place}: kept once"
-            findings.append(Finding("warning", "duplicate", place, message))
+    for rule in rules:
+        first = kept.setdefault(rule.schema, rule)
+        if first is rule:
+            continue
+        if first.weight != rule.weight:
+            raise InputError(f"{rule.place}: {rule} has another weight at {first.place}: keep one of them")
+        message = f"{rule} is also at {first.place}: kept once"
+        findings.append(Finding("warning", "duplicate", rule.place, message))
     return list(kept.values())
 
 

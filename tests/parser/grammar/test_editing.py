@@ -209,3 +209,18 @@ def test_a_trained_grammar_keeps_its_labels_and_its_unknown_words():
 def test_a_latent_grammar_is_refused():
     with pytest.raises(InputError, match="latent grammar, for which adding a rule"):
         latent_grammar().with_rules("NN -> 'axe'")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "N[NUM=sg] -> 'bat'\n | 'cat'",
+        "N[NUM=sg] -> 'bat' | \\\n 'cat'",
+        "% more nouns\nN[NUM=sg] -> 'bat' | 'cat'",
+    ],
+)
+def test_a_change_to_a_feature_grammar_may_have_continued_lines_and_comments(text):
+    grammar = Grammar.from_string("S -> N[NUM=sg] 'hunts'\nN[NUM=sg] -> 'owl'")
+    larger = grammar.with_rules(text)
+    assert [str(rule) for rule in larger.rules[2:]] == ["N[NUM=sg] -> 'bat'", "N[NUM=sg] -> 'cat'"]
+    assert str(larger.without_rules(text)) == str(grammar)
