@@ -365,7 +365,7 @@ class Grammar:
             The sentences, each a list of words.
 
         Raises:
-            InputError: If `n` is negative, or the grammar derives no sentence.
+            InputError: If `n` is no whole number from 0 up, or the grammar derives no sentence.
             LimitError: If there is no `max_length`, and the next sentence has over 10,000 words.
 
         Example:
@@ -387,7 +387,7 @@ class Grammar:
             The sentences, each a list of words.
 
         Raises:
-            InputError: If `n` is negative, or the grammar derives no sentence.
+            InputError: If `n` is no whole number from 0 up, or the grammar derives no sentence.
             LimitError: If try after try is longer than `max_length`.
 
         Example:

@@ -5,13 +5,14 @@ features/feature_generation.py.
 """
 
 import random
+import sys
 from bisect import bisect
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, islice, product
 
 from chartwood.base.advice import grammar_check, option
-from chartwood.base.errors import InputError, LimitError, check_bound
+from chartwood.base.errors import InputError, LimitError, check_whole_number
 from chartwood.base.limits import MAX_TOKENS
 from chartwood.forest.passes.hypergraph import sisters
 from chartwood.parser.grammar.binarisation import binarise
@@ -37,6 +38,7 @@ Strings = dict[String, None]  # a set that keeps its order, so that the output i
 def shortest(grammar: CFG, n: int, max_length: int | None) -> Iterator[list[str]]:
     """Yield the first `n` sentences in order of length, or all if there are fewer."""
     _check_number(n)
+    n = min(n, sys.maxsize)  # the most that islice takes
     rules = _rules_of_sentences(grammar)
     if isinstance(grammar, FeatureGrammar):
         yield from feature_generation.shortest(grammar, n, max_length)
@@ -81,7 +83,7 @@ def drawn_derivations(grammar: CFG, n: int, seed: int | None, max_length: int) -
 
 
 def _check_number(n: int) -> None:
-    check_bound("the number of sentences", n, 0)
+    check_whole_number("the number of sentences", n, 0)
 
 
 def _rules_of_sentences(grammar: CFG) -> list[Rule]:

@@ -217,3 +217,13 @@ def test_samples_follow_the_probabilities():
         == list(grammar.sample(20, seed=1))
         != list(grammar.sample(20, seed=2))
     )
+
+
+@pytest.mark.parametrize("text", ["S -> 'a' | 'b' 'b'", "S[N=1] -> 'a' | 'b' 'b'"])
+def test_the_number_of_sentences_is_any_whole_number(text):
+    grammar = Grammar.from_string(text)
+    assert list(grammar.sentences(10**30)) == [["a"], ["b", "b"]]
+    for generate in (grammar.sentences, grammar.sample):
+        for n in (2.5, float("inf")):
+            with pytest.raises(InputError, match="the number of sentences is a whole number from 0 up"):
+                list(generate(n))
