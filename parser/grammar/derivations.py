@@ -1,8 +1,13 @@
-"""A sentence with the rules that generated it, and the tree that they make."""
+"""What the generators of plain and of feature grammars share.
+
+Above all that is a sentence with the rules that generated it, and the tree that they make.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from chartwood.base.advice import grammar_check
+from chartwood.base.errors import InputError
 from chartwood.forest.features.resolution import rule_label
 from chartwood.forest.nodes import CONSTITUENT, HELPER, WORD, Node, log_weight
 from chartwood.forest.passes.tree_building import Step, tree_of
@@ -10,6 +15,16 @@ from chartwood.forest.tree import Tree
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule
 from chartwood.parser.grammar.rules import Rule, Symbol, Word, weight_of
+
+TRIES = 2000  # for each sentence that is drawn
+
+String = tuple[str, ...]  # the words that a symbol derives
+Strings = dict[String, None]  # a set that keeps its order, so that the output is the same on each run
+
+
+def no_sentence(grammar: CFG) -> InputError:
+    """Return the error for a grammar whose language is empty."""
+    return InputError(f"{grammar.name}: the grammar derives no sentence: {grammar_check()} shows why")
 
 
 class Derivation(NamedTuple):

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from itertools import islice, product
 from typing import Any
 
-from chartwood.base.advice import advice, grammar_check, option
-from chartwood.base.errors import InputError, LimitError
+from chartwood.base.advice import advice, option
+from chartwood.base.errors import LimitError
 from chartwood.base.limits import MAX_FEATURES, MAX_TOKENS
 from chartwood.forest.features.cells import Scope, freeze, thawed, unify
 from chartwood.forest.features.notation import bare_name
 from chartwood.forest.features.structures import TYPE, Frozen, Structure, without_features
-from chartwood.parser.grammar.derivations import Derivation
+from chartwood.parser.grammar.derivations import TRIES, Derivation, String, Strings, no_sentence
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule
 from chartwood.parser.grammar.features.results import result_features
 from chartwood.parser.grammar.features.unifier import Category, State, Unifier
@@ -20,13 +20,9 @@ from chartwood.parser.grammar.rules import Rule, Symbol, Word, weight_of
 
 # How many feature values the unifier may hold. Listing sentences meets more categories than parsing does.
 _MOST_VALUES = 2 * MAX_FEATURES
-_TRIES = 2000  # for each sentence that is drawn
 # A draw is given up after this many expansions for each word allowed, and some to spare: it is in a cycle.
 _STEPS_PER_WORD = 10
 _SPARE_STEPS = 50
-
-String = tuple[str, ...]
-Strings = dict[String, None]  # a set that keeps its order
 
 
 def shortest(grammar: FeatureGrammar, n: int, max_length: int | None) -> Iterator[list[str]]:
@@ -41,7 +37,7 @@ def shortest(grammar: FeatureGrammar, n: int, max_length: int | None) -> Iterato
         yield from map(list, sentences)
         wanted -= len(sentences)
     if n and wanted == n and max_length is None:
-        raise InputError(f"{grammar.name}: the grammar derives no sentence: {grammar_check()} shows why")
+        raise no_sentence(grammar)
 
 
 class _LengthChart:
@@ -144,13 +140,13 @@ def sample(grammar: FeatureGrammar, n: int, seed: int | None, max_length: int) -
     """Yield `n` sentences of at most `max_length` words, drawn by the weights of the rules."""
     sampler = _Sampler(grammar, random.Random(seed))
     for _ in range(n):
-        for _ in range(_TRIES):
+        for _ in range(TRIES):
             if (derivation := sampler.draw(max_length)) is not None:
                 yield derivation
                 break
         else:
             raise LimitError(
-                f"{_TRIES:,} tries all met a clash, or were over the limit of {max_length} words: "
+                f"{TRIES:,} tries all met a clash, or were over the limit of {max_length} words: "
                 f"raise {option('max_length')}"
             )
 

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from chartwood.base.errors import listed
 from chartwood.forest.nodes import Alternative
-from chartwood.forest.passes.hypergraph import Hypergraph
+from chartwood.forest.passes.hypergraph import Hypergraph, sisters
 from chartwood.forest.passes.inside_outside import inside_scores
 from chartwood.forest.passes.semirings import INSIDE, eliminate
 from chartwood.parser.grammar.cfg import CFG
@@ -18,7 +18,7 @@ from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 from chartwood.parser.grammar.index import grouped
 from chartwood.parser.grammar.kinds import AnyGrammar
 from chartwood.parser.grammar.rules import Finding, Rule, Symbol, Word, plain, weight_of, written
-from chartwood.parser.grammar.tools.structure import empty_forest, reachable
+from chartwood.parser.grammar.tools.structure import empty_forest, first_uses, reachable, unreached_categories
 from chartwood.parser.grammar.tools.typos import (
     MOST_COMPARISONS,
     SHORTEST_TYPO,
@@ -62,15 +62,14 @@ def besides_findings(warned: Iterable[object], grammar: AnyGrammar) -> list[str]
 def _undefined_categories(grammar: CFG) -> Iterator[Finding]:
     """Report the categories that are used but have no rules, each at its first use."""
     defined = dict.fromkeys(rule.lhs for rule in grammar.rules)
-    first_use: dict[str, Rule] = {}
-    for rule in reversed(grammar.rules):
-        for symbol in rule.rhs:
-            if isinstance(symbol, str) and symbol not in defined:
-                first_use[symbol] = rule
+    first_use = {
+        symbol: rule
+        for symbol, rule in first_uses(grammar.rules).items()
+        if isinstance(symbol, str) and symbol not in defined
+    }
     if not first_use:
         return
-    reached = reachable(grammar.rules, grammar.start)
-    unreached = [category for category in defined if category not in reached]
+    unreached = unreached_categories(grammar.rules, grammar.start)
     can_compare = len(first_use) * len(defined) < MOST_COMPARISONS
     for category, rule in first_use.items():
         message = f"{category} has no rules"
@@ -115,8 +114,8 @@ def _cycles(grammar: CFG) -> Iterator[Finding]:
     for rule in rules:
         for place in _daughters_with_all_words(rule.rhs, empty_scores):
             daughter = rule.rhs[place]
-            sisters = (*rule.rhs[:place], *rule.rhs[place + 1 :])
-            weight = math.log(weight_of(rule)) + sum(empty_scores[sister] for sister in sisters)
+            sisters_score = sum(empty_scores[sister] for sister in sisters(rule.rhs, place))
+            weight = math.log(weight_of(rule)) + sisters_score
             links.setdefault(rule.lhs, []).append((weight, (daughter,)))
             first_rule.setdefault((rule.lhs, daughter), rule)
     for symbol, cycle in Hypergraph(links, lambda mother: links.get(mother, ())).cycles.items():

@@ -11,13 +11,13 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, islice, product
 
-from chartwood.base.advice import grammar_check, option
-from chartwood.base.errors import InputError, LimitError, check_whole_number
+from chartwood.base.advice import option
+from chartwood.base.errors import LimitError, check_whole_number
 from chartwood.base.limits import MAX_TOKENS
 from chartwood.forest.passes.hypergraph import sisters
 from chartwood.parser.grammar.binarisation import binarise
 from chartwood.parser.grammar.cfg import CFG
-from chartwood.parser.grammar.derivations import Derivation
+from chartwood.parser.grammar.derivations import TRIES, Derivation, String, Strings, no_sentence
 from chartwood.parser.grammar.features import feature_generation
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
 from chartwood.parser.grammar.index import deriving, grouped
@@ -25,14 +25,10 @@ from chartwood.parser.grammar.rules import Rule, Symbol, Word, weight_of
 from chartwood.parser.grammar.signatures import is_stand_in
 from chartwood.parser.grammar.tools.structure import useful_rules
 
-_TRIES = 2000  # for each sampled sentence
 # Empty and unary rules can go round without adding a word, so a try is also given up after so many steps.
 _STEPS_PER_WORD = 20
 _STEPS_PER_CATEGORY = 2
 _SPARE_STEPS = 100
-
-String = tuple[str, ...]
-Strings = dict[String, None]  # a set that keeps its order, so that the output is the same on each run
 
 
 def shortest(grammar: CFG, n: int, max_length: int | None) -> Iterator[list[str]]:
@@ -97,7 +93,7 @@ def _rules_of_sentences(grammar: CFG) -> list[Rule]:
     if not useful:
         useful = useful_rules(rules, grammar.start)
     if not useful:
-        raise InputError(f"{grammar.name}: the grammar derives no sentence: {grammar_check()} shows why")
+        raise no_sentence(grammar)
     return useful
 
 
@@ -177,12 +173,12 @@ class _Sampler:
         self._total_weights = {lhs: sum(map(weight_of, counted[lhs])) for lhs in self._rules}
 
     def draw(self, max_length: int) -> Derivation:
-        for _ in range(_TRIES):
+        for _ in range(TRIES):
             derivation = self._try(max_length)
             if derivation is not None:
                 return derivation
         raise LimitError(
-            f"{_TRIES:,} tries were all over the limit of {max_length} words: raise {option('max_length')}"
+            f"{TRIES:,} tries were all over the limit of {max_length} words: raise {option('max_length')}"
         )
 
     def _try(self, max_length: int) -> Derivation | None:

@@ -15,6 +15,17 @@ def reachable(rules: Iterable[Rule], start: Iterable[str]) -> frozenset[Symbol]:
     return reached(successors(arcs), *start)
 
 
+def unreached_categories(rules: Sequence[Rule], start: Iterable[str]) -> list[str]:
+    """List the categories with rules that no start symbol leads to, in the order of the rules."""
+    found = reachable(rules, start)
+    return [category for category in dict.fromkeys(rule.lhs for rule in rules) if category not in found]
+
+
+def first_uses(rules: Sequence[Rule]) -> dict[Symbol, Rule]:
+    """Map each symbol of a right side to the first rule that has it there."""
+    return {symbol: rule for rule in reversed(rules) for symbol in rule.rhs}
+
+
 def useful_rules(rules: Sequence[Rule], start: Iterable[str]) -> list[Rule]:
     """Return the rules that take part in some sentence: they derive words, and can be reached."""
     productive = deriving(rules, words=True)

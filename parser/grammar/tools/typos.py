@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.rules import Finding, Rule, Word
-from chartwood.parser.grammar.tools.structure import reachable
+from chartwood.parser.grammar.tools.structure import first_uses, unreached_categories
 
 MOST_COMPARISONS = 2_000_000  # A grammar with more pairs of names to compare gets no suggestions.
 SHORTEST_TYPO = 3  # letters; any shorter name is close to many others
@@ -74,15 +74,14 @@ def misread_words(grammar: CFG) -> Iterator[Finding]:
 def _misspelt_categories(grammar: CFG) -> dict[str, Finding]:
     """Find the words that are close to a category. Where no quotes mark words, a typo becomes a word."""
     categories = list(dict.fromkeys(rule.lhs for rule in grammar.rules))
-    first_use: dict[str, Rule] = {}
-    for rule in reversed(grammar.rules):
-        for symbol in rule.rhs:
-            if isinstance(symbol, Word) and len(symbol.text) > 1 and _has_capitals(symbol.text):
-                first_use[symbol.text] = rule
+    first_use = {
+        symbol.text: rule
+        for symbol, rule in first_uses(grammar.rules).items()
+        if isinstance(symbol, Word) and len(symbol.text) > 1 and _has_capitals(symbol.text)
+    }
     if len(first_use) * len(categories) >= MOST_COMPARISONS:
         return {}
-    reached = reachable(grammar.rules, grammar.start)
-    unreached = [category for category in categories if category not in reached]
+    unreached = unreached_categories(grammar.rules, grammar.start)
     findings = {}
     for word, rule in first_use.items():
         meant = category_meant(word, categories, unreached) or _longer_or_shorter(word, unreached)
