@@ -9,14 +9,13 @@ from difflib import SequenceMatcher
 
 from chartwood.forest.features.rule_text import Schema
 from chartwood.forest.features.structures import SLASH, TYPE, Structure, Value, Variable
-from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule
+from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule, is_meaning
 from chartwood.parser.grammar.rules import is_lexical
-
-_MEANING = "SEM"  # Each rule builds its meaning in its own way, so that is left to the author.
 
 
 def without_meaning(category: Structure) -> Structure:
-    return Structure(tuple((name, value) for name, value in category.pairs if name.upper() != _MEANING))
+    """Each rule builds its meaning in its own way, so that is left to the author."""
+    return Structure(tuple((name, value) for name, value in category.pairs if not is_meaning(name)))
 
 
 def with_borrowed_features(grammar: FeatureGrammar, rule: FeatureRule) -> FeatureRule:

@@ -18,7 +18,7 @@ from chartwood.parser.grammar.rules import Rule, Word, is_lexical
 from chartwood.parser.grammar.tokens import Token
 from chartwood.parser.pipeline import Pipeline
 
-_MOST_TAGS = 100  # the tags of fewer words are not tried, as a large feature grammar has thousands
+_MOST_TAGS = 100  # only the tags with the most words are tried, as a large feature grammar has thousands
 
 
 class MissingWord(NamedTuple):

@@ -4,17 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from chartwood.forest.features.rule_text import Schema
-from chartwood.forest.features.structures import TYPE, Structure
+from chartwood.forest.features.structures import Structure
 from chartwood.parser.grammar.cfg import CFG
-from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule
+from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule, bare_category
 from chartwood.parser.grammar.rules import Rule, Symbol, Word
 
 NEW_PLACE = "a new rule"  # what messages give as the place of a rule that is in no file
-
-
-def bare_category(name: str) -> Structure:
-    """Return a category of a feature grammar that has no features."""
-    return Structure(((TYPE, name),))
 
 
 def new_rule(grammar: CFG, lhs: str | Structure, rhs: Sequence[Symbol]) -> Rule:

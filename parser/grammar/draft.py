@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 
 from chartwood.base.errors import BadLines, InputError, listed
+from chartwood.base.numbers import ROUNDING_ERROR
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.repetition import expand, written_out
 from chartwood.parser.grammar.rules import Entry, EntryKey, Finding, HeadMark, Rule, Symbol
@@ -20,7 +21,6 @@ CONVENTIONAL_STARTS = ("ROOT", "TOP", "START", "S")
 SUM_TOLERANCE = 1e-3  # how far a category's weights may be from a sum of 1, so that 3 × 0.333 passes
 COMPUTED_DIGITS = 12  # of a weight that comes from many sums and products; any further ones are only rounding
 _FLOAT_DIGITS = 15  # that a float is sure to hold
-_ROUNDING = 1e-9  # a difference that only floating-point arithmetic made
 _MOST_COMPARED = 5000  # categories that are compared with a mistyped start symbol, which is slow
 
 # The usual form of a weight. It is neither negative nor beyond the range of a float, so it needs no check.
@@ -54,6 +54,10 @@ class Draft:
     final: bool = False  # whether the weights are never counts, whatever they look like
     notes: list[str] = field(default_factory=list)  # warnings for the user
     readings: list[str] = field(default_factory=list)  # how each file was read
+
+    def hidden(self) -> set[str]:
+        """Return the categories that trees do not show."""
+        return {category for category, label in self.labels.items() if label is None}
 
 
 def is_number(text: str) -> bool:
@@ -183,7 +187,7 @@ def _settle_weights(
             raise InputError(f"{place}: the weights of {lhs} are too large to add up")
         if (normalize or lhs in counted) and total > 0:
             weights = [weight / total for weight in weights]
-        elif abs(total - 1) > SUM_TOLERANCE + _ROUNDING:
+        elif abs(total - 1) > SUM_TOLERANCE + ROUNDING_ERROR:
             message = f"the weights of {lhs} sum to {total:.6g}, not 1"
             unbalanced.append(Finding("warning", "sum", place, message))
         for index, weight in zip(indices, weights, strict=True):
@@ -235,7 +239,7 @@ def _filled(entries: Sequence[Entry], counts: bool) -> list[float]:
     share = 1.0
     if unweighted and not counts:
         rest = 1 - sum(entry.weight or 0 for entry in entries)
-        if rest < _ROUNDING:
+        if rest < ROUNDING_ERROR:
             first = unweighted[0]
             raise InputError(
                 f"{first.place}: {first} has no weight, and the other rules of {first.lhs} "
@@ -290,7 +294,7 @@ def _is_hidden_root(symbol: str, draft: Draft) -> bool:
 
     Training adds such a root above trees that have none in common.
     """
-    hidden = {category for category, label in draft.labels.items() if label is None}
+    hidden = draft.hidden()
     if symbol not in hidden:
         return False
     sides = [entry.rhs for entry in draft.entries if entry.lhs == symbol]

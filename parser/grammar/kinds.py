@@ -57,8 +57,7 @@ def treebank_labels(grammar: AnyGrammar) -> set[str]:
         return set(grammar.skeleton.labels) - {""}
     if not grammar.signatures:
         return set()
-    index = grammar.index
-    return {label for category in index.categories if (label := index.label(category))}
+    return set(grammar.index.by_label) - {""}
 
 
 def is_trained(grammar: AnyGrammar) -> bool:

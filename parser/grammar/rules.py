@@ -21,6 +21,7 @@ __all__ = [
     "plain",
     "weight_of",
     "weight_sums",
+    "words_in",
     "written",
 ]
 
@@ -113,6 +114,13 @@ class Entry(NamedTuple):
 def is_lexical(rule: Rule) -> bool:
     """Whether the right side is one word and nothing else."""
     return len(rule.rhs) == 1 and isinstance(rule.rhs[0], Word)
+
+
+def words_in(text: str) -> list[Word]:
+    """Cut what was given as one word: "new york" is two. A space alone is one, in a grammar of characters."""
+    if text.isspace():
+        return [Word(text)]
+    return [Word(word) for word in text.split()]
 
 
 def weight_of(rule: Rule) -> float:

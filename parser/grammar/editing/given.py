@@ -15,7 +15,7 @@ from chartwood.base.files import lines_of
 from chartwood.forest.symbols import Production
 from chartwood.parser.grammar.features.feature_grammar import FeatureRule
 from chartwood.parser.grammar.formats.lines import Line
-from chartwood.parser.grammar.rules import Rule, Symbol, Word
+from chartwood.parser.grammar.rules import Rule, Symbol, Word, words_in
 
 NAME = "<rules>"  # stands for a file's name in places, so that <rules>:2 is the second rule that was given
 _LARGEST_FLOAT = sys.float_info.max
@@ -97,20 +97,17 @@ def _right_side(rhs: object, place: str) -> tuple[Symbol, ...]:
     symbols: list[Symbol] = []
     for symbol in rhs:
         if isinstance(symbol, Word):
-            symbols += _words_in(symbol.text, place)
+            symbols += _checked_words(symbol.text, place)
         else:
             symbols.append(_category(symbol, place))
     return tuple(symbols)
 
 
-def _words_in(text: object, place: str) -> list[Word]:
+def _checked_words(text: object, place: str) -> list[Word]:
     """Treat a word as the reader of files does: compose its accents, and make "new york" two words."""
     if not isinstance(text, str) or not text:
         raise InputError(f"{place}: a word is some text, not {text!r:.60}: an empty rule has no symbols")
-    composed = unicodedata.normalize("NFC", text)
-    if composed.isspace():
-        return [Word(composed)]
-    return [Word(word) for word in composed.split()]
+    return words_in(unicodedata.normalize("NFC", text))
 
 
 def _weight(weight: object, place: str) -> float | None:

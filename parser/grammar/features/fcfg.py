@@ -12,9 +12,14 @@ from chartwood.forest.features.category_reader import CategoryReader
 from chartwood.forest.features.meanings import FORMULA_KINDS, formula
 from chartwood.forest.features.notation import written
 from chartwood.forest.features.rule_text import Schema, read_rule
-from chartwood.forest.features.structures import TYPE, Compound, Structure, inner_values
+from chartwood.forest.features.structures import Compound, Structure, inner_values
 from chartwood.parser.grammar.draft import are_counts, read_weight
-from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule, type_of
+from chartwood.parser.grammar.features.feature_grammar import (
+    FeatureGrammar,
+    FeatureRule,
+    bare_category,
+    type_of,
+)
 from chartwood.parser.grammar.formats.comments import masked
 from chartwood.parser.grammar.formats.lines import Line, file_of, looks_like_title, number_text, title_note
 from chartwood.parser.grammar.rules import Finding, Rule, weight_of, weight_sums
@@ -189,7 +194,7 @@ def _with_bare_words(rules: list[FeatureRule]) -> list[FeatureRule]:
 
     def word_or_category(daughter: Structure) -> Structure | str:
         name = type_of(daughter)
-        is_word = daughter.pairs == ((TYPE, name),) and name not in defined and not name.isupper()
+        is_word = daughter == bare_category(name) and name not in defined and not name.isupper()
         return name if is_word else daughter
 
     marked = []

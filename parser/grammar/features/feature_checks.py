@@ -20,7 +20,7 @@ from chartwood.forest.features.structures import (
     is_numbered,
     variables_in,
 )
-from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule
+from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule, is_meaning
 from chartwood.parser.grammar.features.unifier import Category, State, Unifier
 from chartwood.parser.grammar.rules import Finding
 
@@ -49,7 +49,7 @@ def _names_seen_once(rules: Sequence[FeatureRule], untested: set[str]) -> Iterat
         if len(places) == 1:
             message = f"the feature {feature} occurs only here{_advice(feature, uses)}"
             yield Finding("warning", "feature", places[0], message)
-        elif feature.upper() != "SEM":  # each word has a meaning of its own
+        elif not is_meaning(feature):  # each word has a meaning of its own
             yield from _values_seen_once(feature, places_of, is_tested=feature not in untested)
 
 

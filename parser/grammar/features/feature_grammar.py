@@ -52,6 +52,16 @@ def type_of(category: Structure) -> str:
     return str(next(value for name, value in category.pairs if name == TYPE))
 
 
+def bare_category(name: str) -> Structure:
+    """Return the category that has this name and no features."""
+    return Structure(((TYPE, name),))
+
+
+def is_meaning(feature: str) -> bool:
+    """Whether a feature holds the meaning, which NLTK's grammars call SEM."""
+    return feature.upper() == "SEM"
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class FeatureGrammar(CFG):
     """A grammar with features. Its `index` has the backbone, with one rule for each family."""

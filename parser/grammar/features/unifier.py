@@ -31,7 +31,12 @@ from chartwood.forest.features.structures import (
     variables_in,
     without_features,
 )
-from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar, FeatureRule, type_of
+from chartwood.parser.grammar.features.feature_grammar import (
+    FeatureGrammar,
+    FeatureRule,
+    bare_category,
+    type_of,
+)
 from chartwood.parser.grammar.features.quick_check import QuickCheck
 from chartwood.parser.grammar.features.results import result_features
 from chartwood.parser.grammar.rules import Rule, is_lexical
@@ -150,7 +155,7 @@ class Unifier:
 
     def bare(self, name: str) -> Category:
         """Return the category that has this name and no features."""
-        return self._category(Frozen((Structure(((TYPE, name),)),)))
+        return self._category(Frozen((bare_category(name),)))
 
     def step(self, state: State, found: Category | None) -> Outcomes:
         """Apply the fundamental rule to a state and its next daughter, which is None for a word."""

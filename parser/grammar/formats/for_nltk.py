@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 from chartwood.base.advice import normalize_option
 from chartwood.base.errors import InputError, listed, warn
+from chartwood.base.numbers import ROUNDING_ERROR
 from chartwood.parser.grammar.binarisation import fresh
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
@@ -24,8 +25,7 @@ from chartwood.parser.grammar.tools.nltk_demands import (
 )
 from chartwood.parser.grammar.tools.structure import useful_rules
 
-_ROUNDING = 1e-9  # the sentences' weights may sum to this much more than 1
-_NOTHING_LOST = 1 - 1e-12  # if they sum to this much, no new root has to carry the rest
+_NOTHING_LOST = 1 - 1e-12  # if the sentences' weights sum to this much, no new root has to carry the rest
 _SIGNS = {".": "PERIOD", ":": "COLON", "$": "DOLLAR", "'": "QUOTE", "`": "TICK", "#": "HASH", "+": "PLUS"}
 
 
@@ -110,7 +110,7 @@ def _rescaled(rules: list[Rule], start: str, used: set[str], name: str) -> tuple
 
     rules = useful_rules([rule for rule in rules if rule.weight], [start])
     totals = partition(rules) if rules else None
-    if totals is None or totals[start] > 1 + _ROUNDING:
+    if totals is None or totals[start] > 1 + ROUNDING_ERROR:
         amount = "have no finite sum" if totals is None else f"sum to {totals[start]:.4g}"
         raise InputError(
             f"NLTK cannot hold {name}: the weights of its sentences {amount}, and a PCFG's sum to 1 at "

@@ -163,7 +163,7 @@ def read_line(line: Line, draft: Draft, symbols: Symbols) -> None:
 
 def check_hidden(draft: Draft) -> None:
     """Refuse a cycle of hidden categories. No tree shows it, so it would give one tree over and over."""
-    hidden = {category for category, label in draft.labels.items() if label is None}
+    hidden = draft.hidden()
     below: dict[Symbol, list[Alternative[Symbol]]] = {}
     for entry in draft.entries:
         if entry.lhs in hidden and hidden.issuperset(entry.rhs):

@@ -21,7 +21,7 @@ from chartwood.parser.grammar.draft import Draft, read_weight
 from chartwood.parser.grammar.formats.detection.weights import LABEL
 from chartwood.parser.grammar.formats.lines import ARROW, EMPTY, JoinedLines, Line
 from chartwood.parser.grammar.formats.notation import NUMBER
-from chartwood.parser.grammar.rules import Entry, Symbol, Word
+from chartwood.parser.grammar.rules import Entry, Symbol, Word, words_in
 
 _TOKEN = re.compile(
     rf"""
@@ -265,7 +265,4 @@ def _words(literal: _Token) -> list[Word]:
 
     A line end can be no word of a sentence, so the literal '\\n' stays a backslash and an n.
     """
-    text = re.sub(r"""\\([\\'"])""", r"\1", literal.text[1:-1])
-    if text.isspace():
-        return [Word(text)]
-    return [Word(word) for word in text.split()]
+    return words_in(re.sub(r"""\\([\\'"])""", r"\1", literal.text[1:-1]))
