@@ -23,3 +23,4 @@ FORMATS = (
     "features",
     "chartwood",
 )
+WITH_COUNTS = ("collins", "bitpar")  # the formats whose weights are always counts

@@ -126,6 +126,13 @@ class Notation:
         return self.words == "listed" and self.ending == "." and self.arrow == ""
 
     @property
+    def possible_comments(self) -> tuple[str, ...]:
+        """The marks of comments, and Prolog's % too if a full stop closes each rule."""
+        if self.ending != ".":
+            return self.comments
+        return tuple(dict.fromkeys(("%", *self.comments)))
+
+    @property
     def example(self) -> str:
         """A rule in this notation, for messages."""
         weight = f"{self.around.before} 0.5 {self.around.after}".strip()

@@ -20,8 +20,8 @@ SIMPLE_WORD = re.compile(
     """,
     re.VERBOSE,
 )
-SIMPLE_WEIGHT = re.compile(r"\[[01]\.[0-9]{1,99}\]")
 
+_SIMPLE_WEIGHT = re.compile(r"\[[01]\.[0-9]{1,99}\]")
 _CATEGORY = re.compile(r"[A-Za-z_][\w^-]*(?:/\w+)?")
 _COMMENT = re.compile(rf"\s*#(?!JSGF|\s*{ARROW})")  # not JSGF's header, nor a rule of Penn's tag "#"
 _START = re.compile(rf"% ?start\s+({_CATEGORY.pattern})")
@@ -84,7 +84,9 @@ def _read_lines(lines: list[str], name: str, symbols: _Symbols, draft: Draft) ->
             raise _NotPlain
         must_go_on = "\\" in line and fields[-1] == "\\"
         if "|" in line or "[" in line or must_go_on:
-            for rhs, weight in _alternatives(fields[:-1] if must_go_on else fields):
+            for rhs, weight in simple_alternatives(" ".join(fields[:-1] if must_go_on else fields)):
+                if not rhs:
+                    raise _NotPlain
                 draft.entries.append(_new(Entry, (lhs, tuple(map(symbol_of, rhs)), weight, place, (), ())))
         else:
             draft.entries.append(_new(Entry, (lhs, tuple(map(symbol_of, fields)), None, place, (), ())))
@@ -99,13 +101,11 @@ def _read_start(line: str, place: str, must_go_on: bool, draft: Draft) -> None:
     draft.start_place = place
 
 
-def _alternatives(fields: list[str]) -> Iterator[tuple[list[str], float | None]]:
-    """Cut the fields of a right side at its bars. Yield each alternative's fields, and its weight."""
-    for alternative in " ".join(fields).split(" | "):
+def simple_alternatives(side: str) -> Iterator[tuple[list[str], float | None]]:
+    """Cut a right side at each bar between spaces. Yield each alternative's fields, and its weight."""
+    for alternative in side.split(" | "):
         rhs = alternative.split()
         weight = None
-        if rhs and rhs[-1][0] == "[" and SIMPLE_WEIGHT.fullmatch(rhs[-1]):
+        if rhs and rhs[-1][0] == "[" and _SIMPLE_WEIGHT.fullmatch(rhs[-1]):
             weight = float(rhs.pop()[1:-1])
-        if not rhs:
-            raise _NotPlain
         yield rhs, weight

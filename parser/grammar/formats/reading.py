@@ -13,6 +13,7 @@ from dataclasses import dataclass, field, replace
 from chartwood.base.advice import advice, format_option, lexicon_option
 from chartwood.base.errors import BadLines, InputError, listed
 from chartwood.parser.grammar.draft import CONVENTIONAL_STARTS, SUM_TOLERANCE, Draft, are_counts, is_number
+from chartwood.parser.grammar.formats import WITH_COUNTS
 from chartwood.parser.grammar.formats.comments import without_block_comments
 from chartwood.parser.grammar.formats.detection.further_columns import without_further_columns
 from chartwood.parser.grammar.formats.detection.layouts import layout, named_layout
@@ -167,12 +168,11 @@ def _cut_into_rules(lines: Lines, format: str | None, has_lexicon: bool, draft: 
             file.found.problems += error.problems
         return file
     lines = without_block_comments(lines) or lines
-    if format is None:
-        lines = without_block_comments(without_trailing_comments(lines, has_lexicon, draft.notes)) or lines
-        lines = without_further_columns(lines, has_lexicon, draft.notes)
     if format:
         notation = named_layout(lines, format, has_lexicon)
     else:
+        lines = without_block_comments(without_trailing_comments(lines, has_lexicon, draft.notes)) or lines
+        lines = without_further_columns(lines, has_lexicon, draft.notes)
         _refuse_trees(lines, has_lexicon)
         notation = layout(without_stars(lines), has_lexicon, draft.notes)
     return _File(lines, notation=notation, found=statements(lines, notation))
@@ -242,7 +242,7 @@ def _read_right_sides(
 
 
 def _add_to_draft(file: _File, draft: Draft) -> None:
-    draft.counts |= file.format in ("bitpar", "collins")
+    draft.counts |= file.format in WITH_COUNTS
     draft.entries += file.entries
     draft.start += file.found.start
     draft.start_place = draft.start_place or file.found.start_place

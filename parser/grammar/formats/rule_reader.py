@@ -13,12 +13,12 @@ from chartwood.base.errors import InputError
 from chartwood.parser.grammar.draft import is_number, read_weight
 from chartwood.parser.grammar.formats.lines import ARROW, EMPTY, Line, any_of, expected
 from chartwood.parser.grammar.formats.notation import Notation, spaced
-from chartwood.parser.grammar.formats.plain_nltk import SIMPLE_WEIGHT, SIMPLE_WORD
+from chartwood.parser.grammar.formats.plain_nltk import SIMPLE_WORD, simple_alternatives
 from chartwood.parser.grammar.formats.sides.alternatives import RightSides
 from chartwood.parser.grammar.formats.sides.groups import Term, entry_of
 from chartwood.parser.grammar.formats.sides.head_marks import is_head_mark
 from chartwood.parser.grammar.formats.statements import Statement, Statements
-from chartwood.parser.grammar.formats.strays import NO_ARGUMENTS
+from chartwood.parser.grammar.formats.strays import NO_ARGUMENTS, SECOND_ARROW
 from chartwood.parser.grammar.rules import Entry, Symbol, Word
 
 _SIMPLE_CATEGORY = re.compile(r"[A-Za-z_][\w/^<>-]*")
@@ -154,11 +154,7 @@ class _OperatorReader:
         for number, (place, text) in enumerate(rule.sides):
             if number > 0:
                 text = text.removeprefix("| ")
-            for alternative in text.removesuffix(" \\").split(" | "):
-                fields = alternative.split()
-                weight = None
-                if fields and fields[-1][0] == "[" and SIMPLE_WEIGHT.fullmatch(fields[-1]):
-                    weight = float(fields.pop()[1:-1])
+            for fields, weight in simple_alternatives(text.removesuffix(" \\")):
                 rhs = tuple(map(self._simple_symbols.__getitem__, fields))
                 if not rhs or None in rhs:
                     return []
@@ -197,7 +193,7 @@ class _LiteralReader:
             elif notation.required:
                 raise expected(Line(place, f"{rule.lhs} … {text}"), notation.example)
         if notation.arrow is not None and _SPACED_ARROW.search(text):
-            raise InputError(f"{place}: a second arrow: give each rule a line of its own")
+            raise InputError(f"{place}: {SECOND_ARROW}")
         rhs = tuple(text.split())
         if len(rhs) == 1 and rhs[0] in EMPTY:
             rhs = ()

@@ -19,12 +19,10 @@ from chartwood.parser.grammar.formats.strays import (
     FEATURES,
     Stray,
     declared_start,
+    features_problem,
     is_heading,
-    looks_like_features,
     why_no_rule,
 )
-
-__all__ = ["ESCAPE", "FIELD", "QUOTES", "Statement", "Statements", "statements", "unescaped"]
 
 QUOTES = "'\"‘’“”„"
 ESCAPE = re.compile(r"\\([\Wεϵ])")  # a backslash takes away the meaning of the sign after it
@@ -136,7 +134,7 @@ def _add_rule(line: Line, opening: re.Match[str], notation: Notation, found: Sta
     lhs = opening["lhs"]
     if notation.operators:
         if FEATURES.search(lhs):
-            found.problems.append(f"{line.place}: {looks_like_features()}")
+            found.problems.append(f"{line.place}: {features_problem()}")
         elif len(lhs) > 2 and lhs[0] in QUOTES and lhs[-1] in QUOTES:
             problem = f"the left side {lhs} is a quoted word: it must be a category"
             found.problems.append(f"{line.place}: {problem}")

@@ -29,6 +29,7 @@ FEATURES = re.compile(
 NO_ARGUMENTS = (
     "a DCG with arguments or goals is not context-free: write it as a feature grammar, with NP[NUM=?n]"
 )
+SECOND_ARROW = "a second arrow: give each rule a line of its own"
 
 _START = re.compile(
     rf"""
@@ -95,7 +96,7 @@ def why_no_rule(line: Line, notation: Notation) -> str:
             return f"{line.place}: expected a weight such as 0.5, but found {first[:40]!r}"
         return str(expected(line, notation.example))
     if FEATURES.search(line.text):
-        return f"{line.place}: {looks_like_features()}"
+        return f"{line.place}: {features_problem()}"
     if re.match(r"\w+\([^)]*\).*-->", line.text):
         return f"{line.place}: {NO_ARGUMENTS}"
     if arrow := re.search(notation.arrows, line.text):
@@ -105,6 +106,6 @@ def why_no_rule(line: Line, notation: Notation) -> str:
     return f"{line.place}: no arrow in {line.text[:60]!r}: a rule looks like {notation.example}"
 
 
-def looks_like_features() -> str:
+def features_problem() -> str:
     """Word the error for features in a grammar that is being read as one without them."""
     return f"this looks like features: give {format_option('features')}"

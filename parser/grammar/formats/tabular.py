@@ -11,7 +11,13 @@ from typing import NamedTuple
 from chartwood.base.errors import InputError
 from chartwood.base.files import fields
 from chartwood.parser.grammar.draft import is_number, read_weight
-from chartwood.parser.grammar.formats.detection.sampling import most, sample, sample_texts, two_ways
+from chartwood.parser.grammar.formats.detection.sampling import (
+    NEARLY_ALL,
+    most,
+    sample,
+    sample_texts,
+    two_ways,
+)
 from chartwood.parser.grammar.formats.lines import EMPTY, Line, expected
 from chartwood.parser.grammar.rules import Entry, Word
 
@@ -147,7 +153,7 @@ def tabular_format(lines: Sequence[Line]) -> str | None:
     fitting = [text for text in texts if _DISCO_RULE.fullmatch(text) and not is_number(text.split()[0])]
     # A unary rule could be "A B 0 0.5" in the trailing format, so a binary one must show it.
     has_binary_rule = any(len(text.split()) == 5 and "\t" in text for text in fitting)
-    return "disco-dop" if has_binary_rule and len(fitting) > 0.8 * len(texts) else None
+    return "disco-dop" if has_binary_rule and len(fitting) > NEARLY_ALL * len(texts) else None
 
 
 TABULAR: dict[str, Callable[[Line], list[Entry]]] = {"collins": collins_rule, "disco-dop": disco_rule}

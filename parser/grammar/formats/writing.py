@@ -13,7 +13,7 @@ from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.draft import finish
 from chartwood.parser.grammar.features.fcfg import write_features
 from chartwood.parser.grammar.features.feature_grammar import FeatureGrammar
-from chartwood.parser.grammar.formats import FORMATS
+from chartwood.parser.grammar.formats import FORMATS, WITH_COUNTS
 from chartwood.parser.grammar.formats.arrow_writing import write_nltk, write_textbook
 from chartwood.parser.grammar.formats.lines import numbered
 from chartwood.parser.grammar.formats.native import write_native
@@ -23,7 +23,6 @@ from chartwood.parser.grammar.kinds import AnyGrammar, context_free, not_latent
 from chartwood.parser.grammar.rules import Rule, Word, is_lexical, plain, weight_of
 
 TWO_FILES = ("columns", "bitpar")
-_WITH_COUNTS = ("collins", "bitpar")
 _WITH_OPERATORS: dict[str, Callable[[CFG], str]] = {"nltk": write_nltk, "textbook": write_textbook}
 # The other formats have one line for each rule.
 _RULE_LINES = {
@@ -148,7 +147,7 @@ def _whole_counts(rules: Sequence[Rule]) -> list[str]:
 def _weight_texts(rules: Sequence[Rule], format: str, weighted: bool) -> list[str]:
     if not weighted:
         return ["" for _ in rules]
-    if format in _WITH_COUNTS:
+    if format in WITH_COUNTS:
         return _whole_counts(rules)
     return [str(rule.weight or 0) for rule in rules]
 

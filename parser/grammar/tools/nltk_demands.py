@@ -11,12 +11,12 @@ from chartwood.parser.grammar.draft import COMPUTED_DIGITS, tidied
 from chartwood.parser.grammar.rules import Rule, weight_sums
 
 SLACK = 0.009  # NLTK refuses weights whose sum is 0.01 from 1
-_NAME = re.compile(r"[\w/][\w/^<>-]*")
+NLTK_CATEGORY = re.compile(r"[\w/][\w/^<>-]*")  # a name as NLTK's own reader takes it
 
 
 def is_readable(category: str) -> bool:
     """Whether NLTK reads this as the name of one category. PRP$ and the comma are none."""
-    return _NAME.fullmatch(category) is not None and "->" not in category
+    return NLTK_CATEGORY.fullmatch(category) is not None and "->" not in category
 
 
 def overweight_categories(rules: Iterable[Rule]) -> list[str]:

@@ -9,6 +9,8 @@ from chartwood.parser.grammar.formats.detection.weights import LABEL, after_lead
 from chartwood.parser.grammar.formats.lines import ARROW
 from chartwood.parser.grammar.formats.notation import ANGLED, NUMBER
 
+COMMON_ARROW = re.compile(rf"{ARROW}|=>|:?=|:")  # for the steps that come before a file's own arrow is known
+
 _WEIGHT = rf"\s*+[\[({{<:@,]?\s*+{LABEL}{NUMBER}\s*+[\])}}>]?"  # between the left side and the arrow
 _SPACED_ARROW = re.compile(rf"(?<!\S){ARROW}")
 _TIGHT_ARROW = re.compile(rf"(?P<lhs>{ANGLED}|\S+?)(?:{_WEIGHT})?\s*{ARROW}")

@@ -8,10 +8,9 @@ from collections.abc import Mapping, Sequence
 
 from chartwood.base.errors import InputError
 from chartwood.parser.grammar.draft import is_number
+from chartwood.parser.grammar.formats.detection.arrows import COMMON_ARROW
 from chartwood.parser.grammar.formats.detection.sampling import most, sample_texts
-from chartwood.parser.grammar.formats.lines import ARROW, Line
-
-_ANY_ARROW = re.compile(rf"{ARROW}|=>|:?=|:")
+from chartwood.parser.grammar.formats.lines import Line
 
 
 def without_further_columns(lines: Sequence[Line], has_lexicon: bool, notes: list[str]) -> Sequence[Line]:
@@ -69,7 +68,12 @@ def _doubts(lines: Sequence[Line], rows: Mapping[int, list[str]]) -> list[str]:
 def _columns(text: str) -> list[str]:
     """Cut a rule of the jhu format at its tabs, without its comment. Any other line has no columns."""
     columns = [column.strip() for column in text.partition("#")[0].split("\t") if column.strip()]
-    if len(columns) < 3 or not is_number(columns[0]) or " " in columns[1] or _ANY_ARROW.fullmatch(columns[2]):
+    if (
+        len(columns) < 3
+        or not is_number(columns[0])
+        or " " in columns[1]
+        or COMMON_ARROW.fullmatch(columns[2])
+    ):
         return []
     return columns
 

@@ -11,6 +11,7 @@ from dataclasses import replace
 from chartwood.parser.grammar.formats.comments import masked, with_remark_marked
 from chartwood.parser.grammar.formats.detection.arrows import find_arrow
 from chartwood.parser.grammar.formats.detection.sampling import (
+    NEARLY_ALL,
     SAMPLE,
     count_upwards,
     most,
@@ -145,11 +146,11 @@ def _ending(lines: Sequence[Line], notation: Notation) -> str:
 
 def _closes_rules(mark: str, lines: Sequence[Line], notation: Notation) -> bool:
     """Whether `mark` ends nearly every rule. It could also be a word, such as a sentence's full stop."""
-    comments = ("%", *notation.comments) if mark == "." else notation.comments  # as in Prolog
-    trial = replace(notation, ending=mark, comments=comments)
+    trial = replace(notation, ending=mark)
+    trial = replace(trial, comments=trial.possible_comments)
     sides = _right_sides(lines, trial)
     closed = [side for side in sides if side.endswith(mark)]
-    if not closed or len(closed) < 0.8 * len(sides):
+    if not closed or len(closed) < NEARLY_ALL * len(sides):
         return False
     if any(re.search(rf"\{mark}\s*\|", side) for side in closed):  # a word that ends each alternative
         return False

@@ -15,6 +15,7 @@ from chartwood.parser.grammar.formats.lines import Line
 T = TypeVar("T")
 
 SAMPLE = 400  # enough lines to judge by, and few enough that a huge file takes no longer
+NEARLY_ALL = 0.8  # a share of lines that is a habit of the whole file, though a few lines may differ
 
 
 def spread(items: Sequence[T]) -> Sequence[T]:
@@ -42,9 +43,9 @@ def most(texts: Collection[str], test: Callable[[str], object]) -> bool:
 
 
 def count_upwards(numbers: Sequence[float]) -> bool:
-    """Whether numbers run on like those of a list: always rising, and four times in five by exactly 1."""
+    """Whether numbers run on like those of a list: always rising, and nearly always by exactly 1."""
     steps = [after - before for before, after in pairwise(numbers)]
-    return bool(steps) and min(steps) > 0 and steps.count(1) >= 0.8 * len(steps)
+    return bool(steps) and min(steps) > 0 and steps.count(1) >= NEARLY_ALL * len(steps)
 
 
 def two_ways(line: Line, taken: str, other: str, difference: str) -> str:

@@ -80,8 +80,7 @@ def _symbols_of(text: str, notation: Notation) -> str:
     text = " ".join(text[stretch] for stretch in stretches)
     hidden = " ".join(hidden[stretch] for stretch in stretches)
 
-    marks = (*notation.comments, "%") if notation.ending == "." else notation.comments
-    if comment := re.search(rf"(?<!\S)(?:{any_of(marks)})", hidden):
+    if comment := re.search(rf"(?<!\S)(?:{any_of(notation.possible_comments)})", hidden):
         text = text[: comment.start()]
     return text.strip().removesuffix(notation.ending).strip()
 
@@ -104,8 +103,7 @@ def _with_word_style(
     if notation.words == "unangled":
         return notation
     if _has_word_lists(sides, defined, notation):
-        comments = ("%", *notation.comments) if notation.ending == "." else notation.comments
-        return replace(notation, words="listed", comments=tuple(dict.fromkeys(comments)))
+        return replace(notation, words="listed", comments=notation.possible_comments)
     # One quoted word decides in the usual notation. The others may have a treebank's quotes as words.
     is_quoted = (
         _has_quotes(rules, defined) if notation.weight == "brackets" else _mostly_quoted(sides, defined)

@@ -15,6 +15,7 @@ from typing import NamedTuple
 from chartwood.base.advice import format_option
 from chartwood.parser.grammar.draft import is_number
 from chartwood.parser.grammar.formats.comments import has_quotation, is_comment, masked
+from chartwood.parser.grammar.formats.detection.arrows import COMMON_ARROW
 from chartwood.parser.grammar.formats.detection.sampling import SAMPLE
 from chartwood.parser.grammar.formats.lines import ARROW, Line
 
@@ -31,7 +32,6 @@ _MARK = re.compile(
 )
 _MOST_MARKS = 10  # Only this many marks are examined in one line, however long it is.
 _NAME = re.compile(r"\w+")
-_ANY_ARROW = re.compile(rf"{ARROW}|=>|:?=|:")
 
 
 class _Mark(NamedTuple):
@@ -103,7 +103,7 @@ def _marks(line: Line, has_lexicon: bool) -> list[_Mark]:
 def _follows_symbol(mark: _Mark) -> bool:
     """Whether a symbol of the right side comes before the mark. In "Op -> + | //" it is a word."""
     fields = mark.before.split()
-    if not fields or fields[-1] == "|" or _ANY_ARROW.fullmatch(fields[-1]):
+    if not fields or fields[-1] == "|" or COMMON_ARROW.fullmatch(fields[-1]):
         return False
     if mark.sign in ("%", ";") and is_number(fields[-1]):  # as in "25 % off" and "0.5 ; S -> a"
         return False
@@ -111,7 +111,7 @@ def _follows_symbol(mark: _Mark) -> bool:
         if mark.before.rfind(opener) > mark.before.rfind(closer) and closer in mark.after:
             return False
     symbols = [field for field in fields if not is_number(field)]
-    return len(symbols) > 1 or _ANY_ARROW.search(mark.before) is not None
+    return len(symbols) > 1 or COMMON_ARROW.search(mark.before) is not None
 
 
 def _is_before_prose(mark: _Mark, symbols: Collection[str], has_quotes: bool) -> bool:

@@ -15,7 +15,13 @@ from typing import NamedTuple
 
 from chartwood.parser.grammar.draft import is_number
 from chartwood.parser.grammar.formats.comments import has_quotation
-from chartwood.parser.grammar.formats.detection.sampling import count_upwards, how_many, most, two_ways
+from chartwood.parser.grammar.formats.detection.sampling import (
+    NEARLY_ALL,
+    count_upwards,
+    how_many,
+    most,
+    two_ways,
+)
 from chartwood.parser.grammar.formats.lines import ARROW, Line
 from chartwood.parser.grammar.formats.notation import AFTER_SEMICOLON, ANGLED, BARE, NUMBER, Around, Notation
 
@@ -151,7 +157,7 @@ def _with_weight_in_first_column(
         return notation
     # With no arrow, a mark after the weight may be a category. It is not if nearly every rule has it.
     numbers = _commonest(leading)
-    around = numbers.around if len(numbers.matches) > 0.8 * len(rules) else BARE
+    around = numbers.around if len(numbers.matches) > NEARLY_ALL * len(rules) else BARE
     return replace(notation, weight="first", around=around)
 
 

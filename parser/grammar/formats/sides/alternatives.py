@@ -29,7 +29,7 @@ from chartwood.parser.grammar.formats.sides.symbols import (
     ending_pattern,
 )
 from chartwood.parser.grammar.formats.statements import ESCAPE, FIELD, QUOTES
-from chartwood.parser.grammar.formats.strays import FEATURES, NO_ARGUMENTS, looks_like_features
+from chartwood.parser.grammar.formats.strays import FEATURES, NO_ARGUMENTS, features_problem
 
 _BRACKETED_WEIGHT = re.compile(
     r"""
@@ -168,13 +168,14 @@ class RightSides:
         inside = match[1].strip() if match else ""
         if is_number(inside):
             # In Prolog, [3] is a word where a list may begin, and a weight only after a symbol.
-            is_word = self._notation.is_prolog and inside.isdigit() and side.sign_before(at) in ",;|("
+            list_may_begin = side.sign_before(at) in ("", ",", ";", "|", "(")
+            is_word = self._notation.is_prolog and inside.isdigit() and list_may_begin
             return None if is_word else match
         is_word = not self._has_quotes and not text[at + 1 : at + 2].strip()  # as in E -> [ E ]
         if is_word or self._notation.words == "listed" or self._is_group(side, at):
             return None
         if FEATURES.search(text[at:].partition("|")[0]):
-            raise side.error(at, looks_like_features())
+            raise side.error(at, features_problem())
         if not match:
             raise side.error(at, f"missing closing bracket after {side.excerpt(at)}")
         return match  # which `read_weight` refuses

@@ -10,13 +10,13 @@ from chartwood.parser.grammar.formats.sides.groups import Term, Variants, repeat
 from chartwood.parser.grammar.formats.sides.head_marks import STARRED, is_head_mark
 from chartwood.parser.grammar.formats.sides.side_text import SideText
 from chartwood.parser.grammar.formats.statements import FIELD, QUOTES, unescaped
-from chartwood.parser.grammar.formats.strays import NO_ARGUMENTS
+from chartwood.parser.grammar.formats.strays import NO_ARGUMENTS, SECOND_ARROW
 from chartwood.parser.grammar.rules import Word
 from chartwood.parser.grammar.signatures import is_stand_in
+from chartwood.parser.grammar.tools.nltk_demands import NLTK_CATEGORY
 
 _LONGEST_CURLY = 300  # characters in curly quotes; the search for the closing one goes no further
 _NLTK_QUOTATION = re.compile(r"""'([^'\n]*)'|"([^"\n]*)\"""")  # it has no escapes
-_NLTK_CATEGORY = re.compile(r"[\w/][\w/^<>-]*")
 _ANGLED_CATEGORY = re.compile(rf"{ANGLED}[?*+]?")
 _ESCAPE_IN_QUOTES = re.compile(r"""\\([\\\s'"])""")
 _REPEATED_NAME = re.compile(r"(?P<name>.*[^\\])(?P<mark>[?*+])")
@@ -165,7 +165,7 @@ class SymbolReader:
     def _is_nltk_word(self, quotation: re.Match[str]) -> bool:
         """NLTK has no escapes, so a word may end in a backslash, and it needs no space after a word."""
         text, end = quotation.string, quotation.end()
-        if name := _NLTK_CATEGORY.match(text, end):
+        if name := NLTK_CATEGORY.match(text, end):
             return name[0] in self._defined
         return quotation[0][-2] == "\\" or text[end : end + 1] in ("", "(", "{", "<")
 
@@ -193,7 +193,7 @@ class SymbolReader:
 
     def _category_before_quote(self, side: SideText, at: int, end: int) -> str | None:
         """Return the category that a word follows with no space, as in Det'owl'. NLTK allows that."""
-        name = _NLTK_CATEGORY.match(side.text, at, end) if self.has_quotes else None
+        name = NLTK_CATEGORY.match(side.text, at, end) if self.has_quotes else None
         quotation = _NLTK_QUOTATION.match(side.text, name.end(), end) if name else None
         if not name or not quotation or not (name[0] in self._defined or re.match(r".\w", quotation[0])):
             return None
@@ -214,7 +214,7 @@ class SymbolReader:
         if self._notation.words == "listed" and re.match(r"\w+\(", raw):
             raise side.error(at, NO_ARGUMENTS)
         if re.search(ARROW, raw):
-            raise side.error(at, "a second arrow: give each rule a line of its own")
+            raise side.error(at, SECOND_ARROW)
         if self.has_quotes and _CLOSED_BUT_NOT_OPENED.search(raw):
             raise side.error(at, f"missing opening {'bracket' if ']' in raw else 'quote'} before {raw[:40]}")
 
