@@ -4,11 +4,12 @@ Only settings, vocabularies and weights in the safetensors format are fetched: n
 """
 
 import sys
-from contextlib import suppress
+from http import HTTPStatus
 from pathlib import Path
 
 from huggingface_hub import get_hf_file_metadata, hf_hub_download, hf_hub_url, try_to_load_from_cache
 from huggingface_hub.errors import (
+    EntryNotFoundError,
     HfHubHTTPError,
     HFValidationError,
     RemoteEntryNotFoundError,
@@ -87,8 +88,21 @@ def _download(name: str) -> Path:
 def _download_any(name: str, *files: str) -> None:
     """Download those of the files that the encoder has."""
     for file in files:
-        with suppress(RemoteEntryNotFoundError):
+        try:
             hf_hub_download(name, file)
+        except EntryNotFoundError as error:
+            if not _is_absent(error):
+                raise
+
+
+def _is_absent(error: EntryNotFoundError) -> bool:
+    """Tell whether the server has no such file, as opposed to being out of reach.
+
+    The hub says so in a header. A mirror may give a bare 404, which the client takes for a failed connection.
+    """
+    cause = error.__cause__
+    is_bare_404 = isinstance(cause, HfHubHTTPError) and cause.response.status_code == HTTPStatus.NOT_FOUND
+    return isinstance(error, RemoteEntryNotFoundError) or is_bare_404
 
 
 def first_line(error: Exception) -> str:

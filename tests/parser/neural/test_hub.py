@@ -30,7 +30,10 @@ except ChartwoodError as error:
 
 
 class Hub(BaseHTTPRequestHandler):
-    """It has the one encoder made/up. The server's `state` is "up", "down" or "cutting"."""
+    """It has the one encoder made/up. The server's `state` is "up", "down" or "cutting".
+
+    If it has a `bare_status`, it answers so for a file that it lacks, without the hub's headers.
+    """
 
     def do_HEAD(self):
         self.answer()
@@ -50,6 +53,9 @@ class Hub(BaseHTTPRequestHandler):
             self.send_response(404)
             self.send_header("X-Error-Code", "RepoNotFound")
             content = b""
+        elif not content and self.server.bare_status:
+            self.send_error(self.server.bare_status)
+            return b""
         elif not content:
             self.send_response(404)
             self.send_header("X-Error-Code", "EntryNotFound")
@@ -70,6 +76,7 @@ def hub():
     module("huggingface_hub")
     with ThreadingHTTPServer(("127.0.0.1", 0), Hub) as server:
         server.state, server.files, server.requests = "up", dict(FILES), 0
+        server.bare_status = None
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         yield server
         server.shutdown()
@@ -100,6 +107,13 @@ def test_after_a_note_and_one_download_it_works_offline(hub, fetch):
     hub.requests = 0
     again = fetch()
     assert (again.stdout, again.stderr, hub.requests) == (first.stdout, "", 0)
+
+
+def test_a_mirrors_bare_404_means_that_an_optional_file_is_absent(hub, fetch):
+    hub.bare_status = 503
+    assert "the download of the encoder made/up was cut off" in fetch().stdout
+    hub.bare_status = 404
+    assert fetch().stdout == "config.json model.safetensors tokenizer.json\n"
 
 
 def test_a_wrong_name_and_pickled_weights(hub, fetch):
