@@ -16,7 +16,7 @@ from chartwood.base.errors import ChartwoodError
 from chartwood.base.files import each_path
 from chartwood.cli.console import DONE, FAILED, REFUSED, tell
 from chartwood.cli.english import hinted
-from chartwood.cli.options import ParserOptions, SentenceOptions, no_sentences_in
+from chartwood.cli.option_groups import ParserOptions, SentenceOptions, no_sentences_in
 from chartwood.cli.progress import with_progress
 from chartwood.parser.corpus import Result
 from chartwood.parser.pipeline import Pipeline

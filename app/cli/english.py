@@ -7,7 +7,7 @@ which parses nearly any sentence.
 import os
 from collections.abc import Sequence
 
-from chartwood.cli.options import DEFAULT_GRAMMAR, WIDE_GRAMMAR, ParserOptions, SentenceOptions
+from chartwood.cli.option_groups import DEFAULT_GRAMMAR, WIDE_GRAMMAR, ParserOptions, SentenceOptions
 from chartwood.parser.pipeline import Pipeline
 
 HINT = f"for any English sentence, parse with -g {WIDE_GRAMMAR}"

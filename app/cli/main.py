@@ -6,11 +6,13 @@ signature, and its help from its docstring.
 
 import functools
 import gc
+import inspect
 import os
 import re
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import fields, is_dataclass
 from importlib import import_module
 from typing import Annotated, Any
 
@@ -23,7 +25,7 @@ from chartwood.base.errors import ChartwoodError, ChartwoodWarning, not_a_whole_
 from chartwood.base.memory import GC_THRESHOLD
 from chartwood.cli.console import REFUSED, survive_any_encoding, tell
 from chartwood.cli.help_pages import Command, Group
-from chartwood.cli.options import option, with_groups
+from chartwood.cli.options import option
 from chartwood.early_interrupts import INTERRUPTED, exit_on_interrupt, raise_on_interrupt
 
 # The subcommands under their headings in the help, each with the module of `commands/` that has its function.
@@ -78,6 +80,35 @@ def _quiet_on_closed_pipe(command: Callable[..., int]) -> Callable[..., int]:
     return guarded
 
 
+def _with_groups(command: Callable[..., int]) -> Callable[..., int]:
+    """Wrap a command so that Typer sees each field of its option groups as a parameter of its own.
+
+    The wrapper gathers those arguments into their dataclasses again, and calls the command with them.
+    """
+    groups = {}  # the dataclass of each parameter that is an option group
+    parameters: list[inspect.Parameter] = []
+    for parameter in inspect.signature(command).parameters.values():
+        if isinstance(parameter.annotation, type) and is_dataclass(parameter.annotation):
+            groups[parameter.name] = parameter.annotation
+            parameters += inspect.signature(parameter.annotation).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @functools.wraps(command)
+    def gathering(**arguments: Any) -> int:
+        built = {}
+        for name, group in groups.items():
+            values = {field.name: arguments.pop(field.name) for field in fields(group)}
+            built[name] = group(**values)
+        return command(**arguments, **built)
+
+    # Only keyword parameters may come in any order, with and without defaults.
+    flat = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
+    gathering.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    gathering.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return gathering
+
+
 def application(only: str | None = None) -> typer.Typer:
     """Build the Typer application. If `only` names a subcommand, the others are left out to save time."""
     app = typer.Typer(
@@ -92,7 +123,7 @@ def application(only: str | None = None) -> typer.Typer:
                 with interrupts_deferred():  # An import that is cut short can fail with another error.
                     command = getattr(import_module(f"chartwood.cli.commands.{module}"), name)
                 register = app.command(cls=Command, rich_help_panel=heading)
-                register(with_groups(_quiet_on_closed_pipe(command)))
+                register(_with_groups(_quiet_on_closed_pipe(command)))
     return app
 
 

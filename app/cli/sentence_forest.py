@@ -5,7 +5,8 @@ from typing import Annotated, NamedTuple
 from chartwood.base.errors import InputError
 from chartwood.cli.console import tell
 from chartwood.cli.english import hinted, pipeline_for
-from chartwood.cli.options import Narrowing, ParserOptions, SentenceOptions, option, probability_option
+from chartwood.cli.option_groups import Narrowing, ParserOptions, SentenceOptions
+from chartwood.cli.options import option, probability_option
 from chartwood.forest.forest import Forest
 from chartwood.parser.pipeline import Pipeline
 

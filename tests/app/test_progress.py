@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from chartwood.cli.corpora import count_sentences
-from chartwood.cli.options import ParserOptions, SentenceOptions
+from chartwood.cli.option_groups import ParserOptions, SentenceOptions
 
 LINES = "the viking sleeps\n\nthe pirate sleeps\nthe viking killed the pirate\n"
 PROSE = "The viking sleeps. The pirate\nsleeps. The viking killed the pirate."

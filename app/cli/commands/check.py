@@ -22,12 +22,12 @@ from chartwood.cli.console import (
     screen_width,
     tell,
 )
+from chartwood.cli.option_groups import ParserOptions
 from chartwood.cli.options import (
     Exact,
     GrammarArgument,
     JobsByCores,
     Output,
-    ParserOptions,
     Tagged,
     format_option,
     limit,

@@ -17,15 +17,8 @@ from chartwood.cli.console import (
     writer,
 )
 from chartwood.cli.english import hinted
-from chartwood.cli.options import (
-    Output,
-    ParserOptions,
-    SentenceOptions,
-    StopEarly,
-    format_option,
-    limit,
-    option,
-)
+from chartwood.cli.option_groups import ParserOptions, SentenceOptions
+from chartwood.cli.options import Output, StopEarly, format_option, limit, option
 from chartwood.forest.tree import latex
 from chartwood.parser.agenda.strategies import CKY
 from chartwood.parser.course import trace as tracing

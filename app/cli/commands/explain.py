@@ -25,18 +25,8 @@ from chartwood.cli.console import (
 )
 from chartwood.cli.corpora import file_and_line, more_is_ready, read_sentences, report, with_sentence_progress
 from chartwood.cli.english import pipeline_for_text
-from chartwood.cli.options import (
-    EnglishOptions,
-    Jobs,
-    Narrowing,
-    Output,
-    ParserOptions,
-    SentenceOptions,
-    Split,
-    format_option,
-    option,
-    probability_option,
-)
+from chartwood.cli.option_groups import EnglishOptions, Narrowing, ParserOptions, SentenceOptions
+from chartwood.cli.options import Jobs, Output, Split, format_option, option, probability_option
 from chartwood.cli.sentence_forest import Prune, Saved, sentence_forest
 from chartwood.forest.explain.explanation import (
     ANSWERS_SHOWN,

@@ -26,16 +26,8 @@ from chartwood.cli.console import (
 )
 from chartwood.cli.corpora import more_is_ready, read_sentences, report, with_sentence_progress
 from chartwood.cli.english import pipeline_for
-from chartwood.cli.options import (
-    EnglishOptions,
-    Jobs,
-    Narrowing,
-    Output,
-    ParserOptions,
-    SentenceOptions,
-    format_option,
-    option,
-)
+from chartwood.cli.option_groups import EnglishOptions, Narrowing, ParserOptions, SentenceOptions
+from chartwood.cli.options import Jobs, Output, format_option, option
 from chartwood.cli.sentence_forest import Prune, Saved, SentenceForest, as_asked, sentence_forest
 from chartwood.explorer.page import page
 from chartwood.forest.export.forest_formats import FOREST_FORMATS, export_forest

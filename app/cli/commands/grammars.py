@@ -18,15 +18,8 @@ from chartwood.cli.console import (
     writer,
 )
 from chartwood.cli.generated_trees import with_best_trees, with_drawn_trees, write_trees
-from chartwood.cli.options import (
-    GrammarArgument,
-    GrammarOptions,
-    Output,
-    format_option,
-    limit,
-    option,
-    seed_option,
-)
+from chartwood.cli.option_groups import GrammarOptions
+from chartwood.cli.options import GrammarArgument, Output, format_option, limit, option, seed_option
 from chartwood.cli.results import PARSE_FORMATS, check_weights_for
 from chartwood.parser.grammar.cfg import CFG
 from chartwood.parser.grammar.formats import FORMATS

@@ -28,14 +28,11 @@ from chartwood.cli.corpora import (
     with_sentence_progress,
 )
 from chartwood.cli.english import hinted, pipeline_for
+from chartwood.cli.option_groups import EnglishOptions, Narrowing, ParserOptions, SentenceOptions
 from chartwood.cli.options import (
     Decode,
-    EnglishOptions,
     Jobs,
-    Narrowing,
     Output,
-    ParserOptions,
-    SentenceOptions,
     Split,
     StopEarly,
     Unbinarise,

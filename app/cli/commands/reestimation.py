@@ -21,14 +21,13 @@ from chartwood.cli.console import (
     tell,
     writer,
 )
+from chartwood.cli.option_groups import ParserOptions, no_sentences_in
 from chartwood.cli.options import (
     Exact,
     GrammarOutput,
     JobsByCores,
-    ParserOptions,
     check_grammar_output,
     grammar_option,
-    no_sentences_in,
     option,
     seed_option,
 )

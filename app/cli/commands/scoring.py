@@ -22,12 +22,12 @@ from chartwood.cli.console import (
     tell,
     writer,
 )
+from chartwood.cli.option_groups import ParserOptions
 from chartwood.cli.options import (
     Decode,
     Encoding,
     JobsByCores,
     Output,
-    ParserOptions,
     Treebanks,
     Unbinarise,
     default_jobs,

@@ -23,7 +23,8 @@ from chartwood.cli.console import (
 from chartwood.cli.corpora import read_sentences, report, typed_sentences, with_sentence_progress
 from chartwood.cli.cross_entropy import CrossEntropy
 from chartwood.cli.english import pipeline_for
-from chartwood.cli.options import EnglishOptions, Jobs, Output, SentenceOptions, Split, format_option, option
+from chartwood.cli.option_groups import EnglishOptions, SentenceOptions
+from chartwood.cli.options import Jobs, Output, Split, format_option, option
 from chartwood.forest.tree.grids import Grid
 from chartwood.parser.corpus import Result, for_each
 from chartwood.parser.pipeline import Pipeline

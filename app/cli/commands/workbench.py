@@ -6,7 +6,8 @@ from typing import Annotated
 
 from chartwood.base.errors import check_choice
 from chartwood.cli.console import DONE, tell
-from chartwood.cli.options import Exact, GrammarArgument, ParserOptions, Tagged, grammar_option, option
+from chartwood.cli.option_groups import ParserOptions
+from chartwood.cli.options import Exact, GrammarArgument, Tagged, grammar_option, option
 from chartwood.parser.grammar.formats import FORMATS
 from chartwood.workbench.desk import Desk
 
