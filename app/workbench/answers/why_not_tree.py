@@ -25,7 +25,7 @@ def _assessor(grammar: Loaded) -> Assessor:
 
 
 def assessed(grammar: Loaded, tree: Tree) -> Assessment:
-    return _assessor(grammar).assess(tree, grammar.options.tagged)
+    return _assessor(grammar).assess(tree, grammar.options.tagged, exact=grammar.options.exact)
 
 
 def why_not_tree(grammar: Loaded, tree: Tree) -> Message:

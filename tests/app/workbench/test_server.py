@@ -265,3 +265,10 @@ def test_what_cannot_be_started_says_why(cli, file):
         for arguments, reason in cases.items():
             code, printed, told = cli("workbench", "--no-browser", *arguments)
             assert (code, printed, reason in told) == (2, "", True), told
+
+
+def test_exact_holds_for_a_pasted_tree_too(tmp_path):
+    (tmp_path / "g.cfg").write_text(GRAMMAR)
+    with workbench(tmp_path, "g.cfg", "--exact") as (address, _):
+        found = Client(address).analyse(sentence="Owls hunt", tab="why", intended="(S (N Owls) (V hunt))")
+    assert found["why"][0]["verdict"] == "Not allowed: 1 missing word."
