@@ -45,7 +45,7 @@ def write_trees(results: Iterable[Result], grammar: AnyGrammar, format: str, out
         return _write_picture(list(results), format, output)
     width = screen_width(output)
     pipeline = Pipeline(grammar, EngineSettings())
-    printer = Printer(format, Request(), many=True, width=width, pipeline=pipeline, features=False)
+    printer = Printer(format, Request(), many=True, output=output, pipeline=pipeline, features=False)
     code = DONE
     number = 0
     with writer(output, format) as write:

@@ -50,6 +50,23 @@ _PIPE_CLOSED = 141  # the exit code that a shell reports for a program that SIGP
 _SENTENCE_WITH_DASH = re.compile(r"-[^\s=]*\s")
 
 
+class _Subcommand(Command):
+    """A subcommand that accepts a sentence which begins with a dash, and warns of repeated options."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        # A space in front keeps Typer from taking such a sentence for an option. It is taken off afterwards.
+        padded = [f" {each}" if _SENTENCE_WITH_DASH.match(each) else each for each in args]
+        as_typed = dict(zip(padded, args, strict=True))
+        _warn_of_repeats(self, padded)
+        left_over = super().parse_args(ctx, padded)
+        for name, value in ctx.params.items():
+            if isinstance(value, list | tuple):
+                ctx.params[name] = [as_typed.get(each, each) for each in value]
+            else:
+                ctx.params[name] = as_typed.get(value, value)
+        return left_over
+
+
 def _version(wanted: bool) -> None:
     if wanted:
         print(f"chartwood {chartwood.__version__}")
@@ -122,7 +139,7 @@ def application(only: str | None = None) -> typer.Typer:
             if name in wanted:
                 with interrupts_deferred():  # An import that is cut short can fail with another error.
                     command = getattr(import_module(f"chartwood.cli.commands.{module}"), name)
-                register = app.command(cls=Command, rich_help_panel=heading)
+                register = app.command(cls=_Subcommand, rich_help_panel=heading)
                 register(_with_groups(_quiet_on_closed_pipe(command)))
     return app
 
@@ -172,11 +189,7 @@ def _usage_problem(error: Any) -> str:
 def _dispatch(arguments: Sequence[str]) -> int:
     """Have Typer read the arguments and call the subcommand. Errors are left to the caller."""
     group: Any = typer.main.get_command(application(only=arguments[0]))
-    # A space in front keeps Typer from taking such a sentence for an option.
-    arguments = [f" {each}" if _SENTENCE_WITH_DASH.match(each) else each for each in arguments]
-    if subcommand := group.commands.get(arguments[0]):
-        _warn_of_repeats(subcommand, arguments[1:])
-    code = group.main(arguments, "chartwood", standalone_mode=False)
+    code = group.main(list(arguments), "chartwood", standalone_mode=False)
     sys.stdout.flush()
     return int(code or 0)
 

@@ -189,11 +189,12 @@ class SentenceOptions:
             return " ".join(self.words or []).encode(errors="surrogateescape").decode(errors="replace")
         lines = (line for _, file in self.lines(encoding) for line in file if line.strip())
         sentences = list(islice(lines, 2))  # a second one is enough to refuse the input
+        names = ", ".join(map(name_of, self.input))
         if not sentences:
-            raise no_sentences_in(", ".join(map(name_of, self.input)))
+            raise no_sentences_in(names)
         if len(sentences) > 1:
             raise InputError(
-                f"{', '.join(self.input)}: this takes exactly one sentence; "
+                f"{names}: this takes exactly one sentence; "
                 "parse and surprisal take many, and so do explain --split, and forest as json or egret"
             )
         return sentences[0]

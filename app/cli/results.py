@@ -10,7 +10,7 @@ from chartwood.base.errors import InputError
 from chartwood.base.files import PICTURE_FORMATS
 from chartwood.base.limits import FEW_TREES
 from chartwood.base.numbers import count_text, counted, nonzero_percent, probability_text, share_text
-from chartwood.cli.console import as_json, json_count, on_screen, wrapped
+from chartwood.cli.console import as_json, json_count, on_screen, screen_width, wrapped
 from chartwood.cli.corpora import file_and_line
 from chartwood.forest.explain.differences import differences
 from chartwood.forest.tree import Tree, latex
@@ -51,14 +51,15 @@ class Printer:
         format: str,
         request: Request,
         many: bool,
-        width: int,
+        output: str | None,
         pipeline: Pipeline,
         features: bool,
     ) -> None:
         self._format = format
         self._request = request
         self._many = many
-        self._width = width
+        self._output = output
+        self._width = screen_width(output)
         self._features = features
         self._trained = pipeline.origin.trained
         self._treebank_labels = treebank_labels(pipeline.grammar)
@@ -172,7 +173,7 @@ class Printer:
             lines.append(" ".join(result.tokens))
         if result.error and not result.trees:
             verdict = "Refused" if result.refused else "No parse"
-            lines.append(on_screen(f"{verdict}: {result.error}"))
+            lines.append(on_screen(f"{verdict}: {result.error}", self._output))
             return "\n".join(lines)
         if self._request.inside:
             lines.append(_probability_line(result.inside))

@@ -25,11 +25,10 @@ Prune = Annotated[
 
 
 class SentenceForest(NamedTuple):
-    """A forest, with the pipeline and sentence that it came from. One loaded from a file has neither."""
+    """A forest, with the pipeline that it came from. One loaded from a file has none."""
 
     forest: Forest
     pipeline: Pipeline | None = None
-    sentence: str = ""
 
     @property
     def error(self) -> str:
@@ -46,15 +45,25 @@ def sentence_forest(
     for_people: bool,
 ) -> SentenceForest:
     """Parse the sentence or load the `saved` forest, prune and narrow it, and print the notes on it."""
-    notes: list[str] = []
     if saved is None:
-        sentence = text.sentence(setup.encoding)
-        pipeline, notes = pipeline_for([sentence], text, setup, for_people)
-        parsed = SentenceForest(pipeline.parse(sentence, text.exact, text.tagged), pipeline, sentence)
-    elif text.words or text.input:
+        return forest_of(text.sentence(setup.encoding), text, setup, narrowing, prune, for_people)
+    if text.words or text.input:
         raise InputError("give a sentence or --load, not both")
-    else:
-        parsed = SentenceForest(Forest.load(saved, max_memory=setup.max_memory))
+    loaded = SentenceForest(Forest.load(saved, max_memory=setup.max_memory))
+    return as_asked(loaded, narrowing, prune, [], setup.encoding)
+
+
+def forest_of(
+    sentence: str,
+    text: SentenceOptions,
+    setup: ParserOptions,
+    narrowing: Narrowing,
+    prune: float | None,
+    for_people: bool,
+) -> SentenceForest:
+    """Do as `sentence_forest` does, for a sentence that has been read already."""
+    pipeline, notes = pipeline_for([sentence], text, setup, for_people)
+    parsed = SentenceForest(pipeline.parse(sentence, text.exact, text.tagged), pipeline)
     return as_asked(parsed, narrowing, prune, notes, setup.encoding)
 
 

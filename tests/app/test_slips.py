@@ -2,6 +2,7 @@
 
 import errno
 import io
+import json
 import os
 import re
 import subprocess
@@ -55,6 +56,39 @@ def test_no_repeated_option_is_lost(cli, file):
     assert "-k takes one value, so 1 is used and not 2" in cli("parse", VIKING, "-k", "2", "-k1").err
     lexicons = ["-l", file("n", "1 N owls"), "-l", file("v", "1 V hunt")]
     assert cli("parse", "-g", file("g", "1 S N V"), *lexicons, "owls hunt").code == 0
+
+
+def test_an_argument_that_begins_with_a_dash_is_taken_as_typed(cli, file, tmp_path):
+    grammar = file("g", "S -> '-k' 'a'")
+    code, _, told = cli("parse", "-g", grammar, "-k a", "-k", "1", "-o", "- out.json")
+    record = json.loads((tmp_path / "- out.json").read_text())
+    assert (code, told, record["text"], record["offsets"]) == (0, "", "-k a", [[0, 2], [3, 4]])
+
+
+def test_the_forest_of_a_file_with_one_sentence_is_that_of_the_typed_sentence(cli):
+    from_file = cli("forest", "-i", "-", "--format", "json", stdin=VIKING.encode()).out
+    assert json.loads(from_file)["graph"]["text"] == VIKING
+    assert from_file == cli("forest", VIKING, "--format", "json").out
+
+
+def test_messages_call_standard_input_by_its_name(cli):
+    assert "<stdin>: this takes exactly one" in cli("trace", "-i", "-", stdin=b"I saw her\ntime flies").err
+    assert "<stdin>: 1 of 1 sentence" in cli("check", "--sentences", "-", stdin=b"I saw her").out
+
+
+def test_a_left_corner_may_have_a_space_in_its_name(cli, file):
+    grammar = file("g", '<s> ::= <noun phrase> "runs"\n<noun phrase> ::= "he"')
+    corners = json.loads(cli("check", grammar, "--left-corners", "--format", "json").out)["left_corners"]
+    assert corners["<s>"] == {"direct": ["<noun phrase>"], "transitive": ["<noun phrase>"]}
+
+
+def test_a_file_is_not_wrapped_to_fit_the_terminal(monkeypatch, tmp_path):
+    screen = io.StringIO()
+    monkeypatch.setattr(screen, "isatty", lambda: True)
+    monkeypatch.setattr(sys, "stdout", screen)
+    monkeypatch.setenv("COLUMNS", "40")
+    assert run(["parse", "-g", "viking", "the viking", "--split", "-o", str(tmp_path / "out")]) == 1
+    assert "No parse: no S spans the sentence, but NP does" in (tmp_path / "out").read_text()
 
 
 def test_messages_agree_in_number_and_in_sense(cli):

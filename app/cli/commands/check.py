@@ -44,8 +44,8 @@ from chartwood.parser.grammar.tools import checks
 from chartwood.parser.pipeline import Pipeline
 from chartwood.parser.sentence_tests import failures, read_expectations
 
-# For each category, its direct left corners and all of them, each as names with spaces between.
-_LeftCorners = dict[str, tuple[str, str]]
+# For each category, the names of its direct left corners, and of all of them.
+_LeftCorners = dict[str, tuple[list[str], list[str]]]
 
 
 class _Contents(NamedTuple):
@@ -128,7 +128,7 @@ def check(
         lines.append(f"{grammar.name}: {contents.size}, {_tally(all_findings)}")
         if expectations:
             passed = f"{len(expectations) - len(failed):,} of {counted(len(expectations), 'sentence')}"
-            lines.append(f"{', '.join(test_files)}: {passed} as expected")
+            lines.append(f"{', '.join(map(name_of, test_files))}: {passed} as expected")
         if tree_check is not None:
             lines += tree_check.summary()
         if corners is not None:
@@ -166,15 +166,18 @@ def _load_for_checking(setup: ParserOptions, name: str | None) -> "AnyGrammar | 
 
 
 def _left_corners(grammar: AnyGrammar) -> _LeftCorners:
-    def names(symbols: Sequence[Symbol]) -> str:
-        return " ".join(symbol if isinstance(symbol, str) else written(symbol) for symbol in symbols)
+    def names(symbols: Sequence[Symbol]) -> list[str]:
+        return [symbol if isinstance(symbol, str) else written(symbol) for symbol in symbols]
 
     table = left_corner_table(not_latent(grammar, "a left-corner table").index)
     return {category: (names(direct), names(transitive)) for category, (direct, transitive) in table.items()}
 
 
 def _left_corner_grid(corners: _LeftCorners) -> Grid:
-    rows = [[category, direct, transitive] for category, (direct, transitive) in corners.items()]
+    rows = [
+        [category, " ".join(direct), " ".join(transitive)]
+        for category, (direct, transitive) in corners.items()
+    ]
     return Grid(["category", "direct left corners", "transitive left corners"], rows)
 
 
@@ -186,7 +189,7 @@ def _report_data(
         report |= tree_check.record()
     if corners is not None:
         report["left_corners"] = {
-            category: {"direct": direct.split(), "transitive": transitive.split()}
+            category: {"direct": direct, "transitive": transitive}
             for category, (direct, transitive) in corners.items()
         }
     return report

@@ -3,7 +3,6 @@
 import sys
 from collections import deque
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
@@ -28,7 +27,7 @@ from chartwood.cli.corpora import more_is_ready, read_sentences, report, with_se
 from chartwood.cli.english import pipeline_for
 from chartwood.cli.option_groups import EnglishOptions, Narrowing, ParserOptions, SentenceOptions
 from chartwood.cli.options import Jobs, Output, format_option, option
-from chartwood.cli.sentence_forest import Prune, Saved, SentenceForest, as_asked, sentence_forest
+from chartwood.cli.sentence_forest import Prune, Saved, SentenceForest, as_asked, forest_of, sentence_forest
 from chartwood.explorer.page import page
 from chartwood.forest.export.forest_formats import FOREST_FORMATS, export_forest
 from chartwood.parser.corpus import ReadAhead, for_each_parse
@@ -99,10 +98,9 @@ def forest(
                 narrowing.head_table(setup.encoding),
             )
             return _export_corpus(chain(first, sentences), places, export, text, setup, jobs, output)
-        # Standard input cannot be read again, so go on as if the sentence had been typed.
-        # The space in front keeps `check` from taking it for a file's name.
-        text = replace(text, words=[f" {first[0]}"], input=None)
-    parsed = sentence_forest(text, setup, narrowing, saved, prune, for_people=is_picture)
+        parsed = forest_of(first[0], text, setup, narrowing, prune, for_people=False)
+    else:
+        parsed = sentence_forest(text, setup, narrowing, saved, prune, for_people=is_picture)
     result = parsed.forest
     if not result:
         tell("no parse", parsed.error)
@@ -162,7 +160,7 @@ def explore(
     tokens, _ = pipeline.read(sentence, text.exact, text.tagged)
     # The stepper needs no forest, so its steps are recorded while the sentence is parsed.
     with in_background(partial(stepper_view, pipeline, tokens)) as stepper:
-        parsed = SentenceForest(pipeline.parse(sentence, text.exact, text.tagged), pipeline, sentence)
+        parsed = SentenceForest(pipeline.parse(sentence, text.exact, text.tagged), pipeline)
         parsed = as_asked(parsed, narrowing, prune, notes, setup.encoding)
         if not parsed.forest:
             tell("no parse", parsed.error)

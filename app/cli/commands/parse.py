@@ -16,7 +16,6 @@ from chartwood.cli.console import (
     goes_to_terminal,
     pick_format,
     refuse_overwriting,
-    screen_width,
     tell,
     writer,
 )
@@ -125,7 +124,7 @@ def parse(
 
     typed = typed_sentences(text, setup.encoding, split)
     pipeline, notes = pipeline_for(typed, text, setup, for_people and bool(typed), stop_early)
-    printer = Printer(format, request, many, screen_width(output), pipeline, features)
+    printer = Printer(format, request, many, output, pipeline, features)
     check_weights_for(format, pipeline.grammar.weighted)
     unbinariser = unbinariser_for(pipeline.grammar) if unbinarise else None
     run = _Run(pipeline, request, printer, format, output, notes, unbinariser)
