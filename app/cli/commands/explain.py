@@ -28,6 +28,7 @@ from chartwood.cli.english import pipeline_for_text
 from chartwood.cli.option_groups import EnglishOptions, Narrowing, ParserOptions, SentenceOptions
 from chartwood.cli.options import Jobs, Output, Split, format_option, option, probability_option
 from chartwood.cli.sentence_forest import Prune, Saved, sentence_forest
+from chartwood.forest.explain.doubts.real_doubts import MIN_SHARE
 from chartwood.forest.explain.explanation import (
     ANSWERS_SHOWN,
     QUESTIONS_SHOWN,
@@ -58,7 +59,9 @@ def explain(
     ] = ANSWERS_SHOWN,
     min_share: Annotated[
         float | None,
-        probability_option("--min-share", "The share that an answer needs: lower asks more. Default: 0.02."),
+        probability_option(
+            "--min-share", f"The share that an answer needs: lower asks more. Default: {MIN_SHARE}."
+        ),
     ] = None,
     saved: Saved = None,
     prune: Prune = None,

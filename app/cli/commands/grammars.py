@@ -137,7 +137,12 @@ def generate(
     seed: Annotated[int | None, seed_option("Draw by probability, the same on each run.")] = None,
     max_length: Annotated[
         int | None,
-        option("--max-length", metavar="N", help="Words in a sentence. Default: 50 when drawing.", min=0),
+        option(
+            "--max-length",
+            metavar="N",
+            help=f"Words in a sentence. Default: {_SAMPLE_LENGTH} when drawing.",
+            min=0,
+        ),
     ] = None,
     trees: Annotated[
         bool, option("--trees", help="Give each sentence with its tree and that tree's probability.")

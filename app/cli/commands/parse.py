@@ -54,7 +54,12 @@ def parse(
     narrowing: Narrowing,
     k: Annotated[
         int | None,
-        option("-k", metavar="N", help="Give the N best. Default: 3 readings as text, else 1 tree.", min=0),
+        option(
+            "-k",
+            metavar="N",
+            help=f"Give the N best. Default: {_TREES_AS_TEXT} readings as text, else 1 tree.",
+            min=0,
+        ),
     ] = None,
     all: Annotated[bool, option("--all", help="Give every tree.")] = False,
     sample: Annotated[

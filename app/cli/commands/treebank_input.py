@@ -46,16 +46,20 @@ def refuse_overwriting_trees(
     """Raise an error if the output is also an input: a treebank, a file in its folder, or one of `others`."""
     if output is None or not os.path.isfile(output):
         return
+    refuse_overwriting(output, [_tree_files(treebanks), *others])
+
+
+def _tree_files(paths: Paths) -> list[str]:
+    """The files that will be read: those that are named, and those in the named folders."""
     with warnings.catch_warnings(action="ignore"):  # they will come when the trees are read
-        files = [os.fspath(file) for path in each_path(treebanks) for file in files_in(path)]
-    refuse_overwriting(output, [files, *others])
+        return [os.fspath(file) for path in each_path(paths) for file in files_in(path)]
 
 
 def _line_counts(paths: Paths, encoding: str | None) -> dict[str, int] | None:
     """The number of lines in each file; or None if one is a pipe, which can be read only once."""
     with warnings.catch_warnings(action="ignore"):  # they will come when the trees are read
         try:
-            files = [file for path in each_path(paths) for file in files_in(path)]
+            files = _tree_files(paths)
             if not all(file != "-" and os.path.isfile(file) for file in files):
                 return None
             return {name_of(file): sum(1 for _ in read_lines(file, encoding)) for file in files}
