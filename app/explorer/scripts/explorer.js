@@ -106,11 +106,7 @@ function showLegend(data) {
   for (const { answers } of data.questions) {
     for (const { claim } of answers) inView.add(claim.label);
   }
-  const entries = data.legend.filter(([label]) => inView.has(label));
-  const views = entries.map(([label, meaning]) =>
-    make("div", {}, make("dt", {}, label), make("dd", {}, meaning))
-  );
-  $("legend").replaceChildren(...views);
+  fillLegend(data.legend.filter(([label]) => inView.has(label)));
 }
 
 startExplorer(JSON.parse($("data").textContent));

@@ -7,9 +7,6 @@
 // An alternative has a log `weight`, the indices of at most two `daughters`, and as `head` the place of the
 // daughter that holds the head word. That is null if the head is not known.
 
-// A constituent as --require takes it.
-const keyOf = ({ label, start, end }) => `${label}:${start}-${end}`;
-
 // Unpack the lists that forest_data.py writes.
 function readForest({ nodes, weights }) {
   return nodes.map(([kind, label, start, end, details, alternatives]) => ({

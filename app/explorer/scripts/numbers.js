@@ -1,10 +1,8 @@
 // Counts, shares and stretches of words, written for people as base/numbers.py does it.
 
-// `count` is a number or a BigInt.
+// `count` is a number or a BigInt. No page shows a count so large that it would have to be rounded.
 function countText(count) {
-  const digits = String(count);
-  if (digits.length <= 12) return count.toLocaleString("en");
-  return `${digits[0]}.${digits.slice(1, 3)}e${digits.length - 1}`;
+  return count.toLocaleString("en");
 }
 
 function counted(count, noun) {
@@ -23,6 +21,12 @@ function percent(share) {
   return `${Number(rounded.toFixed(1))}%`;
 }
 
+// A constituent as --require takes it, such as NP:0-2.
+function keyOf({ label, start, end }) {
+  return `${label}:${start}-${end}`;
+}
+
+// Seven words at most, as in forest/explain/glosses.py.
 function excerpt(words) {
   if (words.length <= 7) return words.join(" ");
   return [...words.slice(0, 3), "…", ...words.slice(-3)].join(" ");

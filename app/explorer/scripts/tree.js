@@ -1,6 +1,6 @@
 // A tree of the page's forest as a picture. A tree is given as the parts that `flatten` makes.
 
-// The keys of a tree's constituents.
+// The keys of the constituents among a tree's parts. The nodes of a whole forest will do as well.
 function constituentsOf(parts) {
   return new Set(parts.filter((part) => part.kind === "constituent").map((part) => part.key));
 }

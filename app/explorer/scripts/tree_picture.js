@@ -54,9 +54,8 @@ function measuredBoxes(parts) {
     box.height = LABEL_HEIGHT + box.lines.length * FEATURE_HEIGHT;
     box.daughtersWidth = box.daughters.reduce((sum, daughter) => sum + daughter.strip, 0);
     box.strip = Math.max(box.width, box.daughtersWidth);
-    box.level = part
-      ? 0
-      : 1 + box.daughters.reduce((highest, daughter) => Math.max(highest, daughter.level), 0);
+    const levelBelow = box.daughters.reduce((highest, daughter) => Math.max(highest, daughter.level), 0);
+    box.level = box.node.kind === "word" ? 0 : levelBelow + 1;
     box.mother = open.at(-1);
     box.mother?.daughters.push(box);
     boxes.push(box);
@@ -95,10 +94,11 @@ function placeDown(boxes, branchHeight) {
 }
 
 function branchView(mother, daughter) {
-  const points = [[mother.x, mother.top + mother.height], [daughter.x, mother.bend], [
-    daughter.x,
-    daughter.top,
-  ]];
+  const points = [
+    [mother.x, mother.top + mother.height],
+    [daughter.x, mother.bend],
+    [daughter.x, daughter.top],
+  ];
   return makeSvg("polyline", { points: points.join(" "), fill: "none", stroke: TREE_INK });
 }
 
@@ -160,6 +160,12 @@ function treePicture({ parts, brackets, readsFromRight }, isMarked) {
     svg.append(box.view);
   }
   return { svg, boxes };
+}
+
+// Say below the trees what their labels stand for. An entry is a label and its meaning.
+function fillLegend(entries) {
+  const entryView = ([label, meaning]) => make("div", {}, make("dt", {}, label), make("dd", {}, meaning));
+  $("legend").replaceChildren(...entries.map(entryView));
 }
 
 function asSvgFile(svg) {

@@ -4,8 +4,9 @@
 const LARGEST_FIT = 1.15; // A small drawing is not blown up by more than this, unless the reader zooms.
 const LARGEST_ZOOM = 6;
 const ZOOM_STEP = 1.4;
+const ZOOM_TO_FIT = 0; // As a factor, this zooms out all the way.
 const LONGEST_CLICK = 5; // A pointer that moves further than this many pixels drags, and does not click.
-const ZOOM_KEYS = { "+": ZOOM_STEP, "=": ZOOM_STEP, "-": 1 / ZOOM_STEP, 0: 0 };
+const ZOOM_KEYS = { "+": ZOOM_STEP, "=": ZOOM_STEP, "-": 1 / ZOOM_STEP, 0: ZOOM_TO_FIT };
 const PAN_KEYS = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] };
 
 const clamp = (value, lowest, highest) => Math.min(Math.max(value, lowest), highest);
@@ -20,7 +21,11 @@ class Viewer {
   // The zoom buttons are added to the element `tools`.
   constructor(frame, tools, signal) {
     this.#frame = frame;
-    const buttons = [["Zoom in", "+", ZOOM_STEP], ["Zoom out", "−", 1 / ZOOM_STEP], ["Fit", "Fit", 0]];
+    const buttons = [
+      ["Zoom in", "+", ZOOM_STEP],
+      ["Zoom out", "−", 1 / ZOOM_STEP],
+      ["Fit", "Fit", ZOOM_TO_FIT],
+    ];
     for (const [name, sign, factor] of buttons) {
       tools.append(button({ "aria-label": name, title: name }, () => this.#change({ factor }), sign));
     }

@@ -1,11 +1,6 @@
 // Trees that are drawn large, and joined to the grammar. Pointing at a node marks its rule and its words, and
 // shows its features. Pointing at a rule marks its nodes.
 
-// A constituent as a constraint names it, such as NP:0-2.
-function keyOf({ label, start, end }) {
-  return `${label}:${start}-${end}`;
-}
-
 // Two nodes are drawn alike if this is equal. Unlike `keyOf`, it has their features.
 function nodeKey({ label, start, end, features }) {
   return JSON.stringify([label, start, end, features]);

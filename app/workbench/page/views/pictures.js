@@ -12,7 +12,13 @@ function showForest(message) {
   const heading = make("div", { class: "heading" }, make("p", { class: "hint" }, omitted[0] ?? hint), tools);
   $("forest-panel").replaceChildren(heading);
   if (!picture) return;
-  const frame = make("div", { class: "drawing", tabindex: 0, role: "group", "aria-label": "The forest" });
+  const frame = make("div", {
+    id: "forest",
+    class: "drawing",
+    tabindex: 0,
+    role: "group",
+    "aria-label": "The forest",
+  });
   const svg = new DOMParser().parseFromString(picture, "image/svg+xml").documentElement;
   for (const title of svg.querySelectorAll("title")) title.remove();
   for (const node of svg.querySelectorAll(".node")) {

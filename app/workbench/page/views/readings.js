@@ -37,9 +37,7 @@ class Readings {
 
   showList({ trees, more, legend, notes }) {
     $("sentence-notes").replaceChildren(...notes.map((note) => make("li", {}, `Note: ${note}.`)));
-    $("legend").replaceChildren(
-      ...legend.map(([label, meaning]) => make("div", {}, make("dt", {}, label), make("dd", {}, meaning))),
-    );
+    fillLegend(legend);
     $("all-readings").hidden = trees.length < 2;
     $("gallery-title").textContent = more ? "The first readings" : "All readings";
     $("more-trees").hidden = !more;
