@@ -1,5 +1,6 @@
 """A constituent, named by its label and the words that it covers."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 Stretch = tuple[int, int]  # the start and the end of some words, without a label
@@ -29,3 +30,8 @@ class Span(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.label}:{self.start}-{self.end}"
+
+
+def crosses_any(start: int, end: int, others: Iterable[Stretch]) -> bool:
+    """Whether a span overlaps one of the others, without either holding the other."""
+    return any(start < low < end < high or low < start < high < end for low, high in others)

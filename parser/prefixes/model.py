@@ -16,11 +16,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chartwood.base.advice import grammar_check, normalize_option
-from chartwood.base.errors import CycleError, InputError
+from chartwood.base.advice import normalize_option
+from chartwood.base.errors import CycleError
 from chartwood.base.limits import check_memory, check_work
 from chartwood.parser.grammar.binarisation import binarise
 from chartwood.parser.grammar.cfg import CFG
+from chartwood.parser.grammar.derivations import no_sentence
 from chartwood.parser.grammar.index import deriving
 from chartwood.parser.grammar.rules import Rule, Symbol, is_lexical, weight_of
 from chartwood.parser.grammar.tools.partition import partition
@@ -86,7 +87,7 @@ def prefix_model(grammar: CFG) -> tuple[PrefixModel, dict[Symbol, int]]:
     """Return a grammar's model, and the number that each symbol has in it."""
     rules = useful_rules(grammar.index.rules, grammar.start)
     if not rules:
-        raise InputError(f"{grammar.name}: the grammar derives no sentence: {grammar_check()} shows why")
+        raise no_sentence(grammar)
     totals = partition(rules)  # the summed weight of each category's trees
     if totals is None or not all(totals.values()):
         raise CycleError(

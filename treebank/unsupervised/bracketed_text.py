@@ -11,6 +11,7 @@ from typing import NamedTuple
 from chartwood.base.errors import InputError
 from chartwood.base.files import fields
 from chartwood.forest.tree import Tree
+from chartwood.forest.tree.span import crosses_any
 
 Example = str | Sequence[str] | Tree
 
@@ -27,7 +28,7 @@ class Bracketed(NamedTuple):
 
     def crosses(self, start: int, end: int) -> bool:
         """Whether a span overlaps a marked phrase, without either holding the other."""
-        return any(start < low < end < high or low < start < high < end for low, high in self.brackets)
+        return crosses_any(start, end, self.brackets)
 
 
 class _Piece(NamedTuple):

@@ -8,8 +8,11 @@ There the scores move from the symbols to their *initial* variants. Also, every 
 span is emptied, so that each tree has to use that span.
 """
 
+from functools import partial
+
 import numpy as np
 
+from chartwood.forest.tree.span import crosses_any
 from chartwood.parser.compiled.kernels.layout import Scores, Weights, Work
 from chartwood.parser.compiled.kernels.semirings import Ring
 from chartwood.parser.compiled.lattice import Lattice, mask_of
@@ -32,7 +35,8 @@ class NarrowedChart(ScoreChart):
         super().__init__(Lattice(grammar, base.lattice.tokens), base.limits, (may_start, may_end))
         self.edited_spans = list(grammar.cells)
         if grammar.require:
-            self.strike(self.slot[self.node_symbols], self._crosses_a_required_span)
+            required = [(span.start, span.end) for span in grammar.require]
+            self.strike(self.slot[self.node_symbols], partial(crosses_any, others=required))
 
         # An initial variant has its symbol's lexical rule among its alternatives.
         lexical = self.lattice.lexical
@@ -40,12 +44,6 @@ class NarrowedChart(ScoreChart):
             for symbol, variant in cell.initial.items():
                 if end == start + 1 and (symbol, start) in lexical:
                     lexical[variant, start] = lexical[symbol, start]
-
-    def _crosses_a_required_span(self, start: int, end: int) -> bool:
-        return any(
-            start < span.start < end < span.end or span.start < start < span.end < end
-            for span in self.grammar.require
-        )
 
     def edit_inside(self, ring: Ring, work: Work, start: int, end: int) -> None:
         cell = self.grammar.cells[start, end]
