@@ -144,7 +144,10 @@ class EnglishOptions(ParserOptions):
     """The options of a command that picks its default grammar by the sentence, as english.py describes."""
 
     grammar: Annotated[
-        list[str] | None, grammar_option(f"{DEFAULT_GRAMMAR}, or {WIDE_GRAMMAR} for a sentence beyond it")
+        list[str] | None,
+        grammar_option(
+            f"{DEFAULT_GRAMMAR}; for one sentence shown as text or a picture, {WIDE_GRAMMAR} if need be"
+        ),
     ] = None
 
 

@@ -223,7 +223,8 @@ def verdict(explanation: Explanation) -> str:
     if count is not None and len(inner(explanation).trees) > 1:
         lister = advice(command="chartwood parse --all", python="Forest.all")
         return f"{count} trees of the same constituents: {lister} shows them."
-    natural = "1 reading stands out: the sentence has one natural reading."
+    # The forest may be a narrowed one, so this makes no claim about the sentence as a whole.
+    natural = "1 reading stands out: one natural reading, and nothing to choose."
     if count == math.inf:
         return f"{natural} A cycle gives it infinitely many trees."
     return natural

@@ -159,7 +159,7 @@ def test_real_ambiguities_are_offered_and_plain_sentences_are_left_alone(cases, 
 )
 def test_a_plain_sentence_is_told_in_a_line(cli, sentence):
     lines = cli("explain", "-g", "english-wide", sentence).out.splitlines()
-    assert lines[3:] == ["1 reading stands out: the sentence has one natural reading."]
+    assert lines[3:] == ["1 reading stands out: one natural reading, and nothing to choose."]
 
 
 def test_a_question_is_asked_once_whatever_the_brackets():

@@ -125,12 +125,10 @@ def reestimate(
 
 def _check_first_grammar(grammar: list[str] | None, categories: int | None, seed: int | None) -> None:
     """EM begins with a named grammar or a random one. A seed goes with either."""
-    neither = grammar is None and categories is None and seed is None
-    both = grammar is not None and categories is not None
-    if neither or both:
-        raise InputError(
-            "name a grammar with -g, or ask for a random one with --categories or --seed; but not both"
-        )
+    if grammar is None and categories is None and seed is None:
+        raise InputError("name a grammar with -g, or ask for a random one with --categories or --seed")
+    if grammar is not None and categories is not None:
+        raise InputError("name a grammar with -g, or ask for a random one with --categories; but not both")
 
 
 def _corpus(inputs: list[str], encoding: str | None, knows: Callable[[str], bool]) -> Corpus:
