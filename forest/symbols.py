@@ -91,3 +91,10 @@ def rule_text(lhs: str, rhs: tuple[Symbol, ...]) -> str:
     """Write a rule for people to read: words are quoted, and categories are not escaped."""
     daughters = [symbol if isinstance(symbol, str) else written(symbol) for symbol in rhs]
     return " ".join([lhs, "->", *daughters])
+
+
+def words_in(text: str) -> list[Word]:
+    """Cut what was given as one word: "new york" is two. A space alone is one, in a grammar of characters."""
+    if text.isspace():
+        return [Word(text)]
+    return [Word(word) for word in text.split()]

@@ -4,7 +4,6 @@ Each alternative says which daughter holds the head, so the scripts can tell wha
 that is too large for a page is pruned, and cycles are left out, since the scripts cannot sum over them.
 """
 
-import math
 import re
 from collections.abc import Callable, Mapping
 from functools import lru_cache
@@ -81,7 +80,7 @@ def _part_that_fits(
     if lacks_cycles:
         left_out.append("trees in which a constituent contains itself")
     if left_out:
-        share = math.exp(view.source.inside(view.source.root) - source.inside(source.root))
+        share = view.source.share_of(source)
         omitted.append(
             f"This page holds {percent(share)} of the probability. Its counts, and its shares after a "
             f"choice, are about that part. It leaves out {' and '.join(left_out)}."

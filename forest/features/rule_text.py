@@ -10,6 +10,7 @@ from chartwood.base.errors import InputError
 from chartwood.forest.features.category_reader import QUOTED_LENGTH, CategoryReader
 from chartwood.forest.features.notation import written
 from chartwood.forest.features.structures import Structure
+from chartwood.forest.symbols import words_in
 
 _ARROW = re.compile(r"\s*(?:-{1,3}>|→|[–—]>|=>)")  # also as a word processor may have changed it
 _QUOTED = re.compile(
@@ -89,7 +90,8 @@ def _read_alternative(reader: CategoryReader) -> tuple[tuple[Structure | str, ..
     weight = None
     while not reader.take(_END_OF_LINE) and not reader.take(_BAR_AHEAD):
         if quoted := reader.take(_QUOTED):
-            daughters += _words_in("".join(quoted.groups("")))  # only one of the groups has matched
+            between_quotes = "".join(quoted.groups(""))  # only one of the groups has matched
+            daughters += [word.text for word in words_in(between_quotes)]
         elif bracketed := reader.take(_WEIGHT):
             weight = bracketed[1]
         elif reader.take(_QUOTE_AHEAD):
@@ -98,8 +100,3 @@ def _read_alternative(reader: CategoryReader) -> tuple[tuple[Structure | str, ..
         elif not reader.take(_EPSILON):
             daughters.append(reader.category())
     return tuple(daughters), weight
-
-
-def _words_in(quoted: str) -> list[str]:
-    """Cut what stood between quotes: 'new york' is two words, '' is none, and ' ' is one."""
-    return [quoted] if quoted.isspace() else quoted.split()

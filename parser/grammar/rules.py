@@ -6,7 +6,7 @@ A symbol is a category, which is a plain string, or a `Word`. A place is "file:l
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from chartwood.forest.symbols import Symbol, Word, plain, rule_text, written
+from chartwood.forest.symbols import Symbol, Word, plain, rule_text, words_in, written
 
 # The names from forest/symbols.py are offered here too. Word must stay, since old pickles look for it here.
 __all__ = [
@@ -114,13 +114,6 @@ class Entry(NamedTuple):
 def is_lexical(rule: Rule) -> bool:
     """Whether the right side is one word and nothing else."""
     return len(rule.rhs) == 1 and isinstance(rule.rhs[0], Word)
-
-
-def words_in(text: str) -> list[Word]:
-    """Cut what was given as one word: "new york" is two. A space alone is one, in a grammar of characters."""
-    if text.isspace():
-        return [Word(text)]
-    return [Word(word) for word in text.split()]
 
 
 def weight_of(rule: Rule) -> float:
