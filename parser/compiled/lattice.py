@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from chartwood.parser.compiled.kernels import filters
-from chartwood.parser.compiled.kernels.layout import MASK_BITS, Integers, Masks
+from chartwood.parser.compiled.kernels.layout import ALL_BITS, MASK_BITS, Integers, Masks
 from chartwood.parser.compiled.network import CompiledGrammar
 from chartwood.parser.grammar.tokens import Token
 
@@ -65,11 +65,12 @@ class Lattice:
         """
         network = self.grammar.network
         can_start, can_end, may_end = np.zeros((3, self.grammar.names.size), np.int64)
-        filters.spread_up(network, self.first_edge, self.word_symbols, can_start, can_end)
+        unordered = ALL_BITS if self.length >= MASK_BITS else 0
+        filters.spread_up(network, self.first_edge, self.word_symbols, can_start, can_end, unordered)
         for symbol in self.grammar.start:
             may_end[symbol] = mask_of(self.length)
         pending = np.empty(len(network.upwards), np.uint32)
-        filters.spread_down(network, can_start, can_end, may_end, pending)
+        filters.spread_down(network, can_start, can_end, may_end, pending, unordered)
         return can_start, may_end
 
 

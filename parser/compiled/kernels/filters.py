@@ -4,15 +4,20 @@ Each symbol gets *masks*: sets of positions, with a bit for each. Bottom-up, fro
 at which it *can* start and end. For a rule A -> B C whose daughters can meet, that is, for which
 meet = can_end[B] & can_start[C] is not empty:
 
-    can_start[A] |= can_start[B]        can_end[A] |= can_end[C]
+    can_start[A] |= those of can_start[B] that come before the last position in meet
+    can_end[A]   |= those of can_end[C] that come after the first position in meet
 
 Top-down, from the start symbol, it gets those at which it *may* end, because a mother can use it there and
-what has to follow can start there. For a rule whose mother may end where its right daughter can:
+what has to follow can start there. For such a rule, if shared = may_end[A] & can_end[C] is not empty:
 
-    may_end[B] |= meet                  may_end[C] |= may_end[A] & can_end[C]
+    may_end[B] |= those of meet that come before the last position in shared
+    may_end[C] |= shared
 
 The starts are not narrowed in this way. The chart has all starts of a symbol in one row, so that would save
 less than it costs. A symbol thus may start wherever it can.
+
+From 64 words on the masks wrap around, and a bit no longer tells what comes before what. The argument
+`unordered` then has all bits set, which lets every position pass the tests of order. Otherwise it is 0.
 
 A *step* from a source symbol up to a target stands for unary rules, and passes the masks on as they are. Each
 direction is repeated until nothing more can change. A round takes time proportional to the rules, whatever
@@ -37,6 +42,7 @@ from chartwood.parser.compiled.kernels.layout import (
     Masks,
     Network,
 )
+from chartwood.parser.compiled.kernels.masks import after_first, before_last
 
 _UNSEEN = -1
 
@@ -51,7 +57,12 @@ def _widen(masks: Masks, symbol: int, more: int) -> int:
 
 @kernel
 def spread_up(
-    network: Network, first_edge: Integers, word_symbols: Integers, can_start: Masks, can_end: Masks
+    network: Network,
+    first_edge: Integers,
+    word_symbols: Integers,
+    can_start: Masks,
+    can_end: Masks,
+    unordered: int,
 ) -> None:
     """Find the bottom-up masks. Word i has the `word_symbols` from first_edge[i] to first_edge[i + 1]."""
     for position in range(len(first_edge) - 1):
@@ -68,17 +79,22 @@ def spread_up(
         for rule in range(len(rules)):
             mother = rules[rule, BINARY_MOTHER]
             left, right = rules[rule, BINARY_LEFT], rules[rule, BINARY_RIGHT]
-            is_new = (can_start[left] & ~can_start[mother]) | (can_end[right] & ~can_end[mother])
+            meet = can_end[left] & can_start[right]
+            starts = can_start[left] & (before_last(meet) | unordered)
+            ends = can_end[right] & (after_first(meet) | unordered)
+            is_new = (starts & ~can_start[mother]) | (ends & ~can_end[mother])
             # Whether the daughters meet is hard to predict, but after the first round little is new. So the
             # two conditions share one branch, which `opaque` keeps the compiler from splitting.
-            if opaque(zero_unless((can_end[left] & can_start[right]) != 0, is_new)):
-                can_start[mother] |= can_start[left]
-                can_end[mother] |= can_end[right]
+            if opaque(zero_unless(meet != 0, is_new)):
+                can_start[mother] |= starts
+                can_end[mother] |= ends
                 changed |= one_if(network.feeds_back[mother])
 
 
 @kernel
-def spread_down(network: Network, can_start: Masks, can_end: Masks, may_end: Masks, pending: Indices) -> None:
+def spread_down(
+    network: Network, can_start: Masks, can_end: Masks, may_end: Masks, pending: Indices, unordered: int
+) -> None:
     """Complete the top-down masks, given those of the start symbols.
 
     After the first round, nearly all rules have given their daughters all that they ever can. The others are
@@ -88,14 +104,14 @@ def spread_down(network: Network, can_start: Masks, can_end: Masks, may_end: Mas
     _steps_down(network, can_end, may_end)
     count = 0
     for rule in range(len(rules) - 1, -1, -1):
-        _, may_give_more = _rule_down(rules, rule, can_start, can_end, may_end)
+        _, may_give_more = _rule_down(rules, rule, can_start, can_end, may_end, unordered)
         pending[index(count)] = rule
         count += one_if(may_give_more)
     changed = 1
     while changed:
         changed = _steps_down(network, can_end, may_end)
         for listed in range(count):
-            new_ends, _ = _rule_down(rules, opaque(pending[listed]), can_start, can_end, may_end)
+            new_ends, _ = _rule_down(rules, opaque(pending[listed]), can_start, can_end, may_end, unordered)
             changed |= new_ends
 
 
@@ -111,7 +127,7 @@ def _steps_down(network: Network, can_end: Masks, may_end: Masks) -> int:
 
 @helper
 def _rule_down(
-    rules: Indices, rule: int, can_start: Masks, can_end: Masks, may_end: Masks
+    rules: Indices, rule: int, can_start: Masks, can_end: Masks, may_end: Masks, unordered: int
 ) -> tuple[int, bool]:
     """Pass the ends down from a rule's mother to its daughters.
 
@@ -121,7 +137,8 @@ def _rule_down(
     right_can_end = can_end[right]
     meet = can_end[left] & can_start[right]
     shared_ends = may_end[rules[index(rule), BINARY_MOTHER]] & right_can_end
-    new_ends = _widen(may_end, left, zero_unless(shared_ends != 0, meet))
+    left_ends = meet & (before_last(shared_ends) | unordered)
+    new_ends = _widen(may_end, left, zero_unless(shared_ends != 0, left_ends))
     new_ends |= _widen(may_end, right, zero_unless(meet != 0, shared_ends))
     not_given = (meet & ~may_end[left]) | (right_can_end & ~may_end[right])
     return new_ends, (meet != 0) & (not_given != 0)

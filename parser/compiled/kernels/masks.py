@@ -8,7 +8,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 
-from chartwood.base.jit import intrinsic
+from chartwood.base.jit import helper, intrinsic
 from chartwood.base.vectors import INT64, call_llvm, in_every_lane
 from chartwood.parser.compiled.kernels.layout import MASK_BITS
 
@@ -31,6 +31,25 @@ def lowest_bit(typing: Any, bits: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         is_never_zero = ir.Constant(ir.IntType(1), 1)
         return builder.cttz(arguments[0], is_never_zero)
+
+    return types.int64(types.int64), generate
+
+
+@helper
+def after_first(mask: int) -> int:
+    """Return the mask of all bits above this one's lowest. It is empty if this one is."""
+    return -mask ^ mask  # negation flips just the bits above the lowest that is set
+
+
+@intrinsic
+def before_last(typing: Any, mask: Any) -> Any:
+    """Return the mask of all bits below this one's highest. It is empty if this one is."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        is_never_zero = ir.Constant(ir.IntType(1), 1)
+        leading_zeros = builder.ctlz(builder.or_(arguments[0], INT64(1)), is_never_zero)
+        all_but_the_top_bit = INT64(2 ** (MASK_BITS - 1) - 1)
+        return builder.lshr(all_but_the_top_bit, leading_zeros)
 
     return types.int64(types.int64), generate
 

@@ -194,3 +194,20 @@ def test_a_words_remembered_tags_are_never_given_for_other_rules(monkeypatch):
     for tag in "NVVNNNVNVVVN":
         assert str(parser.parse([("duck", tag)]).best()) == f"(S ({tag} duck))"
         assert parser.parse(["duck"]).count() == 2
+
+
+@pytest.mark.usefixtures("either_way_round")
+def test_the_filters_rule_out_what_the_sentence_has_only_in_another_order():
+    """The sentence has "a b" and "b c", so only their order shows that no Wrong can be in it."""
+    grammar = grammar_of("S -> B C A B | Wrong A B\nWrong -> A B C\nA -> 'a'\nB -> 'b'\nC -> 'c'")
+    chart = inner(Parser(grammar, engine="compiled").parse("b c a b")).source.chart
+    assert chart.slot[chart.grammar.number["S"]] != 0
+    assert chart.slot[chart.grammar.number["Wrong"]] == 0
+
+
+@pytest.mark.parametrize("length", [62, 63, 64, 65, 128])
+@pytest.mark.parametrize("branching", ["X 'a'", "'a' X"])
+@pytest.mark.usefixtures("either_way_round")
+def test_the_filters_trust_the_order_of_positions_only_while_a_mask_holds_them_all(length, branching):
+    parser = Parser(grammar_of(f"S -> 'b' X 'c'\nX -> {branching} | 'a'"), engine="compiled")
+    assert parser.parse(["b", *["a"] * (length - 2), "c"]).count() == 1
