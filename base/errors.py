@@ -4,11 +4,15 @@ A sentence that has no parse is not an error: it gets an empty forest, whose `er
 """
 
 import inspect
+import sys
 import warnings
 from collections.abc import Collection, Iterable, Sequence
 from typing import SupportsFloat, SupportsIndex
 
 from chartwood.base.advice import advice
+
+# No list is this long. A pass may look for a few times more than it lists, and still slice by that number.
+_NO_BOUND = sys.maxsize // 4
 
 
 class ChartwoodError(Exception):
@@ -173,6 +177,12 @@ def check_bound(name: str, value: object, low: int) -> None:
         return
     if not isinstance(value, SupportsFloat) or not float(value) >= low:  # NaN compares as false
         raise InputError(not_a_whole_number(name, repr(value), low, None))
+
+
+def whole_bound(name: str, bound: float, low: int) -> int:
+    """Check a bound on the length of a list, which may be a float or `math.inf`, and make it an integer."""
+    check_bound(name, bound, low)
+    return int(min(bound, _NO_BOUND))
 
 
 def check_probability(name: str, value: object) -> None:

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from chartwood.base.advice import option
-from chartwood.base.errors import check_bound, check_choice, check_probability, check_whole_number
+from chartwood.base.errors import check_choice, check_probability, check_whole_number, whole_bound
 from chartwood.base.facades import inner
 from chartwood.base.files import PathLike, write_file
 from chartwood.base.limits import MAX_LINES, MAX_MEMORY, MAX_TREES
@@ -40,8 +39,6 @@ if TYPE_CHECKING:
 
 
 DECODERS = ("viterbi", "mbr")
-# No list is this long. A pass may look for a few times more than it lists, and still slice by that number.
-_NO_BOUND = sys.maxsize // 4
 
 
 class Forest:
@@ -391,9 +388,9 @@ class Forest:
             '"with a sword" goes with "the pirate"'
         """
         if limit is not None:
-            limit = _whole_bound(option("limit", flag="-k"), limit, 0)
+            limit = whole_bound(option("limit", flag="-k"), limit, 0)
         if analyses is not None:
-            analyses = _whole_bound(option("analyses"), analyses, 1)
+            analyses = whole_bound(option("analyses"), analyses, 1)
         if not self:
             return Ambiguities()
         return ambiguities(self._packed.weighable, self.tokens, limit, analyses)
@@ -726,10 +723,4 @@ def _head_table(path: PathLike | None) -> HeadTable | None:
 
 
 def _whole_k(k: float, low: int = 0) -> int:
-    return _whole_bound(option("k", flag="-k"), k, low)
-
-
-def _whole_bound(name: str, bound: float, low: int) -> int:
-    """Check a bound on the length of a list, which may be a float or `math.inf`, and make it an integer."""
-    check_bound(name, bound, low)
-    return int(min(bound, _NO_BOUND))
+    return whole_bound(option("k", flag="-k"), k, low)

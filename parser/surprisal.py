@@ -9,7 +9,7 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from chartwood.base.errors import LimitError, check_bound
+from chartwood.base.errors import LimitError, whole_bound
 from chartwood.parser.pipeline import Pipeline
 from chartwood.parser.text.sentence import Sentence
 
@@ -58,8 +58,7 @@ def surprisal(
 ) -> tuple[Surprisal, Next]:
     """Return the sentence's surprisals, and the `n` likeliest words to follow it, or all if `n` is None."""
     if n is not None:
-        check_bound("the number of next words", n, 0)
-        n = None if n == math.inf else int(n)
+        n = whole_bound("the number of next words", n, 0)
     predictor = pipeline.predictor
     settings = pipeline.settings
     tokens, notes = pipeline.read(sentence, exact, tagged)
